@@ -1,0 +1,11 @@
+"""The daily MILP, stated in PuLP with a file per kind of part, and the ways to solve it."""
+
+from wattstack.optimizers import (  # noqa: F401  (they register)
+    battery,
+    connection,
+    day_ahead,
+    imbalance,
+    load,
+    renewable,
+    reserve,
+)

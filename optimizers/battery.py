@@ -1,0 +1,200 @@
+"""A battery in the plan."""
+
+import numpy as np
+
+from wattstack.optimizers.model import Day, Expressions, Priority, Soft, total
+from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Flow, PlanPart, Solved, Store
+from wattstack.study.arrays import Floats, tidy
+from wattstack.study.battery import Battery
+from wattstack.study.records import Plan, state_key
+
+_SUNDAY = 6
+
+
+@PLAN_PARTS.handles(Battery)
+class BatteryPlan(PlanPart[Battery]):
+    def watch(self) -> None:
+        if not self.settings.grid_charging:
+            self.portfolio.watched.add(self.portfolio.study.tree.location[self.name])
+
+    def add(self) -> None:
+        portfolio, battery = self.portfolio, self.settings
+        self.charge_mw = self._power("charge", battery.max_charge_mw)
+        self.discharge_mw = self._power("discharge", battery.max_discharge_mw)
+        self.model.exclude(self.charge_mw, self.discharge_mw)
+        self.power_mw = self.discharge_mw - self.charge_mw
+        self._add_energy_balance()
+        if battery.cycles_per_week is not None:
+            self._add_cycle_limit(battery.cycles_per_week * battery.energy_mwh / 7)
+
+        throughput_mw = self.charge_mw + self.discharge_mw
+        self.model.earn(self.discharge_mw, -battery.wear_cost_per_mwh * portfolio.step_hours)
+        self.model.prefer(throughput_mw, -2 * TIE_BREAK * portfolio.step_hours)
+        rating_mw = np.array([max(battery.max_charge_mw, battery.max_discharge_mw)])
+        portfolio.add_flow(self.name, Flow(self.power_mw), lambda day: rating_mw)
+        families = [self.label("charge"), self.label("discharge")]
+        portfolio.commitments[self.label("power")] = self.power_mw, families
+        self.store = portfolio.stores[self.name] = Store(
+            battery,
+            self.charge_mw,
+            throughput_mw,
+            self._availability,
+            up=portfolio.no_claims(),
+            down=portfolio.no_claims(),
+            claims_change=np.zeros(portfolio.steps, dtype=bool),
+        )
+
+    def close(self) -> None:
+        if self.store.claims_change.any():
+            self._add_reserve_power()
+            self._add_reserve_energy()
+        if not self.settings.grid_charging:
+            self._add_own_charging()
+        self._add_cuts()
+
+    def _availability(self, day: Day) -> Floats:
+        return day.outlook[self.name, "availability"]
+
+    def _start_mwh(self, day: Day) -> float:
+        return self.settings.start_mwh(day.state.get(state_key(self.name, "soc_mwh")))
+
+    def _power(self, what: str, rating_mw: float) -> Expressions:
+        def most_mw(day: Day) -> Floats:
+            return self._availability(day) * rating_mw * self.settings.trade
+
+        return self.model.variables(self.label(what), self.portfolio.steps, 0, most_mw, flexible=True)
+
+    def _add_energy_balance(self) -> None:
+        """soc[t] = soc[t−1]·(1 − self_discharge·Δ) + Δ·(η_c·charge − discharge/η_d)
+
+        It stays within its window, and ends the horizon at `soc_end` or above.
+        """
+        battery, model, steps = self.settings, self.model, self.portfolio.steps
+        hours = self.portfolio.step_hours
+        self.kept_share = battery.kept_share(hours)
+
+        def lowest_mwh(day: Day) -> float | Floats:
+            if not model.soft:
+                return battery.floor_mwh
+            # Self-discharge may take it below its floor. Discharging may not.
+            left_alone_mwh = self._start_mwh(day) * self.kept_share ** np.arange(1, steps + 1)
+            return np.minimum(battery.floor_mwh, left_alone_mwh)
+
+        start = model.variables(self.label("start"), 1, self._start_mwh, self._start_mwh, flexible=True)
+        self.soc_mwh = model.variables(
+            self.label("soc"), steps, lowest_mwh, battery.ceiling_mwh, flexible=True
+        )
+        self.before_mwh = np.concatenate([start, self.soc_mwh[:-1]])
+        self.stored_mwh = hours * battery.efficiency_in * self.charge_mw
+        self.drawn_mwh = hours / battery.efficiency_out * self.discharge_mw
+        model.equate(
+            self.label("energy_balance"),
+            self.soc_mwh - self.kept_share * self.before_mwh - self.stored_mwh + self.drawn_mwh,
+        )
+        if model.soft:
+            floor = Soft(Priority.PHYSICAL, hours)
+            model.require(self.label("floor"), self.soc_mwh, low=battery.floor_mwh, soft=floor)
+        if battery.trade:
+            at_end = Soft(Priority.END_STATE, steps=np.zeros(1, int))
+            model.require(self.label("end"), self.soc_mwh[-1:], low=battery.end_mwh, soft=at_end)
+
+    def _add_cycle_limit(self, daily_mwh: float) -> None:
+        """discharged[d] + unspent[d] ≤ a seventh + unspent[d−1]; nothing outlasts a Sunday."""
+        lengths = self.portfolio.shape.day_lengths
+
+        def most_unspent_mwh(day: Day) -> Floats:
+            weekday = (day.outlook.steps.day.weekday() + np.arange(len(lengths))) % 7
+            return np.where(weekday == _SUNDAY, 0, daily_mwh * (weekday + 1))
+
+        def allowance_mwh(day: Day) -> Floats:
+            carried_mwh = day.state.get(state_key(self.name, "unspent_mwh"), 0.0)
+            return np.array([daily_mwh + carried_mwh] + [daily_mwh] * (len(lengths) - 1))
+
+        unspent_mwh = self.model.variables(
+            self.label("unspent"), len(lengths), high=most_unspent_mwh, flexible=True
+        )
+        days = np.split(self.portfolio.step_hours * self.discharge_mw, np.cumsum(lengths)[:-1])
+        spent_mwh = np.concatenate([total(discharged) for discharged in days]) + unspent_mwh
+        spent_mwh[1:] = spent_mwh[1:] - unspent_mwh[:-1]
+        self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh)
+        self._allowance_mwh = allowance_mwh
+
+    def _add_reserve_power(self) -> None:
+        """discharge − charge + headroom ≤ the discharge rating, and the mirror image."""
+        battery, store = self.settings, self.store
+        soft = Soft(Priority.RESERVE, self.portfolio.step_hours)
+        for way, used_mw, rating_mw in (
+            ("up", self.power_mw + store.up.power_mw, battery.max_discharge_mw),
+            ("down", store.down.power_mw - self.power_mw, battery.max_charge_mw),
+        ):
+
+            def most_mw(day: Day, rating_mw: float = rating_mw) -> Floats:
+                return self._availability(day) * rating_mw
+
+            self.model.require(self.label(f"power_{way}"), used_mw, high=most_mw, soft=soft)
+
+    def _add_reserve_energy(self) -> None:
+        """At both ends of a step: floor + up/η_d ≤ soc ≤ ceiling − down·η_c (Garrood eq. 33–34)."""
+        battery, store = self.settings, self.store
+        # A step's start needs its own row only where the claims differ from the step before.
+        starts = np.flatnonzero(store.claims_change)
+        step = np.concatenate([np.arange(self.portfolio.steps), starts])
+        soc_mwh = np.concatenate([self.soc_mwh, self.before_mwh[starts]])
+        soft = Soft(Priority.RESERVE, self.portfolio.step_hours, step)
+        after_up_mwh = soc_mwh - self._up_mwh[step]
+        after_down_mwh = soc_mwh + self._down_mwh[step]
+        require = self.model.require
+        require(self.label("energy_up"), after_up_mwh, low=battery.floor_mwh, soft=soft)
+        require(self.label("energy_down"), after_down_mwh, high=battery.ceiling_mwh, soft=soft)
+
+    @property
+    def _up_mwh(self) -> Expressions:
+        return self.store.up.energy_mwh * (1 / self.settings.efficiency_out)
+
+    @property
+    def _down_mwh(self) -> Expressions:
+        return self.store.down.energy_mwh * self.settings.efficiency_in
+
+    def _add_own_charging(self) -> None:
+        """Batteries without grid charging take no more than renewables give (Biggins eq. 8.5)."""
+        portfolio, tree = self.portfolio, self.portfolio.study.tree
+        node = tree.location[self.name]
+        spare = portfolio.flow(node, renewables_only=True)
+        spare_mw = spare.decided_mw
+        for name in tree.assets_behind(node):
+            if name in portfolio.stores and not portfolio.stores[name].settings.grid_charging:
+                spare_mw = spare_mw - portfolio.stores[name].charge_mw
+        self.model.require(self.label("own_charging"), spare_mw, low=lambda day: -spare.given_mw(day))
+
+    def _add_cuts(self) -> None:
+        """A step goes one way, so either way alone must fit the power and the window."""
+        battery, store, tighten = self.settings, self.store, self.model.tighten
+        if battery.max_charge_mw == battery.max_discharge_mw:
+            used_mw = store.throughput_mw + 0.5 * (store.up.power_mw + store.down.power_mw)
+            used = used_mw * (1 / battery.max_charge_mw)
+        else:
+            used = self.charge_mw * (1 / battery.max_charge_mw)
+            used = used + self.discharge_mw * (1 / battery.max_discharge_mw)
+        tighten(self.label("one_way_power"), used, high=self._availability)
+        tighten(
+            self.label("one_way_floor"),
+            self.before_mwh - self.drawn_mwh - self._up_mwh,
+            low=lambda day: min(battery.floor_mwh, self._start_mwh(day)),
+        )
+        tighten(
+            self.label("one_way_ceiling"),
+            self.kept_share * self.before_mwh + self.stored_mwh + self._down_mwh,
+            high=battery.ceiling_mwh,
+        )
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        power_mw = solved[self.label("discharge")] - solved[self.label("charge")]
+        plan.power_mw[self.name] = power_mw = tidy(solved.kept(power_mw))
+        plan.soc_mwh[self.name] = soc_mwh = tidy(solved.kept(solved[self.label("soc")]))
+        plan.end_state[state_key(self.name, "soc_mwh")] = float(soc_mwh[-1])
+        if self.settings.cycles_per_week is not None:
+            spent_mwh = np.maximum(power_mw, 0).sum() * self.portfolio.step_hours
+            unspent_mwh = max(0.0, round(self._allowance_mwh(solved.day)[0] - spent_mwh, 9))
+            if plan.steps.day.weekday() == _SUNDAY:
+                unspent_mwh = 0.0
+            plan.end_state[state_key(self.name, "unspent_mwh")] = float(unspent_mwh)

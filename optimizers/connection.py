@@ -1,0 +1,46 @@
+"""A connection in the plan (Garrood eq. 23–25)."""
+
+import math
+
+from wattstack.optimizers.model import Day, Priority, Soft
+from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
+from wattstack.study.arrays import Floats
+from wattstack.study.parts import Connection
+from wattstack.study.records import Plan
+
+
+@PLAN_PARTS.handles(Connection)
+class ConnectionPlan(PlanPart[Connection]):
+    def watch(self) -> None:
+        if self.settings.limited:
+            self.portfolio.watched.add(self.name)
+
+    def close(self) -> None:
+        """−import + room for downward reserve ≤ net power ≤ export − room for upward reserve."""
+        if not self.settings.limited:
+            return
+        portfolio, net = self.portfolio, self.portfolio.flow(self.name)
+        behind = portfolio.study.tree.assets_behind(self.name)
+        stores = [portfolio.stores[name] for name in behind if name in portfolio.stores]
+        stores = [store for store in stores if store.claims_change.any()]
+
+        def least_mw(day: Day) -> Floats:
+            return -day.outlook.get(self.name, "import_mw", math.inf) - net.given_mw(day)
+
+        def most_mw(day: Day) -> Floats:
+            return day.outlook.get(self.name, "export_mw", math.inf) - net.given_mw(day)
+
+        require, soft = self.model.require, Soft(Priority.PHYSICAL, portfolio.step_hours)
+        if not stores:
+            require(self.label("limits"), net.decided_mw, low=least_mw, high=most_mw, soft=soft)
+            return
+        if self.settings.export_mw is not None:
+            called_mw = net.decided_mw + sum(store.up.connection_mw for store in stores)
+            require(self.label("export_limit"), called_mw, high=most_mw, soft=soft)
+        if self.settings.import_mw is not None:
+            called_mw = net.decided_mw - sum(store.down.connection_mw for store in stores)
+            require(self.label("import_limit"), called_mw, low=least_mw, soft=soft)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        for given in self.settings.inputs(self.name):
+            plan.setpoints[given.key] = solved.kept(solved.day.outlook[given.key])

@@ -1,0 +1,102 @@
+"""The day-ahead position, and the imbalance that it leaves in each scenario."""
+
+import numpy as np
+
+from wattstack.optimizers.model import Day
+from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, PlanPart, Solved
+from wattstack.study.arrays import Floats, group_means, tidy
+from wattstack.study.day_ahead import DayAhead
+from wattstack.study.parts import PORTFOLIO
+from wattstack.study.records import Bids, Plan
+from wattstack.study.values import Outlook
+
+# Per MWh moved while no price is known: batteries then rest, unless a limit needs them.
+_BLIND_COST = 1e4
+
+
+@PLAN_PARTS.handles(DayAhead)
+class DayAheadPlan(PlanPart[DayAhead]):
+    @classmethod
+    def lay_out(cls, name: str, settings: DayAhead, outlook: Outlook) -> tuple[int, ...]:
+        """Each step's product."""
+        steps = outlook.steps
+        step_minutes = steps.calendar.step_minutes
+        by_day = outlook.source_minutes.get((name, "price"), [0] * len(steps.day_lengths))
+        fitting = [m for m in (15, 30, 60) if m >= step_minutes]
+        minutes = [
+            settings.product_minutes or max([fitting[0], *(m for m in fitting if m <= source)])
+            for source in by_day
+        ]
+        return tuple(steps.blocks(np.array(minutes)[steps.day_index]).tolist())
+
+    def add(self) -> None:
+        """net − position = surplus − shortage, each worth the price made worse by the penalty."""
+        portfolio, model, hours = self.portfolio, self.model, self.portfolio.step_hours
+        self.product = np.array(self.layout)
+        self.unit_mw = self.settings.tick_mw or 1.0
+
+        def most(day: Day) -> float:
+            return float(np.ceil(portfolio.reach_mw(day) / self.unit_mw))
+
+        # Only the day's own positions are bid, so the look-ahead's need not be whole ticks.
+        kept = self.product[portfolio.kept_steps - 1] + 1
+        names = [self.label("position"), self.label("later_position")]
+        bounds = (lambda day: -most(day), most)
+        units = [
+            model.variables(names[0], kept, *bounds, integer=self.settings.tick_mw is not None),
+            model.variables(names[1], self.product[-1] + 1 - kept, *bounds),
+        ]
+        position_mw = (self.unit_mw * np.concatenate(units))[self.product]
+        portfolio.commitments[names[0]] = position_mw, names
+
+        surplus_mw, shortage_mw = (
+            model.variables(
+                self.label(side), portfolio.by_branch, high=lambda day: 2 * most(day) * self.unit_mw
+            )
+            for side in ("surplus", "shortage")
+        )
+        net = portfolio.flow(PORTFOLIO)
+        model.equate(
+            self.label("balance"),
+            net.decided_mw - position_mw - surplus_mw + shortage_mw,
+            lambda day: -net.given_mw(day),
+        )
+        model.earn(position_mw, lambda day: hours * self._price(day))
+        model.earn(surplus_mw, lambda day: hours * (self._price(day) - self._penalty(day)))
+        model.earn(shortage_mw, lambda day: -hours * (self._price(day) + self._penalty(day)))
+        model.prefer(surplus_mw + shortage_mw, -TIE_BREAK / 2 * hours)
+        for store in portfolio.stores.values():
+            model.prefer(store.throughput_mw, lambda day: -_BLIND_COST * hours * self._blind(day))
+
+    def _price(self, day: Day) -> Floats:
+        """Each step has its product's price, or a plan could bet on the difference."""
+        price = np.nan_to_num(day.outlook[self.name, "price"])
+        first_step = np.flatnonzero(np.diff(self.product, prepend=-1))
+        means = np.add.reduceat(price, first_step, axis=-1) / np.bincount(self.product)
+        return means[..., self.product]
+
+    def _blind(self, day: Day) -> Floats:
+        return np.isnan(day.outlook.mean_of(day.outlook[self.name, "price"])).astype(np.float64)
+
+    def _penalty(self, day: Day) -> Floats:
+        settings = self.portfolio.study.plan
+        share = settings.imbalance_penalty * np.abs(self._price(day))
+        # Without a price, nothing says that a surplus is worth less than curtailing it.
+        floor = np.where(self._blind(day), 0, settings.imbalance_penalty_floor)
+        return np.maximum(share, floor)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        day, product = solved.day, self.product[: plan.steps.count]
+        units = solved[self.label("position")]
+        mw = tidy(self.unit_mw * (np.round(units) if self.settings.tick_mw else units))
+        expected = group_means(solved.kept(day.outlook[self.name, "price"]), product)
+        first_step = np.flatnonzero(np.diff(product, prepend=-1))
+        plan.bids[self.name] = Bids(first_step, mw, np.full(len(mw), np.nan), tidy(expected))
+
+        # Delivery curtails where a surplus was worth less than nothing: down to the position, or,
+        # where even a shortage paid, down to what was planned.
+        price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
+        shortage_mw = solved.kept(solved[self.label("shortage")])
+        most_mw = mw[product] - np.where(price + penalty < 0, shortage_mw, 0)
+        most_mw = np.where(price - penalty < -1e-9, most_mw, np.nan)
+        plan.setpoints[PORTFOLIO, "curtail_above_mw"] = tidy(most_mw)

@@ -1,0 +1,129 @@
+"""Hands a program's arrays to HiGHS: as an LP to search over, or as the whole MILP."""
+
+import highspy
+import numpy as np
+
+from wattstack.optimizers.program import Goal, Program, Rows, Solution, SolverError, rule_bounds
+from wattstack.study.arrays import Floats, Ints
+
+Status = highspy.HighsModelStatus
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+
+# Limits count nodes, never seconds, so that no result depends on the clock.
+MILP_NODE_LIMIT = 200
+# On models this small, these cost more time than they save.
+_MILP_OFF = (
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+    "mip_allow_restart",
+    "mip_detect_symmetry",
+)
+
+
+class Relaxation:
+    """The program without its integers and binaries, in a HiGHS of its own.
+
+    A new one for every program: a basis carried over from another day would break ties its way.
+    """
+
+    def __init__(self, program: Program, cost: Floats, *, presolve: bool = False) -> None:
+        self.program = program
+        self.highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("parallel", "off")
+        highs.setOptionValue("presolve", "on" if presolve else "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self._low, self._high = program.low, program.high
+        self._add_columns(cost, program.low, program.high)
+        self._add_rows(program.matrix.rows, program.row_low, program.row_high)
+        for floor in program.floors:
+            used = np.flatnonzero(floor.coefficients)
+            highs.addRow(floor.least, np.inf, len(used), used, floor.coefficients[used])
+        self.has_cuts = False
+
+    def add_cuts(self) -> None:
+        matrix = self.program.matrix
+        self._add_rows(matrix.cuts, *rule_bounds(matrix.model.cuts, self.program.day))
+        self.has_cuts = True
+
+    def solve(self, low: Floats, high: Floats) -> tuple[Floats, float] | None:
+        """The best values within these bounds, and their worth; None if there are none."""
+        self._set_bounds(low, high)
+        self.highs.run()
+        if self.highs.getModelStatus() not in (Status.kOptimal, Status.kModelEmpty, *INFEASIBLE):
+            self.highs.clearSolver()
+            self.highs.run()
+        status = self.highs.getModelStatus()
+        if status in INFEASIBLE:
+            return None
+        if status not in (Status.kOptimal, Status.kModelEmpty):
+            raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}.")
+        return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue()
+
+    def solve_as_milp(self, goal: Goal, best: Solution | None) -> Solution | None:
+        """Put the integers and binaries back, and let HiGHS search. This uses the LP up."""
+        program, highs = self.program, self.highs
+        self._set_bounds(program.low, program.high)
+        first, second = program.matrix.pairs[:, (program.high[program.matrix.pairs] > 0).all(0)]
+        binary = self._add_binaries(first, second)
+        whole = np.concatenate([np.flatnonzero(program.matrix.integer), binary])
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        highs.setOptionValue("presolve", "choose")
+        for option in _MILP_OFF:
+            highs.setOptionValue(option, False)
+        highs.changeObjectiveOffset(-goal.baseline())
+        highs.setOptionValue("mip_rel_gap", goal.gap)
+        highs.setOptionValue("mip_abs_gap", goal.gap * goal.least_scale)
+        highs.clearSolver()
+        if best:
+            start = np.concatenate([best.values, best.values[first] > best.values[second]])
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+            highs.setOptionValue("mip_max_nodes", MILP_NODE_LIMIT)
+        highs.run()
+        info, status = highs.getInfo(), highs.getModelStatus()
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            if best or status in INFEASIBLE:
+                return best
+            raise SolverError(f"HiGHS stopped with: {highs.modelStatusToString(status)}.")
+        values = np.array(highs.getSolution().col_value)[: len(program.low)]
+        value = float(goal.cost @ values)
+        bound = info.mip_dual_bound + goal.baseline() if len(whole) else value
+        if best and best.value >= value:
+            return Solution(best.values, best.value, min(bound, best.bound))
+        return Solution(values, value, min(bound, best.bound) if best else bound)
+
+    def _add_binaries(self, first: Ints, second: Ints) -> Ints:
+        """first ≤ its bound · b, and second ≤ its bound · (1 − b)."""
+        count, high = len(first), self.program.high
+        binary = len(high) + np.arange(count)
+        self._add_columns(np.zeros(count), np.zeros(count), np.ones(count))
+        for column, slope, most in ((first, -high[first], 0.0), (second, high[second], 1.0)):
+            rows = Rows(
+                2 * np.arange(count + 1),
+                np.column_stack([column, binary]).ravel(),
+                np.column_stack([np.ones(count), slope]).ravel(),
+            )
+            self._add_rows(rows, np.full(count, -np.inf), most * high[column])
+        return binary
+
+    def _set_bounds(self, low: Floats, high: Floats) -> None:
+        changed = np.flatnonzero((low != self._low) | (high != self._high))
+        if len(changed):
+            self.highs.changeColsBounds(len(changed), changed, low[changed], high[changed])
+        self._low, self._high = low, high
+
+    def _add_columns(self, cost: Floats, low: Floats, high: Floats) -> None:
+        none = np.zeros(0, np.int32)
+        self._check(self.highs.addCols(len(cost), cost, low, high, 0, none, none, np.zeros(0)))
+
+    def _add_rows(self, rows: Rows, low: Floats, high: Floats) -> None:
+        start, column, coefficient = rows
+        self._check(self.highs.addRows(len(low), low, high, len(column), start, column, coefficient))
+
+    @staticmethod
+    def _check(status: highspy.HighsStatus) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the model: some of its numbers are too large.")

@@ -1,0 +1,25 @@
+"""A load in the plan: given."""
+
+from wattstack.optimizers.model import Day, nothing
+from wattstack.optimizers.portfolio import PLAN_PARTS, Flow, PlanPart, Solved
+from wattstack.study.arrays import Floats, tidy
+from wattstack.study.load import Load
+from wattstack.study.records import Plan
+from wattstack.study.values import Outlook
+
+
+@PLAN_PARTS.handles(Load)
+class LoadPlan(PlanPart[Load]):
+    @classmethod
+    def differs_by_scenario(cls, name: str, settings: Load, outlook: Outlook) -> bool:
+        return isinstance(settings.profile, str)
+
+    def add(self) -> None:
+        flow = Flow(nothing(self.portfolio.steps), [self._power_mw])
+        self.portfolio.add_flow(self.name, flow, self._power_mw)
+
+    def _power_mw(self, day: Day) -> Floats:
+        return -day.outlook[self.name, "profile"]
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        plan.power_mw[self.name] = tidy(solved.kept(self._power_mw(solved.day)))

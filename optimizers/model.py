@@ -1,0 +1,218 @@
+"""A PuLP model whose numbers are filled in afresh each day.
+
+Variables and expressions are PuLP's, held in numpy arrays by step (and by scenario), so that a
+rule reads like its equation. Only the matrix is fixed: every bound, right-hand side and price is
+a function of the day.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+import numpy as np
+import pulp
+from numpy.typing import NDArray
+
+from wattstack.study.arrays import Floats, Ints
+from wattstack.study.records import State
+from wattstack.study.values import Outlook
+
+Expressions = NDArray[np.object_]
+
+
+@dataclass(frozen=True)
+class Day:
+    """What a model is filled with."""
+
+    outlook: Outlook
+    state: State
+    fixed: Mapping[str, Floats] = field(default_factory=dict)
+    """Values for whole families of variables, by name."""
+
+
+Numbers = float | Floats | Callable[[Day], float | Floats]
+
+
+def numbers_for(day: Day, numbers: Numbers) -> float | Floats:
+    return numbers(day) if callable(numbers) else numbers
+
+
+class Priority(Enum):
+    """When data leaves no feasible plan, a heavier rule is broken last."""
+
+    END_STATE = 1
+    RESERVE = 10
+    PHYSICAL = 100
+
+
+@dataclass(frozen=True)
+class Soft:
+    """Marks a rule that data can break."""
+
+    priority: Priority
+    mwh_per_unit: float = 1.0
+    steps: Ints | None = None
+    """The step of each of its rows, if they are not simply one per step."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Expressions as sparse triplets."""
+
+    shape: tuple[int, ...]
+    element: Ints
+    column: Ints
+    coefficient: Floats
+
+    def at(self, values: Floats) -> Floats:
+        products = self.coefficient * values[self.column]
+        totals = np.bincount(self.element, products, math.prod(self.shape))
+        return totals.astype(np.float64).reshape(self.shape)
+
+
+@dataclass(frozen=True)
+class Variables:
+    name: str
+    variables: Expressions
+    columns: Ints
+    low: Numbers
+    high: Numbers
+    integer: bool
+    flexible: bool
+    """Zero when batteries rest and no reserve is sold."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    expressions: Expressions
+    terms: Terms
+    low: Numbers
+    high: Numbers
+    soft: bool
+
+
+@dataclass(frozen=True)
+class Valued:
+    """Expressions that count in an objective. With a row per scenario, each has its weight."""
+
+    terms: Terms
+    value: Numbers
+
+
+class Model:
+    """One shape of day. With `soft`, the rules that data can break get slacks."""
+
+    def __init__(self, soft: bool) -> None:
+        self.soft = soft
+        self.problem = pulp.LpProblem("day", pulp.LpMaximize)
+        self.families: dict[str, Variables] = {}
+        self.rules: list[Rule] = []
+        self.cuts: list[Rule] = []
+        self.exclusive: list[tuple[Ints, Ints]] = []
+        self.incomes: list[Valued] = []
+        self.preferences: list[Valued] = []
+        self.slacks: list[tuple[Terms, Soft]] = []
+        self._column: dict[str, int] = {}
+
+    @property
+    def size(self) -> int:
+        return len(self._column)
+
+    def variables(
+        self,
+        name: str,
+        shape: int | tuple[int, ...],
+        low: Numbers = 0.0,
+        high: Numbers = math.inf,
+        *,
+        integer: bool = False,
+        flexible: bool = False,
+    ) -> Expressions:
+        """A family of variables. Name it by a part's index: PuLP rewrites users' names."""
+        if name in self.families:
+            raise ValueError(f"Two families of variables are called {name}.")
+        variables, first = np.empty(shape, dtype=object), self.size
+        for k in range(variables.size):
+            kind = pulp.LpInteger if integer else pulp.LpContinuous
+            variables.flat[k] = self.problem.add_variable(f"{name}_{k}", cat=kind)
+            self._column[f"{name}_{k}"] = first + k
+        columns = np.arange(first, self.size).reshape(variables.shape)
+        self.families[name] = Variables(name, variables, columns, low, high, integer, flexible)
+        return variables
+
+    def require(
+        self,
+        name: str,
+        expressions: Expressions,
+        *,
+        low: Numbers = -math.inf,
+        high: Numbers = math.inf,
+        soft: Soft | None = None,
+    ) -> None:
+        """low ≤ expressions ≤ high."""
+        if soft and self.soft:
+            for side, sign, bound in (("under", 1, low), ("over", -1, high)):
+                if callable(bound) or np.isfinite(bound).any():
+                    slack = self.variables(f"{name}_{side}", expressions.shape)
+                    self.slacks.append((self.terms(slack), soft))
+                    expressions = expressions + sign * slack
+        terms = self.terms(expressions)
+        self.rules.append(Rule(name, expressions, terms, low, high, soft is not None))
+
+    def equate(self, name: str, expressions: Expressions, value: Numbers = 0.0) -> None:
+        self.require(name, expressions, low=value, high=value)
+
+    def exclude(self, first: Expressions, second: Expressions) -> None:
+        """Of each pair of bounded variables, at most one is above zero: a binary each."""
+        self.exclusive.append((self.terms(first).column, self.terms(second).column))
+
+    def tighten(
+        self, name: str, cut: Expressions, *, low: Numbers = -math.inf, high: Numbers = math.inf
+    ) -> None:
+        """A rule that follows from the others and the binaries. It only shortens the search."""
+        if not self.soft:
+            self.cuts.append(Rule(name, cut, self.terms(cut), low, high, soft=False))
+
+    def earn(self, expressions: Expressions, price: Numbers) -> None:
+        """Add expressions · price to the income. A price may have a row per scenario."""
+        self.incomes.append(Valued(self.terms(expressions), price))
+
+    def prefer(self, expressions: Expressions, value: Numbers) -> None:
+        """Like `earn`, but only to choose between plans: it is not reported as income."""
+        self.preferences.append(Valued(self.terms(expressions), value))
+
+    def terms(self, expressions: Expressions) -> Terms:
+        triplets = [
+            (element, column, coefficient)
+            for element, expression in enumerate(expressions.flat)
+            # Sorted, because PuLP's own order differs between its versions, and breaks ties.
+            for column, coefficient in sorted(self._items(expression))
+            if coefficient
+        ]
+        element, column, coefficient = np.array(triplets, dtype=np.float64).reshape(-1, 3).T
+        return Terms(expressions.shape, element.astype(int), column.astype(int), coefficient)
+
+    def _items(self, expression: Any) -> Iterator[tuple[int, float]]:
+        if isinstance(expression, pulp.LpVariable):
+            yield self._column[expression.name], 1.0
+            return
+        is_affine = isinstance(expression, pulp.LpAffineExpression)
+        if expression.constant if is_affine else expression:
+            raise ValueError("Constants belong in a rule's bounds, not in its expressions.")
+        for variable, coefficient in expression.items() if is_affine else ():
+            yield self._column[variable.name], coefficient
+
+
+def nothing(shape: int | tuple[int, ...]) -> Expressions:
+    """Empty sums to add to."""
+    return np.zeros(shape, dtype=object)
+
+
+def total(expressions: Expressions) -> Expressions:
+    """Their sum, as an array of one."""
+    summed = nothing(1)
+    summed[0] = pulp.lpSum(expressions.flat)
+    return summed

@@ -1,0 +1,113 @@
+"""Solves one day: without slack if at all possible, and then for the most income."""
+
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
+
+import numpy as np
+
+from wattstack.optimizers.assembly import Assembly, shape_of
+from wattstack.optimizers.highs import Relaxation
+from wattstack.optimizers.model import Day, Valued
+from wattstack.optimizers.plain import solve_plain
+from wattstack.optimizers.portfolio import Solved
+from wattstack.optimizers.program import Floor, Goal, Program, Solution, Solver, SolverError
+from wattstack.optimizers.search import solve_fast
+from wattstack.study.arrays import TOLERANCE, Floats
+from wattstack.study.model import Study
+
+_FEASIBLE = 1e-5
+_SHAPES_KEPT = 8
+
+
+@dataclass(frozen=True)
+class Optimum:
+    assembly: Assembly
+    solved: Solved
+    income: float
+    gap: float
+
+    @property
+    def slack_mwh(self) -> float:
+        """How far the day itself, and the end state, break their rules."""
+        slack_mwh, solved = 0.0, self.solved
+        for terms, soft in solved.model.slacks:
+            slack = terms.at(solved.values)
+            slack = slack[0] if slack.shape[:-1] == (1,) else solved.day.outlook.mean_of(slack)
+            step = np.arange(len(slack)) if soft.steps is None else soft.steps
+            slack_mwh += soft.mwh_per_unit * slack[step < self.assembly.portfolio.kept_steps].sum()
+        return round(float(slack_mwh), 6)
+
+
+class Optimiser:
+    """Keeps a study's models, one per shape of day, and nothing else from day to day."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._assembly = lru_cache(_SHAPES_KEPT)(partial(Assembly, study))
+        name = study.plan.solver
+        self._solver: Solver = solve_fast if name == "auto" else partial(solve_plain, name)
+
+    def optimise(self, day: Day, *, nearest: bool = False) -> Optimum:
+        """With `nearest`, commitments first get as near as they can to the day's fixed targets."""
+        shape = shape_of(self.study, day.outlook)._replace(nearest=nearest)
+        for soft in (False, True):
+            if optimum := self._optimise(self._assembly(shape._replace(soft=soft)), day):
+                return optimum
+        raise SolverError(f"The solver '{self.study.plan.solver}' found no plan, even with slack.")
+
+    def _optimise(self, assembly: Assembly, day: Day) -> Optimum | None:
+        model, program, start = assembly.model, Program.fill(assembly.matrix, day), None
+        if model.slacks:
+            penalties = (Valued(t, -s.priority.value * s.mwh_per_unit) for t, s in model.slacks)
+            cost = program.objective(penalties)
+            if (least := self._solve(program, Goal(cost, TOLERANCE), None)) is None:
+                return None
+            # Fixed from here on, so that no price can buy a slack.
+            program = program.with_floor(Floor(cost, least.value * (1 + 1e-9) - 1e-7))
+            start = least.values
+        if assembly.nearness:
+            goal = Goal(program.objective(assembly.nearness), 0.01, prove=False)
+            if (near := self._solve(program, goal, start)) is None:
+                return None
+            program, start = _with_commitments_fixed(assembly, program, near.values), near.values
+        income = program.objective(model.incomes)
+        cost = income + program.objective(model.preferences)
+        goal = Goal(cost, self.study.plan.optimality_gap, cache(lambda: _at_rest(program, cost)))
+        best = self._solve(program, goal, start)
+        if best is None:
+            return None
+        gap = goal.gap_between(best.value, best.bound)
+        return Optimum(assembly, Solved(model, day, best.values), float(income @ best.values), gap)
+
+    def _solve(self, program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+        found = self._solver(program, goal, start)
+        if found and not program.violation(found.values) <= _FEASIBLE:
+            name = self.study.plan.solver
+            raise SolverError(f"The solver '{name}' returned a plan that breaks the model.")
+        return found and found._replace(values=np.clip(found.values, program.low, program.high))
+
+
+def _with_commitments_fixed(assembly: Assembly, program: Program, values: Floats) -> Program:
+    fixed = np.zeros(len(values), dtype=bool)
+    for _, families in assembly.portfolio.commitments.values():
+        for name in families:
+            fixed[assembly.model.families[name].columns] = True
+    values = np.where(program.matrix.integer, np.round(values), values)
+    low, high = np.where(fixed, values, program.low), np.where(fixed, values, program.high)
+    return replace(program, low=low, high=high)
+
+
+def _at_rest(program: Program, cost: Floats) -> float:
+    """The day's worth without batteries and reserves, so that the gap is on what those add."""
+    matrix = program.matrix
+    low, high = (np.where(matrix.flexible, 0.0, bound) for bound in (program.low, program.high))
+    rows = len(program.row_low)
+    theirs = np.bincount(matrix.rows.row, ~matrix.flexible[matrix.rows.column], rows) == 0
+    # Without a battery a limit may be out of reach. Then it is left out too.
+    for dropped in (theirs, theirs | matrix.soft_rows):
+        row_low = np.where(dropped, -np.inf, program.row_low)
+        row_high = np.where(dropped, np.inf, program.row_high)
+        rest = Program(matrix, program.day, low, high, row_low, row_high)
+        if found := Relaxation(rest, cost, presolve=True).solve(low, high):
+            return found[1]
+    return 0.0

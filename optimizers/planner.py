@@ -1,0 +1,63 @@
+"""The three ways from a day's scenarios to its plan."""
+
+import time
+from dataclasses import replace
+
+from wattstack.optimizers.assembly import target_of
+from wattstack.optimizers.model import Day
+from wattstack.optimizers.optimise import Optimiser, Optimum
+from wattstack.optimizers.program import SolverError
+from wattstack.study.model import Study
+from wattstack.study.records import Plan, State
+from wattstack.study.values import Outlook
+
+
+class Planner:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._optimise = Optimiser(study).optimise
+        self._method = {
+            "two_stage": self._optimise,
+            "deterministic": self._deterministic,
+            "scenario_average": self._scenario_average,
+        }[study.plan.method]
+
+    def plan(self, outlook: Outlook, state: State) -> Plan:
+        """Plan the horizon from yesterday's planned end state, and keep the day."""
+        began, day = time.perf_counter(), outlook.steps.day
+        try:
+            optimum = self._method(Day(outlook, state))
+        except SolverError as error:
+            raise SolverError(f"{day} could not be planned. {error}") from error
+        plan = Plan(self.study.calendar.steps(day))
+        for part in optimum.assembly.parts:
+            part.read(optimum.solved, plan)
+        plan.objective, plan.optimality_gap = optimum.income, optimum.gap
+        plan.slack_mwh = optimum.slack_mwh
+        plan.solve_seconds = time.perf_counter() - began
+        return plan
+
+    def _deterministic(self, day: Day) -> Optimum:
+        return self._optimise(replace(day, outlook=day.outlook.mean()))
+
+    def _scenario_average(self, day: Day) -> Optimum:
+        """Optimise each scenario alone, and average (Garrood eq. 7 and 27).
+
+        Reserve bids come first, from the mean scenario. An average of feasible plans need not be
+        feasible, so a last solve, on the mean scenario, finds the nearest that is.
+        """
+        mean = self._deterministic(day)
+        if len(day.outlook.weights) == 1:
+            return mean
+        fixed = {name: mean.solved[name] for name in mean.assembly.portfolio.settled_first}
+        alone = [
+            self._optimise(Day(day.outlook.only(scenario), day.state, fixed))
+            for scenario in range(len(day.outlook.weights))
+        ]
+        targets = {
+            target_of(name): day.outlook.weights
+            @ [one.assembly.commitments[name].at(one.solved.values) for one in alone]
+            for name in mean.assembly.commitments
+        }
+        nearest = self._optimise(Day(day.outlook.mean(), day.state, fixed | targets), nearest=True)
+        return replace(nearest, gap=max(one.gap for one in [mean, *alone, nearest]))

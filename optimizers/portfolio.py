@@ -1,0 +1,188 @@
+"""Where the parts of a plan meet: power balances, batteries' headroom, and the objective."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from wattstack.optimizers.model import Day, Expressions, Model, nothing
+from wattstack.study.arrays import Bools, Floats, ratio
+from wattstack.study.battery import Battery
+from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO, Part
+from wattstack.study.records import Plan
+from wattstack.study.registry import Registry
+from wattstack.study.values import Outlook
+
+# Per MWh: far below any price, well above the solver's tolerance.
+TIE_BREAK = 1e-4
+
+Daily = Callable[[Day], Floats]
+SettingsT = TypeVar("SettingsT", bound=Part)
+
+
+class Shape(NamedTuple):
+    """All that a model's matrix depends on, besides the study."""
+
+    day_lengths: tuple[int, ...]
+    branches: int
+    """The scenarios, or 1 where they differ in price alone."""
+    layouts: tuple[Hashable, ...]
+    soft: bool = False
+    nearest: bool = False
+
+
+@dataclass
+class Claims:
+    """What reserves need kept free in one direction, by step."""
+
+    power_mw: Expressions
+    energy_mwh: Expressions
+    """At the terminals."""
+    connection_mw: Expressions
+
+
+@dataclass
+class Store:
+    """A battery, as markets see it."""
+
+    settings: Battery
+    charge_mw: Expressions
+    throughput_mw: Expressions
+    availability: Daily
+    up: Claims
+    down: Claims
+    claims_change: Bools
+    """The steps in which claims may differ from the step before. None at all without reserves."""
+
+
+@dataclass
+class Flow:
+    """Power towards the grid: a part that the plan decides, and a part that the day brings."""
+
+    decided_mw: Expressions
+    given: list[Daily] = field(default_factory=list)
+
+    def given_mw(self, day: Day) -> Floats:
+        return sum((given(day) for given in self.given), np.zeros(day.outlook.steps.count))
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A day and its variables' values."""
+
+    model: Model
+    day: Day
+    values: Floats
+
+    def __getitem__(self, family: str) -> Floats:
+        found: Floats = self.values[self.model.families[family].columns]
+        return found
+
+    def kept(self, values: Floats) -> Floats:
+        """The scenarios' mean, without the look-ahead."""
+        mean = values[0] if values.shape[:-1] == (1,) else self.day.outlook.mean_of(values)
+        return mean[: self.day.outlook.steps.day_lengths[0]]
+
+
+class Portfolio:
+    """One model under construction."""
+
+    def __init__(self, study: Study, shape: Shape) -> None:
+        self.study, self.shape = study, shape
+        self.model = Model(shape.soft)
+        self.steps = sum(shape.day_lengths)
+        self.kept_steps = shape.day_lengths[0]
+        self.step_hours = study.step_minutes / 60
+        self.stores: dict[str, Store] = {}
+        self.watched = {PORTFOLIO}
+        """The nodes whose flow matters. Renewables below one share their variables."""
+        self.settled_first: list[str] = []
+        """The families that `scenario_average` takes from the mean scenario."""
+        self.commitments: dict[str, tuple[Expressions, list[str]]] = {}
+        """What is decided before the day, the same in all scenarios, and its families."""
+        self._reach: list[Daily] = []
+        self._flows: list[tuple[str, Flow, bool]] = []
+        self._pools: dict[str, tuple[str, Flow]] = {}
+
+    def add_flow(self, asset: str, flow: Flow, reach_mw: Daily, renewable: bool = False) -> None:
+        """Add an asset's power, which is never beyond ± `reach_mw`."""
+        self._flows.append((self.study.tree.location[asset], flow, renewable))
+        self._reach.append(reach_mw)
+
+    def allow_curtailing(self, asset: str, available_mw: Daily) -> Callable[[Solved], Floats]:
+        """0 ≤ curtailed ≤ available. Returns the share curtailed, the same for its whole pool."""
+        above = self.study.tree.upwards(self.study.tree.location[asset])
+        node = next(node for node in above if node in self.watched)
+        if node not in self._pools:
+            name, pool = f"curtailed_{len(self._pools)}", Flow(nothing(self.steps))
+            curtailed_mw = self.model.variables(name, self.by_branch, high=pool.given_mw)
+            self.model.prefer(curtailed_mw, -TIE_BREAK * self.step_hours)
+            self._flows.append((node, Flow(-curtailed_mw), True))
+            self._pools[node] = name, pool
+        name, pool = self._pools[node]
+        pool.given.append(available_mw)
+        return lambda solved: ratio(solved[name], pool.given_mw(solved.day))
+
+    @property
+    def by_branch(self) -> tuple[int, int]:
+        return self.shape.branches, self.steps
+
+    def flow(self, node: str, *, renewables_only: bool = False) -> Flow:
+        """The net power behind a watched node, by branch and step."""
+        flows = [
+            flow
+            for at, flow, renewable in self._flows
+            if node in self.study.tree.upwards(at) and (renewable or not renewables_only)
+        ]
+        # What all branches share is added up once, before it is spread over them.
+        decided = sorted((flow.decided_mw for flow in flows), key=np.ndim)
+        net_mw = np.broadcast_to(sum(decided, nothing(self.steps)), self.by_branch)
+        return Flow(net_mw, [given for flow in flows for given in flow.given])
+
+    def reach_mw(self, day: Day) -> float:
+        """More than the portfolio can give or take in any step."""
+        return 1 + sum(float(np.abs(reach(day)).max()) for reach in self._reach)
+
+    def no_claims(self) -> Claims:
+        return Claims(nothing(self.steps), nothing(self.steps), nothing(self.steps))
+
+
+class PlanPart(Generic[SettingsT]):
+    """One part's variables and rules. All parts are made, then added, then closed."""
+
+    def __init__(self, name: str, settings: SettingsT, portfolio: Portfolio, index: int) -> None:
+        self.name, self.settings, self.portfolio = name, settings, portfolio
+        self.model = portfolio.model
+        self.index = index
+        self.layout: Any = portfolio.shape.layouts[index]
+        self.watch()
+
+    @classmethod
+    def lay_out(cls, name: str, settings: SettingsT, outlook: Outlook) -> Hashable:
+        """Whatever of the day shapes its matrix, such as its products' lengths."""
+        return None
+
+    @classmethod
+    def differs_by_scenario(cls, name: str, settings: SettingsT, outlook: Outlook) -> bool:
+        """Whether its limits, and not only its prices, depend on the scenario."""
+        return False
+
+    def watch(self) -> None:
+        """Name the nodes whose flow it needs."""
+
+    def add(self) -> None:
+        """State its variables and rules. Assets come before markets."""
+
+    def close(self) -> None:
+        """State the rules that depend on what other parts added."""
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        """Write its share of the solution into the plan."""
+
+    def label(self, what: str) -> str:
+        return f"{what}_{self.index}"
+
+
+PLAN_PARTS: Registry[type[PlanPart[Any]]] = Registry("optimizers")

@@ -1,0 +1,30 @@
+"""Solar and wind in the plan: 0 ≤ output ≤ capacity · profile."""
+
+from wattstack.optimizers.model import Day, nothing
+from wattstack.optimizers.portfolio import PLAN_PARTS, Flow, PlanPart, Solved
+from wattstack.study.arrays import Floats, tidy
+from wattstack.study.records import Plan
+from wattstack.study.renewable import Renewable
+from wattstack.study.values import Outlook
+
+
+@PLAN_PARTS.handles(Renewable)
+class RenewablePlan(PlanPart[Renewable]):
+    @classmethod
+    def differs_by_scenario(cls, name: str, settings: Renewable, outlook: Outlook) -> bool:
+        return isinstance(settings.profile, str)
+
+    def add(self) -> None:
+        flow = Flow(nothing(self.portfolio.steps), [self._available_mw])
+        self.portfolio.add_flow(self.name, flow, self._available_mw, renewable=True)
+        if self.settings.curtailable:
+            self._curtailed_share = self.portfolio.allow_curtailing(self.name, self._available_mw)
+
+    def _available_mw(self, day: Day) -> Floats:
+        return self.settings.available_mw(self.name, day.outlook)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        output_mw = self._available_mw(solved.day)
+        if self.settings.curtailable:
+            output_mw = output_mw * (1 - self._curtailed_share(solved))
+        plan.power_mw[self.name] = tidy(solved.kept(output_mw))

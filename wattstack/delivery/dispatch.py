@@ -1,0 +1,82 @@
+"""Runs the batteries through the day: the policy's wish, within limits, plus reserve calls."""
+
+from wattstack.delivery.follow_plan import FollowPlan
+from wattstack.delivery.limits import Limits
+from wattstack.delivery.site import Site
+
+POLICIES = {"follow_plan": FollowPlan}
+
+
+def dispatch_batteries(site: Site) -> None:
+    storages = list(site.storages.values())
+    if not storages:
+        return
+    policies = [POLICIES[site.study.delivery.policy](site, name) for name in site.storages]
+    planned_mwh = [site.plan.soc_mwh[name].tolist() for name in site.storages]
+    limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
+    holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in storages)
+    limits_with_room = Limits(site, keep_room=True) if holds_reserve else None
+
+    for step in range(site.plan.steps.count):
+        ranges_mw = [storage.range_mw(step) for storage in storages]
+        base_mw = [_clip(p.wanted_mw(step), r) for p, r in zip(policies, ranges_mw, strict=True)]
+        free_mw = list(ranges_mw)
+        for members, renewable_mw in own_charging:
+            _share_renewables(members, renewable_mw[step], base_mw, free_mw)
+        if limits_with_room:
+            limits_with_room.fit(step, base_mw, [(min(mw, 0.0), max(mw, 0.0)) for mw in base_mw])
+        limits.fit(step, base_mw, free_mw)
+
+        shares = [1.0] * len(storages)
+        if holds_reserve:
+            calls_mw = [storage.mean_call_mw[step] for storage in storages]
+            shares = _call_shares(limits, step, base_mw, calls_mw, ranges_mw)
+        for k, storage in enumerate(storages):
+            storage.run(step, base_mw[k], shares[k], planned_mwh[k][step])
+
+    for name, storage in site.storages.items():
+        site.power_mw[name] = (storage.log[:, 2] - storage.log[:, 1]) / storage.hours
+
+
+def _clip(mw: float, range_mw: tuple[float, float]) -> float:
+    return max(range_mw[0], min(mw, range_mw[1]))
+
+
+def _call_shares(
+    limits: Limits,
+    step: int,
+    base_mw: list[float],
+    calls_mw: list[float],
+    ranges_mw: list[tuple[float, float]],
+) -> list[float]:
+    """How much of each battery's call the connections can carry. Their meters read whole steps."""
+    wanted_mw = [_clip(b + c, r) for b, c, r in zip(base_mw, calls_mw, ranges_mw, strict=True)]
+    carried_mw = list(wanted_mw)
+    limits.fit(step, carried_mw, [(min(ends), max(ends)) for ends in zip(base_mw, wanted_mw, strict=True)])
+    return [
+        1.0 if carried == wanted else _clip((carried - base) / call, (0.0, 1.0))
+        for carried, wanted, base, call in zip(carried_mw, wanted_mw, base_mw, calls_mw, strict=True)
+    ]
+
+
+def _own_charging(site: Site) -> list[tuple[list[int], list[float]]]:
+    """Leaves first: the batteries without grid charging behind a node, and its renewable power."""
+    tree = site.study.tree
+    own = {name: k for k, (name, s) in enumerate(site.storages.items()) if not s.battery.grid_charging}
+    return [
+        ([own[name] for name in tree.assets_behind(node) if name in own], site.renewable_mw(node).tolist())
+        for node in tree.leaves_first
+        if any(tree.location[name] == node for name in own)
+    ]
+
+
+def _share_renewables(
+    members: list[int], renewable_mw: float, base_mw: list[float], free_mw: list[tuple[float, float]]
+) -> None:
+    """Cut their charging to what renewables give, and share out what is left for helping."""
+    charging_mw = sum(max(0.0, -base_mw[k]) for k in members)
+    spare_mw = max(0.0, renewable_mw - charging_mw) / len(members)
+    for k in members:
+        if base_mw[k] < 0 and charging_mw > renewable_mw:
+            base_mw[k] *= renewable_mw / charging_mw
+        free_mw[k] = max(free_mw[k][0], min(base_mw[k], 0.0) - spare_mw), free_mw[k][1]

@@ -1,0 +1,19 @@
+"""Solar and wind in delivery: all they can give, unless curtailed."""
+
+from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart
+from wattstack.study.records import Delivery
+from wattstack.study.renewable import Renewable
+
+
+@DELIVERY_PARTS.handles(Renewable)
+class RenewableDelivery(DeliveryPart[Renewable]):
+    def prepare(self) -> None:
+        self.available_mw = self.settings.available_mw(self.name, self.site.actual)
+        self.site.power_mw[self.name] = self.available_mw
+        self.site.renewables.append(self.name)
+        if self.settings.curtailable:
+            self.site.curtailable.append(self.name)
+
+    def report(self, delivery: Delivery) -> None:
+        curtailed_mw = self.available_mw - self.site.power_mw[self.name]
+        delivery.assets[self.name]["curtailed_mwh"] = curtailed_mw * delivery.steps.step_hours

@@ -1,0 +1,1 @@
+"""What a plan may believe about its day: weighted paths of each uncertain series."""

@@ -1,0 +1,39 @@
+"""A day's scenarios, and what the methods that make them share."""
+
+import zlib
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from wattstack.study.arrays import Floats
+from wattstack.study.calendar import Steps
+from wattstack.study.roles import Dimension, Known, Role
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """Paths over a day and its look-ahead. A price is NaN where nothing is known of it."""
+
+    steps: Steps
+    weights: Floats
+    paths: dict[str, Floats]
+    """By series, a row per scenario."""
+    short_history: list[str] = field(default_factory=list)
+    """The series whose forecast had to fall back."""
+
+
+def draws(seed: int, series: str, day: date) -> np.random.Generator:
+    """Draws depend on these three alone, so a day is the same by itself and in a backfill."""
+    return np.random.default_rng([seed, zlib.crc32(series.encode()), day.toordinal()])
+
+
+def physical(paths: Floats, role: Role, dimension: Dimension, seen: Floats) -> Floats:
+    """Clip paths to what can happen, or has been `seen` to."""
+    if role.known is not Known.WHEN_METERED:
+        return paths
+    if not role.weather:
+        return paths if (seen < 0).any() else np.maximum(paths, 0)
+    if dimension is Dimension.POWER:
+        return np.maximum(paths, 0)
+    return np.clip(paths, 0, np.nanmax(seen, initial=1))

@@ -1,0 +1,24 @@
+"""The mean of the same clock time over recent days (Biggins §6.2.1)."""
+
+from datetime import date
+
+import numpy as np
+
+from wattstack.scenarios.past import Past
+from wattstack.study.arrays import Floats, mean_of_present
+
+
+def median_of_present(values: Floats) -> Floats:
+    """Each column's median, skipping NaN. Much quicker than numpy's own on small tables."""
+    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
+    columns = np.arange(values.shape[1])
+    medians: Floats = (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
+    return medians
+
+
+def rolling_mean(past: Past, day: date, window_days: int) -> Floats:
+    """One value per time on the clock; NaN where the window has none."""
+    recent = past.actual(day, window_days + 1)
+    # Where yesterday is not known yet, the window reaches one day further back.
+    recent[0, np.isfinite(recent[-1])] = np.nan
+    return median_of_present(recent) if past.role.spiky else mean_of_present(recent)

@@ -1,0 +1,15 @@
+"""Day-ahead settlement: position · price (Garrood eq. 28)."""
+
+from collections.abc import Iterator
+
+from wattstack.settlement.settle import SETTLEMENTS, Books
+from wattstack.study.day_ahead import DayAhead
+from wattstack.study.parts import PORTFOLIO
+from wattstack.study.records import Lines
+
+
+@SETTLEMENTS.handles(DayAhead)
+def settle_day_ahead(name: str, market: DayAhead, books: Books) -> Iterator[Lines]:
+    steps = books.plan.steps
+    sold_mwh = books.plan.bids[name].mw_by_step(steps) * steps.step_hours
+    yield Lines.of("energy", PORTFOLIO, "MWh", sold_mwh, books.actual[name, "price"])

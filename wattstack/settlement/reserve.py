@@ -1,0 +1,25 @@
+"""Reserve settlement: r · hours · price · acceptance, less what a shortfall forfeits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wattstack.settlement.settle import SETTLEMENTS, Books
+from wattstack.study.arrays import TOLERANCE, ratio
+from wattstack.study.parts import PORTFOLIO
+from wattstack.study.records import Lines
+from wattstack.study.reserve import Reserve
+
+
+@SETTLEMENTS.handles(Reserve)
+def settle_reserve(name: str, market: Reserve, books: Books) -> Iterator[Lines]:
+    steps, calls = books.plan.steps, books.delivery.calls[name]
+    price = market.block_prices(books.actual[name, "price"], steps)
+    held_mw_h = calls.held_mw * steps.step_hours * market.acceptance
+    yield Lines.of("capacity", PORTFOLIO, "MW·h", held_mw_h, price, where=np.isfinite(price))
+
+    missed_share = np.minimum(ratio(calls.shortfall_mwh, calls.called_mwh), 1)
+    forfeited_mw_h = market.penalty_factor * missed_share * held_mw_h
+    failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0)
+    # A penalty is a cost even where the price is negative.
+    yield Lines.of("penalty", PORTFOLIO, "MW·h", -forfeited_mw_h, np.abs(price), where=failed)

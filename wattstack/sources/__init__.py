@@ -1,0 +1,1 @@
+"""From files to series on the study's steps."""

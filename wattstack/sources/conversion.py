@@ -1,0 +1,62 @@
+"""Settles a series' unit, and converts its values to the stored one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wattstack.sources.samples import Samples
+from wattstack.study.arrays import Floats
+from wattstack.study.calendar import HOUR_US
+from wattstack.study.errors import InputError
+from wattstack.study.model import Study
+from wattstack.study.roles import Dimension
+from wattstack.study.units import Unit, parse_unit
+
+
+def settle_unit(study: Study, name: str, samples: Samples) -> Unit:
+    """The study's `unit`, else the source's own, else what the series' use implies."""
+    stated, uses = study.series[name].unit, study.uses_of(name)
+    unit = parse_unit(stated) if stated else samples.unit
+    if unit is None:
+        if needy := [use for use in uses if use.role.needs_unit]:
+            raise InputError(
+                f"the file does not say its unit, and that of {'.'.join(needy[0].path)} is never "
+                "assumed. Set `unit`: kW or MW for power, kWh or MWh for energy per row."
+            )
+        dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
+        unit = Unit(dimension.value, dimension)
+    for use in uses:
+        if unit.dimension not in use.role.dimensions:
+            raise InputError(
+                f"it is in {unit.text}, but {'.'.join(use.path)} needs "
+                f"{' or '.join(use.role.dimensions)}. Choose another `column`, or set `unit` "
+                "(with `scale`, if the values need it)."
+            )
+    if unit.currency not in (None, study.currency):
+        raise InputError(
+            f"it is in {unit.text}, but the study's currency is {study.currency}. Set "
+            f"`currency: {unit.currency}`, or convert the series with `scale` and `unit`."
+        )
+    other = samples.forecast_unit
+    if other and samples.unit and replace(other, text="") != replace(samples.unit, text=""):
+        raise InputError(
+            f"the values are in {samples.unit.text}, but the forecast is in {other.text}. "
+            "Choose a `column` and a `forecast_column` in the same unit."
+        )
+    return unit
+
+
+def to_stored_unit(values: Floats, unit: Unit, hours: Floats) -> Floats:
+    """Convert values that each stand for an interval of so many hours."""
+    values = values if unit.factor == 1 else values * unit.factor
+    return values / hours if unit.per_interval else values
+
+
+def converted(study: Study, name: str, samples: Samples, unit: Unit, values: Floats) -> Floats:
+    """One column of the samples: scaled, clipped, and in the stored unit."""
+    settings = study.series[name]
+    values = values if settings.scale == 1 else values * settings.scale
+    if settings.clip and settings.clip != (None, None):
+        values = np.clip(values, *settings.clip)
+    hours = (samples.end_us - samples.start_us) / HOUR_US if unit.per_interval else np.ones(1)
+    return to_stored_unit(values, unit, hours)

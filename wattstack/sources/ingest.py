@@ -1,0 +1,156 @@
+"""Prepares one series for a study: read, converted, on its steps, gaps filled, checked."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from wattstack.sources.conversion import converted, settle_unit, to_stored_unit
+from wattstack.sources.files import find_files
+from wattstack.sources.gaps import fill_gaps
+from wattstack.sources.grid import Overlaps
+from wattstack.sources.samples import Samples
+from wattstack.sources.tidy import read_samples
+from wattstack.study.arrays import Bools, Floats, Ints, carry_forward
+from wattstack.study.calendar import MINUTE_US, ONE_DAY, Steps
+from wattstack.study.consistency import out_of_range
+from wattstack.study.data import Series
+from wattstack.study.errors import InputError
+from wattstack.study.model import Study
+from wattstack.study.roles import Holes
+from wattstack.study.units import Unit
+
+# A step counts as missing below the first share of its time, and as filled below the second.
+_USABLE, _WHOLE = 0.5, 0.99
+_STEPS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """A series ready to be stored."""
+
+    series: Series
+    steps: Steps
+    fine: Samples | None
+    """Its values in the stored unit, if delivery replays them at their own resolution."""
+
+    def fine_days(self, days: list[date]) -> Iterator[tuple[date, Floats]]:
+        """A row of samples per step, for each day on which the source is finer than the steps."""
+        if (fine := self.fine) is None:
+            return
+        calendar = self.steps.calendar
+        for day in days:
+            steps, first_us = calendar.steps(day), calendar.start_us(day)
+            rows = slice(*fine.start_us.searchsorted([first_us, calendar.start_us(day + ONE_DAY)]))
+            lengths_us = fine.end_us[rows] - fine.start_us[rows]
+            if not len(lengths_us):
+                continue
+            per_step = int(np.ceil(calendar.step_us / np.quantile(lengths_us, 0.1)))
+            while calendar.step_us % per_step:
+                per_step += 1
+            if per_step > 1:
+                sample_us, count = calendar.step_us // per_step, steps.count * per_step
+                overlaps = Overlaps.of(fine.start_us, fine.end_us, first_us, sample_us, count)
+                samples = overlaps.mean(fine.value)[0].reshape(steps.count, per_step)
+                # Steps that `gaps` filled have a value but no samples.
+                empty = np.isnan(samples).all(axis=1)
+                samples[empty] = self.series.actual(steps)[empty, np.newaxis]
+                yield day, samples
+
+
+def source_digest(study: Study, name: str) -> str:
+    """Changes whenever the series' files, or its pandas data, do."""
+    settings, digest = study.series[name], hashlib.sha256()
+    if settings.data is not None:
+        digest.update(pd.util.hash_pandas_object(settings.data).to_numpy().tobytes())
+        return digest.hexdigest()
+    for path in find_files(settings.file or "", study.origin.folder):
+        try:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    return digest.hexdigest()
+
+
+def ingest(study: Study, name: str) -> Ingested:
+    """The series from the first day of history to the study's end. Raises InputError."""
+    samples = read_samples(study.series[name], study.origin.folder, study.timezone)
+    unit = settle_unit(study, name, samples)
+    steps, roles = _span(study, samples), [use.role for use in study.uses_of(name)]
+    source = converted(study, name, samples, unit, samples.value)
+    value, covered, last_row = _on_steps(samples, source, steps)
+    value[covered < _USABLE] = np.nan
+    forecast = np.full(steps.count, np.nan)
+    if samples.forecast is not None:
+        predicted = converted(study, name, samples, unit, samples.forecast)
+        forecast = _on_steps(samples, predicted, steps)[0]
+    end_us = np.where(last_row < 0, steps.time_us, samples.end_us[last_row])
+    minutes = np.where(last_row < 0, np.nan, (end_us - samples.start_us[last_row]) / MINUTE_US)
+    minutes = carry_forward(carry_forward(minutes)[::-1])[::-1]
+
+    period = _period(study, steps, np.isfinite(value))
+    holes = min((role.holes for role in roles), key=lambda h: h.value, default=Holes.KEEP)
+    value = fill_gaps(value, steps, period, holes, _long_gaps(study, name, unit, minutes))
+    filled = np.isfinite(value) & (covered < _WHOLE)
+    series = Series(unit.dimension, int(steps.time_us[0]), value, forecast, filled, minutes, end_us)
+
+    _check_range(study, name, steps.time_us[period], value[period])
+    fine = None
+    if any(role.sampled for role in roles):
+        fine = Samples(samples.start_us, samples.end_us, source, None, unit)
+        stop_us = steps.time_us[-1] + steps.calendar.step_us
+        rows = slice(*samples.start_us.searchsorted([steps.calendar.start_us(study.start), stop_us]))
+        _check_range(study, name, samples.start_us[rows], source[rows])
+    return Ingested(series, steps, fine)
+
+
+def _span(study: Study, samples: Samples) -> Steps:
+    first = study.start - study.scenarios.history_days * ONE_DAY
+    if study.end:
+        return study.calendar.steps(first, study.end)
+    furthest_us = study.calendar.start_us(study.last_day + 366 * ONE_DAY)
+    last = study.calendar.day_of(max(min(int(samples.end_us[-1]), furthest_us), 0))
+    return study.calendar.steps(first, max(last, study.start))
+
+
+def _period(study: Study, steps: Steps, present: Bools) -> slice:
+    """The steps in which a gap matters. In a live study, what has not arrived is no gap."""
+    first = int(steps.time_us.searchsorted(study.calendar.start_us(study.start)))
+    arrived = int(np.flatnonzero(present).max(initial=-1)) + 1
+    return slice(first, steps.count if study.end else max(first, arrived))
+
+
+def _on_steps(samples: Samples, values: Floats, steps: Steps) -> tuple[Floats, Floats, Ints]:
+    """Each step's mean, the share of it that has values, and its last source row."""
+    means, shares, last_rows = [], [], []
+    for first in range(0, steps.count, _STEPS_AT_ONCE):
+        first_us, count = int(steps.time_us[first]), min(_STEPS_AT_ONCE, steps.count - first)
+        cut = Overlaps.of(samples.start_us, samples.end_us, first_us, steps.calendar.step_us, count)
+        mean, covered = cut.mean(values)
+        means.append(mean)
+        shares.append(covered)
+        last_rows.append(cut.last_row())
+    return np.concatenate(means), np.concatenate(shares), np.concatenate(last_rows)
+
+
+def _long_gaps(study: Study, name: str, unit: Unit, minutes: Floats) -> Floats | str | None:
+    gaps = study.series[name].gaps
+    if gaps is None or isinstance(gaps, str):
+        return gaps
+    hours = np.nan_to_num(minutes, nan=study.step_minutes) / 60
+    return to_stored_unit(np.full(len(minutes), float(gaps)), unit, hours)
+
+
+def _check_range(study: Study, name: str, time_us: Ints, values: Floats) -> None:
+    for use in study.uses_of(name):
+        if (wrong := (values < use.role.low) | (values > use.role.high)).any():
+            row = wrong.argmax()
+            raise InputError(
+                f"it is {values[row]:g} at {study.calendar.describe(time_us[row])}, but serves as "
+                f"{'.'.join(use.path)}. {out_of_range(use)} Correct or empty the value, or "
+                "set `unit`, `scale` or `clip`."
+            )

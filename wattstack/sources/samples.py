@@ -1,0 +1,93 @@
+"""A series as its source gives it: values over intervals of any length."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from wattstack.study.arrays import Floats, Ints
+from wattstack.study.calendar import HOUR_US
+from wattstack.study.errors import InputError
+from wattstack.study.units import Unit
+
+_DAY_US = 24 * HOUR_US
+_RUN = 3
+"""So many equal distances in a row are a step, not chance."""
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Sorted intervals that do not overlap, in the source's own unit. NaN is missing."""
+
+    start_us: Ints
+    end_us: Ints
+    value: Floats
+    forecast: Floats | None
+    unit: Unit | None
+    """What the source itself says, if anything."""
+    forecast_unit: Unit | None = None
+
+
+def intervals(
+    stamp_us: Ints, stamps: Literal["start", "end"], timezone: str, place: str
+) -> tuple[Ints, Ints]:
+    """Each row's start and end, from sorted and unique stamps.
+
+    A longer distance is a hole, unless it repeats for about a day: then the step has changed.
+    """
+    if len(stamp_us) < 2:
+        raise InputError(
+            f"{place}: {len(stamp_us)} rows do not show how long a row lasts. "
+            "Give at least two, or put a constant in the study as a number."
+        )
+    direction = 1 if stamps == "start" else -1
+    ordered_us = stamp_us[::direction]
+    distance_us = direction * np.diff(ordered_us)
+    step_us = _steps(distance_us)
+    if step_us.max() > HOUR_US:
+        other_us = _by_the_clock(ordered_us, direction, timezone)
+    else:
+        other_us = ordered_us + direction * step_us
+    nearer = np.minimum if stamps == "start" else np.maximum
+    other_us[:-1] = nearer(other_us[:-1], ordered_us[1:])
+    return (stamp_us, other_us) if stamps == "start" else (other_us[::-1], stamp_us)
+
+
+def _steps(distance_us: Ints) -> Ints:
+    """The step in force at each row, the last one included."""
+    first = np.flatnonzero(np.diff(distance_us, prepend=-1))
+    length = np.diff(first, append=len(distance_us))
+    repeated = length >= _RUN
+    if not repeated.any():
+        distances_us, counts = np.unique(distance_us, return_counts=True)
+        return np.full(len(distance_us) + 1, distances_us[counts.argmax()])
+    changes, steps_us = [0], [int(distance_us[first[repeated][0]])]
+    for row, rows in zip(first[repeated].tolist(), length[repeated].tolist(), strict=True):
+        step_us = int(distance_us[row])
+        if step_us < steps_us[-1] or (step_us > steps_us[-1] and rows * step_us >= 22 * HOUR_US):
+            changes.append(row)
+            steps_us.append(step_us)
+    return np.repeat(steps_us, np.diff(changes, append=len(distance_us) + 1))
+
+
+def _by_the_clock(ordered_us: Ints, direction: int, timezone: str) -> Ints:
+    """The other end of blocks, days and months, which stretch when the clock changes."""
+    wall = pd.to_datetime(ordered_us, unit="us", utc=True).tz_convert(timezone).tz_localize(None)
+    wall_us = wall.as_unit("us").to_numpy().astype(np.int64)
+    elapsed_us = direction * np.diff(ordered_us)
+    step_us = _steps(elapsed_us)
+    other_us: Ints = ordered_us + direction * step_us
+    wall_step_us = _steps(np.abs(np.diff(wall_us)))
+    if (wall.day == 1).all() and not (wall_us % _DAY_US).any():
+        other = wall + pd.DateOffset(months=direction)
+    elif (wall_step_us[:-1] == np.abs(np.diff(wall_us))).sum() >= (
+        step_us[:-1] == elapsed_us
+    ).sum():
+        other = wall + pd.to_timedelta(direction * wall_step_us, unit="us")
+    else:
+        return other_us
+    local = other.tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
+    usable = (wall_step_us > HOUR_US) & ~local.isna()
+    other_us[usable] = local[usable].tz_convert(None).as_unit("us").to_numpy().astype(np.int64)
+    return other_us

@@ -1,0 +1,1 @@
+"""What the user describes: settings, their checks, and the calendar that they imply."""

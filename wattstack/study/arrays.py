@@ -1,0 +1,53 @@
+"""Array types and the few array helpers that every stage shares."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+# Solvers work to about 1e-7, so anything smaller than this is dust, not power or energy.
+TOLERANCE = 1e-6
+
+
+def tidy(values: Floats) -> Floats:
+    """Round away floating-point dust, and the sign of zero."""
+    return np.round(values, 9) + 0.0
+
+
+def ratio(part: Floats, whole: Floats) -> Floats:
+    """part / whole, and 0 where the whole is nothing."""
+    shares: Floats = np.divide(
+        part, whole, out=np.zeros(np.broadcast(part, whole).shape), where=whole > 1e-12
+    )
+    return shares
+
+
+def mean_of_present(values: Floats, axis: int = 0) -> Floats:
+    """The mean that skips NaN, and is NaN without a warning where nothing is left."""
+    count = np.isfinite(values).sum(axis=axis)
+    means: Floats = np.nansum(values, axis=axis) / np.where(count > 0, count, np.nan)
+    return means
+
+
+def group_means(values: Floats, group: Ints, size: int = 0) -> Floats:
+    """The mean of each group's present values; NaN for a group that has none."""
+    present = np.isfinite(values)
+    count = np.bincount(group, present, size)
+    total = np.bincount(group, np.where(present, values, 0.0), size)
+    means: Floats = total / np.where(count > 0, count, np.nan)
+    return means
+
+
+def runs(mask: Bools) -> list[tuple[int, int]]:
+    """The start and the exclusive stop of each stretch of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def carry_forward(values: Floats) -> Floats:
+    """Replace each NaN by the last value before it."""
+    last = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
+    held: Floats = values[last]
+    return held

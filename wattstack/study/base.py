@@ -1,0 +1,134 @@
+"""The base of all settings, and the value types that they share."""
+
+import re
+from datetime import date, datetime, time
+from typing import Annotated, Any, get_args
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from wattstack.study.errors import suggest
+
+
+def mistake_at(key: str | int, message: str) -> InitErrorDetails:
+    """An error that points at one key of the settings being validated."""
+    error = PydanticCustomError("worded", "{message}", {"message": message})
+    return InitErrorDetails(type=error, loc=(key,), input=None)
+
+
+def refuse(key: str | int, message: str) -> ValidationError:
+    return ValidationError.from_exception_data("settings", [mistake_at(key, message)])
+
+
+class Settings(BaseModel):
+    """A block of the study. Unknown keys are errors, and nothing changes once it is read."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    def conflicts(self) -> dict[str, str]:
+        """Settings that are each valid but do not fit together: a message by key."""
+        return {}
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_truth_values_as_numbers(cls, value: Any, info: ValidationInfo) -> Any:
+        annotation = cls.model_fields[info.field_name or ""].annotation
+        if isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
+            raise ValueError(f"{str(value).lower()} does not fit here. Give a number or a name.")
+        return value
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _word_mistakes(cls, data: Any, handler: ModelWrapValidatorHandler["Settings"]) -> Any:
+        if not isinstance(data, dict):
+            return handler(data)
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        mistakes = [
+            mistake_at(str(key), f"there is no such setting. {suggest(key, keys)}")
+            for key in data
+            if key not in keys
+        ]
+        try:
+            settings = handler({key: value for key, value in data.items() if key in keys})
+            mistakes += [mistake_at(*conflict) for conflict in settings.conflicts().items()]
+        except ValidationError as error:
+            for found in error.errors():
+                message = _word(found["type"], found["msg"], found["input"])
+                mistakes.append({**mistake_at("", message), "loc": found["loc"]})
+        if mistakes:
+            raise ValidationError.from_exception_data(cls.__name__, mistakes)
+        return settings
+
+
+def _word(kind: str, message: str, value: Any) -> str:
+    """Pydantic's complaint in our words: the value, and what would do."""
+    if kind == "worded":
+        return message
+    if kind == "value_error":
+        return message.removeprefix("Value error, ")
+    if kind == "missing":
+        return "this setting is required. Add it."
+    shown = "an empty value" if value is None else repr(value)[:60]
+    if kind in ("model_type", "dict_type"):
+        return f"{shown} does not fit here. Give settings as `key: value` pairs."
+    if kind.startswith(("float_", "int_parsing")):
+        return f"{shown} is not a number. Write it with a decimal point and no unit, like 1.5."
+    wanted = re.sub(r"^Input should", "it should", message)
+    if kind == "less_than_equal" and message.endswith(" 1"):
+        wanted += " (shares are fractions: 90 % is 0.9)"
+    return f"{shown} does not fit: {wanted[0].lower()}{wanted[1:]}."
+
+
+def _clock(value: Any) -> str:
+    text = value.strftime("%H:%M") if isinstance(value, time) else str(value).strip()
+    match = re.fullmatch(r"(\d{1,2}):([0-5]\d)(:00)?", text)
+    if not match or (int(match[1]), int(match[2])) > (24, 0):
+        raise ValueError(f'{value!r} is not a time of day. Write it like "08:00".')
+    return f"{int(match[1]):02}:{match[2]}"
+
+
+def parse_day(value: Any) -> date:
+    """A date from ISO text, or from a date or midnight of Python's."""
+    text = value.isoformat() if isinstance(value, date) else str(value).strip()
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or moment.time() != time() or not 1971 <= moment.year <= 2200:
+        raise ValueError(f"'{value}' is not a day. Write it as year-month-day, like 2024-01-31.")
+    return moment.date()
+
+
+def parse_zone(name: str) -> str:
+    """Check the name of a time zone."""
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()))
+        if not hint.startswith("Did"):
+            hint = "Give an IANA name, like Europe/Amsterdam."
+        raise ValueError(f"'{name}' is not a time zone. {hint}") from None
+    return name
+
+
+Clock = Annotated[str, BeforeValidator(_clock)]
+Day = Annotated[date, BeforeValidator(parse_day)]
+Zone = Annotated[str, AfterValidator(parse_zone)]
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+NonNegative = Annotated[float, Field(ge=0, le=1e12)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(ge=0.01, le=1)]

@@ -1,0 +1,66 @@
+"""Checks between the parts of a study whose settings are each valid."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from wattstack.study.bands import stated_numbers
+from wattstack.study.calendar import DAY_MINUTES, clock_minutes
+from wattstack.study.errors import Problem, suggest
+from wattstack.study.parts import Input
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+
+
+def consistency_problems(study: "Study") -> Iterator[Problem]:
+    for given in study.inputs:
+        yield from _stated_values(given, study.step_minutes)
+    yield from _markets(study)
+    for name in study.scenarios.errors:
+        if name not in study.uncertain_series:
+            yield Problem(
+                ("scenarios", "errors", name),
+                f"'{name}' is not a series that plans forecast. "
+                + suggest(name, study.uncertain_series),
+            )
+    for name, part in study.parts.items():
+        for path, message in part.problems(name, study):
+            yield Problem((part.section, name, *path), message)
+
+
+def out_of_range(given: Input) -> str:
+    """What a setting's role allows, for a message."""
+    role = given.role
+    if role.high == float("inf"):
+        return f"It cannot be below {role.low:g}."
+    return f"It must lie between {role.low:g} and {role.high:g} {role.dimensions[0]}."
+
+
+def _stated_values(given: Input, step_minutes: int) -> Iterator[Problem]:
+    for number in stated_numbers(given.value):
+        if not given.role.low <= number <= given.role.high:
+            yield Problem(given.path, f"{number:g} does not fit. {out_of_range(given)}")
+    for index, band in enumerate(given.value if isinstance(given.value, tuple) else ()):
+        for key, clock in (("from", band.from_), ("to", band.to)):
+            if clock_minutes(clock) % step_minutes:
+                yield Problem(
+                    (*given.path, index, key),
+                    f"{clock} falls within a step of {step_minutes} minutes. "
+                    "Move it to a step's edge, or lower `step_minutes`.",
+                )
+
+
+def _markets(study: "Study") -> Iterator[Problem]:
+    first_of: dict[str, str] = {}
+    for name, market in study.markets.items():
+        if market.only_one and first_of.setdefault(market.type, name) != name:
+            yield Problem(
+                ("markets", name),
+                f"'{first_of[market.type]}' is already the study's {market.type}. Keep one.",
+            )
+        gate = market.gate_clock()
+        if gate and clock_minutes(gate) > DAY_MINUTES + study.calendar.start_minutes:
+            yield Problem(
+                ("markets", name, "gate"),
+                f"{gate} is after the day starts, at {study.day_start}. Make it earlier.",
+            )

@@ -1,0 +1,40 @@
+"""The day-ahead market's settings."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from wattstack.study import roles
+from wattstack.study.bands import Varying
+from wattstack.study.base import Clock, Positive
+from wattstack.study.errors import Problem
+from wattstack.study.parts import Market, kind
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+
+
+@kind("day_ahead")
+class DayAhead(Market):
+    """An energy auction: one price-taking position per product for the whole portfolio."""
+
+    only_one = True
+
+    price: Annotated[Varying, roles.AUCTION_PRICE]
+    """Per MWh."""
+    product_minutes: Literal[15, 30, 60] | None = None
+    """Defaults to each day's step in the price series."""
+    gate: Clock = "12:00"
+    """When bids close, on the day before."""
+    tick_mw: Positive | None = None
+    """If set, positions are whole multiples of it."""
+
+    def gate_clock(self) -> str:
+        return self.gate
+
+    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
+        if self.product_minutes and self.product_minutes < study.step_minutes:
+            yield Problem(
+                ("product_minutes",),
+                f"{self.product_minutes} is shorter than a step. "
+                f"Set `step_minutes: {self.product_minutes}`, or remove this setting.",
+            )

@@ -1,0 +1,15 @@
+"""A load's settings."""
+
+from typing import Annotated
+
+from wattstack.study import roles
+from wattstack.study.bands import Varying
+from wattstack.study.parts import Asset, kind
+
+
+@kind("load")
+class Load(Asset):
+    """Takes what it takes."""
+
+    profile: Annotated[Varying, roles.DEMAND]
+    """Positive when consuming. A number is in MW; a series must state its unit."""

@@ -1,0 +1,146 @@
+"""The three sorts of part (connections, assets, markets), and the register of their kinds."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeVar
+
+from wattstack.study import roles
+from wattstack.study.bands import Bands, Varying
+from wattstack.study.base import Settings, refuse
+from wattstack.study.errors import Problem, suggest
+from wattstack.study.roles import Role
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+    from wattstack.study.values import Values
+
+PORTFOLIO = "portfolio"
+
+
+class Input(NamedTuple):
+    """One time-varying setting of one part."""
+
+    section: str
+    part: str
+    field: str
+    role: Role
+    value: float | str | Bands
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.part, self.field
+
+    @property
+    def path(self) -> tuple[str, str, str]:
+        return self.section, self.part, self.field
+
+
+class Caveat(NamedTuple):
+    """Something that qualifies the results."""
+
+    caveat: str
+    scope: str
+    message: str
+
+
+class Part(Settings):
+    """Something with a name in the study."""
+
+    section: ClassVar[str]
+
+    @classmethod
+    @cache
+    def roles(cls) -> dict[str, Role]:
+        """The settings that may vary in time."""
+        return {
+            name: mark
+            for name, field in cls.model_fields.items()
+            for mark in field.metadata
+            if isinstance(mark, Role)
+        }
+
+    def inputs(self, name: str) -> Iterator[Input]:
+        for field, role in self.roles().items():
+            if (value := getattr(self, field)) is not None:
+                yield Input(self.section, name, field, role, value)
+
+    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
+        """Where it does not fit the rest of the study. Paths start at its own keys."""
+        return iter(())
+
+    def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
+        """Where it does not fit its values over the study's whole period."""
+        return iter(())
+
+    def caveats(self, name: str, study: "Study") -> Iterator[Caveat]:
+        """What a reader of the results must know about it."""
+        return iter(())
+
+
+class Connection(Part):
+    """A limit on the net power of everything behind it."""
+
+    section = "connections"
+
+    parent: str | None = None
+    """The connection that this one lies behind."""
+    import_mw: Annotated[Varying | None, roles.LIMIT] = None
+    """The most that may flow in. No limit if absent."""
+    export_mw: Annotated[Varying | None, roles.LIMIT] = None
+    """The most that may flow out. No limit if absent."""
+
+    @property
+    def limited(self) -> bool:
+        return self.import_mw is not None or self.export_mw is not None
+
+
+class Asset(Part):
+    """Something that makes or takes power."""
+
+    section = "assets"
+    kinds: ClassVar[dict[str, type["Part"]]] = {}
+
+    type: str
+    """The kind of asset."""
+    at: str | None = None
+    """Its connection. May be left out when the study has at most one."""
+
+
+class Market(Part):
+    """Something that pays or charges for power."""
+
+    section = "markets"
+    kinds: ClassVar[dict[str, type["Part"]]] = {}
+    only_one: ClassVar[bool] = False
+
+    type: str
+    """The kind of market. Defaults to the market's name."""
+
+    def gate_clock(self) -> str | None:
+        """When its bids close on the day before delivery, if it takes any."""
+        return None
+
+
+Kind = TypeVar("Kind", bound=type[Asset] | type[Market])
+
+
+def kind(*names: str) -> Callable[[Kind], Kind]:
+    """Make a class of settings available as `type: <name>`."""
+
+    def register(settings: Kind) -> Kind:
+        settings.kinds.update(dict.fromkeys(names, settings))
+        return settings
+
+    return register
+
+
+def of_its_kind(sort: type[Asset] | type[Market], data: Any) -> Any:
+    """Validate a part with the class that its `type` names."""
+    if not isinstance(data, dict):
+        return data
+    name = data.get("type")
+    if name is None:
+        raise refuse("type", f"this setting is required. {suggest('', sort.kinds)}")
+    if not isinstance(name, str) or name not in sort.kinds:
+        raise refuse("type", f"'{name}' is not a known type. {suggest(name, sort.kinds)}")
+    return sort.kinds[name].model_validate(data)

@@ -1,0 +1,76 @@
+"""The largest reserve bid that a study's hardware can hold."""
+
+import math
+from typing import TYPE_CHECKING
+
+from wattstack.study.bands import stated_numbers
+from wattstack.study.battery import Battery
+from wattstack.study.load import Load
+from wattstack.study.parts import PORTFOLIO
+from wattstack.study.renewable import Renewable
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+    from wattstack.study.reserve import Reserve
+
+Bound = tuple[float, str]
+"""A size in MW, and what sets it."""
+
+
+def given_shares(reserve: "Reserve", study: "Study") -> dict[str, float]:
+    """Each battery's part of a given bid: by rated power (Garrood eq. 32)."""
+    ratings_mw = {name: reserve.rating_mw(b) for name, b in study.parts_of(Battery).items()}
+    return {name: mw / sum(ratings_mw.values()) for name, mw in ratings_mw.items()}
+
+
+def largest_bid(reserve: "Reserve", study: "Study") -> Bound:
+    """The most that batteries and connections can hold at their best moment."""
+    batteries = study.parts_of(Battery)
+    if not batteries:
+        return 0.0, "a study without a battery"
+    own = {name: _battery_bound(reserve, name, battery) for name, battery in batteries.items()}
+    if reserve.bid_mw is None:
+        return _pooled_bound(reserve, study, PORTFOLIO, own)
+    shares = given_shares(reserve, study)
+    bounds = [(mw / shares[name], limit) for name, (mw, limit) in own.items()]
+    for connection in study.connections:
+        if share := sum(shares.get(name, 0) for name in study.tree.assets_behind(connection)):
+            mw, limit = _connection_bound(reserve, study, connection)
+            bounds.append((mw / share, limit))
+    return min(bounds)
+
+
+def _battery_bound(reserve: "Reserve", name: str, battery: Battery) -> Bound:
+    available = max(stated_numbers(battery.availability), default=1.0)
+    power_mw = available * reserve.rating_mw(battery) / max(reserve.headroom_per_mw, 1)
+    hours = reserve.energy_reserve_hours * (1 / battery.efficiency_out + battery.efficiency_in)
+    energy_mw = (battery.ceiling_mwh - battery.floor_mwh) / hours if hours else math.inf
+    return min(
+        (power_mw, f"the power of '{name}' at {reserve.headroom_per_mw:g} MW of headroom per MW"),
+        (energy_mw, f"the energy of '{name}' for {reserve.energy_reserve_hours:g} hours each way"),
+    )
+
+
+def _connection_bound(reserve: "Reserve", study: "Study", name: str) -> Bound:
+    connection = study.connections[name]
+    import_mw = max(stated_numbers(connection.import_mw), default=math.inf)
+    export_mw = max(stated_numbers(connection.export_mw), default=math.inf)
+    behind = set(study.tree.assets_behind(name))
+    room_mw = (import_mw + export_mw) / 2
+    # Only a load can lend export room for long, and only a renewable import room.
+    if not behind & set(study.parts_of(Load)):
+        room_mw = min(room_mw, export_mw)
+    if not behind & set(study.parts_of(Renewable)):
+        room_mw = min(room_mw, import_mw)
+    per_mw = reserve.connection_room_per_mw
+    return room_mw / per_mw if per_mw else math.inf, f"the connection '{name}'"
+
+
+def _pooled_bound(reserve: "Reserve", study: "Study", node: str, own: dict[str, Bound]) -> Bound:
+    bounds = [own[name] for name in study.tree.assets_at(node) if name in own]
+    bounds += [_pooled_bound(reserve, study, child, own) for child in study.tree.children(node)]
+    bounds = [bound for bound in bounds if bound[1]]
+    pooled = sum(mw for mw, _ in bounds), " with ".join(limit for _, limit in bounds[:3])
+    if node == PORTFOLIO or not bounds:
+        return pooled
+    return min(pooled, _connection_bound(reserve, study, node))

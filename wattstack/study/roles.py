@@ -1,0 +1,69 @@
+"""What a time-varying setting stands for: its unit, its range, and when it becomes known."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+
+
+class Dimension(StrEnum):
+    """What a series measures. The value is the unit in which it is stored."""
+
+    POWER = "MW"
+    SHARE = "pu"
+    ENERGY_PRICE = "per MWh"
+    RESERVE_PRICE = "per MW per hour"
+    FREQUENCY = "Hz"
+
+
+class Known(Enum):
+    """When a series' value for a step is published."""
+
+    AHEAD = auto()  # before any gate
+    AT_AUCTION = auto()  # after the day's gate, before the next day's
+    WHEN_METERED = auto()  # as its interval ends
+    AFTERWARDS = auto()  # too late for any plan
+
+
+class Holes(Enum):
+    """What is done about a short gap."""
+
+    HOLD = auto()
+    INTERPOLATE = auto()
+    KEEP = auto()
+
+
+@dataclass(frozen=True)
+class Role:
+    """Marks a setting as one that takes a number, a series' name or time bands."""
+
+    dimensions: tuple[Dimension, ...]
+    """What it may measure. The first is assumed, unless `needs_unit`."""
+    known: Known
+    holes: Holes = Holes.HOLD
+    low: float = -math.inf
+    high: float = math.inf
+    needs_unit: bool = False
+    weather: bool = False
+    """Errors scale with the value, which lies between nothing and the capacity."""
+    spiky: bool = False
+    """Forecast by medians."""
+    sampled: bool = False
+    """Replayed at its own resolution, however fine."""
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether a plan needs scenarios of it."""
+        return self.known in (Known.AT_AUCTION, Known.WHEN_METERED)
+
+
+AUCTION_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION)
+SETTLEMENT_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS)
+RESERVE_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AT_AUCTION, Holes.KEEP, spiky=True)
+ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD)
+WEATHER = Role(
+    (Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, Holes.INTERPOLATE, weather=True
+)
+DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
+LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0)
+SHARE = Role((Dimension.SHARE,), Known.AHEAD, low=0, high=1)
+FREQUENCY = Role((Dimension.FREQUENCY,), Known.AFTERWARDS, Holes.KEEP, 45, 55, sampled=True)

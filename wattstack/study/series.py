@@ -1,0 +1,72 @@
+"""Where a series comes from, and how to read it."""
+
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from wattstack.study import units
+from wattstack.study.base import Settings, Zone
+
+
+def _gaps(value: Any) -> Any:
+    if value is None or value == "previous_week":
+        return value
+    if not isinstance(value, int | float) or value != value or abs(value) == float("inf"):
+        raise ValueError(f"{value!r} is no way to fill gaps. Give `previous_week` or a number.")
+    return value
+
+
+def _text(value: Any) -> Any:
+    return value if value is None or isinstance(value, dict | list) else str(value)
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+
+
+class SeriesSettings(Settings):
+    """One column of values in time."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    file: Text | None = None
+    """A path relative to the study file. It may be a glob."""
+    data: SkipJsonSchema[pd.Series | pd.DataFrame | None] = Field(None, exclude=True, repr=False)
+    """From Python, instead of a file: pandas data indexed by time."""
+    column: Text | None = None
+    """Needed only where several could be meant."""
+    where: dict[Text, Text] = Field(default_factory=dict)
+    """Keeps the rows with these values, in files that stack several series."""
+    forecast_column: Text | None = None
+    """A forecast, assumed known at the first gate of the day before."""
+    unit: Text | None = None
+    """Else the header's; else per MWh, per MW per hour, Hz or per unit. Never a load's."""
+    scale: float = 1
+    """Multiplies the values."""
+    clip: tuple[float | None, float | None] | None = None
+    """`[low, high]`, in the series' unit, after `scale`."""
+    timezone: Zone | None = None
+    """The zone of times that carry no offset. Defaults to the study's."""
+    stamps: Literal["start", "end"] = "start"
+    """Which end of its interval a time marks."""
+    gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
+    """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
+    made_up: bool = False
+    """Marks generated data, so that every result made with it says so."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_pandas(cls, data: Any) -> Any:
+        return {"data": data} if isinstance(data, pd.Series | pd.DataFrame) else data
+
+    def conflicts(self) -> dict[str, str]:
+        found = {}
+        if (self.file is None) == (self.data is None):
+            found["file"] = "give one `file` to read the series from."
+        if self.unit is not None and units.parse_unit(self.unit) is None:
+            found["unit"] = f"'{self.unit}' is not a known unit. Try {units.EXAMPLES}."
+        low, high = self.clip or (None, None)
+        if low is not None and high is not None and low > high:
+            found["clip"] = f"{low:g} is above {high:g}. Write [low, high]."
+        return found
