@@ -1,0 +1,1 @@
+"""Dagster assets and checks, a file per stage: read, call one function, write, report."""

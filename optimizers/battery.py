@@ -62,7 +62,9 @@ class BatteryPlan(PlanPart[Battery]):
         def most_mw(day: Day) -> Floats:
             return self._availability(day) * rating_mw * self.settings.trade
 
-        return self.model.variables(self.label(what), self.portfolio.steps, 0, most_mw, flexible=True)
+        return self.model.variables(
+            self.label(what), self.portfolio.steps, 0, most_mw, flexible=True
+        )
 
     def _add_energy_balance(self) -> None:
         """soc[t] = soc[t−1]·(1 − self_discharge·Δ) + Δ·(η_c·charge − discharge/η_d)
@@ -80,7 +82,9 @@ class BatteryPlan(PlanPart[Battery]):
             left_alone_mwh = self._start_mwh(day) * self.kept_share ** np.arange(1, steps + 1)
             return np.minimum(battery.floor_mwh, left_alone_mwh)
 
-        start = model.variables(self.label("start"), 1, self._start_mwh, self._start_mwh, flexible=True)
+        start = model.variables(
+            self.label("start"), 1, self._start_mwh, self._start_mwh, flexible=True
+        )
         self.soc_mwh = model.variables(
             self.label("soc"), steps, lowest_mwh, battery.ceiling_mwh, flexible=True
         )
@@ -164,7 +168,9 @@ class BatteryPlan(PlanPart[Battery]):
         for name in tree.assets_behind(node):
             if name in portfolio.stores and not portfolio.stores[name].settings.grid_charging:
                 spare_mw = spare_mw - portfolio.stores[name].charge_mw
-        self.model.require(self.label("own_charging"), spare_mw, low=lambda day: -spare.given_mw(day))
+        self.model.require(
+            self.label("own_charging"), spare_mw, low=lambda day: -spare.given_mw(day)
+        )
 
     def _add_cuts(self) -> None:
         """A step goes one way, so either way alone must fit the power and the window."""

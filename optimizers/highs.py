@@ -121,7 +121,9 @@ class Relaxation:
 
     def _add_rows(self, rows: Rows, low: Floats, high: Floats) -> None:
         start, column, coefficient = rows
-        self._check(self.highs.addRows(len(low), low, high, len(column), start, column, coefficient))
+        self._check(
+            self.highs.addRows(len(low), low, high, len(column), start, column, coefficient)
+        )
 
     @staticmethod
     def _check(status: highspy.HighsStatus) -> None:

@@ -9,9 +9,10 @@ import numpy as np
 
 from wattstack.optimizers.model import Day, Model, Numbers, Rule, Valued, numbers_for
 from wattstack.study.arrays import Bools, Floats, Ints
+from wattstack.study.errors import OperationError
 
 
-class SolverError(RuntimeError):
+class SolverError(OperationError):
     """The solver failed. No day is ever filled with zeros instead."""
 
 

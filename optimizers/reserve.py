@@ -120,4 +120,6 @@ class ReservePlan(PlanPart[Reserve]):
         first_step = self.first_step[:kept]
         asked = reserve.block_prices(outlook.get(self.name, "bid_price", np.nan), outlook.steps)
         expected = self._expected_price(solved.day)
-        plan.bids[self.name] = Bids(first_step, tidy(mw), asked[first_step], tidy(expected[first_step]))
+        plan.bids[self.name] = Bids(
+            first_step, tidy(mw), asked[first_step], tidy(expected[first_step])
+        )

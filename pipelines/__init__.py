@@ -1,0 +1,1 @@
+"""What starts work: Dagster definitions, runs, and the command line."""

@@ -1,0 +1,1 @@
+"""DuckDB: the schema, transactions, and the KPIs and checks in SQL."""

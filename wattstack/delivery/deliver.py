@@ -41,5 +41,7 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
         flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))
         low_mw, high_mw = site.limits_mw(node)
         over_mw = np.maximum(low_mw - flow_mw, flow_mw - high_mw)
-        delivery.overload_mwh[node] = np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
+        delivery.overload_mwh[node] = (
+            np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
+        )
     return delivery

@@ -52,26 +52,38 @@ def _call_shares(
     """How much of each battery's call the connections can carry. Their meters read whole steps."""
     wanted_mw = [_clip(b + c, r) for b, c, r in zip(base_mw, calls_mw, ranges_mw, strict=True)]
     carried_mw = list(wanted_mw)
-    limits.fit(step, carried_mw, [(min(ends), max(ends)) for ends in zip(base_mw, wanted_mw, strict=True)])
+    limits.fit(
+        step, carried_mw, [(min(ends), max(ends)) for ends in zip(base_mw, wanted_mw, strict=True)]
+    )
     return [
         1.0 if carried == wanted else _clip((carried - base) / call, (0.0, 1.0))
-        for carried, wanted, base, call in zip(carried_mw, wanted_mw, base_mw, calls_mw, strict=True)
+        for carried, wanted, base, call in zip(
+            carried_mw, wanted_mw, base_mw, calls_mw, strict=True
+        )
     ]
 
 
 def _own_charging(site: Site) -> list[tuple[list[int], list[float]]]:
     """Leaves first: the batteries without grid charging behind a node, and its renewable power."""
     tree = site.study.tree
-    own = {name: k for k, (name, s) in enumerate(site.storages.items()) if not s.battery.grid_charging}
+    own = {
+        name: k for k, (name, s) in enumerate(site.storages.items()) if not s.battery.grid_charging
+    }
     return [
-        ([own[name] for name in tree.assets_behind(node) if name in own], site.renewable_mw(node).tolist())
+        (
+            [own[name] for name in tree.assets_behind(node) if name in own],
+            site.renewable_mw(node).tolist(),
+        )
         for node in tree.leaves_first
         if any(tree.location[name] == node for name in own)
     ]
 
 
 def _share_renewables(
-    members: list[int], renewable_mw: float, base_mw: list[float], free_mw: list[tuple[float, float]]
+    members: list[int],
+    renewable_mw: float,
+    base_mw: list[float],
+    free_mw: list[tuple[float, float]],
 ) -> None:
     """Cut their charging to what renewables give, and share out what is left for helping."""
     charging_mw = sum(max(0.0, -base_mw[k]) for k in members)

@@ -76,7 +76,9 @@ class Limits:
             # Those that push the wrong way yield before any other helps.
             idle = [(max(low, min(0.0, high)),) * 2 for low, high in ranges_mw]
             for ends in (idle, ranges_mw):
-                free_mw = [max(0.0, way * (e[way > 0] - p)) for e, p in zip(ends, power_mw, strict=True)]
+                free_mw = [
+                    max(0.0, way * (e[way > 0] - p)) for e, p in zip(ends, power_mw, strict=True)
+                ]
                 for k, mw in _moves(node, step, power_mw, free_mw, way, needed_mw).items():
                     power_mw[k] += way * mw
                     needed_mw -= mw

@@ -14,7 +14,9 @@ class ReserveDelivery(DeliveryPart[Reserve]):
         site, reserve, steps = self.site, self.settings, self.site.plan.steps
         self.price = reserve.block_prices(site.actual[self.name, "price"], steps)
         self.taken = reserve.clears(self.name, self.price, site.actual)
-        self.frequency_hz = site.actual.get(self.name, "frequency", NOMINAL_HZ).reshape(steps.count, -1)
+        self.frequency_hz = site.actual.get(self.name, "frequency", NOMINAL_HZ).reshape(
+            steps.count, -1
+        )
         response = np.nan_to_num(reserve.response(self.frequency_hz))
         self.called_mwh: dict[str, Floats] = {}
         for battery, storage in site.storages.items():

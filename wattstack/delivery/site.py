@@ -44,7 +44,9 @@ class Site:
 
     def limits_mw(self, node: str) -> tuple[Floats, Floats]:
         """The lowest and the highest net power."""
-        return -self.actual.get(node, "import_mw", np.inf), self.actual.get(node, "export_mw", np.inf)
+        return -self.actual.get(node, "import_mw", np.inf), self.actual.get(
+            node, "export_mw", np.inf
+        )
 
     def limits_with_room_mw(self, node: str) -> tuple[Floats, Floats]:
         """The same, less what reserves need kept free."""

@@ -1,0 +1,1 @@
+"""Example studies, and the made-up data that lets them run as they are."""

@@ -26,7 +26,7 @@ class History:
             for name, role in study.uncertain_series.items()
         }
         # Not cut at the study's end, so that moving it leaves the choice of error days alone.
-        self.span_days = 1 + -(-study.plan.look_ahead_hours // 23)
+        self.span_days = 1 + study.look_ahead_days
         self._points: dict[tuple[str, date], Floats] = {}
 
     def scenarios(self, day: date) -> Scenarios:

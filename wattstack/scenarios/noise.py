@@ -43,7 +43,9 @@ class Noise(Perfect):
     def _offsets(self, name: str, steps: Steps) -> Floats:
         """Standard normal draws. A step's is the same in every horizon that holds it."""
         settings, lengths = self.study.scenarios, steps.day_lengths
-        days = [draws(settings.seed, name, steps.day + k * ONE_DAY) for k in range(len(lengths) + 1)]
+        days = [
+            draws(settings.seed, name, steps.day + k * ONE_DAY) for k in range(len(lengths) + 1)
+        ]
         if settings.offset == "random":
             return np.concatenate([days[k].standard_normal(n) for k, n in enumerate(lengths)])
         at_midnight = [day.standard_normal() for day in days]

@@ -103,7 +103,9 @@ def ingest(study: Study, name: str) -> Ingested:
     if any(role.sampled for role in roles):
         fine = Samples(samples.start_us, samples.end_us, source, None, unit)
         stop_us = steps.time_us[-1] + steps.calendar.step_us
-        rows = slice(*samples.start_us.searchsorted([steps.calendar.start_us(study.start), stop_us]))
+        rows = slice(
+            *samples.start_us.searchsorted([steps.calendar.start_us(study.start), stop_us])
+        )
         _check_range(study, name, samples.start_us[rows], source[rows])
     return Ingested(series, steps, fine)
 

@@ -94,6 +94,22 @@ class Battery(Asset):
         """What self-discharge leaves of the stored energy after a step."""
         return 1 - self.self_discharge_per_hour * step_hours
 
+    def facts(self) -> dict[str, float | None]:
+        cycles = self.cycles_per_week
+        return {
+            "energy_mwh": self.energy_mwh,
+            "charge_mw": self.max_charge_mw,
+            "discharge_mw": self.max_discharge_mw,
+            "charge_efficiency": self.efficiency_in,
+            "discharge_efficiency": self.efficiency_out,
+            "floor_mwh": self.floor_mwh,
+            "ceiling_mwh": self.ceiling_mwh,
+            "start_mwh": self.start_mwh(None),
+            "weekly_mwh": None if cycles is None else cycles * self.energy_mwh,
+            "wear_cost_per_mwh": self.wear_cost_per_mwh,
+            "self_discharge_per_hour": self.self_discharge_per_hour,
+        }
+
     def conflicts(self) -> dict[str, str]:
         found = {}
         if not (self.max_charge_mw and self.max_discharge_mw):

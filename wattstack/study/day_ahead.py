@@ -31,6 +31,9 @@ class DayAhead(Market):
     def gate_clock(self) -> str:
         return self.gate
 
+    def facts(self) -> dict[str, float | None]:
+        return {"increment_mw": self.tick_mw}
+
     def problems(self, name: str, study: "Study") -> Iterator[Problem]:
         if self.product_minutes and self.product_minutes < study.step_minutes:
             yield Problem(

@@ -17,6 +17,10 @@ class InputError(ValueError):
         return "\n".join(self.args)
 
 
+class OperationError(RuntimeError):
+    """Work failed through no fault of the input, in a way that needs no traceback."""
+
+
 class Problem(NamedTuple):
     """A mistake at a key of the study."""
 

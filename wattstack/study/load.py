@@ -13,3 +13,6 @@ class Load(Asset):
 
     profile: Annotated[Varying, roles.DEMAND]
     """Positive when consuming. A number is in MW; a series must state its unit."""
+
+    def facts(self) -> dict[str, float | None]:
+        return {"consumes": 1}

@@ -200,6 +200,11 @@ class Study(Settings):
     def look_ahead_steps(self) -> int:
         return self.plan.look_ahead_hours * 60 // self.step_minutes
 
+    @property
+    def look_ahead_days(self) -> int:
+        """The most days that a look-ahead can reach into: one may have only 23 hours."""
+        return -(-self.plan.look_ahead_hours // 23)
+
     def horizon(self, day: date) -> Steps:
         """The day and its look-ahead, cut at the study's end."""
         count = self.calendar.steps(day).count + self.look_ahead_steps

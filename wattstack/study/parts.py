@@ -64,6 +64,10 @@ class Part(Settings):
             if (value := getattr(self, field)) is not None:
                 yield Input(self.section, name, field, role, value)
 
+    def facts(self) -> dict[str, float | None]:
+        """The numbers that KPIs and checks need, stored beside the results."""
+        return {}
+
     def problems(self, name: str, study: "Study") -> Iterator[Problem]:
         """Where it does not fit the rest of the study. Paths start at its own keys."""
         return iter(())

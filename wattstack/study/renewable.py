@@ -41,6 +41,9 @@ class Renewable(Asset):
     def _is_power(self, values: "Values") -> bool:
         return isinstance(self.profile, str) and values.dimensions[self.profile] is Dimension.POWER
 
+    def facts(self) -> dict[str, float | None]:
+        return {"produces": 1}
+
     def conflicts(self) -> dict[str, str]:
         wrong = [value for value in stated_numbers(self.profile) if not 0 <= value <= 1]
         return {"profile": f"{value:g} is not per unit. Give 0 to 1." for value in wrong}

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from wattstack.study import roles
 from wattstack.study.arrays import TOLERANCE, Bools, Floats, Ints, group_means
 from wattstack.study.bands import Varying, stated_numbers
-from wattstack.study.base import Clock, Fraction, NonNegative, Positive
+from wattstack.study.base import Clock, Fraction, NonNegative
 from wattstack.study.battery import Battery
 from wattstack.study.calendar import DAY_MINUTES, Steps
 from wattstack.study.errors import Problem
@@ -110,6 +110,9 @@ class Reserve(Market):
         if self.cleared_mw is None:
             return cap_mw
         return np.minimum(cap_mw, self.max_share * values[name, "cleared_mw"])
+
+    def facts(self) -> dict[str, float | None]:
+        return {"increment_mw": self.increment_mw, "min_mw": self.min_mw}
 
     def conflicts(self) -> dict[str, str]:
         found = {}

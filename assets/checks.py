@@ -1,0 +1,63 @@
+"""Asset checks. They cover every current day: Dagster's checks per partition fail in ranged runs."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from wattstack.assets.binding import Binding
+from wattstack.engine.freshness import review
+from wattstack.engine.inputs import current_basis
+from wattstack.report.figures import markdown
+from wattstack.study.calendar import describe_days
+from wattstack.warehouse.checks import Check, all_checks
+
+
+def asset_checks(binding: Binding) -> list[dg.AssetChecksDefinition]:
+    by_asset: dict[str, list[Check]] = {}
+    for check in all_checks():
+        by_asset.setdefault(check.asset, []).append(check)
+    recomputed = [_recomputed(binding, asset, checks) for asset, checks in by_asset.items()]
+    return [*recomputed, _freshness(binding)]
+
+
+def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetChecksDefinition:
+    key = binding.key(asset)
+    specs = [dg.AssetCheckSpec(c.name, asset=key, description=c.description) for c in checks]
+
+    @dg.multi_asset_check(name=f"{binding.name}__{asset}__checks", specs=specs, can_subset=True)
+    def evaluate(context: dg.AssetCheckExecutionContext) -> Iterator[dg.AssetCheckResult]:
+        study, warehouse = binding.study, binding.warehouse
+        selected = {check_key.name for check_key in context.selected_asset_check_keys}
+        for check in checks:
+            if check.name not in selected:
+                continue
+            breaches = check.breaches(
+                warehouse, current_basis(study, warehouse), study.step_minutes / 60
+            )
+            days = describe_days(sorted(set(breaches["day"].dt.date)))
+            yield dg.AssetCheckResult(
+                asset_key=key,
+                check_name=check.name,
+                passed=breaches.empty,
+                description=None if breaches.empty else f"Broken on {days}.",
+                metadata={}
+                if breaches.empty
+                else {"breaches": dg.MetadataValue.md(markdown(breaches.head(20)))},
+            )
+
+    return evaluate
+
+
+def _freshness(binding: Binding) -> dg.AssetChecksDefinition:
+    @dg.asset_check(asset=binding.key("kpis"), name="no_stale_days")
+    def evaluate() -> dg.AssetCheckResult:
+        """Every stored day still matches the study, its data and the day before it."""
+        stale = review(binding.study, binding.warehouse).stale
+        return dg.AssetCheckResult(
+            passed=not stale,
+            severity=dg.AssetCheckSeverity.WARN,
+            description=f"Stale, and left out: {describe_days(stale, most=50)}." if stale else None,
+            metadata={"stale_days": len(stale)},
+        )
+
+    return evaluate

@@ -1,0 +1,36 @@
+"""The KPIs asset."""
+
+from typing import Any
+
+import dagster as dg
+
+from wattstack.assets.binding import Binding
+from wattstack.engine.summary import summarise
+from wattstack.report.figures import kpis_by_year, markdown
+from wattstack.study.parts import PORTFOLIO
+from wattstack.warehouse.tables import read_frame, table_query
+
+
+def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
+    def materialise() -> dg.MaterializeResult[None]:
+        review = summarise(binding.study, binding.warehouse)
+        kpis, caveats = (read_frame(binding.warehouse, table_query(t)) for t in ("kpis", "caveats"))
+        incomes = kpis[(kpis["scope"] == PORTFOLIO) & (kpis["kpi"] == "income")]
+        metadata: dict[str, Any] = {
+            f"income {year}": round(value, 2)
+            for year, value in zip(incomes["year"], incomes["value"], strict=True)
+        }
+        metadata |= {
+            "currency": binding.study.currency,
+            "stale_days": len(review.stale),
+            "kpis": dg.MetadataValue.md(markdown(kpis_by_year(kpis))),
+            "caveats": dg.MetadataValue.md(markdown(caveats[["message"]])),
+        }
+        return dg.MaterializeResult(metadata=metadata)
+
+    asset: dg.AssetsDefinition = binding.asset(
+        binding.key("kpis"),
+        description="Each calendar year's figures, over the days that are settled and not stale.",
+        deps=[binding.key("ledger")],
+    )(materialise)
+    return asset

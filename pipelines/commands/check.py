@@ -1,0 +1,21 @@
+"""`wattstack check`."""
+
+from pathlib import Path
+
+from wattstack.engine.caveats import study_caveats
+from wattstack.engine.inputs import load_inputs
+from wattstack.pipelines.commands import screen
+from wattstack.study.loader import load_study
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.series import describe_series
+
+
+def check(path: Path) -> None:
+    study, scratch = load_study(path), Warehouse()
+    load_inputs(study, scratch)
+    print(f"{path} is valid: {len(study.days)} days, from {study.start} to {study.last_day}.")
+    if study.series:
+        series = describe_series(scratch, study.calendar).round(3).astype(object).fillna("")
+        print()
+        screen.show_table(series, right=series.columns[4:])
+    screen.show_caveats(caveat.message for caveat in study_caveats(study))

@@ -1,0 +1,47 @@
+"""`wattstack export` and `wattstack sql`."""
+
+import sys
+from pathlib import Path
+
+import pyarrow as pa
+
+from wattstack.engine.home import Home
+from wattstack.engine.inputs import results_are_current
+from wattstack.pipelines.commands import screen
+from wattstack.report.files import write_csv, write_table
+from wattstack.study.loader import load_study
+from wattstack.warehouse.tables import read_only_query, table_query
+
+_MOST_ROWS_AS_TABLE = 2000
+
+
+def export(home: Path | None, path: Path, table: str, output: str) -> None:
+    write(_query(home, path, table_query(table)), output)
+
+
+def sql(home: Path | None, path: Path, query: str, output: str) -> None:
+    rows = _query(home, path, query)
+    if output == "-" and sys.stdout.isatty() and rows.num_rows <= _MOST_ROWS_AS_TABLE:
+        frame = rows.to_pandas()
+        screen.show_table(frame, right=frame.select_dtypes("number").columns)
+    else:
+        write(rows, output)
+
+
+def write(rows: pa.Table, output: str) -> None:
+    if output == "-":
+        write_csv(rows, sys.stdout.buffer)
+    else:
+        write_table(rows, Path(output))
+        screen.say(f"Wrote {rows.num_rows:,} rows to {output}.")
+
+
+def _query(home: Path | None, path: Path, query: str) -> pa.Table:
+    study = load_study(path)
+    warehouse = Home.at(home).results(study)
+    if not results_are_current(study, warehouse):
+        screen.say(
+            f"Warning: the study or its data has changed since these results were made. "
+            f"`wattstack run {path}` brings them up to date."
+        )
+    return read_only_query(warehouse, query)

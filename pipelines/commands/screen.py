@@ -1,0 +1,59 @@
+"""Results on standard output; progress and warnings on standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+
+import pandas as pd
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from wattstack.engine.run import Progress
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def show_table(frame: pd.DataFrame, right: Iterable[str] = (), title: str = "") -> None:
+    """Cells are shown as they are: none is cut short or read as markup."""
+    table, right = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), set(right)
+    for name in frame.columns:
+        table.add_column(Text(name), justify="right" if name in right else "left", overflow="fold")
+    for row in frame.itertuples(index=False):
+        table.add_row(*(Text(str(cell)) for cell in row))
+    if title:
+        print(f"{title}\n")
+    Console(width=None if sys.stdout.isatty() else 400).print(table)
+
+
+def show_caveats(messages: Iterable[str]) -> None:
+    if messages := list(messages):
+        print("\nCaveats", *(f"- {message}" for message in messages), sep="\n")
+
+
+@contextmanager
+def progress_bars(stages: Iterable[str], days: int) -> Iterator[Progress]:
+    """A bar per stage on a terminal, and elsewhere a line as each stage ends."""
+    console = Console(stderr=True)
+    columns = ("{task.description}", progress.BarColumn(), progress.MofNCompleteColumn(), "days")
+    bars = progress.Progress(
+        *columns,
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+        console=console,
+        disable=not console.is_terminal,
+        refresh_per_second=4,
+    )
+    tasks = {stage: bars.add_task(stage, total=days, start=False) for stage in stages}
+
+    def advance(stage: str, day: date) -> None:
+        bars.start_task(tasks[stage])
+        bars.advance(tasks[stage])
+        if bars.disable and bars.tasks[tasks[stage]].finished:
+            say(f"{stage}: {days}/{days} days")
+
+    with bars:
+        yield advance

@@ -1,0 +1,66 @@
+"""`wattstack ui`."""
+
+import os
+import re
+import socket
+import sys
+from pathlib import Path
+
+from wattstack.engine.home import Home, slug
+from wattstack.examples.catalogue import write_demo
+from wattstack.pipelines.commands import screen
+from wattstack.pipelines.definitions import require_distinct_names
+from wattstack.pipelines.instance import open_instance
+from wattstack.study.errors import InputError
+from wattstack.study.loader import load_study
+
+HOST = "127.0.0.1"
+
+
+def ui(home_path: Path | None, given: list[Path], port: int) -> None:
+    home = Home.at(home_path)
+    paths = [found for path in given for found in _studies_at(path)]
+    paths = paths or _studies_in(Path()) or [write_demo(home.folder("demo"))]
+    studies = [load_study(path) for path in {path.resolve(): path for path in paths}.values()]
+    require_distinct_names(studies)
+    _require_free(port)
+    for study in studies:
+        home.warehouse(study)
+    open_instance(home, [slug(study.name) for study in studies]).dispose()
+    os.environ["WATTSTACK_HOME"] = str(home.path)
+    os.environ["WATTSTACK_STUDIES"] = os.pathsep.join(str(study.origin.path) for study in studies)
+    screen.say(
+        f"Showing {', '.join(s.name for s in studies)} at http://{HOST}:{port}. Ctrl-C stops it."
+    )
+    # From Dagster's own folder, so that no file of the user's is imported or read as its settings.
+    os.chdir(home.folder("dagster"))
+    command = [sys.executable, "-m", "dagster", "dev", "-m", "wattstack.pipelines.workspace"]
+    os.execv(sys.executable, [*command, "--host", HOST, "--port", str(port)])
+
+
+def _studies_at(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if found := _studies_in(path):
+        return found
+    raise InputError(f"{path}: this folder holds no study. `wattstack init` writes one.")
+
+
+def _studies_in(folder: Path) -> list[Path]:
+    """A folder may hold other YAML files too."""
+    return sorted(
+        path
+        for path in folder.iterdir()
+        if path.suffix in (".yaml", ".yml")
+        and path.is_file()
+        and re.search(rb"""(^|[{,])\s*["']?markets["']?\s*:""", path.read_bytes(), re.M)
+    )
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise InputError(
+            f"--port: {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another."
+        ) from None

@@ -1,0 +1,61 @@
+"""Dagster's SQLite event log, made cheap enough for runs of thousands of partitions.
+
+The stock class builds an engine and commits twice for every event, which costs far more than
+solving the days. This one writes the same rows to the same files. It relies on private API, so
+Dagster's version is capped, and a test compares the two.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from dagster import DagsterEventType, EventLogEntry
+from dagster._core.storage.event_log import SqliteEventLogStorage
+from dagster._core.storage.event_log.schema import SqlEventLogStorageTable
+from dagster._core.storage.sqlite import SQLITE_BUSY_TIMEOUT_SECONDS
+from sqlalchemy import Connection, Engine, NullPool, create_engine
+
+_BATCHED = (DagsterEventType.ASSET_MATERIALIZATION, DagsterEventType.ASSET_MATERIALIZATION_PLANNED)
+
+
+@lru_cache(maxsize=16)
+def _engine(address: str) -> Engine:
+    """Kept for its compiled statements. It pools no connection, so no file stays open."""
+    timeout = {"timeout": SQLITE_BUSY_TIMEOUT_SECONDS}
+    return create_engine(address, poolclass=NullPool, connect_args=timeout)
+
+
+class BatchedEventLog(SqliteEventLogStorage):
+    @classmethod
+    def from_config_value(cls, inst_data: Any, config_value: Any) -> "BatchedEventLog":
+        return cls(inst_data=inst_data, **config_value)
+
+    @contextmanager
+    def _connect(self, shard: str) -> Iterator[Connection]:
+        with self._db_lock:
+            engine = _engine(self.conn_string_for_shard(shard))
+            if shard not in self._initialized_dbs:
+                self._initdb(engine)
+                self._initialized_dbs.add(shard)
+            with engine.begin() as connection:
+                yield connection
+
+    def store_event_batch(self, events: Sequence[EventLogEntry]) -> None:
+        runs = {event.run_id for event in events}
+        if len(runs) != 1 or any(event.dagster_event_type not in _BATCHED for event in events):
+            super().store_event_batch(events)
+            return
+        table, rows = SqlEventLogStorageTable, [self._event_to_row(event) for event in events]
+        with self.run_connection(runs.pop()) as connection:
+            connection.execute(table.insert(), rows)
+        with self.index_connection() as connection:
+            numbering = table.insert().returning(table.c.id, sort_by_parameter_order=True)
+            numbers = connection.execute(numbering, rows).scalars().all()
+        self.store_asset_event_tags(events, numbers)
+        # An asset's record holds only its newest event of each type.
+        newest = {
+            (row["asset_key"], row["dagster_event_type"]): index for index, row in enumerate(rows)
+        }
+        for index in sorted(newest.values()):
+            self.store_asset_event(events[index], numbers[index])

@@ -1,0 +1,49 @@
+"""The Dagster instance in a home."""
+
+import json
+import os
+from collections.abc import Iterable
+
+import dagster as dg
+from filelock import FileLock
+
+from wattstack.engine.home import Home
+from wattstack.report.files import write_whole
+
+_OURS = "# Written by wattstack on every start. Remove this line to keep changes of your own."
+_SETTINGS = """
+telemetry:
+  enabled: false
+event_log_storage:
+  module: wattstack.pipelines.event_log
+  class: BatchedEventLog
+  config:
+    base_dir: {runs}
+# One run of a study at a time, so that the runs of a backfill carry the state in order.
+concurrency:
+  pools:
+    granularity: run
+    default_limit: 1
+"""
+
+
+def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
+    """Also sets the environment, for this process and for those that it starts."""
+    folder = home.folder("dagster")
+    os.environ |= {"DAGSTER_HOME": str(folder), "DAGSTER_DISABLE_TELEMETRY": "1"}
+    os.environ.setdefault("DAGSTER_EVENT_BATCH_SIZE", "1000")
+    path = folder / "dagster.yaml"
+    text = _OURS + _SETTINGS.format(
+        runs=json.dumps(str(folder / "history" / "runs"), ensure_ascii=False)
+    )
+    # Two processes that both create Dagster's databases trip over each other.
+    with FileLock(folder / "setup.lock"):
+        found = path.read_text(encoding="utf-8") if path.exists() else _OURS
+        if found != text and found.startswith(_OURS):
+            write_whole(path, lambda file: file.write(text.encode()))
+        instance = dg.DagsterInstance.from_config(str(folder))
+        # A pool that the instance has not seen yet limits nothing.
+        for pool in set(pools) - instance.event_log_storage.get_concurrency_keys():
+            instance.event_log_storage.set_concurrency_slots(pool, 1)
+        instance.get_runs_count()
+    return instance

@@ -1,0 +1,44 @@
+"""Recomputes the physics and the money from the stored rows."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+
+from wattstack.warehouse.database import Warehouse, sql_file
+from wattstack.warehouse.tables import read_frame
+
+_PRELUDE = """
+WITH current AS (SELECT day, start_state FROM _stages WHERE stage = $stage AND basis = $basis),
+batteries AS (
+    SELECT day, name AS asset, facts, least(fact(facts, 'ceiling_mwh'), coalesce(
+        (start_state::JSON::MAP(VARCHAR, DOUBLE))[name || '.soc_mwh'], fact(facts, 'start_mwh')
+    )) AS start_mwh
+    FROM current, _parts WHERE fact(facts, 'energy_mwh') > 0 AND $step_hours > 0
+)"""
+_STAGE_OF = {"bids": "plans", "kpis": "ledger"}
+
+
+@dataclass(frozen=True)
+class Check:
+    asset: str
+    name: str
+    description: str
+    query: str
+
+    def breaches(self, warehouse: Warehouse, basis: str, step_hours: float) -> pd.DataFrame:
+        """The worst breach of each day and scope. Empty if the check holds."""
+        stage = _STAGE_OF.get(self.asset, self.asset)
+        return read_frame(
+            warehouse,
+            f"{_PRELUDE} SELECT day, scope, max(excess) AS excess FROM ({self.query}) "
+            "GROUP BY ALL ORDER BY ALL",
+            {"stage": stage, "basis": basis, "step_hours": step_hours},
+        )
+
+
+@cache
+def all_checks() -> list[Check]:
+    pattern = r"^-- check (\w+) (\w+): ([^\n]+)\n(.+?);$"
+    return [Check(*found) for found in re.findall(pattern, sql_file("checks.sql"), re.M | re.S)]

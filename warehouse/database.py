@@ -1,0 +1,146 @@
+"""One study's DuckDB file, attached only for the length of a transaction, under a file lock."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock
+
+from wattstack.study.errors import InputError, OperationError
+
+FORMAT_VERSION = 1
+FOREIGN_WAIT_SECONDS = 20.0
+
+Connection = duckdb.DuckDBPyConnection
+
+
+@cache
+def sql_file(name: str) -> str:
+    return files("wattstack.warehouse").joinpath(name).read_text(encoding="utf-8")
+
+
+def new_connection() -> Connection:
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    connection.execute(sql_file("macros.sql"))
+    return connection
+
+
+def quoted(text: object) -> str:
+    """A string literal, for the few statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+class Warehouse:
+    """A study's tables: in a file, or without a path in memory."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path
+        self._connection = new_connection()
+        self._in_transaction = False
+        if path is None:
+            _create_tables(self._connection)
+        else:
+            self._file_lock = FileLock(path.with_suffix(".lock"))
+            self._work_lock = FileLock(path.with_suffix(".work.lock"))
+
+    def exclusive_work(self) -> AbstractContextManager[object]:
+        """Keeps other runs of the study out while a stage reads, computes and writes.
+
+        Readers are not held up: the file itself is free between transactions.
+        """
+        return nullcontext() if self.path is None else self._work_lock
+
+    @contextmanager
+    def transaction(self, *, write: bool = False) -> Iterator[Connection]:
+        """All or nothing. One opened within another joins it."""
+        if self._in_transaction:
+            yield self._connection
+            return
+        with self._attached(write):
+            self._connection.begin()
+            self._in_transaction = True
+            try:
+                yield self._connection
+                self._connection.commit()
+            except BaseException:
+                # A failed commit has already rolled back.
+                with suppress(duckdb.Error):
+                    self._connection.rollback()
+                raise
+            finally:
+                self._in_transaction = False
+
+    @contextmanager
+    def _attached(self, write: bool) -> Iterator[None]:
+        if self.path is None:
+            yield
+            return
+        with self._file_lock:
+            if not self.path.exists():
+                self._create(self.path)
+            self._attach(self.path, write)
+            try:
+                self._connection.execute("USE study")
+                self._check_format()
+                yield
+            finally:
+                self._connection.execute("USE memory; DETACH study")
+
+    def _create(self, path: Path) -> None:
+        # Made under another name, so that a crash cannot leave half a file behind.
+        draft = path.with_suffix(".new")
+        for leftover in (draft, Path(f"{draft}.wal"), Path(f"{path}.wal")):
+            leftover.unlink(missing_ok=True)
+        self._connection.execute(f"ATTACH {quoted(draft)} AS study (TYPE duckdb); USE study")
+        try:
+            _create_tables(self._connection)
+        finally:
+            self._connection.execute("USE memory; DETACH study")
+        os.replace(draft, path)  # noqa: PTH105
+
+    def _attach(self, path: Path, write: bool) -> None:
+        deadline = time.monotonic() + FOREIGN_WAIT_SECONDS
+        options = "TYPE duckdb" if write else "TYPE duckdb, READ_ONLY"
+        while True:
+            try:
+                self._connection.execute(f"ATTACH {quoted(path)} AS study ({options})")
+            except duckdb.IOException as error:
+                if "lock" not in str(error).lower().replace(str(path).lower(), ""):
+                    raise OperationError(f"{path} cannot be opened: {error}") from None
+                if time.monotonic() > deadline:
+                    raise OperationError(
+                        f"Another program holds {path}. Close it, and try again. {error}"
+                    ) from None
+                time.sleep(0.1)
+            else:
+                return
+
+    def _check_format(self) -> None:
+        found = self._connection.execute("SELECT value FROM _meta WHERE key = 'format'").fetchall()
+        if (version := int(found[0][0])) > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} has format {version}, and this wattstack knows up to "
+                f"{FORMAT_VERSION}. Upgrade wattstack, or use another `--home`."
+            )
+
+    def note(self, key: str) -> str | None:
+        """One of the few facts that are kept about the warehouse as a whole."""
+        with self.transaction() as connection:
+            found = connection.execute("SELECT value FROM _meta WHERE key = ?", [key]).fetchall()
+        return str(found[0][0]) if found else None
+
+    def set_note(self, key: str, value: str) -> None:
+        with self.transaction(write=True) as connection:
+            connection.execute("DELETE FROM _meta WHERE key = ?", [key])
+            connection.execute("INSERT INTO _meta VALUES (?, ?)", [key, value])
+
+
+def _create_tables(connection: Connection) -> None:
+    connection.execute(f"BEGIN; {sql_file('schema.sql')}")
+    connection.execute(f"INSERT INTO _meta VALUES ('format', '{FORMAT_VERSION}'); COMMIT")

@@ -1,0 +1,106 @@
+"""Stores the stages of each day, and what they were made from."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from wattstack.warehouse.database import Connection, Warehouse
+from wattstack.warehouse.rows import Block, insert
+
+STAGE_TABLES = {
+    "scenarios": ("scenarios",),
+    "plans": ("plans", "bids", "_setpoints", "days"),
+    "deliveries": ("deliveries", "flows", "calls"),
+    "ledger": ("ledger",),
+}
+"""In the order in which they depend on each other."""
+
+_IN_DAYS = "day BETWEEN $first AND $last AND day IN (SELECT unnest($days))"
+
+
+class Stamp(NamedTuple):
+    """How one stage of one day came about. States are JSON; a cold start has none."""
+
+    basis: str
+    inputs: str
+    outputs: str
+    start_state: str | None
+    end_state: str
+
+
+class StoredDay(NamedTuple):
+    stamp: Stamp
+    rows: Mapping[str, Sequence[Block]]
+
+
+def stamps(warehouse: Warehouse, stage: str) -> dict[date, Stamp]:
+    with warehouse.transaction() as connection:
+        rows = connection.execute(
+            f"SELECT day, {', '.join(Stamp._fields)} FROM _stages WHERE stage = ? ORDER BY day",
+            [stage],
+        ).fetchall()
+    return {day: Stamp(*stamp) for day, *stamp in rows}
+
+
+def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay]) -> None:
+    """Replace one stage of some days. Where its rows change, the later stages go too.
+
+    So a day is never a mix of old and new, whenever a run is cut off.
+    """
+    if not days:
+        return
+    with warehouse.transaction(write=True) as connection:
+        before = stamps(warehouse, stage)
+        again = [day for day in days if day in before]
+        changed = [day for day in again if before[day].outputs != days[day].stamp.outputs]
+        _delete(connection, stage, again)
+        for later in list(STAGE_TABLES)[list(STAGE_TABLES).index(stage) + 1 :]:
+            _delete(connection, later, changed)
+        for table in (*STAGE_TABLES[stage], "_counts"):
+            own = {"stage": stage} if table == "_counts" else {}
+            blocks = (
+                {"day": day, **own, **block}
+                for day, stored in days.items()
+                for block in stored.rows.get(table, ())
+            )
+            insert(connection, table, blocks)
+        new = ({"day": day, "stage": stage, **s.stamp._asdict()} for day, s in days.items())
+        insert(connection, "_stages", new)
+        connection.execute(
+            f"""UPDATE days SET status = ['planned', 'delivered', 'settled'][
+                    (SELECT count(*) FROM _stages WHERE _stages.day = days.day) - 1]
+                WHERE {_IN_DAYS}""",
+            _among(list(days)),
+        )
+
+
+def confirm(warehouse: Warehouse, stage: str, days: list[date], basis: str) -> None:
+    """Record that these days' inputs are still what the study would give them."""
+    if days:
+        with warehouse.transaction(write=True) as connection:
+            connection.execute(
+                f"UPDATE _stages SET basis = $basis WHERE stage = $stage AND {_IN_DAYS}",
+                {"basis": basis, "stage": stage, **_among(days)},
+            )
+
+
+def mark_stale(warehouse: Warehouse, days: list[date]) -> None:
+    """These days are stale, and no others."""
+    with warehouse.transaction(write=True) as connection:
+        connection.execute("UPDATE days SET stale = day IN (SELECT unnest(?::DATE[]))", [days])
+
+
+def _among(days: list[date]) -> dict[str, object]:
+    return {"first": min(days), "last": max(days), "days": days}
+
+
+def _delete(connection: Connection, stage: str, days: list[date]) -> None:
+    if not days:
+        return
+    for table in STAGE_TABLES[stage]:
+        connection.execute(f"DELETE FROM {table} WHERE {_IN_DAYS}", _among(days))
+    for table in ("_counts", "_stages"):
+        connection.execute(
+            f"DELETE FROM {table} WHERE stage = $stage AND {_IN_DAYS}",
+            {"stage": stage, **_among(days)},
+        )

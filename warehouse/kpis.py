@@ -1,0 +1,21 @@
+"""Adds the stored days up to annual KPIs."""
+
+from collections.abc import Iterable
+
+from wattstack.study.model import Study
+from wattstack.study.parts import Caveat
+from wattstack.warehouse.database import Warehouse, sql_file
+from wattstack.warehouse.rows import insert
+
+
+def store_kpis(warehouse: Warehouse, study: Study) -> None:
+    parameters = {"step_hours": study.step_minutes / 60, "currency": study.currency}
+    with warehouse.transaction(write=True) as connection:
+        connection.execute("DELETE FROM kpis")
+        connection.execute(sql_file("kpis.sql"), parameters)
+
+
+def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:
+    with warehouse.transaction(write=True) as connection:
+        connection.execute("DELETE FROM caveats")
+        insert(connection, "caveats", (caveat._asdict() for caveat in sorted(caveats)))

@@ -1,0 +1,77 @@
+-- Format 1. docs/tables.md describes the public tables.
+
+CREATE TABLE series (
+    name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE, forecast DOUBLE,
+    filled BOOLEAN NOT NULL, source_minutes DOUBLE, source_end TIMESTAMPTZ NOT NULL
+);
+CREATE TABLE scenarios (
+    day DATE NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL, weight DOUBLE NOT NULL,
+    time TIMESTAMPTZ NOT NULL, value DOUBLE
+);
+CREATE TABLE plans (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, asset VARCHAR NOT NULL,
+    power_mw DOUBLE NOT NULL, soc_mwh DOUBLE
+);
+CREATE TABLE bids (
+    day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
+    mw DOUBLE NOT NULL, price DOUBLE, status VARCHAR NOT NULL, expected_price DOUBLE
+);
+CREATE TABLE deliveries (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, asset VARCHAR NOT NULL,
+    power_mw DOUBLE NOT NULL, soc_mwh DOUBLE, charged_mwh DOUBLE NOT NULL,
+    discharged_mwh DOUBLE NOT NULL, curtailed_mwh DOUBLE NOT NULL, reserve_mwh DOUBLE NOT NULL,
+    reserve_shortfall_mwh DOUBLE NOT NULL
+);
+CREATE TABLE flows (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, connection VARCHAR NOT NULL,
+    power_mw DOUBLE NOT NULL, overload_mwh DOUBLE NOT NULL
+);
+CREATE TABLE calls (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL,
+    held_mw DOUBLE NOT NULL, called_mwh DOUBLE NOT NULL, shortfall_mwh DOUBLE NOT NULL
+);
+CREATE TABLE ledger (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL, scope VARCHAR NOT NULL,
+    quantity DOUBLE NOT NULL, unit VARCHAR NOT NULL, price DOUBLE NOT NULL,
+    amount DOUBLE NOT NULL, item VARCHAR NOT NULL
+);
+CREATE TABLE days (
+    day DATE NOT NULL, status VARCHAR NOT NULL, objective DOUBLE NOT NULL,
+    optimality_gap DOUBLE NOT NULL, slack_mwh DOUBLE NOT NULL, solve_seconds DOUBLE NOT NULL,
+    cold_start BOOLEAN NOT NULL, stale BOOLEAN NOT NULL, sees_future BOOLEAN NOT NULL
+);
+CREATE TABLE kpis (
+    year INTEGER NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL, value DOUBLE,
+    unit VARCHAR NOT NULL
+);
+CREATE TABLE caveats (caveat VARCHAR NOT NULL, scope VARCHAR NOT NULL, message VARCHAR NOT NULL);
+
+-- Working tables.
+
+CREATE TABLE _meta (key VARCHAR NOT NULL, value VARCHAR NOT NULL);
+-- What each stored series was made from.
+CREATE TABLE _sources (
+    name VARCHAR NOT NULL, unit VARCHAR NOT NULL, settings VARCHAR NOT NULL, data VARCHAR NOT NULL
+);
+-- A series finer than the steps, a row per day, so that it can be read a day at a time.
+CREATE TABLE _samples (name VARCHAR NOT NULL, day DATE NOT NULL, samples DOUBLE[] NOT NULL);
+-- What a plan tells delivery besides the schedule, and the limits that it kept to.
+CREATE TABLE _setpoints (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, scope VARCHAR NOT NULL, name VARCHAR NOT NULL,
+    value DOUBLE
+);
+-- What stages count per day, to be added up as KPIs.
+CREATE TABLE _counts (
+    day DATE NOT NULL, stage VARCHAR NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL,
+    value DOUBLE NOT NULL
+);
+-- What each stage of each day was made from: see engine/freshness.py.
+CREATE TABLE _stages (
+    day DATE NOT NULL, stage VARCHAR NOT NULL, basis VARCHAR NOT NULL, inputs VARCHAR NOT NULL,
+    outputs VARCHAR NOT NULL, start_state VARCHAR, end_state VARCHAR NOT NULL
+);
+-- The study's parts, for the KPIs and checks.
+CREATE TABLE _parts (
+    name VARCHAR NOT NULL, section VARCHAR NOT NULL, type VARCHAR, facts JSON NOT NULL
+);
+CREATE TABLE _behind (connection VARCHAR NOT NULL, asset VARCHAR NOT NULL);

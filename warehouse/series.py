@@ -1,0 +1,136 @@
+"""Stores series, and reads them back over a span."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from wattstack.study.arrays import Floats
+from wattstack.study.calendar import Calendar, Steps
+from wattstack.study.data import Series
+from wattstack.study.roles import Dimension
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.rows import insert, insert_arrow
+from wattstack.warehouse.tables import read_frame
+
+_SAMPLES_AT_ONCE = 2_000_000
+
+
+class Source(NamedTuple):
+    """What a stored series was made from, as digests."""
+
+    settings: str
+    data: str
+
+
+def sources(warehouse: Warehouse) -> dict[str, Source]:
+    with warehouse.transaction() as connection:
+        rows = connection.execute(
+            "SELECT name, settings, data FROM _sources ORDER BY name"
+        ).fetchall()
+    return {name: Source(settings, data) for name, settings, data in rows}
+
+
+def drop_series(warehouse: Warehouse, name: str) -> None:
+    with warehouse.transaction(write=True) as connection:
+        for table in ("series", "_samples", "_sources"):
+            connection.execute(f"DELETE FROM {table} WHERE name = ?", [name])
+
+
+def store_series(
+    warehouse: Warehouse,
+    name: str,
+    source: Source,
+    steps: Steps,
+    series: Series,
+    fine_days: Iterable[tuple[date, Floats]],
+) -> None:
+    """Replace a series. Steps with neither a value nor a forecast get no row."""
+    columns = {
+        "time": steps.time_us,
+        "value": series.value,
+        "forecast": series.forecast,
+        "filled": series.filled,
+        "source_minutes": series.source_minutes,
+        "source_end": series.source_end_us,
+    }
+    kept = np.isfinite(series.value) | np.isfinite(series.forecast)
+    with warehouse.transaction(write=True) as connection:
+        drop_series(warehouse, name)
+        insert(
+            connection,
+            "_sources",
+            [{"name": name, "unit": series.dimension.value, **source._asdict()}],
+        )
+        insert(connection, "series", [{"name": name, **{c: v[kept] for c, v in columns.items()}}])
+        batch: dict[date, Floats] = {}
+        for day, samples in fine_days:
+            batch[day] = samples.ravel()
+            if len(batch) * samples.size >= _SAMPLES_AT_ONCE:
+                insert_arrow(connection, "_samples", _sample_rows(name, batch))
+                batch = {}
+        if batch:
+            insert_arrow(connection, "_samples", _sample_rows(name, batch))
+
+
+def _sample_rows(name: str, days: dict[date, Floats]) -> pa.Table:
+    return pa.table({"name": [name] * len(days), "day": list(days), "samples": list(days.values())})
+
+
+def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dict[str, Series]:
+    first_us, step_us = int(steps.time_us[0]), steps.calendar.step_us
+    found = {}
+    with warehouse.transaction() as connection:
+        units = dict(connection.execute("SELECT name, unit FROM _sources").fetchall())
+        for name in names:
+            rows = connection.sql(
+                """SELECT epoch_us(time) AS time, value, forecast, filled, source_minutes,
+                          epoch_us(source_end) AS source_end
+                   FROM series
+                   WHERE name = ? AND time BETWEEN make_timestamptz(?::BIGINT) AND make_timestamptz(?::BIGINT)""",
+                params=[name, first_us, int(steps.time_us[-1])],
+            ).to_arrow_table()
+            step = (rows["time"].to_numpy() - first_us) // step_us
+            columns = {
+                "value": np.full(steps.count, np.nan),
+                "forecast": np.full(steps.count, np.nan),
+                "filled": np.zeros(steps.count, dtype=bool),
+                "source_minutes": np.full(steps.count, np.nan),
+                "source_end": steps.time_us.copy(),
+            }
+            for column, values in columns.items():
+                values[step] = rows[column].to_numpy()
+            found[name] = Series(Dimension(units[name]), first_us, *columns.values())  # type: ignore[arg-type]
+    return found
+
+
+def read_samples(warehouse: Warehouse, name: str, first: date, last: date) -> dict[date, Floats]:
+    """The samples of those days on which the series is finer than the steps."""
+    with warehouse.transaction() as connection:
+        rows = connection.sql(
+            "SELECT day, samples FROM _samples WHERE name = ? AND day BETWEEN ? AND ?",
+            params=[name, first, last],
+        ).to_arrow_table()
+    return {
+        day.as_py(): samples.values.to_numpy(zero_copy_only=False)
+        for day, samples in zip(rows["day"], rows["samples"], strict=True)
+    }
+
+
+def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
+    """A row per stored series: its unit, span, gaps and range."""
+    return read_frame(
+        warehouse,
+        """SELECT name AS series, unit,
+                  strftime(timezone($zone, min(time)), '%Y-%m-%d %H:%M') AS first,
+                  strftime(timezone($zone, max(time)), '%Y-%m-%d %H:%M') AS last,
+                  count(value) AS steps, count(*) FILTER (filled) AS filled_steps,
+                  coalesce((epoch(max(time)) - epoch(min(time))) / $seconds + 1 - count(value), 0)::INT AS missing_steps,
+                  min(value) AS min, avg(value) AS mean, max(value) AS max
+           FROM _sources LEFT JOIN (FROM series WHERE value IS NOT NULL) USING (name)
+           GROUP BY ALL ORDER BY name""",
+        {"zone": calendar.timezone, "seconds": 60 * calendar.step_minutes},
+    )

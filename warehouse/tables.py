@@ -1,0 +1,61 @@
+"""The public tables, and users' own queries on them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from wattstack.study.errors import InputError, suggest
+from wattstack.warehouse.database import Warehouse
+
+PUBLIC_TABLES = {
+    "series": "name, time",
+    "scenarios": "day, name, scenario, time",
+    "plans": "time, asset",
+    "bids": "day, market, time",
+    "deliveries": "time, asset",
+    "flows": "time, connection",
+    "calls": "time, market",
+    "ledger": "time, market, scope, item",
+    "days": "day",
+    "kpis": "year, scope != 'portfolio', scope, kpi",
+    "caveats": "caveat, scope",
+}
+"""Each with its order, which does not depend on the order in which days were run."""
+
+
+def table_query(table: str) -> str:
+    if table not in PUBLIC_TABLES:
+        raise InputError(f"There is no table '{table}'. {suggest(table, PUBLIC_TABLES)}")
+    return f"FROM {table} ORDER BY {PUBLIC_TABLES[table]}"
+
+
+def read_frame(
+    warehouse: Warehouse, query: str, parameters: Sequence[Any] | Mapping[str, Any] = ()
+) -> pd.DataFrame:
+    with warehouse.transaction() as connection:
+        return connection.execute(query, parameters).df()
+
+
+def read_only_query(warehouse: Warehouse, query: str) -> pa.Table:
+    """Run a query that the user wrote."""
+    with warehouse.transaction() as connection:
+        try:
+            _require_reading(connection.extract_statements(query), query)
+            return connection.sql(query).to_arrow_table()
+        except duckdb.Error as error:
+            raise InputError(
+                f"The query failed. {error}\nThe tables are: {', '.join(PUBLIC_TABLES)}."
+            ) from None
+
+
+def _require_reading(statements: list[duckdb.Statement], query: str) -> None:
+    if not statements:
+        raise InputError('The query is empty. Try "SELECT * FROM kpis".')
+    # DuckDB turns a PIVOT into statements that first create its column names, in memory.
+    allowed = {"SELECT", "CREATE"} if "pivot" in query.lower() else {"SELECT"}
+    kinds = [statement.type.name for statement in statements]
+    if kinds[-1] != "SELECT" or not allowed.issuperset(kinds):
+        raise InputError("Queries can only read: write a SELECT. To save the result, use `-o`.")

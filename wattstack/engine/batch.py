@@ -1,0 +1,101 @@
+"""Reads what the stages need for some consecutive days, once."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from wattstack.engine import records
+from wattstack.scenarios.outlook import HOLD_DAYS, ScenarioMaker, scenario_maker
+from wattstack.scenarios.paths import Scenarios
+from wattstack.study.arrays import Floats
+from wattstack.study.calendar import ONE_DAY
+from wattstack.study.data import Data
+from wattstack.study.model import Study
+from wattstack.study.parts import Input
+from wattstack.study.records import Delivery, Plan
+from wattstack.study.roles import Holes, Known
+from wattstack.study.values import Values
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.series import read_samples, read_series
+
+BATCH_DAYS = 92
+"""Memory stays flat over years, and a run that is cut off keeps its finished batches."""
+_SAMPLE_DAYS_AT_ONCE = 8
+
+
+class Batch:
+    """What the warehouse holds for some consecutive days. Each piece is read on first use."""
+
+    def __init__(self, study: Study, warehouse: Warehouse, days: list[date]) -> None:
+        self.study, self.warehouse, self.days = study, warehouse, days
+        self._samples = lru_cache(maxsize=4)(self._read_samples)
+
+    def data(self, names: Iterable[object], days_before: int, days_after: int) -> Data:
+        first, last = self.days[0] - days_before * ONE_DAY, self.days[-1] + days_after * ONE_DAY
+        named = sorted({name for name in names if isinstance(name, str)})
+        series = read_series(self.warehouse, named, self.study.calendar.steps(first, last))
+        return Data(series, self._samples_of_day)
+
+    def _samples_of_day(self, name: str, day: date) -> Floats | None:
+        samples = self._samples(name, (day - self.days[0]).days // _SAMPLE_DAYS_AT_ONCE).get(day)
+        return (
+            None if samples is None else samples.reshape(self.study.calendar.steps(day).count, -1)
+        )
+
+    def _read_samples(self, name: str, index: int) -> dict[date, Floats]:
+        first = self.days[0] + index * _SAMPLE_DAYS_AT_ONCE * ONE_DAY
+        return read_samples(
+            self.warehouse, name, first, first + (_SAMPLE_DAYS_AT_ONCE - 1) * ONE_DAY
+        )
+
+    @cached_property
+    def scenario_maker(self) -> ScenarioMaker:
+        study = self.study
+        data = self.data(study.series, study.scenarios.history_days, study.look_ahead_days)
+        return scenario_maker(study, data)
+
+    @cached_property
+    def known(self) -> Data:
+        """The series that plans read beside their scenarios."""
+        names = (
+            given.value for given in self.study.inputs if given.role.known is not Known.AFTERWARDS
+        )
+        return self.data(names, HOLD_DAYS, self.study.look_ahead_days)
+
+    @cached_property
+    def happened(self) -> Data:
+        return self.data((given.value for given in self.study.inputs), 0, 0)
+
+    @cached_property
+    def scenarios(self) -> dict[date, Scenarios]:
+        return records.read_scenarios(self.study, self.warehouse, self.days)
+
+    @cached_property
+    def plans(self) -> dict[date, Plan]:
+        return records.read_plans(self.study, self.warehouse, self.days)
+
+    @cached_property
+    def deliveries(self) -> dict[date, Delivery]:
+        return records.read_deliveries(self.study, self.warehouse, self.days)
+
+    def actual(self, inputs: list[Input], day: date, *, samples: bool) -> Values | None:
+        """What happened on a day, or None while some of it has not arrived."""
+        steps, arrays = self.study.calendar.steps(day), {}
+        for given in inputs:
+            if given.role.sampled and not samples:
+                continue
+            read = self.happened.sampled if given.role.sampled else self.happened.actual
+            arrays[given.key] = read(given, steps)
+            if given.role.holes is not Holes.KEEP and np.isnan(arrays[given.key]).any():
+                return None
+        return Values(steps, arrays, self.happened.dimensions)
+
+
+def batches(study: Study, warehouse: Warehouse, days: list[date]) -> Iterator[Batch]:
+    """Sorted days, in groups that each span at most BATCH_DAYS."""
+    while days:
+        count = sum((day - days[0]).days < BATCH_DAYS for day in days[:BATCH_DAYS])
+        yield Batch(study, warehouse, days[:count])
+        days = days[count:]

@@ -1,0 +1,137 @@
+"""What a reader must know before trusting the figures."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from wattstack.engine.freshness import Review
+from wattstack.study.calendar import describe_days
+from wattstack.study.day_ahead import DayAhead
+from wattstack.study.imbalance import Imbalance
+from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO, Caveat
+
+_BY_KPI = {
+    "filled_steps": (
+        "filled_gaps",
+        "{value:,.0f} steps of '{scope}' were missing, and were filled.",
+    ),
+    "hours_without_frequency": (
+        "no_frequency",
+        "'{scope}' has no frequency for {value:,.4g} hours, and is not called in them.",
+    ),
+    "blocks_without_auction": (
+        "no_auction",
+        "'{scope}' has no price for {value:,.0f} blocks, which count as having no auction.",
+    ),
+    "short_history_days": (
+        "short_history",
+        "'{scope}' had little or no history on {value:,.0f} days, so its forecast fell back, and "
+        "with no price at all batteries rest. Data from before `start` would be used.",
+    ),
+    "overload_mwh": ("overload", "'{scope}' was overloaded by {value:,.4g} MWh."),
+}
+
+
+def study_caveats(study: Study) -> Iterator[Caveat]:
+    """Those that follow from the settings alone."""
+    scenarios = study.scenarios
+    if made_up := [name for name, series in study.series.items() if series.made_up]:
+        yield _general(
+            "made_up_data", f"Made-up data ({', '.join(made_up)}): no real market paid this."
+        )
+    if scenarios.sees_future:
+        yield _general(
+            "sees_future",
+            f"`{scenarios.method}` scenarios read the future: no real trader could earn this.",
+        )
+    else:
+        for name in study.uncertain_series:
+            if study.series[name].forecast_column:
+                message = (
+                    f"The forecast of '{name}' is assumed to be known at the day's first gate."
+                )
+                yield Caveat("assumed_forecast", name, message)
+    if scenarios.idle_settings:
+        yield _general(
+            "idle_settings",
+            f"`{scenarios.method}` scenarios do not use {', '.join(scenarios.idle_settings)}.",
+        )
+    yield from _market_caveats(study)
+    for name, part in study.parts.items():
+        yield from part.caveats(name, study)
+
+
+def _market_caveats(study: Study) -> Iterator[Caveat]:
+    yield _general(
+        "not_modelled",
+        "Not modelled: intraday trading, aFRR and mFRR, taxes and grid charges, and the effect "
+        "of the portfolio's own bids on prices.",
+    )
+    if not study.parts_of(Imbalance):
+        yield _general(
+            "unpriced_energy", "No market prices energy, so it is taken and given for free."
+        )
+    elif not study.parts_of(DayAhead):
+        yield _general("no_day_ahead", "With no day-ahead market, all energy settles as imbalance.")
+    elif study.settled_markets.keys() != study.markets.keys():
+        yield _general(
+            "no_imbalance_prices",
+            "With no imbalance market, deviations settle at the day-ahead price.",
+        )
+
+
+def result_caveats(
+    study: Study, kpis: pd.DataFrame, days: pd.DataFrame, review: Review
+) -> Iterator[Caveat]:
+    """Those that the run brought to light."""
+    totals = (
+        kpis[kpis["scope"] != PORTFOLIO].groupby(["kpi", "scope"], as_index=False)["value"].sum()
+    )
+    for kpi, scope, value in totals.itertuples(index=False):
+        if kpi in _BY_KPI and value > 0:
+            caveat, message = _BY_KPI[kpi]
+            yield Caveat(caveat, scope, message.format(scope=scope, value=value))
+    yield from _best_days(kpis)
+    yield from _day_caveats(study, days[~days["stale"]])
+    for caveat, listed, text in (
+        ("stale_days", review.stale, "are stale, and left out until they are run again"),
+        ("unsettled_days", review.unfinished, "are not settled yet, and are left out"),
+        ("days_outside", review.outside, "are stored but outside the period, and are left out"),
+    ):
+        if listed:
+            yield _general(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
+
+
+def _best_days(kpis: pd.DataFrame) -> Iterator[Caveat]:
+    for year, rows in kpis[kpis["scope"] == PORTFOLIO].groupby("year"):
+        figures = dict(zip(rows["kpi"], rows["value"], strict=True))
+        # In a short study every day is a large share.
+        if (share := figures["best_day_share"]) > max(0.1, 2 / figures["days"]):
+            yield _general("best_day", f"One day makes {share:.0%} of the income of {year}.")
+
+
+def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
+    def named(marked: "pd.Series[bool]") -> str:
+        return describe_days(days["day"][marked].dt.date.tolist())
+
+    if (slack := days["slack_mwh"] > 0).any():
+        yield _general(
+            "slack",
+            f"No plan could keep every limit on {named(slack)}: they fall short by "
+            f"{days['slack_mwh'].sum():,.4g} MWh.",
+        )
+    if (cold := days["cold_start"] & (days["day"].dt.date != study.start)).any():
+        yield _general(
+            "cold_start", f"With no stored day before, {named(cold)} began at `soc_start`."
+        )
+    if (open_gap := days["optimality_gap"] > study.plan.optimality_gap + 1e-6).any():
+        yield _general(
+            "optimality_gap",
+            f"The search stopped early on {open_gap.sum()} days. Their plans are within "
+            f"{days['optimality_gap'].max():.2%} of the best.",
+        )
+
+
+def _general(caveat: str, message: str) -> Caveat:
+    return Caveat(caveat, PORTFOLIO, message)

@@ -1,0 +1,82 @@
+"""The folder that holds warehouses, bids and Dagster's own state."""
+
+import hashlib
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from wattstack.study.errors import InputError, Problem
+from wattstack.study.model import Study
+from wattstack.warehouse.database import Warehouse
+
+
+def slug(name: str) -> str:
+    """A user's name as one that files and Dagster take. Different names stay different."""
+    plain = re.sub(r"[^A-Za-z0-9_]+", "_", name)
+    if plain == name:
+        return name
+    return f"{plain.strip('_')}_{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def at(cls, path: str | os.PathLike[str] | None = None) -> "Home":
+        """The given folder, else WATTSTACK_HOME, else ./.wattstack."""
+        chosen = path or os.environ.get("WATTSTACK_HOME") or ".wattstack"
+        return cls(Path(chosen).expanduser().resolve())
+
+    def folder(self, *names: str) -> Path:
+        """A folder within the home, made if need be."""
+        folder = self.path.joinpath(*names)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+            raise InputError(
+                f"{self.path} cannot be the home: {error.strerror}. Choose a folder with `--home`."
+            ) from None
+        return folder
+
+    def warehouse(self, study: Study) -> Warehouse:
+        """The study's warehouse, to run it in. It is made if need be."""
+        self.folder("warehouse")
+        warehouse = Warehouse(self._file(study))
+        if self._owner(study, warehouse) != self._claim(study):
+            with warehouse.transaction(write=True):
+                self._owner(study, warehouse)
+                warehouse.set_note("study_file", self._claim(study))
+        return warehouse
+
+    def results(self, study: Study) -> Warehouse:
+        """The study's warehouse, to read from."""
+        if self._file(study).exists():
+            warehouse = Warehouse(self._file(study))
+            self._owner(study, warehouse)
+            if warehouse.note("basis"):
+                return warehouse
+        raise InputError(
+            f"'{study.name}' has no results in {self.path}. Run `wattstack run "
+            f"{study.origin.shown}` first, or name its home with `--home`."
+        )
+
+    def _file(self, study: Study) -> Path:
+        return self.path / "warehouse" / f"{slug(study.name)}.duckdb"
+
+    def _claim(self, study: Study) -> str:
+        # Relative, so that a project can be moved or copied together with its home.
+        return os.path.relpath(study.origin.path, self.path) if study.origin.path else ""
+
+    def _owner(self, study: Study, warehouse: Warehouse) -> str | None:
+        """The file whose results these are. Another file may take them over once it is gone."""
+        owner = warehouse.note("study_file")
+        other = (self.path / (owner or "")).resolve()
+        if other.is_file() and other != study.origin.path:
+            message = (
+                f"'{study.name}' already names the results of {other} in {self.path}. "
+                "Give this study another `name`, or use another `--home`."
+            )
+            raise study.origin.error([Problem(("name",), message)])
+        return owner

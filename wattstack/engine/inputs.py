@@ -1,0 +1,122 @@
+"""Brings the stored series up to date, and checks them against the study."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from wattstack.engine.digests import digest, series_digest, study_digest
+from wattstack.optimizers.plain import available_solvers
+from wattstack.sources.ingest import ingest, source_digest
+from wattstack.study.calendar import Steps
+from wattstack.study.data import Data
+from wattstack.study.errors import InputError, Problem, suggest
+from wattstack.study.model import Study
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.parts import store_parts
+from wattstack.warehouse.series import Source, drop_series, read_series, sources, store_series
+
+
+def load_inputs(study: Study, warehouse: Warehouse) -> None:
+    """Read every series whose files or settings changed, and check all against the study.
+
+    Raises InputError with every mistake, and then leaves the warehouse as it was.
+    """
+    with warehouse.exclusive_work(), warehouse.transaction(write=True):
+        for name in sources(warehouse).keys() - study.series.keys():
+            drop_series(warehouse, name)
+        unreadable = _update(study, warehouse, study.series)
+        _accept(study, warehouse, unreadable)
+
+
+def load_series(study: Study, warehouse: Warehouse, name: str) -> None:
+    """Read one series again, if its files or settings changed."""
+    with warehouse.exclusive_work(), warehouse.transaction(write=True):
+        if problems := _update(study, warehouse, [name]):
+            raise study.origin.error(problems)
+
+
+def current_basis(study: Study, warehouse: Warehouse) -> str:
+    """One digest of the study and all its stored series, which are first made to fit it."""
+    with warehouse.transaction():
+        stored, accepted = sources(warehouse), warehouse.note("basis")
+    if accepted == (basis := _basis(study, stored)):
+        return basis
+    unfit = [
+        name
+        for name in study.series
+        if name not in stored or stored[name].settings != series_digest(study, name)
+    ]
+    with warehouse.exclusive_work(), warehouse.transaction(write=True):
+        return _accept(study, warehouse, _update(study, warehouse, unfit))
+
+
+def results_are_current(study: Study, warehouse: Warehouse) -> bool:
+    """Whether the stored KPIs were made from this study and its files as they are now."""
+    try:
+        now = {name: _source(study, name) for name in study.series}
+    except InputError:
+        return False
+    return warehouse.note("kpis_basis") == _basis(study, now)
+
+
+def _source(study: Study, name: str) -> Source:
+    return Source(series_digest(study, name), source_digest(study, name))
+
+
+def _basis(study: Study, stored: dict[str, Source]) -> str:
+    return digest(study_digest(study), [stored.get(name) for name in study.series])
+
+
+def _update(study: Study, warehouse: Warehouse, names: Iterable[str]) -> list[Problem]:
+    stored, problems = sources(warehouse), []
+    for name in names:
+        try:
+            if (source := _source(study, name)) != stored.get(name):
+                read = ingest(study, name)
+                store_series(
+                    warehouse, name, source, read.steps, read.series, read.fine_days(study.days)
+                )
+        except InputError as error:
+            problems += [Problem(("series", name), message) for message in error.args]
+    return problems
+
+
+def _accept(study: Study, warehouse: Warehouse, unreadable: list[Problem]) -> str:
+    skipped = {str(problem.path[1]) for problem in unreadable}
+    problems = [*unreadable, *_solver_problems(study), *_data_problems(study, warehouse, skipped)]
+    if problems:
+        raise study.origin.error(problems)
+    basis = _basis(study, sources(warehouse))
+    store_parts(warehouse, study)
+    warehouse.set_note("basis", basis)
+    return basis
+
+
+def _solver_problems(study: Study) -> Iterator[Problem]:
+    name = study.plan.solver
+    if name != "auto" and name not in (solvers := available_solvers()):
+        hint = suggest(name, ["auto", *solvers])
+        yield Problem(("plan", "solver"), f"PuLP finds no solver '{name}' here. {hint}")
+
+
+def _data_problems(study: Study, warehouse: Warehouse, skipped: set[str]) -> Iterator[Problem]:
+    if study.last_day < study.start:
+        return
+    period = study.calendar.steps(study.start, study.last_day)
+    if study.end is None:
+        period = Steps(study.calendar, study.start, period.count + study.look_ahead_steps)
+    # One part at a time, so that memory does not grow with the portfolio.
+    for name, part in {**study.connections, **study.assets, **study.markets}.items():
+        inputs = list(part.inputs(name))
+        names = {given.value for given in inputs if isinstance(given.value, str)}
+        if names & skipped:
+            continue
+        values = Data(read_series(warehouse, names, period)).actuals(inputs, period)
+        for given in inputs:
+            if isinstance(given.value, tuple) and (
+                when := values.first_time(np.isnan(values[given.key]))
+            ):
+                message = f"no band holds at {when}. End the list with one that has only a `value`."
+                yield Problem(given.path, message)
+        for path, message in part.data_problems(name, study, values):
+            yield Problem((part.section, name, *path), message)

@@ -1,0 +1,88 @@
+"""Runs one stage over days, in order, carrying the state."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from wattstack.engine.batch import batches
+from wattstack.engine.digests import digest
+from wattstack.engine.freshness import outdated_days, start_state
+from wattstack.engine.inputs import current_basis
+from wattstack.engine.stages import STAGES, Stage, Task
+from wattstack.study.calendar import describe_days
+from wattstack.study.errors import InputError
+from wattstack.study.model import Study
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.days import Stamp, StoredDay, confirm, replace_days, stamps
+
+Progress = Callable[[str, date], None]
+"""Told the stage and the day, as each is finished."""
+
+
+@dataclass(frozen=True)
+class Done:
+    computed: list[date] = field(default_factory=list)
+    kept: list[date] = field(default_factory=list)
+    waiting: list[date] = field(default_factory=list)
+    """Their data has not arrived."""
+
+
+def run_stage(
+    name: str,
+    study: Study,
+    warehouse: Warehouse,
+    days: Iterable[date],
+    *,
+    keep_fresh: bool = False,
+    progress: Progress = lambda stage, day: None,
+) -> Done:
+    """Compute and store one stage of the days. With `keep_fresh`, only where it would differ."""
+    stage, days, done = STAGES[name](study), sorted(days), Done()
+    with warehouse.exclusive_work():
+        basis, stored = current_basis(study, warehouse), stamps(warehouse, name)
+        ready = _ready_days(stage, warehouse, days, basis)
+        for batch in batches(study, warehouse, days):
+            new: dict[date, StoredDay] = {}
+            confirmed: list[date] = []
+            for day in batch.days:
+                start = start_state(study, stored, day) if stage.carries_state else None
+                old = stored.get(day) if keep_fresh else None
+                old = old if old and old.start_state == start else None
+                if day in ready and old and old.basis == basis:
+                    done.kept.append(day)
+                elif day not in ready or (task := stage.task(batch, day)) is None:
+                    done.waiting.append(day)
+                elif old and old.inputs == task.inputs:
+                    confirmed.append(day)
+                else:
+                    new[day] = _run(task, start, basis)
+                    stored[day] = new[day].stamp
+                progress(name, day)
+            replace_days(warehouse, name, new)
+            confirm(warehouse, name, confirmed, basis)
+            done.computed.extend(new)
+            done.kept.extend(confirmed)
+    return done
+
+
+def _run(task: Task, start: str | None, basis: str) -> StoredDay:
+    outcome = task.run(None if start is None else json.loads(start))
+    end = json.dumps(dict(outcome.end_state), sort_keys=True)
+    stamp = Stamp(basis, task.inputs, digest(outcome.rows), start, end)
+    return StoredDay(stamp, outcome.rows | outcome.remarks)
+
+
+def _ready_days(stage: Stage, warehouse: Warehouse, days: list[date], basis: str) -> set[date]:
+    """The days whose earlier stages are stored and current. Only a live study may wait for them."""
+    study, ready = stage.study, set(days)
+    for name in list(STAGES)[: list(STAGES).index(stage.name)]:
+        stored = stamps(warehouse, name)
+        ready &= stored.keys()
+        ready -= outdated_days(STAGES[name](study), warehouse, stored, sorted(ready), basis)
+        if study.end and (absent := sorted(set(days) - ready)):
+            raise InputError(
+                f"'{stage.name}' needs '{name}', which is missing or stale for "
+                f"{describe_days(absent)}. Materialise '{name}' for those days first."
+            )
+    return ready

@@ -1,0 +1,81 @@
+"""Writes a table as CSV, Parquet or xlsx."""
+
+import csv
+import io
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import xlsxwriter
+
+from wattstack.study.errors import InputError
+
+XLSX_ROWS = 1_048_575
+
+
+def write_table(table: pa.Table, path: Path) -> None:
+    """By the path's extension. An existing file is replaced whole, or not at all."""
+    writers = {".csv": write_csv, ".parquet": pq.write_table, ".xlsx": _write_xlsx}
+    if (writer := writers.get(path.suffix.lower())) is None:
+        raise InputError(f"{path}: end the name in {', '.join(writers)}; or give - for the screen.")
+    write_whole(path, lambda file: writer(table, file))
+
+
+def write_whole(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.new")
+    try:
+        with draft.open("wb") as file:
+            write(file)
+        draft.replace(path)
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, PermissionError) as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Name a file in a folder that exists."
+        ) from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def write_csv(table: pa.Table, file: BinaryIO) -> None:
+    text = io.TextIOWrapper(file, encoding="utf-8", newline="")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(table.column_names)
+    writer.writerows(_rows(table))
+    text.detach()
+
+
+def _rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
+    """Instants become ISO text with their offset, which no reader can mistake."""
+    for batch in table.to_batches(20_000):
+        columns = [
+            [moment and moment.isoformat() for moment in column.to_pylist()]
+            if pa.types.is_timestamp(column.type)
+            else column.to_pylist()
+            for column in batch.columns
+        ]
+        yield from zip(*columns, strict=True)
+
+
+def _write_xlsx(table: pa.Table, file: BinaryIO) -> None:
+    if table.num_rows > XLSX_ROWS:
+        raise InputError(
+            f"{table.num_rows:,} rows do not fit a sheet, which holds {XLSX_ROWS:,}. "
+            "Write CSV or Parquet, or select fewer with `wattstack sql`."
+        )
+    options = {
+        "constant_memory": True,
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "nan_inf_to_errors": True,
+        "default_date_format": "yyyy-mm-dd",
+    }
+    with xlsxwriter.Workbook(file, options) as book:
+        sheet = book.add_worksheet()
+        sheet.set_column(0, table.num_columns - 1, 18)
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, table.column_names, book.add_format({"bold": True}))
+        for number, row in enumerate(_rows(table), 1):
+            sheet.write_row(number, 0, [str(c) if isinstance(c, list | dict) else c for c in row])
