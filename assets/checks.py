@@ -1,4 +1,4 @@
-"""Asset checks. They cover every current day: Dagster's checks per partition fail in ranged runs."""
+"""Asset checks, each over all current days: checks per partition fail in ranged runs."""
 
 from collections.abc import Iterator
 

@@ -153,11 +153,11 @@ class BatteryPlan(PlanPart[Battery]):
 
     @property
     def _up_mwh(self) -> Expressions:
-        return self.store.up.energy_mwh * (1 / self.settings.efficiency_out)
+        return np.asarray(self.store.up.energy_mwh * (1 / self.settings.efficiency_out))
 
     @property
     def _down_mwh(self) -> Expressions:
-        return self.store.down.energy_mwh * self.settings.efficiency_in
+        return np.asarray(self.store.down.energy_mwh * self.settings.efficiency_in)
 
     def _add_own_charging(self) -> None:
         """Batteries without grid charging take no more than renewables give (Biggins eq. 8.5)."""

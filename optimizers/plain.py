@@ -22,7 +22,7 @@ def available_solvers() -> list[str]:
 def solve_plain(name: str, program: Program, goal: Goal, start: Floats | None) -> Solution | None:
     model = program.matrix.rebuild()
     problem = model.problem
-    variables = [v for family in model.families.values() for v in family.variables.flat]
+    variables: list[Any] = [v for family in model.families.values() for v in family.variables.flat]
     for variable, low, high in zip(variables, program.low, program.high, strict=True):
         variable.lowBound = float(low) if math.isfinite(low) else None
         variable.upBound = float(high) if math.isfinite(high) else None

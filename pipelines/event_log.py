@@ -8,6 +8,7 @@ Dagster's version is capped, and a test compares the two.
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
 from dagster import DagsterEventType, EventLogEntry
@@ -26,6 +27,10 @@ def _engine(address: str) -> Engine:
     return create_engine(address, poolclass=NullPool, connect_args=timeout)
 
 
+def _kind(event: EventLogEntry) -> tuple[str, bool]:
+    return event.run_id, event.dagster_event_type in _BATCHED
+
+
 class BatchedEventLog(SqliteEventLogStorage):
     @classmethod
     def from_config_value(cls, inst_data: Any, config_value: Any) -> "BatchedEventLog":
@@ -42,12 +47,15 @@ class BatchedEventLog(SqliteEventLogStorage):
                 yield connection
 
     def store_event_batch(self, events: Sequence[EventLogEntry]) -> None:
-        runs = {event.run_id for event in events}
-        if len(runs) != 1 or any(event.dagster_event_type not in _BATCHED for event in events):
-            super().store_event_batch(events)
-            return
+        for (run_id, batched), alike in groupby(events, _kind):
+            if batched:
+                self._store_together(run_id, list(alike))
+            else:
+                super().store_event_batch(list(alike))
+
+    def _store_together(self, run_id: str, events: list[EventLogEntry]) -> None:
         table, rows = SqlEventLogStorageTable, [self._event_to_row(event) for event in events]
-        with self.run_connection(runs.pop()) as connection:
+        with self.run_connection(run_id) as connection:
             connection.execute(table.insert(), rows)
         with self.index_connection() as connection:
             numbering = table.insert().returning(table.c.id, sort_by_parameter_order=True)

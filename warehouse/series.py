@@ -90,7 +90,8 @@ def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dic
                 """SELECT epoch_us(time) AS time, value, forecast, filled, source_minutes,
                           epoch_us(source_end) AS source_end
                    FROM series
-                   WHERE name = ? AND time BETWEEN make_timestamptz(?::BIGINT) AND make_timestamptz(?::BIGINT)""",
+                   WHERE name = ? AND time >= make_timestamptz(?::BIGINT)
+                                  AND time <= make_timestamptz(?::BIGINT)""",
                 params=[name, first_us, int(steps.time_us[-1])],
             ).to_arrow_table()
             step = (rows["time"].to_numpy() - first_us) // step_us
@@ -103,7 +104,7 @@ def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dic
             }
             for column, values in columns.items():
                 values[step] = rows[column].to_numpy()
-            found[name] = Series(Dimension(units[name]), first_us, *columns.values())  # type: ignore[arg-type]
+            found[name] = Series(Dimension(units[name]), first_us, *columns.values())
     return found
 
 
@@ -128,7 +129,8 @@ def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
                   strftime(timezone($zone, min(time)), '%Y-%m-%d %H:%M') AS first,
                   strftime(timezone($zone, max(time)), '%Y-%m-%d %H:%M') AS last,
                   count(value) AS steps, count(*) FILTER (filled) AS filled_steps,
-                  coalesce((epoch(max(time)) - epoch(min(time))) / $seconds + 1 - count(value), 0)::INT AS missing_steps,
+                  coalesce(date_diff('second', min(time), max(time)) // $seconds + 1 - steps, 0)
+                      AS missing_steps,
                   min(value) AS min, avg(value) AS mean, max(value) AS max
            FROM _sources LEFT JOIN (FROM series WHERE value IS NOT NULL) USING (name)
            GROUP BY ALL ORDER BY name""",

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
@@ -51,12 +52,15 @@ def _rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
     """Instants become ISO text with their offset, which no reader can mistake."""
     for batch in table.to_batches(20_000):
         columns = [
-            [moment and moment.isoformat() for moment in column.to_pylist()]
-            if pa.types.is_timestamp(column.type)
-            else column.to_pylist()
+            _iso(column) if pa.types.is_timestamp(column.type) else column.to_pylist()
             for column in batch.columns
         ]
         yield from zip(*columns, strict=True)
+
+
+def _iso(instants: pa.Array) -> list[str | None]:
+    moments = pd.DatetimeIndex(instants.to_pandas()).to_pydatetime()
+    return [None if moment is pd.NaT else moment.isoformat() for moment in moments]
 
 
 def _write_xlsx(table: pa.Table, file: BinaryIO) -> None:

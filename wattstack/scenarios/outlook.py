@@ -1,5 +1,6 @@
 """Makes a day's scenarios, and joins them with all else that its plan may know."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Protocol
 
@@ -26,10 +27,15 @@ class ScenarioMaker(Protocol):
     def scenarios(self, day: date) -> Scenarios | None: ...
 
 
+METHODS: dict[str, Callable[[Study, Data], ScenarioMaker]] = {
+    "history": History,
+    "noise": Noise,
+    "perfect": Perfect,
+}
+
+
 def scenario_maker(study: Study, data: Data) -> ScenarioMaker:
-    methods = {"history": History, "noise": Noise, "perfect": Perfect}
-    maker: ScenarioMaker = methods[study.scenarios.method](study, data)
-    return maker
+    return METHODS[study.scenarios.method](study, data)
 
 
 def outlook(study: Study, data: Data, scenarios: Scenarios) -> Outlook:

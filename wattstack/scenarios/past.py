@@ -30,9 +30,9 @@ class Past:
         published_us = steps.time_us + study.calendar.step_us
         if role.known is Known.WHEN_METERED:
             published_us = np.maximum(published_us, series.source_end_us)
-        self._published_us = np.zeros(size)
-        np.maximum.at(self._published_us, cell, published_us)
-        self._published_us = self._published_us.reshape(-1, self.slots)
+        latest_us = np.zeros(size)
+        np.maximum.at(latest_us, cell, published_us)
+        self._published_us = latest_us.reshape(-1, self.slots)
 
     def actual(self, day: date, days_back: int) -> Floats:
         """The days before `day`, as known at its first gate; NaN for what is not."""

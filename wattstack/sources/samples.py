@@ -88,6 +88,6 @@ def _by_the_clock(ordered_us: Ints, direction: int, timezone: str) -> Ints:
     else:
         return other_us
     local = other.tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
-    usable = (wall_step_us > HOUR_US) & ~local.isna()
+    usable = (wall_step_us > HOUR_US) & np.asarray(local.notna())
     other_us[usable] = local[usable].tz_convert(None).as_unit("us").to_numpy().astype(np.int64)
     return other_us

@@ -101,7 +101,7 @@ def _instants_us(table: Table, name: str, zone: str) -> Ints:
         text = cells.fillna("").astype(str)
         has_offset = text.str.contains(_OFFSET).to_numpy()
         times = pd.DatetimeIndex(pd.to_datetime(text, format="ISO8601", utc=True, errors="coerce"))
-        if has_offset.any() and (odd := ~has_offset & ~times.isna()).any():
+        if has_offset.any() and (odd := ~has_offset & np.asarray(times.notna())).any():
             raise InputError(
                 f"{table.place(odd.argmax())}: '{text.iloc[odd.argmax()]}' has no offset, unlike "
                 "other rows. Give every time one, or none."

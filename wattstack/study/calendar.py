@@ -151,4 +151,4 @@ class Steps:
         elapsed = index * self.calendar.step_minutes
         within_day = np.where(np.asarray(minutes) > 60, self.clock, elapsed) // minutes
         begins = (index == 0) | (np.diff(within_day, prepend=-1) != 0)
-        return np.cumsum(begins) - 1
+        return np.cumsum(begins, dtype=np.int64) - np.int64(1)

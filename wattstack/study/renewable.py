@@ -46,7 +46,7 @@ class Renewable(Asset):
 
     def conflicts(self) -> dict[str, str]:
         wrong = [value for value in stated_numbers(self.profile) if not 0 <= value <= 1]
-        return {"profile": f"{value:g} is not per unit. Give 0 to 1." for value in wrong}
+        return {"profile": f"{wrong[0]:g} is not per unit. Give 0 to 1."} if wrong else {}
 
     def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
         profile = np.nan_to_num(values[name, "profile"])

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+for name in ("WATTSTACK_HOME", "WATTSTACK_STUDIES", "DAGSTER_HOME"):
+    os.environ.pop(name, None)
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def test_data():
+    """The folder that holds `data/` (real market data) and `files/` (real downloads)."""
+    folder = os.environ.get("WATTSTACK_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip(
+            "real market data is not ours to publish: set WATTSTACK_TEST_DATA to its folder"
+        )
+    folder = Path(folder).resolve()
+    return folder.parent if (folder / "nl").is_dir() else folder
