@@ -24,8 +24,7 @@ def _drift(rng: np.random.Generator, count: int, memory: float) -> Floats:
     """Standard normal noise that remembers about so many of its past values."""
     kernel = np.exp(-np.arange(int(6 * memory)) / memory)
     white = rng.standard_normal(count + len(kernel) - 1)
-    drift: Floats = np.convolve(white, kernel / np.linalg.norm(kernel), "valid")
-    return drift
+    return np.asarray(np.convolve(white, kernel / np.linalg.norm(kernel), "valid"))
 
 
 def _logistic(x: Floats) -> Floats:

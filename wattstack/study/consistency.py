@@ -12,9 +12,11 @@ if TYPE_CHECKING:
     from wattstack.study.model import Study
 
 
-def consistency_problems(study: "Study") -> Iterator[Problem]:
-    for given in study.inputs:
-        yield from _stated_values(given, study.step_minutes)
+def consistency_problems(study: "Study", *, between_parts: bool = True) -> Iterator[Problem]:
+    """Without `between_parts`, no part is judged by the others, as some may be missing."""
+    for name, part in study.written_parts.items():
+        for given in part.inputs(name):
+            yield from _stated_values(given, study.step_minutes)
     yield from _markets(study)
     for name in study.scenarios.errors:
         if name not in study.uncertain_series:
@@ -23,7 +25,7 @@ def consistency_problems(study: "Study") -> Iterator[Problem]:
                 f"'{name}' is not a series that plans forecast. "
                 + suggest(name, study.uncertain_series),
             )
-    for name, part in study.parts.items():
+    for name, part in study.parts.items() if between_parts else ():
         for path, message in part.problems(name, study):
             yield Problem((part.section, name, *path), message)
 

@@ -23,7 +23,8 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and validate a study file. Raises InputError, which lists every mistake."""
     path = Path(path)
     document = _Document(str(path))
-    settings = document.read(_text(path))
+    # Text pasted from a web page or a word processor brings no-break spaces along.
+    settings = document.read(_text(path).replace("\N{NO-BREAK SPACE}", " "))
     origin = Origin(path.resolve(), str(path), document.lines)
     try:
         study = Study(origin, **{"name": path.stem, **settings})

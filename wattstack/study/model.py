@@ -1,7 +1,7 @@
 """The study: everything that a run needs to know, apart from the data."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, TypeVar
@@ -34,6 +34,7 @@ from wattstack.study.methods import DeliverySettings, PlanSettings, ScenarioSett
 from wattstack.study.origin import Origin
 from wattstack.study.parts import Asset, Connection, Input, Market, Part, of_its_kind
 from wattstack.study.references import reference_problems
+from wattstack.study.remainder import sound_remainder
 from wattstack.study.roles import Known, Role
 from wattstack.study.series import SeriesSettings, Text
 from wattstack.study.tree import Tree
@@ -86,7 +87,8 @@ class Study(Settings):
             super().__init__(**settings)
         except ValidationError as error:
             problems += [Problem(found["loc"], found["msg"]) for found in error.errors()]
-        if problems := problems or list(consistency_problems(self)):
+        problems += _in_the_rest(settings, problems) if problems else consistency_problems(self)
+        if problems:
             raise origin.error(problems)
         self._origin = origin
 
@@ -157,9 +159,14 @@ class Study(Settings):
             markets["imbalance"] = Imbalance(type="imbalance", price=auctions[0].price)
         return markets
 
+    @property
+    def written_parts(self) -> dict[str, Part]:
+        """The parts that the user gave, and so the ones that a message can point at."""
+        return {**self.connections, **self.assets, **self.markets}
+
     @cached_property
     def parts(self) -> dict[str, Part]:
-        return {**self.connections, **self.assets, **self.settled_markets}
+        return {**self.written_parts, **self.settled_markets}
 
     def parts_of(self, sort: type[P]) -> dict[str, P]:
         return {name: part for name, part in self.parts.items() if isinstance(part, sort)}
@@ -211,3 +218,12 @@ class Study(Settings):
         if self.end:
             count = min(count, self.calendar.steps(day, self.end).count)
         return Steps(self.calendar, day, count)
+
+
+def _in_the_rest(settings: Mapping[str, Any], problems: list[Problem]) -> Iterable[Problem]:
+    try:
+        rest = Study.model_validate(sound_remainder(settings, problems))
+    except ValidationError:
+        return ()
+    hardware_whole = not any(p.path[:1] in (("assets",), ("connections",)) for p in problems)
+    return consistency_problems(rest, between_parts=hardware_whole)
