@@ -2,13 +2,16 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 export DAGSTER_DISABLE_TELEMETRY := 1
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: .venv/.installed
 	$(BIN)/wattstack demo
 
 test: .venv/.installed-dev
 	$(BIN)/pytest -n auto $(ARGS)
+
+docs: .venv/.installed
+	$(BIN)/python docs/generate.py
 
 # mypy and import-linter do not follow package-dir, so they read links laid out as installed.
 lint: .venv/.installed-dev
