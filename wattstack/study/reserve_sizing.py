@@ -40,9 +40,25 @@ def largest_bid(reserve: "Reserve", study: "Study") -> Bound:
     return min(bounds)
 
 
+def _lendable_mw(reserve: "Reserve", battery: Battery) -> float:
+    """The most that it can run one way through a block, which frees as much the other way.
+
+    An optimised bid may use that in some blocks. A given one must hold in all, so cannot.
+    """
+    if reserve.bid_mw is not None or not battery.trade:
+        return 0.0
+    # A clock change takes an hour from a long block.
+    hours = reserve.block_hours - (reserve.block_hours > 1)
+    leak_mw = battery.self_discharge_per_hour * battery.ceiling_mwh
+    return ((battery.ceiling_mwh - battery.floor_mwh) / hours + leak_mw) / battery.efficiency_in
+
+
 def _battery_bound(reserve: "Reserve", name: str, battery: Battery) -> Bound:
     available = max(stated_numbers(battery.availability), default=1.0)
-    power_mw = available * reserve.rating_mw(battery) / max(reserve.headroom_per_mw, 1)
+    rating_mw = available * reserve.rating_mw(battery)
+    both_ways_mw = available * (battery.max_charge_mw + battery.max_discharge_mw) / 2
+    free_mw = min(both_ways_mw, rating_mw + _lendable_mw(reserve, battery))
+    power_mw = min(rating_mw, free_mw / max(reserve.headroom_per_mw, 1))
     hours = reserve.energy_reserve_hours * (1 / battery.efficiency_out + battery.efficiency_in)
     energy_mw = (battery.ceiling_mwh - battery.floor_mwh) / hours if hours else math.inf
     return min(
@@ -57,11 +73,13 @@ def _connection_bound(reserve: "Reserve", study: "Study", name: str) -> Bound:
     export_mw = max(stated_numbers(connection.export_mw), default=math.inf)
     behind = set(study.tree.assets_behind(name))
     room_mw = (import_mw + export_mw) / 2
+    batteries = study.parts_of(Battery).items()
+    lent_mw = sum(_lendable_mw(reserve, battery) for own, battery in batteries if own in behind)
     # Only a load can lend export room for long, and only a renewable import room.
     if not behind & set(study.parts_of(Load)):
-        room_mw = min(room_mw, export_mw)
+        room_mw = min(room_mw, export_mw + lent_mw)
     if not behind & set(study.parts_of(Renewable)):
-        room_mw = min(room_mw, import_mw)
+        room_mw = min(room_mw, import_mw + lent_mw)
     per_mw = reserve.connection_room_per_mw
     return room_mw / per_mw if per_mw else math.inf, f"the connection '{name}'"
 
