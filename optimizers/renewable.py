@@ -12,7 +12,8 @@ from wattstack.study.values import Outlook
 class RenewablePlan(PlanPart[Renewable]):
     @classmethod
     def differs_by_scenario(cls, name: str, settings: Renewable, outlook: Outlook) -> bool:
-        return isinstance(settings.profile, str)
+        # Even a known output is curtailed by each scenario's own price.
+        return settings.curtailable or isinstance(settings.profile, str)
 
     def add(self) -> None:
         flow = Flow(nothing(self.portfolio.steps), [self._available_mw])
