@@ -65,11 +65,11 @@ class History:
         Yesterday is left out, as meters have not finished it. Days that more series cover go first.
         """
         candidates = draws(self.settings.seed, "", day).permutation(reach_days - self.span_days)
-        covering = np.zeros(reach_days)
-        for values in known.values():
-            present = np.isfinite(values).any(axis=1)
-            # An error needs a forecast too, and so a day before it.
-            covering += present & (np.cumsum(present) > 1)
+        covering = np.zeros(len(candidates))
+        days = [day - (reach_days - row) * ONE_DAY for row in range(len(candidates))]
+        for name, values in known.items():
+            forecasts = np.array([self._point(name, earlier)[0] for earlier in days])
+            covering += np.isfinite(values[: len(days)] - forecasts).any(axis=1)
         ranked = sorted(candidates.tolist(), key=lambda row: -covering[row])
         return sorted(ranked[: self.settings.count])
 

@@ -1,0 +1,99 @@
+"""Under `history`, nothing published after a day's first gate reaches its bids."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from studies import ZONE, series, study
+
+import wattstack
+
+DAY = date(2024, 1, 15)
+MIDNIGHT = pd.Timestamp(DAY, tz=ZONE)
+RANGES = {
+    "spot": (-20, 150),
+    "fee": (1, 30),
+    "long": (-50, 100),
+    "short": (0, 200),
+    "hertz": (49.9, 50.1),
+    "sun": (0, 1),
+    "meter": (0, 2),
+}
+
+
+def values(name, step, seed):
+    count = pd.Timedelta(days=16) // pd.Timedelta(step)
+    random = np.random.default_rng([seed, list(RANGES).index(name)])
+    return series(random.uniform(*RANGES[name], count), "2024-01-01", step)
+
+
+def results(changed_from, step, gate, gap=None, gaps=None):
+    """The day's scenarios and bids, when each series is replaced from the given instant on."""
+    given = {}
+    for name in RANGES:
+        metered = name in ("sun", "meter")
+        own_step = step if metered else "4h" if name == "fee" else "1h"
+        data = values(name, own_step, 0)
+        if name in changed_from:
+            late = data.index + pd.Timedelta(own_step) > changed_from[name]
+            # The factor takes some values beyond any seen before.
+            data[late] = values(name, own_step, 1)[late] * (1 if name == "hertz" else 1.5)
+        given[name] = {"data": data, "unit": "MW" if name == "meter" else None}
+        if gap and metered:
+            missing = data.loc[f"2024-01-14 {gap[0]}" : f"2024-01-14 {gap[1]}"].index
+            given[name] |= {"data": data.drop(missing), "gaps": gaps}
+    result = wattstack.simulate(
+        study(
+            start="2024-01-14",
+            end="2024-01-16",
+            series=given,
+            scenarios={"method": "history", "count": 2, "window_days": 3},
+            plan={"look_ahead_hours": 4, "optimality_gap": 0.05},
+            connections={"site": {"import_mw": 5, "export_mw": 4}},
+            assets={
+                "bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4},
+                "pv": {"type": "solar", "capacity_mw": 2, "profile": "sun"},
+                "shop": {"type": "load", "profile": "meter"},
+            },
+            markets={
+                "day_ahead": {"price": "spot"},
+                "imbalance": {"long_price": "long", "short_price": "short"},
+                "fcr": {"price": "fee", "frequency": "hertz", "gate": gate},
+            },
+        )
+    )
+    tables = (result.scenarios, result.bids)
+    return [table[table["day"] == pd.Timestamp(DAY)].reset_index(drop=True) for table in tables]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"step": "15min", "gate": "08:00"},
+        {"step": "5min", "gate": "08:10"},
+        {"step": "1h", "gate": "08:30"},  # The hour from 08:00 is not metered yet.
+        {"step": "15min", "gate": "08:00", "gap": ("07:15", "08:30")},
+        {"step": "1h", "gate": "08:00", "gap": ("07:00", "07:00")},
+        {"step": "1h", "gate": "08:00", "gap": ("05:00", "11:00"), "gaps": "previous_week"},
+    ],
+    ids=str,
+)
+def test_later_values_leave_the_bids_untouched(case):
+    gate = pd.Timestamp(f"2024-01-14 {case['gate']}", tz=ZONE)
+    published_later = {
+        **dict.fromkeys(["spot", "fee"], MIDNIGHT),
+        **dict.fromkeys(["long", "short"], MIDNIGHT - pd.Timedelta(days=2)),
+        **dict.fromkeys(["sun", "meter", "hertz"], gate),
+    }
+
+    for before, after in zip(results({}, **case), results(published_later, **case), strict=True):
+        assert len(before)
+        pd.testing.assert_frame_equal(before, after, check_exact=True)
+
+
+def test_the_last_value_before_the_gate_does_count():
+    before, _ = results({}, "15min", "08:00")
+    after, _ = results({"meter": pd.Timestamp("2024-01-14 07:45", tz=ZONE)}, "15min", "08:00")
+
+    assert not before.equals(after)
