@@ -1,0 +1,262 @@
+"""What holds for any portfolio, recomputed from the result tables.
+
+WATTSTACK_TEST_EXAMPLES sets the number of portfolios, for a longer search.
+"""
+
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+from days import run_days
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from studies import ZONE, column, failed_checks, kpi, series, study
+
+import wattstack
+
+EXAMPLES = settings(max_examples=int(os.environ.get("WATTSTACK_TEST_EXAMPLES", "6")))
+DUST = 1e-5
+# Each is a Saturday: the three days cross a week's end, and two of them a clock change.
+SUNDAY_HOURS = {"2024-01-13": 24, "2024-03-30": 23, "2024-10-26": 25}
+BEHIND = {"park": {"park", "depot"}, "depot": {"depot"}}
+
+
+def portfolio(seed, *, surprises, days=3, step_minutes=None, start=None):
+    """A study's settings. Without surprises it has perfect foresight and no reserve calls."""
+    random = np.random.default_rng(seed)
+
+    def pick(*options):
+        return options[random.integers(len(options))]
+
+    start, step_minutes = start or pick(*SUNDAY_HOURS), step_minutes or pick(60, 60, 30)
+    first = pd.Timestamp(start) - pd.Timedelta(days=4)
+
+    def drawn(low, high, minutes=step_minutes):
+        values = random.uniform(low, high, 8 * 1440 // minutes)
+        return series(values, first, f"{minutes}min")
+
+    data = {
+        "spot": drawn(pick(-30, 5), 120, pick(60, step_minutes)).round(pick(-1, 2)),
+        "long": drawn(-100, 100),
+        "short": drawn(-20, 300),
+    }
+    assets = {
+        f"bess{k}": {
+            "type": "battery",
+            "at": pick("park", "depot"),
+            "charge_mw": pick(1, 2),
+            "discharge_mw": pick(1, 2),
+            "energy_mwh": pick(1, 4),
+            "charge_efficiency": pick(1, 0.9),
+            "discharge_efficiency": pick(0.95, 0.8),
+            "soc_min": pick(0, 0.1),
+            "soc_max": pick(1, 0.9),
+            "soc_start": pick(0.1, 0.5, 0.9),
+            "soc_end": pick(None, 0.3),
+            "cycles_per_week": pick(None, 2, 7),
+            "wear_cost_per_mwh": pick(0, 8),
+            "self_discharge_per_hour": pick(0, 0, 0.01),
+            "availability": pick(1, 1, 0.75),
+            "trade": pick(True, True, True, False),
+        }
+        for k in range(pick(1, 1, 2))
+    }
+    if pick(True, True, False):
+        data["sun"] = drawn(-0.5, 1).clip(0)
+        assets["bess0"]["grid_charging"] = pick(True, True, False)
+        assets["pv"] = {"type": "solar", "at": "depot", "capacity_mw": 3, "profile": "sun"}
+        assets["pv"]["curtailable"] = pick(True, True, False)
+    if pick(True, False):
+        data["meter"] = {"data": drawn(0, 1.5), "unit": "MW"}
+        assets["shop"] = {"type": "load", "at": pick("park", "depot"), "profile": "meter"}
+    markets = {
+        "day_ahead": {"price": "spot", "tick_mw": pick(None, None, None, 0.5)},
+        "imbalance": {"long_price": "long", "short_price": "short"},
+    }
+    if pick(True, False):
+        data["fee"] = drawn(0, 60, 60)
+        markets["fcr"] = {"price": "fee", "min_mw": pick(0.25, 0.5), "increment_mw": 0.25}
+        markets["fcr"]["bid_mw"] = pick("optimise", "optimise", 0.5)
+        if surprises:
+            data["hertz"] = drawn(49.75, 50.2, 5)
+            markets["fcr"]["frequency"] = "hertz"
+    return {
+        "start": start,
+        "end": (pd.Timestamp(start) + pd.Timedelta(days=days - 1)).date(),
+        "step_minutes": step_minutes,
+        "series": data,
+        "connections": {
+            "park": {"import_mw": pick(None, 1, 3), "export_mw": pick(None, 1, 3)},
+            "depot": {"parent": "park", "import_mw": pick(None, 1.2), "export_mw": pick(None, 2)},
+        },
+        "assets": assets,
+        "markets": markets,
+        "scenarios": {"method": pick("history", "noise"), "count": 2} if surprises else None,
+        "plan": {
+            "method": pick("two_stage", "deterministic", "scenario_average"),
+            "look_ahead_hours": pick(0, 6),
+            "optimality_gap": 0.01,
+        },
+    }
+
+
+def check_battery(name, battery, result, hours):
+    plan = result.plans[result.plans["asset"] == name]
+    done = result.deliveries[result.deliveries["asset"] == name]
+    planned_mwh = plan["power_mw"] * hours
+    # The plan replays from its net power alone, which it would not if a step went both ways.
+    for rows, charged, discharged in (
+        (plan, (-planned_mwh).clip(0), planned_mwh.clip(0)),
+        (done, done["charged_mwh"], done["discharged_mwh"]),
+    ):
+        soc_mwh = rows["soc_mwh"].to_numpy()
+        before_mwh = np.append(battery["soc_start"] * battery["energy_mwh"], soc_mwh[:-1])
+        gain_mwh = (
+            charged * battery["charge_efficiency"] - discharged / battery["discharge_efficiency"]
+        )
+        kept_mwh = before_mwh * (1 - battery["self_discharge_per_hour"] * hours)
+        assert soc_mwh == approx(kept_mwh + gain_mwh.to_numpy(), abs=DUST)
+        assert soc_mwh.max() <= battery["soc_max"] * battery["energy_mwh"] + DUST
+        lowest_mwh = battery["soc_min"] * battery["energy_mwh"]
+        if battery["self_discharge_per_hour"]:
+            # Leaking may take it below its floor. A plan reports that as slack.
+            below = soc_mwh < lowest_mwh - DUST
+            assert (soc_mwh[below] >= kept_mwh[below] - DUST).all() or rows is plan
+            assert rows is done or has_slack(result, rows["day"][below])
+        else:
+            assert soc_mwh.min() >= lowest_mwh - DUST
+        assert charged.max() <= battery["charge_mw"] * battery["availability"] * hours + DUST
+        assert discharged.max() <= battery["discharge_mw"] * battery["availability"] * hours + DUST
+    assert (done["discharged_mwh"] - done["charged_mwh"]).to_numpy() == approx(
+        done["power_mw"].to_numpy() * hours, abs=DUST
+    )
+    if battery["cycles_per_week"]:
+        daily_mwh = planned_mwh.clip(0).groupby(plan["day"]).sum()
+        weeks = daily_mwh.groupby(daily_mwh.index.isocalendar().week)
+        accrued_mwh = (
+            (weeks.cumcount() + 1) * battery["cycles_per_week"] * battery["energy_mwh"] / 7
+        )
+        assert (weeks.cumsum() <= accrued_mwh + DUST).all()
+
+
+def has_slack(result, days):
+    return (result.days.set_index("day")["slack_mwh"][days.unique()] > 0).all()
+
+
+def check_connection(name, chosen, result, hours):
+    limits = chosen["connections"][name]
+    behind = [asset for asset, each in chosen["assets"].items() if each["at"] in BEHIND[name]]
+
+    def excess_mw(table):
+        net_mw = (table["power_mw"] * table["asset"].isin(behind)).groupby(table["time"]).sum()
+        low_mw, high_mw = -(limits["import_mw"] or np.inf), limits["export_mw"] or np.inf
+        return np.maximum(low_mw - net_mw, net_mw - high_mw).clip(0).to_numpy()
+
+    days = result.plans.groupby("time")["day"].first()
+    assert has_slack(result, days[excess_mw(result.plans) > DUST])
+    reported_mwh = column(result.flows, "overload_mwh", connection=name)
+    assert reported_mwh == approx(excess_mw(result.deliveries) * hours, abs=DUST)
+
+
+def check_reserve(chosen, result):
+    """Together, the batteries keep the power and the energy that the bid needs."""
+    bids = result.bids[result.bids["market"] == "fcr"].set_index("time")["mw"]
+    assert ((bids == 0) | (bids >= chosen["markets"]["fcr"]["min_mw"])).all()
+    assert (bids % 0.25 == 0).all()
+    free_mw = 0
+    for name, battery in chosen["assets"].items():
+        if battery["type"] == "battery":
+            power_mw, soc_mwh = (
+                column(result.plans, c, asset=name) for c in ("power_mw", "soc_mwh")
+            )
+            above_mwh = soc_mwh - battery["soc_min"] * battery["energy_mwh"]
+            below_mwh = battery["soc_max"] * battery["energy_mwh"] - soc_mwh
+            bounds_mw = [
+                (battery["discharge_mw"] * battery["availability"] - power_mw) / 1.25,
+                (battery["charge_mw"] * battery["availability"] + power_mw) / 1.25,
+                above_mwh * battery["discharge_efficiency"] / 0.25,
+                below_mwh / battery["charge_efficiency"] / 0.25,
+            ]
+            free_mw = free_mw + np.min(bounds_mw, axis=0)
+    days = result.plans.groupby("time")["day"].first()
+    assert has_slack(result, days[bids.reindex(days.index, method="ffill") > free_mw + DUST])
+
+
+def check_ledger(chosen, result, hours):
+    ledger, bids = result.ledger, result.bids[result.bids["market"] == "day_ahead"]
+    metered_mw = result.deliveries.groupby("time")["power_mw"].sum()
+
+    def by_step(values):
+        return values.tz_convert("UTC").reindex(metered_mw.index, method="ffill").to_numpy()
+
+    spot, long, short = (by_step(chosen["series"][name]) for name in ("spot", "long", "short"))
+    sold_mwh = by_step(bids.set_index("time")["mw"]) * hours
+    surplus_mwh = metered_mw.to_numpy() * hours - sold_mwh
+    imbalance = surplus_mwh * np.where(surplus_mwh > 0, long, short)
+    assert column(ledger, "amount", market="day_ahead") == approx(sold_mwh * spot, abs=1e-4)
+    assert column(ledger, "amount", market="imbalance") == approx(imbalance, abs=1e-4)
+    assert ledger["amount"].to_numpy() == approx((ledger["quantity"] * ledger["price"]).to_numpy())
+    assert kpi(result, "income") == approx(ledger["amount"].sum(), abs=1e-4)
+
+
+def checked_result(chosen):
+    built = study(**chosen)
+    result, hours = wattstack.simulate(built), chosen["step_minutes"] / 60
+    for name, asset in chosen["assets"].items():
+        if asset["type"] == "battery":
+            check_battery(name, asset, result, hours)
+    for name in chosen["connections"]:
+        check_connection(name, chosen, result, hours)
+    if "fcr" in chosen["markets"]:
+        check_reserve(chosen, result)
+    check_ledger(chosen, result, hours)
+    assert failed_checks(built, result) == []
+    return result
+
+
+SEEDS = st.integers(0, 2**32)
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_energy_limits_and_money_add_up(seed):
+    checked_result(portfolio(seed, surprises=True))
+
+
+@pytest.mark.parametrize(("start", "steps"), [("2024-03-31", 92), ("2024-10-27", 100)])
+def test_they_add_up_when_the_clock_changes(start, steps):
+    result = checked_result(portfolio(1, surprises=True, days=1, step_minutes=15, start=start))
+
+    times = result.deliveries["time"].drop_duplicates()
+    assert len(times) == steps
+    assert times.iloc[0] == pd.Timestamp(start, tz=ZONE)
+    assert (result.bids.groupby("market")["hours"].sum() == steps / 4).all()
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_with_no_surprise_actual_equals_plan(seed):
+    for day in run_days(study(**portfolio(seed, surprises=False))):
+        if day.plan.slack_mwh:
+            # Delivery does not weigh one broken limit against another as the plan does.
+            break
+        for asset, power_mw in day.plan.power_mw.items():
+            assert day.did(asset) == approx(power_mw, abs=DUST)
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_the_fast_and_the_plain_solver_agree_within_the_gap(seed):
+    chosen = portfolio(seed, surprises=True, days=1, step_minutes=60)
+    chosen["scenarios"]["method"] = "noise"
+    fast, plain = (
+        run_days(study(**chosen | {"plan": {"solver": solver, "optimality_gap": 1e-5}}))[0].plan
+        for solver in ("auto", "HiGHS")
+    )
+
+    # The gap is on what flexibility adds: here, less than 3,000 a day.
+    allowed = 3000 * max(fast.optimality_gap, 1e-5)
+    assert fast.objective == approx(plain.objective, abs=allowed)
+    assert fast.slack_mwh == approx(plain.slack_mwh, abs=1e-3)
