@@ -10,7 +10,9 @@ from wattstack.warehouse.database import Warehouse, sql_file
 from wattstack.warehouse.tables import read_frame
 
 _PRELUDE = """
-WITH current AS (SELECT day, start_state FROM _stages WHERE stage = $stage AND basis = $basis),
+WITH current AS (
+    SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND basis = $basis
+),
 batteries AS (
     SELECT day, name AS asset, facts, least(fact(facts, 'ceiling_mwh'), coalesce(
         (start_state::JSON::MAP(VARCHAR, DOUBLE))[name || '.soc_mwh'], fact(facts, 'start_mwh')

@@ -32,13 +32,21 @@ WHERE name IN ('import_mw', 'export_mw') AND excess > 1e-5 * greatest(1, value) 
 -- check plans cycle_limit_holds: No week's planned discharge is above its cycle limit.
 SELECT min(day) AS day, asset AS scope,
        sum(greatest(power_mw, 0)) * $step_hours - any_value(fact(facts, 'weekly_mwh')) AS excess
-FROM plans JOIN batteries USING (day, asset) JOIN days USING (day) WHERE NOT stale
-GROUP BY asset, yearweek(day) HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
+FROM plans JOIN batteries USING (day, asset) JOIN (
+    -- A day that did not start where the one before now ends has an allowance of its own.
+    SELECT day, count(*) FILTER (breaks) OVER (ORDER BY day) AS chain FROM (
+        SELECT day, start_state IS DISTINCT FROM lag(end_state) OVER (ORDER BY day)
+                    OR day - 1 != lag(day) OVER (ORDER BY day) AS breaks
+        FROM current
+    )
+) USING (day)
+GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
 
 -- check bids bids_are_valid: Bids cover each day once, in the sizes that their market takes.
-SELECT day, market AS scope, abs(sum(hours) - any_value(day_hours)) AS excess
-FROM bids JOIN current USING (day)
+SELECT day, market AS scope, abs(coalesce(sum(hours), 0) - any_value(day_hours)) AS excess
+FROM current CROSS JOIN (SELECT name AS market FROM _parts WHERE 'increment_mw' IN json_keys(facts))
 JOIN (SELECT day, count(DISTINCT time) * $step_hours AS day_hours FROM plans GROUP BY day) USING (day)
+LEFT JOIN bids USING (day, market)
 GROUP BY day, market HAVING excess > 1e-9
 UNION ALL
 SELECT day, market AS scope, greatest(
@@ -64,20 +72,20 @@ FROM (
 SELECT day, connection AS scope, greatest(
     abs(power_mw - net_mw),
     abs(overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw))) AS excess
-FROM flows JOIN (
-    SELECT time, connection, sum(power_mw) AS net_mw
+FROM (
+    SELECT day, time, connection, sum(power_mw) AS net_mw
     FROM deliveries JOIN current USING (day) JOIN _behind USING (asset) GROUP BY ALL
-) USING (time, connection)
+) LEFT JOIN flows USING (day, time, connection)
 LEFT JOIN (
     SELECT time, scope AS connection, max(value) FILTER (name = 'import_mw') AS import_mw,
            max(value) FILTER (name = 'export_mw') AS export_mw
     FROM _setpoints WHERE name IN ('import_mw', 'export_mw') GROUP BY ALL
 ) USING (time, connection)
-JOIN days USING (day) WHERE NOT stale AND excess > 1e-5;
+WHERE NOT coalesce(excess <= 1e-5, false);
 
 -- check ledger amounts_multiply: Every amount is its quantity times its price.
 SELECT day, market AS scope, abs(amount - quantity * price) AS excess
-FROM ledger JOIN current USING (day) WHERE NOT excess <= 1e-9 * greatest(1, abs(amount));
+FROM ledger JOIN current USING (day) WHERE NOT (isfinite(amount) AND excess <= 1e-9 * greatest(1, abs(amount)));
 
 -- check ledger energy_is_settled: In every step, energy sold plus imbalance is what was metered.
 SELECT day, 'portfolio' AS scope, abs(metered_mwh - coalesce(settled_mwh, 0)) AS excess
@@ -91,12 +99,12 @@ WHERE excess > 1e-6 AND EXISTS (FROM _parts WHERE type = 'imbalance');
 
 -- check kpis income_adds_up: Each year's income is its markets', and its ledger's.
 SELECT make_date(year, 1, 1) AS day, 'portfolio' AS scope,
-       greatest(abs(portfolio - markets), abs(portfolio - coalesce(booked, 0))) AS excess
+       greatest(abs(portfolio - markets), abs(coalesce(portfolio, 0) - coalesce(booked, 0))) AS excess
 FROM (
     SELECT year, sum(value) FILTER (scope = 'portfolio') AS portfolio,
            sum(value) FILTER (scope != 'portfolio') AS markets
     FROM kpis WHERE kpi = 'income' GROUP BY year
-) LEFT JOIN (
+) FULL JOIN (
     SELECT year(day) AS year, fsum(amount) AS booked FROM ledger JOIN days USING (day) WHERE NOT stale GROUP BY ALL
 ) USING (year)
-WHERE excess > 0.005 + 1e-12 * abs(portfolio);
+WHERE excess > 0.005 + 1e-12 * abs(coalesce(portfolio, 0));

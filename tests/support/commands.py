@@ -1,0 +1,51 @@
+"""Runs the `wattstack` command, and writes small studies for it."""
+
+import io
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+from studies import MONDAY, ZONE, series
+
+PROGRAM = str(Path(sys.executable).with_name("wattstack"))
+CHEAP_THEN_DEAR = [10] * 12 + [50] * 12
+"""A day on which the battery of `write_study` earns 2 MWh · (50 − 10) = 80."""
+
+
+def command(*arguments, cwd, code=0):
+    done = subprocess.run(
+        [PROGRAM, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, timeout=900
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def table(*arguments, cwd):
+    return pd.read_csv(io.StringIO(command(*arguments, cwd=cwd).stdout))
+
+
+def write_prices(path, values):
+    series(values).rename_axis("time").rename("price").to_csv(path)
+
+
+def write_study(folder, file="park.yaml", **changes):
+    """Three days of a lossless 1 MW / 2 MWh battery that starts and ends each day empty."""
+    folder.mkdir(parents=True, exist_ok=True)
+    write_prices(folder / "prices.csv", CHEAP_THEN_DEAR * 3)
+    battery = {"power_mw": 1, "energy_mwh": 2, "round_trip_efficiency": 1, "soc_start": 0}
+    settings = {
+        "timezone": ZONE,
+        "start": MONDAY,
+        "end": "2024-01-10",
+        "series": {"spot": {"file": "prices.csv"}},
+        "assets": {"bess": {"type": "battery", **battery}},
+        "markets": {"day_ahead": {"price": "spot"}},
+        "scenarios": {"method": "perfect"},
+        "plan": {"look_ahead_hours": 0},
+    } | changes
+    lines = (f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in settings.items())
+    (folder / file).write_text("".join(lines), encoding="utf-8")
+    return folder / file
