@@ -68,10 +68,15 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
         insert(connection, "_stages", new)
         connection.execute(
             f"""UPDATE days SET status = ['planned', 'delivered', 'settled'][
-                    (SELECT count(*) FROM _stages WHERE _stages.day = days.day) - 1]
+                    (SELECT count(*) FROM _stages WHERE _stages.day = days.day) - 1],
+                cold_start = day IN (
+                    SELECT day FROM _stages
+                    WHERE stage IN ('plans', 'deliveries') AND start_state IS NULL)
                 WHERE {_IN_DAYS}""",
             _among(list(days)),
         )
+        # The KPIs were made from the days as they were.
+        warehouse.set_note("kpis_basis", "")
 
 
 def confirm(warehouse: Warehouse, stage: str, days: list[date], basis: str) -> None:
@@ -88,6 +93,13 @@ def mark_stale(warehouse: Warehouse, days: list[date]) -> None:
     """These days are stale, and no others."""
     with warehouse.transaction(write=True) as connection:
         connection.execute("UPDATE days SET stale = day IN (SELECT unnest(?::DATE[]))", [days])
+
+
+def stale_days(warehouse: Warehouse) -> list[date]:
+    """As last marked."""
+    with warehouse.transaction() as connection:
+        rows = connection.execute("SELECT day FROM days WHERE stale ORDER BY day").fetchall()
+    return [day for (day,) in rows]
 
 
 def _among(days: list[date]) -> dict[str, object]:

@@ -82,7 +82,8 @@ reserve_figures AS (
     FROM calls JOIN counted USING (day) GROUP BY ALL
 ),
 filled AS (
-    SELECT year, name AS scope, count(*)::DOUBLE AS filled_steps
+    -- Series have names of their own, and one could pass for the total.
+    SELECT year, if(name = 'portfolio', 'series.portfolio', name) AS scope, count(*)::DOUBLE AS filled_steps
     FROM series JOIN (SELECT year, time FROM counted_flows WHERE connection = 'portfolio') USING (time)
     WHERE filled GROUP BY ALL
 ),

@@ -43,19 +43,20 @@ def read_only_query(warehouse: Warehouse, query: str) -> pa.Table:
     """Run a query that the user wrote."""
     with warehouse.transaction() as connection:
         try:
-            _require_reading(connection.extract_statements(query), query)
-            return connection.sql(query).to_arrow_table()
+            return connection.sql(_reading(connection.extract_statements(query))).to_arrow_table()
         except duckdb.Error as error:
             raise InputError(
                 f"The query failed. {error}\nThe tables are: {', '.join(PUBLIC_TABLES)}."
             ) from None
 
 
-def _require_reading(statements: list[duckdb.Statement], query: str) -> None:
+def _reading(statements: list[duckdb.Statement]) -> str:
     if not statements:
         raise InputError('The query is empty. Try "SELECT * FROM kpis".')
-    # DuckDB turns a PIVOT into statements that first create its column names, in memory.
-    allowed = {"SELECT", "CREATE"} if "pivot" in query.lower() else {"SELECT"}
-    kinds = [statement.type.name for statement in statements]
-    if kinds[-1] != "SELECT" or not allowed.issuperset(kinds):
-        raise InputError("Queries can only read: write a SELECT. To save the result, use `-o`.")
+    kinds, query = [statement.type.name for statement in statements], statements[0].query
+    if kinds == ["SELECT"]:
+        return query
+    # Any statement with a PIVOT in it has this type. Only one that reads can be a subquery.
+    if kinds == ["MULTI"]:
+        return f"FROM (\n{query.rstrip().removesuffix(';')}\n)"
+    raise InputError("Queries can only read: write one SELECT. To save the result, use `-o`.")

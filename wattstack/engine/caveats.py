@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from wattstack.engine.freshness import Review
+from wattstack.report.figures import plain
 from wattstack.study.calendar import describe_days
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.imbalance import Imbalance
@@ -14,22 +15,22 @@ from wattstack.study.parts import PORTFOLIO, Caveat
 _BY_KPI = {
     "filled_steps": (
         "filled_gaps",
-        "{value:,.0f} steps of '{scope}' were missing, and were filled.",
+        "{value} steps of '{scope}' were missing, and were filled.",
     ),
     "hours_without_frequency": (
         "no_frequency",
-        "'{scope}' has no frequency for {value:,.4g} hours, and is not called in them.",
+        "'{scope}' has no frequency for {value} hours, and is not called in them.",
     ),
     "blocks_without_auction": (
         "no_auction",
-        "'{scope}' has no price for {value:,.0f} blocks, which count as having no auction.",
+        "'{scope}' has no price for {value} blocks, which count as having no auction.",
     ),
     "short_history_days": (
         "short_history",
-        "'{scope}' had little or no history on {value:,.0f} days, so its forecast fell back, and "
+        "'{scope}' had little or no history on {value} days, so its forecast fell back, and "
         "with no price at all batteries rest. Data from before `start` would be used.",
     ),
-    "overload_mwh": ("overload", "'{scope}' was overloaded by {value:,.4g} MWh."),
+    "overload_mwh": ("overload", "'{scope}' was overloaded by {value} MWh."),
 }
 
 
@@ -91,7 +92,7 @@ def result_caveats(
     for kpi, scope, value in totals.itertuples(index=False):
         if kpi in _BY_KPI and value > 0:
             caveat, message = _BY_KPI[kpi]
-            yield Caveat(caveat, scope, message.format(scope=scope, value=value))
+            yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
     yield from _best_days(kpis)
     yield from _day_caveats(study, days[~days["stale"]])
     for caveat, listed, text in (
@@ -119,7 +120,7 @@ def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
         yield _general(
             "slack",
             f"No plan could keep every limit on {named(slack)}: they fall short by "
-            f"{days['slack_mwh'].sum():,.4g} MWh.",
+            f"{plain(days['slack_mwh'].sum())} MWh.",
         )
     if (cold := days["cold_start"] & (days["day"].dt.date != study.start)).any():
         yield _general(

@@ -27,7 +27,14 @@ class Home:
     def at(cls, path: str | os.PathLike[str] | None = None) -> "Home":
         """The given folder, else WATTSTACK_HOME, else ./.wattstack."""
         chosen = path or os.environ.get("WATTSTACK_HOME") or ".wattstack"
-        return cls(Path(chosen).expanduser().resolve())
+        home = Path(chosen).expanduser().resolve()
+        # DuckDB and Dagster's SQLite read paths as URLs.
+        if found := re.search(r"\?|%[0-9A-Fa-f]{2}", str(home)):
+            raise InputError(
+                f"{home} cannot be the home: its path has '{found[0]}' in it. "
+                "Choose another folder with `--home`."
+            )
+        return cls(home)
 
     def folder(self, *names: str) -> Path:
         """A folder within the home, made if need be."""

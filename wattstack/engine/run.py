@@ -9,7 +9,7 @@ from wattstack.engine.batch import batches
 from wattstack.engine.digests import digest
 from wattstack.engine.freshness import outdated_days, start_state
 from wattstack.engine.inputs import current_basis
-from wattstack.engine.stages import STAGES, Stage, Task
+from wattstack.engine.stages import STAGES, Task
 from wattstack.study.calendar import describe_days
 from wattstack.study.errors import InputError
 from wattstack.study.model import Study
@@ -41,7 +41,7 @@ def run_stage(
     stage, days, done = STAGES[name](study), sorted(days), Done()
     with warehouse.exclusive_work():
         basis, stored = current_basis(study, warehouse), stamps(warehouse, name)
-        ready = _ready_days(stage, warehouse, days, basis)
+        ready = ready_days(name, list(STAGES)[: list(STAGES).index(name)], study, warehouse, days)
         for batch in batches(study, warehouse, days):
             new: dict[date, StoredDay] = {}
             confirmed: list[date] = []
@@ -73,16 +73,18 @@ def _run(task: Task, start: str | None, basis: str) -> StoredDay:
     return StoredDay(stamp, outcome.rows | outcome.remarks)
 
 
-def _ready_days(stage: Stage, warehouse: Warehouse, days: list[date], basis: str) -> set[date]:
-    """The days whose earlier stages are stored and current. Only a live study may wait for them."""
-    study, ready = stage.study, set(days)
-    for name in list(STAGES)[: list(STAGES).index(stage.name)]:
+def ready_days(
+    work: str, needs: Iterable[str], study: Study, warehouse: Warehouse, days: list[date]
+) -> set[date]:
+    """The days whose needed stages are stored and current. Only a live study may wait for them."""
+    ready, basis = set(days), current_basis(study, warehouse)
+    for name in needs:
         stored = stamps(warehouse, name)
         ready &= stored.keys()
         ready -= outdated_days(STAGES[name](study), warehouse, stored, sorted(ready), basis)
         if study.end and (absent := sorted(set(days) - ready)):
             raise InputError(
-                f"'{stage.name}' needs '{name}', which is missing or stale for "
+                f"'{work}' needs '{name}', which is missing or stale for "
                 f"{describe_days(absent)}. Materialise '{name}' for those days first."
             )
     return ready

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from wattstack.study.parts import PORTFOLIO
@@ -17,6 +18,13 @@ def figure(value: float, unit: str) -> str:
         return f"{value:.1%}"
     decimals = 0 if unit in _WHOLE else 3 if unit == "MW" else 2
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+def plain(value: float) -> str:
+    """Four significant digits, or all the whole ones, and never an exponent."""
+    if abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return np.format_float_positional(value, precision=4, fractional=False, trim="-")
 
 
 def kpis_by_year(kpis: pd.DataFrame) -> pd.DataFrame:

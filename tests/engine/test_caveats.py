@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from commands import CHEAP_THEN_DEAR
+from studies import LOSSLESS, run, series
+
+LOAD = {"type": "load", "profile": "meter"}
+
+
+def caveats(prices=CHEAP_THEN_DEAR, battery=(), **changes):
+    settings = {
+        "series": {"spot": series(prices)},
+        "assets": {"bess": {**LOSSLESS, "cycles_per_week": 7, **dict(battery)}},
+        "markets": {"day_ahead": {"price": "spot"}, "imbalance": {"price": "spot"}},
+    }
+    return dict(run(**settings | changes).caveats[["caveat", "message"]].to_numpy())
+
+
+def test_a_plain_study_has_only_those_that_apply():
+    assert caveats().keys() == {"sees_future", "not_modelled"}
+
+
+def test_forecasts_do_not_see_the_future_and_say_when_history_is_short():
+    assert caveats(scenarios={"method": "history"}).keys() == {"short_history", "not_modelled"}
+
+
+@pytest.mark.parametrize(
+    ("caveat", "words", "changes"),
+    [
+        ("made_up_data", "spot", {"series": {"spot": {"data": series([1] * 24), "made_up": True}}}),
+        ("sees_future", "noise", {"scenarios": {"method": "noise"}}),
+        ("filled_gaps", "8 steps of 'spot'", {"prices": [1] * 10 + [np.nan] * 2 + [1] * 12}),
+        ("free_cycling", "bess", {"battery": {"cycles_per_week": None}}),
+        ("no_imbalance_prices", "day-ahead price", {"markets": {"day_ahead": {"price": "spot"}}}),
+        ("no_day_ahead", "imbalance", {"markets": {"imbalance": {"price": "spot"}}}),
+        ("unpriced_energy", "free", {"markets": {"fcr": {"price": 1}}}),
+        ("no_frequency", "fcr", {"battery": {"power_mw": 2}, "markets": {"fcr": {"price": 1}}}),
+    ],
+)
+def test_caveat(caveat, words, changes):
+    assert words in caveats(**changes)[caveat]
+
+
+def test_missing_frequency_is_counted_in_hours():
+    found = caveats(
+        series={"hertz": series([50] * 10 + [np.nan] * 5 + [50] * 9)},
+        battery={"power_mw": 2},
+        markets={"fcr": {"price": 10, "bid_mw": 1, "frequency": "hertz"}},
+    )
+
+    assert "for 5 hours" in found["no_frequency"]
+
+
+@pytest.mark.parametrize(("load_mw", "excess"), [(1.0625, "1.5 MWh"), (1001, "24,000 MWh")])
+def test_slack_and_overload_give_their_size_in_plain_digits(load_mw, excess):
+    found = caveats(
+        series={"spot": series([1] * 24), "meter": {"data": series([load_mw] * 24), "unit": "MW"}},
+        connections={"grid": {"import_mw": 1}},
+        assets={"site": LOAD},
+    )
+
+    assert excess in found["overload"]
+    assert excess in found["slack"]
+
+
+@pytest.mark.parametrize(("price", "share"), [(3, None), (4, "12%")])
+def test_one_day_that_makes_over_a_tenth(price, share):
+    """Of 30 days, 29 earn 1 each: 3/32 is under a tenth, and 4/33 over."""
+    found = caveats(
+        end="2024-02-06",
+        step_minutes=60,
+        series={"spot": series([price] * 24 + [1] * 29 * 24), "sun": series([1] * 30 * 24)},
+        assets={"roof": {"type": "solar", "capacity_mw": 1, "profile": "sun"}},
+    )
+
+    assert found.get("best_day") == (share and f"One day makes {share} of the income of 2024.")

@@ -1,0 +1,82 @@
+import subprocess
+import sys
+
+import pytest
+
+from wattstack.study.errors import InputError, OperationError
+from wattstack.warehouse import database
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.tables import read_only_query
+
+
+@pytest.fixture
+def warehouse(tmp_path):
+    warehouse = Warehouse(tmp_path / "it's a park.duckdb")
+    warehouse.set_note("kept", "yes")
+    return warehouse
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "DELETE FROM _meta",
+        "DROP TABLE ledger",
+        "SELECT 1; DELETE FROM _meta",
+        "COMMIT; DELETE FROM _meta; SELECT 1",
+        "CREATE OR REPLACE TABLE _meta AS SELECT 1; SELECT 'pivot'",
+        "CREATE TEMP TABLE t AS SELECT 1; SELECT 'pivot'",
+        "COPY kpis TO 'out.csv'",
+        "COPY (PIVOT _meta ON key USING first(value)) TO 'out.csv'",
+        "ATTACH 'out.duckdb'",
+        "",
+        "SELEC 1",
+        "FROM no_such_table",
+    ],
+)
+def test_a_query_can_only_read(warehouse, tmp_path, monkeypatch, query):
+    monkeypatch.chdir(tmp_path)
+    before = warehouse.path.read_bytes()
+    with pytest.raises(InputError):
+        read_only_query(warehouse, query)
+
+    assert warehouse.path.read_bytes() == before
+    assert not list(tmp_path.glob("out*"))
+
+
+def test_a_pivot_is_a_read(warehouse):
+    rows = read_only_query(warehouse, "PIVOT _meta ON key USING first(value);")
+
+    assert rows["kept"].to_pylist() == ["yes"]
+
+
+def test_extensions_are_never_downloaded(warehouse):
+    rows = read_only_query(warehouse, "SELECT current_setting('autoinstall_known_extensions') AS a")
+
+    assert rows["a"].to_pylist() == [False]
+
+
+def test_a_newer_format_is_refused(warehouse):
+    warehouse.set_note("format", "999")
+
+    with pytest.raises(InputError, match="Upgrade"):
+        warehouse.note("kept")
+
+
+def test_a_damaged_file_is_named(warehouse):
+    warehouse.path.write_text("not a database")
+
+    with pytest.raises(OperationError, match="cannot be opened"):
+        warehouse.note("kept")
+
+
+def test_another_program_can_open_the_file_and_is_named_if_it_keeps_it(warehouse, monkeypatch):
+    monkeypatch.setattr(database, "FOREIGN_WAIT_SECONDS", 0)
+    hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", hold, warehouse.path], **pipes) as notebook:
+        notebook.stdout.readline()
+        with pytest.raises(OperationError, match=str(notebook.pid)):
+            warehouse.set_note("kept", "no")
+        notebook.communicate(b"\n")
+
+    assert warehouse.note("kept") == "yes"
