@@ -1,0 +1,143 @@
+"""The web server and the daemon, on loopback."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+from commands import PROGRAM, command, table, write_study
+
+pytestmark = pytest.mark.slow
+
+ROOT = Path(__file__).parents[2]
+STAGES = ("scenarios", "plans", "bids", "deliveries", "ledger", "kpis")
+LAUNCH = """mutation($run: ExecutionParams!) { launchRun(executionParams: $run) {
+    __typename ... on LaunchRunSuccess { run { id } } ... on Error { message } } }"""
+
+
+def eventually(attempt):
+    deadline = time.monotonic() + 300
+    while not (found := attempt()):
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+    return found
+
+
+def group_is_gone(group):
+    listed = subprocess.run(["ps", "-eo", "pgid=,stat="], capture_output=True, text=True).stdout
+    states = [line.split() for line in listed.splitlines()]
+    return all(state.startswith("Z") for pgid, state in states if int(pgid) == group)
+
+
+@contextmanager
+def serving(arguments, cwd, stop):
+    """Yields a function that asks GraphQL, and then requires the signal to stop everything."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    log = cwd / "server.log"
+    with log.open("wb") as output:
+        server = subprocess.Popen(
+            [*arguments, "--port", str(port)],
+            cwd=cwd,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+            # A test run in the background inherits an ignored SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def ask(query, **variables):
+        assert server.poll() is None, log.read_text()
+        body = json.dumps({"query": query, "variables": variables}).encode()
+        headers = {"Content-Type": "application/json"}
+        request = urllib.request.Request(f"http://127.0.0.1:{port}/graphql", body, headers)
+        with direct.open(request, timeout=120) as answer:
+            return json.load(answer)["data"]
+
+    def answers():
+        with suppress(OSError):
+            return ask("{ version }")
+
+    try:
+        eventually(answers)
+        yield ask
+        server.send_signal(stop)
+        assert server.wait(120) == 0, log.read_text()
+        eventually(lambda: group_is_gone(server.pid))
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
+        server.wait()
+
+
+def shown_assets(ask):
+    nodes = eventually(lambda: ask("{ assetNodes { assetKey { path } } }")["assetNodes"])
+    return {"/".join(node["assetKey"]["path"]) for node in nodes}
+
+
+def daemon_is_alive(ask):
+    health = ask("{ instance { daemonHealth { allDaemonStatuses { required healthy } } } }")
+    daemons = health["instance"]["daemonHealth"]["allDaemonStatuses"]
+    return daemons and all(daemon["healthy"] for daemon in daemons if daemon["required"])
+
+
+def launch(ask, job, first, last):
+    found = ask(
+        "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } }}}}"
+    )["repositoriesOrError"]["nodes"][0]
+    selector = {
+        "repositoryName": found["name"],
+        "repositoryLocationName": found["location"]["name"],
+        "jobName": job,
+    }
+    tags = [
+        {"key": f"dagster/asset_partition_range_{edge}", "value": day}
+        for edge, day in (("start", first), ("end", last))
+    ]
+    launched = ask(LAUNCH, run={"selector": selector, "executionMetadata": {"tags": tags}})
+    assert "run" in launched["launchRun"], launched
+
+    def outcome():
+        query = "query($id: ID!) { runOrError(runId: $id) { ... on Run { status } } }"
+        status = ask(query, id=launched["launchRun"]["run"]["id"])["runOrError"]["status"]
+        return status in ("SUCCESS", "FAILURE", "CANCELED") and status
+
+    return eventually(outcome)
+
+
+def test_ui_shows_the_study_and_runs_it(tmp_path):
+    write_study(tmp_path)
+    with serving([PROGRAM, "ui"], tmp_path, signal.SIGTERM) as ask:
+        assert shown_assets(ask) == {f"park/{name}" for name in (*STAGES, "series/spot")}
+        eventually(lambda: daemon_is_alive(ask))
+        assert launch(ask, "park_job", "2024-01-08", "2024-01-10") == "SUCCESS"
+        income = table("sql", "park.yaml", "SELECT sum(amount) AS a FROM ledger", cwd=tmp_path)
+
+    assert income["a"][0] == pytest.approx(3 * 80)
+
+
+def test_dagster_dev_shows_the_demo_and_runs_it(tmp_path):
+    for name in ("workspace.yaml", "dagster.yaml"):
+        shutil.copy(ROOT / name, tmp_path)
+    arguments = [sys.executable, "-m", "dagster", "dev", "-w", "workspace.yaml", "-h", "127.0.0.1"]
+    with serving(arguments, tmp_path, signal.SIGINT) as ask:
+        assert shown_assets(ask) >= {f"demo/{name}" for name in STAGES}
+        eventually(lambda: daemon_is_alive(ask))
+        assert launch(ask, "demo_job", "2025-01-01", "2025-01-02") == "SUCCESS"
+
+
+def test_a_port_in_use_is_refused(tmp_path):
+    write_study(tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        done = command("ui", "--port", taken.getsockname()[1], cwd=tmp_path, code=2)
+
+    assert "Choose another" in done.stderr
