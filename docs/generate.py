@@ -24,7 +24,9 @@ connections and markets share one set of names. A setting marked ◷ may vary in
 number, a series' name, or a list of [time bands](#time-bands), of which the first match holds.
 
 ```yaml
-export_mw: [{days: weekdays, months: [11, 12, 1, 2], from: "16:00", to: "19:00", value: 0.4}, {value: 2}]
+export_mw:
+  - {days: weekdays, months: [11, 12, 1, 2], from: "16:00", to: "19:00", value: 0.4}
+  - {value: 2}
 ```
 
 For completion in an editor, point it at [study.schema.json](study.schema.json), for example with

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart
-from wattstack.study.arrays import Floats, ratio
+from wattstack.study.arrays import TOLERANCE, Floats, ratio
 from wattstack.study.records import Calls, Delivery
 from wattstack.study.reserve import NOMINAL_HZ, Reserve, held_key
 
@@ -19,8 +19,11 @@ class ReserveDelivery(DeliveryPart[Reserve]):
         )
         response = np.nan_to_num(reserve.response(self.frequency_hz))
         self.called_mwh: dict[str, Floats] = {}
+        self.unavailable_mw = np.zeros(steps.count)
         for battery, storage in site.storages.items():
             held_mw = site.plan.setpoints.get((battery, held_key(self.name)), 0.0) * self.taken
+            rating_mw = reserve.rating_mw(storage.battery) * site.actual[battery, "availability"]
+            self.unavailable_mw += np.where(held_mw > rating_mw + TOLERANCE, held_mw - rating_mw, 0)
             for held in (storage.up, storage.down):
                 held.bid_mw += held_mw
                 held.connection_mw += reserve.connection_room_per_mw * held_mw
@@ -36,7 +39,7 @@ class ReserveDelivery(DeliveryPart[Reserve]):
             share = ratio(own_mwh, self.site.storages[battery].called_mwh)
             missed_mwh += share * delivery.assets[battery]["reserve_shortfall_mwh"]
             called_mwh += own_mwh
-        held_mw = bids.mw_by_step(steps) * self.taken
+        held_mw = np.maximum(bids.mw_by_step(steps) * self.taken - self.unavailable_mw, 0)
         delivery.calls[self.name] = Calls(held_mw, called_mwh, missed_mwh)
         no_auction = np.isnan(self.price[bids.first_step])
         delivery.counts[self.name, "blocks_without_auction"] = float(no_auction.sum())

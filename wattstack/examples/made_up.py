@@ -28,7 +28,7 @@ def _drift(rng: np.random.Generator, count: int, memory: float) -> Floats:
 
 
 def _logistic(x: Floats) -> Floats:
-    return 1 / (1 + np.exp(-x))
+    return np.asarray(1 / (1 + np.exp(-x)))
 
 
 def _bump(hour: Floats, centre: float, width: float) -> Floats:

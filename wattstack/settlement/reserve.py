@@ -19,7 +19,8 @@ def settle_reserve(name: str, market: Reserve, books: Books) -> Iterator[Lines]:
     yield Lines.of("capacity", PORTFOLIO, "MW·h", held_mw_h, price, where=np.isfinite(price))
 
     missed_share = np.minimum(ratio(calls.shortfall_mwh, calls.called_mwh), 1)
-    forfeited_mw_h = market.penalty_factor * missed_share * held_mw_h
+    bid_mw_h = books.plan.bids[name].mw_by_step(steps) * steps.step_hours * market.acceptance
+    forfeited_mw_h = market.penalty_factor * missed_share * bid_mw_h
     failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0)
     # A penalty is a cost even where the price is negative.
     yield Lines.of("penalty", PORTFOLIO, "MW·h", -forfeited_mw_h, np.abs(price), where=failed)

@@ -56,7 +56,7 @@ class Calls:
     """What a reserve was asked for."""
 
     held_mw: Floats
-    """The bid, where it was taken."""
+    """The bid, where it was taken, less what the batteries were not available for."""
     called_mwh: Floats
     """Both directions added up."""
     shortfall_mwh: Floats
