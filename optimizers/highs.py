@@ -53,13 +53,13 @@ class Relaxation:
         """The best values within these bounds, and their worth; None if there are none."""
         self._set_bounds(low, high)
         self.highs.run()
-        if self.highs.getModelStatus() not in (Status.kOptimal, Status.kModelEmpty, *INFEASIBLE):
+        if self.highs.getModelStatus() not in (Status.kOptimal, *INFEASIBLE):
             self.highs.clearSolver()
             self.highs.run()
         status = self.highs.getModelStatus()
         if status in INFEASIBLE:
             return None
-        if status not in (Status.kOptimal, Status.kModelEmpty):
+        if status != Status.kOptimal:
             raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}.")
         return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue()
 

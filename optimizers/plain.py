@@ -35,7 +35,7 @@ def solve_plain(name: str, program: Program, goal: Goal, start: Floats | None) -
     for floor in program.floors:
         problem += _weighted(floor.coefficients, variables) >= floor.least
     # Solvers drop an objective's constant, and the gap must be relative to the rest.
-    one = problem.add_variable("one", 1, 1)
+    one = problem.add_variable("constant", 1, 1)
     problem += one >= 1
     problem.setObjective(_weighted(goal.cost, variables) - goal.baseline() * one)
 

@@ -92,6 +92,8 @@ class Portfolio:
     def __init__(self, study: Study, shape: Shape) -> None:
         self.study, self.shape = study, shape
         self.model = Model(shape.soft)
+        self.one = self.model.variables("one", 1, low=1.0, high=1.0)
+        """Carries constant income. It also keeps a model from being empty, which HiGHS passes."""
         self.steps = sum(shape.day_lengths)
         self.kept_steps = shape.day_lengths[0]
         self.step_hours = study.step_minutes / 60

@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattstack.engine.freshness import Review
 from wattstack.report.figures import plain
-from wattstack.study.calendar import describe_days
+from wattstack.study.calendar import ONE_DAY, describe_days
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.model import Study
@@ -95,7 +95,10 @@ def result_caveats(
             yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
     yield from _best_days(kpis)
     yield from _day_caveats(study, days[~days["stale"]])
+    warm = set(days["day"][~days["stale"] & ~days["cold_start"]].dt.date)
+    after_stale = [day + ONE_DAY for day in review.stale if day + ONE_DAY in warm]
     for caveat, listed, text in (
+        ("stale_start", after_stale, "began where a stale day ended, and may change with it"),
         ("stale_days", review.stale, "are stale, and left out until they are run again"),
         ("unsettled_days", review.unfinished, "are not settled yet, and are left out"),
         ("days_outside", review.outside, "are stored but outside the period, and are left out"),

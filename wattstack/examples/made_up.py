@@ -40,9 +40,9 @@ def _year() -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng(2025)
     # Two months of history come before the year.
     time = pd.date_range("2024-11-01", "2026-01-01", freq="15min", tz=ZONE, inclusive="left")
-    summer = -np.cos(2 * np.pi * (time.dayofyear.to_numpy() + 10) / 365.25)
+    summer = -np.cos(2 * np.pi * (time.day_of_year.to_numpy() + 10) / 365.25)
     hour = (time.hour + time.minute / 60).to_numpy()
-    workday = np.asarray(time.dayofweek < 5, dtype=float)
+    workday = np.asarray(time.day_of_week < 5, dtype=float)
 
     weather = _weather(rng, time, summer)
     spot = _day_ahead(rng, time, weather, hour, workday, summer)
