@@ -20,7 +20,7 @@ lint: .venv/.installed-dev
 	rm -rf build/types && mkdir -p build/types/wattstack
 	ln -s "$(CURDIR)"/wattstack/* $(foreach d,pipelines assets optimizers warehouse,"$(CURDIR)/$(d)") build/types/wattstack/
 	cd build/types && MYPYPATH=. ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p wattstack
-	cd build/types && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/types && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -4,8 +4,11 @@ from wattstack.optimizers import (  # noqa: F401  (they register)
     battery,
     connection,
     day_ahead,
+    grid_fee,
     imbalance,
     load,
     renewable,
     reserve,
+    subsidy,
+    tariff,
 )

@@ -3,7 +3,15 @@
 import numpy as np
 
 from wattstack.optimizers.model import Day, Expressions, Priority, Soft, total
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Flow, PlanPart, Solved, Store
+from wattstack.optimizers.portfolio import (
+    PLAN_PARTS,
+    TIE_BREAK,
+    Daily,
+    Flow,
+    PlanPart,
+    Solved,
+    Store,
+)
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.battery import Battery
 from wattstack.study.records import Plan, state_key
@@ -30,8 +38,8 @@ class BatteryPlan(PlanPart[Battery]):
         throughput_mw = self.charge_mw + self.discharge_mw
         self.model.earn(self.discharge_mw, -battery.wear_cost_per_mwh * portfolio.step_hours)
         self.model.prefer(throughput_mw, -2 * TIE_BREAK * portfolio.step_hours)
-        rating_mw = np.array([max(battery.max_charge_mw, battery.max_discharge_mw)])
-        portfolio.add_flow(self.name, Flow(self.power_mw), lambda day: rating_mw)
+        most_down, most_up = map(self._most_mw, (battery.max_charge_mw, battery.max_discharge_mw))
+        portfolio.add_flow(self.name, Flow(self.power_mw, [], [most_down], [most_up]))
         families = [self.label("charge"), self.label("discharge")]
         portfolio.commitments[self.label("power")] = self.power_mw, families
         self.store = portfolio.stores[self.name] = Store(
@@ -58,13 +66,12 @@ class BatteryPlan(PlanPart[Battery]):
     def _start_mwh(self, day: Day) -> float:
         return self.settings.start_mwh(day.state.get(state_key(self.name, "soc_mwh")))
 
-    def _power(self, what: str, rating_mw: float) -> Expressions:
-        def most_mw(day: Day) -> Floats:
-            return self._availability(day) * rating_mw * self.settings.trade
+    def _most_mw(self, rating_mw: float) -> Daily:
+        return lambda day: self._availability(day) * rating_mw * self.settings.trade
 
-        return self.model.variables(
-            self.label(what), self.portfolio.steps, 0, most_mw, flexible=True
-        )
+    def _power(self, what: str, rating_mw: float) -> Expressions:
+        name, steps = self.label(what), self.portfolio.steps
+        return self.model.variables(name, steps, high=self._most_mw(rating_mw), flexible=True)
 
     def _add_energy_balance(self) -> None:
         """soc[t] = soc[t−1]·(1 − self_discharge·Δ) + Δ·(η_c·charge − discharge/η_d)

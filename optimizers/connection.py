@@ -30,7 +30,11 @@ class ConnectionPlan(PlanPart[Connection]):
         def most_mw(day: Day) -> Floats:
             return day.outlook.get(self.name, "export_mw", math.inf) - net.given_mw(day)
 
-        require, soft = self.model.require, Soft(Priority.PHYSICAL, portfolio.step_hours)
+        def overload_price(day: Day) -> Floats:
+            return portfolio.step_hours * day.outlook.get(self.name, "overload_price", 0.0)
+
+        require = self.model.require
+        soft = Soft(Priority.PHYSICAL, portfolio.step_hours, price=overload_price)
         if not stores:
             require(self.label("limits"), net.decided_mw, low=least_mw, high=most_mw, soft=soft)
             return

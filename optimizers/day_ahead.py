@@ -10,9 +10,6 @@ from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import Bids, Plan
 from wattstack.study.values import Outlook
 
-# Per MWh moved while no price is known: batteries then rest, unless a limit needs them.
-_BLIND_COST = 1e4
-
 
 @PLAN_PARTS.handles(DayAhead)
 class DayAheadPlan(PlanPart[DayAhead]):
@@ -35,8 +32,12 @@ class DayAheadPlan(PlanPart[DayAhead]):
         self.product = np.array(self.layout)
         self.unit_mw = self.settings.tick_mw or 1.0
 
+        net = portfolio.flow(PORTFOLIO)
+
         def most(day: Day) -> float:
-            return float(np.ceil(portfolio.reach_mw(day) / self.unit_mw))
+            """More than the portfolio can give or take: bounded variables solve faster."""
+            reach_mw = max(net.most_mw(day).max(), -net.least_mw(day).min())
+            return float(np.ceil((1 + reach_mw) / self.unit_mw))
 
         # Only the day's own positions are bid, so the look-ahead's need not be whole ticks.
         kept = self.product[portfolio.kept_steps - 1] + 1
@@ -55,7 +56,6 @@ class DayAheadPlan(PlanPart[DayAhead]):
             )
             for side in ("surplus", "shortage")
         )
-        net = portfolio.flow(PORTFOLIO)
         model.equate(
             self.label("balance"),
             net.decided_mw - position_mw - surplus_mw + shortage_mw,
@@ -65,8 +65,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         model.earn(surplus_mw, lambda day: hours * (self._price(day) - self._penalty(day)))
         model.earn(shortage_mw, lambda day: -hours * (self._price(day) + self._penalty(day)))
         model.prefer(surplus_mw + shortage_mw, -TIE_BREAK / 2 * hours)
-        for store in portfolio.stores.values():
-            model.prefer(store.throughput_mw, lambda day: -_BLIND_COST * hours * self._blind(day))
+        portfolio.rest_while(self._blind)
 
     def _price(self, day: Day) -> Floats:
         """Each step has its product's price, or a plan could bet on the difference."""
@@ -93,10 +92,12 @@ class DayAheadPlan(PlanPart[DayAhead]):
         first_step = np.flatnonzero(np.diff(product, prepend=-1))
         plan.bids[self.name] = Bids(first_step, mw, np.full(len(mw), np.nan), tidy(expected))
 
-        # Delivery curtails where a surplus was worth less than nothing: down to the position, or,
-        # where even a shortage paid, down to what was planned.
-        price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
-        shortage_mw = solved.kept(solved[self.label("shortage")])
-        most_mw = mw[product] - np.where(price + penalty < 0, shortage_mw, 0)
-        most_mw = np.where(price - penalty < -1e-9, most_mw, np.nan)
-        plan.setpoints[PORTFOLIO, "curtail_above_mw"] = tidy(most_mw)
+        if self.portfolio.curtails:
+            price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
+            for name, values in (
+                ("position_mw", mw[product]),
+                ("shortage_mw", solved.kept(solved[self.label("shortage")])),
+                ("surplus_price", price - penalty),
+                ("shortage_price", price + penalty),
+            ):
+                plan.setpoints[PORTFOLIO, name] = tidy(values)

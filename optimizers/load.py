@@ -16,7 +16,7 @@ class LoadPlan(PlanPart[Load]):
 
     def add(self) -> None:
         flow = Flow(nothing(self.portfolio.steps), [self._power_mw])
-        self.portfolio.add_flow(self.name, flow, self._power_mw)
+        self.portfolio.add_flow(self.name, flow)
 
     def _power_mw(self, day: Day) -> Floats:
         return -day.outlook[self.name, "profile"]

@@ -55,6 +55,8 @@ class Soft:
     mwh_per_unit: float = 1.0
     steps: Ints | None = None
     """The step of each of its rows, if they are not simply one per step."""
+    price: Numbers | None = None
+    """What each unit of slack costs. That only chooses among the plans with the least of it."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,8 @@ class Model:
                 if callable(bound) or np.isfinite(bound).any():
                     slack = self.variables(f"{name}_{side}", expressions.shape)
                     self.slacks.append((self.terms(slack), soft))
+                    if soft.price is not None:
+                        self.earn(-slack, soft.price)
                     expressions = expressions + sign * slack
         terms = self.terms(expressions)
         self.rules.append(Rule(name, expressions, terms, low, high, soft is not None))

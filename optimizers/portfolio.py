@@ -1,6 +1,6 @@
 """Where the parts of a plan meet: power balances, batteries' headroom, and the objective."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -17,6 +17,7 @@ from wattstack.study.values import Outlook
 
 # Per MWh: far below any price, well above the solver's tolerance.
 TIE_BREAK = 1e-4
+_BLIND_COST = 1e4
 
 Daily = Callable[[Day], Floats]
 SettingsT = TypeVar("SettingsT", bound=Part)
@@ -63,9 +64,30 @@ class Flow:
 
     decided_mw: Expressions
     given: list[Daily] = field(default_factory=list)
+    most_down: list[Daily] = field(default_factory=list)
+    """How far the decided part can go below zero."""
+    most_up: list[Daily] = field(default_factory=list)
 
     def given_mw(self, day: Day) -> Floats:
-        return sum((given(day) for given in self.given), np.zeros(day.outlook.steps.count))
+        return _added(self.given, day)
+
+    def least_mw(self, day: Day) -> Floats:
+        return self.given_mw(day) - _added(self.most_down, day)
+
+    def most_mw(self, day: Day) -> Floats:
+        return self.given_mw(day) + _added(self.most_up, day)
+
+
+def _added(powers: list[Daily], day: Day) -> Floats:
+    return sum((power(day) for power in powers), np.zeros(day.outlook.steps.count))
+
+
+class _Entry(NamedTuple):
+    node: str
+    asset: str | None
+    """None for what several renewables share."""
+    flow: Flow
+    renewable: bool
 
 
 @dataclass(frozen=True)
@@ -104,48 +126,69 @@ class Portfolio:
         """The families that `scenario_average` takes from the mean scenario."""
         self.commitments: dict[str, tuple[Expressions, list[str]]] = {}
         """What is decided before the day, the same in all scenarios, and its families."""
-        self._reach: list[Daily] = []
-        self._flows: list[tuple[str, Flow, bool]] = []
-        self._pools: dict[str, tuple[str, Flow]] = {}
+        self.singled_out: set[str] = set()
+        """The renewables whose own output matters, and which so share nothing."""
+        self._entries: list[_Entry] = []
+        self._pools: dict[tuple[str, str | None], tuple[str, Flow]] = {}
 
-    def add_flow(self, asset: str, flow: Flow, reach_mw: Daily, renewable: bool = False) -> None:
-        """Add an asset's power, which is never beyond ± `reach_mw`."""
-        self._flows.append((self.study.tree.location[asset], flow, renewable))
-        self._reach.append(reach_mw)
+    def add_flow(self, asset: str, flow: Flow, *, renewable: bool = False) -> None:
+        self._entries.append(_Entry(self.study.tree.location[asset], asset, flow, renewable))
 
     def allow_curtailing(self, asset: str, available_mw: Daily) -> Callable[[Solved], Floats]:
         """0 ≤ curtailed ≤ available. Returns the share curtailed, the same for its whole pool."""
         above = self.study.tree.upwards(self.study.tree.location[asset])
         node = next(node for node in above if node in self.watched)
-        if node not in self._pools:
+        key = node, asset if asset in self.singled_out else None
+        if key not in self._pools:
             name, pool = f"curtailed_{len(self._pools)}", Flow(nothing(self.steps))
             curtailed_mw = self.model.variables(name, self.by_branch, high=pool.given_mw)
             self.model.prefer(curtailed_mw, -TIE_BREAK * self.step_hours)
-            self._flows.append((node, Flow(-curtailed_mw), True))
-            self._pools[node] = name, pool
-        name, pool = self._pools[node]
+            self._entries.append(_Entry(*key, Flow(-curtailed_mw, [], [pool.given_mw]), True))
+            self._pools[key] = name, pool
+        name, pool = self._pools[key]
         pool.given.append(available_mw)
         return lambda solved: ratio(solved[name], pool.given_mw(solved.day))
+
+    @property
+    def curtails(self) -> bool:
+        return bool(self._pools)
 
     @property
     def by_branch(self) -> tuple[int, int]:
         return self.shape.branches, self.steps
 
-    def flow(self, node: str, *, renewables_only: bool = False) -> Flow:
+    def flow(
+        self, node: str, *, renewables_only: bool = False, without_batteries: bool = False
+    ) -> Flow:
         """The net power behind a watched node, by branch and step."""
-        flows = [
-            flow
-            for at, flow, renewable in self._flows
-            if node in self.study.tree.upwards(at) and (renewable or not renewables_only)
-        ]
+        return self._joined(
+            entry.flow
+            for entry in self._entries
+            if node in self.study.tree.upwards(entry.node)
+            and (entry.renewable or not renewables_only)
+            and not (without_batteries and entry.asset in self.stores)
+        )
+
+    def flow_of(self, asset: str) -> Flow:
+        """The power of a renewable that is singled out, or of any other asset."""
+        return self._joined(entry.flow for entry in self._entries if entry.asset == asset)
+
+    def _joined(self, parts: Iterable[Flow]) -> Flow:
+        flows = list(parts)
         # What all branches share is added up once, before it is spread over them.
         decided = sorted((flow.decided_mw for flow in flows), key=np.ndim)
-        net_mw = np.broadcast_to(sum(decided, nothing(self.steps)), self.by_branch)
-        return Flow(net_mw, [given for flow in flows for given in flow.given])
+        return Flow(
+            np.broadcast_to(sum(decided, nothing(self.steps)), self.by_branch),
+            [power for flow in flows for power in flow.given],
+            [power for flow in flows for power in flow.most_down],
+            [power for flow in flows for power in flow.most_up],
+        )
 
-    def reach_mw(self, day: Day) -> float:
-        """More than the portfolio can give or take in any step."""
-        return 1 + sum(float(np.abs(reach(day)).max()) for reach in self._reach)
+    def rest_while(self, blind: Daily) -> None:
+        """In the steps marked 1, no price is known: batteries rest, unless a limit needs them."""
+        cost = -_BLIND_COST * self.step_hours
+        for store in self.stores.values():
+            self.model.prefer(store.throughput_mw, lambda day: cost * blind(day))
 
     def no_claims(self) -> Claims:
         return Claims(nothing(self.steps), nothing(self.steps), nothing(self.steps))

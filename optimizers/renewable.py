@@ -17,7 +17,7 @@ class RenewablePlan(PlanPart[Renewable]):
 
     def add(self) -> None:
         flow = Flow(nothing(self.portfolio.steps), [self._available_mw])
-        self.portfolio.add_flow(self.name, flow, self._available_mw, renewable=True)
+        self.portfolio.add_flow(self.name, flow, renewable=True)
         if self.settings.curtailable:
             self._curtailed_share = self.portfolio.allow_curtailing(self.name, self._available_mw)
 

@@ -1,37 +1,15 @@
 """The command line: its arguments, and its exit codes."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from wattstack.pipelines.commands import data_options, decision_options  # noqa: F401  (they register)
+from wattstack.pipelines.commands.app import Output, StudyFile, app
 from wattstack.study.errors import InputError, OperationError
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YAML file.")]
-Output = Annotated[
-    str,
-    typer.Option("-o", "--output", metavar="OUT", help="A .csv, .parquet or .xlsx file, or -."),
-]
-
-
-@app.callback()
-def options(
-    context: typer.Context,
-    home: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="Holds results. Else WATTSTACK_HOME, else ./.wattstack."),
-    ] = None,
-) -> None:
-    """What batteries, wind and solar earn on stacked power markets, without seeing the future."""
-    context.obj = home
 
 
 @app.command()
@@ -119,6 +97,9 @@ def sql(
 
 def main() -> None:
     """Exit 0: done. 2: the input is wrong. 1: anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A user's name may hold letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="wattstack")
     except (InputError, OperationError) as error:

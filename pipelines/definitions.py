@@ -9,6 +9,7 @@ from wattstack.assets.bids import bids_asset
 from wattstack.assets.binding import Binding
 from wattstack.assets.checks import asset_checks
 from wattstack.assets.deliveries import deliveries_asset
+from wattstack.assets.downstream import downstream_assets, on_demand_assets
 from wattstack.assets.kpis import kpis_asset
 from wattstack.assets.ledger import ledger_asset
 from wattstack.assets.plans import plans_asset
@@ -49,6 +50,7 @@ def study_definitions(binding: Binding) -> dg.Definitions:
     assets = [
         *(series_asset(binding, name) for name in binding.study.series),
         *(stage(binding) for stage in stages),
+        *downstream_assets(binding),
     ]
     job = dg.define_asset_job(
         job_name(binding),
@@ -56,4 +58,6 @@ def study_definitions(binding: Binding) -> dg.Definitions:
         description=f"All of the study '{binding.study.name}', from its files to its KPIs.",
         executor_def=dg.in_process_executor,
     )
-    return dg.Definitions(assets=assets, asset_checks=asset_checks(binding), jobs=[job])
+    return dg.Definitions(
+        assets=[*assets, *on_demand_assets(binding)], asset_checks=asset_checks(binding), jobs=[job]
+    )

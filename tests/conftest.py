@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -28,3 +29,18 @@ def test_data():
         )
     folder = Path(folder).resolve()
     return folder.parent if (folder / "nl").is_dir() else folder
+
+
+@pytest.fixture
+def page():
+    """A page in the system's headless Chromium."""
+    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
+        pytest.skip("needs Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    # It may reach this machine's own servers, and nothing else.
+    flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield browser.new_page(viewport={"width": 1400, "height": 900})
+        browser.close()

@@ -142,5 +142,5 @@ class Warehouse:
 
 
 def _create_tables(connection: Connection) -> None:
-    connection.execute(f"BEGIN; {sql_file('schema.sql')}")
+    connection.execute(f"BEGIN; {sql_file('schema.sql')}\n{sql_file('valuation.sql')}")
     connection.execute(f"INSERT INTO _meta VALUES ('format', '{FORMAT_VERSION}'); COMMIT")

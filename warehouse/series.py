@@ -11,6 +11,7 @@ import pyarrow as pa
 from wattstack.study.arrays import Floats
 from wattstack.study.calendar import Calendar, Steps
 from wattstack.study.data import Series
+from wattstack.study.parts import Caveat
 from wattstack.study.roles import Dimension
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.rows import insert, insert_arrow
@@ -36,7 +37,7 @@ def sources(warehouse: Warehouse) -> dict[str, Source]:
 
 def drop_series(warehouse: Warehouse, name: str) -> None:
     with warehouse.transaction(write=True) as connection:
-        for table in ("series", "_samples", "_sources"):
+        for table in ("series", "_samples", "_sources", "_warnings"):
             connection.execute(f"DELETE FROM {table} WHERE name = ?", [name])
 
 
@@ -136,3 +137,15 @@ def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
            GROUP BY ALL ORDER BY name""",
         {"zone": calendar.timezone, "seconds": 60 * calendar.step_minutes},
     )
+
+
+def store_warnings(warehouse: Warehouse, name: str, messages: Iterable[str]) -> None:
+    with warehouse.transaction(write=True) as connection:
+        insert(connection, "_warnings", ({"name": name, "message": text} for text in messages))
+
+
+def series_caveats(warehouse: Warehouse) -> list[Caveat]:
+    """What looked wrong in the stored series."""
+    with warehouse.transaction() as connection:
+        rows = connection.execute("FROM _warnings ORDER BY ALL").fetchall()
+    return [Caveat("doubtful_data", name, f"'{name}': {message}") for name, message in rows]

@@ -7,7 +7,7 @@ from wattstack.engine.inputs import load_inputs
 from wattstack.pipelines.commands import screen
 from wattstack.study.loader import load_study
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.series import describe_series
+from wattstack.warehouse.series import describe_series, series_caveats
 
 
 def check(path: Path) -> None:
@@ -18,4 +18,6 @@ def check(path: Path) -> None:
         series = describe_series(scratch, study.calendar).round(3).astype(object).fillna("")
         print()
         screen.show_table(series, right=series.columns[4:])
-    screen.show_caveats(caveat.message for caveat in study_caveats(study))
+    screen.show_caveats(
+        caveat.message for caveat in [*study_caveats(study), *series_caveats(scratch)]
+    )

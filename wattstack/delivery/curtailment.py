@@ -2,53 +2,97 @@
 
 import numpy as np
 
-from wattstack.delivery.site import Site
+from wattstack.delivery.site import Site, Worth
 from wattstack.study.arrays import Floats, ratio
 from wattstack.study.parts import PORTFOLIO
+
+# What exceeds the plan goes first, so that with no surprise each asset does as planned.
+_SPARE_PLANNED = (True, False)
 
 
 def curtail(site: Site) -> None:
     if not site.curtailable:
         return
     for node in site.study.tree.leaves_first:
-        if node == PORTFOLIO:
-            most_mw = site.plan.setpoints.get((PORTFOLIO, "curtail_above_mw"), np.nan)
-            excess_mw = np.nan_to_num(_net_mw(site, node)[1] - most_mw)
-        elif site.study.connections[node].export_mw is not None:
-            metered_mw, uncalled_mw = _net_mw(site, node)
-            excess_mw = np.maximum(
-                metered_mw - site.limits_mw(node)[1],
-                uncalled_mw - site.limits_with_room_mw(node)[1],
-            )
-        else:
-            continue
-        # What exceeds the plan goes first, so that with no surprise each asset does as planned.
-        for spare_planned in (True, False):
-            if excess_mw.max() > 1e-9:
-                for name, cut_mw in _cuts(site, node, excess_mw, spare_planned).items():
-                    site.power_mw[name] = site.power_mw[name] - cut_mw
-                    excess_mw = excess_mw - cut_mw
+        if node != PORTFOLIO and site.study.connections[node].export_mw is not None:
+            _for_limit(site, node)
+    _for_prices(site)
+
+
+def _for_limit(site: Site, node: str) -> None:
+    metered_mw, uncalled_mw = _net_mw(site, node)
+    excess_mw = np.maximum(
+        metered_mw - site.limits_mw(node)[1], uncalled_mw - site.limits_with_room_mw(node)[1]
+    )
+    for spare_planned in _SPARE_PLANNED:
+        if excess_mw.max() > 1e-9:
+            cuts = _cuts(site, node, set(site.curtailable), excess_mw, spare_planned)
+            for name, cut_mw in cuts.items():
+                site.power_mw[name] = site.power_mw[name] - cut_mw
+                excess_mw = excess_mw - cut_mw
+
+
+def _for_prices(site: Site) -> None:
+    """Curtail what the plan valued below zero, in groups of renewables that it valued alike."""
+    groups: dict[tuple[int, ...], set[str]] = {}
+    for name in site.curtailable:
+        key = tuple(k for k, worth in enumerate(site.worths) if name in worth.assets)
+        groups.setdefault(key, set()).add(name)
+    for spare_planned in _SPARE_PLANNED:
+        for key, members in groups.items():
+            worths, most_mw = _with_position(site, [site.worths[k] for k in key])
+            if not any(((worth.above < 0) | (worth.below < 0)).any() for worth in worths):
+                continue
+            cuts = _cuts(site, PORTFOLIO, members, most_mw, spare_planned)
+            possible_mw = sum(cuts.values(), np.zeros(len(most_mw)))
+            share = ratio(_best_cut_mw(site, worths, possible_mw), possible_mw)
+            for name, cut_mw in cuts.items():
+                site.power_mw[name] = site.power_mw[name] - share * cut_mw
+
+
+def _with_position(site: Site, worths: list[Worth]) -> tuple[list[Worth], Floats]:
+    """Adds what imbalance was worth, and gives the most that may be cut for its sake.
+
+    That is down to the position; or, where even a shortage paid, down to what was planned.
+    """
+    planned, assets = site.plan.setpoints, list(site.study.assets)
+    if (position_mw := planned.get((PORTFOLIO, "position_mw"))) is None:
+        return worths, np.full(site.plan.steps.count, np.inf)
+    long, short = planned[PORTFOLIO, "surplus_price"], planned[PORTFOLIO, "shortage_price"]
+    shortage_paid = short + sum(np.minimum(worth.above, worth.below) for worth in worths) < 0
+    least_mw = position_mw - shortage_paid * planned[PORTFOLIO, "shortage_mw"]
+    most_mw = site.uncalled_power_of(assets) - least_mw
+    return [*worths, Worth(assets, position_mw, long, short)], most_mw
+
+
+def _best_cut_mw(site: Site, worths: list[Worth], possible_mw: Floats) -> Floats:
+    """Worth is linear between levels, so the best cut is none, all, or one that meets a level."""
+    excesses_mw = [site.uncalled_power_of(worth.assets) - worth.level_mw for worth in worths]
+    cuts_mw = np.sort(np.clip([0 * possible_mw, possible_mw, *excesses_mw], 0, possible_mw), axis=0)
+    value = sum(w.of(mw - cuts_mw) for w, mw in zip(worths, excesses_mw, strict=True))
+    best = np.argmax(value - 1e-7 * cuts_mw, axis=0)
+    best_mw: Floats = cuts_mw[best, np.arange(len(possible_mw))]
+    return best_mw
 
 
 def _net_mw(site: Site, node: str) -> tuple[Floats, Floats]:
-    """With reserve calls, and without: curtailing for price must not undo a call."""
+    """With reserve calls, and without."""
     behind = site.study.tree.assets_behind(node)
-    metered_mw = site.power_of(behind)
-    base_mw = sum(storage.base_mw for storage in site.storages_behind(node))
-    others_mw = site.power_of([name for name in behind if name not in site.storages])
-    return metered_mw, others_mw + base_mw
+    return site.power_of(behind), site.uncalled_power_of(behind)
 
 
-def _cuts(site: Site, node: str, most_mw: Floats, spare_planned: bool) -> dict[str, Floats]:
-    """Share a cut over the renewables behind a node, by what each can give up."""
+def _cuts(
+    site: Site, node: str, members: set[str], most_mw: Floats, spare_planned: bool
+) -> dict[str, Floats]:
+    """Share a cut over the members behind a node, by what each can give up."""
     tree = site.study.tree
     cuts = {
         name: np.maximum(site.power_mw[name] - spare_planned * site.plan.power_mw[name], 0)
         for name in tree.assets_at(node)
-        if name in site.curtailable
+        if name in members
     }
     for child in tree.children(node):
-        cuts |= _cuts(site, child, np.full(len(most_mw), np.inf), spare_planned)
+        cuts |= _cuts(site, child, members, np.full(len(most_mw), np.inf), spare_planned)
     if not cuts:
         return cuts
     allowed_mw = np.maximum(np.minimum(most_mw, _dispensable_mw(site, node)), 0)

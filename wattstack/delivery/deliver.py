@@ -35,8 +35,7 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
 
     site.power_mw = {name: tidy(site.power_mw[name]) for name in study.assets}
     delivery = Delivery(plan.steps, {name: {"power_mw": mw} for name, mw in site.power_mw.items()})
-    for each in parts:
-        each.report(delivery)
+    delivery.start_state = state
     for node in study.tree.leaves_first:
         flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))
         low_mw, high_mw = site.limits_mw(node)
@@ -44,4 +43,6 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
         delivery.overload_mwh[node] = (
             np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
         )
+    for each in parts:
+        each.report(delivery)
     return delivery

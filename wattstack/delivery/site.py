@@ -16,6 +16,19 @@ from wattstack.study.values import Values
 SettingsT = TypeVar("SettingsT", bound=Part)
 
 
+@dataclass(frozen=True)
+class Worth:
+    """What the plan took a MWh of some assets' net power to be worth, either side of a level."""
+
+    assets: list[str]
+    level_mw: Floats
+    above: Floats
+    below: Floats
+
+    def of(self, excess_mw: Floats) -> Floats:
+        return excess_mw * np.where(excess_mw > 0, self.above, self.below)
+
+
 @dataclass
 class Site:
     """One day of the portfolio."""
@@ -30,9 +43,16 @@ class Site:
     renewables: list[str] = field(default_factory=list)
     curtailable: list[str] = field(default_factory=list)
     storages: dict[str, Storage] = field(default_factory=dict)
+    worths: list[Worth] = field(default_factory=list)
+    """They decide what is curtailed for its price."""
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
+
+    def uncalled_power_of(self, assets: list[str]) -> Floats:
+        """Without reserve calls, which curtailing for a price must not undo."""
+        base_mw = sum(self.storages[name].base_mw for name in assets if name in self.storages)
+        return self.power_of([name for name in assets if name not in self.storages]) + base_mw
 
     def storages_behind(self, node: str) -> list[Storage]:
         behind = self.study.tree.assets_behind(node)

@@ -66,7 +66,7 @@ class Batch:
 
     @cached_property
     def happened(self) -> Data:
-        return self.data((given.value for given in self.study.inputs), 0, 0)
+        return self.data((given.value for given in self.study.inputs), 1, 1)
 
     @cached_property
     def scenarios(self) -> dict[date, Scenarios]:

@@ -7,6 +7,7 @@ import pandas as pd
 from wattstack.engine.freshness import Review
 from wattstack.report.figures import plain
 from wattstack.study.calendar import ONE_DAY, describe_days
+from wattstack.study.charges import Metered
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.model import Study
@@ -64,18 +65,19 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
 
 
 def _market_caveats(study: Study) -> Iterator[Caveat]:
+    charges = "" if study.parts_of(Metered) else "taxes and grid charges, "
     yield _general(
         "not_modelled",
-        "Not modelled: intraday trading, aFRR and mFRR, taxes and grid charges, and the effect "
-        "of the portfolio's own bids on prices.",
+        f"Not modelled: intraday trading, aFRR and mFRR, {charges}and the effect of the "
+        "portfolio's own bids on prices.",
     )
-    if not study.parts_of(Imbalance):
+    if not any(market.prices_energy for market in study.settled_markets.values()):
         yield _general(
             "unpriced_energy", "No market prices energy, so it is taken and given for free."
         )
-    elif not study.parts_of(DayAhead):
+    elif study.parts_of(Imbalance) and not study.parts_of(DayAhead):
         yield _general("no_day_ahead", "With no day-ahead market, all energy settles as imbalance.")
-    elif study.settled_markets.keys() != study.markets.keys():
+    elif study.parts_of(Imbalance).keys() - study.markets.keys():
         yield _general(
             "no_imbalance_prices",
             "With no imbalance market, deviations settle at the day-ahead price.",

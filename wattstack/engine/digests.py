@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wattstack.study.finance import AssetValuation
 from wattstack.study.model import Study
 
 RESULTS_VERSION = 1
@@ -41,7 +42,9 @@ def rules_digest(study: Study) -> str:
     Defaults are left out, so that a release which adds a setting leaves stored days fresh.
     """
     parts = {
-        name: part.model_dump(exclude=set(part.roles()), exclude_defaults=True)
+        name: part.model_dump(
+            exclude={*part.roles(), *AssetValuation.model_fields}, exclude_defaults=True
+        )
         for name, part in study.parts.items()
     }
     rest = study.model_dump(

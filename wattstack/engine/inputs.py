@@ -13,7 +13,14 @@ from wattstack.study.errors import InputError, Problem, suggest
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.parts import store_parts
-from wattstack.warehouse.series import Source, drop_series, read_series, sources, store_series
+from wattstack.warehouse.series import (
+    Source,
+    drop_series,
+    read_series,
+    sources,
+    store_series,
+    store_warnings,
+)
 
 
 def load_inputs(study: Study, warehouse: Warehouse) -> None:
@@ -76,6 +83,7 @@ def _update(study: Study, warehouse: Warehouse, names: Iterable[str]) -> list[Pr
                 store_series(
                     warehouse, name, source, read.steps, read.series, read.fine_days(study.days)
                 )
+                store_warnings(warehouse, name, read.warnings)
         except InputError as error:
             problems += [Problem(("series", name), message) for message in error.args]
     return problems
@@ -106,7 +114,7 @@ def _data_problems(study: Study, warehouse: Warehouse, skipped: set[str]) -> Ite
     if study.end is None:
         period = Steps(study.calendar, study.start, period.count + study.look_ahead_steps)
     # One part at a time, so that memory does not grow with the portfolio.
-    for name, part in {**study.connections, **study.assets, **study.markets}.items():
+    for name, part in study.written_parts.items():
         inputs = list(part.inputs(name))
         names = {given.value for given in inputs if isinstance(given.value, str)}
         if names & skipped:

@@ -1,5 +1,6 @@
 """Turns a day's records into table rows, and stored rows back into records."""
 
+import json
 from datetime import date
 from typing import Any
 
@@ -11,6 +12,7 @@ from wattstack.study.calendar import Steps
 from wattstack.study.model import Study
 from wattstack.study.records import Bids, Calls, Delivery, Lines, Plan
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.days import stamps
 from wattstack.warehouse.rows import Block, read_arrays
 
 Rows = dict[str, list[Block]]
@@ -139,6 +141,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
         flows = read_arrays(connection, "flows", days, ["connection"], columns)
         columns = _same("held_mw", "called_mwh", "shortfall_mwh")
         calls = read_arrays(connection, "calls", days, ["market"], columns)
+        stored = stamps(warehouse, "deliveries")
     return {
         day: Delivery(
             study.calendar.steps(day),
@@ -146,6 +149,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
             _column(flows[day], "power_mw"),
             _column(flows[day], "overload_mwh"),
             {market: Calls(**rows) for market, rows in calls.get(day, {}).items()},
+            start_state=json.loads(stored[day].start_state or "{}"),
         )
         for day in assets
     }

@@ -69,7 +69,7 @@ def run_stage(
 def _run(task: Task, start: str | None, basis: str) -> StoredDay:
     outcome = task.run(None if start is None else json.loads(start))
     end = json.dumps(dict(outcome.end_state), sort_keys=True)
-    stamp = Stamp(basis, task.inputs, digest(outcome.rows), start, end)
+    stamp = Stamp(basis, task.inputs, digest(outcome.rows, start), start, end)
     return StoredDay(stamp, outcome.rows | outcome.remarks)
 
 

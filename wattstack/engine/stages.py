@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -114,6 +114,14 @@ class LedgerStage(Stage):
     def task(self, batch: Batch, day: date) -> Task | None:
         if (actual := batch.actual(settlement_inputs(self.study), day, samples=False)) is None:
             return None
+        derived = {
+            (name, key): values
+            for name, market in self.study.markets.items()
+            for key, values in market.derived(
+                name, self.study, batch.happened, actual.steps
+            ).items()
+        }
+        actual = replace(actual, arrays={**actual.arrays, **derived})
 
         def run(state: State | None) -> Outcome:
             books = Books(self.study, batch.plans[day], batch.deliveries[day], actual)

@@ -26,7 +26,7 @@ SETTLEMENTS: Registry[Callable[[str, Any, Books], Iterable[Lines]]] = Registry("
 
 def settlement_inputs(study: Study) -> list[Input]:
     """What must have arrived before a day can be settled."""
-    return [given for given in study.inputs if given.section == "markets"]
+    return [given for given in study.inputs if given.section != "assets"]
 
 
 def settle(books: Books) -> dict[str, list[Lines]]:

@@ -36,6 +36,8 @@ class Ingested:
     steps: Steps
     fine: Samples | None
     """Its values in the stored unit, if delivery replays them at their own resolution."""
+    warnings: tuple[str, ...] = ()
+    """What looks wrong in it, but could be right."""
 
     def fine_days(self, days: list[date]) -> Iterator[tuple[date, Floats]]:
         """A row of samples per step, for each day on which the source is finer than the steps."""
@@ -102,7 +104,7 @@ def ingest(study: Study, name: str) -> Ingested:
     fine = None
     if any(role.sampled for role in roles):
         fine = Samples(samples.start_us, samples.end_us, source, None, unit)
-        stop_us = steps.time_us[-1] + steps.calendar.step_us
+        stop_us = steps.time_us[0] + period.stop * steps.calendar.step_us
         rows = slice(
             *samples.start_us.searchsorted([steps.calendar.start_us(study.start), stop_us])
         )
@@ -113,7 +115,8 @@ def ingest(study: Study, name: str) -> Ingested:
 def _span(study: Study, samples: Samples) -> Steps:
     first = study.start - study.scenarios.history_days * ONE_DAY
     if study.end:
-        return study.calendar.steps(first, study.end)
+        # A run of negative prices may go on past the last midnight.
+        return study.calendar.steps(first, study.end + ONE_DAY)
     furthest_us = study.calendar.start_us(study.last_day + 366 * ONE_DAY)
     last = study.calendar.day_of(max(min(int(samples.end_us[-1]), furthest_us), 0))
     return study.calendar.steps(first, max(last, study.start))
@@ -123,7 +126,9 @@ def _period(study: Study, steps: Steps, present: Bools) -> slice:
     """The steps in which a gap matters. In a live study, what has not arrived is no gap."""
     first = int(steps.time_us.searchsorted(study.calendar.start_us(study.start)))
     arrived = int(np.flatnonzero(present).max(initial=-1)) + 1
-    return slice(first, steps.count if study.end else max(first, arrived))
+    if study.end:
+        return slice(first, first + study.calendar.steps(study.start, study.end).count)
+    return slice(first, max(first, arrived))
 
 
 def _on_steps(samples: Samples, values: Floats, steps: Steps) -> tuple[Floats, Floats, Ints]:

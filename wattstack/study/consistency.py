@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from wattstack.study.bands import stated_numbers
 from wattstack.study.calendar import DAY_MINUTES, clock_minutes
-from wattstack.study.errors import Problem, suggest
+from wattstack.study.errors import Problem
 from wattstack.study.parts import Input
+from wattstack.study.roles import Known
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
@@ -18,13 +19,8 @@ def consistency_problems(study: "Study", *, between_parts: bool = True) -> Itera
         for given in part.inputs(name):
             yield from _stated_values(given, study.step_minutes)
     yield from _markets(study)
-    for name in study.scenarios.errors:
-        if name not in study.uncertain_series:
-            yield Problem(
-                ("scenarios", "errors", name),
-                f"'{name}' is not a series that plans forecast. "
-                + suggest(name, study.uncertain_series),
-            )
+    yield from study.scenarios.problems(study)
+    yield from _leaks(study)
     for name, part in study.parts.items() if between_parts else ():
         for path, message in part.problems(name, study):
             yield Problem((part.section, name, *path), message)
@@ -65,4 +61,16 @@ def _markets(study: "Study") -> Iterator[Problem]:
             yield Problem(
                 ("markets", name, "gate"),
                 f"{gate} is after the day starts, at {study.day_start}. Make it earlier.",
+            )
+
+
+def _leaks(study: "Study") -> Iterator[Problem]:
+    """A series that must be forecast in one place cannot be known beforehand in another."""
+    for given in () if study.scenarios.sees_future else study.inputs:
+        known = given.role.known is Known.AHEAD
+        if known and isinstance(given.value, str) and given.value in study.uncertain_series:
+            yield Problem(
+                given.path,
+                f"this setting is known before the gate, but '{given.value}' is not: using it "
+                "here would show the plan the future. Give a number, bands or another series.",
             )

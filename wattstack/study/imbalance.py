@@ -12,6 +12,7 @@ class Imbalance(Market):
     """Settles the difference between what was metered and what was sold."""
 
     only_one = True
+    prices_energy = True
 
     price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
     """Per MWh, where one price serves both directions."""

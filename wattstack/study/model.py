@@ -16,7 +16,7 @@ from pydantic import (
     field_validator,
 )
 
-from wattstack.study import battery, load, renewable, reserve  # noqa: F401  (they register)
+from wattstack.study import kinds  # noqa: F401
 from wattstack.study.base import Clock, Day, Settings, Zone
 from wattstack.study.calendar import (
     DAY_MINUTES,
@@ -26,16 +26,19 @@ from wattstack.study.calendar import (
     clock_minutes,
     days_between,
 )
+from wattstack.study.charges import Overload
 from wattstack.study.consistency import consistency_problems
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import Problem
 from wattstack.study.imbalance import Imbalance
-from wattstack.study.methods import DeliverySettings, PlanSettings, ScenarioSettings
+from wattstack.study.methods import DeliverySettings, PlanSettings
+from wattstack.study.operation import OperationSettings
 from wattstack.study.origin import Origin
 from wattstack.study.parts import Asset, Connection, Input, Market, Part, of_its_kind
 from wattstack.study.references import reference_problems
 from wattstack.study.remainder import sound_remainder
 from wattstack.study.roles import Known, Role
+from wattstack.study.scenarios import ScenarioSettings
 from wattstack.study.series import SeriesSettings, Text
 from wattstack.study.tree import Tree
 
@@ -77,6 +80,7 @@ class Study(Settings):
     scenarios: ScenarioSettings = ScenarioSettings()
     plan: PlanSettings = PlanSettings()
     delivery: DeliverySettings = DeliverySettings()
+    operation: OperationSettings = OperationSettings()
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -95,7 +99,9 @@ class Study(Settings):
     # Pydantic would otherwise call __init__ again from within the validators.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
-    @field_validator("series", "connections", "scenarios", "plan", "delivery", mode="before")
+    @field_validator(
+        "series", "connections", "scenarios", "plan", "delivery", "operation", mode="before"
+    )
     @classmethod
     def _empty_block(cls, block: Any) -> Any:
         return {} if block is None else block
@@ -152,11 +158,13 @@ class Study(Settings):
 
     @cached_property
     def settled_markets(self) -> dict[str, Market]:
-        """The markets; without an imbalance market, deviations settle at the day-ahead price."""
+        """The markets, and those implied: imbalance at the day-ahead price, and overload."""
         markets = dict(self.markets)
         auctions = [m for m in markets.values() if isinstance(m, DayAhead)]
         if auctions and not any(isinstance(m, Imbalance) for m in markets.values()):
             markets["imbalance"] = Imbalance(type="imbalance", price=auctions[0].price)
+        if any(connection.overload_price is not None for connection in self.connections.values()):
+            markets["overload"] = Overload(type="overload")
         return markets
 
     @property

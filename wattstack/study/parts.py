@@ -5,12 +5,16 @@ from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 from wattstack.study import roles
+from wattstack.study.arrays import Floats
 from wattstack.study.bands import Bands, Varying
 from wattstack.study.base import Settings, refuse
+from wattstack.study.calendar import Steps
 from wattstack.study.errors import Problem, suggest
+from wattstack.study.finance import AssetValuation
 from wattstack.study.roles import Role
 
 if TYPE_CHECKING:
+    from wattstack.study.data import Data
     from wattstack.study.model import Study
     from wattstack.study.values import Values
 
@@ -92,13 +96,20 @@ class Connection(Part):
     """The most that may flow in. No limit if absent."""
     export_mw: Annotated[Varying | None, roles.LIMIT] = None
     """The most that may flow out. No limit if absent."""
+    overload_price: Annotated[Varying | None, roles.CHARGE] = None
+    """Charged per MWh beyond a limit. No plan chooses to pay it: limits are kept if they can be."""
+
+    def conflicts(self) -> dict[str, str]:
+        if self.overload_price is not None and not self.limited:
+            return {"overload_price": "there is no limit to overload. Add one, or remove this."}
+        return {}
 
     @property
     def limited(self) -> bool:
         return self.import_mw is not None or self.export_mw is not None
 
 
-class Asset(Part):
+class Asset(AssetValuation, Part):
     """Something that makes or takes power."""
 
     section = "assets"
@@ -116,6 +127,7 @@ class Market(Part):
     section = "markets"
     kinds: ClassVar[dict[str, type["Part"]]] = {}
     only_one: ClassVar[bool] = False
+    prices_energy: ClassVar[bool] = False
 
     type: str
     """The kind of market. Defaults to the market's name."""
@@ -123,6 +135,10 @@ class Market(Part):
     def gate_clock(self) -> str | None:
         """When its bids close on the day before delivery, if it takes any."""
         return None
+
+    def derived(self, name: str, study: "Study", data: "Data", day: Steps) -> dict[str, Floats]:
+        """Further values for its settlement, which may draw on the days before and after."""
+        return {}
 
 
 Kind = TypeVar("Kind", bound=type[Asset] | type[Market])

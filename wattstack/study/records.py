@@ -73,6 +73,7 @@ class Delivery:
     calls: dict[str, Calls] = field(default_factory=dict)
     counts: dict[Key, float] = field(default_factory=dict)
     """By scope and KPI: what is added up over the year."""
+    start_state: State = field(default_factory=dict)
     end_state: dict[str, float] = field(default_factory=dict)
 
 

@@ -61,6 +61,8 @@ def _names(sections: dict[str, Written], series: Written) -> Iterator[Problem]:
     taken = {PORTFOLIO: "stands for the whole study"}
     if not any(w.get("type", name) == "imbalance" for name, w in sections["markets"].items()):
         taken["imbalance"] = "is where deviations are booked"
+    if any(c.get("overload_price") is not None for c in sections["connections"].values()):
+        taken["overload"] = "is where overload is booked"
     for section, parts in sections.items():
         for name in parts:
             if name in taken:

@@ -60,6 +60,7 @@ AUCTION_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION)
 SETTLEMENT_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS)
 RESERVE_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AT_AUCTION, Holes.KEEP, spiky=True)
 ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD)
+CHARGE = Role((Dimension.ENERGY_PRICE,), Known.AHEAD, low=0)
 WEATHER = Role(
     (Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, Holes.INTERPOLATE, weather=True
 )

@@ -1,0 +1,94 @@
+"""A monthly peak charge in the plan. Fixed fees change no decision, and are left out."""
+
+from calendar import monthrange
+
+import numpy as np
+
+from wattstack.optimizers.model import Day
+from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
+from wattstack.study.arrays import Floats
+from wattstack.study.calendar import ONE_DAY
+from wattstack.study.charges import Fee, GridFee, Overload
+from wattstack.study.records import Plan, state_key
+from wattstack.study.values import Outlook
+
+PLAN_PARTS.handles(Fee)(PlanPart)
+PLAN_PARTS.handles(Overload)(PlanPart)
+
+
+@PLAN_PARTS.handles(GridFee)
+class PeakPlan(PlanPart[GridFee]):
+    """import ≤ the peak at rest − shaved + raised, in every scenario.
+
+    The peak at rest is the month's so far, or what the site takes without batteries if that is
+    more. Shaving it saves the whole charge. Raising it lets batteries charge faster for the rest
+    of the month, so the horizon bears only its own share of that: with the whole charge on one
+    day, a battery alone would never start.
+    """
+
+    @classmethod
+    def lay_out(cls, name: str, settings: GridFee, outlook: Outlook) -> tuple[int, ...]:
+        """Which month each day of the horizon is in, from 0."""
+        first, count = outlook.steps.day, len(outlook.steps.day_lengths)
+        days = [first + k * ONE_DAY for k in range(count if settings.per_peak_mw_month else 0)]
+        return tuple(int(day.month != first.month) for day in days)
+
+    def watch(self) -> None:
+        self.node = self.settings.node(self.portfolio.study)
+        if self.layout:
+            self.portfolio.watched.add(self.node)
+
+    def add(self) -> None:
+        if not self.layout:
+            return
+        portfolio, model, price = self.portfolio, self.model, self.settings.per_peak_mw_month
+        self.month = np.repeat(self.layout, portfolio.shape.day_lengths)
+        self.net, months = portfolio.flow(self.node), self.layout[-1] + 1
+        shaved_mw = model.variables(self.label("shaved"), months, high=self._rise_mw, flexible=True)
+        raised_mw = model.variables(
+            self.label("raised"), months, high=self._most_raised_mw, flexible=True
+        )
+        model.exclude(shaved_mw, raised_mw)
+        model.require(
+            self.label("peak"),
+            self.net.decided_mw + (raised_mw - shaved_mw)[self.month],
+            low=lambda day: -self._at_rest_mw(day)[self.month] - self.net.given_mw(day),
+        )
+        model.earn(portfolio.one, lambda day: -price * self._rise_mw(day).sum())
+        model.earn(shaved_mw, price)
+        model.earn(raised_mw, lambda day: -price * self._horizon_share(day))
+        self._decided = model.terms(self.net.decided_mw)
+
+    def _so_far_mw(self, day: Day) -> Floats:
+        carried_mw = day.state.get(state_key(self.name, "peak_mw"), 0.0)
+        return np.array([carried_mw, 0.0])[: self.layout[-1] + 1]
+
+    def _peaks_mw(self, net_mw: Floats) -> Floats:
+        import_mw = np.atleast_2d(-net_mw).max(axis=0)
+        return np.maximum.reduceat(import_mw, np.flatnonzero(np.diff(self.month, prepend=-1)))
+
+    def _at_rest_mw(self, day: Day) -> Floats:
+        return np.maximum(self._so_far_mw(day), self._peaks_mw(self.net.given_mw(day)))
+
+    def _rise_mw(self, day: Day) -> Floats:
+        return self._at_rest_mw(day) - self._so_far_mw(day)
+
+    def _most_raised_mw(self, day: Day) -> Floats:
+        return np.maximum(self._peaks_mw(self.net.least_mw(day)) - self._at_rest_mw(day), 0)
+
+    def _horizon_share(self, day: Day) -> Floats:
+        first = day.outlook.steps.day
+        days_left = [monthrange(first.year, first.month)[1] - first.day + 1, 30]
+        covered_days = np.bincount(self.month) * self.portfolio.step_hours / 24
+        return np.minimum(covered_days / days_left[: len(covered_days)], 1)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        if not self.layout:
+            return
+        net_mw = self._decided.at(solved.values) + self.net.given_mw(solved.day)
+        peak_mw = max(self._so_far_mw(solved.day)[0], -net_mw[:, : plan.steps.count].min())
+        plan.setpoints[self.name, "peak_mw"] = np.full(plan.steps.count, round(float(peak_mw), 9))
+        month_ends = (plan.steps.day + ONE_DAY).day == 1
+        plan.end_state[state_key(self.name, "peak_mw")] = (
+            0.0 if month_ends else round(float(peak_mw), 9)
+        )

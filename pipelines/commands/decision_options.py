@@ -1,0 +1,1 @@
+"""The arguments of `wattstack report` and `wattstack sweep`."""

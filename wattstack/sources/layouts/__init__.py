@@ -1,0 +1,1 @@
+"""Finds the table, its times, its numbers and its unit in a file."""

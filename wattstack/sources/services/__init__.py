@@ -1,0 +1,1 @@
+"""Fetches series from public services."""

@@ -1,0 +1,12 @@
+"""The built-in kinds of asset and market. Importing one registers it."""
+
+from wattstack.study import (  # noqa: F401
+    battery,
+    charges,
+    day_ahead,
+    imbalance,
+    load,
+    renewable,
+    reserve,
+    subsidy,
+)
