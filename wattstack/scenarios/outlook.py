@@ -1,15 +1,9 @@
-"""Makes a day's scenarios, and joins them with all else that its plan may know."""
-
-from collections.abc import Callable
-from datetime import date
-from typing import Protocol
+"""Joins a day's scenarios with all else that its plan may know."""
 
 import numpy as np
 
-from wattstack.scenarios.history import History
-from wattstack.scenarios.noise import Noise
+from wattstack.scenarios.methods import METHODS, ScenarioMaker, scenario_maker
 from wattstack.scenarios.paths import Scenarios
-from wattstack.scenarios.perfect import Perfect
 from wattstack.study.arrays import Floats, carry_forward
 from wattstack.study.calendar import ONE_DAY, Steps
 from wattstack.study.data import Data, Series
@@ -19,23 +13,10 @@ from wattstack.study.parts import Input
 from wattstack.study.roles import Known
 from wattstack.study.values import Outlook
 
+__all__ = ["HOLD_DAYS", "METHODS", "ScenarioMaker", "outlook", "scenario_maker"]
+
 HOLD_DAYS = 14
 """How long a limit or a product length that has not arrived keeps its last value."""
-
-
-class ScenarioMaker(Protocol):
-    def scenarios(self, day: date) -> Scenarios | None: ...
-
-
-METHODS: dict[str, Callable[[Study, Data], ScenarioMaker]] = {
-    "history": History,
-    "noise": Noise,
-    "perfect": Perfect,
-}
-
-
-def scenario_maker(study: Study, data: Data) -> ScenarioMaker:
-    return METHODS[study.scenarios.method](study, data)
 
 
 def outlook(study: Study, data: Data, scenarios: Scenarios) -> Outlook:
