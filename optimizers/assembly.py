@@ -3,6 +3,7 @@
 from wattstack.optimizers.model import Model, Valued
 from wattstack.optimizers.portfolio import PLAN_PARTS, Portfolio, Shape
 from wattstack.optimizers.program import Matrix
+from wattstack.optimizers.risk import add_tail
 from wattstack.study.model import Study
 from wattstack.study.values import Outlook
 
@@ -14,6 +15,7 @@ def shape_of(study: Study, outlook: Outlook) -> Shape:
         outlook.steps.day_lengths,
         len(outlook.weights) if branching else 1,
         tuple(part.lay_out(name, settings, outlook) for part, name, settings in parts),
+        len(outlook.weights) if study.plan.risk and len(outlook.weights) > 1 else 0,
     )
 
 
@@ -35,6 +37,8 @@ class Assembly:
             name: self.model.terms(expressions)
             for name, (expressions, _) in portfolio.commitments.items()
         }
+        if shape.tail_scenarios:
+            add_tail(self.model, shape.tail_scenarios)
         self.nearness = self._add_distances() if shape.nearest else []
         self.matrix = Matrix(self.model, self._rebuild)
 

@@ -11,6 +11,7 @@ from wattstack.optimizers.model import Day, Valued
 from wattstack.optimizers.plain import solve_plain
 from wattstack.optimizers.portfolio import Solved
 from wattstack.optimizers.program import Floor, Goal, Program, Solution, Solver, SolverError
+from wattstack.optimizers.risk import with_tail
 from wattstack.optimizers.search import solve_fast
 from wattstack.study.arrays import TOLERANCE, Floats
 from wattstack.study.model import Study
@@ -57,22 +58,24 @@ class Optimiser:
 
     def _optimise(self, assembly: Assembly, day: Day) -> Optimum | None:
         model, program, start = assembly.model, Program.fill(assembly.matrix, day), None
+        income = program.objective(model.incomes)
+        if self.study.plan.risk and assembly.portfolio.shape.tail_scenarios:
+            program, income = with_tail(program, self.study.plan.risk)
+        cost = income + program.objective(model.preferences)
+        goal = Goal(cost, self.study.plan.optimality_gap, cache(partial(_at_rest, program, cost)))
         if model.slacks:
             penalties = (Valued(t, -s.priority.value * s.mwh_per_unit) for t, s in model.slacks)
-            cost = program.objective(penalties)
-            if (least := self._solve(program, Goal(cost, TOLERANCE), None)) is None:
+            slack = program.objective(penalties)
+            if (least := self._solve(program, Goal(slack, TOLERANCE), None)) is None:
                 return None
             # Fixed from here on, so that no price can buy a slack.
-            program = program.with_floor(Floor(cost, least.value * (1 + 1e-9) - 1e-7))
+            program = program.with_floor(Floor(slack, least.value * (1 + 1e-9) - 1e-7))
             start = least.values
         if assembly.nearness:
-            goal = Goal(program.objective(assembly.nearness), 0.01, prove=False)
-            if (near := self._solve(program, goal, start)) is None:
+            nearest = Goal(program.objective(assembly.nearness), 0.01, prove=False)
+            if (near := self._solve(program, nearest, start)) is None:
                 return None
             program, start = _with_commitments_fixed(assembly, program, near.values), near.values
-        income = program.objective(model.incomes)
-        cost = income + program.objective(model.preferences)
-        goal = Goal(cost, self.study.plan.optimality_gap, cache(lambda: _at_rest(program, cost)))
         best = self._solve(program, goal, start)
         if best is None:
             return None
@@ -107,7 +110,7 @@ def _at_rest(program: Program, cost: Floats) -> float:
     for dropped in (theirs, theirs | matrix.soft_rows):
         row_low = np.where(dropped, -np.inf, program.row_low)
         row_high = np.where(dropped, np.inf, program.row_high)
-        rest = Program(matrix, program.day, low, high, row_low, row_high)
+        rest = replace(program, low=low, high=high, row_low=row_low, row_high=row_high)
         if found := Relaxation(rest, cost, presolve=True).solve(low, high):
             return found[1]
     return 0.0

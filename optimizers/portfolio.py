@@ -30,6 +30,8 @@ class Shape(NamedTuple):
     branches: int
     """The scenarios, or 1 where they differ in price alone."""
     layouts: tuple[Hashable, ...]
+    tail_scenarios: int
+    """How many scenarios a risk measure ranks; 0 without one."""
     soft: bool = False
     nearest: bool = False
 

@@ -102,6 +102,20 @@ class Program:
             raise SolverError("A price in the plan is not a number.")
         return cost
 
+    def by_scenario(self, valued: Iterable[Valued]) -> Floats:
+        """Each variable's value in each scenario."""
+        count = len(self.day.outlook.weights)
+        cost = np.zeros((count, len(self.low)))
+        for terms, numbers in ((entry.terms, entry.value) for entry in valued):
+            steps = terms.shape[-1]
+            value = np.broadcast_to(numbers_for(self.day, numbers), (count, steps))
+            branch, step = np.divmod(terms.element, steps)
+            shared = len(terms.shape) == 1 or terms.shape[0] == 1
+            for scenario in range(count):
+                worth = terms.coefficient * value[scenario, step] * (shared | (branch == scenario))
+                cost[scenario] += np.bincount(terms.column, worth, len(self.low))
+        return cost
+
     def with_floor(self, floor: Floor) -> "Program":
         return replace(self, floors=(*self.floors, floor))
 

@@ -49,6 +49,9 @@ def run_days(study, believed=None, weights=(1,), actual_state=None):
             scenarios = Scenarios(scenarios.steps, np.array(weights, float), paths)
         plan = planner.plan(outlook(study, data, scenarios), planned_state)
         actual = data.actuals(study.inputs, plan.steps)
+        for name, market in study.markets.items():
+            derived = market.derived(name, study, data, plan.steps)
+            actual.arrays.update({(name, key): values for key, values in derived.items()})
         delivery = deliver(study, plan, actual, actual_state or {})
         planned_state, actual_state = plan.end_state, delivery.end_state
         days.append(Day(plan, delivery, settle(Books(study, plan, delivery, actual))))
