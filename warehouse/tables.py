@@ -22,6 +22,9 @@ PUBLIC_TABLES = {
     "days": "day",
     "kpis": "year, scope != 'portfolio', scope, kpi",
     "caveats": "caveat, scope",
+    "valuation": "rowid",
+    "cash_flows": "year",
+    "variants": "rowid",
 }
 """Each with its order, which does not depend on the order in which days were run."""
 

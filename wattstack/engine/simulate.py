@@ -3,8 +3,7 @@
 import pandas as pd
 
 from wattstack.engine.inputs import load_inputs
-from wattstack.engine.run import run_stage
-from wattstack.engine.stages import STAGES
+from wattstack.engine.outcomes import run_stages
 from wattstack.engine.summary import summarise
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -37,7 +36,6 @@ def simulate(study: Study) -> Result:
         raise TypeError("simulate takes a Study: try simulate(load_study(path)).")
     warehouse = Warehouse()
     load_inputs(study, warehouse)
-    for stage in STAGES:
-        run_stage(stage, study, warehouse, study.days)
+    run_stages(study, warehouse)
     summarise(study, warehouse)
     return Result(warehouse)

@@ -3,7 +3,9 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,14 +17,27 @@ import xlsxwriter
 from wattstack.study.errors import InputError
 
 XLSX_ROWS = 1_048_575
+_FORMULA = re.compile(r"(?![+-]?\d*\.?\d+\Z)\s*[=+@-]")
 
 
 def write_table(table: pa.Table, path: Path) -> None:
     """By the path's extension. An existing file is replaced whole, or not at all."""
+    writer = table_writer(path)
+    write_whole(path, lambda file: writer(table, file))
+
+
+def table_writer(path: Path) -> Callable[[pa.Table, BinaryIO], None]:
+    writers: dict[str, Callable[[pa.Table, BinaryIO], None]]
     writers = {".csv": write_csv, ".parquet": pq.write_table, ".xlsx": _write_xlsx}
     if (writer := writers.get(path.suffix.lower())) is None:
         raise InputError(f"{path}: end the name in {', '.join(writers)}; or give - for the screen.")
-    write_whole(path, lambda file: writer(table, file))
+    return writer
+
+
+def require_folder(path: Path) -> None:
+    """For commands that would otherwise find out only after long work."""
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"{path} cannot be written. Name a file in a folder that exists.")
 
 
 def write_whole(path: Path, write: Callable[[BinaryIO], object]) -> None:
@@ -43,9 +58,14 @@ def write_whole(path: Path, write: Callable[[BinaryIO], object]) -> None:
 def write_csv(table: pa.Table, file: BinaryIO) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8", newline="")
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.column_names)
-    writer.writerows(_rows(table))
+    for row in chain([table.column_names], _rows(table)):
+        writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in row])
     text.detach()
+
+
+def _inert(text: str) -> str:
+    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def _rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
@@ -71,13 +91,13 @@ def _write_xlsx(table: pa.Table, file: BinaryIO) -> None:
         )
     options = {
         "constant_memory": True,
-        "strings_to_formulas": False,
-        "strings_to_urls": False,
         "nan_inf_to_errors": True,
         "default_date_format": "yyyy-mm-dd",
     }
     with xlsxwriter.Workbook(file, options) as book:
         sheet = book.add_worksheet()
+        # No option keeps it from reading {=…} as a formula.
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         sheet.set_column(0, table.num_columns - 1, 18)
         sheet.freeze_panes(1, 0)
         sheet.write_row(0, 0, table.column_names, book.add_format({"bold": True}))

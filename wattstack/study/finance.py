@@ -1,7 +1,174 @@
 """What assets cost, and how income is valued."""
 
-from wattstack.study.base import Settings
+from collections.abc import Iterator
+from datetime import date
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from wattstack.study.base import NonNegative, Positive, Settings
+from wattstack.study.errors import Problem, suggest
+from wattstack.study.series import Text
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+
+_PER_MW = ("capex_per_mw", "opex_per_mw_year")
+_OF_STORAGE = ("capex_per_mwh", "opex_per_mwh_year", "ageing")
+
+
+class Ageing(Settings):
+    """How a battery loses capacity. Cycles and years each use up a share of its life."""
+
+    cycle_life: Annotated[float, Field(ge=100, le=1e9)] | None = None
+    """The cycles over all of `energy_mwh` that would use up its life."""
+    depth_exponent: Annotated[float, Field(ge=0.5, le=5)] = 1
+    """A cycle counts as its depth to this power. Above 1, shallow cycles wear less per MWh."""
+    calendar_life_years: Annotated[float, Field(ge=1, le=1000)] | None = None
+    """The years at rest that would use up its life."""
+    end_of_life_capacity: Annotated[float, Field(gt=0, lt=1)] = 0.8
+    """The share of its capacity that is left when its life is used up, and it is replaced."""
+    replacement_per_mwh: NonNegative | None = None
+    """What a replacement costs. Defaults to `capex_per_mwh`."""
+
+    def conflicts(self) -> dict[str, str]:
+        if self.cycle_life is None and self.calendar_life_years is None:
+            return {"cycle_life": "ageing needs this, or `calendar_life_years`, or both."}
+        if self.cycle_life is None and "depth_exponent" in self.model_fields_set:
+            return {"depth_exponent": "it weighs cycles. Add `cycle_life`, or remove this."}
+        return {}
 
 
 class AssetValuation(Settings):
     """An asset's settings that act only in valuation, and so leave stored days fresh."""
+
+    capex_per_mw: NonNegative = 0
+    """The investment per MW of `capacity_mw`, or of a battery's larger rating."""
+    capex_per_mwh: NonNegative = 0
+    """Batteries: the investment per MWh of `energy_mwh`."""
+    opex_per_mw_year: NonNegative = 0
+    """The upkeep per MW, in each year of operation."""
+    opex_per_mwh_year: NonNegative = 0
+    """Batteries: the upkeep per MWh of `energy_mwh`, in each year of operation."""
+    ageing: Ageing | None = None
+    """Batteries: how they lose capacity. Without it they never do."""
+
+    @property
+    def costed_mw(self) -> float | None:
+        """The size that costs per MW apply to. None for a kind that has no rating."""
+        keys = ("capacity_mw", "max_charge_mw", "max_discharge_mw")
+        return max((getattr(self, key) for key in keys if hasattr(self, key)), default=None)
+
+    @property
+    def costed_mwh(self) -> float | None:
+        return getattr(self, "energy_mwh", None)
+
+    @property
+    def capex(self) -> float:
+        """Biggins eq. 8.11."""
+        return self._cost(self.capex_per_mw, self.capex_per_mwh)
+
+    @property
+    def opex_per_year(self) -> float:
+        """Biggins eq. 8.12."""
+        return self._cost(self.opex_per_mw_year, self.opex_per_mwh_year)
+
+    @property
+    def replacement_cost(self) -> float:
+        given = self.ageing.replacement_per_mwh if self.ageing else None
+        return self._cost(0, self.capex_per_mwh if given is None else given)
+
+    def _cost(self, per_mw: float, per_mwh: float) -> float:
+        return per_mw * (self.costed_mw or 0) + per_mwh * (self.costed_mwh or 0)
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class FinanceSettings(Settings):
+    """Values the income of whole backtest years over a project's life, before tax."""
+
+    discount_rate: Annotated[float, Field(gt=-1, le=1)]
+    """Per year. Costs are not inflated, so give a real rate."""
+    life_years: Annotated[int, Field(ge=1, le=100)]
+    """The years of operation."""
+    build_years: Annotated[int, Field(ge=0, le=20)] = 0
+    """The capex is paid as the first of them ends, so only those after it delay the income."""
+    income_years: Annotated[tuple[int, ...], BeforeValidator(_listed)] = ()
+    """The calendar years whose mean stands for the future. Required when there are several."""
+    income_factors: tuple[NonNegative, ...] = ()
+    """Multiplies the income: one for each year of operation."""
+    baseline: Text | None = None
+    """A variant. Only what the study adds to it is valued."""
+    depreciation_years: Positive | None = None
+    """The useful life, second life included, for a residual value. Without it there is none."""
+    depreciation_factor: Positive = 2
+    """Each year an asset loses this over `depreciation_years` of its remaining value."""
+
+    def conflicts(self) -> dict[str, str]:
+        found = {}
+        if self.income_factors and len(self.income_factors) != self.life_years:
+            found["income_factors"] = (
+                f"there are {len(self.income_factors)}. Give one for each of the "
+                f"{self.life_years} `life_years`."
+            )
+        if len(set(self.income_years)) < len(self.income_years):
+            found["income_years"] = "a year is repeated. Name each once."
+        if self.depreciation_years is None:
+            if "depreciation_factor" in self.model_fields_set:
+                found["depreciation_years"] = "it is required with `depreciation_factor`."
+        elif self.depreciation_years < self.depreciation_factor:
+            found["depreciation_years"] = (
+                f"{self.depreciation_years:g} would lose more than the whole value in a year. "
+                f"Give at least `depreciation_factor`, {self.depreciation_factor:g}."
+            )
+        return found
+
+
+def cost_problems(study: "Study", *, valued: bool) -> Iterator[Problem]:
+    for name, asset in study.assets.items():
+        for path, message in _cost_problems(asset, valued=valued):
+            yield Problem(("assets", name, *path), message)
+
+
+def finance_problems(study: "Study") -> Iterator[Problem]:
+    if (finance := study.finance) is None:
+        return
+    if finance.baseline is not None and finance.baseline not in study.variants:
+        hint = suggest(finance.baseline, study.variants)
+        yield Problem(
+            ("finance", "baseline"), f"'{finance.baseline}' is not under `variants`. {hint}"
+        )
+    last = study.end or date.max
+    whole = [
+        year
+        for year in range(study.start.year, last.year + 1)
+        if study.start <= date(year, 1, 1) and date(year, 12, 31) <= last
+    ]
+    path = ("finance", "income_years")
+    for year in finance.income_years:
+        if year not in whole:
+            yield Problem(
+                path,
+                f"the study does not cover all of {year}, and a part cannot stand for a year. "
+                "Remove it, or move `start` or `end`.",
+            )
+    if study.end and len(whole) > 1 and not finance.income_years:
+        yield Problem(path, f"say which years stand for the future, such as {whole}.")
+
+
+def _cost_problems(asset: AssetValuation, *, valued: bool) -> Iterator[Problem]:
+    for keys, size, lacking in (
+        (_PER_MW, asset.costed_mw, "has no rating in MW"),
+        (_OF_STORAGE, asset.costed_mwh, "stores no energy"),
+    ):
+        for key in keys:
+            if size is None and getattr(asset, key):
+                yield Problem((key,), f"this asset {lacking}. Remove the setting.")
+    unpriced = asset.ageing and asset.ageing.replacement_per_mwh is None and not asset.capex_per_mwh
+    if valued and unpriced and asset.costed_mwh:
+        yield Problem(
+            ("ageing", "replacement_per_mwh"),
+            "with no `capex_per_mwh`, a replacement would be free. Give this, or that.",
+        )

@@ -29,7 +29,8 @@ from wattstack.study.calendar import (
 from wattstack.study.charges import Overload
 from wattstack.study.consistency import consistency_problems
 from wattstack.study.day_ahead import DayAhead
-from wattstack.study.errors import Problem
+from wattstack.study.errors import InputError, Problem
+from wattstack.study.finance import FinanceSettings, cost_problems, finance_problems
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.methods import DeliverySettings, PlanSettings
 from wattstack.study.operation import OperationSettings
@@ -41,6 +42,7 @@ from wattstack.study.roles import Known, Role
 from wattstack.study.scenarios import ScenarioSettings
 from wattstack.study.series import SeriesSettings, Text
 from wattstack.study.tree import Tree
+from wattstack.study.variants import Changes, as_written, changed, still_applying, variant_problems
 
 P = TypeVar("P", bound=Part)
 AnyAsset = Annotated[SerializeAsAny[Asset], BeforeValidator(partial(of_its_kind, Asset))]
@@ -81,8 +83,12 @@ class Study(Settings):
     plan: PlanSettings = PlanSettings()
     delivery: DeliverySettings = DeliverySettings()
     operation: OperationSettings = OperationSettings()
+    finance: FinanceSettings | None = None
+    variants: dict[Text, dict[str, Any]] = Field(default_factory=dict)
+    """Named changes, for `sweep`: new values by dotted path, of which `null` removes."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
+    _written: dict[str, Any] = PrivateAttr(default_factory=dict)
 
     def __init__(self, origin: Origin | None = None, /, **settings: Any) -> None:
         origin = origin or Origin()
@@ -91,16 +97,28 @@ class Study(Settings):
             super().__init__(**settings)
         except ValidationError as error:
             problems += [Problem(found["loc"], found["msg"]) for found in error.errors()]
-        problems += _in_the_rest(settings, problems) if problems else consistency_problems(self)
+        problems += _in_the_rest(settings, problems) if problems else _between(self)
         if problems:
             raise origin.error(problems)
-        self._origin = origin
+        self._origin, self._written = origin, as_written(settings)
+        try:
+            self.baseline()
+        except InputError as error:
+            path = ("variants", self._baseline_name or "")
+            raise origin.error(Problem(path, message) for message in error.args) from None
 
     # Pydantic would otherwise call __init__ again from within the validators.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     @field_validator(
-        "series", "connections", "scenarios", "plan", "delivery", "operation", mode="before"
+        "series",
+        "connections",
+        "scenarios",
+        "plan",
+        "delivery",
+        "operation",
+        "variants",
+        mode="before",
     )
     @classmethod
     def _empty_block(cls, block: Any) -> Any:
@@ -145,6 +163,37 @@ class Study(Settings):
     @property
     def origin(self) -> Origin:
         return self._origin
+
+    @property
+    def written(self) -> dict[str, Any]:
+        """The settings as they were given, from which the study can be made again."""
+        return dict(as_written(self._written))
+
+    def varied(self, changes: Changes) -> "Study":
+        """The study as if its file held the changes. Raises InputError."""
+        settings = changed(self._written, changes, self)
+        finance = settings.get("finance")
+        baseline = str(finance.get("baseline")) if isinstance(finance, dict) else None
+        settings["variants"] = {
+            name: still_applying(own, settings)
+            for name, own in self.variants.items()
+            if name == baseline
+        }
+        # The file's lines hold other values, so messages name only the key.
+        return Study(Origin(self._origin.path), **settings)
+
+    @property
+    def _baseline_name(self) -> str | None:
+        return self.finance.baseline if self.finance else None
+
+    def baseline(self) -> "Study | None":
+        """What `finance` compares the study with."""
+        if (name := self._baseline_name) is None:
+            return None
+        baseline = self.varied({**self.variants[name], "finance": None})
+        if problems := list(cost_problems(baseline, valued=True)):
+            raise baseline.origin.error(problems)
+        return baseline
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -228,10 +277,19 @@ class Study(Settings):
         return Steps(self.calendar, day, count)
 
 
+def _between(study: Study, *, between_parts: bool = True) -> list[Problem]:
+    return [
+        *consistency_problems(study, between_parts=between_parts),
+        *cost_problems(study, valued=study.finance is not None),
+        *finance_problems(study),
+        *variant_problems(study.variants, study.finance.baseline if study.finance else None),
+    ]
+
+
 def _in_the_rest(settings: Mapping[str, Any], problems: list[Problem]) -> Iterable[Problem]:
     try:
         rest = Study.model_validate(sound_remainder(settings, problems))
     except ValidationError:
         return ()
     hardware_whole = not any(p.path[:1] in (("assets",), ("connections",)) for p in problems)
-    return consistency_problems(rest, between_parts=hardware_whole)
+    return _between(rest, between_parts=hardware_whole)

@@ -27,4 +27,6 @@ def sound_remainder(settings: Mapping[str, Any], problems: list[Problem]) -> dic
             rest.pop(str(key), None)
             if key in _STAND_INS:
                 rest[str(key)] = _STAND_INS[str(key)]
+    if any(problem.path[:1] in (("start",), ("end",), ("variants",)) for problem in problems):
+        rest.pop("finance", None)
     return rest | {key: _STAND_INS[key] for key in ("assets", "markets") if not rest.get(key)}

@@ -1,0 +1,74 @@
+import pytest
+from studies import LOSSLESS, kpi, study
+
+import wattstack
+
+PRICE = [{"from": "00:00", "to": "12:00", "value": 10}, {"value": 50}]
+FINANCE = {"discount_rate": 0.1, "life_years": 3}
+BATTERY = LOSSLESS | {"soc_start": 0, "capex_per_mwh": 10_000, "opex_per_mw_year": 500}
+
+
+def site(finance=FINANCE, battery=BATTERY, load=None, **settings):
+    """Each day the battery makes one full cycle for 80, and the load costs 12 · (10 + 50)."""
+    return study(
+        step_minutes=60,
+        assets={"bess": battery, "site": {"type": "load", "profile": 1, **(load or {})}},
+        markets={"day_ahead": {"price": PRICE}},
+        finance=finance,
+        **{"variants": {"bare": {"assets.bess": None}}} | settings,
+    )
+
+
+def test_what_an_ageing_battery_adds_to_a_baseline():
+    finance = FINANCE | {"baseline": "bare", "income_factors": [1, 1, 0.5]}
+    battery = BATTERY | {"ageing": {"cycle_life": 730}}
+    result = wattstack.simulate(site(finance, battery, start="2023-01-01", end="2023-12-31"))
+
+    # Half its life goes each year: mean capacities of 95, 85 and, replaced, 95 %.
+    gain = 365 * 80
+    flows = [-20_000, 0.95 * gain - 500, 0.85 * gain - 500 - 20_000, 0.5 * 0.95 * gain - 500]
+    npv = sum(flow / 1.1**year for year, flow in enumerate(flows))
+    assert result.cash_flows["cash_flow"].tolist() == pytest.approx(flows)
+    assert result.cash_flows["discounted"].sum() == pytest.approx(npv)
+    assert result.valuation.set_index("kpi")["value"]["npv"] == pytest.approx(npv)
+    assert kpi(result, "npv") == pytest.approx(npv)
+    assert kpi(result, "capacity_loss_share", "bess") == pytest.approx(0.1)
+
+
+def test_a_part_of_a_year_is_not_valued():
+    result = wattstack.simulate(site())
+
+    assert result.valuation.empty
+    assert result.cash_flows.empty
+    assert "npv" not in set(result.kpis["kpi"])
+    assert "not_valued" in set(result.caveats["caveat"])
+
+
+def test_costs_without_finance_are_not_ignored_in_silence():
+    assert "idle_costs" in set(wattstack.simulate(site(None)).caveats["caveat"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"start": "2023-01-01", "end": "2024-12-31"}, "which years"),
+        ({"finance": FINANCE | {"income_years": [2024]}}, "all of 2024"),
+        ({"finance": FINANCE | {"income_factors": [1]}}, "each of the 3"),
+        ({"finance": FINANCE | {"baseline": "bar"}}, "Did you mean 'bare'"),
+        ({"load": {"capex_per_mw": 1}}, "no rating"),
+        ({"load": {"ageing": {"cycle_life": 100}}}, "stores no energy"),
+        ({"battery": LOSSLESS | {"ageing": {"cycle_life": 100}}}, "would be free"),
+        ({"variants": {"base": {}}}, "cannot name"),
+        (
+            {"finance": FINANCE | {"baseline": "b"}, "variants": {"b": {"assets.bes": None}}},
+            "variants.b: assets.bes: there is no",
+        ),
+        (
+            {"finance": FINANCE | {"baseline": "b"}, "variants": {"b": {"end": "2024-02-01"}}},
+            "shares the study's period",
+        ),
+    ],
+)
+def test_mistakes_stop_at_load(settings, message):
+    with pytest.raises(wattstack.InputError, match=message):
+        site(**settings)

@@ -1,0 +1,44 @@
+"""Runs a study's stages, and adds its days up to an outcome."""
+
+import numpy as np
+
+from wattstack.engine.caveats import result_caveats, study_caveats
+from wattstack.engine.freshness import Review
+from wattstack.engine.run import run_stage
+from wattstack.engine.stages import STAGES
+from wattstack.study.battery import Battery
+from wattstack.study.model import Study
+from wattstack.valuation.ageing import Cycles, rainflow_cycles
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.kpis import store_kpis
+from wattstack.warehouse.series import series_caveats
+from wattstack.warehouse.tables import read_frame, table_query
+from wattstack.warehouse.valuation import stored_energy_mwh
+
+
+def run_stages(study: Study, warehouse: Warehouse) -> None:
+    for stage in STAGES:
+        run_stage(stage, study, warehouse, study.days)
+
+
+def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
+    """Store the KPIs of the reviewed days, and return them with their caveats."""
+    with warehouse.transaction(write=True):
+        store_kpis(warehouse, study)
+        kpis, days = (read_frame(warehouse, table_query(name)) for name in ("kpis", "days"))
+        caveats = [
+            *study_caveats(study),
+            *series_caveats(warehouse),
+            *result_caveats(study, kpis, days, reviewed),
+        ]
+        cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
+    return Outcome([Kpi(*row) for row in kpis.itertuples(index=False)], caveats, cycles)
+
+
+def _cycles(warehouse: Warehouse, name: str, battery: Battery) -> dict[int, Cycles]:
+    cycles, before_mwh = {}, battery.start_mwh(None)
+    for year, soc_mwh in stored_energy_mwh(warehouse, name).items():
+        cycles[year] = rainflow_cycles(np.append(before_mwh, soc_mwh) / battery.energy_mwh)
+        before_mwh = soc_mwh[-1]
+    return cycles

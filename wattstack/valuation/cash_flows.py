@@ -1,0 +1,93 @@
+"""A project's money, year by year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from wattstack.study.arrays import Floats
+from wattstack.study.finance import AssetValuation, FinanceSettings
+from wattstack.valuation.ageing import mean_capacity, replacements
+
+
+@dataclass(frozen=True)
+class TypicalYear:
+    """The backtest's year that stands for the future."""
+
+    income: float
+    produced_mwh: float
+    added_by_batteries: float
+    """The part of the income that fades with their capacity."""
+    life_used: Mapping[str, float]
+    """By battery that ages."""
+
+
+@dataclass(frozen=True)
+class CashFlows:
+    """By year since the capex was paid, each at its year's end. Costs are negative."""
+
+    capex: Floats
+    income: Floats
+    lost_to_ageing: Floats
+    opex: Floats
+    replacements: Floats
+    residual_value: Floats
+    produced_mwh: Floats
+
+    @property
+    def costs(self) -> Floats:
+        return self.capex + self.opex + self.replacements + self.residual_value
+
+    @property
+    def net(self) -> Floats:
+        return self.income + self.lost_to_ageing + self.costs
+
+    def less(self, other: "CashFlows") -> "CashFlows":
+        return CashFlows(*(getattr(self, f.name) - getattr(other, f.name) for f in fields(self)))
+
+
+def remaining_value(finance: FinanceSettings, age_years: Floats | int) -> Floats:
+    """The share of a cost that is left, by declining balance: (1 − a/L)^age (Biggins eq. 8.16)."""
+    if finance.depreciation_years is None:
+        return np.zeros_like(age_years, dtype=float)
+    kept_share = 1 - finance.depreciation_factor / finance.depreciation_years
+    return np.asarray(kept_share**age_years)
+
+
+def cash_flows(
+    finance: FinanceSettings, assets: Mapping[str, AssetValuation], year: TypicalYear
+) -> CashFlows:
+    """The capex falls in year 0, and the first income in year max(`build_years`, 1).
+
+    That is Marshall eq. 3.35–3.37 with years of building, and Biggins eq. 8.13–8.15 without.
+    """
+    life, idle_years = finance.life_years, max(finance.build_years, 1)
+
+    def operating(values: Floats | float) -> Floats:
+        return np.concatenate([np.zeros(idle_years), np.broadcast_to(values, life)]) + 0.0
+
+    lost_mwh, replaced = np.zeros(life), np.zeros(life)
+    for name, life_per_year in year.life_used.items():
+        battery = assets[name]
+        if battery.ageing and battery.costed_mwh:
+            capacity = mean_capacity(battery.ageing, life_per_year, life)
+            lost_mwh += battery.costed_mwh * (1 - capacity)
+            replaced += battery.replacement_cost * replacements(life_per_year, life)
+    stored_mwh = sum(asset.costed_mwh or 0 for asset in assets.values())
+    # A battery that loses money does not gain by fading.
+    faded = max(year.added_by_batteries, 0) * lost_mwh / (stored_mwh or 1)
+    factors = np.array(finance.income_factors or 1.0)
+    invested = sum(asset.capex for asset in assets.values())
+    capex, residual = operating(0.0), operating(0.0)
+    capex[0] -= invested
+    residual[-1] = invested * remaining_value(finance, life)
+    residual[-1] += replaced @ remaining_value(finance, np.arange(life, dtype=float)[::-1])
+    return CashFlows(
+        capex=capex,
+        income=operating(year.income * factors),
+        lost_to_ageing=operating(-faded * factors),
+        opex=operating(-sum(asset.opex_per_year for asset in assets.values())),
+        replacements=operating(-replaced),
+        residual_value=residual,
+        produced_mwh=operating(year.produced_mwh),
+    )

@@ -1,0 +1,75 @@
+"""NPV, IRR and the other measures of a row of cash flows."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pyxirr
+
+from wattstack.study.arrays import Floats
+from wattstack.study.finance import FinanceSettings
+from wattstack.valuation.cash_flows import CashFlows, remaining_value
+
+
+class Measure(NamedTuple):
+    kpi: str
+    value: float
+    """NaN where it does not exist."""
+    unit: str
+    note: str = ""
+    """Why it does not exist."""
+
+
+def discount_factors(rate: float, count: int) -> Floats:
+    return np.asarray((1 + rate) ** -np.arange(count, dtype=float))
+
+
+def irr(net: Floats) -> Measure:
+    """The one rate at which the NPV is zero (Marshall eq. 3.35)."""
+
+    def none(why: str) -> Measure:
+        return Measure("irr", math.nan, "share", f"There is no IRR: {why}.")
+
+    flows = np.trim_zeros(np.where(np.abs(net) > 1e-9 * np.abs(net).max(), net, 0))
+    if not len(flows) or flows[0] > 0:
+        return none("the cash flows do not begin with an outlay")
+    # A solver would return one root, and hide any other.
+    roots = np.roots(flows)
+    rates = np.sort(roots[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)].real) - 1
+    if not len(rates):
+        return none("the NPV is negative at every discount rate")
+    if len(rates) > 1:
+        return none(f"the NPV is zero at {' and at '.join(f'{rate:.1%}' for rate in rates)}")
+    polished = pyxirr.irr(flows, guess=float(rates[0]))
+    return Measure("irr", float(rates[0]) if polished is None else polished, "share")
+
+
+def payback(net: Floats) -> Measure:
+    """The years from the capex until the undiscounted sum turns positive for good."""
+    total = net.cumsum()
+    if total[-1] < 0:
+        return Measure("payback_years", math.nan, "years", "It does not pay back within its life.")
+    if not len(short := np.flatnonzero(total < 0)):
+        return Measure("payback_years", 0.0, "years")
+    return Measure(
+        "payback_years", float(short[-1] - total[short[-1]] / net[short[-1] + 1]), "years"
+    )
+
+
+def measures(flows: CashFlows, finance: FinanceSettings, currency: str) -> list[Measure]:
+    factors = discount_factors(finance.discount_rate, len(flows.net))
+    npv, capex = float(flows.net @ factors), 0.0 - float(flows.capex[0])
+    # Each unit more of capex comes back in part, as residual value.
+    returned = float(remaining_value(finance, finance.life_years) * factors[-1])
+    found = [
+        Measure("npv", npv, currency),
+        irr(flows.net),
+        payback(flows.net),
+        Measure("capex", capex, currency),
+    ]
+    if returned < 1:
+        found.append(Measure("break_even_capex", capex + npv / (1 - returned), currency))
+    # Against a baseline with the same plant, the energy is only what is no longer curtailed.
+    if (energy_mwh := float(flows.produced_mwh @ factors)) > 0 and finance.baseline is None:
+        found.append(Measure("lcoe", -float(flows.costs @ factors) / energy_mwh, f"{currency}/MWh"))
+    return found

@@ -1,0 +1,70 @@
+"""What is kept of a simulation: enough to value it, and to compare it with another."""
+
+import json
+import math
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.valuation.ageing import Cycles
+
+_ADDITIVE_UNITS = ("MWh", "hours", "days", "steps", "blocks", "cycles")
+
+
+class Kpi(NamedTuple):
+    year: int
+    scope: str
+    kpi: str
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """None of it depends on costs or on `finance`."""
+
+    kpis: list[Kpi]
+    caveats: list[Caveat]
+    cycles: dict[str, dict[int, Cycles]]
+    """By battery and year."""
+
+    def by_year(self, kpi: str, scope: str = PORTFOLIO) -> dict[int, float]:
+        return {row.year: row.value for row in self.kpis if (row.scope, row.kpi) == (scope, kpi)}
+
+    def total(self, kpi: str, years: tuple[int, ...] | None = None) -> float:
+        """One of the portfolio's figures that add up."""
+        values = self.by_year(kpi)
+        return sum(values.get(year, 0.0) for year in years or values)
+
+    def over_period(self, currency: str) -> dict[tuple[str, str], float]:
+        """Every KPI over all years, by scope and name: a sum, a peak, or a mean over the days."""
+        grouped: dict[tuple[str, str], list[Kpi]] = defaultdict(list)
+        for row in self.kpis:
+            grouped[row.scope, row.kpi].append(row)
+        days, incomes = self.by_year("days"), self.by_year("income")
+
+        def combined(rows: list[Kpi]) -> float:
+            if len(rows) == 1 or rows[0].unit in (currency, *_ADDITIVE_UNITS):
+                return sum(row.value for row in rows)
+            if rows[0].kpi.startswith("peak_"):
+                return max(row.value for row in rows)
+            if rows[0].kpi == "best_day_share":
+                best = [row.value * incomes[row.year] for row in rows]
+                return math.nan if math.isnan(sum(best)) else max(best) / sum(incomes.values())
+            return sum(r.value * days[r.year] for r in rows) / sum(days[r.year] for r in rows)
+
+        return {key: combined(rows) for key, rows in grouped.items()}
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Outcome":
+        stored = json.loads(text)
+        cycles = {
+            name: {int(year): [(depth, n) for depth, n in own] for year, own in years.items()}
+            for name, years in stored["cycles"].items()
+        }
+        kpis = [Kpi(*row) for row in stored["kpis"]]
+        return cls(kpis, [Caveat(*row) for row in stored["caveats"]], cycles)

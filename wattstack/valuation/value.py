@@ -1,0 +1,187 @@
+"""Values a simulated study: which years count, against what, and what qualifies the answer."""
+
+import calendar
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wattstack.study.battery import Battery
+from wattstack.study.calendar import ONE_DAY
+from wattstack.study.errors import InputError
+from wattstack.study.finance import AssetValuation, FinanceSettings
+from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.valuation.ageing import life_used
+from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows
+from wattstack.valuation.measures import Measure, measures
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.references import without_batteries
+
+Year = tuple[int, ...]
+"""Twelve settled months, as the calendar years that they lie in."""
+
+
+class NotValued(Exception):
+    """Says why there is no NPV."""
+
+
+@dataclass(frozen=True)
+class Valuation:
+    caveats: list[Caveat]
+    kpis: list[Kpi]
+    """Each year's ageing, and the measures if that year alone stood for the future."""
+    measures: list[Measure] = field(default_factory=list)
+    flows: CashFlows | None = None
+
+
+def whole_years(study: Study, outcome: Outcome) -> list[Year]:
+    """Calendar years with every day counted; or a study of exactly twelve months."""
+    days = outcome.by_year("days")
+    whole: list[Year] = [(y,) for y, count in days.items() if count == 365 + calendar.isleap(y)]
+    after, start = study.last_day + ONE_DAY, study.start
+    twelve_months = (after.year - 1, after.month, after.day) == (start.year, start.month, start.day)
+    if not whole and twelve_months and sum(days.values()) == len(study.days):
+        return [tuple(days)]
+    return whole
+
+
+def references(study: Study) -> list[Study]:
+    """The further studies whose outcomes `value` may ask for."""
+    if study.finance is None:
+        return []
+    baseline = study.baseline()
+    valued = [study, baseline] if baseline else [study]
+    return [*valued[1:], *(without_batteries(each) for each in valued if _ages(each))]
+
+
+def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]) -> Valuation:
+    """`outcome_of` may raise NotValued."""
+    wear = list(_capacity_losses(study, outcome))
+    if (finance := study.finance) is None:
+        return Valuation(list(_unused_costs(study)), wear)
+    whole, baseline = whole_years(study, outcome), study.baseline()
+
+    def flows_on(years: list[Year]) -> CashFlows:
+        own = cash_flows(finance, study.assets, _typical(study, outcome, years, outcome_of))
+        if baseline is None:
+            return own
+        theirs = _typical(
+            baseline, _same_days(outcome, outcome_of(baseline), years), years, outcome_of
+        )
+        return own.less(cash_flows(finance, baseline.assets, theirs))
+
+    try:
+        chosen = _income_years(finance, whole, outcome)
+        flows = flows_on(chosen)
+        yearly = [
+            Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)
+            for year in whole
+            if len(year) == 1
+            for measure in measures(flows_on([year]), finance, study.currency)
+        ]
+    except (NotValued, InputError) as reason:
+        return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], wear)
+    found = measures(flows, finance, study.currency)
+    caveats = [_assumptions(study, finance, chosen, found[0].value), *_omissions(study, baseline)]
+    caveats += [Caveat("no_irr", PORTFOLIO, m.note) for m in found if m.kpi == "irr" and m.note]
+    if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
+        message = (
+            f"The baseline overloads its connections by {overload_mwh:,.3f} MWh. The NPV counts "
+            "that only at their `overload_price`."
+        )
+        caveats.append(Caveat("baseline_overload", PORTFOLIO, message))
+    return Valuation(caveats, wear + yearly, found, flows)
+
+
+def _ages(study: Study) -> bool:
+    return any(asset.ageing for asset in study.assets.values())
+
+
+def _income_years(finance: FinanceSettings, whole: list[Year], outcome: Outcome) -> list[Year]:
+    days = outcome.by_year("days")
+    for year in finance.income_years:
+        if (year,) not in whole:
+            raise NotValued(f"only {days.get(year, 0):.0f} days of {year} are settled and fresh.")
+    if finance.income_years:
+        return [(year,) for year in finance.income_years]
+    if not whole:
+        raise NotValued(
+            f"the {sum(days.values()):.0f} settled days hold no whole year, and a part of a year "
+            "is never scaled up. Run a calendar year, or exactly twelve months."
+        )
+    if len(whole) > 1:
+        raise NotValued("several years are whole. Choose among them with `finance.income_years`.")
+    return whole
+
+
+def _same_days(own: Outcome, other: Outcome, years: list[Year]) -> Outcome:
+    if any(own.total("days", year) != other.total("days", year) for year in years):
+        raise NotValued("the study that it is compared with could not settle the same days.")
+    return other
+
+
+def _typical(
+    study: Study, outcome: Outcome, years: list[Year], outcome_of: Callable[[Study], Outcome]
+) -> TypicalYear:
+    def mean(of: Outcome, kpi: str) -> float:
+        return float(np.mean([of.total(kpi, year) for year in years]))
+
+    used = {
+        name: life_used(
+            asset.ageing,
+            (cycle for year in years for part in year for cycle in outcome.cycles[name][part]),
+            len(years),
+        )
+        / len(years)
+        for name, asset in study.assets.items()
+        if asset.ageing
+    }
+    income, added = mean(outcome, "income"), 0.0
+    if used:
+        bare = _same_days(outcome, outcome_of(without_batteries(study)), years)
+        added = income - mean(bare, "income")
+    return TypicalYear(income, mean(outcome, "produced_mwh"), added, used)
+
+
+def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:
+    for name, asset in study.assets.items():
+        if ageing := asset.ageing:
+            for year, days in outcome.by_year("days").items():
+                years = days / (365 + calendar.isleap(year))
+                used = life_used(ageing, outcome.cycles[name][year], years)
+                lost = used * (1 - ageing.end_of_life_capacity)
+                yield Kpi(year, name, "capacity_loss_share", lost, "share")
+
+
+def _unused_costs(study: Study) -> Iterator[Caveat]:
+    for name, asset in study.assets.items():
+        if asset.capex or asset.opex_per_year or asset.replacement_cost:
+            message = f"The costs of '{name}' count for nothing without a `finance` block."
+            yield Caveat("idle_costs", name, message)
+
+
+def _assumptions(study: Study, finance: FinanceSettings, years: list[Year], npv: float) -> Caveat:
+    named = ", ".join("/".join(map(str, year)) for year in years)
+    gain = f" gain over '{finance.baseline}'" if finance.baseline else " income"
+    return Caveat(
+        "income_repeats",
+        PORTFOLIO,
+        f"The NPV, {round(npv):,} {study.currency}, assumes that the{' mean' * (len(years) > 1)}"
+        f"{gain} of {named} recurs for {finance.life_years} years"
+        f"{', times `income_factors`' * bool(finance.income_factors)}. It is before tax.",
+    )
+
+
+def _omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:
+    """What flatters the NPV. An asset that the baseline has too drops out of it."""
+    costs = set(AssetValuation.model_fields)
+    for name, asset in study.assets.items():
+        theirs = baseline.assets.get(name) if baseline else None
+        if theirs and theirs.model_dump(exclude=costs) == asset.model_dump(exclude=costs):
+            continue
+        if asset.costed_mw and not asset.capex:
+            yield Caveat("no_capex", name, f"'{name}' has no capex, so the NPV takes it as free.")
+        if isinstance(asset, Battery) and not asset.ageing:
+            message = f"'{name}' has no `ageing`: in the NPV it never fades, nor is it replaced."
+            yield Caveat("no_ageing", name, message)
