@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day
+from wattstack.optimizers.model import Day, nothing
 from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, PlanPart, Solved
 from wattstack.study.arrays import Floats, group_means, tidy
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import Bids, Plan
-from wattstack.study.values import Outlook
+from wattstack.study.values import Outlook, split_blocks
 
 
 @PLAN_PARTS.handles(DayAhead)
 class DayAheadPlan(PlanPart[DayAhead]):
     @classmethod
-    def lay_out(cls, name: str, settings: DayAhead, outlook: Outlook) -> tuple[int, ...]:
-        """Each step's product."""
+    def lay_out(
+        cls, name: str, settings: DayAhead, outlook: Outlook
+    ) -> tuple[tuple[int, ...], ...]:
+        """Each step's product, and the products that are already committed."""
         steps = outlook.steps
         step_minutes = steps.calendar.step_minutes
         by_day = outlook.source_minutes.get((name, "price"), [0] * len(steps.day_lengths))
@@ -24,12 +26,16 @@ class DayAheadPlan(PlanPart[DayAhead]):
             settings.product_minutes or max([fitting[0], *(m for m in fitting if m <= source)])
             for source in by_day
         ]
-        return tuple(steps.blocks(np.array(minutes)[steps.day_index]).tolist())
+        committed_mw = outlook.committed_mw(name)
+        product = split_blocks(steps.blocks(np.array(minutes)[steps.day_index]), committed_mw)
+        committed = np.unique(product[np.isfinite(committed_mw)])
+        return tuple(product.tolist()), tuple(committed.tolist())
 
     def add(self) -> None:
         """net − position = surplus − shortage, each worth the price made worse by the penalty."""
         portfolio, model, hours = self.portfolio, self.model, self.portfolio.step_hours
-        self.product = np.array(self.layout)
+        self.product, committed = (np.array(each, dtype=np.int64) for each in self.layout)
+        self.first_step = np.flatnonzero(np.diff(self.product, prepend=-1))
         self.unit_mw = self.settings.tick_mw or 1.0
 
         net = portfolio.flow(PORTFOLIO)
@@ -37,17 +43,24 @@ class DayAheadPlan(PlanPart[DayAhead]):
         def most(day: Day) -> float:
             """More than the portfolio can give or take: bounded variables solve faster."""
             reach_mw = max(net.most_mw(day).max(), -net.least_mw(day).min())
-            return float(np.ceil((1 + reach_mw) / self.unit_mw))
+            committed_mw = np.abs(np.nan_to_num(day.outlook.committed_mw(self.name))).max()
+            return float(np.ceil((1 + max(reach_mw, committed_mw)) / self.unit_mw))
+
+        def committed_units(day: Day) -> Floats:
+            return day.outlook.committed_mw(self.name)[self.first_step[committed]] / self.unit_mw
 
         # Only the day's own positions are bid, so the look-ahead's need not be whole ticks.
         kept = self.product[portfolio.kept_steps - 1] + 1
         names = [self.label("position"), self.label("later_position")]
         bounds = (lambda day: -most(day), most)
-        units = [
-            model.variables(names[0], kept, *bounds, integer=self.settings.tick_mw is not None),
-            model.variables(names[1], self.product[-1] + 1 - kept, *bounds),
-        ]
-        position_mw = (self.unit_mw * np.concatenate(units))[self.product]
+        self.open = np.setdiff1d(np.arange(kept), committed)
+        units, ticks = nothing(len(self.first_step)), self.settings.tick_mw is not None
+        units[self.open] = model.variables(names[0], len(self.open), *bounds, integer=ticks)
+        units[kept:] = model.variables(names[1], len(units) - kept, *bounds)
+        units[committed] = model.variables(
+            self.label("committed"), len(committed), committed_units, committed_units
+        )
+        position_mw = (self.unit_mw * units)[self.product]
         portfolio.commitments[names[0]] = position_mw, names
 
         surplus_mw, shortage_mw = (
@@ -70,12 +83,13 @@ class DayAheadPlan(PlanPart[DayAhead]):
     def _price(self, day: Day) -> Floats:
         """Each step has its product's price, or a plan could bet on the difference."""
         price = np.nan_to_num(day.outlook[self.name, "price"])
-        first_step = np.flatnonzero(np.diff(self.product, prepend=-1))
-        means = np.add.reduceat(price, first_step, axis=-1) / np.bincount(self.product)
+        means = np.add.reduceat(price, self.first_step, axis=-1) / np.bincount(self.product)
         return means[..., self.product]
 
     def _blind(self, day: Day) -> Floats:
-        return np.isnan(day.outlook.mean_of(day.outlook[self.name, "price"])).astype(np.float64)
+        """No price is known, and no position waits to be met."""
+        unpriced = np.isnan(day.outlook.mean_of(day.outlook[self.name, "price"]))
+        return (unpriced & np.isnan(day.outlook.committed_mw(self.name))).astype(np.float64)
 
     def _penalty(self, day: Day) -> Floats:
         settings = self.portfolio.study.plan
@@ -87,9 +101,11 @@ class DayAheadPlan(PlanPart[DayAhead]):
     def read(self, solved: Solved, plan: Plan) -> None:
         day, product = solved.day, self.product[: plan.steps.count]
         units = solved[self.label("position")]
-        mw = tidy(self.unit_mw * (np.round(units) if self.settings.tick_mw else units))
+        first_step = self.first_step[: product[-1] + 1]
+        mw = day.outlook.committed_mw(self.name)[first_step]
+        mw[self.open] = self.unit_mw * (np.round(units) if self.settings.tick_mw else units)
+        mw = tidy(mw)
         expected = group_means(solved.kept(day.outlook[self.name, "price"]), product)
-        first_step = np.flatnonzero(np.diff(product, prepend=-1))
         plan.bids[self.name] = Bids(first_step, mw, np.full(len(mw), np.nan), tidy(expected))
 
         if self.portfolio.curtails:

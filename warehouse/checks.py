@@ -13,11 +13,19 @@ _PRELUDE = """
 WITH current AS (
     SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND basis = $basis
 ),
-batteries AS (
+carried AS (
     SELECT day, name AS asset, facts, least(fact(facts, 'ceiling_mwh'), coalesce(
         (start_state::JSON::MAP(VARCHAR, DOUBLE))[name || '.soc_mwh'], fact(facts, 'start_mwh')
-    )) AS start_mwh
+    )) AS carried_mwh
     FROM current, _parts WHERE fact(facts, 'energy_mwh') > 0 AND $step_hours > 0
+),
+batteries AS (
+    SELECT day, asset, facts, if(shift_mwh IS NULL, carried_mwh, least(fact(facts, 'ceiling_mwh'),
+        greatest(fact(facts, 'floor_mwh'), carried_mwh + shift_mwh))) AS start_mwh
+    FROM carried LEFT JOIN (
+        SELECT DISTINCT day, scope AS asset, value AS shift_mwh
+        FROM _setpoints WHERE name = 'shift_mwh'
+    ) USING (day, asset)
 )"""
 _STAGE_OF = {"bids": "plans", "kpis": "ledger"}
 

@@ -52,7 +52,15 @@ UNION ALL
 SELECT day, market AS scope, greatest(
     abs(mw - round(mw / nullif(fact(facts, 'increment_mw'), 0)) * fact(facts, 'increment_mw')),
     if(mw = 0, 0, fact(facts, 'min_mw') - mw)) AS excess
-FROM bids JOIN current USING (day) JOIN _parts ON name = market WHERE excess > 1e-5;
+FROM bids JOIN current USING (day) JOIN _parts ON name = market
+-- Bids that the plan had to keep followed the rules of their day.
+ANTI JOIN (SELECT day, scope AS market FROM _setpoints WHERE name = 'recorded_mw') USING (day, market)
+WHERE excess > 1e-5 AND awarded_mw IS NULL;
+
+-- check bids record_is_kept: Bids that are on record are the ones that were planned around.
+SELECT day, market AS scope, abs(coalesce(bids.mw, 0) - record.mw) AS excess
+FROM (FROM recorded_bids WHERE replaced IS NULL) AS record JOIN current USING (day)
+LEFT JOIN bids USING (day, market, time) WHERE excess > 0;
 
 -- check deliveries energy_replays: Stored energy follows from what was charged and discharged, within the battery's limits.
 SELECT day, asset AS scope, greatest(
@@ -86,6 +94,32 @@ WHERE NOT coalesce(excess <= 1e-5, false);
 -- check ledger amounts_multiply: Every amount is its quantity times its price.
 SELECT day, market AS scope, abs(amount - quantity * price) AS excess
 FROM ledger JOIN current USING (day) WHERE NOT (isfinite(amount) AND excess <= 1e-9 * greatest(1, abs(amount)));
+
+-- check ledger prices_are_the_series: Energy and imbalance are booked at the prices in `series`, and reserve at their mean over a block.
+SELECT day, market AS scope, abs(price - value) AS excess
+FROM (
+    SELECT *, if(item = 'imbalance', if(quantity >= 0, 'long_price', 'short_price'), 'price') AS side
+    FROM ledger JOIN current USING (day) WHERE item IN ('energy', 'imbalance') AND quantity != 0
+) AS booked JOIN _uses ON part = market AND setting IN ('price', side)
+JOIN _parts ON _parts.name = market AND type IN ('day_ahead', 'imbalance')
+LEFT JOIN series ON series.name = _uses.series AND series.time = booked.time
+WHERE NOT coalesce(excess <= 1e-9, false)
+UNION ALL
+SELECT day, market AS scope, abs(avg(price) - avg(value)) AS excess
+FROM ledger JOIN current USING (day) JOIN _uses ON part = market AND setting = 'price'
+JOIN _parts ON _parts.name = market AND type = 'fcr'
+JOIN series ON series.name = _uses.series AND series.time = ledger.time
+WHERE item = 'capacity' AND value IS NOT NULL GROUP BY day, market HAVING excess > 1e-6;
+
+-- check ledger bids_are_settled: The energy sold is what was awarded, or else what was bid.
+SELECT day, market AS scope, abs(sum(mwh)) AS excess
+FROM (
+    SELECT day, market, time, hours * coalesce(awarded_mw, mw) AS mwh FROM bids
+    UNION ALL
+    SELECT ledger.day, market, bids.time, -quantity FROM ledger ASOF JOIN bids USING (market, time)
+    WHERE item = 'energy'
+) JOIN current USING (day) JOIN _parts ON name = market AND type = 'day_ahead'
+GROUP BY day, market, time HAVING excess > 1e-6;
 
 -- check ledger energy_is_settled: In every step, energy sold plus imbalance is what was metered.
 SELECT day, 'portfolio' AS scope, abs(metered_mwh - coalesce(settled_mwh, 0)) AS excess

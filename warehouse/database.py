@@ -1,6 +1,7 @@
 """One study's DuckDB file, attached only for the length of a transaction, under a file lock."""
 
 import os
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
@@ -12,8 +13,8 @@ import duckdb
 from filelock import FileLock
 
 from wattstack.study.errors import InputError, OperationError
+from wattstack.warehouse import migrations
 
-FORMAT_VERSION = 1
 FOREIGN_WAIT_SECONDS = 20.0
 
 Connection = duckdb.DuckDBPyConnection
@@ -63,9 +64,9 @@ class Warehouse:
             yield self._connection
             return
         with self._attached(write):
-            self._connection.begin()
-            self._in_transaction = True
             try:
+                self._connection.begin()
+                self._in_transaction = True
                 yield self._connection
                 self._connection.commit()
             except BaseException:
@@ -81,16 +82,63 @@ class Warehouse:
         if self.path is None:
             yield
             return
-        with self._file_lock:
+        with self._file_lock, self._disk_errors():
             if not self.path.exists():
                 self._create(self.path)
-            self._attach(self.path, write)
-            try:
-                self._connection.execute("USE study")
-                self._check_format()
+            with self._in_use(self.path, write):
+                if (found := self._format()) == migrations.newest_format():
+                    yield
+                    return
+            self._migrate(self.path, found)
+            with self._in_use(self.path, write):
                 yield
+
+    @contextmanager
+    def _disk_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            # After a failed write DuckDB may refuse all further work on the connection.
+            with suppress(duckdb.Error):
+                self._connection.close()
+            self._connection = new_connection()
+            raise OperationError(
+                f"{self.path} could not be read or written. If the disk is full, make room and "
+                f"run again: every stored day is whole. {error}"
+            ) from None
+
+    @contextmanager
+    def _in_use(self, path: Path, write: bool) -> Iterator[None]:
+        try:
+            self._attach(path, write)
+            self._connection.execute("USE study")
+            yield
+        finally:
+            self._connection.execute("USE memory; DETACH DATABASE IF EXISTS study")
+
+    def _migrate(self, path: Path, found: int) -> None:
+        """All steps or none, and the file as it was is kept beside it."""
+        with self._in_use(path, write=True):
+            self._connection.execute("CHECKPOINT study")
+        shutil.copyfile(path, path.with_suffix(f".format{found}.backup"))
+        with self._in_use(path, write=True):
+            self._connection.begin()
+            try:
+                for step in migrations.STEPS[found - 1 :]:
+                    self._connection.execute(step)
+                newest = str(migrations.newest_format())
+                self._connection.execute(
+                    "UPDATE _meta SET value = ? WHERE key = 'format'", [newest]
+                )
+                self._connection.commit()
+            except duckdb.Error as error:
+                raise OperationError(
+                    f"{path} could not be brought from format {found} to the newest, and is "
+                    f"unchanged. {error}"
+                ) from None
             finally:
-                self._connection.execute("USE memory; DETACH study")
+                with suppress(duckdb.Error):
+                    self._connection.rollback()
 
     def _create(self, path: Path) -> None:
         # Made under another name, so that a crash cannot leave half a file behind.
@@ -121,13 +169,14 @@ class Warehouse:
             else:
                 return
 
-    def _check_format(self) -> None:
+    def _format(self) -> int:
         found = self._connection.execute("SELECT value FROM _meta WHERE key = 'format'").fetchall()
-        if (version := int(found[0][0])) > FORMAT_VERSION:
+        if (version := int(found[0][0])) > migrations.newest_format():
             raise InputError(
                 f"{self.path} has format {version}, and this wattstack knows up to "
-                f"{FORMAT_VERSION}. Upgrade wattstack, or use another `--home`."
+                f"{migrations.newest_format()}. Upgrade wattstack, or use another `--home`."
             )
+        return version
 
     def note(self, key: str) -> str | None:
         """One of the few facts that are kept about the warehouse as a whole."""
@@ -143,4 +192,5 @@ class Warehouse:
 
 def _create_tables(connection: Connection) -> None:
     connection.execute(f"BEGIN; {sql_file('schema.sql')}\n{sql_file('valuation.sql')}")
-    connection.execute(f"INSERT INTO _meta VALUES ('format', '{FORMAT_VERSION}'); COMMIT")
+    newest = migrations.newest_format()
+    connection.execute(f"INSERT INTO _meta VALUES ('format', '{newest}'); COMMIT")

@@ -54,7 +54,7 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
         again = [day for day in days if day in before]
         changed = [day for day in again if before[day].outputs != days[day].stamp.outputs]
         _delete(connection, stage, again)
-        for later in list(STAGE_TABLES)[list(STAGE_TABLES).index(stage) + 1 :]:
+        for later in _from(stage)[1:]:
             _delete(connection, later, changed)
         for table in (*STAGE_TABLES[stage], "_counts"):
             own = {"stage": stage} if table == "_counts" else {}
@@ -79,6 +79,15 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
         warehouse.set_note("kpis_basis", "")
 
 
+def drop_from(warehouse: Warehouse, stage: str, days: list[date]) -> None:
+    """Remove a stage of some days, and all after it."""
+    if days:
+        with warehouse.transaction(write=True) as connection:
+            for each in _from(stage):
+                _delete(connection, each, days)
+            warehouse.set_note("kpis_basis", "")
+
+
 def confirm(warehouse: Warehouse, stage: str, days: list[date], basis: str) -> None:
     """Record that these days' inputs are still what the study would give them."""
     if days:
@@ -100,6 +109,10 @@ def stale_days(warehouse: Warehouse) -> list[date]:
     with warehouse.transaction() as connection:
         rows = connection.execute("SELECT day FROM days WHERE stale ORDER BY day").fetchall()
     return [day for (day,) in rows]
+
+
+def _from(stage: str) -> list[str]:
+    return list(STAGE_TABLES)[list(STAGE_TABLES).index(stage) :]
 
 
 def _among(days: list[date]) -> dict[str, object]:

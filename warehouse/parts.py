@@ -22,7 +22,12 @@ def store_parts(warehouse: Warehouse, study: Study) -> None:
         for node in study.tree.leaves_first
         for asset in study.tree.assets_behind(node)
     ]
+    uses = [
+        {"part": given.part, "setting": given.field, "series": given.value}
+        for given in study.inputs
+        if isinstance(given.value, str)
+    ]
     with warehouse.transaction(write=True) as connection:
-        for table, rows in (("_parts", parts), ("_behind", behind)):
+        for table, rows in (("_parts", parts), ("_behind", behind), ("_uses", uses)):
             connection.execute(f"DELETE FROM {table}")
             insert(connection, table, rows)

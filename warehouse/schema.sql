@@ -1,4 +1,4 @@
--- Format 1. docs/tables.md describes the public tables.
+-- The newest format: a change needs a step in migrations.py. docs/tables.md describes the tables.
 
 CREATE TABLE series (
     name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE, forecast DOUBLE,
@@ -14,7 +14,13 @@ CREATE TABLE plans (
 );
 CREATE TABLE bids (
     day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
-    mw DOUBLE NOT NULL, price DOUBLE, status VARCHAR NOT NULL, expected_price DOUBLE
+    mw DOUBLE NOT NULL, price DOUBLE, status VARCHAR NOT NULL, expected_price DOUBLE,
+    awarded_mw DOUBLE, late_data VARCHAR
+);
+CREATE TABLE recorded_bids (
+    day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
+    mw DOUBLE NOT NULL, price DOUBLE, expected_price DOUBLE, late_data VARCHAR,
+    gate TIMESTAMPTZ NOT NULL, made TIMESTAMPTZ NOT NULL, replaced TIMESTAMPTZ
 );
 CREATE TABLE deliveries (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, asset VARCHAR NOT NULL,
@@ -56,6 +62,8 @@ CREATE TABLE _sources (
 CREATE TABLE _warnings (name VARCHAR NOT NULL, message VARCHAR NOT NULL);
 -- A series finer than the steps, a row per day, so that it can be read a day at a time.
 CREATE TABLE _samples (name VARCHAR NOT NULL, day DATE NOT NULL, samples DOUBLE[] NOT NULL);
+-- A series of readings, at their own instants.
+CREATE TABLE _readings (name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE NOT NULL);
 -- What a plan tells delivery besides the schedule, and the limits that it kept to.
 CREATE TABLE _setpoints (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, scope VARCHAR NOT NULL, name VARCHAR NOT NULL,
@@ -75,4 +83,5 @@ CREATE TABLE _stages (
 CREATE TABLE _parts (
     name VARCHAR NOT NULL, section VARCHAR NOT NULL, type VARCHAR, facts JSON NOT NULL
 );
+CREATE TABLE _uses (part VARCHAR NOT NULL, setting VARCHAR NOT NULL, series VARCHAR NOT NULL);
 CREATE TABLE _behind (connection VARCHAR NOT NULL, asset VARCHAR NOT NULL);

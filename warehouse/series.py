@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.study.arrays import Floats
+from wattstack.study.arrays import Floats, Ints
 from wattstack.study.calendar import Calendar, Steps
 from wattstack.study.data import Series
 from wattstack.study.parts import Caveat
@@ -27,6 +27,23 @@ class Source(NamedTuple):
     data: str
 
 
+class Reach(NamedTuple):
+    """The start of a series' last step with a value, and with a forecast."""
+
+    value_us: int | None
+    forecast_us: int | None
+
+
+def series_reach(warehouse: Warehouse) -> dict[str, Reach]:
+    with warehouse.transaction() as connection:
+        rows = connection.execute(
+            """SELECT name, epoch_us(max(time) FILTER (value IS NOT NULL)),
+                      epoch_us(max(time) FILTER (forecast IS NOT NULL))
+               FROM _sources LEFT JOIN series USING (name) GROUP BY name"""
+        ).fetchall()
+    return {name: Reach(*ends_us) for name, *ends_us in rows}
+
+
 def sources(warehouse: Warehouse) -> dict[str, Source]:
     with warehouse.transaction() as connection:
         rows = connection.execute(
@@ -37,7 +54,7 @@ def sources(warehouse: Warehouse) -> dict[str, Source]:
 
 def drop_series(warehouse: Warehouse, name: str) -> None:
     with warehouse.transaction(write=True) as connection:
-        for table in ("series", "_samples", "_sources", "_warnings"):
+        for table in ("series", "_samples", "_readings", "_sources", "_warnings"):
             connection.execute(f"DELETE FROM {table} WHERE name = ?", [name])
 
 
@@ -120,6 +137,26 @@ def read_samples(warehouse: Warehouse, name: str, first: date, last: date) -> di
         day.as_py(): samples.values.to_numpy(zero_copy_only=False)
         for day, samples in zip(rows["day"], rows["samples"], strict=True)
     }
+
+
+def store_readings(warehouse: Warehouse, name: str, time_us: Ints, values: Floats) -> None:
+    kept = np.isfinite(values)
+    with warehouse.transaction(write=True) as connection:
+        rows = {"name": name, "time": time_us[kept], "value": values[kept]}
+        insert(connection, "_readings", [rows])
+
+
+def read_readings(
+    warehouse: Warehouse, name: str, first_us: int, stop_us: int
+) -> tuple[Ints, Floats]:
+    """Their instants and values, in order."""
+    with warehouse.transaction() as connection:
+        rows = connection.sql(
+            """SELECT epoch_us(time) AS time_us, value FROM _readings
+               WHERE name = ? AND time_us >= ? AND time_us < ? ORDER BY time_us""",
+            params=[name, first_us, stop_us],
+        ).to_arrow_table()
+    return rows["time_us"].to_numpy(), rows["value"].to_numpy()
 
 
 def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:

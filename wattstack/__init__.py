@@ -10,6 +10,7 @@ from typing import Any
 _HOMES = {
     "InputError": "wattstack.study.errors",
     "Study": "wattstack.study.model",
+    "connect": "wattstack.engine.connect",
     "definitions": "wattstack.pipelines.definitions",
     "load_study": "wattstack.study.loader",
     "simulate": "wattstack.engine.simulate",

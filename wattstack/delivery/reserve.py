@@ -13,7 +13,9 @@ class ReserveDelivery(DeliveryPart[Reserve]):
     def prepare(self) -> None:
         site, reserve, steps = self.site, self.settings, self.site.plan.steps
         self.price = reserve.block_prices(site.actual[self.name, "price"], steps)
-        self.taken = reserve.clears(self.name, self.price, site.actual)
+        # The price in the bid, not in the settings: those may have changed since the gate.
+        asked = np.nan_to_num(site.plan.bids[self.name].price_by_step(steps), nan=-np.inf)
+        self.taken = (self.price >= asked - 1e-9) | reserve.awarded(self.name, site.actual)
         self.frequency_hz = site.actual.get(self.name, "frequency", NOMINAL_HZ).reshape(
             steps.count, -1
         )

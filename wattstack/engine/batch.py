@@ -7,18 +7,22 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from wattstack.engine import records
+from wattstack.engine.arrivals import reaches
+from wattstack.engine.clock import is_over
+from wattstack.engine.readings import measured
 from wattstack.scenarios.outlook import HOLD_DAYS, ScenarioMaker, scenario_maker
 from wattstack.scenarios.paths import Scenarios
-from wattstack.study.arrays import Floats
+from wattstack.study.arrays import Floats, Ints
 from wattstack.study.calendar import ONE_DAY
 from wattstack.study.data import Data
 from wattstack.study.model import Study
 from wattstack.study.parts import Input
 from wattstack.study.records import Delivery, Plan
-from wattstack.study.roles import Holes, Known
+from wattstack.study.roles import READING, Holes, Known
 from wattstack.study.values import Values
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.series import read_samples, read_series
+from wattstack.warehouse.recorded import Recorded, read_record
+from wattstack.warehouse.series import Reach, read_readings, read_samples, read_series, series_reach
 
 BATCH_DAYS = 92
 """Memory stays flat over years, and a run that is cut off keeps its finished batches."""
@@ -69,6 +73,24 @@ class Batch:
         return self.data((given.value for given in self.study.inputs), 1, 1)
 
     @cached_property
+    def awards(self) -> Data:
+        return self.data((given.value for given in self.study.inputs if given.role.optional), 0, 0)
+
+    @cached_property
+    def record(self) -> dict[date, dict[str, Recorded]]:
+        return read_record(self.warehouse, self.days[0], self.days[-1])
+
+    @cached_property
+    def readings(self) -> dict[str, tuple[Ints, Floats]]:
+        span_us = self.study.gate_us(self.days[0] - ONE_DAY), self.study.gate_us(self.days[-1])
+        names = {str(battery.measured_soc) for battery in measured(self.study).values()}
+        return {name: read_readings(self.warehouse, name, *span_us) for name in names}
+
+    @cached_property
+    def reach(self) -> dict[str, Reach]:
+        return series_reach(self.warehouse)
+
+    @cached_property
     def scenarios(self) -> dict[date, Scenarios]:
         return records.read_scenarios(self.study, self.warehouse, self.days)
 
@@ -83,14 +105,24 @@ class Batch:
     def actual(self, inputs: list[Input], day: date, *, samples: bool) -> Values | None:
         """What happened on a day, or None while some of it has not arrived."""
         steps, arrays = self.study.calendar.steps(day), {}
+        if self.study.end is None and not self._has_arrived(inputs, day):
+            return None
         for given in inputs:
-            if given.role.sampled and not samples:
+            if given.role is READING or (given.role.sampled and not samples):
                 continue
             read = self.happened.sampled if given.role.sampled else self.happened.actual
             arrays[given.key] = read(given, steps)
             if given.role.holes is not Holes.KEEP and np.isnan(arrays[given.key]).any():
                 return None
         return Values(steps, arrays, self.happened.dimensions)
+
+    def _has_arrived(self, inputs: list[Input], day: date) -> bool:
+        """What is missing at the end of a series is no hole yet, even where holes may stay."""
+        return is_over(self.study, day) and all(
+            reaches(self.study, self.reach[given.value].value_us, day)
+            for given in inputs
+            if isinstance(given.value, str) and not given.role.optional
+        )
 
 
 def batches(study: Study, warehouse: Warehouse, days: list[date]) -> Iterator[Batch]:

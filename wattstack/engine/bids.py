@@ -1,30 +1,77 @@
-"""Bids as files."""
+"""Bids as an operator takes them: current or on record, in local time with offsets."""
 
+import io
 from datetime import date
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
+from wattstack.engine.clock import now_us
 from wattstack.engine.run import ready_days
-from wattstack.report.files import write_table
+from wattstack.report.files import write_csv, write_whole
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.tables import read_frame, table_query
+from wattstack.warehouse.recorded import IN_FORCE
+from wattstack.warehouse.tables import read_frame
+
+# What a gate has closed on stands, even while the day's plan is stale or being made again.
+_STANDING = f"""
+FROM (
+    FROM bids WHERE day IN (SELECT unnest($current::DATE[]))
+    UNION ALL BY NAME
+    SELECT * EXCLUDE (gate, made, replaced), 'recorded' AS status FROM {IN_FORCE}
+    WHERE day IN (SELECT unnest($others::DATE[])) AND gate <= make_timestamptz($now::BIGINT)
+) ORDER BY day, market, time"""
+
+
+def standing_bids(
+    study: Study, warehouse: Warehouse, current: set[date], others: set[date]
+) -> pd.DataFrame:
+    """All bids of the days whose plan is current, and the closed ones of the others."""
+    parameters = {"current": sorted(current), "others": sorted(others), "now": now_us()}
+    bids = read_frame(warehouse, _STANDING, parameters)
+    bids["time"] = bids["time"].dt.tz_convert(study.timezone)
+    bids["day"] = bids["day"].dt.date
+    return bids
 
 
 def write_bid_files(
     study: Study, warehouse: Warehouse, days: list[date], folder: Path
 ) -> dict[date, Path]:
-    """A CSV file for each of the days that has current bids, in local time with offsets."""
-    query = f"FROM ({table_query('bids')}) WHERE day BETWEEN ? AND ?"
+    """A CSV file for each of the days that has current bids."""
     with warehouse.exclusive_work():
         ready = ready_days("bids", ("scenarios", "plans"), study, warehouse, days)
-        bids = read_frame(warehouse, query, [min(days), max(days)])
-    bids["time"] = bids["time"].dt.tz_convert(study.timezone)
-    bids["day"] = bids["day"].dt.date
+        paths = _write(study, warehouse, ready, set(days) - ready, folder)
+    return {day: path for day, path in paths.items() if day in ready}
+
+
+def retire_bid_files(study: Study, warehouse: Warehouse, days: list[date], folder: Path) -> None:
+    """Leave only what is on record in the files of days whose plan no longer holds."""
+    if written := {day for day in days if _file(folder, day).exists()}:
+        _write(study, warehouse, set(), written, folder)
+
+
+def _file(folder: Path, day: date) -> Path:
+    return folder / f"{day}.csv"
+
+
+def _write(
+    study: Study, warehouse: Warehouse, current: set[date], others: set[date], folder: Path
+) -> dict[date, Path]:
+    bids = standing_bids(study, warehouse, current, others)
     table, rows_by_day, paths = pa.Table.from_pandas(bids), bids.groupby("day").indices, {}
-    for day in sorted(ready):
-        if day in rows_by_day:
-            paths[day] = folder / f"{day}.csv"
-            write_table(table.take(rows_by_day[day]), paths[day])
+    for day in sorted(current | others):
+        if day not in rows_by_day:
+            _file(folder, day).unlink(missing_ok=True)
+            continue
+        paths[day], text = _file(folder, day), io.BytesIO()
+        write_csv(table.take(rows_by_day[day]), text)
+        _replace(paths[day], text.getvalue())
     return paths
+
+
+def _replace(path: Path, content: bytes) -> None:
+    # A program that watches the folder must not be told of bids that have not changed.
+    if not path.exists() or path.read_bytes() != content:
+        write_whole(path, lambda file: file.write(content))

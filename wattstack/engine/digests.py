@@ -55,8 +55,8 @@ def rules_digest(study: Study) -> str:
 
 
 def study_digest(study: Study) -> str:
-    """Changes with any setting at all."""
-    return digest(RESULTS_VERSION, study.model_dump())
+    """Changes with any setting that could change a result."""
+    return digest(RESULTS_VERSION, study.model_dump(exclude={"operation"}))
 
 
 def series_digest(study: Study, name: str) -> str:

@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from wattstack.engine.commitments import record_problems
 from wattstack.engine.digests import digest, series_digest, study_digest
 from wattstack.optimizers.plain import available_solvers
-from wattstack.sources.ingest import ingest, source_digest
-from wattstack.study.calendar import Steps
+from wattstack.sources.ingest import Ingested, ingest, source_digest
+from wattstack.study.calendar import Steps, days_between
 from wattstack.study.data import Data
 from wattstack.study.errors import InputError, Problem, suggest
 from wattstack.study.model import Study
+from wattstack.study.roles import READING
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.parts import store_parts
 from wattstack.warehouse.series import (
@@ -18,6 +20,7 @@ from wattstack.warehouse.series import (
     drop_series,
     read_series,
     sources,
+    store_readings,
     store_series,
     store_warnings,
 )
@@ -60,10 +63,14 @@ def current_basis(study: Study, warehouse: Warehouse) -> str:
 def results_are_current(study: Study, warehouse: Warehouse) -> bool:
     """Whether the stored KPIs were made from this study and its files as they are now."""
     try:
-        now = {name: _source(study, name) for name in study.series}
+        return warehouse.note("kpis_basis") == basis_on_disk(study)
     except InputError:
         return False
-    return warehouse.note("kpis_basis") == _basis(study, now)
+
+
+def basis_on_disk(study: Study) -> str:
+    """What the basis will be once the study's files are read. Raises InputError."""
+    return _basis(study, {name: _source(study, name) for name in study.series})
 
 
 def _source(study: Study, name: str) -> Source:
@@ -80,18 +87,28 @@ def _update(study: Study, warehouse: Warehouse, names: Iterable[str]) -> list[Pr
         try:
             if (source := _source(study, name)) != stored.get(name):
                 read = ingest(study, name)
-                store_series(
-                    warehouse, name, source, read.steps, read.series, read.fine_days(study.days)
-                )
+                _store(study, warehouse, name, source, read)
                 store_warnings(warehouse, name, read.warnings)
         except InputError as error:
             problems += [Problem(("series", name), message) for message in error.args]
     return problems
 
 
+def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: Ingested) -> None:
+    roles = {use.role for use in study.uses_of(name)}
+    # To the data's end: tomorrow a live study has another day, and the file may be the same.
+    days = days_between(study.start, study.end or study.calendar.day_of(read.steps.time_us[-1]))
+    fine_days = () if roles == {READING} else read.fine_days(days)
+    store_series(warehouse, name, source, read.steps, read.series, fine_days)
+    if READING in roles and (fine := read.fine):
+        at_us = fine.start_us if study.series[name].stamps == "start" else fine.end_us
+        store_readings(warehouse, name, at_us, fine.value)
+
+
 def _accept(study: Study, warehouse: Warehouse, unreadable: list[Problem]) -> str:
     skipped = {str(problem.path[1]) for problem in unreadable}
     problems = [*unreadable, *_solver_problems(study), *_data_problems(study, warehouse, skipped)]
+    problems += record_problems(study, warehouse)
     if problems:
         raise study.origin.error(problems)
     basis = _basis(study, sources(warehouse))
@@ -121,9 +138,8 @@ def _data_problems(study: Study, warehouse: Warehouse, skipped: set[str]) -> Ite
             continue
         values = Data(read_series(warehouse, names, period)).actuals(inputs, period)
         for given in inputs:
-            if isinstance(given.value, tuple) and (
-                when := values.first_time(np.isnan(values[given.key]))
-            ):
+            banded = isinstance(given.value, tuple) and not given.role.optional
+            if banded and (when := values.first_time(np.isnan(values[given.key]))):
                 message = f"no band holds at {when}. End the list with one that has only a `value`."
                 yield Problem(given.path, message)
         for path, message in part.data_problems(name, study, values):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wattstack.scenarios.paths import Scenarios
-from wattstack.study.arrays import Floats, tidy
+from wattstack.study.arrays import Floats, group_means, tidy
 from wattstack.study.calendar import Steps
 from wattstack.study.model import Study
 from wattstack.study.records import Bids, Calls, Delivery, Lines, Plan
@@ -62,29 +62,40 @@ def read_scenarios(study: Study, warehouse: Warehouse, days: list[date]) -> dict
 
 
 def plan_rows(plan: Plan) -> Rows:
-    steps, time = plan.steps, plan.steps.time_us
+    time = plan.steps.time_us
     return {
         "plans": [
             {"time": time, "asset": name, "power_mw": mw, "soc_mwh": plan.soc_mwh.get(name, np.nan)}
             for name, mw in plan.power_mw.items()
         ],
-        "bids": [
-            {
-                "market": market,
-                "time": time[bids.first_step],
-                "hours": bids.lengths(steps) * steps.step_hours,
-                "mw": bids.mw,
-                "price": bids.price,
-                "status": "planned",
-                "expected_price": bids.expected_price,
-            }
-            for market, bids in plan.bids.items()
-        ],
+        "bids": [block for market in plan.bids for block in _bid_rows(plan, market)],
         "_setpoints": [
             {"time": time, "scope": scope, "name": name, "value": values}
             for (scope, name), values in plan.setpoints.items()
         ],
     }
+
+
+def _bid_rows(plan: Plan, market: str) -> list[Block]:
+    steps, bids = plan.steps, plan.bids[market]
+    awarded_mw = np.full(len(bids.mw), np.nan)
+    if (by_step := plan.setpoints.get((market, "awarded_mw"))) is not None:
+        block, held_mw = bids.block_by_step(steps), bids.replaced_by(by_step, steps)
+        known = np.isfinite(group_means(by_step, block))
+        awarded_mw[known] = tidy(group_means(held_mw.mw_by_step(steps), block))[known]
+    columns = {
+        "time": steps.time_us[bids.first_step],
+        "hours": bids.lengths(steps) * steps.step_hours,
+        "mw": bids.mw,
+        "price": bids.price,
+        "expected_price": bids.expected_price,
+        "awarded_mw": awarded_mw,
+    }
+    return [
+        {"market": market, "status": status, **{c: v[rows] for c, v in columns.items()}}
+        for status, rows in (("planned", np.isnan(awarded_mw)), ("awarded", ~np.isnan(awarded_mw)))
+        if rows.any()
+    ]
 
 
 def read_plans(study: Study, warehouse: Warehouse, days: list[date]) -> dict[date, Plan]:
@@ -103,6 +114,8 @@ def read_plans(study: Study, warehouse: Warehouse, days: list[date]) -> dict[dat
         for market, rows in bids.get(day, {}).items():
             first_step = plan.steps.time_us.searchsorted(rows.pop("time_us"))
             plan.bids[market] = Bids(first_step, **rows)
+            if (awarded_mw := plan.setpoints.get((market, "awarded_mw"))) is not None:
+                plan.bids[market] = plan.bids[market].replaced_by(awarded_mw, plan.steps)
     return plans
 
 

@@ -59,8 +59,10 @@ def run_stage(
                     new[day] = _run(task, start, basis)
                     stored[day] = new[day].stamp
                 progress(name, day)
-            replace_days(warehouse, name, new)
-            confirm(warehouse, name, confirmed, basis)
+            with warehouse.transaction(write=True):
+                replace_days(warehouse, name, new)
+                confirm(warehouse, name, confirmed, basis)
+                stage.on_stored(batch, [day for day in batch.days if day not in done.waiting])
             done.computed.extend(new)
             done.kept.extend(confirmed)
     return done

@@ -8,8 +8,11 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from wattstack.delivery.deliver import deliver, delivery_inputs
-from wattstack.engine import records
+from wattstack.engine import readings, records
+from wattstack.engine.arrivals import late_series
 from wattstack.engine.batch import Batch
+from wattstack.engine.clock import is_over
+from wattstack.engine.commitments import Commitments, awards_mw
 from wattstack.engine.digests import digest, rules_digest
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.outlook import outlook
@@ -17,6 +20,7 @@ from wattstack.settlement.settle import Books, settle, settlement_inputs
 from wattstack.study.model import Study
 from wattstack.study.records import State
 from wattstack.study.values import Values
+from wattstack.warehouse.recorded import mark_recorded
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,9 @@ class Stage(ABC):
     def task(self, batch: Batch, day: date) -> Task | None:
         """None for a day whose data has not arrived."""
 
+    def on_stored(self, batch: Batch, days: list[date]) -> None:  # noqa: B027
+        """Called within the transaction that stores or confirms these days."""
+
 
 class ScenarioStage(Stage):
     name = "scenarios"
@@ -67,6 +74,10 @@ class ScenarioStage(Stage):
 class PlanStage(Stage):
     name, carries_state = "plans", True
 
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self._solved_with: dict[date, Commitments] = {}
+
     @cached_property
     def _planner(self) -> Planner:
         return Planner(self.study)
@@ -74,9 +85,15 @@ class PlanStage(Stage):
     def task(self, batch: Batch, day: date) -> Task:
         known = outlook(self.study, batch.known, batch.scenarios[day])
         sees_future = self.study.scenarios.sees_future
+        awards = awards_mw(self.study, batch.awards, day)
+        measured = readings.last_readings(self.study, batch.readings, day)
 
         def run(state: State | None) -> Outcome:
-            plan = self._planner.plan(known, state or {})
+            shifts = readings.shifts_mwh(self.study, state or {}, measured)
+            start = readings.shifted(self.study, state or {}, shifts)
+            commitments = self._solved_with[day] = self._commitments(batch, day)
+            plan = commitments.plan_around(known, lambda each: self._planner.plan(each, start))
+            readings.hand_on(self.study, plan, state or {}, shifts)
             summary = {
                 "status": "planned",
                 "objective": plan.objective,
@@ -89,9 +106,24 @@ class PlanStage(Stage):
             }
             return Outcome(records.plan_rows(plan), plan.end_state, {"days": [summary]})
 
+        # The record is left out: a stored plan either made it or was made around it.
+        used = _used(self.study, known), known.source_minutes, awards
         return Task(
-            digest(self.rules, sees_future, _used(self.study, known), known.source_minutes), run
+            digest(self.rules, sees_future, used, list(readings.measured(self.study)), measured),
+            run,
         )
+
+    def on_stored(self, batch: Batch, days: list[date]) -> None:
+        for day in days:
+            commitments = self._solved_with.pop(day, None)
+            if not is_over(self.study, day):
+                late = ", ".join(late_series(self.study, batch.reach, day)) or None
+                (commitments or self._commitments(batch, day)).record(batch.warehouse, late)
+        mark_recorded(batch.warehouse, batch.days[0], batch.days[-1])
+
+    def _commitments(self, batch: Batch, day: date) -> Commitments:
+        awards = awards_mw(self.study, batch.awards, day)
+        return Commitments(self.study, day, awards, batch.record.get(day, {}))
 
 
 class DeliveryStage(Stage):
@@ -102,7 +134,9 @@ class DeliveryStage(Stage):
             return None
 
         def run(state: State | None) -> Outcome:
-            delivery = deliver(self.study, batch.plans[day], actual, state or {})
+            plan = batch.plans[day]
+            start = readings.shifted(self.study, state or {}, readings.shifts_of(plan))
+            delivery = deliver(self.study, plan, actual, start)
             return Outcome(records.delivery_rows(delivery), delivery.end_state)
 
         return Task(digest(self.rules, _used(self.study, actual)), run)

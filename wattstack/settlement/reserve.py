@@ -15,12 +15,13 @@ from wattstack.study.reserve import Reserve
 def settle_reserve(name: str, market: Reserve, books: Books) -> Iterator[Lines]:
     steps, calls = books.plan.steps, books.delivery.calls[name]
     price = market.block_prices(books.actual[name, "price"], steps)
-    held_mw_h = calls.held_mw * steps.step_hours * market.acceptance
+    paid_share = market.paid_share(name, books.actual)
+    held_mw_h = calls.held_mw * steps.step_hours * paid_share
     yield Lines.of("capacity", PORTFOLIO, "MW·h", held_mw_h, price, where=np.isfinite(price))
 
     missed_share = np.minimum(ratio(calls.shortfall_mwh, calls.called_mwh), 1)
-    bid_mw_h = books.plan.bids[name].mw_by_step(steps) * steps.step_hours * market.acceptance
+    bid_mw_h = books.plan.bids[name].mw_by_step(steps) * steps.step_hours * paid_share
     forfeited_mw_h = market.penalty_factor * missed_share * bid_mw_h
-    failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0)
+    failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0) & np.isfinite(price)
     # A penalty is a cost even where the price is negative.
     yield Lines.of("penalty", PORTFOLIO, "MW·h", -forfeited_mw_h, np.abs(price), where=failed)

@@ -55,6 +55,9 @@ class Battery(Asset):
     """If false, it charges only from renewables behind its connection, reserve calls aside."""
     trade: bool = True
     """If false, no charging or discharging is planned for it. It can still hold reserve."""
+    measured_soc: Annotated[Varying | None, roles.READING] = None
+    """A series of readings, as fractions, at any instants. The last one before the first gate
+    shifts the next day's start by measured − planned."""
 
     @property
     def max_charge_mw(self) -> float:
@@ -122,6 +125,8 @@ class Battery(Asset):
             found["round_trip_efficiency"] = "give this or the two one-way efficiencies, not both."
         elif len(given) == 1:
             found[min(one_way - given)] = f"it is required with `{min(given)}`. 1 means no loss."
+        if not isinstance(self.measured_soc, str | None):
+            found["measured_soc"] = "readings have times: give a series' name, or use `soc_start`."
         if self.soc_min >= self.soc_max:
             found["soc_min"] = f"{self.soc_min:g} must lie below `soc_max`, {self.soc_max:g}."
             return found

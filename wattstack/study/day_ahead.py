@@ -27,6 +27,8 @@ class DayAhead(Market):
     """When bids close, on the day before."""
     tick_mw: Positive | None = None
     """If set, positions are whole multiples of it."""
+    awarded_mw: Annotated[Varying | None, roles.ENERGY_AWARD] = None
+    """The auction's result, positive when sold. Where it has a value, it is the position."""
 
     def gate_clock(self) -> str:
         return self.gate

@@ -7,7 +7,7 @@ import numpy as np
 
 from wattstack.study.arrays import Bools, Floats, Ints, tidy
 from wattstack.study.calendar import Steps
-from wattstack.study.values import Key
+from wattstack.study.values import Key, split_blocks
 
 State = Mapping[str, float]
 """What one day leaves to the next. Empty on a cold start."""
@@ -33,6 +33,20 @@ class Bids:
 
     def mw_by_step(self, steps: Steps) -> Floats:
         return np.repeat(self.mw, self.lengths(steps))
+
+    def price_by_step(self, steps: Steps) -> Floats:
+        return np.repeat(self.price, self.lengths(steps))
+
+    def block_by_step(self, steps: Steps) -> Ints:
+        return np.repeat(np.arange(len(self.first_step)), self.lengths(steps))
+
+    def replaced_by(self, awarded_mw: Floats, steps: Steps) -> "Bids":
+        """What is to be delivered: the award in the steps that have one, and else the bid."""
+        block = self.block_by_step(steps)
+        first_step = np.flatnonzero(np.diff(split_blocks(block, awarded_mw), prepend=-1))
+        mw = np.where(np.isnan(awarded_mw), self.mw[block], awarded_mw)[first_step]
+        own = block[first_step]
+        return Bids(first_step, mw, self.price[own], self.expected_price[own])
 
 
 @dataclass

@@ -16,6 +16,7 @@ from wattstack.study.calendar import DAY_MINUTES, Steps
 from wattstack.study.errors import Problem
 from wattstack.study.parts import Caveat, Market, kind
 from wattstack.study.reserve_sizing import largest_bid
+from wattstack.study.values import split_blocks
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
@@ -46,8 +47,10 @@ class Reserve(Market):
     """`optimise`, the default, or the bid."""
     bid_price: Annotated[Varying | None, roles.ASKING_PRICE] = None
     """Per MW per hour. A block that clears below it is neither paid nor called."""
+    awarded_mw: Annotated[Varying | None, roles.RESERVE_AWARD] = None
+    """The auction's result. Where it has a value, that is held and paid, whatever was bid."""
     acceptance: Fraction = 1
-    """The share of the fee that is earned."""
+    """The share of the fee that is earned, where no award is known."""
     min_mw: NonNegative = 1
     """The smallest bid."""
     increment_mw: NonNegative = 1
@@ -98,6 +101,14 @@ class Reserve(Market):
             return np.isfinite(block_price)
         return block_price >= self.block_prices(values[name, "bid_price"], values.steps) - 1e-9
 
+    def awarded(self, name: str, values: "Values") -> Bools:
+        """The steps for which the auction's result is known."""
+        return np.isfinite(values.get(name, "awarded_mw", np.nan))
+
+    def paid_share(self, name: str, values: "Values") -> Floats:
+        """An award is paid in full. `acceptance` only stands in for one."""
+        return np.where(self.awarded(name, values), 1.0, self.acceptance)
+
     def whole_bids_mw(self, most_mw: Floats) -> Floats:
         """The largest valid bid up to each size."""
         if self.increment_mw:
@@ -127,12 +138,22 @@ class Reserve(Market):
         if self.block_hours * 60 % study.step_minutes:
             message = f"{self.block_hours:g} is not a whole number of steps. Lower `step_minutes`."
             yield Problem(("block_hours",), message)
+        if self.awarded_mw is not None and not study.parts_of(Battery):
+            yield Problem(("awarded_mw",), "no battery could hold it. Add one, or remove this.")
         yield from self._unfit_bids(stated_numbers(self.bid_mw), study)
 
     def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
+        block = self.blocks(values.steps)
+        pieces = split_blocks(block, values.get(name, "awarded_mw", np.nan))
+        if when := values.first_time(pieces != block):
+            yield Problem(
+                ("awarded_mw",),
+                f"the award changes at {when}, within a block of {self.block_hours:g} hours. "
+                "Give one value for each whole block, or change `block_hours`.",
+            )
         if self.bid_mw is None:
             return
-        bid_mw, block = values[name, "bid_mw"], self.blocks(values.steps)
+        bid_mw = values[name, "bid_mw"]
         yield from self._unfit_bids(np.unique(bid_mw[np.isfinite(bid_mw)]).tolist(), study)
         changes = np.abs(np.diff(bid_mw, prepend=bid_mw[0])) > TOLERANCE
         if when := values.first_time(changes & (np.diff(block, prepend=-1) == 0)):
@@ -170,7 +191,8 @@ class Reserve(Market):
             cap_mw = share * max(stated_numbers(getattr(self, key)), default=math.inf)
             if cap_mw < most_mw:
                 most_mw, limit = cap_mw, f"`{key}`"
-        if self.bid_mw is None and not self.whole_bids_mw(np.array(most_mw)):
+        given = self.bid_mw is not None or self.awarded_mw is not None
+        if not given and not self.whole_bids_mw(np.array(most_mw)):
             yield Caveat(
                 "below_minimum_bid",
                 name,

@@ -49,6 +49,8 @@ class Role:
     """Forecast by medians."""
     sampled: bool = False
     """Replayed at its own resolution, however fine."""
+    optional: bool = False
+    """A report that may never come, so no day waits for it."""
 
     @property
     def uncertain(self) -> bool:
@@ -68,3 +70,6 @@ DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_u
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0)
 SHARE = Role((Dimension.SHARE,), Known.AHEAD, low=0, high=1)
 FREQUENCY = Role((Dimension.FREQUENCY,), Known.AFTERWARDS, Holes.KEEP, 45, 55, sampled=True)
+RESERVE_AWARD = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, low=0, optional=True)
+ENERGY_AWARD = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, optional=True)
+READING = Role((Dimension.SHARE,), Known.AFTERWARDS, Holes.KEEP, 0, 1, sampled=True, optional=True)

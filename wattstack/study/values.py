@@ -5,12 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wattstack.study.arrays import Bools, Floats
+from wattstack.study.arrays import TOLERANCE, Bools, Floats, Ints
 from wattstack.study.calendar import Steps
 from wattstack.study.roles import Dimension
 
 Key = tuple[str, str]
 """A part's name and one of its settings."""
+
+
+def split_blocks(block: Ints, mw: Floats) -> Ints:
+    """Number the blocks again, with a new one wherever `mw` changes, begins or ends."""
+    changes = ~np.isclose(mw[1:], mw[:-1], rtol=0, atol=TOLERANCE, equal_nan=True)
+    return np.concatenate([[0], np.cumsum(changes | (np.diff(block) != 0))])
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,11 @@ class Outlook(Values):
     weights: Floats
     source_minutes: Mapping[Key, tuple[int, ...]]
     """For auction prices, the series' own step on each day of the horizon."""
+
+    def committed_mw(self, market: str) -> Floats:
+        """What is no longer to decide: the award, else the recorded bid. NaN is free."""
+        awarded_mw = self.get(market, "awarded_mw", np.nan)
+        return np.where(np.isnan(awarded_mw), self.get(market, "recorded_mw", np.nan), awarded_mw)
 
     def mean_of(self, values: Floats) -> Floats:
         return values if values.ndim == 1 else self.weights @ values

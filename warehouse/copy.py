@@ -1,0 +1,16 @@
+"""A copy of a study's tables in memory, for notebooks."""
+
+from wattstack.warehouse.database import Connection, Warehouse, new_connection
+
+
+def copy_tables(warehouse: Warehouse) -> Connection:
+    """All but the working tables, as they were at one moment."""
+    copy = new_connection()
+    with warehouse.transaction() as connection:
+        names = connection.execute(
+            """SELECT table_name FROM duckdb_tables()
+               WHERE database_name = current_database() AND NOT starts_with(table_name, '_')"""
+        ).fetchall()
+        for (name,) in names:
+            copy.from_arrow(connection.sql(f"FROM {name}").to_arrow_table()).create(name)
+    return copy

@@ -1,0 +1,135 @@
+"""What a day's plan may no longer decide: awards, and recorded bids whose gate has closed."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from wattstack.engine.clock import gates_us, now_us, tomorrow
+from wattstack.study.arrays import Floats, tidy
+from wattstack.study.calendar import HOUR_US, Steps, describe_days
+from wattstack.study.data import Data
+from wattstack.study.errors import Problem
+from wattstack.study.model import Study
+from wattstack.study.records import Bids, Plan
+from wattstack.study.values import Outlook
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.recorded import Recorded, read_record, record_bids, withdraw_open
+
+
+def awards_mw(study: Study, data: Data, day: date) -> dict[str, Floats]:
+    """By market, for those that have any that day. NaN where the result is not known."""
+    steps = study.calendar.steps(day)
+    found = {g.part: data.actual(g, steps) for g in study.inputs if g.field == "awarded_mw"}
+    return {market: tidy(mw) for market, mw in found.items() if np.isfinite(mw).any()}
+
+
+class Commitments:
+    """One day's awards and recorded bids."""
+
+    def __init__(
+        self, study: Study, day: date, awards: dict[str, Floats], record: Mapping[str, Recorded]
+    ) -> None:
+        self.study, self.steps, self.awards = study, study.calendar.steps(day), awards
+        self._record, self._gates_us = record, gates_us(study, day)
+        self._now_us = now_us()
+
+    def is_closed(self, market: str) -> bool:
+        """Moving a gate does not open it again. Nor is an auction open once its result is in."""
+        gate_us = self._gates_us[market]
+        if market in self._record:
+            gate_us = min(gate_us, self._record[market].gate_us)
+        decided = market in self.awards and np.isfinite(self.awards[market]).all()
+        return bool(gate_us <= self._now_us or decided)
+
+    def plan_around(self, known: Outlook, solve: Callable[[Outlook], Plan]) -> Plan:
+        """The best plan that keeps them. Its bids are those that were made, awarded or not.
+
+        A recorded bid is only imposed where the plan would differ, in the order of the gates.
+        So unchanged inputs give the plan that they gave before the gate, to the bit.
+        """
+        for market, mw in self.awards.items():
+            known = _with(known, market, "awarded_mw", mw)
+        imposed: dict[str, Floats] = {}
+        while True:
+            plan = solve(known)
+            # A gate may have closed while the solver ran.
+            self._now_us = now_us()
+            closed = self._closed_bids()
+            differing = [m for m in closed if m not in imposed and self._differ(m, plan, closed[m])]
+            if not differing:
+                break
+            market = min(differing, key=self._gates_us.__getitem__)
+            imposed[market] = closed[market].mw_by_step(self.steps)
+            known = _with(known, market, "recorded_mw", imposed[market])
+        plan.bids |= closed
+        plan.setpoints |= {(market, "recorded_mw"): mw for market, mw in imposed.items()}
+        plan.setpoints |= {(market, "awarded_mw"): mw for market, mw in self.awards.items()}
+        return plan
+
+    def record(self, warehouse: Warehouse, late_data: str | None) -> None:
+        """Put the day's stored bids on record, in the markets that were open when it was made."""
+        day = self.steps.day
+        if self._record.keys() - self._gates_us.keys():
+            withdraw_open(warehouse, day, list(self._gates_us), self._now_us)
+        for market, gate_us in self._gates_us.items():
+            # A study of the years to come is not bidding yet.
+            if not self.is_closed(market) and day <= tomorrow(self.study):
+                record_bids(warehouse, day, market, gate_us, self._now_us, late_data)
+
+    def _closed_bids(self) -> dict[str, Bids]:
+        return {
+            market: Bids(
+                self.steps.time_us.searchsorted(r.time_us), r.mw, r.price, r.expected_price
+            )
+            for market, r in self._record.items()
+            if market in self._gates_us and self.is_closed(market)
+        }
+
+    def _differ(self, market: str, plan: Plan, recorded: Bids) -> bool:
+        same = plan.bids[market].mw_by_step(self.steps) == recorded.mw_by_step(self.steps)
+        return not (same | np.isfinite(self.awards.get(market, np.nan))).all()
+
+
+def _with(known: Outlook, market: str, name: str, day_mw: Floats) -> Outlook:
+    """The look-ahead's auctions are still to come."""
+    mw = np.pad(day_mw, (0, known.steps.count - len(day_mw)), constant_values=np.nan)
+    return replace(known, arrays={**known.arrays, (market, name): mw})
+
+
+def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
+    """Recorded bids that the study, as it is now, could neither keep nor settle."""
+    gone: dict[str, list[date]] = {}
+    unfit: list[date] = []
+    for day, markets in sorted(read_record(warehouse, study.start, study.last_day).items()):
+        for market, bids in markets.items():
+            if bids.gate_us > now_us():
+                continue
+            if market not in gates_us(study, day):
+                if bids.mw.any():
+                    gone.setdefault(market, []).append(day)
+            elif not _fits(bids, study.calendar.steps(day)) and day not in unfit:
+                unfit.append(day)
+    way_out = "move `start` past them, or set them aside with `wattstack run --force`."
+    for market, days in gone.items():
+        yield Problem(
+            ("markets",),
+            f"'{market}' is gone, but its bids for {describe_days(days)} are on record, and must "
+            f"be settled. Put it back, {way_out}",
+        )
+    if unfit:
+        yield Problem(
+            ("step_minutes",),
+            f"the bids on record for {describe_days(unfit)} do not fit these days and steps. Put "
+            f"`step_minutes`, `timezone` and `day_start` back, {way_out}",
+        )
+
+
+def _fits(bids: Recorded, steps: Steps) -> bool:
+    end_us = bids.time_us[-1] + round(bids.hours[-1] * HOUR_US)
+    return bool(
+        np.isin(bids.time_us, steps.time_us).all()
+        and bids.time_us[0] == steps.time_us[0]
+        and end_us == steps.time_us[-1] + steps.calendar.step_us
+    )

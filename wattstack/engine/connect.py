@@ -1,0 +1,42 @@
+"""A study's stored tables, for notebooks and other readers."""
+
+import os
+import warnings
+from collections.abc import Iterator
+
+from wattstack.engine.home import Home
+from wattstack.engine.inputs import results_are_current
+from wattstack.study.calendar import describe_days
+from wattstack.study.loader import load_study
+from wattstack.study.model import Study
+from wattstack.warehouse.copy import copy_tables
+from wattstack.warehouse.database import Connection, Warehouse
+from wattstack.warehouse.days import stale_days
+
+
+def connect(
+    study: Study | str | os.PathLike[str], home: str | os.PathLike[str] | None = None
+) -> Connection:
+    """The study's stored tables as they are now, copied into a DuckDB in memory.
+
+    It holds no lock, so runs go on while it is open. Connect again to see their results.
+    """
+    study = study if isinstance(study, Study) else load_study(study)
+    warehouse = Home.at(home).results(study)
+    for doubt in doubts(study, warehouse):
+        warnings.warn(doubt, stacklevel=2)
+    return copy_tables(warehouse)
+
+
+def doubts(study: Study, warehouse: Warehouse) -> Iterator[str]:
+    """What a reader of the stored tables must be told."""
+    if not results_are_current(study, warehouse):
+        yield (
+            "the study, its data or its days have changed since the KPIs were made. "
+            f"`wattstack run {study.origin.shown}` brings the results up to date."
+        )
+    if stale := stale_days(warehouse):
+        yield (
+            "the tables hold days that are stale or outside the period, which the KPIs "
+            f"leave out: {describe_days(stale)}. The column `days.stale` marks them."
+        )
