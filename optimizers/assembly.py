@@ -1,7 +1,9 @@
 """Builds the model for a shape of day from the study's parts."""
 
+from typing import Any
+
 from wattstack.optimizers.model import Model, Valued
-from wattstack.optimizers.portfolio import PLAN_PARTS, Portfolio, Shape
+from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Portfolio, Shape
 from wattstack.optimizers.program import Matrix
 from wattstack.optimizers.risk import add_tail
 from wattstack.study.model import Study
@@ -19,16 +21,27 @@ def shape_of(study: Study, outlook: Outlook) -> Shape:
     )
 
 
+def watched_nodes(study: Study, outlook: Outlook) -> set[str]:
+    """The nodes whose flow matters to the plan."""
+    portfolio = Portfolio(study, shape_of(study, outlook))
+    _parts(portfolio)
+    return portfolio.watched
+
+
+def _parts(portfolio: Portfolio) -> list[PlanPart[Any]]:
+    return [
+        PLAN_PARTS.require(settings)(name, settings, portfolio, index)
+        for index, (name, settings) in enumerate(portfolio.study.parts.items())
+    ]
+
+
 class Assembly:
     """A model, the parts that can read its solutions, and its exported matrix."""
 
     def __init__(self, study: Study, shape: Shape) -> None:
         self.portfolio = portfolio = Portfolio(study, shape)
         self.model = portfolio.model
-        self.parts = [
-            PLAN_PARTS.require(settings)(name, settings, portfolio, index)
-            for index, (name, settings) in enumerate(study.parts.items())
-        ]
+        self.parts = _parts(portfolio)
         for part in self.parts:
             part.add()
         for part in self.parts:

@@ -8,11 +8,9 @@ import numpy as np
 from wattstack.optimizers.assembly import Assembly, shape_of
 from wattstack.optimizers.highs import Relaxation
 from wattstack.optimizers.model import Day, Valued
-from wattstack.optimizers.plain import solve_plain
 from wattstack.optimizers.portfolio import Solved
 from wattstack.optimizers.program import Floor, Goal, Program, Solution, Solver, SolverError
 from wattstack.optimizers.risk import with_tail
-from wattstack.optimizers.search import solve_fast
 from wattstack.study.arrays import TOLERANCE, Floats
 from wattstack.study.model import Study
 
@@ -42,11 +40,10 @@ class Optimum:
 class Optimiser:
     """Keeps a study's models, one per shape of day, and nothing else from day to day."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, solver: Solver) -> None:
         self.study = study
         self._assembly = lru_cache(_SHAPES_KEPT)(partial(Assembly, study))
-        name = study.plan.solver
-        self._solver: Solver = solve_fast if name == "auto" else partial(solve_plain, name)
+        self._solver = solver
 
     def optimise(self, day: Day, *, nearest: bool = False) -> Optimum:
         """With `nearest`, commitments first get as near as they can to the day's fixed targets."""
@@ -111,6 +108,6 @@ def _at_rest(program: Program, cost: Floats) -> float:
         row_low = np.where(dropped, -np.inf, program.row_low)
         row_high = np.where(dropped, np.inf, program.row_high)
         rest = replace(program, low=low, high=high, row_low=row_low, row_high=row_high)
-        if found := Relaxation(rest, cost, presolve=True).solve(low, high):
+        if found := Relaxation(rest, cost, cuts=False).solve(low, high):
             return found[1]
     return 0.0

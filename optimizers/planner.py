@@ -2,11 +2,15 @@
 
 import time
 from dataclasses import replace
+from functools import lru_cache, partial
 
 from wattstack.optimizers.assembly import target_of
 from wattstack.optimizers.model import Day
 from wattstack.optimizers.optimise import Optimiser, Optimum
-from wattstack.optimizers.program import SolverError
+from wattstack.optimizers.plain import solve_plain
+from wattstack.optimizers.pooling import Groups, Pooled, interchangeable
+from wattstack.optimizers.program import Solver, SolverError
+from wattstack.optimizers.search import solve_fast, solve_pooled
 from wattstack.study.model import Study
 from wattstack.study.records import Plan, State
 from wattstack.study.values import Outlook
@@ -14,27 +18,53 @@ from wattstack.study.values import Outlook
 
 class Planner:
     def __init__(self, study: Study) -> None:
-        self.study = study
-        self._optimise = Optimiser(study).optimise
+        self.study, name = study, study.plan.solver
+        self._whole = _Method(study, solve_fast if name == "auto" else partial(solve_plain, name))
+        self._pooled = lru_cache(maxsize=2)(self._pool)
+
+    def plan(self, outlook: Outlook, state: State) -> Plan:
+        """Plan the horizon from yesterday's planned end state, and keep the day."""
+        began = time.perf_counter()
+        try:
+            plan = self._pooled_plan(outlook, state) or self._whole.plan(Day(outlook, state))
+        except SolverError as error:
+            raise SolverError(f"{outlook.steps.day} could not be planned. {error}") from error
+        plan.solve_seconds = time.perf_counter() - began
+        return plan
+
+    def _pool(self, groups: Groups) -> tuple[Pooled, "_Method"]:
+        pooled = Pooled.of(self.study, groups)
+        return pooled, _Method(pooled.study, solve_pooled)
+
+    def _pooled_plan(self, outlook: Outlook, state: State) -> Plan | None:
+        settings = self.study.plan
+        if settings.solver != "auto" or not (groups := interchangeable(self.study, outlook, state)):
+            return None
+        pooled, method = self._pooled(groups)
+        try:
+            plan = method.plan(Day(outlook, pooled.joined(state)))
+        except SolverError:
+            return None
+        proven = plan.optimality_gap <= settings.optimality_gap + 1e-9
+        return pooled.split(plan) if proven and not plan.slack_mwh else None
+
+
+class _Method:
+    def __init__(self, study: Study, solver: Solver) -> None:
+        self._optimise = Optimiser(study, solver).optimise
         self._method = {
             "two_stage": self._optimise,
             "deterministic": self._deterministic,
             "scenario_average": self._scenario_average,
         }[study.plan.method]
 
-    def plan(self, outlook: Outlook, state: State) -> Plan:
-        """Plan the horizon from yesterday's planned end state, and keep the day."""
-        began, day = time.perf_counter(), outlook.steps.day
-        try:
-            optimum = self._method(Day(outlook, state))
-        except SolverError as error:
-            raise SolverError(f"{day} could not be planned. {error}") from error
-        plan = Plan(self.study.calendar.steps(day))
+    def plan(self, day: Day) -> Plan:
+        optimum, horizon = self._method(day), day.outlook.steps
+        plan = Plan(horizon.calendar.steps(horizon.day))
         for part in optimum.assembly.parts:
             part.read(optimum.solved, plan)
         plan.objective, plan.optimality_gap = optimum.income, optimum.gap
         plan.slack_mwh = optimum.slack_mwh
-        plan.solve_seconds = time.perf_counter() - began
         return plan
 
     def _deterministic(self, day: Day) -> Optimum:

@@ -1,7 +1,8 @@
 """Where the parts of a plan meet: power balances, batteries' headroom, and the objective."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -138,8 +139,7 @@ class Portfolio:
 
     def allow_curtailing(self, asset: str, available_mw: Daily) -> Callable[[Solved], Floats]:
         """0 ≤ curtailed ≤ available. Returns the share curtailed, the same for its whole pool."""
-        above = self.study.tree.upwards(self.study.tree.location[asset])
-        node = next(node for node in above if node in self.watched)
+        node = self._watched_above(self.study.tree.location[asset])
         key = node, asset if asset in self.singled_out else None
         if key not in self._pools:
             name, pool = f"curtailed_{len(self._pools)}", Flow(nothing(self.steps))
@@ -163,13 +163,42 @@ class Portfolio:
         self, node: str, *, renewables_only: bool = False, without_batteries: bool = False
     ) -> Flow:
         """The net power behind a watched node, by branch and step."""
-        return self._joined(
+        flows = [
             entry.flow
             for entry in self._entries
             if node in self.study.tree.upwards(entry.node)
             and (entry.renewable or not renewables_only)
-            and not (without_batteries and entry.asset in self.stores)
+            and entry.asset not in self.stores
+        ]
+        if not (renewables_only or without_batteries):
+            flows += [f for at, f in self._fleets.items() if node in self.study.tree.upwards(at)]
+        return self._joined(flows)
+
+    @cached_property
+    def _fleets(self) -> dict[str, Flow]:
+        """The batteries below each watched node as one flow.
+
+        Several get a variable for their sum, which keeps the rows of every scenario short.
+        """
+        members: dict[str, list[Flow]] = {}
+        for entry in self._entries:
+            if entry.asset in self.stores:
+                members.setdefault(self._watched_above(entry.node), []).append(entry.flow)
+        fleets = {}
+        for index, (node, flows) in enumerate(members.items()):
+            fleets[node] = flows[0] if len(flows) == 1 else self._summed(f"fleet_{index}", flows)
+        return fleets
+
+    def _summed(self, name: str, flows: list[Flow]) -> Flow:
+        joined = self._joined(flows)
+        sum_mw = self.model.variables(
+            name, self.steps, joined.least_mw, joined.most_mw, flexible=True
         )
+        self.model.equate(name, sum_mw - joined.decided_mw[0])
+        return replace(joined, decided_mw=sum_mw)
+
+    def _watched_above(self, node: str) -> str:
+        return next(above for above in self.study.tree.upwards(node) if above in self.watched)
 
     def flow_of(self, asset: str) -> Flow:
         """The power of a renewable that is singled out, or of any other asset."""

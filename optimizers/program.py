@@ -11,12 +11,15 @@ from wattstack.optimizers.model import Day, Model, Numbers, Rule, Valued, number
 from wattstack.study.arrays import Bools, Floats, Ints
 from wattstack.study.errors import OperationError
 
+LARGE_ROWS = 2000
+
 
 class SolverError(OperationError):
     """The solver failed. No day is ever filled with zeros instead."""
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True)
+class Rows:
     """A sparse matrix, row by row."""
 
     start: Ints
@@ -32,7 +35,13 @@ class Rows(NamedTuple):
             np.concatenate([np.zeros(0), *(rule.terms.coefficient for rule in rules)]),
         )
 
-    @property
+    def select(self, chosen: Ints) -> "Rows":
+        counts = np.diff(self.start)[chosen]
+        start = np.concatenate([[0], np.cumsum(counts)])
+        entries = np.arange(start[-1]) + np.repeat(self.start[chosen] - start[:-1], counts)
+        return Rows(start, self.column[entries], self.coefficient[entries])
+
+    @cached_property
     def row(self) -> Ints:
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
 
@@ -47,7 +56,7 @@ class Matrix:
     def __init__(self, model: Model, rebuild: Callable[[], Model]) -> None:
         self.model = model
         self.rebuild = rebuild
-        self.rows, self.cuts = Rows.of(model.rules), Rows.of(model.cuts)
+        self.rows, self.rows_and_cuts = Rows.of(model.rules), Rows.of(model.rules + model.cuts)
         self.integer = np.zeros(model.size, dtype=bool)
         self.flexible = np.zeros(model.size, dtype=bool)
         for family in model.families.values():
@@ -59,7 +68,24 @@ class Matrix:
     @cached_property
     def soft_rows(self) -> Bools:
         rules = self.model.rules
-        return np.repeat([rule.soft for rule in rules], [rule.expressions.size for rule in rules])
+        return _by_row(rules, [rule.soft for rule in rules])
+
+    @cached_property
+    def first_rows(self) -> Bools:
+        """The rows and cuts that an LP starts with. Others are added once a solution breaks them.
+
+        Most limits never bind, and in a large LP each row slows every iteration.
+        """
+        rules, cuts = self.model.rules, self.model.cuts
+        large = len(self.rows.start) > LARGE_ROWS
+        first = [not (large and rule.soft) for rule in rules]
+        return _by_row(
+            rules + cuts, first + [large and "one_way_power" in cut.name for cut in cuts]
+        )
+
+
+def _by_row(rules: list[Rule], marks: list[bool]) -> Bools:
+    return np.repeat(np.array(marks, dtype=bool), [rule.expressions.size for rule in rules])
 
 
 class Floor(NamedTuple):
@@ -162,6 +188,10 @@ class Goal:
 
     def scale(self, value: float) -> float:
         return max(abs(value - self.baseline()), self.least_scale)
+
+    def close_to(self, value: float) -> float:
+        """The highest bound that leaves this value within the gap."""
+        return value + self.gap * self.scale(value)
 
     def gap_between(self, value: float, bound: float) -> float:
         if bound - value <= 1e-7 + 1e-12 * abs(value):

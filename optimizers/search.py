@@ -5,10 +5,11 @@ and discharge at once when power is worth less than nothing.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.optimizers.highs import Relaxation
+from wattstack.optimizers.highs import Basis, Relaxation
 from wattstack.optimizers.program import Goal, Program, Solution
 from wattstack.study.arrays import Floats, Ints
 
@@ -26,34 +27,55 @@ def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution |
     return search.lp.solve_as_milp(goal, best)
 
 
+def solve_pooled(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+    """Its bound also holds if a variable may stand for several that each go their own way."""
+    search = _Search(program, goal, start, split_clashes=False)
+    search.run()
+    return search.result()
+
+
+class _Node(NamedTuple):
+    bound: float
+    """Its parent's worth."""
+    low: Floats
+    high: Floats
+    dived: bool = False
+    basis: Basis | None = None
+    """Its parent's, which is a nearer start than wherever the search has got to since."""
+
+
 class _Search:
-    def __init__(self, program: Program, goal: Goal, start: Floats | None) -> None:
-        self.program, self.goal = program, goal
+    def __init__(
+        self, program: Program, goal: Goal, start: Floats | None, *, split_clashes: bool = True
+    ) -> None:
+        self.program, self.goal, self.split_clashes = program, goal, split_clashes
         self.lp = Relaxation(program, goal.cost)
         self.integers = np.flatnonzero(program.matrix.integer)
         self.best = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)
         self.closed_bound = -math.inf
-        self.open = [(math.inf, program.low, program.high, False)]
-        """Depth first. A node is its parent's bound, its own bounds, and whether it was dived."""
+        self.open = [_Node(math.inf, program.low, program.high)]
         self.solved = 0
 
     def result(self) -> Solution | None:
-        bounds = [self.best_value, self.closed_bound, *(node[0] for node in self.open)]
+        bounds = [self.best_value, self.closed_bound, *(node.bound for node in self.open)]
         return None if self.best is None else Solution(self.best, self.best_value, max(bounds))
 
     def run(self) -> bool:
-        """Whether the gap was proven."""
+        """Depth first. Whether the gap was proven."""
         while self.open:
-            bound, low, high, dived = self.open[-1]
-            if self._closes(bound):
+            if self._closes(self.open[-1].bound):
                 self.open.pop()
                 continue
             if self.solved >= LP_LIMIT:
                 return False
-            self.open.pop()
-            if (relaxed := self._solve(low, high)) and not self._closes(relaxed[1]):
-                self._branch(*relaxed, low, high, dived)
+            node = self.open.pop()
+            self.lp.return_to(node.basis)
+            enough = -math.inf if self.best is None else self.goal.close_to(self.best_value)
+            if relaxed := self._solve(node.low, node.high, enough):
+                self._branch(relaxed[0], node._replace(bound=relaxed[1]))
+            else:
+                self.closed_bound = max(self.closed_bound, enough)
         return True
 
     def _closes(self, bound: float) -> bool:
@@ -62,13 +84,9 @@ class _Search:
         self.closed_bound = max(self.closed_bound, bound)
         return True
 
-    def _solve(self, low: Floats, high: Floats) -> tuple[Floats, float] | None:
+    def _solve(self, low: Floats, high: Floats, least: float) -> tuple[Floats, float] | None:
         self.solved += 1
-        relaxed = self.lp.solve(low, high)
-        if relaxed and not self.lp.has_cuts and self._clashes(relaxed[0]).size:
-            self.lp.add_cuts()
-            return self.lp.solve(low, high)
-        return relaxed
+        return self.lp.solve(low, high, least)
 
     def _clashes(self, values: Floats) -> Ints:
         """The exclusive pairs of which both are in use, the smaller variable first."""
@@ -76,34 +94,39 @@ class _Search:
         pairs = pairs[:, values[pairs].min(axis=0) > _CLASH_MW]
         return np.where(values[pairs[0]] <= values[pairs[1]], pairs, pairs[::-1])
 
-    def _branch(self, values: Floats, bound: float, low: Floats, high: Floats, dived: bool) -> None:
+    def _branch(self, values: Floats, node: _Node) -> None:
         distance = np.abs(values[self.integers] - np.round(values[self.integers]))
-        if distance.max(initial=0) > _WHOLE:
+        fractional, clashes = distance.max(initial=0) > _WHOLE, self._clashes(values)
+        if not (fractional or clashes.size):
+            self._offer(values, node.bound)
+            return
+        node = node._replace(basis=self.lp.basis())
+        if fractional:
+            if self.solved == 1:
+                self._dive(values, node.low, node.high)
             column = self.integers[distance.argmax()]
             below = math.floor(values[column])
-            down = (bound, low, _changed(high, column, below), dived)
-            up = (bound, _changed(low, column, below + 1), high, dived)
+            down = node._replace(high=_changed(node.high, column, below))
+            up = node._replace(low=_changed(node.low, column, below + 1))
             self.open += [up, down] if values[column] - below < 0.5 else [down, up]
             return
-        clashes = self._clashes(values)
-        if not clashes.size:
-            self._offer(values, bound)
+        if not node.dived:
+            self._dive(values, node.low, node.high)
+        if not self.split_clashes:
+            self.closed_bound = max(self.closed_bound, node.bound)
             return
-        if not dived:
-            self._dive(values, low, high)
         smaller, larger = clashes[:, values[clashes[0]].argmax()]
         for column in (larger, smaller):
-            if low[column] <= 0:
-                self.open.append((bound, low, _changed(high, column, 0), True))
+            if node.low[column] <= 0:
+                self.open.append(node._replace(high=_changed(node.high, column, 0), dived=True))
 
     def _dive(self, values: Floats, low: Floats, high: Floats) -> None:
-        """Keep the integers, and shut the smaller side of every clash until none is left."""
+        """Round the integers, and shut the smaller side of every clash until none is left."""
         whole = np.round(values[self.integers])
         low, high = _changed(low, self.integers, whole), _changed(high, self.integers, whole)
         while True:
             high = _changed(high, self._clashes(values)[0], 0)
-            relaxed = self._solve(low, high)
-            if relaxed is None or relaxed[1] <= self.best_value:
+            if (relaxed := self._solve(low, high, self.best_value)) is None:
                 return
             values = np.minimum(relaxed[0], high)
             if not self._clashes(values).size:
