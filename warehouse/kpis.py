@@ -1,6 +1,7 @@
 """Adds the stored days up to annual KPIs."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from wattstack.study.model import Study
 from wattstack.study.parts import Caveat
@@ -13,6 +14,11 @@ def store_kpis(warehouse: Warehouse, study: Study) -> None:
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM kpis")
         connection.execute(sql_file("kpis.sql"), parameters)
+        # A year at a time, as the scenarios are by far the largest table.
+        for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
+            span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}
+            place = {"zone": study.timezone, "currency": study.currency}
+            connection.execute(sql_file("forecast_kpis.sql"), span | place)
 
 
 def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:

@@ -121,3 +121,54 @@ def test_a_series_may_be_called_portfolio_without_being_counted_twice():
 
     assert kpi(result, "filled_steps") == 4
     assert "filled_gaps" in set(result.caveats["caveat"])
+
+
+YESTERDAYS = {"method": "history", "forecaster": "rolling_mean", "window_days": 1, "count": 2}
+
+
+def test_forecast_errors_are_the_days_own_and_are_set_against_last_weeks():
+    # From 23 December the price is 0, 1, 4, 9, …: 64 on the last day of 2023, then 81 and 100.
+    result = run(
+        start=START,
+        end="2024-01-02",
+        series={"spot": series(np.repeat(np.arange(11) ** 2, 24), "2023-12-23")},
+        assets={"bess": LOSSLESS},
+        markets={"day_ahead": {"price": "spot"}},
+        scenarios=YESTERDAYS,
+        plan={"look_ahead_hours": 12},
+    )
+
+    assert_figures(result, 2023, "spot", forecast_mae=64 - 49, forecast_rmae=15 / (64 - 1))
+    naive = (81 - 4) + (100 - 9)
+    assert_figures(result, 2024, "spot", forecast_mae=(17 + 19) / 2, forecast_rmae=36 / naive)
+    units = dict(result.kpis[["kpi", "unit"]].to_numpy())
+    assert (units["forecast_mae"], units["forecast_rmae"]) == ("EUR per MWh", "ratio")
+
+
+def test_forecast_errors_skip_filled_steps_and_compare_like_with_like():
+    # Last week's Monday has only its afternoon; today's 10:00 is missing, and filled with 90.
+    today = [30] * 9 + [90, np.nan, 30] + [50] * 12
+    result = run(
+        series={"spot": series([10] * 12 + [20] * 24 * 6 + today, "2024-01-01 12:00")},
+        assets={"bess": LOSSLESS},
+        markets={"day_ahead": {"price": "spot"}},
+        scenarios=YESTERDAYS,
+    )
+
+    mae = (10 * 10 + 70 + 12 * 30) / 23
+    assert_figures(result, 2024, "spot", forecast_mae=mae, forecast_rmae=30 / 40)
+
+
+def test_last_week_follows_the_clock_and_a_faultless_one_gives_no_ratio():
+    spot = series([0] * 240, "2024-03-24")
+    spot[:] = spot.index.hour
+    result = run(
+        start="2024-04-02",
+        series={"spot": spot},
+        assets={"bess": LOSSLESS},
+        markets={"day_ahead": {"price": "spot"}},
+        scenarios=YESTERDAYS,
+    )
+
+    assert kpi(result, "forecast_mae", "spot") == pytest.approx(0)
+    assert result.kpis.query("kpi == 'forecast_rmae'")["value"].isna().tolist() == [True]

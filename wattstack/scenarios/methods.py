@@ -5,6 +5,7 @@ from datetime import date
 from typing import Protocol
 
 from wattstack.scenarios.history import History
+from wattstack.scenarios.multipliers import Multipliers
 from wattstack.scenarios.noise import Noise
 from wattstack.scenarios.paths import Scenarios
 from wattstack.scenarios.perfect import Perfect
@@ -18,6 +19,7 @@ class ScenarioMaker(Protocol):
 
 METHODS: dict[str, Callable[[Study, Data], ScenarioMaker]] = {
     "history": History,
+    "multipliers": Multipliers,
     "noise": Noise,
     "perfect": Perfect,
 }

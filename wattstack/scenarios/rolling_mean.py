@@ -4,16 +4,9 @@ from datetime import date
 
 import numpy as np
 
+from wattstack.scenarios.design import median_of_present
 from wattstack.scenarios.past import Past
 from wattstack.study.arrays import Floats, mean_of_present
-
-
-def median_of_present(values: Floats) -> Floats:
-    """Each column's median, skipping NaN. Much quicker than numpy's own on small tables."""
-    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
-    columns = np.arange(values.shape[1])
-    medians: Floats = (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
-    return medians
 
 
 def rolling_mean(past: Past, day: date, window_days: int) -> Floats:

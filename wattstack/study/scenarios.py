@@ -14,8 +14,16 @@ if TYPE_CHECKING:
 _USED_BY = {
     "perfect": set[str](),
     "noise": {"count", "seed", "quantiles", "errors", "offset", "offset_share"},
-    "history": {"count", "seed", "forecaster", "window_days"},
+    "history": {"count", "seed", "forecaster", "window_days", "drivers"},
+    "multipliers": {"count", "seed", "forecaster", "window_days", "drivers", "weights", "ranges"},
 }
+
+# How far forecasters look back. They are here because they decide how much history is stored.
+PRICE_WINDOW_DAYS = 56
+PRICE_TRAINING_DAYS = 364
+REFIT_DAYS = 7
+MEDIAN_TRIAL_DAYS = 56
+_LOOK_AHEAD_DAYS = 9
 
 
 def _error(value: Any) -> Any:
@@ -29,16 +37,26 @@ def _error(value: Any) -> Any:
 class ScenarioSettings(Settings):
     """What a plan believes about tomorrow."""
 
-    method: Literal["history", "perfect", "noise"] = "history"
-    """`history` uses only what was published before the gate; the others read the future."""
+    method: Literal["history", "perfect", "noise", "multipliers"] = "history"
+    """`history` and `multipliers` use only what was published before the gate; the others read
+    the future."""
     count: Annotated[int, Field(ge=1, le=200)] = 5
     """The number of scenarios."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seeds every draw."""
-    forecaster: Literal["rolling_mean"] = "rolling_mean"
-    """`history`: forecasts what has no `forecast_column`."""
+    forecaster: Literal["regression", "rolling_mean"] = "regression"
+    """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
-    """`history`: how many recent days the mean and the error paths come from."""
+    """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean` and the
+    medians of reserve prices come from."""
+    drivers: tuple[str, ...] = ()
+    """`regression`: series with a `forecast_column`, such as national sun and wind, that help to
+    forecast energy prices, loads and renewables."""
+    weights: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(max_length=200)] = ()
+    """`multipliers`: each scenario's probability. Defaults to `count` equal ones."""
+    ranges: dict[str, tuple[NonNegative, NonNegative]] = Field(default_factory=dict)
+    """`multipliers`: by series, `[low, high]` of the draws that multiply its `forecast_column`.
+    Defaults to `[0.9, 1.1]`."""
     quantiles: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
     """`noise`: one scenario each. Defaults to `count` evenly spread ones."""
     errors: dict[str, Annotated[float | tuple[float, ...], BeforeValidator(_error)]] = Field(
@@ -53,12 +71,23 @@ class ScenarioSettings(Settings):
 
     @property
     def sees_future(self) -> bool:
-        return self.method != "history"
+        return self.method in ("perfect", "noise")
+
+    @property
+    def scenario_count(self) -> int:
+        return len(self.weights) if self.weights and self.method == "multipliers" else self.count
 
     @property
     def history_days(self) -> int:
         """How far before a day its scenarios, and the filling of its gaps, may look."""
-        return 31 + (2 * max(self.window_days, self.count) if self.method == "history" else 0)
+        if self.sees_future:
+            return 31
+        error_days = max(self.window_days, self.scenario_count)
+        if self.forecaster == "rolling_mean":
+            return 31 + 2 * error_days
+        fitted_days = REFIT_DAYS + PRICE_TRAINING_DAYS + PRICE_WINDOW_DAYS
+        median_days = MEDIAN_TRIAL_DAYS + _LOOK_AHEAD_DAYS + self.window_days
+        return error_days + _LOOK_AHEAD_DAYS + max(fitted_days, median_days)
 
     @property
     def idle_settings(self) -> list[str]:
@@ -66,10 +95,20 @@ class ScenarioSettings(Settings):
         return sorted(self.model_fields_set - _USED_BY[self.method] - {"method"})
 
     def conflicts(self) -> dict[str, str]:
-        given = len(self.quantiles)
-        if given and "count" in self.model_fields_set and given != self.count:
-            return {"count": f"{self.count} differs from the {given} `quantiles`. Remove it."}
-        return {}
+        found = {}
+        for key, given in (("quantiles", len(self.quantiles)), ("weights", len(self.weights))):
+            if given and "count" in self.model_fields_set and given != self.count:
+                found["count"] = f"{self.count} differs from the {given} `{key}`. Remove it."
+        if self.weights and abs(sum(self.weights) - 1) > 1e-3:
+            found["weights"] = f"they add up to {sum(self.weights):g}. Make that 1."
+        for name, (low, high) in self.ranges.items():
+            if low > high:
+                found["ranges"] = f"{low:g} is above {high:g} for '{name}'. Write [low, high]."
+        if len(set(self.drivers)) < len(self.drivers):
+            found["drivers"] = "a series is listed twice. Keep one."
+        if self.drivers and self.forecaster != "regression":
+            found["drivers"] = f"`{self.forecaster}` cannot use them. Remove them or `forecaster`."
+        return found
 
     def problems(self, study: "Study") -> Iterator[Problem]:
         """Where they do not fit the study's series."""
@@ -78,3 +117,33 @@ class ScenarioSettings(Settings):
                 hint = suggest(name, study.uncertain_series)
                 message = f"'{name}' is not a series that plans forecast. {hint}"
                 yield Problem(("scenarios", "errors", name), message)
+        given = [name for name, series in study.series.items() if series.forecast_column]
+        multiplied = [name for name in given if name in study.uncertain_series]
+        for name in self.ranges:
+            if name not in multiplied:
+                message = f"'{name}' is not a series that plans take a `forecast_column` from."
+                yield Problem(
+                    ("scenarios", "ranges", name), f"{message} {suggest(name, multiplied)}"
+                )
+        if self.method == "multipliers" and not multiplied:
+            message = "there is no forecast to multiply. Give a series its `forecast_column`."
+            yield Problem(("scenarios", "method"), message)
+        yield from self._driver_problems(study, given)
+
+    def _driver_problems(self, study: "Study", given: list[str]) -> Iterator[Problem]:
+        driven = {name for name, role in study.uncertain_series.items() if not role.spiky}
+        for index, name in enumerate(self.drivers):
+            if name not in study.series:
+                message = f"'{name}' is not under `series`. {suggest(name, study.series)}"
+            elif name not in given:
+                message = f"'{name}' has no `forecast_column`, which is what drives. Add one."
+            elif not driven - {name}:
+                message = f"'{name}' has no energy price, load or renewable to drive. Remove it."
+            else:
+                continue
+            yield Problem(("scenarios", "drivers", index), message)
+
+    def assumed_forecasts(self, study: "Study") -> list[str]:
+        """The series whose `forecast_column` is taken to be known at the gate."""
+        read = () if self.sees_future else sorted({*study.uncertain_series, *self.drivers})
+        return [name for name in read if study.series[name].forecast_column]

@@ -1,0 +1,36 @@
+-- One year's errors of the scenarios' mean, for each delivery day itself: its look-ahead is never bid.
+INSERT INTO kpis
+WITH
+steps AS (
+    -- A week back on the wall clock, so that a clock change does not move the morning peak.
+    SELECT day, time, timezone($zone, timezone($zone, time) - INTERVAL 7 DAY) AS week_before
+    FROM flows JOIN days USING (day)
+    WHERE connection = 'portfolio' AND status = 'settled' AND NOT stale AND day BETWEEN $first AND $last
+),
+forecasts AS (
+    SELECT name, time, week_before, exact_sum(weight * value) AS expected
+    FROM scenarios JOIN steps USING (day, time)
+    WHERE day BETWEEN $first AND $last AND isfinite(value) GROUP BY ALL
+),
+-- A filled gap is a guess, and no measure of a forecast.
+observed AS (
+    SELECT name, time, value FROM series
+    WHERE NOT filled AND isfinite(value)
+      AND time BETWEEN ($first - 9)::TIMESTAMPTZ AND ($last + 2)::TIMESTAMPTZ
+),
+errors AS (
+    SELECT name, abs(expected - actual.value) AS error, abs(earlier.value - actual.value) AS naive_error
+    FROM forecasts JOIN observed AS actual USING (name, time)
+    LEFT JOIN (SELECT name, time AS week_before, value FROM observed) AS earlier USING (name, week_before)
+),
+figures AS (
+    SELECT name, exact_sum(error) / count(*) AS forecast_mae,
+           exact_sum(if(naive_error IS NULL, NULL, error)) / nullif(exact_sum(naive_error), 0) AS forecast_rmae
+    FROM errors GROUP BY name
+)
+SELECT year($first), if(name = 'portfolio', 'series.portfolio', name), kpi, value,
+       CASE WHEN kpi = 'forecast_rmae' THEN 'ratio'
+            WHEN unit LIKE 'per %' THEN $currency || ' ' || unit
+            ELSE unit END
+FROM figures UNPIVOT INCLUDE NULLS (value FOR kpi IN (forecast_mae, forecast_rmae)) JOIN _sources USING (name)
+ORDER BY ALL
