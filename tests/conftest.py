@@ -1,5 +1,7 @@
+import atexit
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -8,6 +10,13 @@ from hypothesis import HealthCheck, settings
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 for name in ("WATTSTACK_HOME", "WATTSTACK_STUDIES", "DAGSTER_HOME"):
     os.environ.pop(name, None)
+
+# No test may reach a live service, use a real key, or touch the user's downloads.
+for source in ("ENERGY_CHARTS", "ENTSOE", "TENNET", "REGELLEISTUNG", "ELEXON", "NESO"):
+    os.environ[f"WATTSTACK_{source}_URL"] = "http://127.0.0.1:1"
+    os.environ.pop(f"{source}_API_KEY", None)
+os.environ["WATTSTACK_CACHE"] = tempfile.mkdtemp(prefix="wattstack-cache-")
+atexit.register(shutil.rmtree, os.environ["WATTSTACK_CACHE"], ignore_errors=True)
 
 settings.register_profile(
     "seeded",
