@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 export DAGSTER_DISABLE_TELEMETRY := 1
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs bench
 
 demo: .venv/.installed
 	$(BIN)/wattstack demo
@@ -12,6 +12,16 @@ test: .venv/.installed-dev
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
+
+# The peers get an environment of their own, so that their dependencies change no test.
+bench: build/bench/.installed
+	build/bench/bin/python benchmarks/peers.py
+	build/bench/bin/python benchmarks/scale.py
+
+build/bench/.installed: pyproject.toml
+	$(PYTHON) -m venv build/bench
+	build/bench/bin/pip install --quiet -e ".[bench]"
+	touch $@
 
 # mypy and import-linter do not follow package-dir, so they read links laid out as installed.
 lint: .venv/.installed-dev

@@ -57,6 +57,7 @@ class Matrix:
         self.model = model
         self.rebuild = rebuild
         self.rows, self.rows_and_cuts = Rows.of(model.rules), Rows.of(model.rules + model.cuts)
+        self.large = len(self.rows.start) > LARGE_ROWS
         self.integer = np.zeros(model.size, dtype=bool)
         self.flexible = np.zeros(model.size, dtype=bool)
         for family in model.families.values():
@@ -76,8 +77,7 @@ class Matrix:
 
         Most limits never bind, and in a large LP each row slows every iteration.
         """
-        rules, cuts = self.model.rules, self.model.cuts
-        large = len(self.rows.start) > LARGE_ROWS
+        rules, cuts, large = self.model.rules, self.model.cuts, self.large
         first = [not (large and rule.soft) for rule in rules]
         return _by_row(
             rules + cuts, first + [large and "one_way_power" in cut.name for cut in cuts]

@@ -14,6 +14,8 @@ from wattstack.optimizers.program import Goal, Program, Solution
 from wattstack.study.arrays import Floats, Ints
 
 LP_LIMIT = 120
+# Equal prices make clashes symmetric, which HiGHS's cuts handle better, while its MILP is cheap.
+SMALL_MODEL_CLASH_LIMIT = 8
 _WHOLE = 1e-6
 _CLASH_MW = 1e-8
 
@@ -56,6 +58,7 @@ class _Search:
         self.closed_bound = -math.inf
         self.open = [_Node(math.inf, program.low, program.high)]
         self.solved = 0
+        self.clashes_left = LP_LIMIT if program.matrix.large else SMALL_MODEL_CLASH_LIMIT
 
     def result(self) -> Solution | None:
         bounds = [self.best_value, self.closed_bound, *(node.bound for node in self.open)]
@@ -67,7 +70,7 @@ class _Search:
             if self._closes(self.open[-1].bound):
                 self.open.pop()
                 continue
-            if self.solved >= LP_LIMIT:
+            if self.solved >= LP_LIMIT or self.clashes_left < 0:
                 return False
             node = self.open.pop()
             self.lp.return_to(node.basis)
@@ -115,6 +118,7 @@ class _Search:
         if not self.split_clashes:
             self.closed_bound = max(self.closed_bound, node.bound)
             return
+        self.clashes_left -= 1
         smaller, larger = clashes[:, values[clashes[0]].argmax()]
         for column in (larger, smaller):
             if node.low[column] <= 0:
