@@ -1,13 +1,15 @@
 """Under `history`, nothing published after a day's first gate reaches its bids."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
+from days import data_of
 from studies import ZONE, series, study
 
 import wattstack
+from wattstack.scenarios.methods import scenario_maker
 
 DAY = date(2024, 1, 15)
 MIDNIGHT = pd.Timestamp(DAY, tz=ZONE)
@@ -97,3 +99,66 @@ def test_the_last_value_before_the_gate_does_count():
     after, _ = results({"meter": pd.Timestamp("2024-01-14 07:45", tz=ZONE)}, "15min", "08:00")
 
     assert not before.equals(after)
+
+
+def long_history(day, method, changed=(), early_hours=0):
+    """Scenarios after two months. `changed` columns differ from when they were not yet known."""
+    midnight, time = pd.Timestamp(day, tz=ZONE), series([0] * 24 * 80, "2023-11-10").index
+    gate = midnight - pd.Timedelta(hours=16)
+    tomorrow = midnight + pd.Timedelta(days=1)
+    unknown_from = {
+        **dict.fromkeys([("spot", "actual"), ("fee", "actual")], midnight),
+        **dict.fromkeys([("sun", "actual"), ("farm", "actual"), ("meter", "actual")], gate),
+        **dict.fromkeys([("sun", "told"), ("national", "told")], tomorrow),
+        ("national", "actual"): time[0],
+    }
+    random, frames = np.random.default_rng(0), {}
+    for (name, column), first in unknown_from.items():
+        data = pd.Series(random.uniform(0.1, 0.9, len(time)), time)
+        if changed == "all" or (name, column) in changed:
+            data[time >= first - pd.Timedelta(hours=early_hours)] *= 1.7
+        frames.setdefault(name, {})[column] = data
+    given = {
+        name: {
+            "data": pd.DataFrame(columns),
+            "column": "actual",
+            "forecast_column": "told" if "told" in columns else None,
+            "unit": "MW" if name == "meter" else None,
+        }
+        for name, columns in frames.items()
+    }
+    built = study(
+        start=day,
+        end=day + timedelta(3),
+        series=given,
+        scenarios={"method": method, "drivers": ["national", "sun"]},
+        plan={"look_ahead_hours": 36},
+        assets={
+            "bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4},
+            "pv": {"type": "solar", "capacity_mw": 2, "profile": "sun"},
+            "turbine": {"type": "wind", "capacity_mw": 2, "profile": "farm"},
+            "shop": {"type": "load", "profile": "meter"},
+        },
+        markets={"day_ahead": {"price": "spot"}, "fcr": {"price": "fee"}},
+    )
+    return scenario_maker(built, data_of(built)).scenarios(day).paths
+
+
+# Models are refitted at the gate for a Sunday, which is when a fit could see too much.
+@pytest.mark.parametrize("day", [date(2024, 1, 14), DAY, date(2023, 11, 23)], ids=str)
+@pytest.mark.parametrize("method", ["history", "multipliers"])
+def test_fits_and_drivers_see_nothing_later(day, method):
+    before, after = long_history(day, method), long_history(day, method, "all")
+
+    for name, paths in before.items():
+        assert np.array_equal(paths, after[name]), name
+
+
+@pytest.mark.parametrize(
+    ("changed", "moved"),
+    [(("national", "told"), "spot"), (("national", "told"), "farm"), (("spot", "actual"), "spot")],
+)
+def test_the_last_known_hour_of_a_driver_or_a_price_does_count(changed, moved):
+    before, after = long_history(DAY, "history"), long_history(DAY, "history", [changed], 1)
+
+    assert not np.array_equal(before[moved], after[moved])

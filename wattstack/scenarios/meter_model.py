@@ -57,6 +57,8 @@ def _design(view: View, *, weather: bool) -> Design:
     for now, past in view.drivers:
         columns += _driver_features(now, past, weights[:2], base / scale)
     features = gather(columns, _LIMIT)
+    # The first week's errors come from days never seen before, and would teach the fit nonsense.
+    features *= (np.isfinite(actual).any(axis=2).sum(axis=1) >= 7)[:, np.newaxis, np.newaxis]
     if weather:
         features *= (base > 0)[..., np.newaxis]
     return Design(base, scale, features)
@@ -65,8 +67,9 @@ def _design(view: View, *, weather: bool) -> Design:
 def _without_spikes(actual: Floats) -> Floats:
     """Cut at twice the third-highest daily peak: a meter's glitch goes, a weekly peak stays."""
     peaks = -np.sort(-np.fmax.reduce(np.abs(actual), axis=2), axis=1)
-    # With under three weeks, a weekly peak cannot be told from a glitch by its rank.
-    limit = np.where(np.isfinite(peaks[:, 20]), 2 * peaks[:, 2], 10 * peaks[:, 1])
+    # Under three weeks a weekly peak comes only twice, and under one any day may be a rest day.
+    young = np.where(np.isfinite(peaks[:, 6]), 2, 10) * peaks[:, 1]
+    limit = np.where(np.isfinite(peaks[:, 20]), 2 * peaks[:, 2], young)
     limit = np.where(limit > 0, limit, np.inf)[:, np.newaxis, np.newaxis]
     return np.clip(actual, -limit, limit)
 

@@ -51,10 +51,10 @@ def _design(view: View) -> Design:
             distance = mean_of_present(np.abs(past - now[:, np.newaxis]), axis=2) / spread
             similar = similar * np.exp(-np.minimum(np.nan_to_num(distance, nan=1.0), 10))
     both_free = (view.types == WORKING_DAY) == (view.target_type == WORKING_DAY)
-    weights = (
-        _USUAL_DECAY**age,
+    weights: tuple[Floats, ...] = (
+        np.power(_USUAL_DECAY, age),
         1.0 * (age == 1),
-        _SHORT_DECAY**age,
+        np.power(_SHORT_DECAY, age),
         (view.types == view.target_type) * 0.98**age + 1e-3,
         similar,
         both_free * 0.75**age + 1e-6,
@@ -114,7 +114,7 @@ def _tempered(swing: Floats, usual_swing: Floats) -> Floats:
 
 def _curvature(profile: Floats) -> Floats:
     """Lets the fit blur or sharpen a profile."""
-    padded = np.hstack([profile[:, :1], profile, profile[:, -1:]])
+    padded: Floats = np.hstack([profile[:, :1], profile, profile[:, -1:]])
     return (padded[:, :-2] + padded[:, 2:]) / 2 - profile
 
 
