@@ -2,11 +2,13 @@
 
 from wattstack.optimizers import (  # noqa: F401  (they register)
     battery,
+    black_start,
     connection,
     day_ahead,
     grid_fee,
     imbalance,
     load,
+    network,
     renewable,
     reserve,
     subsidy,

@@ -45,7 +45,10 @@ class BatteryPlan(PlanPart[Battery]):
         self.store = portfolio.stores[self.name] = Store(
             battery,
             self.charge_mw,
+            self.power_mw,
             throughput_mw,
+            self.before_mwh,
+            self.soc_mwh,
             self._availability,
             up=portfolio.no_claims(),
             down=portfolio.no_claims(),
@@ -188,7 +191,7 @@ class BatteryPlan(PlanPart[Battery]):
         else:
             used = self.charge_mw * (1 / battery.max_charge_mw)
             used = used + self.discharge_mw * (1 / battery.max_discharge_mw)
-        tighten(self.label("one_way_power"), used, high=self._availability)
+        tighten(self.label("one_way_power"), used, high=self._availability, first=True)
         tighten(
             self.label("one_way_floor"),
             self.before_mwh - self.drawn_mwh - self._up_mwh,

@@ -94,6 +94,7 @@ class Rule:
     low: Numbers
     high: Numbers
     soft: bool
+    first: bool = False
 
 
 @dataclass(frozen=True)
@@ -174,11 +175,20 @@ class Model:
         self.exclusive.append((self.terms(first).column, self.terms(second).column))
 
     def tighten(
-        self, name: str, cut: Expressions, *, low: Numbers = -math.inf, high: Numbers = math.inf
+        self,
+        name: str,
+        cut: Expressions,
+        *,
+        low: Numbers = -math.inf,
+        high: Numbers = math.inf,
+        first: bool = False,
     ) -> None:
-        """A rule that follows from the others and the binaries. It only shortens the search."""
+        """A rule that follows from the others and the binaries. It only shortens the search.
+
+        A large LP starts with those marked `first`, which stand in for several of its rules.
+        """
         if not self.soft:
-            self.cuts.append(Rule(name, cut, self.terms(cut), low, high, soft=False))
+            self.cuts.append(Rule(name, cut, self.terms(cut), low, high, soft=False, first=first))
 
     def earn(self, expressions: Expressions, price: Numbers) -> None:
         """Add expressions · price to the income. A price may have a row per scenario."""

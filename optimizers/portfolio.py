@@ -53,7 +53,11 @@ class Store:
 
     settings: Battery
     charge_mw: Expressions
+    power_mw: Expressions
     throughput_mw: Expressions
+    before_mwh: Expressions
+    """The stored energy at each step's start."""
+    soc_mwh: Expressions
     availability: Daily
     up: Claims
     down: Claims

@@ -79,9 +79,7 @@ class Matrix:
         """
         rules, cuts, large = self.model.rules, self.model.cuts, self.large
         first = [not (large and rule.soft) for rule in rules]
-        return _by_row(
-            rules + cuts, first + [large and "one_way_power" in cut.name for cut in cuts]
-        )
+        return _by_row(rules + cuts, first + [large and cut.first for cut in cuts])
 
 
 def _by_row(rules: list[Rule], marks: list[bool]) -> Bools:

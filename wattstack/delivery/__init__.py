@@ -1,3 +1,3 @@
 """What each asset did on the day, given the plan and what really happened."""
 
-from wattstack.delivery import battery, charges, load, renewable, reserve  # noqa: F401  (they register)
+from wattstack.delivery import battery, black_start, charges, load, network, renewable, reserve  # noqa: F401  (they register)

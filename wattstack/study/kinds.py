@@ -2,10 +2,12 @@
 
 from wattstack.study import (  # noqa: F401
     battery,
+    black_start,
     charges,
     day_ahead,
     imbalance,
     load,
+    network,
     renewable,
     reserve,
     subsidy,
