@@ -3,13 +3,15 @@
 import dagster as dg
 
 from wattstack.assets.binding import Binding
+from wattstack.assets.report import report_asset
+from wattstack.assets.variants import variants_asset
 
 
 def downstream_assets(binding: Binding) -> list[dg.AssetsDefinition]:
     """Those that are part of every run."""
-    return []
+    return [report_asset(binding)]
 
 
 def on_demand_assets(binding: Binding) -> list[dg.AssetsDefinition]:
     """Those that run only when someone asks for them."""
-    return []
+    return [variants_asset(binding)] if binding.study.variants else []

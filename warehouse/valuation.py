@@ -10,7 +10,7 @@ from wattstack.valuation.value import Valuation
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.rows import insert, insert_arrow
 
-_SERIES_TABLES = ("series", "_samples", "_sources", "_warnings")
+_SERIES_TABLES = ("series", "_samples", "_readings", "_sources", "_warnings")
 
 
 def stored_outcome(warehouse: Warehouse, digest: str) -> Outcome | None:

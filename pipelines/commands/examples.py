@@ -2,15 +2,24 @@
 
 from pathlib import Path
 
+from wattstack.engine.comparisons import missing_comparisons, simulating
 from wattstack.engine.home import Home
+from wattstack.engine.report import home_report, write_report
 from wattstack.examples.catalogue import summaries, write_demo, write_example
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.run import run
+from wattstack.study.loader import load_study
 
 
-def demo(home: Path | None) -> None:
-    path = write_demo(Home.at(home).folder("demo"))
-    run(home, path, None, None)
+def demo(home_path: Path | None) -> None:
+    home = Home.at(home_path)
+    study = load_study(path := write_demo(home.folder("demo")))
+    warehouse = home.warehouse(study)
+    with simulating(missing_comparisons(study, warehouse), warehouse, spare=1):
+        run(home_path, path, None, None)
+    # Again, since the run's own report may have come before the last comparison.
+    write_report(study, warehouse, report := home_report(study, home))
+    print(f"\nThe report is {report}")
     screen.say(f"\nThe study is {path}. `wattstack init demo` gives you a copy to change.")
 
 

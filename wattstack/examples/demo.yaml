@@ -18,7 +18,19 @@ connections:
   depot: {parent: park}
 
 assets:
-  bess:    {type: battery, at: depot, power_mw: 2, energy_mwh: 4, soc_min: 0.1, soc_max: 0.9, cycles_per_week: 7}
+  bess:
+    type: battery
+    at: depot
+    power_mw: 2
+    energy_mwh: 4
+    soc_min: 0.1
+    soc_max: 0.9
+    cycles_per_week: 7
+    # The costs are made up too.
+    capex_per_mw: 120000
+    capex_per_mwh: 220000
+    opex_per_mw_year: 9000
+    ageing: {cycle_life: 8000, calendar_life_years: 60}
   roof:    {type: solar, at: depot, capacity_mw: 1.924, profile: sun}
   offices: {type: load, at: park, profile: meter}
 
@@ -26,3 +38,12 @@ markets:
   day_ahead: {price: spot}
   imbalance: {long_price: long, short_price: short}
   fcr:       {price: fcr_price, frequency: hertz}
+
+finance: {discount_rate: 0.07, life_years: 15, baseline: no_battery}
+
+# `wattstack sweep` runs these.
+variants:
+  no_battery: {assets.bess: null, markets.fcr: null}
+  no_reserve: {markets.fcr: null}
+  smaller:    {assets.bess.energy_mwh: 2}
+  bigger:     {assets.bess.energy_mwh: 8}

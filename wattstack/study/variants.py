@@ -1,5 +1,6 @@
 """Changes to a study's settings, by dotted path."""
 
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -33,6 +34,13 @@ def as_written(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [as_written(each) for each in value]
     return value
+
+
+def as_text(value: Any) -> str:
+    """A setting's value as a user would type it."""
+    if value is None or isinstance(value, bool | list | tuple | Mapping):
+        return json.dumps(value, default=str, ensure_ascii=False)
+    return str(value)
 
 
 def value_at(settings: Any, path: str) -> Any:

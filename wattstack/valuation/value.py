@@ -48,7 +48,7 @@ def whole_years(study: Study, outcome: Outcome) -> list[Year]:
 
 def references(study: Study) -> list[Study]:
     """The further studies whose outcomes `value` may ask for."""
-    if study.finance is None:
+    if study.finance is None or len(study.days) < 365:
         return []
     baseline = study.baseline()
     valued = [study, baseline] if baseline else [study]
@@ -83,7 +83,11 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
     except (NotValued, InputError) as reason:
         return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], wear)
     found = measures(flows, finance, study.currency)
-    caveats = [_assumptions(study, finance, chosen, found[0].value), *_omissions(study, baseline)]
+    caveats = [_assumptions(finance, chosen), *_omissions(study, baseline)]
+    if len(whole) > 1 or not yearly:
+        message = f"The NPV on {_named(chosen)} is {round(found[0].value):,} {study.currency}."
+        message += " A year's own `npv` takes that year alone." * bool(yearly)
+        caveats.append(Caveat("npv_basis", PORTFOLIO, message))
     caveats += [Caveat("no_irr", PORTFOLIO, m.note) for m in found if m.kpi == "irr" and m.note]
     if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
         message = (
@@ -161,15 +165,19 @@ def _unused_costs(study: Study) -> Iterator[Caveat]:
             yield Caveat("idle_costs", name, message)
 
 
-def _assumptions(study: Study, finance: FinanceSettings, years: list[Year], npv: float) -> Caveat:
-    named = ", ".join("/".join(map(str, year)) for year in years)
-    gain = f" gain over '{finance.baseline}'" if finance.baseline else " income"
+def _named(years: list[Year]) -> str:
+    listed = ", ".join("/".join(map(str, year)) for year in years)
+    return f"the mean of {listed}" if len(years) > 1 else listed
+
+
+def _assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
+    gain = f"the gain over '{finance.baseline}'" if finance.baseline else "the income"
+    factors = ", times `income_factors`" if finance.income_factors else ""
     return Caveat(
         "income_repeats",
         PORTFOLIO,
-        f"The NPV, {round(npv):,} {study.currency}, assumes that the{' mean' * (len(years) > 1)}"
-        f"{gain} of {named} recurs for {finance.life_years} years"
-        f"{', times `income_factors`' * bool(finance.income_factors)}. It is before tax.",
+        f"The NPV assumes that {gain} in {_named(years)} recurs for {finance.life_years} "
+        f"years{factors}. It is before tax.",
     )
 
 

@@ -1,0 +1,52 @@
+"""The variants asset."""
+
+import dagster as dg
+
+from wattstack.assets.binding import Binding
+from wattstack.engine.sweep import sweep
+from wattstack.engine.sweep_variants import gather
+from wattstack.report.figures import markdown
+
+
+class SweepConfig(dg.Config):
+    """As the options of `wattstack sweep`."""
+
+    best: str | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+
+
+def variants_asset(binding: Binding) -> dg.AssetsDefinition:
+    def materialise(
+        context: dg.AssetExecutionContext, config: SweepConfig
+    ) -> dg.MaterializeResult[None]:
+        if config.workers is not None and (config.scheduler or config.workers < 1):
+            raise dg.Failure("Give at least 1 for `workers`, or a `scheduler`, but not both.")
+        variants = gather(binding.study, None, ())
+        done = sweep(
+            binding.study,
+            binding.warehouse,
+            variants,
+            best=config.best,
+            workers=config.workers,
+            scheduler=config.scheduler,
+            progress=lambda count, total: context.log.info(f"simulations: {count}/{total}"),
+        )
+        if len(done.errors) == len(variants):
+            raise dg.Failure("\n".join(done.errors))
+        for error in done.errors:
+            context.log.warning(error)
+        metadata = {
+            "verdict": " ".join(done.remarks),
+            "failed": len(done.errors),
+            "variants": dg.MetadataValue.md(markdown(done.summary)),
+            "caveats": "\n".join(done.caveats),
+        }
+        return dg.MaterializeResult(metadata=metadata)
+
+    asset: dg.AssetsDefinition = binding.asset(
+        binding.key("variants"),
+        description="The study and its variants, a row each. It leaves the study's days alone.",
+        deps=[binding.series_key(name) for name in binding.study.series],
+    )(materialise)
+    return asset

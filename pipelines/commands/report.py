@@ -1,0 +1,42 @@
+"""`wattstack report`."""
+
+import sys
+from pathlib import Path
+
+from wattstack.engine.comparisons import missing_comparisons, simulating
+from wattstack.engine.home import Home, slug
+from wattstack.engine.inputs import load_inputs
+from wattstack.engine.report import report_html, write_report
+from wattstack.engine.summary import summarise
+from wattstack.pipelines.commands import screen
+from wattstack.report.files import require_folder
+from wattstack.study.errors import InputError
+from wattstack.study.loader import load_study
+
+
+def report(home: Path | None, path: Path, output: str | None) -> None:
+    study = load_study(path)
+    file = Path(output or f"{slug(study.name)}.html")
+    if output != "-":
+        if file.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{file}: end the name in .html; or give - for standard output.")
+        require_folder(file)
+    warehouse = Home.at(home).results(study)
+    load_inputs(study, warehouse)
+    left_out = summarise(study, warehouse).to_do
+    if len(left_out) == len(study.days):
+        raise InputError(f"'{study.name}' has no settled, fresh day. Run `wattstack run {path}`.")
+    if left_out:
+        screen.say(f"Warning: {len(left_out)} days are stale or not settled, and are left out.")
+    # Simulations cover the whole period, so they say nothing of a part of it.
+    if not (study.end and left_out) and (missing := missing_comparisons(study, warehouse)):
+        screen.say(f"Simulating {len(missing)} more, to measure what the batteries add.")
+        with simulating(missing, warehouse) as failures:
+            pass
+        for failure in failures:
+            screen.say(f"Warning: a study to compare with cannot run. {failure}")
+    if output == "-":
+        sys.stdout.buffer.write(report_html(study, warehouse).encode())
+    else:
+        write_report(study, warehouse, file)
+        print(file)

@@ -1,0 +1,74 @@
+"""Reads a study's results for its report."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from wattstack.engine.comparisons import stored_comparison
+from wattstack.engine.home import Home, slug
+from wattstack.engine.inputs import current_basis
+from wattstack.engine.jobs import Jobs
+from wattstack.engine.summary import summarise
+from wattstack.engine.sweep import stored_sweep
+from wattstack.report.contents import Contents
+from wattstack.report.files import write_whole
+from wattstack.report.page import render
+from wattstack.study.model import Study
+from wattstack.study.parts import Caveat
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.tables import read_frame, table_query
+
+_COUNTED = "(SELECT day FROM days WHERE status = 'settled' AND NOT stale)"
+_TIME = "epoch_us(time) AS time"
+_QUERIES = {
+    "ledger": f"""SELECT strftime(day, '%Y-%m') AS month, market, scope, exact_sum(amount) AS amount
+                  FROM ledger JOIN {_COUNTED} USING (day) GROUP BY ALL ORDER BY ALL""",
+    "deliveries": f"""SELECT {_TIME}, day, asset, power_mw, soc_mwh, discharged_mwh, curtailed_mwh
+                      FROM deliveries JOIN {_COUNTED} USING (day)""",
+    "flows": f"SELECT {_TIME}, day, connection, power_mw FROM flows JOIN {_COUNTED} USING (day)",
+    "limits": f"""SELECT scope, name, min(value) AS least_mw, max(value) AS most_mw
+                  FROM _setpoints JOIN {_COUNTED} USING (day)
+                  WHERE name IN ('import_mw', 'export_mw') AND isfinite(value) GROUP BY ALL""",
+    "bids": f"SELECT {_TIME}, market, mw FROM bids JOIN {_COUNTED} USING (day) ORDER BY 1",
+    "series": f"SELECT {_TIME}, name, value FROM series",
+    "scenarios": f"""SELECT {_TIME}, day, name, min(value) AS low, max(value) AS high,
+                            sum(value * weight) AS mean
+                     FROM scenarios WHERE day IN (
+                         SELECT first(day ORDER BY abs(dayofmonth(day) - 15), day) FROM {_COUNTED}
+                         GROUP BY date_trunc('month', day)
+                     ) GROUP BY ALL ORDER BY day, name, 1""",
+    **{name: table_query(name) for name in ("kpis", "valuation", "cash_flows")},
+}
+
+
+def report_html(study: Study, warehouse: Warehouse) -> str:
+    """Of the stored days that still hold, with the comparisons that are stored."""
+    with warehouse.exclusive_work():
+        if warehouse.note("kpis_basis") != current_basis(study, warehouse):
+            summarise(study, warehouse)
+        with warehouse.transaction():
+            frames = {name: read_frame(warehouse, query) for name, query in _QUERIES.items()}
+            caveats = read_frame(warehouse, table_query("caveats"))
+            units = dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
+            outcome, jobs = _outcome(frames["kpis"], caveats), Jobs(warehouse)
+            comparison, sweep = stored_comparison(study, outcome, jobs), stored_sweep(study, jobs)
+    return render(Contents(study, outcome, comparison, sweep, units=units, **frames))
+
+
+def _outcome(kpis: pd.DataFrame, caveats: pd.DataFrame) -> Outcome:
+    return Outcome(
+        [Kpi(*row) for row in kpis.itertuples(index=False)],
+        [Caveat(*row) for row in caveats.itertuples(index=False)],
+        {},
+    )
+
+
+def write_report(study: Study, warehouse: Warehouse, path: Path) -> None:
+    html = report_html(study, warehouse).encode()
+    write_whole(path, lambda file: file.write(html))
+
+
+def home_report(study: Study, home: Home) -> Path:
+    """Where every run leaves the report."""
+    return home.folder("reports") / f"{slug(study.name)}.html"

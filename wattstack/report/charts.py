@@ -1,0 +1,196 @@
+"""The numbers behind the report's charts, which report.js draws."""
+
+import base64
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wattstack.report.contents import Contents
+from wattstack.study.arrays import Floats
+from wattstack.study.battery import Battery
+from wattstack.study.parts import PORTFOLIO
+from wattstack.study.renewable import Renewable
+from wattstack.study.roles import Dimension
+
+MOST_LINES = 7
+"""In one panel. Beyond it assets are added up by type, which also bounds the file's size."""
+_CURVE_POINTS = 400
+_MISSING = -(2**31)
+
+
+def chart_data(contents: Contents) -> dict[str, Any]:
+    own = contents.flows[contents.flows["connection"] == PORTFOLIO].set_index("time").sort_index()
+    return {
+        "currency": contents.study.currency,
+        "stepMinutes": contents.study.step_minutes,
+        "months": _months(contents, own),
+        "steps": _steps(contents, own),
+        "durations": list(_durations(contents)),
+        "curtailment": _curtailment(contents),
+        "cycles": _cycles(contents),
+        "fans": list(_fans(contents)),
+        "cashFlows": contents.cash_flows.to_dict("list"),
+        "sweep": contents.sweep,
+    }
+
+
+def _listed(values: "pd.Series[float] | Floats") -> list[float | None]:
+    return [None if np.isnan(value) else float(value) for value in np.round(values, 4)]
+
+
+def _lines(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{"name": name, "values": _listed(table[name])} for name in table]
+
+
+def _packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
+    """Whole numbers with their bytes regrouped by significance, which deflate far better."""
+    numbers = np.asarray(values, dtype=float)
+    while np.abs(np.nan_to_num(numbers)).max() * 10.0**decimals >= -_MISSING - 1:
+        decimals -= 1
+    whole = np.nan_to_num(np.round(numbers * 10.0**decimals), nan=_MISSING).astype("<i4")
+    planes = whole.view(np.uint8).reshape(-1, 4).T.tobytes()
+    return {"decimals": decimals, "bytes": base64.b64encode(zlib.compress(planes, 4)).decode()}
+
+
+def _by_asset(contents: Contents, names: list[str], column: str, index: str) -> pd.DataFrame:
+    rows, assets = (
+        contents.deliveries[contents.deliveries["asset"].isin(names)],
+        contents.study.assets,
+    )
+    labels = {n: f"all {assets[n].type}" if len(assets) > MOST_LINES else n for n in names}
+    table = rows.groupby([index, rows["asset"].map(labels)])[column].sum().unstack()
+    return table.reindex(columns=list(dict.fromkeys(labels.values())))
+
+
+def _months(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
+    days = own["day"].drop_duplicates()
+    counts = days.groupby(days.dt.to_period("M")).size()
+    table = contents.ledger.groupby(["month", "market"])["amount"].sum().unstack()
+    table = table.reindex(index=counts.index.astype(str), columns=[*contents.study.settled_markets])
+    labels = [
+        f"{month:%b %Y}" + (f" ({count} d)" if count < month.days_in_month else "")
+        for month, count in zip(pd.PeriodIndex(counts.index).to_timestamp(), counts, strict=True)
+    ]
+    return {"labels": labels, "lines": _lines(table.fillna(0))}
+
+
+def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
+    study, time = contents.study, own.index
+    utc = pd.to_datetime(time, unit="us", utc=True)
+    offset = utc.tz_convert(study.timezone).tz_localize(None) - utc.tz_localize(None)
+    priced = (given.value for given in study.inputs if given.section == "markets")
+    named = list(dict.fromkeys(name for name in priced if isinstance(name, str)))
+    bids = contents.bids.pivot(index="time", columns="market", values="mw")
+
+    def prices(unit: str) -> pd.DataFrame:
+        names = [name for name in named if contents.units[name] == unit]
+        rows = contents.series[contents.series["name"].isin(names)]
+        return rows.pivot(index="time", columns="name", values="value").reindex(columns=names)
+
+    panels = [
+        ("prices", "Price", f"{study.currency}/MWh", 2, prices(Dimension.ENERGY_PRICE.value)),
+        (
+            "fees",
+            "Reserve price",
+            f"{study.currency}/MW/h",
+            2,
+            prices(Dimension.RESERVE_PRICE.value),
+        ),
+        ("power", "Power", "MW", 4, _by_asset(contents, [*study.assets], "power_mw", "time")),
+        (
+            "soc",
+            "Stored",
+            "MWh",
+            4,
+            _by_asset(contents, [*study.parts_of(Battery)], "soc_mwh", "time"),
+        ),
+        ("bids", "Bids", "MW", 4, bids.reindex(time).ffill()),
+    ]
+    batteries = contents.deliveries[contents.deliveries["asset"].isin(study.parts_of(Battery))]
+    heat = {"The portfolio's net power": own["power_mw"]}
+    if len(batteries):
+        heat = {"The batteries' power": batteries.groupby("time")["power_mw"].sum(), **heat}
+    return {
+        "minute": _packed(time.to_numpy() / 60e6, 0),
+        "offset": _packed(offset.total_seconds().to_numpy() / 60, 0),
+        "day": _packed(own["day"].to_numpy().astype("M8[D]").astype(float), 0),
+        "heat": [{"name": name, **_packed(mw, 4)} for name, mw in heat.items()],
+        "panels": [
+            {
+                "id": key,
+                "title": title
+                if len(table.columns) <= MOST_LINES
+                else f"{title}, first {MOST_LINES}",
+                "unit": unit,
+                "lines": [
+                    {"name": name, **_packed(table[name].reindex(time), decimals)}
+                    for name in table.columns[:MOST_LINES]
+                ],
+            }
+            for key, title, unit, decimals, table in panels
+            if len(table.columns)
+        ],
+    }
+
+
+def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
+    flows, step_hours = contents.flows.groupby("connection"), contents.study.step_minutes / 60
+    for name in contents.study.connections or [PORTFOLIO]:
+        mw = np.sort(flows.get_group(name)["power_mw"].to_numpy())[::-1]
+        # Closer together at the ends, where the peaks are.
+        shares = (1 - np.cos(np.linspace(0, np.pi, _CURVE_POINTS))) / 2
+        kept = np.unique(np.round(shares * (len(mw) - 1)).astype(int))
+        limits = []
+        for _, key, least_mw, most_mw in contents.limits[
+            contents.limits["scope"] == name
+        ].to_numpy():
+            way, sign = ("export", 1) if key == "export_mw" else ("import", -1)
+            ends = (
+                {"tightest ": least_mw, "widest ": most_mw} if least_mw < most_mw else {"": most_mw}
+            )
+            limits += [{"name": f"{end}{way} limit", "mw": sign * v} for end, v in ends.items()]
+        hours = _listed((kept + 0.5) * step_hours)
+        yield {"name": name, "hours": hours, "mw": _listed(mw[kept]), "limits": limits}
+
+
+def _curtailment(contents: Contents) -> list[dict[str, Any]]:
+    if not (names := list(contents.study.parts_of(Renewable))):
+        return []
+    daily = _by_asset(contents, names, "curtailed_mwh", "day")
+    return _lines(daily.groupby(pd.DatetimeIndex(daily.index).to_period("M")).sum())
+
+
+def _cycles(contents: Contents) -> dict[str, Any] | None:
+    if not (batteries := contents.study.parts_of(Battery)):
+        return None
+    daily = _by_asset(contents, list(batteries), "discharged_mwh", "day")
+    weekly = daily.groupby(pd.DatetimeIndex(daily.index).to_period("W").start_time).sum()
+    all_mwh = sum(battery.energy_mwh for battery in batteries.values())
+    sizes_mwh = [batteries[name].energy_mwh if name in batteries else all_mwh for name in weekly]
+    limits = {battery.cycles_per_week for battery in batteries.values()}
+    return {
+        "weeks": [f"{monday:%Y-%m-%d}" for monday in weekly.index],
+        "lines": _lines(weekly / np.array(sizes_mwh)),
+        "limit": limits.pop() if len(limits) == 1 else None,
+    }
+
+
+def _fans(contents: Contents) -> Iterator[dict[str, Any]]:
+    study = contents.study
+    series = contents.series[contents.series["time"].isin(contents.scenarios["time"].unique())]
+    rows = contents.scenarios.merge(series, how="left", on=["time", "name"])
+    priced = {g.value for g in study.inputs if g.section == "markets" and isinstance(g.value, str)}
+    order = dict.fromkeys([*(name for name in study.series if name in priced), *study.series])
+    for name in [name for name in order if name in study.uncertain_series][: 2 * MOST_LINES]:
+        days = []
+        for day, own in rows[rows["name"] == name].groupby("day"):
+            own = own.head(study.calendar.steps(pd.Timestamp(str(day)).date()).count)
+            paths = {key: _listed(own[key]) for key in ("low", "high", "mean", "value")}
+            days.append({"day": str(day)[:10], **paths})
+        unit = contents.units[name]
+        unit = f"{study.currency} {unit}" if unit.startswith("per M") else unit
+        if days:
+            yield {"name": name, "unit": unit, "days": days}

@@ -1,0 +1,70 @@
+"""A sweep's rows as a table: in full, and as a few columns of text."""
+
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+from pydantic import BaseModel
+
+from wattstack.report.figures import figure
+from wattstack.study.variants import as_text, value_at
+from wattstack.valuation.ranking import Row, Verdict
+
+_FIRST = (
+    "income",
+    "npv",
+    "irr",
+    "payback_years",
+    "cycles",
+    "curtailed_mwh",
+    "overload_mwh",
+    "days",
+)
+
+
+def full_table(rows: list[Row], verdict: Verdict) -> pa.Table:
+    columns = {"variant": pa.array([row.name for row in rows])}
+    named = dict.fromkeys(("income", *(name for row in rows for name in row.figures)))
+    for path in dict.fromkeys(path for row in rows for path in row.changes):
+        # Only a wrong path can have the name of another column.
+        if path not in ("variant", *named, "best", "error", "caveats"):
+            columns[path] = _settings([_setting(row, path) for row in rows])
+    for name in sorted(named, key=lambda n: (_FIRST.index(n) if n in _FIRST else 99, "." in n, n)):
+        values = [row.figures.get(name) for row in rows]
+        columns[name] = pa.array(values, pa.float64(), from_pandas=True)
+    columns["best"] = pa.array([row.name == verdict.best for row in rows])
+    columns["error"] = pa.array([row.error for row in rows], pa.string())
+    columns["caveats"] = pa.array([" ".join(c.message for c in row.caveats) for row in rows])
+    return pa.table(columns)
+
+
+def _setting(row: Row, path: str) -> Any:
+    """The value that the variant ran with, whether it changed it or not."""
+    if row.changes.get(path) is not None or row.study is None:
+        return row.changes.get(path)
+    try:
+        value = value_at(row.study, path)
+    except LookupError:
+        return None
+    return "kept" if isinstance(value, BaseModel | dict | tuple) else value
+
+
+def _settings(values: list[Any]) -> pa.Array:
+    if all(value is None or type(value) in (int, float) for value in values):
+        return pa.array([None if value is None else float(value) for value in values], pa.float64())
+    return pa.array([None if value is None else as_text(value) for value in values], pa.string())
+
+
+def short_table(rows: list[Row], verdict: Verdict) -> pd.DataFrame:
+    units = {name: unit for row in rows for name, unit in row.units.items()}
+    table = {"variant": [row.name for row in rows]}
+    for name in dict.fromkeys((*_FIRST, verdict.kpi)):
+        if unit := units.get(name):
+            title = name if unit == "share" or unit.lower() in name else f"{name} ({unit})"
+            table[title] = [
+                figure(row.figures[name], unit) if name in row.figures else "" for row in rows
+            ]
+    table["result"] = [
+        "failed" if row.error else "best" if row.name == verdict.best else "" for row in rows
+    ]
+    return pd.DataFrame(table)

@@ -1,0 +1,170 @@
+"""The report's headline and tables, as text."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from wattstack.report.contents import Contents
+from wattstack.report.figures import figure
+from wattstack.study.model import Study
+from wattstack.study.variants import as_text
+
+Totals = Mapping[tuple[str, str], float]
+
+_MEASURES = {
+    "npv": "NPV",
+    "irr": "IRR",
+    "payback_years": "Payback",
+    "capex": "Capex",
+    "break_even_capex": "Break-even capex",
+    "lcoe": "Cost of energy",
+}
+_METERED = {
+    "imported_mwh": "Imported (MWh)",
+    "exported_mwh": "Exported (MWh)",
+    "peak_import_mw": "Peak import (MW)",
+    "peak_export_mw": "Peak export (MW)",
+    "hours_at_limit": "At a limit (h)",
+    "overload_mwh": "Overload (MWh)",
+}
+_BEHIND = {
+    "produced_mwh": "Produced (MWh)",
+    "curtailed_mwh": "Curtailed (MWh)",
+    "consumed_mwh": "Consumed (MWh)",
+    "charged_mwh": "Charged (MWh)",
+    "discharged_mwh": "Discharged (MWh)",
+}
+
+
+class Tile(NamedTuple):
+    key: str
+    title: str
+    text: str
+    unit: str = ""
+    note: str = ""
+
+
+def whole(value: float) -> str:
+    """Money, with cents only where they matter."""
+    decimals = 2 if 0 < abs(round(value, 2)) < 100 else 0
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Tile:
+    if math.isnan(value):
+        return Tile(key, title, "none", note=note)
+    if unit in ("share", "years"):
+        text = f"{value:.1%}" if unit == "share" else f"{value:.1f}"
+        return Tile(key, title, text.replace("-", "−"), unit.replace("share", ""), note)
+    return Tile(key, title, whole(value), unit, note)
+
+
+def measures(contents: Contents) -> list[Tile]:
+    return [
+        _amount(kpi, _MEASURES[kpi], value, unit, note)
+        for kpi, value, unit, note in contents.valuation.itertuples(index=False)
+    ]
+
+
+def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
+    study, compared, currency = contents.study, contents.comparison, contents.study.currency
+    days = f"{totals['portfolio', 'days']:,.0f} days"
+    note = f"Net of energy bought, over {days}."
+    yield _amount("income", "Income", totals["portfolio", "income"], currency, note)
+
+    title = "What the batteries add"
+    if compared.added is None:
+        yield Tile("added", title, "n/a", note=compared.missing)
+    else:
+        note = f"Against the same {days} without them."
+        if compared.overload_avoided_mwh > 1e-3:
+            note += f" They also avoid {compared.overload_avoided_mwh:,.3f} MWh of overload."
+        yield _amount("added", title, compared.added, currency, note)
+
+    title, share = "Share of perfect foresight", compared.share_of_perfect
+    if share is None:
+        yield Tile("share", title, "n/a", note=compared.missing or "Even then they add nothing.")
+    else:
+        note = (
+            f"Knowing the future, they add {whole(compared.added_with_foresight or 0)} {currency}."
+        )
+        yield _amount("share", title, share, "share", note)
+
+    found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
+    if finance and found:
+        what = f"Over ‘{finance.baseline}’" if finance.baseline else "Whole portfolio"
+        note = f"{what}, {finance.life_years} years at {finance.discount_rate * 100:g}%."
+        yield found["npv"]._replace(note=f"{note} IRR: {found['irr'].text}.")
+    else:
+        note = "See the caveats." if finance else "The study gives no `finance`."
+        yield Tile("npv", "NPV", "n/a", note=note)
+
+
+def market_bars(study: Study, totals: Totals) -> list[dict[str, Any]]:
+    """Each market's income, and its bar as percentages of the width."""
+    incomes = {name: totals.get((name, "income"), 0.0) for name in study.settled_markets}
+    low, high = min(0, *incomes.values()), max(0, *incomes.values())
+    scale = 100 / (high - low or 1)
+    return [
+        {
+            "name": name,
+            "text": whole(income),
+            "left": (min(income, 0) - low) * scale,
+            "width": abs(income) * scale,
+            "zero": -low * scale,
+        }
+        for name, income in incomes.items()
+    ]
+
+
+def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
+    """A row per connection, with everything behind it."""
+    study, rows = contents.study, []
+    booked = contents.ledger.groupby("scope")["amount"].sum()
+    for name in study.connections:
+        behind = study.tree.assets_behind(name)
+        row = {"Site": name, "Assets": ", ".join(behind)}
+        for kpi, title in _METERED.items():
+            row[title] = figure(totals.get((name, kpi), 0), "MW" if kpi.endswith("_mw") else "")
+        for kpi, title in _BEHIND.items():
+            if totals.get("portfolio", kpi):
+                row[title] = figure(sum(totals.get((asset, kpi), 0) for asset in behind), "")
+        within = [own for own in study.connections if name in study.tree.upwards(own)]
+        if booked.index.isin([*study.connections, *study.assets]).any():
+            amount = booked[booked.index.isin([*within, *behind])].sum()
+            row[f"Booked here ({study.currency})"] = whole(amount)
+        rows.append(row)
+    table = pd.DataFrame(rows)
+    return table.set_index("Site").T.reset_index(names="Site") if 0 < len(rows) <= 4 else table
+
+
+def cash_flows(contents: Contents) -> pd.DataFrame:
+    flows = contents.cash_flows
+    kept = [name for name in flows.columns[1:] if flows[name].any() or name == "cash_flow"]
+    columns = {name.replace("_", " ").capitalize(): flows[name].map(whole) for name in kept}
+    return pd.DataFrame({"Year": flows["year"].astype(str), **columns})
+
+
+def assumptions(study: Study) -> pd.DataFrame:
+    """The settings as given. Files and sources are left out: they are the author's own affair."""
+    written, rows = study.written, []
+
+    def listed(block: Any) -> str:
+        return ", ".join(
+            f"{key}: ({listed(value)})" if isinstance(value, dict) else f"{key}: {as_text(value)}"
+            for key, value in (block or {}).items()
+        )
+
+    for section in ("connections", "assets", "markets"):
+        rows += [(name, listed(part)) for name, part in (written.get(section) or {}).items()]
+    methods = {
+        "scenarios": {"method": study.scenarios.method},
+        "plan": {"method": study.plan.method, "look_ahead_hours": study.plan.look_ahead_hours},
+        "delivery": {"policy": study.delivery.policy},
+    }
+    rows += [(key, listed(own | (written.get(key) or {}))) for key, own in methods.items()]
+    if study.finance:
+        rows.append(("finance", listed(written["finance"])))
+    return pd.DataFrame(rows, columns=["Part", "Settings"])

@@ -1,0 +1,52 @@
+"""What the batteries add, and how near that comes to perfect foresight."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wattstack.study.battery import Battery
+from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.references import with_perfect_foresight, without_batteries
+
+
+@dataclass(frozen=True)
+class Comparison:
+    added: float | None = None
+    added_with_foresight: float | None = None
+    overload_avoided_mwh: float = 0.0
+    missing: str = ""
+    """Why there are no figures."""
+
+    @property
+    def share_of_perfect(self) -> float | None:
+        if self.added is None or not self.added_with_foresight or self.added_with_foresight < 0.005:
+            return None
+        return self.added / self.added_with_foresight
+
+
+def compared_studies(study: Study) -> dict[str, Study]:
+    """Foresight also helps sun, wind and load. The third study keeps that out of the share."""
+    if not study.parts_of(Battery):
+        return {}
+    bare = without_batteries(study)
+    if study.scenarios.method == "perfect":
+        return {"bare": bare}
+    studies = {"bare": bare, "perfect": with_perfect_foresight(study)}
+    if bare.uncertain_series:
+        studies["perfect_bare"] = with_perfect_foresight(bare)
+    return studies
+
+
+def compare(own: Outcome, others: Mapping[str, Outcome]) -> Comparison:
+    """`others` are the outcomes of `compared_studies`."""
+    if not others:
+        return Comparison(missing="The study has no battery.")
+    if any(other.by_year("days") != own.by_year("days") for other in others.values()):
+        return Comparison(missing="The studies to compare with settle other days than this one.")
+    bare = others["bare"]
+    perfect, perfect_bare = others.get("perfect", own), others.get("perfect_bare", bare)
+    return Comparison(
+        own.total("income") - bare.total("income"),
+        perfect.total("income") - perfect_bare.total("income"),
+        bare.total("overload_mwh") - own.total("overload_mwh"),
+    )

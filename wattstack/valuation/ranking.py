@@ -1,0 +1,111 @@
+"""A sweep's rows, and which of them is best."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from wattstack.study.errors import InputError, suggest
+from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.study.variants import Changes
+from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.value import Valuation
+
+_MORE_IS_BETTER = ("income", "npv", "irr", "break_even_capex", "produced_mwh", "exported_mwh")
+_SAME_MWH = 1e-6
+
+
+@dataclass
+class Row:
+    name: str
+    changes: Changes
+    study: Study | None = None
+    error: str | None = None
+    figures: dict[str, float] = field(default_factory=dict)
+    """Over the whole period. The portfolio's by their names, and others' as `scope.kpi`."""
+    units: dict[str, str] = field(default_factory=dict)
+    caveats: list[Caveat] = field(default_factory=list)
+    baseline: str | None = None
+    """A digest of what its NPV is measured against."""
+
+    def fill(self, outcome: Outcome, valuation: Valuation, currency: str) -> None:
+        own = [row for row in valuation.kpis if row.scope != PORTFOLIO]
+        whole = Outcome([*outcome.kpis, *own], [], {})
+        units = {(row.scope, row.kpi): row.unit for row in whole.kpis}
+        for (scope, kpi), value in whole.over_period(currency).items():
+            column = kpi if scope == PORTFOLIO else f"{scope}.{kpi}"
+            self.figures[column], self.units[column] = value, units[scope, kpi]
+        for measure in valuation.measures:
+            self.figures[measure.kpi], self.units[measure.kpi] = measure.value, measure.unit
+        self.caveats = sorted([*outcome.caveats, *valuation.caveats])
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kpi: str
+    best: str | None
+    remarks: list[str]
+    """The answer first, and then what qualifies it."""
+
+
+def rank(rows: list[Row], choice: str | None) -> Verdict:
+    """`choice` is a column, with `max:` or `min:` before it to set the direction."""
+    done = [row for row in rows if row.error is None]
+    if not done:
+        return Verdict("income", None, ["No variant could be run."])
+    columns = dict.fromkeys(column for row in done for column in row.figures)
+    kpi = choice or ("npv" if "npv" in columns else "income")
+    highest = kpi.rpartition(".")[2] in _MORE_IS_BETTER
+    if kpi.startswith(("max:", "min:")):
+        highest, kpi = kpi.startswith("max:"), kpi[4:]
+    if choice and kpi not in columns:
+        raise InputError(f"--best: no variant has a '{kpi}'. {suggest(kpi, columns)}")
+    least_mwh = min(row.figures.get("overload_mwh", 0) for row in done)
+    over = [row for row in done if row.figures.get("overload_mwh", 0) > least_mwh + _SAME_MWH]
+    blank = [row for row in done if math.isnan(row.figures.get(kpi, math.nan))]
+    out = {row.name for row in (*over, *blank)}
+    able = [row for row in done if row.name not in out]
+    best = (max if highest else min)(able, key=lambda row: row.figures[kpi], default=None)
+    remarks = [
+        f"Best: '{best.name}', with the {'highest' if highest else 'lowest'} {kpi}."
+        if best
+        else f"No variant can be named best by {kpi}."
+    ]
+    for listed, why in (
+        (over, "more overload than the least"),
+        (blank, f"no {kpi}"),
+        ([row for row in rows if row.error], "an error"),
+    ):
+        if listed:
+            remarks.append(f"Left out, for {why}: {_names(listed)}.")
+    if len({row.figures.get("days") for row in done}) > 1:
+        remarks.append("The variants cover different numbers of days: see `days`.")
+    if len({row.baseline for row in done if "npv" in row.figures}) > 1:
+        remarks.append(
+            "The baseline changes with the variants, so each NPV is a gain over its own baseline. "
+            "To compare whole portfolios, remove `finance.baseline`."
+        )
+    if best and _sees_future(best) and not all(map(_sees_future, done)):
+        remarks.append(f"'{best.name}' reads the future, and others do not.")
+    return Verdict(kpi, best.name if best else None, remarks)
+
+
+def caveat_lines(rows: list[Row]) -> list[str]:
+    """Each message once, with the variants that it holds for unless that is all of them."""
+    done, holders = [row for row in rows if row.error is None], defaultdict(list)
+    for row in done:
+        for message in dict.fromkeys(caveat.message for caveat in row.caveats):
+            holders[message].append(row)
+    return [
+        message if len(own) == len(done) else f"{_names(own)}: {message}"
+        for message, own in sorted(holders.items(), key=lambda item: -len(item[1]))
+    ]
+
+
+def _sees_future(row: Row) -> bool:
+    return bool(row.study and row.study.scenarios.sees_future)
+
+
+def _names(rows: list[Row]) -> str:
+    more = f" and {len(rows) - 6} more" if len(rows) > 6 else ""
+    return ", ".join(f"'{row.name}'" for row in rows[:6]) + more
