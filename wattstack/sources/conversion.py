@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wattstack.sources.reading import Reading
 from wattstack.sources.samples import Samples
 from wattstack.study.arrays import Floats
 from wattstack.study.calendar import HOUR_US
@@ -13,9 +14,10 @@ from wattstack.study.roles import Dimension
 from wattstack.study.units import Unit, parse_unit
 
 
-def settle_unit(study: Study, name: str, samples: Samples) -> Unit:
+def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
     """The study's `unit`, else the source's own, else what the series' use implies."""
     stated, uses = study.series[name].unit, study.uses_of(name)
+    samples = reading.samples
     unit = parse_unit(stated) if stated else samples.unit
     if unit is None:
         if needy := [use for use in uses if use.role.needs_unit]:
@@ -26,7 +28,8 @@ def settle_unit(study: Study, name: str, samples: Samples) -> Unit:
         dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
         unit = Unit(dimension.value, dimension)
     for use in uses:
-        if unit.dimension not in use.role.dimensions:
+        takes_anything = len(use.role.dimensions) > 2
+        if unit.dimension not in use.role.dimensions or (unit.foreign and not takes_anything):
             raise InputError(
                 f"it is in {unit.text}, but {'.'.join(use.path)} needs "
                 f"{' or '.join(use.role.dimensions)}. Choose another `column`, or set `unit` "
@@ -37,13 +40,29 @@ def settle_unit(study: Study, name: str, samples: Samples) -> Unit:
             f"it is in {unit.text}, but the study's currency is {study.currency}. Set "
             f"`currency: {unit.currency}`, or convert the series with `scale` and `unit`."
         )
-    other = samples.forecast_unit
-    if other and samples.unit and replace(other, text="") != replace(samples.unit, text=""):
+    is_converted = stated and study.series[name].scale != 1
+    if reading.currency not in (None, study.currency) and not is_converted:
         raise InputError(
-            f"the values are in {samples.unit.text}, but the forecast is in {other.text}. "
+            f"the source is in {reading.currency}, but the study's currency is {study.currency}. "
+            f"Set `currency: {reading.currency}`, or convert the series with `scale` and `unit`."
+        )
+    other = reading.forecast.unit if reading.forecast else None
+    if other and not other.same_as(samples.unit or unit):
+        raise InputError(
+            f"the values are in {(samples.unit or unit).text}, but the forecast is in {other.text}. "
             "Choose a `column` and a `forecast_column` in the same unit."
         )
     return unit
+
+
+def overruled_unit(study: Study, name: str, samples: Samples, unit: Unit) -> list[str]:
+    """A warning if `unit` contradicts the source, with no `scale` to account for it."""
+    own = samples.unit
+    if own is None or study.series[name].scale != 1:
+        return []
+    if replace(own, currency=None).same_as(replace(unit, currency=None)):
+        return []
+    return [f"the source says {own.text}, but it is read as {unit.text}, as `unit` says."]
 
 
 def to_stored_unit(values: Floats, unit: Unit, hours: Floats) -> Floats:
@@ -52,9 +71,9 @@ def to_stored_unit(values: Floats, unit: Unit, hours: Floats) -> Floats:
     return values / hours if unit.per_interval else values
 
 
-def converted(study: Study, name: str, samples: Samples, unit: Unit, values: Floats) -> Floats:
-    """One column of the samples: scaled, clipped, and in the stored unit."""
-    settings = study.series[name]
+def converted(study: Study, name: str, samples: Samples, unit: Unit) -> Floats:
+    """The values: scaled, clipped, and in the stored unit."""
+    settings, values = study.series[name], samples.value
     values = values if settings.scale == 1 else values * settings.scale
     if settings.clip and settings.clip != (None, None):
         values = np.clip(values, *settings.clip)

@@ -8,12 +8,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from wattstack.sources.conversion import converted, settle_unit, to_stored_unit
+from wattstack.sources.conversion import converted, overruled_unit, settle_unit, to_stored_unit
+from wattstack.sources.doubts import doubts_of_samples, doubts_of_use
 from wattstack.sources.files import find_files
 from wattstack.sources.gaps import fill_gaps
 from wattstack.sources.grid import Overlaps
+from wattstack.sources.reading import Reading, read_series
 from wattstack.sources.samples import Samples
-from wattstack.sources.tidy import read_samples
 from wattstack.study.arrays import Bools, Floats, Ints, carry_forward
 from wattstack.study.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.study.consistency import out_of_range
@@ -25,7 +26,7 @@ from wattstack.study.units import Unit
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _USABLE, _WHOLE = 0.5, 0.99
-_STEPS_AT_ONCE = 4096
+_STEPS_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
@@ -80,16 +81,21 @@ def source_digest(study: Study, name: str) -> str:
 
 def ingest(study: Study, name: str) -> Ingested:
     """The series from the first day of history to the study's end. Raises InputError."""
-    samples = read_samples(study.series[name], study.origin.folder, study.timezone)
-    unit = settle_unit(study, name, samples)
-    steps, roles = _span(study, samples), [use.role for use in study.uses_of(name)]
-    source = converted(study, name, samples, unit, samples.value)
+    reading = _read(study, name)
+    samples, unit = reading.samples, settle_unit(study, name, reading)
+    steps, roles = _span(study, reading), [use.role for use in study.uses_of(name)]
+    source = converted(study, name, samples, unit)
     value, covered, last_row = _on_steps(samples, source, steps)
     value[covered < _USABLE] = np.nan
     forecast = np.full(steps.count, np.nan)
-    if samples.forecast is not None:
-        predicted = converted(study, name, samples, unit, samples.forecast)
-        forecast = _on_steps(samples, predicted, steps)[0]
+    if (predicted := reading.forecast) is not None:
+        forecast = _on_steps(predicted, converted(study, name, predicted, unit), steps)[0]
+    warnings = (
+        *reading.warnings,
+        *overruled_unit(study, name, samples, unit),
+        *doubts_of_samples(samples, unit),
+        *doubts_of_use(study, name, unit, steps, value),
+    )
     end_us = np.where(last_row < 0, steps.time_us, samples.end_us[last_row])
     minutes = np.where(last_row < 0, np.nan, (end_us - samples.start_us[last_row]) / MINUTE_US)
     minutes = carry_forward(carry_forward(minutes)[::-1])[::-1]
@@ -103,22 +109,34 @@ def ingest(study: Study, name: str) -> Ingested:
     _check_range(study, name, steps.time_us[period], value[period])
     fine = None
     if any(role.sampled for role in roles):
-        fine = Samples(samples.start_us, samples.end_us, source, None, unit)
+        fine = Samples(samples.start_us, samples.end_us, source, unit)
         stop_us = steps.time_us[0] + period.stop * steps.calendar.step_us
         rows = slice(
             *samples.start_us.searchsorted([steps.calendar.start_us(study.start), stop_us])
         )
         _check_range(study, name, samples.start_us[rows], source[rows])
-    return Ingested(series, steps, fine)
+    return Ingested(series, steps, fine, tuple(dict.fromkeys(warnings)))
 
 
-def _span(study: Study, samples: Samples) -> Steps:
+def _wanted_us(study: Study) -> tuple[int, int]:
+    """From the first day of history to the last that could be stored."""
+    first = study.start - study.scenarios.history_days * ONE_DAY
+    stop = study.end + 2 * ONE_DAY if study.end else study.last_day + 366 * ONE_DAY
+    return study.calendar.start_us(first), study.calendar.start_us(stop)
+
+
+def _read(study: Study, name: str) -> Reading:
+    settings = study.series[name]
+    return read_series(settings, study.origin.folder, study.timezone, _wanted_us(study))
+
+
+def _span(study: Study, reading: Reading) -> Steps:
     first = study.start - study.scenarios.history_days * ONE_DAY
     if study.end:
         # A run of negative prices may go on past the last midnight.
         return study.calendar.steps(first, study.end + ONE_DAY)
-    furthest_us = study.calendar.start_us(study.last_day + 366 * ONE_DAY)
-    last = study.calendar.day_of(max(min(int(samples.end_us[-1]), furthest_us), 0))
+    end_us = max(int(s.end_us[-1]) for s in (reading.samples, reading.forecast) if s)
+    last = study.calendar.day_of(max(min(end_us, _wanted_us(study)[1]), 0))
     return study.calendar.steps(first, max(last, study.start))
 
 

@@ -1,17 +1,18 @@
 """A series as its source gives it: values over intervals of any length."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from wattstack.sources.layouts.zones import NO_TIME, both_passes, wall_of
 from wattstack.study.arrays import Floats, Ints
 from wattstack.study.calendar import HOUR_US
 from wattstack.study.errors import InputError
 from wattstack.study.units import Unit
 
 _DAY_US = 24 * HOUR_US
+_ROWS_AT_ONCE = 1_000_000
 _RUN = 3
 """So many equal distances in a row are a step, not chance."""
 
@@ -23,15 +24,11 @@ class Samples:
     start_us: Ints
     end_us: Ints
     value: Floats
-    forecast: Floats | None
     unit: Unit | None
     """What the source itself says, if anything."""
-    forecast_unit: Unit | None = None
 
 
-def intervals(
-    stamp_us: Ints, stamps: Literal["start", "end"], timezone: str, place: str
-) -> tuple[Ints, Ints]:
+def intervals(stamp_us: Ints, stamps_end: bool, timezone: str, place: str) -> tuple[Ints, Ints]:
     """Each row's start and end, from sorted and unique stamps.
 
     A longer distance is a hole, unless it repeats for about a day: then the step has changed.
@@ -41,17 +38,27 @@ def intervals(
             f"{place}: {len(stamp_us)} rows do not show how long a row lasts. "
             "Give at least two, or put a constant in the study as a number."
         )
-    direction = 1 if stamps == "start" else -1
+    direction = -1 if stamps_end else 1
     ordered_us = stamp_us[::direction]
+    other_us = np.empty_like(stamp_us)
+    # In stretches, to spare memory. Each looks ahead, and the last takes the remainder.
+    firsts = range(0, max(len(stamp_us) - _ROWS_AT_ONCE // 2, 1), _ROWS_AT_ONCE)
+    for first in firsts:
+        stretch = slice(first, None if first == firsts[-1] else first + _ROWS_AT_ONCE + 100)
+        other_us[::direction][stretch] = _other_ends(ordered_us[stretch], direction, timezone)
+    return (other_us, stamp_us) if stamps_end else (stamp_us, other_us)
+
+
+def _other_ends(ordered_us: Ints, direction: int, timezone: str) -> Ints:
     distance_us = direction * np.diff(ordered_us)
     step_us = _steps(distance_us)
     if step_us.max() > HOUR_US:
         other_us = _by_the_clock(ordered_us, direction, timezone)
     else:
         other_us = ordered_us + direction * step_us
-    nearer = np.minimum if stamps == "start" else np.maximum
+    nearer = np.minimum if direction > 0 else np.maximum
     other_us[:-1] = nearer(other_us[:-1], ordered_us[1:])
-    return (stamp_us, other_us) if stamps == "start" else (other_us[::-1], stamp_us)
+    return other_us
 
 
 def _steps(distance_us: Ints) -> Ints:
@@ -73,8 +80,8 @@ def _steps(distance_us: Ints) -> Ints:
 
 def _by_the_clock(ordered_us: Ints, direction: int, timezone: str) -> Ints:
     """The other end of blocks, days and months, which stretch when the clock changes."""
-    wall = pd.to_datetime(ordered_us, unit="us", utc=True).tz_convert(timezone).tz_localize(None)
-    wall_us = wall.as_unit("us").to_numpy().astype(np.int64)
+    wall_us = wall_of(np.ascontiguousarray(ordered_us), timezone)
+    wall = pd.DatetimeIndex(wall_us.view("M8[us]"))
     elapsed_us = direction * np.diff(ordered_us)
     step_us = _steps(elapsed_us)
     other_us: Ints = ordered_us + direction * step_us
@@ -87,7 +94,7 @@ def _by_the_clock(ordered_us: Ints, direction: int, timezone: str) -> Ints:
         other = wall + pd.to_timedelta(direction * wall_step_us, unit="us")
     else:
         return other_us
-    local = other.tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
-    usable = (wall_step_us > HOUR_US) & np.asarray(local.notna())
-    other_us[usable] = local[usable].tz_convert(None).as_unit("us").to_numpy().astype(np.int64)
+    earlier_us, later_us = both_passes(other.as_unit("us").to_numpy().view(np.int64), timezone)
+    usable = (wall_step_us > HOUR_US) & (earlier_us == later_us) & (earlier_us != NO_TIME)
+    other_us[usable] = earlier_us[usable]
     return other_us

@@ -1,14 +1,17 @@
 """Units, as users and column headers spell them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wattstack.study.roles import Dimension
 
 _WATTS_MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
-_SIGNS = {"€": "eur", "£": "gbp", "$": "usd", "euro": "eur"}
+_SIGNS = {"€": "eur", "£": "gbp", "$": "usd", "euros": "eur", "euro": "eur", "pence": "p"}
 _CENTS = {"ct": None, "c": None, "cent": None, "cents": None, "eurct": "EUR", "p": "GBP"}
 _CURRENCIES = "eur|gbp|usd|chf|dkk|nok|sek|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy"
+_OTHER = (
+    r"km/h|m/s|m_s|mph|kn|°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
+)
 EXAMPLES = "MW, kW, kWh, MWh, pu, %, Hz, EUR/MWh, ct/kWh, EUR/MW/h, or EUR/MW (per block)"
 
 
@@ -22,6 +25,14 @@ class Unit:
     per_interval: bool = False
     """An amount per row (kWh, or a price per block): divided by the row's hours."""
     currency: str | None = None
+    foreign: bool = False
+    """Weather and the like, which is stored as it is and is no price, power or share."""
+
+    def same_as(self, other: "Unit") -> bool:
+        """Whether they differ in spelling only."""
+        if self.foreign or other.foreign:
+            return self.text.lower() == other.text.lower()
+        return replace(self, text="") == replace(other, text="")
 
 
 def parse_unit(text: str) -> Unit | None:
@@ -29,6 +40,10 @@ def parse_unit(text: str) -> Unit | None:
     spelt = text.strip().lower()
     for sign, code in _SIGNS.items():
         spelt = spelt.replace(sign, code)
+    if re.fullmatch(_OTHER, spelt):
+        return Unit(text, Dimension.SHARE, foreign=True)
+    spelt = re.sub(r"(?<=wh)(e|el)$|(?<=w)(e|el)$", "", spelt)
+    spelt = re.sub(r"\b(?:eur|euro)[ _-]?(?:cents?|ct)\b", "eurct", spelt)
     words = [word for word in re.split(r"[\s/_·*()]+", spelt) if word and word != "per"]
     match words:
         case ["pu" | "p.u." | "unit" | "fraction"]:
@@ -39,6 +54,8 @@ def parse_unit(text: str) -> Unit | None:
             return Unit(text, Dimension.SHARE, 0.01)
         case ["hz"]:
             return Unit(text, Dimension.FREQUENCY)
+        case ["mhz"]:
+            return Unit(text, Dimension.FREQUENCY, 0.001)
         case [power] if power in _WATTS_MW and not spelt.startswith(("per", "/")):
             return Unit(text, Dimension.POWER, _WATTS_MW[power])
         case [energy] if energy[:-1] in _WATTS_MW and energy.endswith("h") and spelt == energy:
@@ -63,14 +80,42 @@ def _price(text: str, per: list[str], factor: float, currency: str | None) -> Un
 
 
 def unit_in_header(header: str) -> Unit | None:
-    """The unit in "Price (EUR/MWh)", "Load [kW]" or "price_eur_mwh"."""
-    for bracketed in reversed(re.findall(r"[(\[]([^()\[\]]+)[)\]]", header)):
-        if unit := parse_unit(bracketed):
-            return unit
-    words = [word for word in re.split(r"[\s_]+", header.strip()) if word]
-    for first in range(len(words)):
-        unit = parse_unit(" ".join(words[first:]))
-        # Any three letters pass for a currency in a setting, but "net_mwh" is no price.
-        if unit and (unit.currency is None or re.fullmatch(_CURRENCIES, unit.currency.lower())):
-            return unit
+    """The unit in "Price (EUR/MWh)", "Load [kW]", "price_eur_mwh" or "kWh import"."""
+    brackets = re.findall(r"\[([^\[\]]+)\]", header) + re.findall(r"\(([^()]+)\)", header)
+    for bracketed in reversed(brackets):
+        for text in (bracketed, *bracketed.split(",")):
+            if unit := _named(text.strip()):
+                return unit
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[kKMG]Wh?\b|EUR|GBP)", " ", header[-200:])
+    words = [word for word in re.split(r"[\s_,;:()\[\]]+", spaced) if word]
+    # The longest run of words wins, so that "eur mw h" is not read as "mw".
+    for length in range(min(len(words), 5), 0, -1):
+        for first in range(len(words) - length, -1, -1):
+            text, last = " ".join(words[first : first + length]), first + length == len(words)
+            if length == 1 and (text.lower() == "unit" or (len(text) == 1 and not last)):
+                continue
+            if (unit := _named(text)) and (last or not unit.foreign):
+                return _as_price(unit, words[:first] + words[first + length :])
     return None
+
+
+def currency_in(text: str) -> str | None:
+    """The currency that a header or a cell names."""
+    for sign in "€£$":
+        text = text.replace(sign, f" {_SIGNS[sign]} ")
+    found = re.search(rf"(?<![a-z])({_CURRENCIES})(?![a-z])", text.lower())
+    return found[1].upper() if found else None
+
+
+def _named(text: str) -> Unit | None:
+    unit = parse_unit(text)
+    # Any three letters pass for a currency in a setting, but "net_mwh" is no price.
+    return unit if unit and (unit.currency is None or currency_in(unit.currency)) else None
+
+
+def _as_price(unit: Unit, other_words: list[str]) -> Unit:
+    """In "price_kwh" the energy is what the price is per."""
+    priced = re.search("pri[cj]|preis|prix|tarif", " ".join(other_words).lower())
+    if priced and unit.dimension is Dimension.POWER and unit.per_interval:
+        return parse_unit(f"per {unit.text}") or unit
+    return unit

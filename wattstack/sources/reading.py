@@ -1,0 +1,113 @@
+"""Reads a series from its files or its pandas data, in the source's own unit."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from wattstack.sources.files import find_files
+from wattstack.sources.joining import join
+from wattstack.sources.layouts.formats import file_tables
+from wattstack.sources.layouts.table import NoRows, Table, Undecided, from_pandas
+from wattstack.sources.rows import Rows, Understood, keep, read_rows
+from wattstack.sources.samples import Samples
+from wattstack.study.calendar import HOUR_US
+from wattstack.study.errors import InputError
+from wattstack.study.series import SeriesSettings
+
+Tables = Callable[[], Iterator[Table]]
+_LARGE_ROWS = 500_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A series as it was found."""
+
+    samples: Samples
+    forecast: Samples | None = None
+    currency: str | None = None
+    warnings: tuple[str, ...] = ()
+    tables: tuple[Understood, ...] = ()
+
+
+def read_series(
+    settings: SeriesSettings,
+    folder: Path,
+    study_zone: str | None,
+    span_us: tuple[int, int] | None = None,
+) -> Reading:
+    """Of large files, only the rows around `span_us` are kept."""
+    files: list[Tables]
+    if (data := settings.data) is not None:
+        files = [lambda: iter([from_pandas(data)])]
+    else:
+        paths = find_files(settings.file or "", folder)
+        files = [partial(file_tables, p, os.path.relpath(p), settings.sheet) for p in paths]
+    return read_tables(files, settings, study_zone, settings.file or "the pandas data", span_us)
+
+
+def read_tables(
+    files: list[Tables],
+    settings: SeriesSettings,
+    study_zone: str | None,
+    place: str,
+    span_us: tuple[int, int] | None = None,
+) -> Reading:
+    parts: list[Rows] = []
+    undecided: list[Table] = []
+    empty: list[NoRows] = []
+    for tables in files:
+        try:
+            for table in tables():
+                try:
+                    parts.append(_trimmed(_rows(table, settings, study_zone), span_us))
+                except Undecided:
+                    undecided.append(table)
+                except NoRows as error:
+                    empty.append(error)
+                del table
+        except NoRows as error:
+            empty.append(error)
+        pa.default_memory_pool().release_unused()
+    # What the other files show of day and month, or of the decimal mark, holds for these too.
+    shown = {
+        key: found.pop()
+        for key in ("date_order", "decimal")
+        if len(found := {getattr(part.about, key) for part in parts} - {None}) == 1
+    }
+    parts += [_rows(table, settings.model_copy(update=shown), study_zone) for table in undecided]
+    if not parts:
+        raise empty[0] if empty else NoRows(f"{place}: holds no data.")
+    about = tuple(part.about for part in parts)
+    zone = settings.timezone or about[0].zone or study_zone or "UTC"
+    samples, *forecast = join(parts, zone, place)
+    warnings = [warning for table in about for warning in table.warnings][:5]
+    warnings += [f"A file was left out. {error}" for error in empty[:3] if not settings.where]
+    return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
+
+
+def _rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Rows:
+    try:
+        return read_rows(table, settings, study_zone)
+    except (pa.ArrowException, UnicodeError) as error:
+        raise InputError(
+            f"{table.shown}: a column cannot be read ({str(error)[:200]}). "
+            "Keep only times, numbers and text in it."
+        ) from None
+
+
+def _trimmed(rows: Rows, span_us: tuple[int, int] | None) -> Rows:
+    if len(rows.stamp_us) > _LARGE_ROWS:
+        first_us, stop_us = span_us or (0, np.iinfo(np.int64).max - 24 * HOUR_US)
+        wanted = (rows.stamp_us > first_us - 24 * HOUR_US) & (
+            rows.stamp_us < stop_us + 24 * HOUR_US
+        )
+        # A few rows always stay, so that a series outside the span is reported as such.
+        wanted[:10] = True
+        # Copying also frees the parser's buffers.
+        keep(rows, np.flatnonzero(wanted))
+    return rows

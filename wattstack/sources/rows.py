@@ -1,0 +1,101 @@
+"""Reads one table as rows of a series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wattstack.sources.layouts.axis import read_axis
+from wattstack.sources.layouts.numbers import numbers
+from wattstack.sources.layouts.publishers import publisher_of
+from wattstack.sources.layouts.reshape import long_form
+from wattstack.sources.layouts.table import NoRows, Table
+from wattstack.sources.layouts.time_columns import find_time_columns
+from wattstack.sources.layouts.values import only_value_column, selected, stacking_hint, unit_of
+from wattstack.sources.layouts.zones import NO_TIME, ClockChange
+from wattstack.study.arrays import Floats, Ints
+from wattstack.study.errors import InputError
+from wattstack.study.series import SeriesSettings
+from wattstack.study.units import Unit
+
+
+@dataclass(frozen=True)
+class Understood:
+    """How a table was read."""
+
+    shown: str
+    layout: str
+    names: list[str]
+    time_columns: list[str]
+    value_columns: list[str]
+    """The values, and then the forecast if there is one."""
+    units: list[Unit | None]
+    currency: str | None
+    zone: str | None
+    zone_origin: str
+    stamps_end: bool
+    date_order: str | None
+    decimal: str | None
+    stacking_hint: str
+    revision: int
+    warnings: list[str]
+
+
+@dataclass
+class Rows:
+    """In the file's order. Joining takes the arrays away, so that they are not held twice."""
+
+    about: Understood
+    stamp_us: Ints
+    end_us: Ints | None
+    values: list[Floats]
+
+
+def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Rows:
+    if not len(table):
+        raise NoRows(f"{table.shown}: holds no data. It needs a row for each time.")
+    table = selected(long_form(table), settings.where)
+    named = [table.find(name) for name in (settings.column, settings.forecast_column) if name]
+    times = find_time_columns(table, settings.time_column, set(named))
+    taken = {*named, *times.used, *times.others, *map(table.find, settings.where)}
+    columns = named if settings.column else [only_value_column(table, taken), *named]
+    if len(set(columns)) < len(columns):
+        raise InputError(
+            f"{table.shown}: `forecast_column` is the column of values itself, so plans would "
+            "see the future. Name another, or use `scenarios: {method: perfect}`."
+        )
+    values, marks = zip(*(numbers(table, k, settings.decimal) for k in columns), strict=True)
+    present = np.logical_or.reduce([np.isfinite(column) for column in values])
+    hint = stacking_hint(table, taken | set(columns))
+    try:
+        axis = read_axis(table, times, settings, study_zone, present, table.names[columns[0]])
+    except ClockChange as error:
+        raise InputError(f"{error}{hint}") from None
+    units = [unit_of(table, column) for column in columns]
+    publisher = publisher_of(table).name
+    about = Understood(
+        shown=table.shown,
+        layout=f"{table.layout} ({publisher})" if publisher else table.layout,
+        names=table.names,
+        time_columns=[table.names[k] for k in times.used],
+        value_columns=[table.names[k] for k in columns],
+        units=[unit for unit, _ in units],
+        currency=units[0][1],
+        zone=axis.zone,
+        zone_origin=axis.zone_origin,
+        stamps_end=axis.stamps_end,
+        date_order=axis.date_order,
+        decimal=marks[0],
+        stacking_hint=hint,
+        revision=table.revision,
+        warnings=axis.warnings,
+    )
+    rows = Rows(about, axis.stamp_us, axis.end_us, list(values))
+    if (skipped := axis.stamp_us == NO_TIME).any():
+        keep(rows, np.flatnonzero(~skipped))
+    return rows
+
+
+def keep(rows: Rows, kept: Ints) -> None:
+    rows.stamp_us = rows.stamp_us[kept]
+    rows.end_us = None if rows.end_us is None else rows.end_us[kept]
+    rows.values = [values[kept] for values in rows.values]
