@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import dagster as dg
@@ -31,6 +32,10 @@ class Binding:
     def warehouse(self) -> Warehouse:
         """Opened by the first step that runs, never by loading definitions."""
         return self.home.warehouse(self.study)
+
+    @property
+    def bid_folder(self) -> Path:
+        return self.home.bid_folder(self.study)
 
     @cached_property
     def partitions(self) -> dg.DailyPartitionsDefinition:

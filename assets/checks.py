@@ -1,12 +1,16 @@
 """Asset checks, each over all current days: checks per partition fail in ranged runs."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.freshness import review
+from wattstack.engine.alerts import alert
+from wattstack.engine.bids import retire_bid_files
+from wattstack.engine.freshness import mark_broken_chains, review
 from wattstack.engine.inputs import current_basis
+from wattstack.engine.stages import STAGES
 from wattstack.report.figures import markdown
 from wattstack.study.calendar import describe_days
 from wattstack.warehouse.checks import Check, all_checks
@@ -17,7 +21,8 @@ def asset_checks(binding: Binding) -> list[dg.AssetChecksDefinition]:
     for check in all_checks():
         by_asset.setdefault(check.asset, []).append(check)
     recomputed = [_recomputed(binding, asset, checks) for asset, checks in by_asset.items()]
-    return [*recomputed, _freshness(binding)]
+    chains = [_chain(binding, name) for name, stage in STAGES.items() if stage.carries_state]
+    return [*recomputed, *chains, _freshness(binding)]
 
 
 def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetChecksDefinition:
@@ -35,6 +40,10 @@ def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetCh
                 warehouse, current_basis(study, warehouse), study.step_minutes / 60
             )
             days = describe_days(sorted(set(breaches["day"].dt.date)))
+            if not breaches.empty:
+                message = f"{asset}.{check.name} is broken on {days}. {check.description}"
+                for trouble in alert(study, "check", message, context.run.run_id):
+                    context.log.error(trouble)
             yield dg.AssetCheckResult(
                 asset_key=key,
                 check_name=check.name,
@@ -48,16 +57,31 @@ def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetCh
     return evaluate
 
 
+def _chain(binding: Binding, stage: str) -> dg.AssetChecksDefinition:
+    @dg.asset_check(asset=binding.key(stage), name="later_days_follow")
+    def evaluate() -> dg.AssetCheckResult:
+        """Every stored day starts where the day before it now ends."""
+        stale = mark_broken_chains(binding.study, binding.warehouse, stage)
+        if stage == "plans":
+            retire_bid_files(binding.study, binding.warehouse, stale, binding.bid_folder)
+        return _none_stale(stale)
+
+    return evaluate
+
+
 def _freshness(binding: Binding) -> dg.AssetChecksDefinition:
     @dg.asset_check(asset=binding.key("kpis"), name="no_stale_days")
     def evaluate() -> dg.AssetCheckResult:
         """Every stored day still matches the study, its data and the day before it."""
-        stale = review(binding.study, binding.warehouse).stale
-        return dg.AssetCheckResult(
-            passed=not stale,
-            severity=dg.AssetCheckSeverity.WARN,
-            description=f"Stale, and left out: {describe_days(stale, most=50)}." if stale else None,
-            metadata={"stale_days": len(stale)},
-        )
+        return _none_stale(review(binding.study, binding.warehouse).stale)
 
     return evaluate
+
+
+def _none_stale(stale: list[date]) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(
+        passed=not stale,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=f"Stale, and left out: {describe_days(stale, most=50)}." if stale else None,
+        metadata={"stale_days": len(stale)},
+    )

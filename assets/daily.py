@@ -5,14 +5,20 @@ from datetime import date
 from typing import Any
 
 import dagster as dg
+from dagster._core.definitions.source_asset import SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION
 
 from wattstack.assets.binding import Binding
+from wattstack.engine.bids import refresh_bid_files
 from wattstack.engine.run import run_stage
 from wattstack.engine.stages import STAGES
+from wattstack.study.calendar import describe_days
 from wattstack.warehouse.tables import read_frame, table_query
 
 KEEP_FRESH_TAG = "wattstack/keep_fresh"
 """A run with this tag leaves alone the days that would come out the same."""
+
+Finished = dict[date, dict[str, Any]]
+"""The days that do not wait for data, each with its metadata."""
 
 
 def daily_asset(
@@ -21,25 +27,28 @@ def daily_asset(
     description: str,
     deps: list[dg.AssetKey | dg.AssetDep],
     figures: str,
-    work: Callable[[dg.AssetExecutionContext, list[date]], None],
+    work: Callable[[dg.AssetExecutionContext, list[date]], Finished],
 ) -> dg.AssetsDefinition:
     """`figures` selects `day` and the columns to show for it, between $first and $last."""
 
     def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         days = [date.fromisoformat(key) for key in context.partition_keys]
-        work(context, days)
-        span = {"first": min(days), "last": max(days)}
-        by_day = read_frame(binding.warehouse, figures, span)
-        by_day.index = by_day.pop("day").dt.strftime("%Y-%m-%d")
-        shown: dict[Any, Any] = by_day.to_dict("index")
-        for key, metadata in shown.items():
-            context.add_asset_metadata(metadata, partition_key=key)
-        # Only the newest materialisation's metadata is on an asset's page.
-        preview = binding.preview(
-            f"FROM ({table_query(name)}) WHERE day = $day", {"day": max(days)}
-        )
-        context.add_asset_metadata({"preview": preview}, partition_key=str(max(days)))
-        return dg.MaterializeResult()
+        finished = work(context, days)
+        if finished:
+            _add_figures(binding, name, figures, finished)
+        if len(finished) == len(days):
+            for day, metadata in finished.items():
+                context.add_asset_metadata(metadata, partition_key=str(day))
+            return dg.MaterializeResult()
+        for day, metadata in finished.items():
+            event = dg.AssetMaterialization(
+                binding.key(name), partition=str(day), metadata=metadata
+            )
+            context.log_event(event)
+        context.log.info(f"Waiting for data: {describe_days(sorted(set(days) - set(finished)))}.")
+        # A result marks every day of the range, and without one the later assets are skipped.
+        # This private key gives a result that marks nothing.
+        return dg.MaterializeResult(metadata={SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION: True})
 
     definition: dg.AssetsDefinition = binding.asset(
         binding.key(name),
@@ -51,6 +60,18 @@ def daily_asset(
     return definition
 
 
+def _add_figures(binding: Binding, table: str, figures: str, finished: Finished) -> None:
+    last = max(finished)
+    by_day = read_frame(binding.warehouse, figures, {"first": min(finished), "last": last})
+    by_day.index = by_day.pop("day").dt.date
+    shown: dict[Any, Any] = by_day.to_dict("index")
+    for day, metadata in finished.items():
+        metadata |= shown.get(day, {})
+    # Only the newest materialisation's metadata is on an asset's page.
+    query = f"FROM ({table_query(table)}) WHERE day = $day"
+    finished[last]["preview"] = binding.preview(query, {"day": last})
+
+
 def stage_asset(
     binding: Binding, stage: str, description: str, after: list[dg.AssetKey], figures: str
 ) -> dg.AssetsDefinition:
@@ -59,7 +80,7 @@ def stage_asset(
         yesterday = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
         deps.append(dg.AssetDep(binding.key(stage), partition_mapping=yesterday))
 
-    def work(context: dg.AssetExecutionContext, days: list[date]) -> None:
+    def work(context: dg.AssetExecutionContext, days: list[date]) -> Finished:
         done = run_stage(
             stage,
             binding.study,
@@ -72,5 +93,8 @@ def stage_asset(
             f"{len(done.computed)} days computed, {len(done.kept)} still fresh, "
             f"{len(done.waiting)} waiting for data."
         )
+        if stage in ("scenarios", "plans"):
+            refresh_bid_files(binding.study, binding.warehouse, done.computed, binding.bid_folder)
+        return {day: {} for day in sorted(done.computed + done.kept)}
 
     return daily_asset(binding, stage, description, deps, figures, work)

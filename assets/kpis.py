@@ -5,6 +5,7 @@ from typing import Any
 import dagster as dg
 
 from wattstack.assets.binding import Binding
+from wattstack.engine.bids import retire_bid_files
 from wattstack.engine.summary import summarise
 from wattstack.report.figures import kpis_by_year, markdown
 from wattstack.study.parts import PORTFOLIO
@@ -14,6 +15,8 @@ from wattstack.warehouse.tables import read_frame, table_query
 def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise() -> dg.MaterializeResult[None]:
         review = summarise(binding.study, binding.warehouse)
+        retired = review.stale + review.outside
+        retire_bid_files(binding.study, binding.warehouse, retired, binding.bid_folder)
         kpis, caveats = (read_frame(binding.warehouse, table_query(t)) for t in ("kpis", "caveats"))
         incomes = kpis[(kpis["scope"] == PORTFOLIO) & (kpis["kpi"] == "income")]
         metadata: dict[str, Any] = {

@@ -47,11 +47,30 @@ def run(
         str | None, typer.Option("--from", metavar="DAY", help="The first day.")
     ] = None,
     last: Annotated[str | None, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Set aside the days' recorded bids, and plan afresh.")
+    ] = False,
 ) -> None:
     """Compute what is missing or stale, or a range of days again, and print the KPIs."""
     from wattstack.pipelines.commands import run
 
-    run.run(context.obj, study, first, last)
+    run.run(context.obj, study, first, last, force)
+
+
+@app.command()
+def bids(
+    context: typer.Context,
+    study: StudyFile,
+    day: Annotated[
+        str | None, typer.Option("--day", metavar="DAY", help="The delivery day. Else tomorrow.")
+    ] = None,
+    market: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one's.")] = None,
+    output: Output = "-",
+) -> None:
+    """Write a day's bids, in local time with offsets."""
+    from wattstack.pipelines.commands import bids
+
+    bids.bids(context.obj, study, day, market, output)
 
 
 @app.command()
@@ -61,12 +80,15 @@ def ui(
         list[Path] | None,
         typer.Argument(metavar="[STUDY or DIR]...", help="Else this folder's, else the demo."),
     ] = None,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 3000,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="The address to listen on. There is no login.")
+    ] = "127.0.0.1",
 ) -> None:
     """Start Dagster's web interface and daemon."""
     from wattstack.pipelines.commands import ui
 
-    ui.ui(context.obj, studies or [], port)
+    ui.ui(context.obj, studies or [], port, host)
 
 
 @app.command()

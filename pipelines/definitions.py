@@ -16,6 +16,10 @@ from wattstack.assets.plans import plans_asset
 from wattstack.assets.scenarios import scenarios_asset
 from wattstack.assets.series import series_asset
 from wattstack.engine.home import Home
+from wattstack.pipelines.failures import failure_sensor
+from wattstack.pipelines.jobs import asset_job, review_job
+from wattstack.pipelines.schedules import schedules
+from wattstack.pipelines.sensors import data_sensor
 from wattstack.study.errors import InputError
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
@@ -26,7 +30,7 @@ StudyLike = Study | str | os.PathLike[str]
 def definitions(
     studies: StudyLike | Iterable[StudyLike], home: str | os.PathLike[str] | None = None
 ) -> dg.Definitions:
-    """The assets, checks and job of each study, to merge into a Dagster deployment."""
+    """Each study's assets, checks, jobs, schedules and sensors, to merge into a deployment."""
     listed = [studies] if isinstance(studies, Study | str | os.PathLike) else studies
     loaded = [study if isinstance(study, Study) else load_study(study) for study in listed]
     require_distinct_names(loaded)
@@ -41,23 +45,34 @@ def require_distinct_names(studies: list[Study]) -> None:
             raise InputError(f"{files} are both called '{study.name}'. Give one another `name`.")
 
 
-def job_name(binding: Binding) -> str:
-    return f"{binding.name}_job"
-
-
 def study_definitions(binding: Binding) -> dg.Definitions:
-    stages = (scenarios_asset, plans_asset, bids_asset, deliveries_asset, ledger_asset, kpis_asset)
+    study = binding.study
+    to_bids = [
+        *(series_asset(binding, name) for name in study.series),
+        *(stage(binding) for stage in (scenarios_asset, plans_asset, bids_asset)),
+    ]
     assets = [
-        *(series_asset(binding, name) for name in binding.study.series),
-        *(stage(binding) for stage in stages),
+        *to_bids,
+        *(stage(binding) for stage in (deliveries_asset, ledger_asset, kpis_asset)),
         *downstream_assets(binding),
     ]
-    job = dg.define_asset_job(
-        job_name(binding),
-        selection=[asset.key for asset in assets],
-        description=f"All of the study '{binding.study.name}', from its files to its KPIs.",
-        executor_def=dg.in_process_executor,
+    description = f"All of the study '{study.name}', from its files to its KPIs."
+    whole = asset_job(binding, "job", (asset.key for asset in assets), description)
+    alerts = study.operation.failure_webhook or study.operation.failure_command
+    defs = dg.Definitions(
+        assets=[*assets, *on_demand_assets(binding)],
+        asset_checks=asset_checks(binding),
+        jobs=[whole],
+        sensors=[failure_sensor(binding)] if alerts else [],
     )
-    return dg.Definitions(
-        assets=[*assets, *on_demand_assets(binding)], asset_checks=asset_checks(binding), jobs=[job]
+    if study.end:
+        return defs
+    description = f"The study '{study.name}', from its files to its bids."
+    bidding = asset_job(binding, "bids", (asset.key for asset in to_bids), description)
+    reviewing = review_job(binding)
+    live = dg.Definitions(
+        jobs=[bidding, reviewing],
+        schedules=schedules(binding),
+        sensors=[data_sensor(binding, [whole, reviewing])],
     )
+    return dg.Definitions.merge(defs, live)

@@ -2,7 +2,9 @@
 
 import json
 import os
+import shutil
 from collections.abc import Iterable
+from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
@@ -10,6 +12,7 @@ from filelock import FileLock
 from wattstack.engine.home import Home
 from wattstack.report.files import write_whole
 
+_UNFINISHED = "setup.unfinished"
 _OURS = "# Written by wattstack on every start. Remove this line to keep changes of your own."
 _SETTINGS = """
 telemetry:
@@ -41,9 +44,21 @@ def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
         found = path.read_text(encoding="utf-8") if path.exists() else _OURS
         if found != text and found.startswith(_OURS):
             write_whole(path, lambda file: file.write(text.encode()))
+        _clear_unfinished_setup(folder)
         instance = dg.DagsterInstance.from_config(str(folder))
         # A pool that the instance has not seen yet limits nothing.
         for pool in set(pools) - instance.event_log_storage.get_concurrency_keys():
             instance.event_log_storage.set_concurrency_slots(pool, 1)
         instance.get_runs_count()
+        instance.all_instigator_state()
+        (folder / _UNFINISHED).unlink(missing_ok=True)
     return instance
+
+
+def _clear_unfinished_setup(folder: Path) -> None:
+    """Dagster cannot use databases whose making was cut off. No run is in them yet."""
+    if not (folder / "history").exists():
+        (folder / _UNFINISHED).touch()
+    if (folder / _UNFINISHED).exists():
+        for name in ("history", "schedules"):
+            shutil.rmtree(folder / name, ignore_errors=True)

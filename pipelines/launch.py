@@ -5,25 +5,21 @@ from datetime import date
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.assets.daily import KEEP_FRESH_TAG
-from wattstack.pipelines.definitions import job_name, study_definitions
+from wattstack.pipelines.definitions import study_definitions
+from wattstack.pipelines.failures import COMMAND_TAG, close_dead_runs
 from wattstack.pipelines.instance import open_instance
+from wattstack.pipelines.jobs import job_name
+from wattstack.pipelines.ranges import range_tags
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-
-
-def range_tags(first: date, last: date) -> dict[str, str]:
-    return {
-        "dagster/asset_partition_range_start": str(first),
-        "dagster/asset_partition_range_end": str(last),
-    }
 
 
 def materialise(binding: Binding, first: date, last: date, *, keep_fresh: bool) -> list[str]:
     """Run every asset over the days. Returns a message for each check that failed as an error."""
     job = study_definitions(binding).resolve_job_def(job_name(binding))
-    tags = range_tags(first, last) | ({KEEP_FRESH_TAG: "true"} if keep_fresh else {})
+    tags = range_tags(first, last, keep_fresh=keep_fresh) | {COMMAND_TAG: "run"}
     with open_instance(binding.home, [binding.name]) as instance:
+        close_dead_runs(instance, binding)
         result = job.execute_in_process(run_config=_QUIET, instance=instance, tags=tags)
     return [
         f"The check {check.asset_key.path[-1]}.{check.check_name} failed. {check.description}"

@@ -5,13 +5,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from wattstack.engine.connect import doubts
 from wattstack.engine.home import Home
-from wattstack.engine.inputs import results_are_current
 from wattstack.pipelines.commands import screen
 from wattstack.report.files import write_csv, write_table
-from wattstack.study.calendar import describe_days
 from wattstack.study.loader import load_study
-from wattstack.warehouse.days import stale_days
 from wattstack.warehouse.tables import read_only_query, table_query
 
 _MOST_ROWS_AS_TABLE = 2000
@@ -41,14 +39,6 @@ def write(rows: pa.Table, output: str) -> None:
 def _query(home: Path | None, path: Path, query: str) -> pa.Table:
     study = load_study(path)
     warehouse = Home.at(home).results(study)
-    if not results_are_current(study, warehouse):
-        screen.say(
-            "Warning: the study, its data or its days have changed since the KPIs were made. "
-            f"`wattstack run {path}` brings the results up to date."
-        )
-    if stale := stale_days(warehouse):
-        screen.say(
-            "Warning: the tables hold days that are stale or outside the period, which the KPIs "
-            f"leave out: {describe_days(stale)}. The column `days.stale` marks them."
-        )
+    for doubt in doubts(study, warehouse):
+        screen.say(f"Warning: {doubt}")
     return read_only_query(warehouse, query)

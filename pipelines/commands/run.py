@@ -1,65 +1,118 @@
 """`wattstack run`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 
+from filelock import Timeout
+
+from wattstack.engine.alerts import alert
+from wattstack.engine.arrivals import awaited_series, late_series
+from wattstack.engine.backlog import backlog
+from wattstack.engine.bids import days_without_file, retire_bid_files
+from wattstack.engine.clock import gates_us, is_over, now_us
 from wattstack.engine.freshness import review
 from wattstack.engine.home import Home
 from wattstack.engine.inputs import load_inputs
 from wattstack.engine.stages import STAGES
 from wattstack.pipelines.commands import screen
+from wattstack.pipelines.commands.days import study_day
+from wattstack.pipelines.commands.endings import Interrupted, worded_endings
 from wattstack.report.figures import kpis_by_year
-from wattstack.study.base import parse_day
+from wattstack.study.calendar import describe_days
 from wattstack.study.errors import InputError, OperationError
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.recorded import set_aside
+from wattstack.warehouse.series import series_reach
 from wattstack.warehouse.tables import read_frame, table_query
 
 
-def run(home_path: Path | None, path: Path, first_text: str | None, last_text: str | None) -> None:
+def run(
+    home_path: Path | None,
+    path: Path,
+    first_text: str | None,
+    last_text: str | None,
+    force: bool = False,
+) -> None:
     study, home = load_study(path), Home.at(home_path)
-    first, last = _range(study, first_text, last_text)
-    warehouse = home.warehouse(study)
-    load_inputs(study, warehouse)
-    to_do = review(study, warehouse).to_do
-    keep_fresh = first_text is None and last_text is None
-    if keep_fresh:
-        # To the end: a day that is computed again may hand the next one another state.
-        first = to_do[0] if to_do else last
-    if keep_fresh and not to_do:
-        screen.say("Every day is up to date.")
-    # Dagster takes over a second to import, which a mistake in the study should not wait for.
-    from wattstack.assets.binding import Binding
-    from wattstack.pipelines.launch import materialise
+    first = study_day(study, "--from", first_text, study.start)
+    last = study_day(study, "--to", last_text, study.last_day)
+    if last < first:
+        raise InputError(f"--to: {last} is before --from, {first}. Swap them.")
+    keep_fresh = first_text is None and last_text is None and not force
+    with _alerting(study), worded_endings(), _turn(study, home):
+        warehouse = home.warehouse(study)
+        _read_data(study, warehouse, (first, last) if force else None)
+        reviewed, folder = review(study, warehouse), home.bid_folder(study)
+        retire_bid_files(study, warehouse, reviewed.stale + reviewed.outside, folder)
+        if keep_fresh:
+            # To the end: a day that is computed again may hand the next one another state.
+            first = min([*reviewed.to_do, *days_without_file(study, folder), last])
+        if keep_fresh and not reviewed.to_do:
+            screen.say("Every day is up to date.")
+        # Dagster takes over a second to import, which a mistake in the study should not wait for.
+        from wattstack.assets.binding import Binding
+        from wattstack.pipelines.launch import materialise
 
-    with screen.progress_bars(STAGES, (last - first).days + 1) as progress:
-        failed = materialise(Binding(study, home, progress), first, last, keep_fresh=keep_fresh)
+        with screen.progress_bars(STAGES, (last - first).days + 1) as progress:
+            failed = materialise(Binding(study, home, progress), first, last, keep_fresh=keep_fresh)
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))
     _show_results(study, warehouse)
+    if study.end is None:
+        _show_waiting(study, warehouse, folder)
 
 
-def _range(study: Study, first_text: str | None, last_text: str | None) -> tuple[date, date]:
-    if study.last_day < study.start:
-        raise InputError(f"{study.origin.shown}: it starts on {study.start}, after tomorrow.")
-    days = []
-    for flag, text, default in (
-        ("--from", first_text, study.start),
-        ("--to", last_text, study.last_day),
-    ):
-        try:
-            days.append(default if text is None else parse_day(text))
-        except ValueError as error:
-            raise InputError(f"{flag}: {error}") from None
-        if not study.start <= days[-1] <= study.last_day:
-            raise InputError(
-                f"{flag}: {days[-1]} is outside the study. Choose a day from {study.start} to "
-                f"{study.last_day}, or move its `start` or `end`."
-            )
-    if days[1] < days[0]:
-        raise InputError(f"--to: {days[1]} is before --from, {days[0]}. Swap them.")
-    return days[0], days[1]
+@contextmanager
+def _alerting(study: Study) -> Iterator[None]:
+    try:
+        yield
+    except Interrupted:
+        raise
+    except Exception as error:
+        for trouble in alert(study, "run", str(error)):
+            screen.say(f"Warning: {trouble}")
+        raise
+
+
+@contextmanager
+def _turn(study: Study, home: Home) -> Iterator[None]:
+    lock = home.run_lock(study)
+    try:
+        held = lock.acquire(blocking=False)
+    except Timeout:
+        screen.say(f"Waiting for another run of '{study.name}' to end.")
+        held = lock.acquire()
+    with held:
+        yield
+
+
+def _read_data(study: Study, warehouse: Warehouse, forced: tuple[date, date] | None) -> None:
+    """In one transaction, so that wrong input leaves the record as it was."""
+    with warehouse.exclusive_work(), warehouse.transaction(write=True):
+        days = set_aside(warehouse, *forced, now_us()) if forced else []
+        load_inputs(study, warehouse)
+    if days:
+        screen.say(
+            f"The bids on record for {describe_days(days)} are set aside. "
+            "The table `recorded_bids` still shows them."
+        )
+
+
+def _show_waiting(study: Study, warehouse: Warehouse, folder: Path) -> None:
+    left, reach = backlog(study, warehouse, study.last_day), series_reach(warehouse)
+    over = [day for day in left.unsettled if is_over(study, day)]
+    if over and (awaited := awaited_series(study, reach, over[-1])):
+        screen.say(f"Waiting for {', '.join(awaited)} to settle {describe_days(over)}.")
+    if study.last_day in left.unplanned:
+        screen.say(f"Warning: tomorrow, {study.last_day}, has no plan and no bids yet.")
+    elif gates_us(study, study.last_day):
+        screen.say(f"The bids for {study.last_day} are in {folder}.")
+        if late := late_series(study, reach, study.last_day):
+            screen.say(f"Warning: made from the history at hand. Late data: {', '.join(late)}.")
 
 
 def _show_results(study: Study, warehouse: Warehouse) -> None:

@@ -1,41 +1,46 @@
 """`wattstack ui`."""
 
+import errno
 import os
 import re
 import socket
 import sys
+from ipaddress import IPv4Address, IPv6Address, ip_address
 from pathlib import Path
 
+from wattstack.assets.binding import Binding
 from wattstack.engine.home import Home, slug
 from wattstack.examples.catalogue import write_demo
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.definitions import require_distinct_names
+from wattstack.pipelines.failures import close_dead_runs
 from wattstack.pipelines.instance import open_instance
 from wattstack.study.errors import InputError
 from wattstack.study.loader import load_study
 
-HOST = "127.0.0.1"
 
-
-def ui(home_path: Path | None, given: list[Path], port: int) -> None:
+def ui(home_path: Path | None, given: list[Path], port: int, host: str) -> None:
     home = Home.at(home_path)
     paths = [found for path in given for found in _studies_at(path)]
     paths = paths or _studies_in(Path()) or [write_demo(home.folder("demo"))]
     studies = [load_study(path) for path in {path.resolve(): path for path in paths}.values()]
     require_distinct_names(studies)
-    _require_free(port)
+    if not _free_address(host, port).is_loopback:
+        screen.say(f"Warning: there is no login. Whoever reaches {host} can start and wipe runs.")
     for study in studies:
         home.warehouse(study)
-    open_instance(home, [slug(study.name) for study in studies]).dispose()
+    with open_instance(home, [slug(study.name) for study in studies]) as instance:
+        for study in studies:
+            close_dead_runs(instance, Binding(study, home))
     os.environ["WATTSTACK_HOME"] = str(home.path)
     os.environ["WATTSTACK_STUDIES"] = os.pathsep.join(str(study.origin.path) for study in studies)
     screen.say(
-        f"Showing {', '.join(s.name for s in studies)} at http://{HOST}:{port}. Ctrl-C stops it."
+        f"Showing {', '.join(s.name for s in studies)} at http://{host}:{port}. Ctrl-C stops it."
     )
     # From Dagster's own folder, so that no file of the user's is imported or read as its settings.
     os.chdir(home.folder("dagster"))
     command = [sys.executable, "-m", "dagster", "dev", "-m", "wattstack.pipelines.workspace"]
-    os.execv(sys.executable, [*command, "--host", HOST, "--port", str(port)])
+    os.execv(sys.executable, [*command, "--host", host, "--port", str(port)])
 
 
 def _studies_at(path: Path) -> list[Path]:
@@ -57,10 +62,15 @@ def _studies_in(folder: Path) -> list[Path]:
     )
 
 
-def _require_free(port: int) -> None:
+def _free_address(host: str, port: int) -> IPv4Address | IPv6Address:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        socket.create_server((HOST, port)).close()
+        with socket.create_server((host, port), family=family) as probe:
+            return ip_address(probe.getsockname()[0])
     except OSError as error:
+        if error.errno in (errno.EADDRINUSE, errno.EACCES):
+            reason = os.strerror(error.errno)
+            raise InputError(f"--port: {port} cannot be used ({reason}). Choose another.") from None
         raise InputError(
-            f"--port: {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another."
+            f"--host: '{host}' is no address of this machine. Give one, or leave it out."
         ) from None

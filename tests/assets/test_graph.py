@@ -6,7 +6,7 @@ from commands import write_study
 
 import wattstack
 from wattstack.engine.home import Home
-from wattstack.pipelines.launch import range_tags
+from wattstack.pipelines.ranges import range_tags
 
 TAGS = range_tags("2024-01-08", "2024-01-10")
 
@@ -66,3 +66,22 @@ def test_a_study_with_no_series_and_no_bids_runs(tmp_path):
     result = job.execute_in_process(tags=TAGS)
 
     assert all(check.passed for check in result.get_asset_check_evaluations())
+
+
+def test_a_day_in_the_middle_makes_those_after_it_stale_and_takes_their_bid_files(tmp_path):
+    def run(path, tags, *names):
+        job = wattstack.definitions([path], tmp_path / "home").resolve_job_def("park_job")
+        selection = [dg.AssetKey(["park", name]) for name in names] or None
+        return job.execute_in_process(tags=tags, asset_selection=selection)
+
+    run(write_study(tmp_path), TAGS)
+    battery = {"type": "battery", "power_mw": 1, "energy_mwh": 2, "soc_start": 0, "soc_end": 1}
+    path = write_study(tmp_path, assets={"bess": battery})
+    result = run(path, range_tags("2024-01-09", "2024-01-09"), "plans")
+
+    (failed,) = (check for check in result.get_asset_check_evaluations() if not check.passed)
+    assert failed.check_name == "later_days_follow"
+    assert failed.description == "Stale, and left out: 2024-01-10."
+    assert not (tmp_path / "home/bids/park/2024-01-10.csv").exists()
+    run(path, {}, "kpis")
+    assert [file.name for file in (tmp_path / "home/bids/park").iterdir()] == ["2024-01-09.csv"]

@@ -2,18 +2,16 @@
 
 import io
 import shutil
-import sys
 
 import pandas as pd
 import pytest
-from commands import CHEAP_THEN_DEAR, command, table, write_prices, write_study
+from commands import CHEAP_THEN_DEAR, command, table, typing, write_prices, write_study
 from stored import assert_same_tables, tables
 
 import wattstack
 from wattstack.engine.home import Home
 from wattstack.engine.run import run_stage
 from wattstack.examples.catalogue import summaries
-from wattstack.pipelines.cli import main
 from wattstack.warehouse.tables import PUBLIC_TABLES
 
 
@@ -35,17 +33,7 @@ def project(finished, tmp_path, monkeypatch):
 
 @pytest.fixture
 def typed(monkeypatch, capfd):
-    """The command in this process. Anything that would print a traceback fails the test."""
-
-    def call(*arguments, code=0):
-        monkeypatch.setattr(sys, "argv", ["wattstack", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        printed = capfd.readouterr()
-        assert stopped.value.code == code, printed.err
-        return printed
-
-    return call
+    return typing(monkeypatch, capfd)
 
 
 def warehouse_of(folder):

@@ -6,7 +6,7 @@ from contextlib import closing
 import dagster as dg
 
 from wattstack.pipelines.event_log import BatchedEventLog
-from wattstack.pipelines.launch import range_tags
+from wattstack.pipelines.ranges import range_tags
 
 DAYS = dg.DailyPartitionsDefinition("2024-01-01", end_date="2024-01-04")
 

@@ -1,19 +1,14 @@
 """The web server and the daemon, on loopback."""
 
-import json
-import os
 import shutil
 import signal
 import socket
-import subprocess
 import sys
-import time
-import urllib.request
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
-from commands import PROGRAM, command, table, write_study
+from commands import PROGRAM, command, eventually, table, write_study
+from servers import serving
 
 pytestmark = pytest.mark.slow
 
@@ -21,62 +16,6 @@ ROOT = Path(__file__).parents[2]
 STAGES = ("scenarios", "plans", "bids", "deliveries", "ledger", "kpis")
 LAUNCH = """mutation($run: ExecutionParams!) { launchRun(executionParams: $run) {
     __typename ... on LaunchRunSuccess { run { id } } ... on Error { message } } }"""
-
-
-def eventually(attempt):
-    deadline = time.monotonic() + 300
-    while not (found := attempt()):
-        assert time.monotonic() < deadline
-        time.sleep(0.5)
-    return found
-
-
-def group_is_gone(group):
-    listed = subprocess.run(["ps", "-eo", "pgid=,stat="], capture_output=True, text=True).stdout
-    states = [line.split() for line in listed.splitlines()]
-    return all(state.startswith("Z") for pgid, state in states if int(pgid) == group)
-
-
-@contextmanager
-def serving(arguments, cwd, stop):
-    """Yields a function that asks GraphQL, and then requires the signal to stop everything."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    log = cwd / "server.log"
-    with log.open("wb") as output:
-        server = subprocess.Popen(
-            [*arguments, "--port", str(port)],
-            cwd=cwd,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-            # A test run in the background inherits an ignored SIGINT.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        )
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-    def ask(query, **variables):
-        assert server.poll() is None, log.read_text()
-        body = json.dumps({"query": query, "variables": variables}).encode()
-        headers = {"Content-Type": "application/json"}
-        request = urllib.request.Request(f"http://127.0.0.1:{port}/graphql", body, headers)
-        with direct.open(request, timeout=120) as answer:
-            return json.load(answer)["data"]
-
-    def answers():
-        with suppress(OSError):
-            return ask("{ version }")
-
-    try:
-        eventually(answers)
-        yield ask
-        server.send_signal(stop)
-        assert server.wait(120) == 0, log.read_text()
-        eventually(lambda: group_is_gone(server.pid))
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(server.pid, signal.SIGKILL)
-        server.wait()
 
 
 def shown_assets(ask):

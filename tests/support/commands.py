@@ -2,12 +2,17 @@
 
 import io
 import json
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from studies import MONDAY, ZONE, series
+
+from wattstack.pipelines.cli import main
 
 PROGRAM = str(Path(sys.executable).with_name("wattstack"))
 CHEAP_THEN_DEAR = [10] * 12 + [50] * 12
@@ -49,3 +54,33 @@ def write_study(folder, file="park.yaml", **changes):
     lines = (f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in settings.items())
     (folder / file).write_text("".join(lines), encoding="utf-8")
     return folder / file
+
+
+def typing(monkeypatch, capfd):
+    """The command in this process. Anything that would print a traceback fails the test."""
+
+    def call(*arguments, code=0):
+        monkeypatch.setattr(sys, "argv", ["wattstack", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        printed = capfd.readouterr()
+        assert stopped.value.code == code, printed.err
+        return printed
+
+    return call
+
+
+def eventually(attempt):
+    """Polls until there is an answer. The deadline is for a machine under load."""
+    deadline = time.monotonic() + 400
+    while not (found := attempt()):
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+    return found
+
+
+def start(*arguments, cwd, **options):
+    """The command as a process that Ctrl-C reaches, even if the tests run in the background."""
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([PROGRAM, *map(str, arguments)], cwd=cwd, **pipes, **options)

@@ -20,6 +20,11 @@ CORRUPTIONS = [
     ("bids.bids_are_valid", f"DELETE FROM bids WHERE {NOON}"),
     ("bids.bids_are_valid", "DELETE FROM bids WHERE day = '2024-01-09' AND market = 'fcr'"),
     ("bids.bids_are_valid", "UPDATE bids SET mw = 1.5 WHERE market = 'fcr'"),
+    (
+        "bids.record_is_kept",
+        "INSERT INTO recorded_bids BY NAME SELECT day, market, time, hours, mw + 1 AS mw, "
+        f"time AS gate, time AS made FROM bids WHERE {NOON}",
+    ),
     ("deliveries.energy_replays", f"UPDATE deliveries SET soc_mwh = soc_mwh + 0.01 WHERE {NOON}"),
     ("deliveries.energy_replays", f"UPDATE deliveries SET power_mw = 1.7 WHERE {NOON}"),
     ("deliveries.overload_is_reported", f"UPDATE flows SET power_mw = 1.7 WHERE {NOON}"),
@@ -32,6 +37,18 @@ CORRUPTIONS = [
     ),
     ("ledger.amounts_multiply", f"UPDATE ledger SET amount = amount + 0.01 WHERE {NOON}"),
     ("ledger.amounts_multiply", f"UPDATE ledger SET amount = 'nan' WHERE {NOON}"),
+    ("ledger.prices_are_the_series", "UPDATE ledger SET price = 11 WHERE item = 'energy'"),
+    (
+        "ledger.prices_are_the_series",
+        f"UPDATE ledger SET price = 11, quantity = 1 WHERE {NOON} AND item = 'imbalance'",
+    ),
+    (
+        "ledger.prices_are_the_series",
+        f"UPDATE ledger SET price = 11 WHERE {NOON} AND item = 'capacity'",
+    ),
+    ("ledger.prices_are_the_series", "DELETE FROM series WHERE name = 'spot'"),
+    ("ledger.bids_are_settled", f"UPDATE bids SET mw = mw + 0.1 WHERE {NOON}"),
+    ("ledger.bids_are_settled", f"UPDATE bids SET awarded_mw = mw + 0.1 WHERE {NOON}"),
     ("ledger.energy_is_settled", f"UPDATE ledger SET quantity = quantity + 0.01 WHERE {NOON}"),
     ("ledger.energy_is_settled", "DELETE FROM ledger WHERE day = '2024-01-09'"),
     ("kpis.income_adds_up", "UPDATE kpis SET value = value + 1 WHERE scope = 'fcr'"),
@@ -53,10 +70,10 @@ def warehouse():
     return stored(
         study(
             end="2024-01-09",
-            series={"spot": series(CHEAP_THEN_DEAR * 2)},
+            series={"spot": series(CHEAP_THEN_DEAR * 2), "fee": series([10] * 48)},
             connections={"grid": {"export_mw": 1.8}},
             assets={"bess": {**LOSSLESS, "power_mw": 2, "cycles_per_week": 7}},
-            markets={"day_ahead": {"price": "spot"}, "fcr": {"price": 10}},
+            markets={"day_ahead": {"price": "spot"}, "fcr": {"price": "fee"}},
         )
     )
 

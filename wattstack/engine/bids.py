@@ -7,29 +7,29 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.engine.clock import now_us
 from wattstack.engine.run import ready_days
 from wattstack.report.files import write_csv, write_whole
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.days import stamps
 from wattstack.warehouse.recorded import IN_FORCE
 from wattstack.warehouse.tables import read_frame
 
-# What a gate has closed on stands, even while the day's plan is stale or being made again.
+# What is on record stands, even while the day's plan is stale or being made again.
 _STANDING = f"""
 FROM (
     FROM bids WHERE day IN (SELECT unnest($current::DATE[]))
     UNION ALL BY NAME
     SELECT * EXCLUDE (gate, made, replaced), 'recorded' AS status FROM {IN_FORCE}
-    WHERE day IN (SELECT unnest($others::DATE[])) AND gate <= make_timestamptz($now::BIGINT)
+    WHERE day IN (SELECT unnest($others::DATE[]))
 ) ORDER BY day, market, time"""
 
 
 def standing_bids(
     study: Study, warehouse: Warehouse, current: set[date], others: set[date]
 ) -> pd.DataFrame:
-    """All bids of the days whose plan is current, and the closed ones of the others."""
-    parameters = {"current": sorted(current), "others": sorted(others), "now": now_us()}
+    """All bids of the days whose plan is current, and the recorded ones of the others."""
+    parameters = {"current": sorted(current), "others": sorted(others)}
     bids = read_frame(warehouse, _STANDING, parameters)
     bids["time"] = bids["time"].dt.tz_convert(study.timezone)
     bids["day"] = bids["day"].dt.date
@@ -38,18 +38,32 @@ def standing_bids(
 
 def write_bid_files(
     study: Study, warehouse: Warehouse, days: list[date], folder: Path
-) -> dict[date, Path]:
-    """A CSV file for each of the days that has current bids."""
+) -> dict[date, Path | None]:
+    """A CSV file for each of the days that has a current plan. None if it has no bids."""
     with warehouse.exclusive_work():
         ready = ready_days("bids", ("scenarios", "plans"), study, warehouse, days)
         paths = _write(study, warehouse, ready, set(days) - ready, folder)
-    return {day: path for day, path in paths.items() if day in ready}
+    return {day: paths.get(day) for day in sorted(ready)}
 
 
 def retire_bid_files(study: Study, warehouse: Warehouse, days: list[date], folder: Path) -> None:
     """Leave only what is on record in the files of days whose plan no longer holds."""
     if written := {day for day in days if _file(folder, day).exists()}:
-        _write(study, warehouse, set(), written, folder)
+        with warehouse.exclusive_work():
+            _write(study, warehouse, set(), written, folder)
+
+
+def refresh_bid_files(study: Study, warehouse: Warehouse, days: list[date], folder: Path) -> None:
+    """Bring into line the files of days whose plan has just been replaced or removed."""
+    if written := {day for day in days if _file(folder, day).exists()}:
+        with warehouse.exclusive_work():
+            planned = written & stamps(warehouse, "plans").keys()
+            _write(study, warehouse, planned, written - planned, folder)
+
+
+def days_without_file(study: Study, folder: Path) -> list[date]:
+    takes_bids = any(market.gate_clock() for market in study.markets.values())
+    return [day for day in study.days if takes_bids and not _file(folder, day).exists()]
 
 
 def _file(folder: Path, day: date) -> Path:

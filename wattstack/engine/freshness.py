@@ -15,7 +15,7 @@ from wattstack.engine.stages import STAGES, Stage
 from wattstack.study.calendar import ONE_DAY
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.days import Stamp, confirm, mark_stale, stamps
+from wattstack.warehouse.days import Stamp, confirm, mark_stale, stale_days, stamps
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,16 @@ def review(study: Study, warehouse: Warehouse) -> Review:
             stale |= outdated_days(stage(study), warehouse, stored[name], sound, basis)
         for name, stage in STAGES.items():
             if stage.carries_state:
-                stale |= _broken_chains(study, stored[name])
+                stale |= broken_chains(study, stored[name])
         outside = sorted(stored["plans"].keys() - set(period))
-        mark_stale(warehouse, [*stale, *outside])
+        with warehouse.transaction(write=True):
+            mark_stale(warehouse, [*stale, *outside])
+            warehouse.set_note("reviewed_basis", basis)
     unfinished = [day for day in period if day not in stale and day not in stored["ledger"]]
     return Review(sorted(stale), unfinished, outside)
 
 
-def _broken_chains(study: Study, stored: dict[date, Stamp]) -> set[date]:
+def broken_chains(study: Study, stored: dict[date, Stamp]) -> set[date]:
     """The days that did not start where the day before now ends, and all that follow from them."""
     broken: set[date] = set()
     for day in study.days:
@@ -79,4 +81,12 @@ def _broken_chains(study: Study, stored: dict[date, Stamp]) -> set[date]:
             day - ONE_DAY in broken or stored[day].start_state != start_state(study, stored, day)
         ):
             broken.add(day)
+    return broken
+
+
+def mark_broken_chains(study: Study, warehouse: Warehouse, stage: str) -> list[date]:
+    """Mark those days as stale, which needs no comparing of values."""
+    with warehouse.exclusive_work(), warehouse.transaction(write=True):
+        if broken := sorted(broken_chains(study, stamps(warehouse, stage))):
+            mark_stale(warehouse, [*stale_days(warehouse), *broken])
     return broken

@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock
+
 from wattstack.study.errors import InputError, Problem
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -46,6 +48,14 @@ class Home:
                 f"{self.path} cannot be the home: {error.strerror}. Choose a folder with `--home`."
             ) from None
         return folder
+
+    def bid_folder(self, study: Study) -> Path:
+        return self.folder("bids", slug(study.name))
+
+    def run_lock(self, study: Study) -> BaseFileLock:
+        """Held by `wattstack run`, so that a second one finds the first one's work done."""
+        self.folder("warehouse")
+        return FileLock(self._file(study).with_suffix(".run.lock"))
 
     def warehouse(self, study: Study) -> Warehouse:
         """The study's warehouse, to run it in. It is made if need be."""

@@ -101,7 +101,7 @@ def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: 
     fine_days = () if roles == {READING} else read.fine_days(days)
     store_series(warehouse, name, source, read.steps, read.series, fine_days)
     if READING in roles and (fine := read.fine):
-        at_us = fine.start_us if study.series[name].stamps == "start" else fine.end_us
+        at_us = fine.end_us if study.series[name].stamps == "end" else fine.start_us
         store_readings(warehouse, name, at_us, fine.value)
 
 
@@ -113,7 +113,9 @@ def _accept(study: Study, warehouse: Warehouse, unreadable: list[Problem]) -> st
         raise study.origin.error(problems)
     basis = _basis(study, sources(warehouse))
     store_parts(warehouse, study)
-    warehouse.set_note("basis", basis)
+    if warehouse.note("basis") != basis:
+        warehouse.set_note("basis", basis)
+        warehouse.set_note("reviewed_basis", "")
     return basis
 
 

@@ -1,0 +1,66 @@
+"""`wattstack bids`."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from wattstack.engine.bids import standing_bids
+from wattstack.engine.clock import gates_us, now_us, tomorrow
+from wattstack.engine.freshness import broken_chains
+from wattstack.engine.home import Home
+from wattstack.engine.inputs import basis_on_disk
+from wattstack.pipelines.commands import screen
+from wattstack.pipelines.commands.days import study_day
+from wattstack.pipelines.commands.query import write
+from wattstack.study.errors import InputError, OperationError, suggest
+from wattstack.study.loader import load_study
+from wattstack.study.model import Study
+from wattstack.warehouse.days import Stamp, stamps
+
+
+def bids(home: Path | None, path: Path, day_text: str | None, market: str | None, out: str) -> None:
+    study = load_study(path)
+    day = study_day(study, "--day", day_text, tomorrow(study))
+    if not (markets := gates_us(study, day)):
+        raise InputError(f"{path}: none of its markets takes bids. `export plans` has schedules.")
+    if market is not None and market not in markets:
+        raise InputError(f"--market: '{market}' takes no bids here. {suggest(market, markets)}")
+    warehouse = Home.at(home).results(study)
+    with warehouse.transaction():
+        plans = stamps(warehouse, "plans")
+        rows = standing_bids(study, warehouse, {day} & plans.keys(), {day} - plans.keys())
+    rows = rows if market is None else rows[rows["market"] == market]
+    if rows.empty:
+        raise OperationError(f"There are no bids for {day} yet. `wattstack run {path}` makes them.")
+    if not _is_current(study, plans, day):
+        screen.say(
+            "Warning: the study, its data or the day before has changed since these bids were "
+            f"made. `wattstack run {path}` brings up to date those that are not on record for good."
+        )
+    for remark in _remarks(study, rows, day):
+        screen.say(remark)
+    write(pa.Table.from_pandas(rows, preserve_index=False), out)
+
+
+def _is_current(study: Study, plans: dict[date, Stamp], day: date) -> bool:
+    try:
+        same = day in plans and plans[day].basis == basis_on_disk(study)
+    except InputError:
+        return False
+    return same and day not in broken_chains(study, plans)
+
+
+def _remarks(study: Study, rows: pd.DataFrame, day: date) -> Iterator[str]:
+    for market, gate_us in gates_us(study, day).items():
+        own, gate = rows[rows["market"] == market], study.calendar.describe(gate_us)
+        if own.empty:
+            continue
+        if gate_us > now_us():
+            yield f"{market}: the gate closes at {gate}."
+        elif study.end is None and (own["status"] == "planned").any():
+            yield f"Warning: {market}: made after the gate, which closed at {gate}."
+        for late in own["late_data"].dropna().unique():
+            yield f"Warning: {market}: made from the history at hand. Late data: {late}."

@@ -1,0 +1,42 @@
+"""Puts into words the ways in which a run is cut off from outside."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from wattstack.study.errors import InputError, OperationError
+
+_KEPT = "Every stored day is whole, and the next `wattstack run` goes on from there."
+
+
+class Interrupted(OperationError):
+    """The user stopped it, and so needs no alert."""
+
+
+@contextmanager
+def worded_endings() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OperationError):
+        raise
+    except BaseException as error:
+        causes = list(_causes(error))
+        if any(map(_is_interrupt, causes)):
+            raise Interrupted(f"Interrupted. {_KEPT}") from None
+        if disk := [c for c in causes if isinstance(c, OSError | sqlite3.OperationalError)]:
+            raise OperationError(
+                f"A file could not be read or written: {disk[0]}. If the disk is full, make room. "
+                f"{_KEPT}"
+            ) from None
+        raise
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
+
+
+def _is_interrupt(error: BaseException) -> bool:
+    # Dagster and DuckDB each turn Ctrl-C into an error of their own.
+    return "Interrupt" in type(error).__name__ or str(error) == "Query interrupted"

@@ -1,0 +1,49 @@
+"""A live study's two schedules. Each run starts at the first day that is not finished."""
+
+import dagster as dg
+
+from wattstack.assets.binding import Binding
+from wattstack.engine.backlog import backlog, last_due, planning_minutes
+from wattstack.pipelines.jobs import job_name
+from wattstack.pipelines.ranges import range_tags
+from wattstack.study.calendar import DAY_MINUTES, ONE_DAY, SECOND_US, clock_minutes
+from wattstack.study.errors import InputError, OperationError
+
+
+def schedules(binding: Binding) -> list[dg.ScheduleDefinition]:
+    study = binding.study
+    settle_minutes = clock_minutes(study.operation.settle_at) % DAY_MINUTES
+    return [
+        _daily(binding, "plan", "bids", planning_minutes(study), "Makes tomorrow's bids."),
+        _daily(binding, "settle", "job", settle_minutes, "Settles the days whose data is in."),
+    ]
+
+
+def _daily(
+    binding: Binding, name: str, job: str, minutes: int, description: str
+) -> dg.ScheduleDefinition:
+    study = binding.study
+
+    def request(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+        at_us = int(context.scheduled_execution_time.timestamp()) * SECOND_US
+        tomorrow = study.calendar.local(at_us).date() + ONE_DAY
+        due = tomorrow if name == "plan" else last_due(study, at_us)
+        try:
+            left = backlog(study, binding.home.warehouse(study), due)
+            first, last = left.first, left.last
+        except (InputError, OperationError):
+            # The run then fails in the same way, and that is reported.
+            first, last = study.start, due
+        if last < study.start:
+            return dg.SkipReason(f"The study starts on {study.start}.")
+        return dg.RunRequest(tags=range_tags(first, last, keep_fresh=True))
+
+    return dg.ScheduleDefinition(
+        name=f"{binding.name}_{name}",
+        job_name=job_name(binding, job),
+        description=f"{description} It catches up on missed days, in order.",
+        cron_schedule=f"{minutes % 60} {minutes // 60} * * *",
+        execution_timezone=study.timezone,
+        execution_fn=request,
+        default_status=dg.DefaultScheduleStatus.RUNNING,
+    )

@@ -1,0 +1,57 @@
+"""Tells the user's webhook and command of a failure."""
+
+import json
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import httpx
+from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fixed
+
+from wattstack.study.model import Study
+
+_TIMEOUT_SECONDS = 15
+
+
+def alert(
+    study: Study, failed: Literal["run", "check"], message: str, run_id: str | None = None
+) -> list[str]:
+    """Returns what went wrong in the telling, which must not hide the failure itself."""
+    text = f"wattstack: a {failed} of '{study.name}' failed. {message}"
+    body = json.dumps(
+        {"study": study.name, "failed": failed, "message": message, "run_id": run_id, "text": text}
+    ).encode()
+    settings, troubles = study.operation, []
+    if settings.failure_webhook:
+        try:
+            _post(settings.failure_webhook, body)
+        except httpx.HTTPStatusError as error:
+            troubles.append(f"`failure_webhook` answered {error.response.status_code}.")
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            troubles.append(f"`failure_webhook` could not be reached ({type(error).__name__}).")
+    if settings.failure_command:
+        try:
+            _call(settings.failure_command, body, study.origin.folder)
+        except (OSError, subprocess.SubprocessError) as error:
+            troubles.append(f"`failure_command` failed: {error}")
+    return troubles
+
+
+@retry(
+    retry=retry_if_exception_type(httpx.HTTPError),
+    stop=stop_after_attempt(3),
+    wait=wait_fixed(1),
+    reraise=True,
+)
+def _post(url: str, body: bytes) -> None:
+    headers = {"Content-Type": "application/json"}
+    httpx.post(url, content=body, headers=headers, timeout=_TIMEOUT_SECONDS).raise_for_status()
+
+
+def _call(command: Sequence[str], body: bytes, folder: Path) -> None:
+    # Standard output is for results.
+    quiet = subprocess.DEVNULL
+    subprocess.run(
+        command, input=body, cwd=folder, stdout=quiet, timeout=_TIMEOUT_SECONDS, check=True
+    )
