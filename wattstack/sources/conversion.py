@@ -19,6 +19,12 @@ def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
     stated, uses = study.series[name].unit, study.uses_of(name)
     samples = reading.samples
     unit = parse_unit(stated) if stated else samples.unit
+    if uses and not stated and any(table.layout.endswith(" A81") for table in reading.tables):
+        raise InputError(
+            "ENTSO-E's reserve prices do not say per what time they are, and it differs by country. "
+            "Compare one with the auction's own result. Then set `unit` to per MW per hour, with "
+            "`scale: 4` if they are per quarter-hour, as we have seen for the Netherlands."
+        )
     if unit is None:
         if needy := [use for use in uses if use.role.needs_unit]:
             raise InputError(

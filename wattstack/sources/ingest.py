@@ -15,6 +15,7 @@ from wattstack.sources.gaps import fill_gaps
 from wattstack.sources.grid import Overlaps
 from wattstack.sources.reading import Reading, read_series
 from wattstack.sources.samples import Samples
+from wattstack.sources.services.fetching import fetched_digest, read_fetched
 from wattstack.study.arrays import Bools, Floats, Ints, carry_forward
 from wattstack.study.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.study.consistency import out_of_range
@@ -65,8 +66,10 @@ class Ingested:
 
 
 def source_digest(study: Study, name: str) -> str:
-    """Changes whenever the series' files, or its pandas data, do."""
+    """Changes whenever the series' data does. What a `source` has new is fetched first."""
     settings, digest = study.series[name], hashlib.sha256()
+    if settings.source is not None:
+        return fetched_digest(settings, _wanted_us(study))
     if settings.data is not None:
         digest.update(pd.util.hash_pandas_object(settings.data).to_numpy().tobytes())
         return digest.hexdigest()
@@ -127,6 +130,8 @@ def _wanted_us(study: Study) -> tuple[int, int]:
 
 def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
+    if settings.source is not None:
+        return read_fetched(settings, _wanted_us(study))
     return read_series(settings, study.origin.folder, study.timezone, _wanted_us(study))
 
 

@@ -1,0 +1,87 @@
+"""Finds what a series' `source`, `dataset`, `area` and `column` name."""
+
+import os
+import re
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from wattstack.sources.services.elexon import ELEXON
+from wattstack.sources.services.energy_charts import ENERGY_CHARTS
+from wattstack.sources.services.entsoe import ENTSOE
+from wattstack.sources.services.neso import NESO
+from wattstack.sources.services.regelleistung import REGELLEISTUNG
+from wattstack.sources.services.service import Dataset, Feed, Service
+from wattstack.sources.services.tennet import TENNET
+from wattstack.study.errors import InputError, suggest
+from wattstack.study.series import SeriesSettings
+
+SERVICES = {
+    "energy_charts": ENERGY_CHARTS,
+    "entsoe": ENTSOE,
+    "tennet": TENNET,
+    "regelleistung": REGELLEISTUNG,
+    "elexon": ELEXON,
+    "neso": NESO,
+}
+
+
+@dataclass(frozen=True)
+class Order:
+    source: str
+    service: Service
+    base_url: str
+    area: str
+    wanted: list[tuple[Feed, str]]
+    """The values' feed and column, and then the forecast's."""
+
+
+def order_of(settings: SeriesSettings) -> Order:
+    source, name = settings.source or "", settings.dataset or ""
+    service = SERVICES[source]
+    if (dataset := service.datasets.get(name)) is None:
+        raise InputError(f"{source} has no `dataset` '{name}'. {suggest(name, service.datasets)}")
+    feeds = {column: feed for feed in dataset.feeds for column in feed.columns}
+    actuals = [column for column in feeds if column != "forecast"]
+    if settings.column is None and len(actuals) > 1:
+        raise InputError(f"{name} has several columns. Set `column`. {suggest('', actuals)}")
+    columns = [(settings.column or actuals[0]).lower()]
+    if columns[0] not in feeds:
+        raise InputError(f"{name} has no `column` '{columns[0]}'. {suggest(columns[0], feeds)}")
+    if settings.forecast_column is not None:
+        if "forecast" not in feeds or columns == ["forecast"]:
+            raise InputError(f"there is no forecast of '{columns[0]}'. Remove `forecast_column`.")
+        if settings.forecast_column.lower() != "forecast":
+            raise InputError(f"{name} calls its forecast so: set `forecast_column: forecast`.")
+        columns.append("forecast")
+    wanted = [(feeds[column], column) for column in columns]
+    return Order(source, service, _base_url(settings, service), _area(settings, dataset), wanted)
+
+
+def _area(settings: SeriesSettings, dataset: Dataset) -> str:
+    areas = {name.upper(): code for name, code in dataset.areas.items()}
+    if settings.area is None and len(areas) == 1:
+        return next(iter(areas.values()))
+    area = (settings.area or "").upper().replace("_", "-")
+    if area in areas or (dataset.other_areas and re.fullmatch(dataset.other_areas, area)):
+        return areas.get(area, area)
+    what = f"has no `area` '{settings.area}'" if settings.area else "needs an `area`"
+    codes = " Any other area's EIC code will do too." if dataset.other_areas else ""
+    raise InputError(f"{settings.dataset} {what}. {suggest(area, dataset.areas)}{codes}")
+
+
+def _base_url(settings: SeriesSettings, service: Service) -> str:
+    variable = f"WATTSTACK_{str(settings.source).upper()}_URL"
+    if settings.base_url and service.key_help:
+        raise InputError(
+            f"a study file may not say where your key for {service.title} is sent. "
+            f"Remove `base_url`, and set {variable} in the environment."
+        )
+    url = (settings.base_url or os.environ.get(variable) or service.url).strip().rstrip("/")
+    try:
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
+            return url
+    except ValueError:
+        pass
+    where = "`base_url`" if settings.base_url else variable
+    raise InputError(f"{where} is no address. Write it like {service.url}.")

@@ -1,0 +1,165 @@
+"""Asks a service patiently and politely, and keeps its key out of every message."""
+
+import logging
+import re
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+from urllib.parse import quote, quote_plus
+
+import httpx
+import tenacity
+
+from wattstack.study.errors import InputError, OperationError
+
+ATTEMPTS = 4
+BACK_OFF_SECONDS = 1.0
+LONGEST_WAIT_SECONDS = 120
+TIMEOUT_SECONDS = 90.0
+MAX_ANSWER_BYTES = 500_000_000
+_BAN_SECONDS = 600
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+class KeyRefused(InputError):
+    """The one failure of a request that is for the user to mend."""
+
+
+class _HideTokens(logging.Filter):
+    """httpx logs each address, and ENTSO-E takes its key there."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if "securityToken=" in (message := record.getMessage()):
+            record.msg, record.args = re.sub(r"(securityToken=)[^&\s]+", r"\1***", message), ()
+        return True
+
+
+logging.getLogger("httpx").addFilter(_HideTokens())
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    content: bytes = b""
+    retry_after_seconds: float | None = None
+    trouble: str = ""
+    """Why there is no answer at all."""
+
+    @property
+    def is_passing_trouble(self) -> bool:
+        return self.status in (0, 408, 429) or self.status >= 500
+
+
+@dataclass
+class Client:
+    title: str
+    base_url: str
+    pause_seconds: float
+    turn_file: Path
+    """Holds the time before which the service must not be asked again, for all processes."""
+    key_variable: str
+    key: str = field(default="", repr=False)
+
+    def get(
+        self,
+        path: str,
+        params: Mapping[str, str | int] | None = None,
+        headers: Mapping[str, str] | None = None,
+        no_data: str | None = None,
+    ) -> bytes | None:
+        """The answer; None if it says, in words that match `no_data`, that there is no data."""
+
+        def is_empty(answer: Answer) -> bool:
+            text = answer.content[:3000].decode(errors="replace")
+            return bool(no_data and answer.status < 500 and re.search(no_data, text, re.I))
+
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_result(lambda answer: answer.is_passing_trouble),
+            wait=tenacity.wait_exponential(BACK_OFF_SECONDS),
+            stop=tenacity.stop_after_attempt(ATTEMPTS),
+            retry_error_callback=lambda state: state.outcome and state.outcome.result(),
+        )
+        answer: Answer = retrying(self._ask, path, params, headers)
+        if answer.status == 204 or is_empty(answer):
+            return None
+        if answer.status == 200:
+            return answer.content
+        if answer.status == 429 and answer.retry_after_seconds is None:
+            self._hold_off(_BAN_SECONDS)
+        raise self._failure(answer)
+
+    def scrubbed(self, text: str) -> str:
+        for spelling in (self.key, quote(self.key, safe=""), quote_plus(self.key)):
+            text = text.replace(spelling, "***") if spelling else text
+        return text
+
+    def _ask(
+        self, path: str, params: Mapping[str, str | int] | None, headers: Mapping[str, str] | None
+    ) -> Answer:
+        self._wait_for_turn()
+        try:
+            url = httpx.URL(self.base_url.rstrip("/") + path)
+            # Redirects are not followed: they could take the key elsewhere.
+            with httpx.stream(
+                "GET",
+                url,
+                params=params,
+                headers={"User-Agent": "wattstack", **(headers or {})},
+                timeout=httpx.Timeout(TIMEOUT_SECONDS, connect=min(TIMEOUT_SECONDS, 10)),
+                trust_env=url.host not in _LOOPBACK,
+            ) as response:
+                answer = self._received(response)
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            answer = Answer(0, trouble=f"{type(error).__name__}: {error}")
+        asked_seconds = answer.retry_after_seconds if answer.is_passing_trouble else None
+        self._hold_off(max(self.pause_seconds, asked_seconds or 0))
+        return answer
+
+    def _received(self, response: httpx.Response) -> Answer:
+        content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT_SECONDS
+        for piece in response.iter_bytes():
+            content += piece
+            if len(content) > MAX_ANSWER_BYTES or time.monotonic() > deadline:
+                raise OperationError(f"{self.title} sent an answer without end. Try again later.")
+        asked_seconds = _seconds(response.headers.get("Retry-After", ""))
+        return Answer(response.status_code, bytes(content), asked_seconds)
+
+    def _hold_off(self, seconds: float) -> None:
+        self.turn_file.write_text(str(time.time() + min(seconds, 86_400)))
+
+    def _wait_for_turn(self) -> None:
+        try:
+            seconds = float(self.turn_file.read_text()) - time.time()
+        except (OSError, ValueError):
+            return
+        if seconds > LONGEST_WAIT_SECONDS:
+            raise OperationError(
+                f"{self.title} limits its requests, and takes none for another "
+                f"{seconds / 60:.0f} minutes."
+            )
+        time.sleep(max(seconds, 0))
+
+    def _failure(self, answer: Answer) -> Exception:
+        if answer.status == 0:
+            return OperationError(
+                f"{self.title} cannot be reached at {httpx.URL(self.base_url).host} "
+                f"({self.scrubbed(answer.trouble)})."
+            )
+        text = self.scrubbed(answer.content[:100_000].decode(errors="replace"))
+        reason = re.search(r"<text>(.*?)</text>", text, re.S)
+        said = " ".join(re.sub(r"<[^>]*>", " ", reason[1] if reason else text).split())[:300]
+        if answer.status in (401, 403) and self.key:
+            return KeyRefused(f"{self.title} refuses the key in {self.key_variable}: {said}")
+        return OperationError(f"{self.title} answered with status {answer.status}: {said or '-'}")
+
+
+def _seconds(retry_after: str) -> float | None:
+    """The header holds seconds, or a date."""
+    if re.fullmatch(r"[0-9]+(\.[0-9]*)?", retry_after.strip()):
+        return float(retry_after)
+    try:
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except ValueError:
+        return None

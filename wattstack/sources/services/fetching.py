@@ -1,0 +1,183 @@
+"""Brings the cache up to date for a series, and reads the series from it."""
+
+import hashlib
+import logging
+import os
+import time
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from filelock import FileLock
+
+from wattstack.sources.reading import Reading
+from wattstack.sources.samples import Samples
+from wattstack.sources.services.cache import DayCache, cache_folder
+from wattstack.sources.services.catalogue import Order, order_of
+from wattstack.sources.services.client import Client, KeyRefused
+from wattstack.sources.services.service import Columns, Feed, Request
+from wattstack.study.calendar import ONE_DAY, SECOND_US, days_between, describe_days
+from wattstack.study.errors import InputError, OperationError
+from wattstack.study.series import SeriesSettings
+from wattstack.study.units import parse_unit
+
+_LOG = logging.getLogger("wattstack")
+_LONG_SECONDS = 20
+_failures: dict[str, Exception] = {}
+"""From the digest to the reading that follows it, so that a failure is waited for only once."""
+
+
+def now_seconds() -> float:
+    return time.time()
+
+
+def fetched_digest(settings: SeriesSettings, span_us: tuple[int, int]) -> str:
+    """Fetch what is due, and digest what there is. A failure is left for the reading to raise."""
+    order, digest = order_of(settings), hashlib.sha256()
+    _failures.pop(key := repr((settings, span_us)), None)
+    try:
+        _update(order, span_us)
+    except OperationError as error:
+        _failures[key] = error
+        return "unfinished"
+    for feed, column in order.wanted:
+        cache = _cache(order, feed)
+        for day in _days(order, feed, span_us):
+            if (entry := cache.entry(day, column)) and entry.digest:
+                digest.update(f"{entry.digest} {entry.unit}".encode())
+        digest.update(b"|" + bytes(bool(_unrefreshed(order, feed, column, span_us))))
+    return digest.hexdigest()
+
+
+def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
+    order = order_of(settings)
+    if failure := _failures.pop(repr((settings, span_us)), None):
+        raise failure
+    _update(order, span_us)
+    found, warnings = [], []
+    for feed, column in order.wanted:
+        samples = _cache(order, feed).read(_days(order, feed, span_us), column)
+        if samples is None:
+            edges_us = np.array([span_us[0], span_us[0] + SECOND_US])
+            samples = Samples(edges_us[:1], edges_us[1:], np.full(1, np.nan), parse_unit(feed.unit))
+            warnings.append(f"{order.service.title} has no '{column}' for any of the study's days.")
+        if days := _unrefreshed(order, feed, column, span_us):
+            warnings.append(
+                f"{order.service.title} could not be asked again for {describe_days(days)}, so "
+                "later or revised values may be missing."
+            )
+        found.append(samples)
+    currency = found[0].unit.currency if found[0].unit else None
+    return Reading(found[0], found[1] if len(found) > 1 else None, currency, tuple(warnings))
+
+
+def _folder(order: Order) -> Path:
+    """Answers from another address never pass for the service's own."""
+    address = hashlib.sha256(order.base_url.encode()).hexdigest()[:8]
+    return cache_folder() / f"{order.source}-{address}"
+
+
+def _cache(order: Order, feed: Feed) -> DayCache:
+    return DayCache(_folder(order) / order.area / feed.name, feed, order.service.zone)
+
+
+def _days(order: Order, feed: Feed, span_us: tuple[int, int]) -> list[date]:
+    def day_of(seconds: float) -> date:
+        return datetime.fromtimestamp(seconds, ZoneInfo(order.service.zone)).date()
+
+    latest = day_of(now_seconds()) + timedelta(days=feed.days_ahead)
+    first, last = day_of(span_us[0] // SECOND_US), day_of((span_us[1] - 1) // SECOND_US)
+    return days_between(first, min(last, latest))
+
+
+def _unrefreshed(order: Order, feed: Feed, column: str, span_us: tuple[int, int]) -> list[date]:
+    cache = _cache(order, feed)
+    days = _days(order, feed, span_us)
+    return [day for day in days if (entry := cache.entry(day, column)) and entry.failed_seconds]
+
+
+def _due(order: Order, cache: DayCache, column: str, span_us: tuple[int, int]) -> list[date]:
+    days, now = _days(order, cache.feed, span_us), now_seconds()
+    return [day for day in days if cache.is_due(day, column, now, order.service.poll)]
+
+
+def _chunks(days: list[date], most: int) -> Iterator[list[date]]:
+    chunk: list[date] = []
+    for day in days:
+        if chunk and (len(chunk) == most or day != chunk[-1] + ONE_DAY):
+            yield chunk
+            chunk = []
+        chunk.append(day)
+    if chunk:
+        yield chunk
+
+
+def _update(order: Order, span_us: tuple[int, int]) -> None:
+    for feed, column in order.wanted:
+        if not _due(order, _cache(order, feed), column, span_us):
+            continue
+        try:
+            _folder(order).mkdir(parents=True, exist_ok=True)
+            with FileLock(_folder(order) / "lock"):
+                # Another process may have fetched it meanwhile.
+                cache = _cache(order, feed)
+                _fetch(order, cache, column, _due(order, cache, column, span_us))
+        except OSError as error:
+            raise OperationError(
+                f"Downloads cannot be kept in {cache_folder()}: {error.strerror}. "
+                "Set WATTSTACK_CACHE to another folder."
+            ) from None
+
+
+def _fetch(order: Order, cache: DayCache, column: str, due: list[date]) -> None:
+    """Each chunk is stored as it arrives, so that an interrupted download resumes."""
+    chunks = list(_chunks(due, cache.feed.chunk_days))
+    # What was never fetched goes first, should the service's allowance run out.
+    chunks.sort(key=lambda days: all(cache.entry(day, column) for day in days))
+    client = _client(order)
+    if (seconds := (len(chunks) - 1) * client.pause_seconds) > _LONG_SECONDS:
+        _LOG.warning(
+            "Fetching %d days of %s from %s. Its limits make that take %.0f min or more; "
+            "an interrupted download resumes.",
+            *(len(due), cache.feed.name, client.title, np.ceil(seconds / 60)),
+        )
+    for done, days in enumerate(chunks):
+        try:
+            cache.store(days, _answer(order, client, cache.feed, days), now_seconds())
+        except OperationError as error:
+            left = sorted(day for chunk in chunks[done:] for day in chunk)
+            if missing := [day for day in left if cache.entry(day, column) is None]:
+                raise OperationError(
+                    f"{error}\nIts {cache.feed.name} is still missing for {describe_days(missing)}. "
+                    "What has arrived is kept: run again to resume."
+                ) from None
+            cache.note_failure(left, column, now_seconds())
+            return
+
+
+def _answer(order: Order, client: Client, feed: Feed, days: list[date]) -> Columns:
+    request = Request(client, order.area, days[0], days[-1] + ONE_DAY, order.service.zone)
+    try:
+        return feed.fetch(request)
+    except KeyRefused:
+        raise
+    except (ValueError, TypeError) as error:
+        reason = client.scrubbed(str(error))[:400]
+    # Raised out here, so that no chained error carries the answer's text, or a key in it, along.
+    raise OperationError(f"{client.title} sent an answer that cannot be used: {reason}")
+
+
+def _client(order: Order) -> Client:
+    service, variable = order.service, f"{order.source.upper()}_API_KEY"
+    key = os.environ.get(variable, "").strip() if service.key_help else ""
+    if service.key_help and not (key and key.isascii() and key.isprintable()):
+        raise InputError(
+            f"{service.title} needs a key in the environment variable {variable}. "
+            f"Get one from {service.key_help}."
+        )
+    # The limits are those of the public address; any other says so itself, with `Retry-After`.
+    pause_seconds = service.pause_seconds if order.base_url == service.url else 0
+    turn_file = _folder(order) / "next_request"
+    return Client(service.title, order.base_url, pause_seconds, turn_file, variable, key)
