@@ -11,7 +11,7 @@ from wattstack.sources.services.catalogue import SERVICES
 
 @pytest.fixture
 def server(monkeypatch, tmp_path):
-    """Stands in for every service. `answer(path, query)` gives a body, or (status, body, headers)."""
+    """Every service. `answer(path, query)` gives a body, or (status, body, headers)."""
     state = SimpleNamespace(answer=None, asked=[])
 
     class Handler(BaseHTTPRequestHandler):

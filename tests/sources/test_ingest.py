@@ -189,3 +189,38 @@ def test_a_wrong_file_is_refused(tmp_path, text, words):
 
     with pytest.raises(InputError, match=words):
         values("price", tmp_path / "x.csv")
+
+
+@pytest.mark.parametrize(
+    ("use", "header", "numbers", "settings", "words"),
+    [
+        ("price", "value", [0.1] * 48, {}, "per kWh"),
+        ("sun", "value", [0.5] * 48, {}, "around midnight"),
+        ("sun", "value", ([0] * 12 + [80] + [0] * 11) * 2, {}, "per cent"),
+        ("sun", "pv_mw", ([0] * 12 + [9000] + [0] * 11) * 2, {}, "another plant's"),
+        ("load", "meter_kwh", range(48), {}, "register"),
+        ("load", "load_kw", [5, -9999] * 24, {}, "missing"),
+        ("load", "load_kw", [5] * 48, {"unit": "kWh"}, "the source says kw"),
+        ("fee", "price_eur_mw", [5] * 48, {}, "per what time"),
+    ],
+)
+def test_doubtful_values_get_a_warning(tmp_path, use, header, numbers, settings, words):
+    [warning] = read(use, csv(tmp_path, series(numbers), f"time,{header}"), **settings)[1].warnings
+
+    assert words in warning
+
+
+@pytest.mark.parametrize(
+    ("use", "header", "settings", "words"),
+    [
+        ("price", "Price (øre/kWh)", {}, "it is in øre/kWh"),
+        ("price", "SpotPrice DKK", {}, "currency: DKK"),
+        ("price", "Price (£/MWh)", {"unit": "EUR/MWh"}, "currency: GBP"),
+        ("sun", "wind (km/h)", {}, "it is in km/h"),
+    ],
+)
+def test_a_unit_that_we_cannot_convert_is_never_assumed(tmp_path, use, header, settings, words):
+    (tmp_path / "x.csv").write_text(f"t,{header}\n2024-01-08,1\n2024-01-09,1", encoding="utf-8")
+
+    with pytest.raises(InputError, match=words):
+        values(use, tmp_path / "x.csv", **settings)

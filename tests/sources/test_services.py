@@ -52,7 +52,7 @@ def hour_number(time):
 
 def charts(path, query, until=None, plus=0):
     step = 60 if path == "/frequency" else 3600
-    times = [t for t in range(int(query["start"]), int(query["end"]) + 1, step)]
+    times = range(int(query["start"]), int(query["end"]) + 1, step)
     times = [t for t in times if until is None or t < pd.Timestamp(until, tz=ZONE).timestamp()]
     values = [(t - 1729980000) / 3600 + plus for t in times]
     kinds = [{"name": "Residual load", "data": [0] * len(times)}, {"name": "Load", "data": values}]
@@ -337,6 +337,16 @@ def test_regelleistung_gives_the_first_tender_per_hour(server):
     server.answer = answer
 
     assert day({"source": "regelleistung", "dataset": "fcr", "area": "NL"}) == [12] * 5 + [15] * 20
+
+
+def test_not_found_means_no_auction_only_while_the_address_works(server):
+    fcr = study({"source": "regelleistung", "dataset": "fcr", "area": "NL"})
+    server.answer = lambda *_: (404, "", {})
+    with pytest.raises(OperationError, match="404"):
+        ingest(fcr, "x")
+
+    server.answer = lambda _, query: b"" if query["date"] == "2024-01-15" else (404, "", {})
+    assert "has no 'price'" in ingest(fcr, "x").warnings[0]
 
 
 def test_elexon_is_in_pounds(server):

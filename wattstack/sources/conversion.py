@@ -21,7 +21,7 @@ def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
     unit = parse_unit(stated) if stated else samples.unit
     if uses and not stated and any(table.layout.endswith(" A81") for table in reading.tables):
         raise InputError(
-            "ENTSO-E's reserve prices do not say per what time they are, and it differs by country. "
+            "ENTSO-E's reserve prices do not say per what time they are. "
             "Compare one with the auction's own result. Then set `unit` to per MW per hour, with "
             "`scale: 4` if they are per quarter-hour, as we have seen for the Netherlands."
         )
@@ -55,7 +55,7 @@ def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
     other = reading.forecast.unit if reading.forecast else None
     if other and not other.same_as(samples.unit or unit):
         raise InputError(
-            f"the values are in {(samples.unit or unit).text}, but the forecast is in {other.text}. "
+            f"the values are in {(samples.unit or unit).text}, but the forecast in {other.text}. "
             "Choose a `column` and a `forecast_column` in the same unit."
         )
     return unit

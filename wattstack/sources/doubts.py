@@ -31,13 +31,13 @@ def doubts_of_samples(samples: Samples, unit: Unit | None) -> Iterator[str]:
     if unit is None or not unit.per_interval:
         return
     rises = np.diff(values)
-    if unit.dimension is Dimension.POWER and len(values) > 47 and rises.min() >= 0:
-        if (rises > 0).mean() > 0.25:
-            yield (
-                "the values only ever rise, like a meter's register, but each is read as its "
-                "interval's energy. If so, give the differences."
-            )
-    short = np.median((samples.end_us[:1000] - samples.start_us[:1000])) <= HOUR_US
+    only_rises = len(values) > 47 and rises.min() >= 0 and (rises > 0).mean() > 0.25
+    if unit.dimension is Dimension.POWER and only_rises:
+        yield (
+            "the values only ever rise, like a meter's register, but each is read as its "
+            "interval's energy. If so, give the differences."
+        )
+    short = np.median(samples.end_us[:1000] - samples.start_us[:1000]) <= HOUR_US
     if unit.dimension is Dimension.RESERVE_PRICE and short:
         yield (
             f"{unit.text} does not say per what time, and each price is taken to be for its own "
@@ -77,13 +77,14 @@ def doubts_of_use(
     for use in uses:
         asset = study.assets.get(str(use.path[1])) if use.role == WEATHER else None
         capacity_mw = getattr(asset, "capacity_mw", None)
-        if capacity_mw and unit.dimension is Dimension.POWER:
-            if peak > 1.5 * capacity_mw or 0 < peak < 0.02 * capacity_mw:
-                yield (
-                    f"it peaks at {peak:.4g} MW, but {use.path[1]} has {capacity_mw:g} MW. If it "
-                    "is another plant's output, set `unit: pu` and `scale` to 1 / that plant's size."
-                )
+        is_power = unit.dimension is Dimension.POWER and peak > 0
+        if capacity_mw and is_power and not 0.02 <= peak / capacity_mw <= 1.5:
+            yield (
+                f"it peaks at {peak:.4g} MW, but {use.path[1]} has {capacity_mw:g} MW. If it "
+                "is another plant's output, set `unit: pu` and `scale` to 1 / its size."
+            )
         night = values[np.isin(steps.wall.astype("M8[h]").astype(np.int64) % 24, (23, 0, 1))]
+        night = night[np.isfinite(night)]
         if getattr(asset, "type", None) == "solar" and (night > 0.05 * peak).sum() > 0.1 * len(
             night
         ):

@@ -33,9 +33,10 @@ def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
     _put_in_order(whole, place)
     end_us = _settle_ends(whole, zone, place)
     if (overlaps := end_us[:-1] > whole.stamp_us[1:]).any():
+        when = _utc(whole.stamp_us[overlaps.argmax() + 1])
         raise InputError(
-            f"{place}: rows of different lengths cover {_utc(whole.stamp_us[overlaps.argmax() + 1])}"
-            f". Keep one resolution.{first.stacking_hint}"
+            f"{place}: rows of different lengths cover {when}. "
+            f"Keep one resolution.{first.stacking_hint}"
         )
     return [
         Samples(whole.stamp_us, end_us, values, unit)

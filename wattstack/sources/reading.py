@@ -1,6 +1,5 @@
 """Reads a series from its files or its pandas data, in the source's own unit."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -46,7 +45,7 @@ def read_series(
         files = [lambda: iter([from_pandas(data)])]
     else:
         paths = find_files(settings.file or "", folder)
-        files = [partial(file_tables, p, os.path.relpath(p), settings.sheet) for p in paths]
+        files = [partial(file_tables, p, _shown(p), settings.sheet) for p in paths]
     return read_tables(files, settings, study_zone, settings.file or "the pandas data", span_us)
 
 
@@ -88,6 +87,10 @@ def read_tables(
     warnings = [warning for table in about for warning in table.warnings][:5]
     warnings += [f"A file was left out. {error}" for error in empty[:3] if not settings.where]
     return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
+
+
+def _shown(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def _rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Rows:

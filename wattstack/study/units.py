@@ -1,6 +1,7 @@
 """Units, as users and column headers spell them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 
 from wattstack.study.roles import Dimension
@@ -26,7 +27,7 @@ class Unit:
     """An amount per row (kWh, or a price per block): divided by the row's hours."""
     currency: str | None = None
     foreign: bool = False
-    """Weather and the like, which is stored as it is and is no price, power or share."""
+    """No price, power or share that we can convert, such as weather. It is stored as it is."""
 
     def same_as(self, other: "Unit") -> bool:
         """Whether they differ in spelling only."""
@@ -81,11 +82,14 @@ def _price(text: str, per: list[str], factor: float, currency: str | None) -> Un
 
 def unit_in_header(header: str) -> Unit | None:
     """The unit in "Price (EUR/MWh)", "Load [kW]", "price_eur_mwh" or "kWh import"."""
+    header = unicodedata.normalize("NFKC", header)
     brackets = re.findall(r"\[([^\[\]]+)\]", header) + re.findall(r"\(([^()]+)\)", header)
     for bracketed in reversed(brackets):
         for text in (bracketed, *bracketed.split(",")):
             if unit := _named(text.strip()):
                 return unit
+    # A price in money that we do not know must not pass for one without a unit.
+    odd = re.search(r"[^\s(\[_]{1,9} ?/ ?[km]wh?\b", header, re.I)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[kKMG]Wh?\b|EUR|GBP)", " ", header[-200:])
     words = [word for word in re.split(r"[\s_,;:()\[\]]+", spaced) if word]
     # The longest run of words wins, so that "eur mw h" is not read as "mw".
@@ -94,9 +98,13 @@ def unit_in_header(header: str) -> Unit | None:
             text, last = " ".join(words[first : first + length]), first + length == len(words)
             if length == 1 and (text.lower() == "unit" or (len(text) == 1 and not last)):
                 continue
+            if (length > 1 and len(words[first]) == 1 and text[0].isalpha()) or (
+                odd and "/" not in text
+            ):
+                continue
             if (unit := _named(text)) and (last or not unit.foreign):
                 return _as_price(unit, words[:first] + words[first + length :])
-    return None
+    return Unit(odd[0], Dimension.SHARE, foreign=True) if odd else None
 
 
 def currency_in(text: str) -> str | None:

@@ -51,6 +51,8 @@ def read_axis(
     value_name: str,
 ) -> Axis:
     stamps, columns = _stamps(table, columns, settings.date_order)
+    if stamps.end_us is None and not stamps.absolute:
+        stamps = replace(stamps, wall_us=_closing_midnights(stamps.wall_us))
     warnings: list[str] = []
     zone, origin = None, "each time carries its offset"
     if not stamps.absolute:
@@ -73,6 +75,21 @@ def read_axis(
     return Axis(start_us, end_us, at_end, zone, origin, stamps.date_order, warnings)
 
 
+def _closing_midnights(wall_us: Ints) -> Ints:
+    """Some meters write the 24:00 that closes a day as 00:00, under that day's own date."""
+    rows = np.flatnonzero(wall_us % DAY_US == 0)
+    padded_us = np.concatenate([[-1], wall_us, [-1]])
+    sides_us = np.stack([padded_us[rows], padded_us[rows + 2]])
+    since_us = sides_us - wall_us[rows]
+    late = (since_us >= 23 * HOUR_US) & (since_us < DAY_US)
+    onward = (sides_us < 0) | ((since_us > DAY_US) & (since_us <= DAY_US + HOUR_US))
+    closing = rows[(late & onward[::-1]).any(axis=0)]
+    if len(closing):
+        wall_us = wall_us.copy()
+        wall_us[closing] += DAY_US
+    return wall_us
+
+
 def _all_midnight(stamps: Stamps) -> bool:
     return not (stamps.wall_us % DAY_US).any()
 
@@ -87,9 +104,20 @@ def _stamps(table: Table, columns: TimeColumns, order: str | None) -> tuple[Stam
         table = replace(table, columns=cells)
     stamps = read_stamps(table, columns.stamp, order, divided)
     if columns.clock is not None and not stamps.absolute and _all_midnight(stamps):
-        return _with_clock(table, columns.clock, columns.end_clock, stamps), columns
-    if divided and stamps.absolute and len(np.unique(stamps.wall_us)) * 20 < len(table):
-        if np.diff(np.unique(stamps.wall_us)).min(initial=DAY_US) > 22 * HOUR_US:
+        timed = _with_clock(table, columns.clock, columns.end_clock, stamps)
+        if columns.end is not None and timed.end_us is not None:
+            last_days = read_stamps(table, columns.end, order or stamps.date_order, divided)
+            later_us = last_days.wall_us - last_days.wall_us % DAY_US - stamps.wall_us
+            # Only an interval of over a day needs its end's date; the others may have it wrong.
+            long = later_us + timed.end_us - timed.wall_us > DAY_US
+            long &= later_us > 0
+            ends_at_24 = timed.end_us - stamps.wall_us == DAY_US
+            later_us = np.where(long & ~(ends_at_24 & (later_us == DAY_US)), later_us, 0)
+            timed = replace(timed, end_us=timed.end_us + later_us)
+        return timed, columns
+    if divided and stamps.absolute:
+        days_us = np.unique(stamps.wall_us)
+        if len(days_us) * 20 < len(table) and (np.diff(days_us) > 22 * HOUR_US).all():
             raise InputError(
                 f"{table.shown}: the dates under '{table.names[columns.stamp]}' carry an offset, "
                 "but the times of day are in another column. Write the dates without one."
@@ -130,10 +158,6 @@ def _with_clock(table: Table, clock: int, end_clock: int | None, days: Stamps) -
         if end_clock is not None:
             ends = read(end_clock, as_text(table.columns[end_clock]))
     wall_us = days.wall_us + starts.clock_us
-    # A day of end stamps may close with 00:00, under its own date.
-    closes = (starts.clock_us[1:] == 0) & (np.diff(days.wall_us) == 0)
-    closes &= starts.clock_us[:-1] >= 23 * HOUR_US
-    wall_us[1:] += DAY_US * closes
     if starts.has_offset.all():
         return Stamps(wall_us - starts.offset_us, True, date_order=days.date_order)
     if starts.has_offset.any():

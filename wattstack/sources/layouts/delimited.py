@@ -71,11 +71,10 @@ def delimited_table(content: bytes, shown: str, encoding: str) -> Table:
 def _separator(text: str) -> str:
     """The one that sets times apart in most rows. Commas come late, as numbers hold them too."""
 
+    lines = text.splitlines()[:HEAD_ROWS]
+
     def rows_with_times(separator: str) -> int:
-        try:
-            rows = _rows(text, separator, HEAD_ROWS)[0]
-        except csv.Error:
-            return 0
+        rows = (next(csv.reader([line], delimiter=separator), []) for line in lines)
         return sum(len(row) > 1 and any(map(looks_like_time, row[:30])) for row in rows)
 
     counts = {mark: rows_with_times(mark) for mark in "\t;|," if mark in text}
@@ -121,7 +120,7 @@ def _large_table(
             pa.BufferReader(content),
             pyarrow.csv.ReadOptions(column_names=names, skip_rows=skipped, use_threads=False),
             pyarrow.csv.ParseOptions(
-                separator, ignore_empty_lines=False, invalid_row_handler=ragged
+                delimiter=separator, ignore_empty_lines=False, invalid_row_handler=ragged
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )

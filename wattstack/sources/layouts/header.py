@@ -51,9 +51,8 @@ def find_head(rows: list[list[str]], shown: str) -> Head:
     numbers, cells = list(filled), list(filled.values())
     anchors = [_anchor(row) for row in cells]
     if not (found := Counter(anchor for anchor in anchors if anchor is not None)):
-        if len(cells) < 2 or not any(_NUMBER.fullmatch(cell) for row in cells[1:] for cell in row):
-            if not any(re.search(r"\d\d.\d\d", "".join(row)) for row in cells[1:]):
-                raise NoRows(f"{shown}: holds no data. It needs a row for each time.")
+        if not any(_has_number(row) or re.search(r"\d\d.\d\d", "".join(row)) for row in cells[1:]):
+            raise NoRows(f"{shown}: holds no data. It needs a row for each time.")
         raise InputError(
             f"{shown}: no column holds times in its first {HEAD_ROWS} rows. "
             "Write them like 2024-01-31 13:00, with an offset if you have one."

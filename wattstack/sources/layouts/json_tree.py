@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from wattstack.sources.layouts import limits
+from wattstack.sources.layouts.numbers import number_text
 from wattstack.sources.layouts.stamps import looks_like_time
 from wattstack.sources.layouts.table import Cells, NoRows, Table, sample, trimmed
 from wattstack.study.errors import InputError
@@ -31,7 +32,7 @@ def json_table(text: str, shown: str) -> Table:
         raise NoRows(f"{shown}: holds no data: no list in it has times. It starts {text[:120]!r}.")
     path = max(timed, key=lambda path: len(next(iter(timed[path].values()))))
     columns, top = timed[path], tree if isinstance(tree, dict) else {}
-    units = dict.fromkeys(columns, top["unit"]) if isinstance(top.get("unit"), str) else {}
+    units = dict.fromkeys(columns, str(top["unit"])) if isinstance(top.get("unit"), str) else {}
     meta = top["metadata"] if isinstance(top.get("metadata"), dict) else {}
     for given in (top.get(f"{path.lstrip('.')}_units"), top.get("units"), meta.get("units")):
         units |= (
@@ -53,7 +54,8 @@ def parse_json(text: str, shown: str) -> Any:
             raise InputError(f"{shown}: the key '{key[:80]}' comes twice in an object. Keep one.")
         return found
 
-    decoder, documents, at = json.JSONDecoder(object_pairs_hook=unique), [], 0
+    decoder, at = json.JSONDecoder(object_pairs_hook=unique), 0
+    documents: list[Any] = []
     try:
         while True:
             while at < len(text) and text[at].isspace():
@@ -162,4 +164,5 @@ def _stacked(blocks: list[_Columns]) -> dict[str, Cells]:
 
 
 def _encodable(cell: Any) -> str:
-    return str(cell).encode(errors="replace").decode()
+    text = number_text(cell) if isinstance(cell, float) else str(cell)
+    return text.encode(errors="replace").decode()

@@ -1,10 +1,20 @@
 """Reads a column of numbers, with either decimal mark. What is missing stays missing."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wattstack.sources.layouts.table import Cells, Table, Undecided, as_text, is_text, matches
+from wattstack.sources.layouts.table import (
+    Cells,
+    Table,
+    Undecided,
+    as_text,
+    is_text,
+    matches,
+    words_of,
+)
 from wattstack.study.arrays import Bools, Floats
 from wattstack.study.errors import InputError
 
@@ -83,24 +93,41 @@ def _parsed(table: Table, column: int, raw: Cells, decimal: str | None) -> tuple
         raise _not_a_number(table, column, row_of(wrong), "")
     marked, shown = matches(texts, "[.,]"), _shown_marks(fits)
     mark = decimal or max(shown, key=shown.__getitem__, default=None)
-    if mark is None and marked.any() and (mark := _mark_of_table(table, texts)) is None:
-        row = row_of(marked)
-        raise Undecided(
-            f"{table.place(row)}: the mark in '{table.cell(column, row)}' could set off decimals "
-            "or thousands. Set `decimal: point` or `decimal: comma`."
-        )
+    if mark is None and marked.any() and (mark := _mark_of_table(table, column, texts)) is None:
+        raise _undecided(table, column, row_of(marked))
     if mark and (wrong := present & ~fits[mark]).any():
         raise _not_a_number(table, column, row_of(wrong), f" with a decimal {mark}, like the rest")
-    if mark == "point" and not decimal and table.point_is_decimal and "sheet" in table.layout:
-        # Beside real numbers, a text cell with a comma may come from another locale.
-        if (wrong := matches(texts, r"^[^.]*,[^.]*$")).any():
-            raise _not_a_number(table, column, row_of(wrong), ", but text")
+    if mark == "point" and not decimal and (wrong := _lone_groups(texts)).any():
+        raise _undecided(table, column, row_of(wrong))
     texts = pc.replace_substring(texts, "." if mark == "comma" else ",", "")
     texts = pc.replace_substring_regex(pc.replace_substring(texts, ",", "."), r"^\+", "")
     return texts.cast(pa.float64()), mark if marked.any() else None
 
 
-def _mark_of_table(table: Table, texts: Cells) -> str | None:
+def _lone_groups(texts: Cells) -> Bools:
+    """A "1,234" among numbers like 1234.5, which do not group, comes from another locale."""
+    ungrouped = matches(texts, r"^[-+]?\d{4}").any() or not matches(texts, r",.*\.").any()
+    return matches(texts, r"^[^.]*,[^.]*$") & bool(ungrouped and matches(texts, r"\.").any())
+
+
+def number_text(number: float) -> str:
+    """A cell that is a number already, as text that can be read in one way only."""
+    text = str(int(number)) if number.is_integer() else repr(number)
+    return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
+
+
+def _undecided(table: Table, column: int, row: int) -> Undecided:
+    return Undecided(
+        f"{table.place(row)}: the mark in '{table.cell(column, row)}' could set off decimals "
+        "or thousands. Set `decimal: point` or `decimal: comma`."
+    )
+
+
+def _mark_of_table(table: Table, column: int, texts: Cells) -> str | None:
+    is_frequency = words_of(table.names[column]) & {"f", "hz", "freq", "frequency", "frequenz"}
+    for mark, sign in (("point", r"\."), ("comma", ",")):
+        if is_frequency and matches(texts.drop_null(), rf"^[456]\d({sign}\d+)?$").all():
+            return mark
     if table.point_is_decimal and not matches(texts, ",").any():
         return "point"
     marks: set[str] = set()

@@ -13,7 +13,10 @@ from wattstack.sources.layouts.table import Cells, Table, Undecided, as_text, fl
 from wattstack.study.arrays import Bools, Ints
 from wattstack.study.errors import InputError
 
-_MONTHS = "jan feb|fév mar|mrt|mär|maa apr|avr may|mei|mai jun|juin jul|juil aug|aoû sep oct|okt nov dec|dez|déc"  # noqa: E501
+_MONTHS = (
+    "jan feb|fév mar|mrt|mär|maa apr|avr may|mei|mai jun|juin jul|juil aug|aoû sep oct|okt nov "
+    "dec|dez|déc"
+)
 _MONTH = rf"(?:{_MONTHS.replace(' ', '|')})[a-zéû]*\.?"
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|ma|wo|vr|za|zo)[a-z]*\.?,? )?"
 _DATE = (
@@ -135,7 +138,7 @@ def _written(table: Table, column: int, date_order: str | None, many_a_day: bool
     wrong = flags(parts.is_null()) | clocks.wrong
     wrong[:count] |= undated[:count]
     if wrong.any():
-        raise _not_a_time(table, column, wrong.reshape(-1, count).any(axis=0))
+        raise _not_a_time(table, column, wrong)
     dates = dates.take(np.where(undated, np.arange(len(dates)) % count, np.arange(len(dates))))
     many_a_day = many_a_day or len(pc.unique(clock_texts)) > 2
     days, date_order = _days(table, column, dates, date_order, many_a_day)
@@ -165,7 +168,7 @@ def _days(
     valid = {order: days for order, days in readings.items() if (days >= 0).all()}
     if not valid:
         best = min(readings.values(), key=lambda days: int((days[index] < 0).sum()))
-        raise _not_a_time(table, column, (best[index] < 0).reshape(-1, len(table)).any(axis=0))
+        raise _not_a_time(table, column, best[index] < 0)
     if len(valid) == 2 and (valid["day_first"] == valid["month_first"]).all():
         return valid["day_first"][index], None
     if len(valid) == 2:
@@ -205,7 +208,8 @@ def _day(text: str, order: str) -> int:
 
 
 def _not_a_time(table: Table, column: int, wrong: Bools) -> InputError:
-    row = int(wrong.argmax())
+    # The ends of ranges follow their starts.
+    row = int(wrong.argmax()) % len(table)
     return InputError(
         f"{table.place(row)}: '{table.cell(column, row)}' under '{table.names[column]}' is not a "
         "time like the others. Correct it, like 2024-01-31 13:00, or remove the row."

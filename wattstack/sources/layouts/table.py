@@ -1,7 +1,9 @@
 """Cells under a header, whatever kind of file they came from."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ import pyarrow.compute as pc
 from wattstack.study.arrays import Bools, Ints
 from wattstack.study.errors import InputError, suggest
 
-Cells = pa.Array
+Cells: TypeAlias = pa.Array
 """One column. Text is trimmed, and an empty cell is null."""
 
 
@@ -73,7 +75,7 @@ class Table:
 
 
 def plain(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def words_of(name: str) -> set[str]:

@@ -19,6 +19,8 @@ _TIME_WORDS |= {"start", "end", "ts", "t", "day", "zeit", "tijd", "zeitstempel",
 _START_WORDS = {"start", "from", "von", "van", "begin", "beginning", "anfang", "beginn", "début"}
 _END_WORDS = {"end", "ending", "to", "until", "till", "bis", "tot", "ende", "eind", "einde", "fin"}
 _END_WORDS |= {"endtime", "enddate", "eindtijd", "endzeit", "einddatum", "enddatum", "stop"}
+_QUALIFIERS = {"settlement", "delivery", "trading", "local", "cet", "cest", "gmt", "of", "half"}
+_QUALIFIERS |= {"number", "nr", "no", "index", "id", "seconds", "s", "ms", "stamp", "from", "read"}
 _PAPERWORK = r"creat|publi|updat|modif|issue|retriev|download|export|decision"
 
 
@@ -61,8 +63,7 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
     periods = [
         k
         for k in mostly(lambda text: re.fullmatch(r"\d{1,3}(\.0)?", text))
-        if words_of(table.names[k]) & PERIOD_WORDS
-        and not words_of(table.names[k]) & {"price", "kwh", "mwh", "mw", "kw", "minutes", "length"}
+        if _is_named(table.names[k], PERIOD_WORDS)
     ]
     if not dated and chosen is None:
         raise InputError(
@@ -120,7 +121,13 @@ def _may_be_time(table: Table, column: int, texts: list[str]) -> bool:
     name = table.names[column]
     if not all(re.fullmatch(r"[\d.]+", text) and text.count(".") < 2 for text in texts):
         return True
-    return len(texts[0]) > 4 and (bool(words_of(name) & _TIME_WORDS) or name == "column 1")
+    return len(texts[0]) > 4 and (_is_named(name, _TIME_WORDS) or name == "column 1")
+
+
+def _is_named(name: str, kind: set[str]) -> bool:
+    """Whether the name says this and nothing else: "Day-ahead load" holds no days."""
+    words = words_of(name)
+    return bool(words & kind) and words <= kind | _TIME_WORDS | _END_WORDS | _QUALIFIERS
 
 
 def _is_absolute(table: Table, column: int, text: str) -> bool:

@@ -110,11 +110,8 @@ def _constant(table: Table, words: set[str], about: str) -> str:
         return ""
     texts = {plain(text): text for text in distinct(as_text(table.columns[found[0]]))[0] if text}
     if len(texts) > 1:
-        name = table.names[found[0]]
-        raise InputError(
-            f"{table.shown}: '{name}' is not the same in all rows: {', '.join([*texts.values()][:5])}"
-            f". Keep one with `where`."
-        )
+        name, some = table.names[found[0]], ", ".join([*texts.values()][:5])
+        raise InputError(f"{table.shown}: '{name}' differs by row: {some}. Keep one with `where`.")
     text = next(iter(texts.values()), "")
     return {"MAW": "MW", "MWH": "MWh", "KWT": "kW"}.get(text, text)
 
@@ -123,9 +120,9 @@ def _unit_of_labels(table: Table) -> Unit | None:
     """As in a column that says "Active Import (kWh)" in every row."""
     for cells in table.columns:
         first = str(as_text(cells[:1])[0].as_py())
-        if re.search(r"[(\[]", first) and len(pc.unique(cells)) == 1:
-            if unit := unit_in_header(first):
-                return unit
+        unit = unit_in_header(first) if re.search(r"[(\[]", first) else None
+        if unit and len(pc.unique(cells)) == 1:
+            return unit
     return None
 
 

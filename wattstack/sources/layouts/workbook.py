@@ -3,17 +3,15 @@
 import io
 import re
 import zipfile
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 from python_calamine import CalamineWorkbook
 
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.header import table_of_rows
+from wattstack.sources.layouts.numbers import number_text
 from wattstack.sources.layouts.table import Table, plain
 from wattstack.study.errors import InputError, suggest
-
-_GROUPED = re.compile(r"\s*-?\d{1,3}\.\d{3}\s*")
 
 
 def workbook_table(content: bytes, shown: str, sheet: str | None) -> Table:
@@ -30,9 +28,8 @@ def workbook_table(content: bytes, shown: str, sheet: str | None) -> Table:
             table = table_of_rows(texts, list(range(1, len(rows) + 1)), shown, f"sheet '{name}'")
         except InputError as error:
             errors.append((len(rows), error))
-            continue
-        typed = not any(isinstance(c, str) and _GROUPED.fullmatch(c) for row in rows for c in row)
-        tables[name] = replace(table, point_is_decimal=typed)
+        else:
+            tables[name] = table
     # A cover sheet may hold a date or two.
     tables = {name: table for name, table in tables.items() if len(table) > 3} or tables
     if len(tables) > 1:
@@ -79,7 +76,7 @@ def _check_size(content: bytes, shown: str) -> None:
 
 def _text(cell: object) -> str:
     if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
+        return number_text(cell)
     if isinstance(cell, datetime) and cell.year < 9999:
         # Fractions of a day seldom come to whole seconds.
         near = (cell + timedelta(milliseconds=5)).replace(microsecond=0)

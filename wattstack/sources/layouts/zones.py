@@ -128,7 +128,7 @@ def _second_pass(table: Table, wall_us: Ints, rows: Ints, zone: str, warnings: l
     else:
         what = "comes twice, but is here " + ("more often" if len(back) else "once")
         raise _mismatch(table, wall_us, rows[0], zone, what)
-    return second[::-1] if newest_first else second
+    return np.asarray(second[::-1] if newest_first else second)
 
 
 def _mismatch(table: Table, wall_us: Ints, row: int, zone: str, what: str) -> ClockChange:
@@ -150,14 +150,14 @@ def ends_of(start_us: Ints, length_us: Ints, zone: str) -> Ints:
         return (wall_of(then_us, zone) - then_us) - (wall_of(start_us, zone) - start_us)
 
     turned_back = (length_us <= 0) & (length_us > -HOUR_US) & (shift_us(length_us + HOUR_US) < 0)
-    length_us = np.where(length_us > 0, length_us, DAY_US - (-length_us) % DAY_US * 1)
+    length_us = np.where(length_us > 0, length_us, DAY_US - (-length_us) % DAY_US)
     length_us = np.where(turned_back, length_us - DAY_US + HOUR_US, length_us)
     length_us = closed(length_us)
-    return start_us + length_us - np.where(turned_back, 0, shift_us(length_us - 1))
+    return np.asarray(start_us + length_us - np.where(turned_back, 0, shift_us(length_us - 1)))
 
 
 def closed(length_us: Ints) -> Ints:
     """An interval that ends at 00:14 or 00:14:59 lasts a quarter of an hour."""
     short_us = -length_us % (5 * MINUTE_US)
     inclusive = (short_us <= MINUTE_US) & (length_us > 10 * MINUTE_US)
-    return np.where(inclusive, length_us + short_us, length_us)
+    return np.asarray(length_us + short_us * inclusive)

@@ -2,10 +2,12 @@
 
 import logging
 import re
+import ssl
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
+from functools import cache
 from pathlib import Path
 from urllib.parse import quote, quote_plus
 
@@ -68,6 +70,7 @@ class Client:
         params: Mapping[str, str | int] | None = None,
         headers: Mapping[str, str] | None = None,
         no_data: str | None = None,
+        may_be_absent: bool = False,
     ) -> bytes | None:
         """The answer; None if it says, in words that match `no_data`, that there is no data."""
 
@@ -82,7 +85,7 @@ class Client:
             retry_error_callback=lambda state: state.outcome and state.outcome.result(),
         )
         answer: Answer = retrying(self._ask, path, params, headers)
-        if answer.status == 204 or is_empty(answer):
+        if answer.status == 204 or is_empty(answer) or (may_be_absent and answer.status == 404):
             return None
         if answer.status == 200:
             return answer.content
@@ -108,6 +111,7 @@ class Client:
                 params=params,
                 headers={"User-Agent": "wattstack", **(headers or {})},
                 timeout=httpx.Timeout(TIMEOUT_SECONDS, connect=min(TIMEOUT_SECONDS, 10)),
+                verify=_tls_context(),
                 trust_env=url.host not in _LOOPBACK,
             ) as response:
                 answer = self._received(response)
@@ -153,6 +157,11 @@ class Client:
         if answer.status in (401, 403) and self.key:
             return KeyRefused(f"{self.title} refuses the key in {self.key_variable}: {said}")
         return OperationError(f"{self.title} answered with status {answer.status}: {said or '-'}")
+
+
+@cache
+def _tls_context() -> ssl.SSLContext:
+    return httpx.create_ssl_context()
 
 
 def _seconds(retry_after: str) -> float | None:

@@ -150,7 +150,7 @@ def _fetch(order: Order, cache: DayCache, column: str, due: list[date]) -> None:
             left = sorted(day for chunk in chunks[done:] for day in chunk)
             if missing := [day for day in left if cache.entry(day, column) is None]:
                 raise OperationError(
-                    f"{error}\nIts {cache.feed.name} is still missing for {describe_days(missing)}. "
+                    f"{error}\nIts {cache.feed.name} is missing for {describe_days(missing)}. "
                     "What has arrived is kept: run again to resume."
                 ) from None
             cache.note_failure(left, column, now_seconds())

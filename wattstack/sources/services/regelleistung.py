@@ -1,5 +1,7 @@
 """regelleistung.net: the FCR Cooperation's auction results."""
 
+from datetime import date
+
 from wattstack.sources.services.service import (
     Columns,
     Dataset,
@@ -23,19 +25,28 @@ _COUNTRIES = {
     "NL": "NETHERLANDS",
     "SI": "SLOVENIA",
 }
+_DAY_WITH_RESULTS = date(2024, 1, 15)
 _PRICE = "_SETTLEMENTCAPACITY_PRICE_[EUR/MW]"
 
 
-def _fcr(request: Request) -> Columns:
-    content = request.client.get(
+def _results(request: Request, day: date, may_be_absent: bool) -> bytes | None:
+    return request.client.get(
         "/apps/cpp-publisher/api/v1/download/tenders/resultsoverview",
         {
-            "date": request.first.isoformat(),
+            "date": day.isoformat(),
             "exportFormat": "xlsx",
             "market": "CAPACITY",
             "productTypes": "FCR",
         },
+        may_be_absent=may_be_absent,
     )
+
+
+def _fcr(request: Request) -> Columns:
+    content = _results(request, request.first, may_be_absent=True)
+    if content is None:
+        # "Not found" means no auction only if the address still works for a day that had one.
+        _results(request, _DAY_WITH_RESULTS, may_be_absent=False)
     if content and not content.startswith(b"PK"):
         raise InputError(f"it is no workbook, but {content[:100]!r}")
     if not content or not (found := tables_in(content)):

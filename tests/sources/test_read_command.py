@@ -1,0 +1,24 @@
+from commands import command
+
+METER = "Zeit;Wert (kWh)\n08.01.2024 01:00;1,5\n08.01.2024 02:00;-\n08.01.2024 03:00;2\n"
+
+
+def test_read_says_what_it_understood_and_writes_it_tidy(tmp_path):
+    (tmp_path / "meter.csv").write_text(METER)
+    flags = ["--timezone", "Europe/Berlin", "--stamps", "end"]
+    done = command("read", "meter.csv", *flags, "-o", "tidy.csv", cwd=tmp_path)
+    said = dict(line.split(maxsplit=1) for line in done.stdout.splitlines())
+
+    assert (said["unit"], said["step"]) == ("kWh", "1 h")
+    assert said["gaps"].endswith("1 h from 2024-01-08 00:00 UTC")
+    assert (tmp_path / "tidy.csv").read_text().splitlines() == [
+        "time,value",
+        "2024-01-07T23:00:00+00:00,1.5",
+        "2024-01-08T01:00:00+00:00,2.0",
+    ]
+
+
+def test_read_assumes_no_zone(tmp_path):
+    (tmp_path / "meter.csv").write_text(METER)
+
+    assert "`--timezone`" in command("read", "meter.csv", cwd=tmp_path, code=2).stderr
