@@ -1,5 +1,7 @@
 """The variants asset."""
 
+from typing import Any
+
 import dagster as dg
 
 from wattstack.assets.binding import Binding
@@ -36,7 +38,7 @@ def variants_asset(binding: Binding) -> dg.AssetsDefinition:
             raise dg.Failure("\n".join(done.errors))
         for error in done.errors:
             context.log.warning(error)
-        metadata = {
+        metadata: dict[str, Any] = {
             "verdict": " ".join(done.remarks),
             "failed": len(done.errors),
             "variants": dg.MetadataValue.md(markdown(done.summary)),

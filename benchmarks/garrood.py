@@ -18,6 +18,14 @@ FIGURES = [
     *(("portfolio", kpi) for kpi in ("cycles", "curtailed_mwh", "hours_at_limit", "overload_mwh")),
     ("portfolio", "best_day_share"),
 ]
+THESIS_YEAR = {
+    "start": "2020-01-01",
+    "end": "2020-12-31",
+    "markets.imbalance": None,
+    **{f"series.{name}": None for name in ("long", "short", "hertz", "meter")},
+}
+"""2020 has no imbalance prices, frequency or load, which leaves the producer without FCR."""
+IN_THESIS_YEAR = ("producer 1/1", "cycles 1", "cycles unlimited", "export x2")
 
 
 def real_study(folder: Path) -> dict[str, object]:
@@ -41,11 +49,15 @@ def real_study(folder: Path) -> dict[str, object]:
 def main() -> None:
     example = wattstack.load_study(str(files("wattstack.examples") / "garrood.yaml"))
     real = real_study(Path(sys.argv[1]).resolve())
-    print("variant", *(f"{scope}.{kpi}" for scope, kpi in FIGURES), sep=",")
-    for name, changes in {"consumer 1/2 fcr": {}, **example.variants}.items():
-        kpis = wattstack.simulate(example.varied(real | changes)).kpis
-        values = kpis.set_index(["scope", "kpi"])["value"]
-        print(name, *(round(values.get(key, 0.0), 3) for key in FIGURES), sep=",", flush=True)
+    runs = {name: real | own for name, own in {"consumer 1/2 fcr": {}, **example.variants}.items()}
+    runs |= {f"2020 {name}": runs[name] | THESIS_YEAR for name in IN_THESIS_YEAR}
+    print("variant", *(f"{scope}.{kpi}" for scope, kpi in FIGURES), "fcr.penalties", sep=",")
+    for name, changes in runs.items():
+        result = wattstack.simulate(example.varied(changes))
+        values = result.kpis.set_index(["scope", "kpi"])["value"]
+        penalties = result.ledger["amount"][result.ledger["item"] == "penalty"].sum()
+        row = [*(values.get(key, 0.0) for key in FIGURES), penalties]
+        print(name, *(round(value, 3) for value in row), sep=",", flush=True)
 
 
 if __name__ == "__main__":

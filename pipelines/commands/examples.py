@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from dask.system import CPU_COUNT
+
 from wattstack.engine.comparisons import missing_comparisons, simulating
 from wattstack.engine.home import Home
 from wattstack.engine.report import home_report, write_report
@@ -15,11 +17,16 @@ def demo(home_path: Path | None) -> None:
     home = Home.at(home_path)
     study = load_study(path := write_demo(home.folder("demo")))
     warehouse = home.warehouse(study)
-    with simulating(missing_comparisons(study, warehouse), warehouse, spare=1):
+    missing = missing_comparisons(study, warehouse)
+    # One spare core has time only for the study without batteries, which the NPV needs anyway.
+    beside = [other for name, other in missing.items() if name == "bare" or CPU_COUNT > 2]
+    with simulating(beside, warehouse, spare=1):
         run(home_path, path, None, None)
     # Again, since the run's own report may have come before the last comparison.
     write_report(study, warehouse, report := home_report(study, home))
     print(f"\nThe report is {report}")
+    if len(beside) < len(missing):
+        screen.say(f"For the share of perfect foresight in it: wattstack report {path}")
     screen.say(f"\nThe study is {path}. `wattstack init demo` gives you a copy to change.")
 
 

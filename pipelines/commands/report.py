@@ -6,10 +6,10 @@ from pathlib import Path
 from wattstack.engine.comparisons import missing_comparisons, simulating
 from wattstack.engine.home import Home, slug
 from wattstack.engine.inputs import load_inputs
-from wattstack.engine.report import report_html, write_report
+from wattstack.engine.report import home_report, report_html
 from wattstack.engine.summary import summarise
 from wattstack.pipelines.commands import screen
-from wattstack.report.files import require_folder
+from wattstack.report.files import require_folder, write_whole
 from wattstack.study.errors import InputError
 from wattstack.study.loader import load_study
 
@@ -31,12 +31,14 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
     # Simulations cover the whole period, so they say nothing of a part of it.
     if not (study.end and left_out) and (missing := missing_comparisons(study, warehouse)):
         screen.say(f"Simulating {len(missing)} more, to measure what the batteries add.")
-        with simulating(missing, warehouse) as failures:
+        with simulating(list(missing.values()), warehouse) as failures:
             pass
         for failure in failures:
             screen.say(f"Warning: a study to compare with cannot run. {failure}")
+    html = report_html(study, warehouse).encode()
+    write_whole(home_report(study, Home.at(home)), lambda copy: copy.write(html))
     if output == "-":
-        sys.stdout.buffer.write(report_html(study, warehouse).encode())
+        sys.stdout.buffer.write(html)
     else:
-        write_report(study, warehouse, file)
+        write_whole(file, lambda copy: copy.write(html))
         print(file)

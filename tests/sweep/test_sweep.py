@@ -105,3 +105,24 @@ def test_a_separate_cluster_that_loses_a_worker(tmp_path):
 
     assert sweep.returncode == 0
     assert rows(output)["income"].tolist() == pytest.approx([30 * 40 * mwh for mwh in range(2, 8)])
+
+
+def test_costs_are_ranked_by_npv_on_one_simulation(tmp_path):
+    write_study(
+        tmp_path,
+        start="2023-01-01",
+        end="2023-12-31",
+        step_minutes=60,
+        series={},
+        assets={"roof": {"type": "solar", "capacity_mw": 1, "profile": 1, "capex_per_mw": 9000}},
+        markets={"tariff": {"sell_price": 10}},
+        finance={"discount_rate": 0.2, "life_years": 1},
+    )
+    (tmp_path / "rows.csv").write_text("variant;assets.roof.capex_per_mw\n=cheap;1000\n")
+    done = command("sweep", "park.yaml", "--variants", "rows.csv", cwd=tmp_path)
+
+    assert rows(done.stdout)["npv"].to_dict() == pytest.approx(
+        {"base": 87_600 / 1.2 - 9000, "'=cheap": 87_600 / 1.2 - 1000}
+    )
+    assert "simulations: 1/1" in done.stderr
+    assert "Best: '=cheap', with the highest npv." in done.stderr

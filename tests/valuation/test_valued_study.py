@@ -72,3 +72,35 @@ def test_costs_without_finance_are_not_ignored_in_silence():
 def test_mistakes_stop_at_load(settings, message):
     with pytest.raises(wattstack.InputError, match=message):
         site(**settings)
+
+
+def roof(**settings):
+    """1 MW around the clock, paid 10 in 2023 and 20 after."""
+    return study(
+        step_minutes=60,
+        assets={"roof": {"type": "solar", "capacity_mw": 1, "profile": 1, "capex_per_mw": 1000}},
+        markets={"tariff": {"sell_price": [{"end": "2023-12-31", "value": 10}, {"value": 20}]}},
+        **settings,
+    )
+
+
+@pytest.mark.slow
+def test_the_named_years_stand_for_the_future_and_each_has_its_own_npv():
+    finance = {"discount_rate": 0, "life_years": 2, "income_years": [2023, 2024]}
+    result = wattstack.simulate(roof(start="2022-12-31", end="2024-12-31", finance=finance))
+
+    each = {2023: 2 * 8760 * 10 - 1000, 2024: 2 * 8784 * 20 - 1000}
+    rows = result.kpis[result.kpis["kpi"] == "npv"]
+    assert dict(zip(rows["year"], rows["value"], strict=True)) == pytest.approx(each)
+    assert result.valuation["value"][0] == pytest.approx(sum(each.values()) / 2)
+
+
+@pytest.mark.slow
+def test_twelve_months_are_a_year():
+    finance = {"discount_rate": 0, "life_years": 1}
+    result = wattstack.simulate(roof(start="2023-07-01", end="2024-06-30", finance=finance))
+
+    # The clocks add an hour in October, and take one in March.
+    income = (184 * 24 + 1) * 10 + (182 * 24 - 1) * 20
+    assert result.valuation["value"][0] == pytest.approx(income - 1000)
+    assert "npv" not in set(result.kpis["kpi"])

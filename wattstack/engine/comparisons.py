@@ -1,7 +1,6 @@
 """Runs and finds the further simulations that the report's headline needs."""
 
 import multiprocessing
-import os
 import signal
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -9,6 +8,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from dask.system import CPU_COUNT
 
 from wattstack.engine.jobs import Jobs
 from wattstack.engine.summary import has_stored_data
@@ -27,20 +28,18 @@ def stored_comparison(study: Study, own: Outcome, jobs: Jobs) -> Comparison:
         current = has_stored_data(study, jobs)
     except InputError as error:
         return Comparison(missing=f"The study to compare with cannot run. {error}")
-    others = {name: outcome for name, outcome in found.items() if outcome and current}
-    if len(others) == len(found):
-        return compare(own, others)
-    if study.end and own.total("days") < len(study.days):
+    if found and study.end and own.total("days") < len(study.days):
         return Comparison(missing="Not every day has been run.")
-    return Comparison(missing="Not computed yet: `wattstack report` adds it.")
+    found = found if current else dict.fromkeys(found)
+    return compare(own, found, "Not computed yet: `wattstack report` adds it.")
 
 
-def missing_comparisons(study: Study, warehouse: Warehouse) -> list[Study]:
+def missing_comparisons(study: Study, warehouse: Warehouse) -> dict[str, Study]:
     jobs = Jobs(warehouse)
     try:
-        return [other for other in compared_studies(study).values() if not jobs.stored(other)]
+        return {n: other for n, other in compared_studies(study).items() if not jobs.stored(other)}
     except InputError:
-        return []
+        return {}
 
 
 @contextmanager
@@ -50,7 +49,7 @@ def simulating(studies: list[Study], warehouse: Warehouse, spare: int = 0) -> It
     `spare` cores are left to the caller. The list then holds why any could not run.
     """
     failures: list[str] = []
-    count = max(min(len(studies), (os.cpu_count() or 1) - spare), 1)
+    count = max(min(len(studies), CPU_COUNT - spare), 1)
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _ignore_ctrl_c) as pool:
         pending = [pool.submit(_simulate, s.written, s.origin, warehouse.path) for s in studies]
@@ -74,5 +73,5 @@ def _ignore_ctrl_c() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _simulate(settings: dict[str, Any], origin: Origin, warehouse: Path) -> None:
+def _simulate(settings: dict[str, Any], origin: Origin, warehouse: Path | None) -> None:
     Jobs(Warehouse(warehouse)).outcome(Study(origin, **settings))

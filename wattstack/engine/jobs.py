@@ -59,6 +59,7 @@ class Jobs:
             "name": True,
             "finance": True,
             "variants": True,
+            "operation": True,
             "assets": costs,
         }
         data = [self.data_digest(study, name) for name in study.series]
@@ -77,7 +78,9 @@ class Jobs:
                 load_series(study, scratch, name)
                 self._packed[key] = pack_series(scratch, name)
             series.append(self._packed[key])
-        return Job(study.written, series, RESULTS_VERSION)
+        # It may hold a webhook's secret, which no worker needs.
+        settings = study.written | {"operation": None}
+        return Job(settings, series, RESULTS_VERSION)
 
     def stored(self, study: Study) -> Outcome | None:
         return stored_outcome(self.warehouse, self.digest(study))

@@ -19,7 +19,7 @@ const dayName = (ms) =>
   new Date(ms).toLocaleDateString("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
 
 function axis(title, more) {
-  return { title: { text: title, standoff: 8 }, automargin: true, fixedrange: true, gridcolor: "#e8ebef", zerolinecolor: "#9aa4b0", ...more };
+  return { title: { text: title, standoff: 8 }, automargin: true, ticklabelstandoff: 3, fixedrange: true, gridcolor: "#e8ebef", zerolinecolor: "#9aa4b0", ...more };
 }
 
 function legend(more) {
@@ -104,7 +104,7 @@ function cash() {
   let sum = 0;
   const running = { x: flows.year, y: flows.discounted.map((value) => (sum += value)), name: "NPV so far", mode: "lines+markers", line: { color: INK }, yhoverformat: ",.0f" };
   const shown = bars(flows.year, lines, ",.0f").filter((trace) => trace.y.some(Boolean));
-  chart("cash", () => [[...shown, running], { xaxis: axis("Time since the capex (years)", { zeroline: false, tickformat: "d", dtick: Math.ceil(flows.year.length / 16) }), yaxis: axis(`Cash flow (${DATA.currency})`) }]);
+  chart("cash", (width) => [[...shown, running], { xaxis: axis("Time since the capex (years)", { zeroline: false, tickformat: "d", dtick: Math.ceil((45 * flows.year.length) / width), range: [-0.6, flows.year.length - 0.4] }), yaxis: axis(`Cash flow (${DATA.currency})`) }]);
 }
 
 function sweep() {
@@ -159,8 +159,10 @@ function week(steps) {
             y.push(line.values[k], null);
           }
         }
+        // A market keeps its colour throughout.
+        const hue = colour(panel.id === "bids" ? DATA.months.lines.findIndex((market) => market.name === line.name) : index);
         // The first line is drawn on top: it is the one that the others stray from.
-        return { x, y, name: text(line.name), yaxis: `y${n}`, legend: `legend${n}`, mode: "lines", line: { color: colour(index), width: index ? 1 : 1.6, shape: stored ? "linear" : "hv" }, legendrank: index };
+        return { x, y, name: text(line.name), yaxis: `y${n}`, legend: `legend${n}`, mode: "lines", line: { color: hue, width: index ? 1.1 : 1.6, shape: stored ? "linear" : "hv" }, legendrank: index };
       }).reverse();
     });
     return [traces, layout];

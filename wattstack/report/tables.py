@@ -129,9 +129,10 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
         for kpi, title in _METERED.items():
             row[title] = figure(totals.get((name, kpi), 0), "MW" if kpi.endswith("_mw") else "")
         for kpi, title in _BEHIND.items():
-            if totals.get("portfolio", kpi):
-                row[title] = figure(sum(totals.get((asset, kpi), 0) for asset in behind), "")
-        within = [own for own in study.connections if name in study.tree.upwards(own)]
+            if totals.get(("portfolio", kpi)):
+                own = [totals.get((asset, kpi), 0.0) for asset in behind]
+                row[title] = figure(sum(own), "")
+        within = [each for each in study.connections if name in study.tree.upwards(each)]
         if booked.index.isin([*study.connections, *study.assets]).any():
             amount = booked[booked.index.isin([*within, *behind])].sum()
             row[f"Booked here ({study.currency})"] = whole(amount)
@@ -159,7 +160,7 @@ def assumptions(study: Study) -> pd.DataFrame:
 
     for section in ("connections", "assets", "markets"):
         rows += [(name, listed(part)) for name, part in (written.get(section) or {}).items()]
-    methods = {
+    methods: dict[str, dict[str, Any]] = {
         "scenarios": {"method": study.scenarios.method},
         "plan": {"method": study.plan.method, "look_ahead_hours": study.plan.look_ahead_hours},
         "delivery": {"policy": study.delivery.policy},

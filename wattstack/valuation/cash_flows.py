@@ -64,7 +64,7 @@ def cash_flows(
     life, idle_years = finance.life_years, max(finance.build_years, 1)
 
     def operating(values: Floats | float) -> Floats:
-        return np.concatenate([np.zeros(idle_years), np.broadcast_to(values, life)]) + 0.0
+        return np.concatenate([np.zeros(idle_years), np.zeros(life) + values])
 
     lost_mwh, replaced = np.zeros(life), np.zeros(life)
     for name, life_per_year in year.life_used.items():

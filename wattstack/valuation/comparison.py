@@ -15,7 +15,7 @@ class Comparison:
     added_with_foresight: float | None = None
     overload_avoided_mwh: float = 0.0
     missing: str = ""
-    """Why there are no figures."""
+    """Why a figure is absent."""
 
     @property
     def share_of_perfect(self) -> float | None:
@@ -37,16 +37,19 @@ def compared_studies(study: Study) -> dict[str, Study]:
     return studies
 
 
-def compare(own: Outcome, others: Mapping[str, Outcome]) -> Comparison:
-    """`others` are the outcomes of `compared_studies`."""
+def compare(own: Outcome, others: Mapping[str, Outcome | None], why_absent: str = "") -> Comparison:
+    """`others` are the outcomes of `compared_studies`, as far as there are any."""
     if not others:
         return Comparison(missing="The study has no battery.")
-    if any(other.by_year("days") != own.by_year("days") for other in others.values()):
+    found = {name: other for name, other in others.items() if other}
+    if "bare" not in found:
+        return Comparison(missing=why_absent)
+    if any(other.by_year("days") != own.by_year("days") for other in found.values()):
         return Comparison(missing="The studies to compare with settle other days than this one.")
-    bare = others["bare"]
-    perfect, perfect_bare = others.get("perfect", own), others.get("perfect_bare", bare)
-    return Comparison(
-        own.total("income") - bare.total("income"),
-        perfect.total("income") - perfect_bare.total("income"),
-        bare.total("overload_mwh") - own.total("overload_mwh"),
-    )
+    bare = found["bare"]
+    added = own.total("income") - bare.total("income")
+    avoided_mwh = bare.total("overload_mwh") - own.total("overload_mwh")
+    if len(found) < len(others):
+        return Comparison(added, None, avoided_mwh, why_absent)
+    perfect, perfect_bare = found.get("perfect", own), found.get("perfect_bare", bare)
+    return Comparison(added, perfect.total("income") - perfect_bare.total("income"), avoided_mwh)

@@ -50,7 +50,7 @@ def payback(net: Floats) -> Measure:
     if total[-1] < 0:
         return Measure("payback_years", math.nan, "years", "It does not pay back within its life.")
     if not len(short := np.flatnonzero(total < 0)):
-        return Measure("payback_years", 0.0, "years")
+        return Measure("payback_years", math.nan, "years", "There is no outlay to pay back.")
     return Measure(
         "payback_years", float(short[-1] - total[short[-1]] / net[short[-1] + 1]), "years"
     )
