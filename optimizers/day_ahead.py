@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from wattstack.optimizers.bid_share import BidShare
 from wattstack.optimizers.model import Day, nothing
 from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, PlanPart, Solved
 from wattstack.study.arrays import Floats, group_means, tidy
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import Bids, Plan
+from wattstack.study.renewable import Renewable
 from wattstack.study.values import Outlook, split_blocks
 
 
@@ -16,8 +18,8 @@ class DayAheadPlan(PlanPart[DayAhead]):
     @classmethod
     def lay_out(
         cls, name: str, settings: DayAhead, outlook: Outlook
-    ) -> tuple[tuple[int, ...], ...]:
-        """Each step's product, and the products that are already committed."""
+    ) -> tuple[tuple[float, ...], ...]:
+        """Each step's product, the products that are already committed, and scenarios' weights."""
         steps = outlook.steps
         step_minutes = steps.calendar.step_minutes
         by_day = outlook.source_minutes.get((name, "price"), [0] * len(steps.day_lengths))
@@ -29,20 +31,26 @@ class DayAheadPlan(PlanPart[DayAhead]):
         committed_mw = outlook.committed_mw(name)
         product = split_blocks(steps.blocks(np.array(minutes)[steps.day_index]), committed_mw)
         committed = np.unique(product[np.isfinite(committed_mw)])
-        return tuple(product.tolist()), tuple(committed.tolist())
+        return tuple(product.tolist()), tuple(committed.tolist()), tuple(outlook.weights.tolist())
 
     def add(self) -> None:
-        """net − position = surplus − shortage, each worth the price made worse by the penalty."""
+        """net − position = surplus − shortage, each worth the price made worse by the penalty.
+
+        What a bid share leaves unsold is imbalance by choice, and is worth the price itself.
+        """
         portfolio, model, hours = self.portfolio, self.model, self.portfolio.step_hours
-        self.product, committed = (np.array(each, dtype=np.int64) for each in self.layout)
+        self.product, committed = (np.array(each, dtype=np.int64) for each in self.layout[:2])
         self.first_step = np.flatnonzero(np.diff(self.product, prepend=-1))
         self.unit_mw = self.settings.tick_mw or 1.0
 
         net = portfolio.flow(PORTFOLIO)
+        self.shares = self._bid_shares()
+        unsold_mw = sum(share.unsold_mw for share in self.shares.values())
 
         def most(day: Day) -> float:
             """More than the portfolio can give or take: bounded variables solve faster."""
             reach_mw = max(net.most_mw(day).max(), -net.least_mw(day).min())
+            reach_mw += sum(share.most_mw(day) for share in self.shares.values())
             committed_mw = np.abs(np.nan_to_num(day.outlook.committed_mw(self.name))).max()
             return float(np.ceil((1 + max(reach_mw, committed_mw)) / self.unit_mw))
 
@@ -71,14 +79,24 @@ class DayAheadPlan(PlanPart[DayAhead]):
         )
         model.equate(
             self.label("balance"),
-            net.decided_mw - position_mw - surplus_mw + shortage_mw,
+            net.decided_mw - position_mw - unsold_mw - surplus_mw + shortage_mw,
             lambda day: -net.given_mw(day),
         )
         model.earn(position_mw, lambda day: hours * self._price(day))
+        for share in self.shares.values():
+            model.earn(share.unsold_mw, lambda day: hours * self._price(day))
         model.earn(surplus_mw, lambda day: hours * (self._price(day) - self._penalty(day)))
         model.earn(shortage_mw, lambda day: -hours * (self._price(day) + self._penalty(day)))
         model.prefer(surplus_mw + shortage_mw, -TIE_BREAK / 2 * hours)
         portfolio.rest_while(self._blind)
+
+    def _bid_shares(self) -> dict[str, BidShare]:
+        portfolio, weights = self.portfolio, np.array(self.layout[2])
+        return {
+            name: BidShare(portfolio, name, self.label(f"share_{k}"), share, self.product, weights)
+            for k, (name, asset) in enumerate(portfolio.study.parts_of(Renewable).items())
+            if (share := asset.bid_share) is not None
+        }
 
     def _price(self, day: Day) -> Floats:
         """Each step has its product's price, or a plan could bet on the difference."""
@@ -108,6 +126,8 @@ class DayAheadPlan(PlanPart[DayAhead]):
         expected = group_means(solved.kept(day.outlook[self.name, "price"]), product)
         plan.bids[self.name] = Bids(first_step, mw, np.full(len(mw), np.nan), tidy(expected))
 
+        for name, share in self.shares.items():
+            plan.setpoints[name, "sold_mw"] = share.sold_mw(solved)
         if self.portfolio.curtails:
             price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
             for name, values in (

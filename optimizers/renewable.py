@@ -15,6 +15,10 @@ class RenewablePlan(PlanPart[Renewable]):
         # Even a known output is curtailed by each scenario's own price.
         return settings.curtailable or isinstance(settings.profile, str)
 
+    def watch(self) -> None:
+        if self.settings.bid_share is not None:
+            self.portfolio.singled_out.add(self.name)
+
     def add(self) -> None:
         flow = Flow(nothing(self.portfolio.steps), [self._available_mw])
         self.portfolio.add_flow(self.name, flow, renewable=True)

@@ -34,13 +34,17 @@ def _for_limit(site: Site, node: str) -> None:
 
 def _for_prices(site: Site) -> None:
     """Curtail what the plan valued below zero, in groups of renewables that it valued alike."""
-    groups: dict[tuple[int, ...], set[str]] = {}
+    groups: dict[tuple[tuple[int, ...], str | None], set[str]] = {}
+    sold_mw = _sold_by_share_mw(site)
     for name in site.curtailable:
         key = tuple(k for k, worth in enumerate(site.worths) if name in worth.assets)
-        groups.setdefault(key, set()).add(name)
+        groups.setdefault((key, name if name in sold_mw else None), set()).add(name)
     for spare_planned in _SPARE_PLANNED:
-        for key, members in groups.items():
-            worths, most_mw = _with_position(site, [site.worths[k] for k in key])
+        for (key, by_share), members in groups.items():
+            own = [site.worths[k] for k in key]
+            worths, most_mw = (
+                _with_bid_share(site, own, by_share) if by_share else _with_position(site, own)
+            )
             if not any(((worth.above < 0) | (worth.below < 0)).any() for worth in worths):
                 continue
             cuts = _cuts(site, PORTFOLIO, members, most_mw, spare_planned)
@@ -50,14 +54,30 @@ def _for_prices(site: Site) -> None:
                 site.power_mw[name] = site.power_mw[name] - share * cut_mw
 
 
+def _sold_by_share_mw(site: Site) -> dict[str, Floats]:
+    """By renewable with a `bid_share`, its part of the position."""
+    planned = site.plan.setpoints
+    return {n: planned[n, "sold_mw"] for n in site.renewables if (n, "sold_mw") in planned}
+
+
+def _with_bid_share(site: Site, worths: list[Worth], name: str) -> tuple[list[Worth], Floats]:
+    """Its unsold output is worth the expected price, with no penalty. What it sold is not cut."""
+    planned = site.plan.setpoints
+    price = (planned[PORTFOLIO, "surplus_price"] + planned[PORTFOLIO, "shortage_price"]) / 2
+    least_mw = np.minimum(planned[name, "sold_mw"], site.plan.power_mw[name])
+    return [*worths, Worth([name], least_mw, price, price)], site.power_mw[name] - least_mw
+
+
 def _with_position(site: Site, worths: list[Worth]) -> tuple[list[Worth], Floats]:
     """Adds what imbalance was worth, and gives the most that may be cut for its sake.
 
     That is down to the position; or, where even a shortage paid, down to what was planned.
     """
-    planned, assets = site.plan.setpoints, list(site.study.assets)
+    planned, sold_mw = site.plan.setpoints, _sold_by_share_mw(site)
+    assets = [name for name in site.study.assets if name not in sold_mw]
     if (position_mw := planned.get((PORTFOLIO, "position_mw"))) is None:
         return worths, np.full(site.plan.steps.count, np.inf)
+    position_mw = position_mw - sum(sold_mw.values())
     long, short = planned[PORTFOLIO, "surplus_price"], planned[PORTFOLIO, "shortage_price"]
     shortage_paid = short + sum(np.minimum(worth.above, worth.below) for worth in worths) < 0
     least_mw = position_mw - shortage_paid * planned[PORTFOLIO, "shortage_mw"]

@@ -8,7 +8,8 @@ import numpy as np
 from wattstack.study import roles
 from wattstack.study.arrays import Floats
 from wattstack.study.bands import Varying, stated_numbers
-from wattstack.study.base import NonNegative
+from wattstack.study.base import Fraction, NonNegative
+from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import Problem
 from wattstack.study.parts import Asset, kind
 from wattstack.study.roles import Dimension
@@ -31,6 +32,9 @@ class Renewable(Asset):
     """What it could make: per unit, or power or energy if the series' unit says so."""
     curtailable: bool = True
     """Whether it may make less than it could."""
+    bid_share: Fraction | None = None
+    """Sells this share of its expected output day-ahead, and the rest as imbalance. Without it,
+    the plan chooses what to sell."""
 
     def available_mw(self, name: str, values: "Values") -> Floats:
         profile = np.maximum(values[name, "profile"], 0)
@@ -47,6 +51,10 @@ class Renewable(Asset):
     def conflicts(self) -> dict[str, str]:
         wrong = [value for value in stated_numbers(self.profile) if not 0 <= value <= 1]
         return {"profile": f"{wrong[0]:g} is not per unit. Give 0 to 1."} if wrong else {}
+
+    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
+        if self.bid_share is not None and not study.parts_of(DayAhead):
+            yield Problem(("bid_share",), "there is no day-ahead market to bid in. Add one.")
 
     def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
         profile = np.nan_to_num(values[name, "profile"])
