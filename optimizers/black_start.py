@@ -1,1 +1,76 @@
-"""Black Start."""
+"""Black Start in the plan: batteries hold what a start would need. The fee decides nothing."""
+
+import numpy as np
+
+from wattstack.optimizers.model import Day, Priority, Soft
+from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart
+from wattstack.study.arrays import Floats
+from wattstack.study.black_start import BlackStart, groups_of
+from wattstack.study.records import state_key
+
+
+@PLAN_PARTS.handles(BlackStart)
+class BlackStartPlan(PlanPart[BlackStart]):
+    def watch(self) -> None:
+        # Keeps batteries on either side of the connection out of one pool.
+        self.portfolio.watched.add(self.settings.node(self.portfolio.study))
+
+    def close(self) -> None:
+        """After each step, each group's energy beyond upward reserves ≥ what a start needs of it.
+
+        Batteries that cannot hold so much hold all they can. Given reserve bids come first.
+        """
+        portfolio, study = self.portfolio, self.portfolio.study
+        self.batteries = self.settings.batteries(study)
+        if not self.batteries:
+            return
+        yields = [self.settings.yield_of(study, battery) for battery in self.batteries.values()]
+        self.slope, self.offset_mwh = np.array(yields).T[..., np.newaxis]
+        self.groups = groups_of(len(self.batteries))[1:]
+        stores = [portfolio.stores[name] for name in self.batteries]
+        held_mwh = np.array(
+            [
+                slope * store.soc_mwh - store.up.energy_mwh
+                for (slope, _), store in zip(yields, stores, strict=True)
+            ]
+        )
+        self.model.require(
+            self.label("black_start"),
+            np.concatenate([held_mwh[group > 0].sum(axis=0) for group in self.groups]),
+            low=self._least_mwh,
+            soft=Soft(
+                Priority.END_STATE,
+                portfolio.step_hours,
+                np.tile(np.arange(portfolio.steps), len(self.groups)),
+            ),
+        )
+
+    def _least_mwh(self, day: Day) -> Floats:
+        wanted_mwh = self._needed_mwh(day) + self.groups @ self.offset_mwh
+        return np.ravel(np.minimum(wanted_mwh, self.groups @ (self.slope * self._fullest_mwh(day))))
+
+    def _needed_mwh(self, day: Day) -> Floats:
+        """For a start as each step ends, in the worst scenario. Past the horizon it is calm."""
+        contract, study = self.settings, self.portfolio.study
+        paths_mw = np.atleast_2d(contract.uncovered_mw(study, day.outlook))
+        if not contract.count_on_wind:
+            paths_mw = np.full((1, self.portfolio.steps), contract.block_mw)
+        calm_mw = np.full(contract.step_count(study), contract.block_mw)
+        ratings_mw = contract.ratings_mw(study, day.outlook)
+        next_mw = np.column_stack([ratings_mw[:, 1:], ratings_mw[:, -1]])
+        by_path = [
+            contract.needed_mwh(study, np.append(path_mw[1:], calm_mw), next_mw)
+            for path_mw in paths_mw
+        ]
+        return np.asarray(np.max(by_path, axis=0)[1:])
+
+    def _fullest_mwh(self, day: Day) -> Floats:
+        """By battery and step, what charging at the full rating would reach."""
+        hours, fullest_mwh = self.portfolio.step_hours, []
+        for name, battery in self.batteries.items():
+            mwh = battery.start_mwh(day.state.get(state_key(name, "soc_mwh")))
+            gain_mwh = battery.trade * battery.max_charge_mw * battery.efficiency_in * hours
+            for available in day.outlook[name, "availability"].tolist():
+                mwh = mwh * battery.kept_share(hours) + available * gain_mwh
+                fullest_mwh.append(mwh := min(mwh, battery.ceiling_mwh))
+        return np.reshape(fullest_mwh, (len(self.batteries), -1))
