@@ -1,7 +1,8 @@
 """The sensor that picks up a live study's new and corrected data."""
 
+import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import dagster as dg
 
@@ -29,29 +30,41 @@ def data_sensor(binding: Binding, jobs: Sequence[Any]) -> dg.SensorDefinition:
         close_dead_runs(context.instance, binding)
         if unfinished_runs(context.instance, binding):
             return dg.SkipReason("A run of the study is under way.")
-        try:
-            request, state = _next_run(binding)
-        except (InputError, OperationError) as error:
-            # The run then fails in the same way, and that is reported.
-            request, state = dg.RunRequest(job_name=job_name(binding, "review")), digest(str(error))
-        if request and state == context.cursor:
-            return dg.SkipReason("Nothing has changed since the last run, which left work undone.")
-        context.update_cursor(state)
-        return request or dg.SkipReason("Nothing is new.")
+        tried, wanted = json.loads(context.cursor or "{}"), _wanted_runs(binding)
+        # A run that failed is not repeated for the same reasons.
+        tried = {job: reasons for job, reasons in tried.items() if job in wanted}
+        job = next((job for job in wanted if wanted[job].reasons != tried.get(job)), None)
+        context.update_cursor(json.dumps(tried | ({job: wanted[job].reasons} if job else {})))
+        if job:
+            return dg.RunRequest(job_name=job_name(binding, job), tags=wanted[job].tags)
+        return dg.SkipReason(f"Nothing is new{' since the last run failed' if wanted else ''}.")
 
     return watch
 
 
-def _next_run(binding: Binding) -> tuple[dg.RunRequest | None, str]:
-    """And a digest of the reasons for it, so that a run which fails is not repeated for ever."""
-    # Each run reads the study's file afresh, so this must too.
-    study = load_study(path) if (path := binding.study.origin.path) else binding.study
-    warehouse, basis = binding.home.warehouse(study), basis_on_disk(study)
-    if warehouse.note("reviewed_basis") != basis:
-        return dg.RunRequest(job_name=job_name(binding, "review")), basis
-    left = backlog(study, warehouse, last_due(study, now_us()))
-    added_up = warehouse.note("kpis_basis") == basis
-    if left.last < study.start or (added_up and not left.stale and not left.unplanned):
-        return None, "idle"
-    tags = range_tags(left.first, left.last, keep_fresh=True)
-    return dg.RunRequest(job_name=job_name(binding), tags=tags), digest(basis, left)
+class _Wanted(NamedTuple):
+    reasons: str
+    """A digest."""
+    tags: dict[str, str]
+
+
+def _wanted_runs(binding: Binding) -> dict[str, _Wanted]:
+    """By job. Computing comes first, or a file that grows every minute would hold it off."""
+    wanted = {}
+    try:
+        # Each run reads the study's file afresh, so this must too.
+        study = load_study(path) if (path := binding.study.origin.path) else binding.study
+        warehouse = binding.home.warehouse(study)
+        with warehouse.transaction():
+            left = backlog(study, warehouse, last_due(study, now_us()))
+            reviewed, added_up = warehouse.note("reviewed_basis"), warehouse.note("kpis_basis")
+        undone = left.stale or left.unplanned or added_up != reviewed
+        if reviewed and undone and left.last >= study.start:
+            tags = range_tags(left.first, left.last, keep_fresh=True)
+            wanted["job"] = _Wanted(digest(reviewed, left), tags)
+        if (basis := basis_on_disk(study)) != reviewed:
+            wanted["review"] = _Wanted(basis, {})
+    except (InputError, OperationError) as error:
+        # The run then fails in the same way, and that is reported.
+        wanted["review"] = _Wanted(digest(str(error)), {})
+    return wanted

@@ -1,5 +1,6 @@
 """The record of bids that were made before their gate. No row of it is ever deleted."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -32,6 +33,13 @@ def read_record(warehouse: Warehouse, first: date, last: date) -> dict[date, dic
         day: {name: Recorded(int(rows.pop("gate_us")[0]), **rows) for name, rows in markets.items()}
         for day, markets in found.items()
     }
+
+
+def first_recorded_day(warehouse: Warehouse) -> date | None:
+    """The day from which the study has been bidding."""
+    with warehouse.transaction() as connection:
+        day: date | None = connection.execute("SELECT min(day) FROM recorded_bids").fetchall()[0][0]
+    return day
 
 
 def record_bids(
@@ -85,7 +93,7 @@ def withdraw_open(warehouse: Warehouse, day: date, keep: list[str], now_us: int)
     _set_aside(warehouse, where, {"day": day, "keep": keep}, now_us)
 
 
-def _set_aside(warehouse: Warehouse, where: str, values: dict[str, object], now_us: int) -> None:
+def _set_aside(warehouse: Warehouse, where: str, values: Mapping[str, object], now_us: int) -> None:
     with warehouse.transaction(write=True) as connection:
         connection.execute(
             f"UPDATE recorded_bids SET replaced = make_timestamptz($now::BIGINT) {where} "

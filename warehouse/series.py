@@ -58,6 +58,12 @@ def drop_series(warehouse: Warehouse, name: str) -> None:
             connection.execute(f"DELETE FROM {table} WHERE name = ?", [name])
 
 
+def keep_series(warehouse: Warehouse, name: str, source: Source) -> None:
+    """Let the stored values stand for a source that could not be read."""
+    with warehouse.transaction(write=True) as connection:
+        connection.execute("UPDATE _sources SET data = ? WHERE name = ?", [source.data, name])
+
+
 def store_series(
     warehouse: Warehouse,
     name: str,

@@ -45,7 +45,9 @@ def run(
     keep_fresh = first_text is None and last_text is None and not force
     with _alerting(study), worded_endings(), _turn(study, home):
         warehouse = home.warehouse(study)
-        _read_data(study, warehouse, (first, last) if force else None)
+        if force:
+            _set_bids_aside(study, warehouse, first, last)
+        load_inputs(study, warehouse)
         reviewed, folder = review(study, warehouse), home.bid_folder(study)
         retire_bid_files(study, warehouse, reviewed.stale + reviewed.outside, folder)
         if keep_fresh:
@@ -90,10 +92,10 @@ def _turn(study: Study, home: Home) -> Iterator[None]:
         yield
 
 
-def _read_data(study: Study, warehouse: Warehouse, forced: tuple[date, date] | None) -> None:
-    """In one transaction, so that wrong input leaves the record as it was."""
+def _set_bids_aside(study: Study, warehouse: Warehouse, first: date, last: date) -> None:
+    """The data is read in the same transaction, so that wrong input leaves the record alone."""
     with warehouse.exclusive_work(), warehouse.transaction(write=True):
-        days = set_aside(warehouse, *forced, now_us()) if forced else []
+        days = set_aside(warehouse, first, last, now_us())
         load_inputs(study, warehouse)
     if days:
         screen.say(

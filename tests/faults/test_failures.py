@@ -12,7 +12,7 @@ from servers import webhook
 
 import wattstack
 from wattstack.engine.home import Home
-from wattstack.optimizers import optimise
+from wattstack.optimizers import planner
 from wattstack.optimizers.program import Solution
 from wattstack.warehouse import database
 
@@ -30,7 +30,7 @@ def test_a_solver_that_finds_nothing_or_nonsense_stores_no_day(tmp_path, typed, 
     def solve(program, *arguments, **options):
         return None if value is None else Solution(np.full(len(program.low), value), 0.0, 0.0)
 
-    monkeypatch.setattr(optimise, "solve_fast", solve)
+    monkeypatch.setattr(planner, "solve_fast", solve)
     path = write_study(tmp_path, operation={"failure_command": TO_FILE})
 
     assert "2024-01-08 could not be planned" in typed("run", path, code=1).err

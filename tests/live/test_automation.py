@@ -116,11 +116,14 @@ def test_the_daemon_fires_a_schedule_and_reports_a_failure(tmp_path):
             )
 
     def plan_soon(ask):
-        """Moves the planning time just ahead of the clock, now that the daemon is up."""
-        soon = datetime.now(UTC) + timedelta(hours=offset, seconds=80)
-        before_gate = 23 * 60 - 60 * soon.hour - soon.minute
+        """Moves the planning time just ahead of the clock. Returns the runs that it gave."""
+        soon = (datetime.now(UTC) + timedelta(seconds=90)).replace(second=0)
+        before_gate = 23 * 60 - 60 * ((soon.hour + offset) % 24) - soon.minute
         park.change(operation=operation | {"plan_minutes_before_gate": before_gate})
         ask("mutation { reloadWorkspace { __typename } }")
+        late = soon + timedelta(seconds=60)
+        eventually(lambda: runs(schedule_name="park_plan") or datetime.now(UTC) > late)
+        return runs(schedule_name="park_plan")
 
     with webhook() as (address, received):
         operation = {"watch_seconds": 5, "failure_webhook": address}
@@ -133,7 +136,7 @@ def test_the_daemon_fires_a_schedule_and_reports_a_failure(tmp_path):
 
             # The sensor would plan tomorrow too, as soon as that is due.
             park.change(operation=(operation := operation | {"watch_seconds": 86_400}))
-            plan_soon(ask)
+            eventually(lambda: plan_soon(ask))
             eventually(lambda: any(r.is_success for r in runs(schedule_name="park_plan")))
             assert set(pd.read_csv(bids)["status"]) == {"recorded"}
             assert received == []

@@ -9,8 +9,10 @@ from commands import typing
 from live import Park, at
 
 import wattstack
+from wattstack.engine import inputs
 from wattstack.engine.home import Home
 from wattstack.pipelines.instance import open_instance
+from wattstack.study.errors import OperationError
 
 BID = ["day", "market", "time", "hours", "mw", "price", "expected_price"]
 
@@ -39,6 +41,8 @@ def test_thirty_mornings_give_the_bids_of_a_backtest(tmp_path, typed):
             sent.append(pd.read_csv(io.StringIO(printed.out), float_precision="round_trip"))
     live = {name: park.rows(f"FROM {name} ORDER BY ALL") for name in ("bids", "ledger")}
     assert statuses(park) == ["settled"] * 28 + ["planned"] * 2
+
+    assert park.rows("FROM kpis WHERE kpi = 'missed_gate_days'")["value"].tolist() == [2, 2]
 
     park.publish("2024-04-15")
     park.change(end="2024-04-12")
@@ -85,6 +89,22 @@ def test_late_data_waits_and_bids_still_go_out(tmp_path, typed, late):
         typed("run", "park.yaml")
     assert statuses(park) == ["settled"] * 3 + ["planned"] * 2
     assert park.rows("FROM bids WHERE late_data IS NOT NULL").empty
+
+
+def test_a_service_that_is_down_only_makes_its_data_late(tmp_path, typed, monkeypatch):
+    def ingest(study, name, read=inputs.ingest):
+        if name == "spot":
+            raise OperationError("The service does not answer.")
+        return read(study, name)
+
+    park = Park(tmp_path, "2024-01-08")
+    park.publish("2024-01-07 08:10")
+    inputs.load_inputs(study := wattstack.load_study(park.path), Home.at().warehouse(study))
+    park.publish("2024-01-08 08:10")
+    monkeypatch.setattr(inputs, "ingest", ingest)
+    with at("2024-01-08 08:10"):
+        assert "does not answer" in typed("run", "park.yaml").out
+        assert "Late data: spot." in typed("bids", "park.yaml").err
 
 
 def test_a_day_is_not_settled_before_it_is_over(tmp_path, typed):

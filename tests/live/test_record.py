@@ -73,6 +73,7 @@ def test_after_the_gate_a_smaller_battery_pays_for_what_it_cannot_deliver(method
 
     assert_same_tables(found, {"bids": made["bids"]})
     assert income(found, "day_ahead") == pytest.approx(2 * (50 - 10))
+    assert "kept_bids" in set(found["caveats"]["caveat"])
     # 1 MWh is bought and not taken, at 0. 1 MWh is sold and not given, at 100.
     assert income(found, "imbalance") == pytest.approx(-100)
 

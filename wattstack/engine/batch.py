@@ -21,7 +21,7 @@ from wattstack.study.records import Delivery, Plan
 from wattstack.study.roles import READING, Holes, Known
 from wattstack.study.values import Values
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.recorded import Recorded, read_record
+from wattstack.warehouse.recorded import Recorded, first_recorded_day, read_record
 from wattstack.warehouse.series import Reach, read_readings, read_samples, read_series, series_reach
 
 BATCH_DAYS = 92
@@ -79,6 +79,10 @@ class Batch:
     @cached_property
     def record(self) -> dict[date, dict[str, Recorded]]:
         return read_record(self.warehouse, self.days[0], self.days[-1])
+
+    @cached_property
+    def bidding_since(self) -> date:
+        return first_recorded_day(self.warehouse) or date.max
 
     @cached_property
     def readings(self) -> dict[str, tuple[Ints, Floats]]:

@@ -31,6 +31,20 @@ _BY_KPI = {
         "'{scope}' had little or no history on {value} days, so its forecast fell back, and "
         "with no price at all batteries rest. Data from before `start` would be used.",
     ),
+    "kept_bid_days": (
+        "kept_bids",
+        "On {value} days the bids of '{scope}' are those on record, not what the study and its "
+        "data would give now.",
+    ),
+    "missed_gate_days": (
+        "missed_gates",
+        "On {value} days the bids of '{scope}' were made after the gate, and count as if they "
+        "had been in time.",
+    ),
+    "soc_shift_mwh": (
+        "measured_soc",
+        "Readings moved the stored energy of '{scope}' by {value} MWh in all, which is not booked.",
+    ),
     "overload_mwh": ("overload", "'{scope}' was overloaded by {value} MWh."),
 }
 

@@ -13,7 +13,7 @@ from wattstack.study.data import Data
 from wattstack.study.errors import Problem
 from wattstack.study.model import Study
 from wattstack.study.records import Bids, Plan
-from wattstack.study.values import Outlook
+from wattstack.study.values import Key, Outlook
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.recorded import Recorded, read_record, record_bids, withdraw_open
 
@@ -67,6 +67,18 @@ class Commitments:
         plan.setpoints |= {(market, "recorded_mw"): mw for market, mw in imposed.items()}
         plan.setpoints |= {(market, "awarded_mw"): mw for market, mw in self.awards.items()}
         return plan
+
+    def counts(self, plan: Plan, bidding_since: date) -> dict[Key, float]:
+        """The markets whose bids the plan had to keep, and those whose gate it missed."""
+        kept = [market for market in self._gates_us if (market, "recorded_mw") in plan.setpoints]
+        missed = [
+            market
+            for market in self._gates_us.keys() - self._record.keys() - self.awards.keys()
+            if self.is_closed(market) and self.steps.day >= bidding_since
+        ]
+        return {(m, "kept_bid_days"): 1.0 for m in kept} | {
+            (m, "missed_gate_days"): 1.0 for m in missed
+        }
 
     def record(self, warehouse: Warehouse, late_data: str | None) -> None:
         """Put the day's stored bids on record, in the markets that were open when it was made."""

@@ -10,7 +10,7 @@ from wattstack.optimizers.plain import available_solvers
 from wattstack.sources.ingest import Ingested, ingest, source_digest
 from wattstack.study.calendar import Steps, days_between
 from wattstack.study.data import Data
-from wattstack.study.errors import InputError, Problem, suggest
+from wattstack.study.errors import InputError, OperationError, Problem, suggest
 from wattstack.study.model import Study
 from wattstack.study.roles import READING
 from wattstack.warehouse.database import Warehouse
@@ -18,6 +18,7 @@ from wattstack.warehouse.parts import store_parts
 from wattstack.warehouse.series import (
     Source,
     drop_series,
+    keep_series,
     read_series,
     sources,
     store_readings,
@@ -31,18 +32,21 @@ def load_inputs(study: Study, warehouse: Warehouse) -> None:
 
     Raises InputError with every mistake, and then leaves the warehouse as it was.
     """
-    with warehouse.exclusive_work(), warehouse.transaction(write=True):
-        for name in sources(warehouse).keys() - study.series.keys():
-            drop_series(warehouse, name)
-        unreadable = _update(study, warehouse, study.series)
-        _accept(study, warehouse, unreadable)
+    with warehouse.exclusive_work():
+        found = _look_at(study, study.series)
+        with warehouse.transaction(write=True):
+            for name in sources(warehouse).keys() - study.series.keys():
+                drop_series(warehouse, name)
+            _accept(study, warehouse, _update(study, warehouse, found))
 
 
 def load_series(study: Study, warehouse: Warehouse, name: str) -> None:
     """Read one series again, if its files or settings changed."""
-    with warehouse.exclusive_work(), warehouse.transaction(write=True):
-        if problems := _update(study, warehouse, [name]):
-            raise study.origin.error(problems)
+    with warehouse.exclusive_work():
+        found = _look_at(study, [name])
+        with warehouse.transaction(write=True):
+            if problems := _update(study, warehouse, found):
+                raise study.origin.error(problems)
 
 
 def current_basis(study: Study, warehouse: Warehouse) -> str:
@@ -57,7 +61,7 @@ def current_basis(study: Study, warehouse: Warehouse) -> str:
         if name not in stored or stored[name].settings != series_digest(study, name)
     ]
     with warehouse.exclusive_work(), warehouse.transaction(write=True):
-        return _accept(study, warehouse, _update(study, warehouse, unfit))
+        return _accept(study, warehouse, _update(study, warehouse, _look_at(study, unfit)))
 
 
 def results_are_current(study: Study, warehouse: Warehouse) -> bool:
@@ -81,17 +85,46 @@ def _basis(study: Study, stored: dict[str, Source]) -> str:
     return digest(study_digest(study), [stored.get(name) for name in study.series])
 
 
-def _update(study: Study, warehouse: Warehouse, names: Iterable[str]) -> list[Problem]:
-    stored, problems = sources(warehouse), []
+def _look_at(study: Study, names: Iterable[str]) -> dict[str, Source | InputError]:
+    """It may download for minutes, so it comes before the transaction that keeps readers out."""
+    found: dict[str, Source | InputError] = {}
     for name in names:
         try:
-            if (source := _source(study, name)) != stored.get(name):
-                read = ingest(study, name)
-                _store(study, warehouse, name, source, read)
-                store_warnings(warehouse, name, read.warnings)
+            found[name] = _source(study, name)
+        except InputError as error:
+            found[name] = error
+    return found
+
+
+def _update(
+    study: Study, warehouse: Warehouse, found: dict[str, Source | InputError]
+) -> list[Problem]:
+    stored, problems = sources(warehouse), []
+    for name, source in found.items():
+        try:
+            if isinstance(source, InputError):
+                raise source
+            if source != stored.get(name):
+                _read(study, warehouse, name, source, stored.get(name))
         except InputError as error:
             problems += [Problem(("series", name), message) for message in error.args]
     return problems
+
+
+def _read(
+    study: Study, warehouse: Warehouse, name: str, source: Source, old: Source | None
+) -> None:
+    try:
+        read = ingest(study, name)
+    except OperationError as error:
+        # A service that is down only makes a live study's data late: its bids must still go out.
+        if study.end or old is None or old.settings != source.settings:
+            raise
+        keep_series(warehouse, name, source)
+        store_warnings(warehouse, name, [f"it is as it was last read. {error}"])
+    else:
+        _store(study, warehouse, name, source, read)
+        store_warnings(warehouse, name, read.warnings)
 
 
 def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: Ingested) -> None:

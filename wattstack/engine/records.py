@@ -11,6 +11,7 @@ from wattstack.study.arrays import Floats, group_means, tidy
 from wattstack.study.calendar import Steps
 from wattstack.study.model import Study
 from wattstack.study.records import Bids, Calls, Delivery, Lines, Plan
+from wattstack.study.values import Key
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import stamps
 from wattstack.warehouse.rows import Block, read_arrays
@@ -139,10 +140,16 @@ def delivery_rows(delivery: Delivery) -> Rows:
             {"time": time, "market": market, **{c: tidy(v) for c, v in vars(calls).items()}}
             for market, calls in delivery.calls.items()
         ],
+        **count_rows(delivery.counts),
+    }
+
+
+def count_rows(counts: dict[Key, float]) -> Rows:
+    return {
         "_counts": [
             {"scope": scope, "kpi": kpi, "value": float(value)}
-            for (scope, kpi), value in delivery.counts.items()
-        ],
+            for (scope, kpi), value in counts.items()
+        ]
     }
 
 

@@ -21,6 +21,7 @@ from wattstack.study.model import Study
 from wattstack.study.records import State
 from wattstack.study.values import Values
 from wattstack.warehouse.recorded import mark_recorded
+from wattstack.warehouse.rows import Block
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class PlanStage(Stage):
             commitments = self._solved_with[day] = self._commitments(batch, day)
             plan = commitments.plan_around(known, lambda each: self._planner.plan(each, start))
             readings.hand_on(self.study, plan, state or {}, shifts)
-            summary = {
+            summary: Block = {
                 "status": "planned",
                 "objective": plan.objective,
                 "optimality_gap": plan.optimality_gap,
@@ -104,7 +105,10 @@ class PlanStage(Stage):
                 "stale": False,
                 "sees_future": sees_future,
             }
-            return Outcome(records.plan_rows(plan), plan.end_state, {"days": [summary]})
+            counts = commitments.counts(plan, batch.bidding_since)
+            counts |= {(name, "soc_shift_mwh"): abs(mwh) for name, mwh in shifts.items()}
+            remarks = {"days": [summary], **records.count_rows(counts)}
+            return Outcome(records.plan_rows(plan), plan.end_state, remarks)
 
         # The record is left out: a stored plan either made it or was made around it.
         used = _used(self.study, known), known.source_minutes, awards

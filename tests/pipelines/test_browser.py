@@ -1,0 +1,84 @@
+"""The UI in Chromium. With --basetemp, the screenshots can be looked at afterwards."""
+
+import re
+import signal
+
+import dagster as dg
+import pandas as pd
+import pytest
+from commands import CHEAP_THEN_DEAR, PROGRAM, eventually, write_study
+from live import rows, write_series
+from servers import serving
+from studies import series
+
+from wattstack.engine.home import Home
+from wattstack.pipelines.instance import open_instance
+
+pytestmark = [pytest.mark.slow, pytest.mark.browser]
+
+BACKFILL = """mutation($what: LaunchBackfillParams!) {
+    launchPartitionBackfill(backfillParams: $what) { __typename ... on Error { message } } }"""
+ASSETS = ("series/spot", "scenarios", "plans", "bids", "deliveries", "ledger", "kpis")
+
+
+def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
+    days = [str(day.date()) for day in pd.date_range("2023-12-29", "2024-01-02")]
+    period = {"start": days[0], "end": days[-1]}
+    park, other = (write_study(tmp_path, f"{name}.yaml", **period) for name in ("park", "other"))
+    write_series(tmp_path / "prices.csv", series(CHEAP_THEN_DEAR * 5, days[0]))
+    page.set_default_timeout(45_000)
+
+    def stored(ask):
+        with open_instance(Home(tmp_path / ".wattstack")) as instance:
+            return ask(instance)
+
+    def materialise(keys, screenshot):
+        page.goto(f"{ask.address}/locations/wattstack.pipelines.workspace/jobs/park_job")
+        page.get_by_role("button", name=re.compile("Materialize all")).click()
+        dialog = page.get_by_role("dialog")
+        field = dialog.get_by_placeholder(re.compile("ex:"))
+        field.fill(keys)
+        field.press("Enter")
+        page.screenshot(path=tmp_path / screenshot)
+        dialog.get_by_role("button", name=re.compile("^Launch")).click()
+        dialog.wait_for(state="hidden")
+
+    with serving([PROGRAM, "ui"], tmp_path, signal.SIGTERM) as ask:
+        eventually(lambda: ask("{ assetNodes { id } }")["assetNodes"])
+        page.add_locator_handler(page.get_by_role("button", name="Skip"), lambda skip: skip.click())
+        try:
+            materialise(days[0], "1_day.png")
+            eventually(lambda: stored(lambda instance: instance.get_runs()[0].is_finished))
+            assert rows(park, "FROM days")["status"].tolist() == ["settled"]
+
+            # The other study's is a backfill of assets, which Dagster cuts into several runs.
+            selection = [{"path": ["other", *name.split("/")]} for name in ASSETS]
+            launched = ask(BACKFILL, what={"assetSelection": selection, "partitionNames": days})
+            assert launched["launchPartitionBackfill"] == {"__typename": "LaunchBackfillSuccess"}
+            materialise(f"[{days[0]}...{days[-1]}]", "2_backfill.png")
+
+            def ended(instance):
+                statuses = [backfill.status.name for backfill in instance.get_backfills()]
+                return "REQUESTED" not in statuses and statuses
+
+            assert eventually(lambda: stored(ended)) == ["COMPLETED_SUCCESS"] * 2
+            page.goto(f"{ask.address}/assets/park/ledger?view=partitions")
+            page.get_by_text(days[-1]).first.click()
+            page.get_by_text("by_market").first.wait_for()
+            page.screenshot(path=tmp_path / "3_partitions.png")
+            page.goto(f"{ask.address}/assets/park/kpis")
+            for year, income in ((2023, "240"), (2024, "160")):
+                page.get_by_role("row").filter(has_text=f"income {year}").filter(
+                    has_text=income
+                ).first.wait_for()
+        finally:
+            page.screenshot(path=tmp_path / "4_last.png")
+
+    for path in (park, other):
+        key = dg.AssetKey([path.stem, "ledger"])
+        assert stored(lambda instance, key=key: instance.get_materialized_partitions(key)) == set(
+            days
+        )
+        assert rows(path, "FROM days ORDER BY day")["cold_start"].tolist() == [True] + [False] * 4
+        incomes = rows(path, "FROM kpis WHERE kpi = 'income' AND scope = 'portfolio' ORDER BY year")
+        assert incomes["value"].tolist() == pytest.approx([3 * 80, 2 * 80])
