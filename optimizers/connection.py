@@ -1,10 +1,12 @@
 """A connection in the plan (Garrood eq. 23–25)."""
 
-import math
+from functools import partial
 
 from wattstack.optimizers.model import Day, Priority, Soft
+from wattstack.optimizers.network import add_ratings
 from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
 from wattstack.study.arrays import Floats
+from wattstack.study.network import rated_connections
 from wattstack.study.parts import Connection
 from wattstack.study.records import Plan
 
@@ -17,18 +19,21 @@ class ConnectionPlan(PlanPart[Connection]):
 
     def close(self) -> None:
         """−import + room for downward reserve ≤ net power ≤ export − room for upward reserve."""
-        if not self.settings.limited:
+        if rated_connections(self.portfolio.study)[:1] == [self.name]:
+            add_ratings(self.portfolio)
+        if self.settings.import_mw == self.settings.export_mw == self.settings.rating_mva:
             return
         portfolio, net = self.portfolio, self.portfolio.flow(self.name)
         behind = portfolio.study.tree.assets_behind(self.name)
         stores = [portfolio.stores[name] for name in behind if name in portfolio.stores]
         stores = [store for store in stores if store.claims_change.any()]
+        limit_mw = partial(self.settings.active_limit_mw, self.name)
 
         def least_mw(day: Day) -> Floats:
-            return -day.outlook.get(self.name, "import_mw", math.inf) - net.given_mw(day)
+            return -limit_mw("import_mw", day.outlook) - net.given_mw(day)
 
         def most_mw(day: Day) -> Floats:
-            return day.outlook.get(self.name, "export_mw", math.inf) - net.given_mw(day)
+            return limit_mw("export_mw", day.outlook) - net.given_mw(day)
 
         def overload_price(day: Day) -> Floats:
             return portfolio.step_hours * day.outlook.get(self.name, "overload_price", 0.0)

@@ -12,7 +12,7 @@ from wattstack.study.values import Outlook
 class LoadPlan(PlanPart[Load]):
     @classmethod
     def differs_by_scenario(cls, name: str, settings: Load, outlook: Outlook) -> bool:
-        return isinstance(settings.profile, str)
+        return isinstance(settings.profile, str) or isinstance(settings.reactive_mvar, str)
 
     def add(self) -> None:
         flow = Flow(nothing(self.portfolio.steps), [self._power_mw])

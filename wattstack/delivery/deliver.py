@@ -38,8 +38,10 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
     delivery.start_state = state
     for node in study.tree.leaves_first:
         flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))
-        low_mw, high_mw = site.limits_mw(node)
+        low_mw, high_mw = site.active_limits_mw(node)
         over_mw = np.maximum(low_mw - flow_mw, flow_mw - high_mw)
+        if rating := site.rating(node):
+            over_mw = np.maximum(over_mw, rating.report(delivery, site.battery_rows_mw({})))
         delivery.overload_mwh[node] = (
             np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
         )

@@ -1,11 +1,16 @@
 """Moves batteries, within one step, until curtailing alone can meet every connection's limits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from wattstack.delivery.network import Rating
 from wattstack.delivery.site import Site
 from wattstack.study.parts import PORTFOLIO
 
 _BREACH_MW = 1e-7
+_PROBE_MW = 1e-4
+_PRECISION = 1e-11
 
 
 @dataclass
@@ -18,6 +23,46 @@ class _Node:
     """The same, with nothing curtailed."""
     low_mw: list[float]
     high_mw: list[float]
+    rating: Rating | None
+    down_mw: list[list[float]]
+    """By step and battery, what a full call adds. Empty where no room is kept."""
+    up_mw: list[list[float]]
+
+    def limits_mw(self, step: int, power_mw: list[float]) -> tuple[float, float]:
+        """The lowest and the highest net power, within the rating too."""
+        low_mw, high_mw = self.low_mw[step], self.high_mw[step]
+        if self.rating is None:
+            return low_mw, high_mw
+        (down, less_mw), (up, more_mw) = self._calls(self.rating, step, power_mw)
+        return (
+            max(low_mw, -self.rating.most_mw(step, down) - less_mw),
+            min(high_mw, self.rating.most_mw(step, up) - more_mw),
+        )
+
+    def _calls(
+        self, rating: Rating, step: int, power_mw: list[float]
+    ) -> list[tuple[list[float], float]]:
+        """Called down, and up: each battery's power, and what that adds to the net power."""
+        if not self.up_mw:
+            return [(power_mw, 0.0)] * 2
+        return [
+            (
+                [mw + more for mw, more in zip(power_mw, call_mw, strict=True)],
+                sum([call_mw[k] for k in rating.storages]),
+            )
+            for call_mw in (self.down_mw[step], self.up_mw[step])
+        ]
+
+    def over_mva(self, step: int, power_mw: list[float]) -> float:
+        """What no curtailing and no reactive power can remove, here and further down."""
+        below_mva = sum([child.over_mva(step, power_mw) for child in self.children])
+        if self.rating is None:
+            return below_mva
+        least_mw, most_mw = self.span_mw(step, power_mw)
+        return below_mva + max(
+            self.rating.over_mva(step, called_mw, max(0.0, least_mw + mw, -most_mw - mw))
+            for called_mw, mw in self._calls(self.rating, step, power_mw)
+        )
 
     def span_mw(self, step: int, power_mw: list[float]) -> tuple[float, float]:
         """The net power that curtailing can reach, given the limits further down."""
@@ -25,8 +70,9 @@ class _Node:
         least_mw, most_mw = self.firm_mw[step] + stored_mw, self.full_mw[step] + stored_mw
         for child in self.children:
             least, most = child.span_mw(step, power_mw)
-            least_mw += max(least, min(child.low_mw[step], most))
-            most_mw += min(most, max(child.high_mw[step], least))
+            low_mw, high_mw = child.limits_mw(step, power_mw)
+            least_mw += max(least, min(low_mw, most))
+            most_mw += min(most, max(high_mw, least))
         return least_mw, most_mw
 
 
@@ -50,7 +96,12 @@ class Limits:
                 assets += tree.assets_at(node)
                 below += tree.children(node)
         others = [asset for asset in assets if asset not in self._index]
-        low_mw, high_mw = (site.limits_with_room_mw if self._keep_room else site.limits_mw)(name)
+        low_mw, high_mw = site.active_limits_mw(name, keep_room=self._keep_room)
+        rating, held = site.rating(name), site.storages.items()
+        down_mw, up_mw = [], []
+        if rating and self._keep_room:
+            down_mw = site.battery_rows_mw({own: -s.down.connection_mw for own, s in held})
+            up_mw = site.battery_rows_mw({own: s.up.connection_mw for own, s in held})
         built = _Node(
             children,
             [self._index[asset] for asset in assets if asset in self._index],
@@ -58,6 +109,9 @@ class Limits:
             site.power_of(others).tolist(),
             low_mw.tolist(),
             high_mw.tolist(),
+            rating,
+            down_mw,
+            up_mw,
         )
         if name != PORTFOLIO and site.storages_behind(name):
             self._checked.append(built)
@@ -66,6 +120,8 @@ class Limits:
     def fit(self, step: int, power_mw: list[float], ranges_mw: list[tuple[float, float]]) -> None:
         """Change `power_mw` as little as needed, each battery within its range."""
         for node in self._checked:
+            if node.rating and node.over_mva(step, power_mw) > _BREACH_MW:
+                power_mw[:] = _within_rating(node, step, power_mw, ranges_mw)
             least_mw, most_mw = node.span_mw(step, power_mw)
             if least_mw > node.high_mw[step] + _BREACH_MW:
                 way, needed_mw = -1, least_mw - node.high_mw[step]
@@ -73,15 +129,58 @@ class Limits:
                 way, needed_mw = 1, node.low_mw[step] - most_mw
             else:
                 continue
-            # Those that push the wrong way yield before any other helps.
-            idle = [(max(low, min(0.0, high)),) * 2 for low, high in ranges_mw]
-            for ends in (idle, ranges_mw):
-                free_mw = [
-                    max(0.0, way * (e[way > 0] - p)) for e, p in zip(ends, power_mw, strict=True)
-                ]
-                for k, mw in _moves(node, step, power_mw, free_mw, way, needed_mw).items():
-                    power_mw[k] += way * mw
-                    needed_mw -= mw
+            power_mw[:] = _moved(node, step, power_mw, ranges_mw, way, needed_mw)
+
+
+def _within_rating(
+    node: _Node, step: int, power_mw: list[float], ranges_mw: list[tuple[float, float]]
+) -> list[float]:
+    """The least move that holds the rating, or else leaves the least overload.
+
+    Either way may help: a battery that discharges less has more reactive power to give.
+    """
+
+    def over_mva(way: int, mw: float) -> float:
+        return node.over_mva(step, _moved(node, step, power_mw, ranges_mw, way, mw))
+
+    way = min((1, -1), key=lambda way: over_mva(way, _PROBE_MW))
+    free_mw = sum(
+        max(0.0, way * (r[way > 0] - p)) for r, p in zip(ranges_mw, power_mw, strict=True)
+    )
+    best_mw = _first_minimum(partial(over_mva, way), free_mw)
+    if over_mva(way, best_mw) >= node.over_mva(step, power_mw):
+        return power_mw
+    return _moved(node, step, power_mw, ranges_mw, way, best_mw)
+
+
+def _first_minimum(convex: Callable[[float], float], high: float) -> float:
+    """Where, from 0 to `high`, the function first reaches its least value."""
+    low, close = 0.0, _PRECISION * max(high, 1.0)
+    while (third := (high - low) / 3) > close:
+        if convex(low + third) <= convex(high - third):
+            high -= third
+        else:
+            low += third
+    return high
+
+
+def _moved(
+    node: _Node,
+    step: int,
+    power_mw: list[float],
+    ranges_mw: list[tuple[float, float]],
+    way: int,
+    needed_mw: float,
+) -> list[float]:
+    """Those that push the wrong way yield before any other helps."""
+    power_mw = list(power_mw)
+    idle = [(max(low, min(0.0, high)),) * 2 for low, high in ranges_mw]
+    for ends in (idle, ranges_mw):
+        free_mw = [max(0.0, way * (e[way > 0] - p)) for e, p in zip(ends, power_mw, strict=True)]
+        for k, mw in _moves(node, step, power_mw, free_mw, way, needed_mw).items():
+            power_mw[k] += way * mw
+            needed_mw -= mw
+    return power_mw
 
 
 def _moves(
@@ -91,7 +190,8 @@ def _moves(
     moves = {k: free_mw[k] for k in node.storages}
     for child in node.children:
         least, most = child.span_mw(step, power_mw)
-        room_mw = child.high_mw[step] - most if way > 0 else least - child.low_mw[step]
+        low_mw, high_mw = child.limits_mw(step, power_mw)
+        room_mw = high_mw - most if way > 0 else least - low_mw
         moves |= _moves(child, step, power_mw, free_mw, way, room_mw)
     total_mw, most_mw = sum(moves.values()), max(most_mw, 0.0)
     if total_mw <= most_mw:

@@ -8,3 +8,4 @@ from wattstack.study.load import Load
 class LoadDelivery(DeliveryPart[Load]):
     def prepare(self) -> None:
         self.site.power_mw[self.name] = -self.site.actual[self.name, "profile"]
+        self.site.taken_mvar[self.name] = self.settings.taken_mvar(self.name, self.site.actual)

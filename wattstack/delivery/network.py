@@ -1,1 +1,98 @@
-"""Network service."""
+"""Apparent power in delivery, on the true circle: P² + Q² ≤ S² (Moreno eq. 2, 5 and 7)."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wattstack.study.arrays import TOLERANCE, Floats
+from wattstack.study.records import Delivery
+
+if TYPE_CHECKING:
+    from wattstack.delivery.site import Site
+
+# A plan keeps within a polygon, and so stops just short of the circle.
+_AT_RATING = 0.9999
+
+
+def _other_side(whole: float, side: float) -> float:
+    return math.sqrt(max(whole * whole - side * side, 0.0))
+
+
+def _nearest(value: float, low: float, high: float) -> float:
+    return max(low, min(value, high))
+
+
+class Rating:
+    """A rated connection. Its methods take a step, and the active power of all batteries in it.
+
+    A battery gives what reactive power its active power leaves room for. A rating further down
+    comes first: its batteries help this one only as far as their own allows.
+    """
+
+    def __init__(self, site: "Site", name: str) -> None:
+        tree, index = site.study.tree, {own: k for k, own in enumerate(site.storages)}
+        self._name, self._children = name, list[Rating]()
+        assets, below = list(tree.assets_at(name)), list(tree.children(name))
+        while below:
+            if rating := site.rating(node := below.pop()):
+                self._children.append(rating)
+            else:
+                assets += tree.assets_at(node)
+                below += tree.children(node)
+        behind, none = tree.assets_behind(name), np.zeros(site.plan.steps.count)
+        self.storages = [index[own] for own in behind if own in index]
+        """The batteries behind it."""
+        self._mva: list[float] = site.actual[name, "rating_mva"].tolist()
+        self._others_mw = site.power_of([own for own in behind if own not in index]).tolist()
+        self._own_mvar = sum((site.taken_mvar.get(own, none) for own in assets), none).tolist()
+        self._all_mvar = sum((site.taken_mvar.get(own, none) for own in behind), none).tolist()
+        self._inverters_mva = {
+            index[own]: (rating_mva * site.actual[own, "availability"]).tolist()
+            for own in assets
+            if own in index and (rating_mva := site.storages[own].battery.rating_mva)
+        }
+
+    def most_mw(self, step: int, power_mw: list[float]) -> float:
+        """The active power that it can carry, either way."""
+        return _other_side(self._mva[step], _nearest(0.0, *self._reach_mvar(step, power_mw)))
+
+    def over_mva(self, step: int, power_mw: list[float], net_mw: float) -> float:
+        """How far it is above its rating, with all the reactive power that helps."""
+        least_mvar = _nearest(0.0, *self._reach_mvar(step, power_mw))
+        return max(math.hypot(net_mw, least_mvar) - self._mva[step], 0.0)
+
+    def _net_mw(self, step: int, power_mw: list[float]) -> float:
+        return float(self._others_mw[step]) + sum([power_mw[k] for k in self.storages])
+
+    def _reach_mvar(self, step: int, power_mw: list[float]) -> tuple[float, float]:
+        """The least and the most reactive power that batteries can make it carry."""
+        inverters = self._inverters_mva.items()
+        spare_mvar = sum([_other_side(mva[step], power_mw[k]) for k, mva in inverters])
+        low_mvar, high_mvar = self._own_mvar[step] - spare_mvar, self._own_mvar[step] + spare_mvar
+        for child in self._children:
+            low, high = child._allowed_mvar(step, power_mw)
+            low_mvar, high_mvar = low_mvar + low, high_mvar + high
+        return low_mvar, high_mvar
+
+    def _allowed_mvar(self, step: int, power_mw: list[float]) -> tuple[float, float]:
+        """The part of that which holds the rating, or else the point nearest to it."""
+        reach_mvar = self._reach_mvar(step, power_mw)
+        room_mvar = _other_side(self._mva[step], self._net_mw(step, power_mw))
+        return _nearest(-room_mvar, *reach_mvar), _nearest(room_mvar, *reach_mvar)
+
+    def report(self, delivery: Delivery, rows_mw: list[list[float]]) -> Floats:
+        """Count what holding it took, and return each step's overload in MVA."""
+        loads_mvar, rating_mva = np.array(self._all_mvar), np.array(self._mva)
+        low_mvar, high_mvar = np.array([self._allowed_mvar(*row) for row in enumerate(rows_mw)]).T
+        # Batteries give no more reactive power than is needed.
+        net_mvar = np.clip(loads_mvar, low_mvar, high_mvar)
+        net_mva = np.hypot(delivery.flow_mw[self._name], net_mvar)
+        over_mva = np.where(net_mva > rating_mva + TOLERANCE, net_mva - rating_mva, 0.0)
+        for kpi, by_step in (
+            ("overload_mva_hours", over_mva),
+            ("reactive_mvar_hours", np.abs(loads_mvar - net_mvar)),
+            ("hours_at_rating", net_mva >= _AT_RATING * rating_mva),
+        ):
+            delivery.counts[self._name, kpi] = float(by_step.sum()) * delivery.steps.step_hours
+        return over_mva

@@ -5,15 +5,17 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from wattstack.delivery.network import Rating
 from wattstack.delivery.storage import Storage
 from wattstack.study.arrays import Floats
 from wattstack.study.model import Study
-from wattstack.study.parts import Part
+from wattstack.study.parts import Connection, Part
 from wattstack.study.records import Delivery, Plan, State
 from wattstack.study.registry import Registry
 from wattstack.study.values import Values
 
 SettingsT = TypeVar("SettingsT", bound=Part)
+_UNLIMITED = Connection()
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Site:
     state: State
     power_mw: dict[str, Floats] = field(default_factory=dict)
     """By asset. It starts as what each would do if left alone."""
+    taken_mvar: dict[str, Floats] = field(default_factory=dict)
+    """By asset, the reactive power that it takes whatever happens."""
     renewables: list[str] = field(default_factory=list)
     curtailable: list[str] = field(default_factory=list)
     storages: dict[str, Storage] = field(default_factory=dict)
@@ -62,18 +66,49 @@ class Site:
         behind = set(self.study.tree.assets_behind(node))
         return self.power_of([name for name in self.renewables if name in behind])
 
+    def active_limits_mw(self, node: str, *, keep_room: bool = False) -> tuple[Floats, Floats]:
+        """The lowest and the highest net power that the limits in MW allow, ratings aside."""
+        connection = self.study.connections.get(node, _UNLIMITED)
+        low_mw = -connection.active_limit_mw(node, "import_mw", self.actual)
+        high_mw = connection.active_limit_mw(node, "export_mw", self.actual)
+        return self._less_room(node, low_mw, high_mw) if keep_room else (low_mw, high_mw)
+
     def limits_mw(self, node: str) -> tuple[Floats, Floats]:
-        """The lowest and the highest net power."""
-        return -self.actual.get(node, "import_mw", np.inf), self.actual.get(
-            node, "export_mw", np.inf
-        )
+        """The same within the rating too, with the reactive power that batteries have to spare."""
+        (low_mw, high_mw), rated_mw = self.active_limits_mw(node), self._rated_mw(node, {})
+        return np.maximum(low_mw, -rated_mw), np.minimum(high_mw, rated_mw)
 
     def limits_with_room_mw(self, node: str) -> tuple[Floats, Floats]:
         """The same, less what reserves need kept free."""
-        (low_mw, high_mw), storages = self.limits_mw(node), self.storages_behind(node)
+        (low_mw, high_mw), storages = self.active_limits_mw(node), self.storages.items()
+        down_mw = self._rated_mw(node, {n: s.base_mw - s.down.connection_mw for n, s in storages})
+        up_mw = self._rated_mw(node, {n: s.base_mw + s.up.connection_mw for n, s in storages})
+        return self._less_room(node, np.maximum(low_mw, -down_mw), np.minimum(high_mw, up_mw))
+
+    def _less_room(self, node: str, low_mw: Floats, high_mw: Floats) -> tuple[Floats, Floats]:
+        storages = self.storages_behind(node)
         return (
             low_mw + sum(storage.down.connection_mw for storage in storages),
             high_mw - sum(storage.up.connection_mw for storage in storages),
+        )
+
+    def rating(self, node: str) -> Rating | None:
+        """A connection's rating, given what all but the batteries do now."""
+        if self.study.connections.get(node, _UNLIMITED).rating_mva is None:
+            return None
+        return Rating(self, node)
+
+    def battery_rows_mw(self, instead_mw: dict[str, Floats]) -> list[list[float]]:
+        """By step, each battery's power."""
+        columns = [instead_mw.get(name, self.power_mw[name]) for name in self.storages]
+        rows: list[list[float]] = np.reshape(columns, (-1, self.plan.steps.count)).T.tolist()
+        return rows
+
+    def _rated_mw(self, node: str, instead_mw: dict[str, Floats]) -> Floats:
+        if (rating := self.rating(node)) is None:
+            return np.full(self.plan.steps.count, np.inf)
+        return np.array(
+            [rating.most_mw(*row) for row in enumerate(self.battery_rows_mw(instead_mw))]
         )
 
 

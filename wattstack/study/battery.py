@@ -10,6 +10,7 @@ from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import Efficiency, Fraction, NonNegative, Positive
 from wattstack.study.errors import Problem
+from wattstack.study.network import ratings_above
 from wattstack.study.parts import Asset, Caveat, kind
 from wattstack.study.renewable import Renewable
 
@@ -27,6 +28,9 @@ class Battery(Asset):
     """The rating for charging, if it differs."""
     discharge_mw: Positive | None = None
     """The rating for discharging, if it differs."""
+    rating_mva: Positive | None = None
+    """The inverter's apparent power. With it, the battery gives reactive power to hold the
+    `rating_mva` of the connections above it."""
     energy_mwh: Positive
     """What it stores when full."""
     round_trip_efficiency: Efficiency = 0.9
@@ -50,7 +54,7 @@ class Battery(Asset):
     self_discharge_per_hour: Annotated[float, Field(ge=0, le=0.5)] = 0
     """The share of the stored energy lost each hour."""
     availability: Annotated[Varying, roles.SHARE] = 1.0
-    """Scales both ratings."""
+    """Scales its ratings."""
     grid_charging: bool = True
     """If false, it charges only from renewables behind its connection, reserve calls aside."""
     trade: bool = True
@@ -119,6 +123,12 @@ class Battery(Asset):
             found["power_mw"] = "a rating is required: this, or `charge_mw` and `discharge_mw`."
         elif self.power_mw and self.charge_mw and self.discharge_mw:
             found["power_mw"] = "`charge_mw` and `discharge_mw` replace it. Remove it, or them."
+        largest_mw = max(self.max_charge_mw, self.max_discharge_mw)
+        if self.rating_mva is not None and self.rating_mva < largest_mw:
+            found["rating_mva"] = (
+                f"{self.rating_mva:g} MVA cannot carry the battery's {largest_mw:g} MW. "
+                "Raise it, or lower the power."
+            )
         one_way = {"charge_efficiency", "discharge_efficiency"}
         given = {key for key in one_way if getattr(self, key) is not None}
         if given and "round_trip_efficiency" in self.model_fields_set:
@@ -154,3 +164,11 @@ class Battery(Asset):
                 name,
                 f"'{name}' has neither a wear cost nor a cycle limit, so it cycles for any gain.",
             )
+        if self.rating_mva and ratings_above(name, study):
+            message = f"The reactive power of '{name}' is taken to cost no energy and no wear."
+            yield Caveat("free_reactive_power", name, message)
+        elif self.rating_mva:
+            message = (
+                f"The `rating_mva` of '{name}' counts for nothing: no connection above it has one."
+            )
+            yield Caveat("idle_reactive_power", name, message)

@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeVar
 
+import numpy as np
+
 from wattstack.study import roles
 from wattstack.study.arrays import Floats
-from wattstack.study.bands import Bands, Varying
+from wattstack.study.bands import Bands, Varying, stated_numbers
 from wattstack.study.base import Settings, refuse
 from wattstack.study.calendar import Steps
 from wattstack.study.errors import Problem, suggest
@@ -93,13 +95,24 @@ class Connection(Part):
     parent: str | None = None
     """The connection that this one lies behind."""
     import_mw: Annotated[Varying | None, roles.LIMIT] = None
-    """The most that may flow in. No limit if absent."""
+    """The most that may flow in. If absent, `rating_mva`, or else no limit."""
     export_mw: Annotated[Varying | None, roles.LIMIT] = None
-    """The most that may flow out. No limit if absent."""
+    """The most that may flow out. If absent, `rating_mva`, or else no limit."""
+    rating_mva: Annotated[Varying | None, roles.LIMIT] = None
+    """The most apparent power, √(MW² + MVAr²), either way. An MVAh above it counts as a MWh of
+    overload."""
     overload_price: Annotated[Varying | None, roles.CHARGE] = None
     """Charged per MWh beyond a limit. No plan chooses to pay it: limits are kept if they can be."""
 
+    def model_post_init(self, context: Any, /) -> None:
+        # A rating bounds active power too, and so whatever goes by these limits.
+        for limit in ("import_mw", "export_mw"):
+            if getattr(self, limit) is None:
+                self.__dict__[limit] = self.rating_mva
+
     def conflicts(self) -> dict[str, str]:
+        if (least_mva := min(stated_numbers(self.rating_mva), default=0)) < 0:
+            return {"rating_mva": f"{least_mva:g} does not fit. It cannot be below 0."}
         if self.overload_price is not None and not self.limited:
             return {"overload_price": "there is no limit to overload. Add one, or remove this."}
         return {}
@@ -107,6 +120,12 @@ class Connection(Part):
     @property
     def limited(self) -> bool:
         return self.import_mw is not None or self.export_mw is not None
+
+    def active_limit_mw(self, name: str, limit: str, values: "Values") -> Floats:
+        """`import_mw` or `export_mw`, unless it only repeats the rating."""
+        if getattr(self, limit) == self.rating_mva:
+            return np.full(values.steps.count, np.inf)
+        return values.get(name, limit, np.inf)
 
 
 class Asset(AssetValuation, Part):
