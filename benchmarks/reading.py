@@ -1,6 +1,7 @@
 """Times the ingest of a year of quarter-hours, and of a year of one-second frequency.
 
-Each case runs in a process of its own, so that the peak memory is its alone.
+Each case runs in a process of its own, so that the peak memory is its alone. Times are
+processor times, which other work on the machine disturbs less.
 """
 
 import re
@@ -53,13 +54,13 @@ def measure(file: str) -> None:
         assets={"bess": {"type": "battery", "power_mw": 1, "energy_mwh": 1}},
         markets={"day_ahead": {"price": 1}} | market,
     )
-    started = time.perf_counter()
+    started = time.process_time()
     read = ingest(study, "x")
-    ingested = time.perf_counter()
+    ingested = time.process_time()
     days = sum(1 for _ in read.fine_days(study.days))
     peak_kb = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
     print(
-        f"{ingested - started:.2f} s, {time.perf_counter() - ingested:.2f} s more for {days} days "
+        f"{ingested - started:.2f} s, {time.process_time() - ingested:.2f} s more for {days} days "
         f"of samples, peak {peak_kb * 1024 / 1e9:.2f} GB"
     )
 

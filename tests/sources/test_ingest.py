@@ -13,6 +13,7 @@ USES = {
     "load": {"assets": {"site": {"type": "load", "profile": "x"}}},
     "sun": {"assets": {"roof": {"type": "solar", "capacity_mw": 1, "profile": "x"}}},
     "fee": {"assets": {"bess": LOSSLESS}, "markets": {"fcr": {"price": "x"}}},
+    "soc": {"assets": {"bess": LOSSLESS | {"measured_soc": "x"}}},
     "hertz": {"assets": {"bess": LOSSLESS}, "markets": {"fcr": {"price": 1, "frequency": "x"}}},
 }
 
@@ -224,3 +225,8 @@ def test_a_unit_that_we_cannot_convert_is_never_assumed(tmp_path, use, header, s
 
     with pytest.raises(InputError, match=words):
         values(use, tmp_path / "x.csv", **settings)
+
+
+def test_readings_may_be_none_yet_or_only_one(tmp_path):
+    assert np.isnan(values("soc", csv(tmp_path, series([])))).all()
+    np.testing.assert_array_equal(values("soc", csv(tmp_path, series([0.3])))[:2], [0.3, np.nan])

@@ -34,8 +34,7 @@ def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
         dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
         unit = Unit(dimension.value, dimension)
     for use in uses:
-        takes_anything = len(use.role.dimensions) > 2
-        if unit.dimension not in use.role.dimensions or (unit.foreign and not takes_anything):
+        if unit.dimension not in use.role.dimensions or unit.foreign:
             raise InputError(
                 f"it is in {unit.text}, but {'.'.join(use.path)} needs "
                 f"{' or '.join(use.role.dimensions)}. Choose another `column`, or set `unit` "

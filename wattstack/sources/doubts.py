@@ -71,8 +71,7 @@ def doubts_of_use(
     uses = study.uses_of(name)
     if not uses or unit.foreign or not np.isfinite(values).any():
         return
-    if any(len(use.role.dimensions) <= 2 for use in uses):
-        yield from doubts_of_size(values, unit.dimension)
+    yield from doubts_of_size(values, unit.dimension)
     peak = float(np.nanmax(values))
     for use in uses:
         asset = study.assets.get(str(use.path[1])) if use.role == WEATHER else None

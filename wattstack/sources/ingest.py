@@ -13,6 +13,7 @@ from wattstack.sources.doubts import doubts_of_samples, doubts_of_use
 from wattstack.sources.files import find_files
 from wattstack.sources.gaps import fill_gaps
 from wattstack.sources.grid import Overlaps
+from wattstack.sources.layouts.table import NoRows
 from wattstack.sources.reading import Reading, read_series
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.fetching import fetched_digest, read_fetched
@@ -132,7 +133,16 @@ def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
     if settings.source is not None:
         return read_fetched(settings, _wanted_us(study))
-    return read_series(settings, study.origin.folder, study.timezone, _wanted_us(study))
+    span_us, roles = _wanted_us(study), [use.role for use in study.uses_of(name)]
+    # Awards and readings start as an empty file, and one reading is a series already.
+    optional = bool(roles) and all(role.optional for role in roles)
+    lone_row_us = study.calendar.step_us if optional and roles[0].sampled else None
+    try:
+        return read_series(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
+    except NoRows as error:
+        if not optional:
+            raise
+        return Reading(Samples.nothing(span_us[0], None), warnings=(str(error),))
 
 
 def _span(study: Study, reading: Reading) -> Steps:

@@ -38,15 +38,20 @@ def read_series(
     folder: Path,
     study_zone: str | None,
     span_us: tuple[int, int] | None = None,
+    lone_row_us: int | None = None,
 ) -> Reading:
-    """Of large files, only the rows around `span_us` are kept."""
+    """Of large files, only the rows around `span_us` are kept.
+
+    A series of one row lasts `lone_row_us`, and is refused without it.
+    """
     files: list[Tables]
     if (data := settings.data) is not None:
         files = [lambda: iter([from_pandas(data)])]
     else:
         paths = find_files(settings.file or "", folder)
         files = [partial(file_tables, p, _shown(p), settings.sheet) for p in paths]
-    return read_tables(files, settings, study_zone, settings.file or "the pandas data", span_us)
+    place = settings.file or "the pandas data"
+    return read_tables(files, settings, study_zone, place, span_us, lone_row_us)
 
 
 def read_tables(
@@ -55,6 +60,7 @@ def read_tables(
     study_zone: str | None,
     place: str,
     span_us: tuple[int, int] | None = None,
+    lone_row_us: int | None = None,
 ) -> Reading:
     parts: list[Rows] = []
     undecided: list[Table] = []
@@ -81,6 +87,9 @@ def read_tables(
     parts += [_rows(table, settings.model_copy(update=shown), study_zone) for table in undecided]
     if not parts:
         raise empty[0] if empty else NoRows(f"{place}: holds no data.")
+    if lone_row_us and [(len(part.stamp_us), part.end_us is None) for part in parts] == [(1, True)]:
+        parts[0].stamp_us = parts[0].stamp_us - lone_row_us * parts[0].about.stamps_end
+        parts[0].end_us = parts[0].stamp_us + lone_row_us
     about = tuple(part.about for part in parts)
     zone = settings.timezone or about[0].zone or study_zone or "UTC"
     samples, *forecast = join(parts, zone, place)

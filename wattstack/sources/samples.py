@@ -27,6 +27,11 @@ class Samples:
     unit: Unit | None
     """What the source itself says, if anything."""
 
+    @classmethod
+    def nothing(cls, at_us: int, unit: Unit | None) -> "Samples":
+        """One missing value."""
+        return cls(np.array([at_us]), np.array([at_us + HOUR_US]), np.full(1, np.nan), unit)
+
 
 def intervals(stamp_us: Ints, stamps_end: bool, timezone: str, place: str) -> tuple[Ints, Ints]:
     """Each row's start and end, from sorted and unique stamps.
@@ -35,8 +40,8 @@ def intervals(stamp_us: Ints, stamps_end: bool, timezone: str, place: str) -> tu
     """
     if len(stamp_us) < 2:
         raise InputError(
-            f"{place}: {len(stamp_us)} rows do not show how long a row lasts. "
-            "Give at least two, or put a constant in the study as a number."
+            f"{place}: one row does not show how long it lasts. "
+            "Give at least two, or a column of end times; or put a constant in the study as a number."
         )
     direction = -1 if stamps_end else 1
     ordered_us = stamp_us[::direction]

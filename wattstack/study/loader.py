@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from wattstack.study.errors import InputError, KeyPath, Problem
 from wattstack.study.model import Study
 from wattstack.study.origin import Origin
 
-MAX_BYTES = 10_000_000
+MAX_BYTES = 2_000_000
 MAX_DEPTH = 32
 MAX_VALUES = 500_000
 """Counted with every alias expanded."""
@@ -60,11 +61,14 @@ class _Document:
         self.lines: dict[KeyPath, int] = {}
         self.problems: list[Problem] = []
         self._yaml = YAML(typ="safe", pure=True)
-        self._values = 0
+        self._sizes: dict[int, int] = {}
 
     def read(self, text: str) -> dict[str, Any]:
         try:
+            self._check_brackets(text)
             root = self._yaml.compose(text)
+            if root is not None:
+                self._size(root, 0)
             settings = None if root is None else self._plain(root, ())
         except MarkedYAMLError as error:
             raise InputError(self._syntax_message(error, text)) from None
@@ -90,13 +94,33 @@ class _Document:
             fix += f", from line {error.context_mark.line + 1} on"
         return f"{self.shown}:{mark.line + 1}: {error.problem}, in `{written.strip()[:80]}`. {fix}."
 
+    def _check_brackets(self, text: str) -> None:
+        """The parser is slow to give up on these. The margin is for brackets within text."""
+        depth = 0
+        for bracket in re.finditer(r"[][{}]", text):
+            depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
+            if depth > 4 * MAX_DEPTH:
+                raise self._too_large(text.count("\n", 0, bracket.start()))
+
+    def _size(self, node: Node, depth: int) -> int:
+        """How many values it expands to, counted without expanding it."""
+        if depth <= MAX_DEPTH and id(node) not in self._sizes:
+            inner = [] if isinstance(node, ScalarNode) else node.value
+            inner = [value for _, value in inner] if isinstance(node, MappingNode) else inner
+            self._sizes[id(node)] = 1 + sum(self._size(child, depth + 1) for child in inner)
+        if depth > MAX_DEPTH or self._sizes[id(node)] > MAX_VALUES:
+            raise self._too_large(node.start_mark.line)
+        return self._sizes[id(node)]
+
+    def _too_large(self, lines_before: int) -> InputError:
+        return InputError(
+            f"{self.shown}:{lines_before + 1}: more than {MAX_DEPTH} levels or {MAX_VALUES:,} "
+            "values, with aliases expanded. Remove the aliases or brackets that nest."
+        )
+
     def _plain(self, node: Node, path: KeyPath) -> Any:
-        self._values += 1
-        if len(path) > MAX_DEPTH or self._values > MAX_VALUES:
-            raise InputError(
-                f"{self.shown}:{node.start_mark.line + 1}: more than {MAX_DEPTH} levels or "
-                f"{MAX_VALUES:,} values, with aliases expanded. Remove the aliases that nest."
-            )
+        if len(path) > MAX_DEPTH:
+            raise self._too_large(node.start_mark.line)
         if isinstance(node, MappingNode):
             return self._mapping(node, path)
         if isinstance(node, SequenceNode):

@@ -147,7 +147,7 @@ def ends_of(start_us: Ints, length_us: Ints, zone: str) -> Ints:
 
     def shift_us(after_us: Ints | int) -> Ints:
         then_us = start_us + after_us
-        return (wall_of(then_us, zone) - then_us) - (wall_of(start_us, zone) - start_us)
+        return np.asarray(wall_of(then_us, zone) - wall_of(start_us, zone) - after_us)
 
     turned_back = (length_us <= 0) & (length_us > -HOUR_US) & (shift_us(length_us + HOUR_US) < 0)
     length_us = np.where(length_us > 0, length_us, DAY_US - (-length_us) % DAY_US)

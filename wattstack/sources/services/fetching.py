@@ -60,8 +60,7 @@ def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
     for feed, column in order.wanted:
         samples = _cache(order, feed).read(_days(order, feed, span_us), column)
         if samples is None:
-            edges_us = np.array([span_us[0], span_us[0] + SECOND_US])
-            samples = Samples(edges_us[:1], edges_us[1:], np.full(1, np.nan), parse_unit(feed.unit))
+            samples = Samples.nothing(span_us[0], parse_unit(feed.unit))
             warnings.append(f"{order.service.title} has no '{column}' for any of the study's days.")
         if days := _unrefreshed(order, feed, column, span_us):
             warnings.append(
