@@ -42,7 +42,7 @@ class Assembly:
         self.portfolio = portfolio = Portfolio(study, shape)
         self.model = portfolio.model
         self.parts = _parts(portfolio)
-        for part in self.parts:
+        for part in sorted(self.parts, key=lambda part: part.reads_position):
             part.add()
         for part in self.parts:
             part.close()

@@ -185,7 +185,7 @@ class BatteryPlan(PlanPart[Battery]):
     def _add_cuts(self) -> None:
         """A step goes one way, so either way alone must fit the power and the window."""
         battery, store, tighten = self.settings, self.store, self.model.tighten
-        if battery.max_charge_mw == battery.max_discharge_mw:
+        if battery.max_charge_mw == battery.max_discharge_mw and not store.lopsided:
             used_mw = store.throughput_mw + 0.5 * (store.up.power_mw + store.down.power_mw)
             used = used_mw * (1 / battery.max_charge_mw)
         else:

@@ -15,6 +15,8 @@ from wattstack.study.values import Outlook, split_blocks
 
 @PLAN_PARTS.handles(DayAhead)
 class DayAheadPlan(PlanPart[DayAhead]):
+    reads_position = True
+
     @classmethod
     def lay_out(
         cls, name: str, settings: DayAhead, outlook: Outlook
@@ -43,7 +45,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         self.first_step = np.flatnonzero(np.diff(self.product, prepend=-1))
         self.unit_mw = self.settings.tick_mw or 1.0
 
-        net = portfolio.flow(PORTFOLIO)
+        net = portfolio.settled_flow()
         self.shares = self._bid_shares()
         unsold_mw = sum(share.unsold_mw for share in self.shares.values())
 

@@ -48,7 +48,7 @@ class PeakPlan(PlanPart[GridFee]):
         raised_mw = model.variables(
             self.label("raised"), months, high=self._most_raised_mw, flexible=True
         )
-        model.exclude(shaved_mw, raised_mw)
+        model.exclude(shaved_mw, raised_mw, decisive=True)
         model.require(
             self.label("peak"),
             self.net.decided_mw + (raised_mw - shaved_mw)[self.month],

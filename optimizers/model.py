@@ -114,7 +114,7 @@ class Model:
         self.families: dict[str, Variables] = {}
         self.rules: list[Rule] = []
         self.cuts: list[Rule] = []
-        self.exclusive: list[tuple[Ints, Ints]] = []
+        self.exclusive: list[tuple[Ints, Ints, bool]] = []
         self.incomes: list[Valued] = []
         self.preferences: list[Valued] = []
         self.slacks: list[tuple[Terms, Soft]] = []
@@ -170,9 +170,12 @@ class Model:
     def equate(self, name: str, expressions: Expressions, value: Numbers = 0.0) -> None:
         self.require(name, expressions, low=value, high=value)
 
-    def exclude(self, first: Expressions, second: Expressions) -> None:
-        """Of each pair of bounded variables, at most one is above zero: a binary each."""
-        self.exclusive.append((self.terms(first).column, self.terms(second).column))
+    def exclude(self, first: Expressions, second: Expressions, *, decisive: bool = False) -> None:
+        """Of each pair of bounded variables, at most one is above zero: a binary each.
+
+        The search settles `decisive` pairs, which shape the whole plan, before all else.
+        """
+        self.exclusive.append((self.terms(first).column, self.terms(second).column, decisive))
 
     def tighten(
         self,

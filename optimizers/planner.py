@@ -10,7 +10,7 @@ from wattstack.optimizers.optimise import Optimiser, Optimum
 from wattstack.optimizers.plain import solve_plain
 from wattstack.optimizers.pooling import Groups, Pooled, interchangeable
 from wattstack.optimizers.program import Solver, SolverError
-from wattstack.optimizers.search import solve_fast, solve_pooled
+from wattstack.optimizers.search import solve_fast, solve_roughly
 from wattstack.study.model import Study
 from wattstack.study.records import Plan, State
 from wattstack.study.values import Outlook
@@ -34,7 +34,7 @@ class Planner:
 
     def _pool(self, groups: Groups) -> tuple[Pooled, "_Method"]:
         pooled = Pooled.of(self.study, groups)
-        return pooled, _Method(pooled.study, solve_pooled)
+        return pooled, _Method(pooled.study, solve_roughly)
 
     def _pooled_plan(self, outlook: Outlook, state: State) -> Plan | None:
         settings = self.study.plan

@@ -62,8 +62,7 @@ class Pooled:
             )
             for name in names[1:]:
                 del assets[name]
-        settings = {name: getattr(study, name) for name in Study.model_fields}
-        return cls(Study.model_construct(**settings | {"assets": assets}), shares)
+        return cls(study.with_changes(assets=assets), shares)
 
     def joined(self, state: State) -> State:
         """All that a battery carries is energy, which adds up."""

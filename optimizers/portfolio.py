@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -63,6 +63,8 @@ class Store:
     down: Claims
     claims_change: Bools
     """The steps in which claims may differ from the step before. None at all without reserves."""
+    lopsided: bool = False
+    """Whether the power claimed upwards may differ from that downwards."""
 
 
 @dataclass
@@ -135,6 +137,10 @@ class Portfolio:
         """What is decided before the day, the same in all scenarios, and its families."""
         self.singled_out: set[str] = set()
         """The renewables whose own output matters, and which so share nothing."""
+        self.corrections: list[Flow] = []
+        """What the operator adds to the metered power before imbalance is settled."""
+        self.reserves: list[Any] = []
+        """The parts that hold reserve, for the rules between them."""
         self._entries: list[_Entry] = []
         self._pools: dict[tuple[str, str | None], tuple[str, Flow]] = {}
 
@@ -204,6 +210,10 @@ class Portfolio:
     def _watched_above(self, node: str) -> str:
         return next(above for above in self.study.tree.upwards(node) if above in self.watched)
 
+    def settled_flow(self) -> Flow:
+        """The portfolio's net power, as its position must cover it."""
+        return self._joined([self.flow(PORTFOLIO), *self.corrections])
+
     def flow_of(self, asset: str) -> Flow:
         """The power of a renewable that is singled out, or of any other asset."""
         return self._joined(entry.flow for entry in self._entries if entry.asset == asset)
@@ -231,6 +241,9 @@ class Portfolio:
 
 class PlanPart(Generic[SettingsT]):
     """One part's variables and rules. All parts are made, then added, then closed."""
+
+    reads_position: ClassVar[bool] = False
+    """It is added last, once reserves have said what is corrected out of the position."""
 
     def __init__(self, name: str, settings: SettingsT, portfolio: Portfolio, index: int) -> None:
         self.name, self.settings, self.portfolio = name, settings, portfolio

@@ -63,8 +63,10 @@ class Matrix:
         for family in model.families.values():
             self.integer[family.columns] = family.integer
             self.flexible[family.columns] = family.flexible
-        pairs = [np.stack(pair) for pair in model.exclusive]
+        pairs = [np.stack(pair[:2]) for pair in model.exclusive]
         self.pairs: Ints = np.concatenate([np.zeros((2, 0), int), *pairs], axis=1)
+        marks = np.array([decisive for *_, decisive in model.exclusive], dtype=bool)
+        self.decisive: Bools = np.repeat(marks, [pair.shape[1] for pair in pairs])
 
     @cached_property
     def soft_rows(self) -> Bools:

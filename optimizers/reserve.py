@@ -1,48 +1,84 @@
 """A reserve in the plan: a bid per block, shared out over the batteries."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from wattstack.optimizers.model import Day, Expressions, nothing
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, PlanPart, Solved, Store
+from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Flow, PlanPart, Solved, Store
+from wattstack.optimizers.stacking import add_one_service, add_robust_energy
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.records import Bids, Plan
 from wattstack.study.reserve import Reserve, held_key
+from wattstack.study.reserve_call import DOWN, UP
 from wattstack.study.reserve_sizing import given_shares, largest_bid
 from wattstack.study.values import Outlook, split_blocks
+
+
+class Layout(NamedTuple):
+    block: tuple[int, ...]
+    """Each step's."""
+    committed: tuple[int, ...]
+    lot: tuple[int, ...]
+    """Each block's, while a season is being contracted; else -1."""
+    offered: tuple[bool, ...]
+    """By block, for a robust product."""
+    exclusive_steps: int
+    """How many steps, from the first, it may share with no other service."""
 
 
 @PLAN_PARTS.handles(Reserve)
 class ReservePlan(PlanPart[Reserve]):
     @classmethod
-    def lay_out(cls, name: str, settings: Reserve, outlook: Outlook) -> tuple[tuple[int, ...], ...]:
-        """Each step's block, and the blocks that are already committed."""
-        committed_mw = outlook.committed_mw(name)
-        block = split_blocks(settings.blocks(outlook.steps), committed_mw)
-        return tuple(block.tolist()), tuple(np.unique(block[np.isfinite(committed_mw)]).tolist())
+    def lay_out(cls, name: str, settings: Reserve, outlook: Outlook) -> Layout:
+        steps, committed_mw = outlook.steps, outlook.committed_mw(name)
+        block = split_blocks(settings.blocks(steps), committed_mw)
+        first_step = np.flatnonzero(np.diff(block, prepend=-1))
+        before = settings.one_service_before
+        exclusive_days = (before - steps.day).days if before else 0
+        return Layout(
+            tuple(block.tolist()),
+            tuple(np.unique(block[np.isfinite(committed_mw)]).tolist()),
+            tuple(
+                np.nan_to_num(outlook.get(name, "lot", -1)[first_step], nan=-1).astype(int).tolist()
+            ),
+            tuple(settings.offered(steps)[first_step].tolist()) if settings.robust else (),
+            sum(steps.day_lengths[: max(exclusive_days, 0)]),
+        )
 
     def add(self) -> None:
-        portfolio, study = self.portfolio, self.portfolio.study
-        self.block, self.committed = (np.array(each, dtype=np.int64) for each in self.layout)
+        portfolio, study, layout = self.portfolio, self.portfolio.study, self.layout
+        self.block, self.committed, self.lot = (
+            np.array(each, dtype=np.int64) for each in layout[:3]
+        )
         self.first_step = np.flatnonzero(np.diff(self.block, prepend=-1))
         self.kept_blocks = self.block[portfolio.kept_steps - 1] + 1
-        self.open = np.setdiff1d(np.arange(self.kept_blocks), self.committed)
-        """The day's blocks that are still to be bid."""
         self.shares: dict[str, str] = {}
         """By battery, its family of variables."""
         self.largest_mw = largest_bid(self.settings, study)[0]
         if not (self.committed.size or self.settings.whole_bids_mw(np.array(self.largest_mw))):
             return
-        bid_mw = nothing(len(self.first_step))
-        for battery, store in portfolio.stores.items():
-            share_mw = self._add_share(battery, store)
-            self._claim(store, share_mw[self.block])
-            bid_mw = bid_mw + share_mw
+        self.shares_mw = {
+            name: self._add_share(name, store) for name, store in portfolio.stores.items()
+        }
+        for name, share_mw in self.shares_mw.items():
+            self._claim(name, share_mw[self.block])
+        self.bid_mw = sum(self.shares_mw.values(), nothing(len(self.first_step)))
         if self.settings.bid_mw is None:
-            self._add_bid_sizes(bid_mw)
-        self.model.earn(bid_mw[self.block], self._fee_per_mw)
-        self.model.prefer(bid_mw[self.block], -TIE_BREAK * portfolio.step_hours)
+            self._add_bid_sizes(self.bid_mw)
+        self.model.earn(self.bid_mw[self.block], self._fee_per_mw)
+        self.model.prefer(self.bid_mw[self.block], -TIE_BREAK * portfolio.step_hours)
+        if self.settings.expected_call and self.settings.energy != "imbalance":
+            self._add_expected_energy()
+        portfolio.reserves.append(self)
+
+    def close(self) -> None:
+        reserves = self.portfolio.reserves
+        if self in reserves and self.settings.robust:
+            add_robust_energy(self, reserves)
+        if reserves and self is reserves[0]:
+            add_one_service(reserves)
 
     def _add_share(self, battery: str, store: Store) -> Expressions:
         """A given bid is split by rated power. An optimised share is at most the rating."""
@@ -71,39 +107,84 @@ class ReservePlan(PlanPart[Reserve]):
         return np.where(np.isnan(committed_mw), free_mw, committed_mw)
 
     def _given_mw(self, part: float, day: Day) -> Floats:
-        bid_mw: Floats = day.outlook[self.name, "bid_mw"][self.first_step]
+        bid_mw = day.outlook[self.name, "bid_mw"] * self.settings.offered(day.outlook.steps)
+        bid_mw = bid_mw[self.first_step]
         if self.portfolio.study.scenarios.sees_future:
             # With foresight, a block without an auction is known, and frees the batteries.
             bid_mw = np.where(np.isnan(self._expected_price(day)[self.first_step]), 0, bid_mw)
         return part * self._or_committed(bid_mw, day)
 
-    def _claim(self, store: Store, share_mw: Expressions) -> None:
-        reserve = self.settings
-        for claims in (store.up, store.down):
-            claims.power_mw = claims.power_mw + reserve.headroom_per_mw * share_mw
-            claims.energy_mwh = claims.energy_mwh + reserve.energy_reserve_hours * share_mw
-            claims.connection_mw = claims.connection_mw + reserve.connection_room_per_mw * share_mw
+    def _claim(self, battery: str, share_mw: Expressions) -> None:
+        """A battery's planned power includes the expected call, which so is no part of a claim."""
+        reserve, store = self.settings, self.portfolio.stores[battery]
+        for way, claims in ((UP, store.up), (DOWN, store.down)):
+            served, expected = way in reserve.ways, way * reserve.expected_call
+            power = reserve.headroom_per_mw if served else reserve.opposite_share
+            room = served * reserve.connection_room_per_mw
+            claims.power_mw = claims.power_mw + (power - expected) * share_mw
+            claims.connection_mw = claims.connection_mw + (room - expected) * share_mw
+            if served and not reserve.robust:
+                needed_mwh = self._less_soft_part(
+                    battery, way, reserve.energy_reserve_hours * share_mw
+                )
+                claims.energy_mwh = claims.energy_mwh + needed_mwh
         store.claims_change[self.first_step] = True
+        store.lopsided |= reserve.direction != "both"
+
+    def _less_soft_part(self, battery: str, way: int, needed_mwh: Expressions) -> Expressions:
+        """With a soft window, any part of the energy may be used, at a penalty (Biggins ch. 7)."""
+        if (penalty := self.settings.window_penalty_per_mwh) is None:
+            return needed_mwh
+        store, name = self.portfolio.stores[battery], f"{self.shares[battery]}_used_{way > 0:d}"
+        most_mwh = self.settings.energy_reserve_hours * self.settings.rating_mw(store.settings)
+        used_mwh = self.model.variables(name, self.portfolio.steps, high=most_mwh, flexible=True)
+        self.model.require(name, needed_mwh - used_mwh, low=0)
+        self.model.earn(used_mwh, -(penalty + TIE_BREAK) * self.portfolio.step_hours)
+        store.claims_change[:] = True
+        return np.asarray(needed_mwh - used_mwh)
+
+    def _add_expected_energy(self) -> None:
+        """It is corrected out of the position, and may be paid for."""
+        reserve, portfolio = self.settings, self.portfolio
+        call_mw = reserve.expected_call * self.bid_mw[self.block]
+        most_mw = np.full(portfolio.steps, abs(reserve.expected_call) * self.largest_mw)
+        portfolio.corrections.append(
+            Flow(-call_mw, [], [lambda day: most_mw], [lambda day: most_mw])
+        )
+        if reserve.energy == "paid":
+            factor = (
+                reserve.delivered_factor if reserve.expected_call > 0 else reserve.absorbed_factor
+            )
+            self.model.earn(
+                portfolio.step_hours * factor * call_mw,
+                lambda day: np.nan_to_num(day.outlook[self.name, "energy_price"]),
+            )
 
     def _add_bid_sizes(self, bid_mw: Expressions) -> None:
         """A bid is 0, or between the minimum and the maximum in whole increments.
 
         The look-ahead's are never submitted, and may have any size: that keeps the search small.
+        When a season is being contracted, the blocks of one lot all have the same volume.
         """
-        reserve, model, count = self.settings, self.model, len(self.open)
+        reserve, model = self.settings, self.model
         model.require(
             self.label("largest_bid"),
             bid_mw,
             low=partial(self._or_committed, -np.inf),
             high=lambda day: self._or_committed(self._most_mw(day), day),
         )
-        if not count:
+        sized = np.setdiff1d(np.arange(self.kept_blocks), self.committed)
+        if (in_lots := np.flatnonzero(self.lot >= 0)).size:
+            _, first, lot = np.unique(self.lot[in_lots], return_index=True, return_inverse=True)
+            sized = in_lots[first]
+            model.equate(self.label("one_volume"), bid_mw[in_lots] - bid_mw[sized[lot]])
+        if not (count := len(sized)):
             return
-        open_mw = bid_mw[self.open]
+        open_mw = bid_mw[sized]
         if reserve.increment_mw:
 
             def most(day: Day) -> Floats:
-                return np.round(self._most_mw(day)[self.open] / reserve.increment_mw)
+                return np.round(self._most_mw(day)[sized] / reserve.increment_mw)
 
             name = self.label("increments")
             increments = model.variables(name, count, high=most, integer=True, flexible=True)
@@ -114,9 +195,19 @@ class ReservePlan(PlanPart[Reserve]):
             model.require(self.label("no_bid"), open_mw - self.largest_mw * bids, high=0)
 
     def _most_mw(self, day: Day) -> Floats:
-        cap_mw = np.minimum(self.settings.market_cap_mw(self.name, day.outlook), self.largest_mw)
-        cap_mw = cap_mw * self.settings.clears(self.name, self._expected_price(day), day.outlook)
-        return self.settings.whole_bids_mw(np.minimum.reduceat(cap_mw, self.first_step))
+        reserve = self.settings
+        cap_mw = np.minimum(reserve.market_cap_mw(self.name, day.outlook), self.largest_mw)
+        if not reserve.contract:
+            cap_mw = cap_mw * reserve.clears(self.name, self._expected_price(day), day.outlook)
+        return reserve.whole_bids_mw(np.minimum.reduceat(cap_mw, self.first_step))
+
+    def volumes_mw(self, solved: Solved) -> Floats:
+        """The bid in each block of the horizon."""
+        mw = sum(
+            (solved[family] for family in self.shares.values()), np.zeros(len(self.first_step))
+        )
+        increment_mw = self.settings.increment_mw
+        return np.round(mw / increment_mw) * increment_mw if increment_mw else mw
 
     def _expected_price(self, day: Day) -> Floats:
         mean = day.outlook.mean_of(day.outlook[self.name, "price"])
@@ -133,14 +224,11 @@ class ReservePlan(PlanPart[Reserve]):
 
     def read(self, solved: Solved, plan: Plan) -> None:
         reserve, outlook, kept = self.settings, solved.day.outlook, self.kept_blocks
-        mw = np.zeros(kept)
+        mw = self.volumes_mw(solved)[:kept]
         for battery, family in self.shares.items():
-            mw += solved[family][:kept]
             plan.setpoints[battery, held_key(self.name)] = tidy(
                 solved.kept(solved[family][self.block])
             )
-        if reserve.increment_mw:
-            mw = np.round(mw / reserve.increment_mw) * reserve.increment_mw
         committed_mw = self._or_committed(np.nan, solved.day)[:kept]
         mw = np.where(np.isnan(committed_mw), mw, committed_mw)
         first_step = self.first_step[:kept]

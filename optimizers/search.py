@@ -29,8 +29,11 @@ def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution |
     return search.lp.solve_as_milp(goal, best)
 
 
-def solve_pooled(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
-    """Its bound also holds if a variable may stand for several that each go their own way."""
+def solve_roughly(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+    """The small search alone, which only dives on batteries' clashes.
+
+    So its bound also holds where one battery stands for several that each go their own way.
+    """
     search = _Search(program, goal, start, split_clashes=False)
     search.run()
     return search.result()
@@ -91,49 +94,67 @@ class _Search:
         self.solved += 1
         return self.lp.solve(low, high, least)
 
-    def _clashes(self, values: Floats) -> Ints:
-        """The exclusive pairs of which both are in use, the smaller variable first."""
-        pairs = self.program.matrix.pairs
+    def _clashes(self, values: Floats, *, decisive: bool) -> Ints:
+        """The exclusive pairs of which both are in use, first the variable to give up."""
+        matrix = self.program.matrix
+        pairs = matrix.pairs[:, matrix.decisive == decisive]
         pairs = pairs[:, values[pairs].min(axis=0) > _CLASH_MW]
-        return np.where(values[pairs[0]] <= values[pairs[1]], pairs, pairs[::-1])
+        size = np.where(self.program.low[pairs] > 0, np.inf, values[pairs])
+        return np.where(size[0] <= size[1], pairs, pairs[::-1])
+
+    def _distance(self, values: Floats) -> Floats:
+        return np.abs(values[self.integers] - np.round(values[self.integers]))
 
     def _branch(self, values: Floats, node: _Node) -> None:
-        distance = np.abs(values[self.integers] - np.round(values[self.integers]))
-        fractional, clashes = distance.max(initial=0) > _WHOLE, self._clashes(values)
-        if not (fractional or clashes.size):
+        decisive, clashes = (self._clashes(values, decisive=mark) for mark in (True, False))
+        distance = self._distance(values)
+        coarse = decisive.size or distance.max(initial=0) > _WHOLE
+        if not (coarse or clashes.size):
             self._offer(values, node.bound)
             return
         node = node._replace(basis=self.lp.basis())
-        if fractional:
-            if self.solved == 1:
-                self._dive(values, node.low, node.high)
+        if self.solved == 1 or not (coarse or node.dived):
+            self._dive(values, node.low, node.high)
+        if decisive.size:
+            self._split(decisive, values, node)
+        elif coarse:
             column = self.integers[distance.argmax()]
             below = math.floor(values[column])
             down = node._replace(high=_changed(node.high, column, below))
             up = node._replace(low=_changed(node.low, column, below + 1))
             self.open += [up, down] if values[column] - below < 0.5 else [down, up]
-            return
-        if not node.dived:
-            self._dive(values, node.low, node.high)
-        if not self.split_clashes:
+        elif self.split_clashes:
+            self.clashes_left -= 1
+            self._split(clashes, values, node._replace(dived=True))
+        else:
             self.closed_bound = max(self.closed_bound, node.bound)
-            return
-        self.clashes_left -= 1
-        smaller, larger = clashes[:, values[clashes[0]].argmax()]
-        for column in (larger, smaller):
+
+    def _split(self, clashes: Ints, values: Floats, node: _Node) -> None:
+        for column in clashes[::-1, values[clashes[0]].argmax()]:
             if node.low[column] <= 0:
-                self.open.append(node._replace(high=_changed(node.high, column, 0), dived=True))
+                self.open.append(node._replace(high=_changed(node.high, column, 0)))
 
     def _dive(self, values: Floats, low: Floats, high: Floats) -> None:
-        """Round the integers, and shut the smaller side of every clash until none is left."""
-        whole = np.round(values[self.integers])
-        low, high = _changed(low, self.integers, whole), _changed(high, self.integers, whole)
+        """Shut the smaller side of clashes and round the integers, until nothing is left."""
         while True:
-            high = _changed(high, self._clashes(values)[0], 0)
-            if (relaxed := self._solve(low, high, self.best_value)) is None:
+            if (decisive := self._clashes(values, decisive=True)).size:
+                tries = [(low, _changed(high, decisive[0], 0))]
+            else:
+                shut = _changed(high, self._clashes(values, decisive=False)[0], 0)
+                # Rounding up may break a limit, which rounding down seldom does.
+                nudges = (0.5, _WHOLE) if self._distance(values).max(initial=0) > _WHOLE else (0.5,)
+                tries = [
+                    (_changed(low, self.integers, whole), _changed(shut, self.integers, whole))
+                    for whole in (np.floor(values[self.integers] + nudge) for nudge in nudges)
+                ]
+            for low, high in tries:
+                if (low <= high).all() and (relaxed := self._solve(low, high, self.best_value)):
+                    break
+            else:
                 return
-            values = np.minimum(relaxed[0], high)
-            if not self._clashes(values).size:
+            values = np.clip(relaxed[0], low, high)
+            clashing = any(self._clashes(values, decisive=mark).size for mark in (True, False))
+            if not clashing and self._distance(values).max(initial=0) <= _WHOLE:
                 self._offer(values, relaxed[1])
                 return
 

@@ -8,6 +8,7 @@ import dagster as dg
 from wattstack.assets.bids import bids_asset
 from wattstack.assets.binding import Binding
 from wattstack.assets.checks import asset_checks
+from wattstack.assets.contracts import contracts_asset
 from wattstack.assets.deliveries import deliveries_asset
 from wattstack.assets.downstream import downstream_assets, on_demand_assets
 from wattstack.assets.kpis import kpis_asset
@@ -15,6 +16,7 @@ from wattstack.assets.ledger import ledger_asset
 from wattstack.assets.plans import plans_asset
 from wattstack.assets.scenarios import scenarios_asset
 from wattstack.assets.series import series_asset
+from wattstack.engine.contracts import contracted_reserves
 from wattstack.engine.home import Home
 from wattstack.pipelines.failures import failure_sensor
 from wattstack.pipelines.jobs import asset_job, review_job
@@ -49,6 +51,7 @@ def study_definitions(binding: Binding) -> dg.Definitions:
     study = binding.study
     to_bids = [
         *(series_asset(binding, name) for name in study.series),
+        *([contracts_asset(binding)] if contracted_reserves(study) else []),
         *(stage(binding) for stage in (scenarios_asset, plans_asset, bids_asset)),
     ]
     assets = [

@@ -107,7 +107,7 @@ WHERE NOT coalesce(excess <= 1e-9, false)
 UNION ALL
 SELECT day, market AS scope, abs(avg(price) - avg(value)) AS excess
 FROM ledger JOIN current USING (day) JOIN _uses ON part = market AND setting = 'price'
-JOIN _parts ON _parts.name = market AND type = 'fcr'
+JOIN _parts ON _parts.name = market AND fact(facts, 'min_mw') IS NOT NULL
 JOIN series ON series.name = _uses.series AND series.time = ledger.time
 WHERE item = 'capacity' AND value IS NOT NULL GROUP BY day, market HAVING excess > 1e-6;
 
@@ -127,7 +127,8 @@ FROM (
     SELECT day, time, sum(power_mw) * $step_hours AS metered_mwh
     FROM deliveries JOIN current USING (day) GROUP BY ALL
 ) LEFT JOIN (
-    SELECT time, sum(quantity) AS settled_mwh FROM ledger WHERE item IN ('energy', 'imbalance') GROUP BY time
+    SELECT time, sum(quantity) AS settled_mwh FROM ledger
+    WHERE item IN ('energy', 'imbalance', 'delivered', 'absorbed') GROUP BY time
 ) USING (time)
 WHERE excess > 1e-6 AND EXISTS (FROM _parts WHERE type = 'imbalance');
 

@@ -34,7 +34,12 @@ CREATE TABLE flows (
 );
 CREATE TABLE calls (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL,
-    held_mw DOUBLE NOT NULL, called_mwh DOUBLE NOT NULL, shortfall_mwh DOUBLE NOT NULL
+    held_mw DOUBLE NOT NULL, called_mwh DOUBLE NOT NULL, shortfall_mwh DOUBLE NOT NULL,
+    delivered_mwh DOUBLE NOT NULL, absorbed_mwh DOUBLE NOT NULL
+);
+CREATE TABLE contracts (
+    market VARCHAR NOT NULL, first_day DATE NOT NULL, last_day DATE NOT NULL, slot INTEGER NOT NULL,
+    mw DOUBLE NOT NULL, status VARCHAR NOT NULL, inputs VARCHAR NOT NULL
 );
 CREATE TABLE ledger (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL, scope VARCHAR NOT NULL,

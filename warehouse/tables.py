@@ -15,6 +15,7 @@ PUBLIC_TABLES = {
     "scenarios": "day, name, scenario, time",
     "plans": "time, asset",
     "bids": "day, market, time",
+    "contracts": "market, first_day, slot",
     "deliveries": "time, asset",
     "flows": "time, connection",
     "calls": "time, market",

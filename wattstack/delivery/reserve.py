@@ -1,11 +1,12 @@
-"""A reserve in delivery: each battery is called for its share of the bid · curve(frequency)."""
+"""A reserve in delivery: each battery is called for its share of the bid · the response."""
 
 import numpy as np
 
 from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart
 from wattstack.study.arrays import TOLERANCE, Floats, ratio
-from wattstack.study.records import Calls, Delivery
-from wattstack.study.reserve import NOMINAL_HZ, Reserve, held_key
+from wattstack.study.records import Calls, Delivery, state_key
+from wattstack.study.reserve import Reserve, held_key
+from wattstack.study.reserve_call import DOWN, UP
 
 
 @DELIVERY_PARTS.handles(Reserve)
@@ -16,35 +17,62 @@ class ReserveDelivery(DeliveryPart[Reserve]):
         # The price in the bid, not in the settings: those may have changed since the gate.
         asked = np.nan_to_num(site.plan.bids[self.name].price_by_step(steps), nan=-np.inf)
         self.taken = (self.price >= asked - 1e-9) | reserve.awarded(self.name, site.actual)
-        self.frequency_hz = site.actual.get(self.name, "frequency", NOMINAL_HZ).reshape(
-            steps.count, -1
-        )
-        response = np.nan_to_num(reserve.response(self.frequency_hz))
+        self.hold_left_seconds = 0.0
+        response = self._response()
+        hours_each_way = np.maximum([response, -response], 0).mean(axis=2) * steps.step_hours
         self.called_mwh: dict[str, Floats] = {}
         self.unavailable_mw = np.zeros(steps.count)
         for battery, storage in site.storages.items():
-            held_mw = site.plan.setpoints.get((battery, held_key(self.name)), 0.0) * self.taken
+            bid_mw = site.plan.setpoints.get((battery, held_key(self.name)), np.zeros(steps.count))
+            held_mw = bid_mw * self.taken
             rating_mw = reserve.rating_mw(storage.battery) * site.actual[battery, "availability"]
             self.unavailable_mw += np.where(held_mw > rating_mw + TOLERANCE, held_mw - rating_mw, 0)
-            for held in (storage.up, storage.down):
-                held.bid_mw += held_mw
-                held.connection_mw += reserve.connection_room_per_mw * held_mw
+            for way, held in ((UP, storage.up), (DOWN, storage.down)):
+                if way in reserve.ways:
+                    held.bid_mw += held_mw
+                    held.connection_mw += reserve.connection_room_per_mw * held_mw
+            storage.planned_call_mw += reserve.expected_call * bid_mw
+            storage.expected_call_mw += reserve.expected_call * held_mw
             storage.add_call(held_mw[:, np.newaxis] * response)
-            self.called_mwh[battery] = held_mw * np.abs(response).mean(axis=1) * steps.step_hours
+            self.called_mwh[battery] = held_mw * hours_each_way
             storage.called_mwh += self.called_mwh[battery]
 
+    def _response(self) -> Floats:
+        """The call per MW, as a row of samples per step."""
+        site, reserve, steps = self.site, self.settings, self.site.plan.steps
+        if reserve.frequency is None:
+            return np.full((steps.count, 1), reserve.expected_call)
+        frequency_hz = site.actual[self.name, "frequency"].reshape(steps.count, -1)
+        if reserve.trigger_hz is None:
+            return np.nan_to_num(reserve.response(frequency_hz))
+        response, self.hold_left_seconds = reserve.triggered(
+            frequency_hz,
+            site.actual[self.name, "trigger_hz"],
+            3600 * steps.step_hours / frequency_hz.shape[1],
+            site.state.get(state_key(self.name, "hold_left_seconds"), 0.0),
+        )
+        return response
+
     def report(self, delivery: Delivery) -> None:
-        steps, bids = delivery.steps, self.site.plan.bids[self.name]
-        called_mwh, missed_mwh = np.zeros(steps.count), np.zeros(steps.count)
+        reserve, steps, bids = self.settings, delivery.steps, self.site.plan.bids[self.name]
+        called_mwh, missed_mwh = np.zeros((2, 2, steps.count))
         for battery, own_mwh in self.called_mwh.items():
+            all_mwh, did = self.site.storages[battery].called_mwh, delivery.assets[battery]
+            # Their sum and their difference give what was missed upwards and downwards.
+            net_mwh = all_mwh[0] - all_mwh[1] - did["reserve_mwh"]
+            each_way_mwh = np.maximum(did["reserve_shortfall_mwh"] + [net_mwh, -net_mwh], 0) / 2
             # A battery that serves several reserves fails each in proportion to its call.
-            share = ratio(own_mwh, self.site.storages[battery].called_mwh)
-            missed_mwh += share * delivery.assets[battery]["reserve_shortfall_mwh"]
+            missed_mwh += ratio(own_mwh, all_mwh) * each_way_mwh
             called_mwh += own_mwh
         held_mw = np.maximum(bids.mw_by_step(steps) * self.taken - self.unavailable_mw, 0)
-        delivery.calls[self.name] = Calls(held_mw, called_mwh, missed_mwh)
-        no_auction = np.isnan(self.price[bids.first_step])
+        delivery.calls[self.name] = Calls(
+            held_mw, called_mwh.sum(axis=0), missed_mwh.sum(axis=0), *(called_mwh - missed_mwh)
+        )
+        no_auction = (np.isnan(self.price) & reserve.offered(steps))[bids.first_step]
         delivery.counts[self.name, "blocks_without_auction"] = float(no_auction.sum())
-        if self.settings.frequency is not None:
-            unknown = np.isnan(self.frequency_hz).mean(axis=1).sum()
+        if reserve.frequency is not None:
+            unknown = np.isnan(self.site.actual[self.name, "frequency"]).mean() * steps.count
             delivery.counts[self.name, "hours_without_frequency"] = unknown * steps.step_hours
+        if reserve.trigger_hz is not None:
+            key = state_key(self.name, "hold_left_seconds")
+            delivery.end_state[key] = round(self.hold_left_seconds, 6)

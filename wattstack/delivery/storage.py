@@ -29,8 +29,12 @@ class Storage:
         self.max_discharge_mw: list[float] = (availability * battery.max_discharge_mw).tolist()
         self.up = Held(np.zeros(count), np.zeros(count))
         self.down = Held(np.zeros(count), np.zeros(count))
-        self.called_mwh = np.zeros(count)
-        """What all reserves asked of it, both directions added up."""
+        self.called_mwh = np.zeros((2, count))
+        """What all reserves asked of it, upwards and downwards."""
+        self.planned_call_mw = np.zeros(count)
+        """The part of its planned power that is expected calls, and not schedule."""
+        self.expected_call_mw = np.zeros(count)
+        """The same, for the bids that were taken."""
         self.base_mw = np.zeros(count)
         """What it was set to before each step, without reserve calls."""
         self.log = np.zeros((count, 5))

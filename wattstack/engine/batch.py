@@ -9,6 +9,7 @@ import numpy as np
 from wattstack.engine import records
 from wattstack.engine.arrivals import reaches
 from wattstack.engine.clock import is_over
+from wattstack.engine.contracts import choose_contracts
 from wattstack.engine.readings import measured
 from wattstack.scenarios.outlook import HOLD_DAYS, ScenarioMaker, scenario_maker
 from wattstack.scenarios.paths import Scenarios
@@ -20,6 +21,7 @@ from wattstack.study.parts import Input
 from wattstack.study.records import Delivery, Plan
 from wattstack.study.roles import READING, Holes, Known
 from wattstack.study.values import Values
+from wattstack.warehouse.contracts import Volume
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.recorded import Recorded, first_recorded_day, read_record
 from wattstack.warehouse.series import Reach, read_readings, read_samples, read_series, series_reach
@@ -71,6 +73,11 @@ class Batch:
     @cached_property
     def happened(self) -> Data:
         return self.data((given.value for given in self.study.inputs), 1, 1)
+
+    @cached_property
+    def contracts(self) -> list[Volume]:
+        until = self.days[-1] + self.study.look_ahead_days * ONE_DAY
+        return choose_contracts(self.study, self.warehouse, until)
 
     @cached_property
     def awards(self) -> Data:

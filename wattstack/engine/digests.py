@@ -62,6 +62,6 @@ def study_digest(study: Study) -> str:
 def series_digest(study: Study, name: str) -> str:
     """All that decides how a series is read and stored."""
     roles = sorted({repr(use.role) for use in study.uses_of(name)})
-    span = (study.start, study.end, study.scenarios.history_days)
+    span = (study.start, study.end, study.history_days)
     settings = study.series[name].model_dump()
     return digest(RESULTS_VERSION, settings, roles, span, repr(study.calendar), study.currency)

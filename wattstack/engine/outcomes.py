@@ -3,6 +3,7 @@
 import numpy as np
 
 from wattstack.engine.caveats import result_caveats, study_caveats
+from wattstack.engine.contracts import contract_caveats
 from wattstack.engine.freshness import Review
 from wattstack.engine.run import run_stage
 from wattstack.engine.stages import STAGES
@@ -30,6 +31,7 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
         caveats = [
             *study_caveats(study),
             *series_caveats(warehouse),
+            *contract_caveats(warehouse),
             *result_caveats(study, kpis, days, reviewed),
         ]
         cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}

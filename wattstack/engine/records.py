@@ -159,7 +159,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
         assets = read_arrays(connection, "deliveries", days, ["asset"], columns)
         columns = _same("power_mw", "overload_mwh")
         flows = read_arrays(connection, "flows", days, ["connection"], columns)
-        columns = _same("held_mw", "called_mwh", "shortfall_mwh")
+        columns = _same("held_mw", "called_mwh", "shortfall_mwh", "delivered_mwh", "absorbed_mwh")
         calls = read_arrays(connection, "calls", days, ["market"], columns)
         stored = stamps(warehouse, "deliveries")
     return {

@@ -13,6 +13,7 @@ from wattstack.engine.arrivals import late_series
 from wattstack.engine.batch import Batch
 from wattstack.engine.clock import is_over
 from wattstack.engine.commitments import Commitments, awards_mw
+from wattstack.engine.contracts import with_contracts
 from wattstack.engine.digests import digest, rules_digest
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.outlook import outlook
@@ -85,6 +86,7 @@ class PlanStage(Stage):
 
     def task(self, batch: Batch, day: date) -> Task:
         known = outlook(self.study, batch.known, batch.scenarios[day])
+        known = with_contracts(self.study, known, batch.contracts)
         sees_future = self.study.scenarios.sees_future
         awards = awards_mw(self.study, batch.awards, day)
         measured = readings.last_readings(self.study, batch.readings, day)

@@ -10,7 +10,7 @@ from wattstack.study.data import Data, Series
 from wattstack.study.errors import Problem
 from wattstack.study.model import Study
 from wattstack.study.parts import Input
-from wattstack.study.roles import Known
+from wattstack.study.roles import Holes, Known
 from wattstack.study.values import Outlook
 
 __all__ = ["HOLD_DAYS", "METHODS", "ScenarioMaker", "outlook", "scenario_maker"]
@@ -37,6 +37,9 @@ def _known(study: Study, data: Data, given: Input, steps: Steps) -> Floats:
     values = data.actual(given, steps)
     if np.isnan(values).any():
         values = carry_forward(data.actual(given, _with_days_before(steps)))[-steps.count :]
+    if given.role.holes is Holes.KEEP:
+        # A market's size: where there has been none, there is no market.
+        return np.nan_to_num(values)
     if np.isnan(values).any():
         message = f"no value for {steps.day} or the {HOLD_DAYS} days before. Extend its data."
         raise study.origin.error([Problem(given.path, message)])

@@ -16,12 +16,22 @@ def settle_reserve(name: str, market: Reserve, books: Books) -> Iterator[Lines]:
     steps, calls = books.plan.steps, books.delivery.calls[name]
     price = market.block_prices(books.actual[name, "price"], steps)
     paid_share = market.paid_share(name, books.actual)
+    paid = np.isfinite(price)
     held_mw_h = calls.held_mw * steps.step_hours * paid_share
-    yield Lines.of("capacity", PORTFOLIO, "MW·h", held_mw_h, price, where=np.isfinite(price))
+    yield Lines.of("capacity", PORTFOLIO, "MW·h", held_mw_h, price, where=paid)
 
     missed_share = np.minimum(ratio(calls.shortfall_mwh, calls.called_mwh), 1)
     bid_mw_h = books.plan.bids[name].mw_by_step(steps) * steps.step_hours * paid_share
-    forfeited_mw_h = market.penalty_factor * missed_share * bid_mw_h
-    failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0) & np.isfinite(price)
+    forfeited_mw_h = market.forfeited_share(missed_share) * bid_mw_h
+    failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0) & paid
     # A penalty is a cost even where the price is negative.
     yield Lines.of("penalty", PORTFOLIO, "MW·h", -forfeited_mw_h, np.abs(price), where=failed)
+
+    if market.energy != "imbalance":
+        # Unpaid energy gets its rows too, so that every metered MWh is somewhere in the ledger.
+        reference = books.actual.get(name, "energy_price", 0.0)
+        for item, mwh, factor in (
+            ("delivered", calls.delivered_mwh, market.delivered_factor),
+            ("absorbed", -calls.absorbed_mwh, market.absorbed_factor),
+        ):
+            yield Lines.of(item, PORTFOLIO, "MWh", mwh, factor * reference, where=mwh != 0)

@@ -124,7 +124,7 @@ def ingest(study: Study, name: str) -> Ingested:
 
 def _wanted_us(study: Study) -> tuple[int, int]:
     """From the first day of history to the last that could be stored."""
-    first = study.start - study.scenarios.history_days * ONE_DAY
+    first = study.start - study.history_days * ONE_DAY
     stop = study.end + 2 * ONE_DAY if study.end else study.last_day + 366 * ONE_DAY
     return study.calendar.start_us(first), study.calendar.start_us(stop)
 
@@ -146,7 +146,7 @@ def _read(study: Study, name: str) -> Reading:
 
 
 def _span(study: Study, reading: Reading) -> Steps:
-    first = study.start - study.scenarios.history_days * ONE_DAY
+    first = study.start - study.history_days * ONE_DAY
     if study.end:
         # A run of negative prices may go on past the last midnight.
         return study.calendar.steps(first, study.end + ONE_DAY)

@@ -1,6 +1,7 @@
 """Values that vary in time: a number, a series' name, or time bands."""
 
 import math
+from collections.abc import Iterator
 from numbers import Real
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ from pydantic import WrapValidator as Wrap
 from wattstack.study.arrays import Bools, Floats
 from wattstack.study.base import Clock, Day, Settings
 from wattstack.study.calendar import Steps, clock_minutes
-from wattstack.study.errors import suggest
+from wattstack.study.errors import Problem, suggest
 
 _NAMES = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _DAYS = {
@@ -35,11 +36,9 @@ def _day_names(value: Any) -> list[str]:
     return names
 
 
-class Band(Settings):
-    """A value, and when it holds on the local calendar and clock."""
+class Window(Settings):
+    """Some hours of some days, on the local calendar and clock."""
 
-    value: float
-    """The value, in the unit of the setting."""
     days: Annotated[tuple[str, ...], BeforeValidator(_day_names), Field(min_length=1)] = ("all",)
     """`weekdays`, `weekends`, or a list such as `[mon, tue]`."""
     months: Annotated[
@@ -64,6 +63,15 @@ class Band(Settings):
             return {"to": f"{self.to} equals `from`. For the whole day, leave both out."}
         return {}
 
+    def off_step(self, step_minutes: int) -> Iterator[Problem]:
+        for key, clock in (("from", self.from_), ("to", self.to)):
+            if clock_minutes(clock) % step_minutes:
+                yield Problem(
+                    (key,),
+                    f"{clock} falls within a step of {step_minutes} minutes. "
+                    "Move it to a step's edge, or lower `step_minutes`.",
+                )
+
     def holds(self, steps: Steps) -> Bools:
         dates = steps.wall.astype("M8[D]")
         minutes = (steps.wall - dates).astype(np.int64)
@@ -78,6 +86,13 @@ class Band(Settings):
         if self.end:
             holds &= dates <= np.datetime64(self.end)
         return holds
+
+
+class Band(Window):
+    """A value, and when it holds on the local calendar and clock."""
+
+    value: float
+    """The value, in the unit of the setting."""
 
 
 Bands = tuple[Band, ...]

@@ -39,13 +39,8 @@ def _stated_values(given: Input, step_minutes: int) -> Iterator[Problem]:
         if not given.role.low <= number <= given.role.high:
             yield Problem(given.path, f"{number:g} does not fit. {out_of_range(given)}")
     for index, band in enumerate(given.value if isinstance(given.value, tuple) else ()):
-        for key, clock in (("from", band.from_), ("to", band.to)):
-            if clock_minutes(clock) % step_minutes:
-                yield Problem(
-                    (*given.path, index, key),
-                    f"{clock} falls within a step of {step_minutes} minutes. "
-                    "Move it to a step's edge, or lower `step_minutes`.",
-                )
+        for path, message in band.off_step(step_minutes):
+            yield Problem((*given.path, index, *path), message)
 
 
 def _markets(study: "Study") -> Iterator[Problem]:

@@ -10,5 +10,6 @@ from wattstack.study import (  # noqa: F401
     network,
     renewable,
     reserve,
+    reserve_presets,
     subsidy,
 )

@@ -28,6 +28,7 @@ from wattstack.study.calendar import (
 )
 from wattstack.study.charges import Overload
 from wattstack.study.consistency import consistency_problems
+from wattstack.study.contract import YEAR_BACK_DAYS
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import InputError, Problem
 from wattstack.study.finance import FinanceSettings, cost_problems, finance_problems
@@ -38,6 +39,7 @@ from wattstack.study.origin import Origin
 from wattstack.study.parts import Asset, Connection, Input, Market, Part, of_its_kind
 from wattstack.study.references import reference_problems
 from wattstack.study.remainder import sound_remainder
+from wattstack.study.reserve import Reserve
 from wattstack.study.roles import Known, Role
 from wattstack.study.scenarios import ScenarioSettings
 from wattstack.study.series import SeriesSettings, Text
@@ -244,6 +246,17 @@ class Study(Settings):
             if isinstance(given.value, str) and given.role.uncertain:
                 found[given.value] = given.role
         return dict(sorted(found.items()))
+
+    @property
+    def history_days(self) -> int:
+        """How far before `start` series are kept."""
+        contracts = any(reserve.contract for reserve in self.parts_of(Reserve).values())
+        return max(self.scenarios.history_days, YEAR_BACK_DAYS * contracts)
+
+    def with_changes(self, **settings: Any) -> "Study":
+        """A copy with some valid blocks replaced. It is not checked again."""
+        kept = {name: getattr(self, name) for name in Study.model_fields}
+        return Study.model_construct(**kept | settings)
 
     @property
     def last_day(self) -> date:

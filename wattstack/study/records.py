@@ -74,6 +74,8 @@ class Calls:
     called_mwh: Floats
     """Both directions added up."""
     shortfall_mwh: Floats
+    delivered_mwh: Floats
+    absorbed_mwh: Floats
 
 
 @dataclass

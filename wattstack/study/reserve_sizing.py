@@ -8,6 +8,7 @@ from wattstack.study.battery import Battery
 from wattstack.study.load import Load
 from wattstack.study.parts import PORTFOLIO
 from wattstack.study.renewable import Renewable
+from wattstack.study.reserve_call import DOWN, UP
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
@@ -48,7 +49,7 @@ def _lendable_mw(reserve: "Reserve", battery: Battery) -> float:
     if reserve.bid_mw is not None or not battery.trade:
         return 0.0
     # A clock change takes an hour from a long block.
-    hours = reserve.block_hours - (reserve.block_hours > 1)
+    hours = 1 / 12 if reserve.windows else reserve.block_hours - (reserve.block_hours > 1)
     leak_mw = battery.self_discharge_per_hour * battery.ceiling_mwh
     return ((battery.ceiling_mwh - battery.floor_mwh) / hours + leak_mw) / battery.efficiency_in
 
@@ -56,14 +57,22 @@ def _lendable_mw(reserve: "Reserve", battery: Battery) -> float:
 def _battery_bound(reserve: "Reserve", name: str, battery: Battery) -> Bound:
     available = max(stated_numbers(battery.availability), default=1.0)
     rating_mw = available * reserve.rating_mw(battery)
-    both_ways_mw = available * (battery.max_charge_mw + battery.max_discharge_mw) / 2
-    free_mw = min(both_ways_mw, rating_mw + _lendable_mw(reserve, battery))
-    power_mw = min(rating_mw, free_mw / max(reserve.headroom_per_mw, 1))
-    hours = reserve.energy_reserve_hours * (1 / battery.efficiency_out + battery.efficiency_in)
-    energy_mw = (battery.ceiling_mwh - battery.floor_mwh) / hours if hours else math.inf
+    # Whatever the schedule, what is kept free upwards and downwards must fit between the ratings.
+    span_mw = available * (battery.max_charge_mw + battery.max_discharge_mw)
+    free_per_mw = len(reserve.ways) * reserve.headroom_per_mw + reserve.opposite_share
+    free_mw = rating_mw + _lendable_mw(reserve, battery)
+    power_mw = min(
+        rating_mw, free_mw / max(reserve.headroom_per_mw, 1), span_mw / max(free_per_mw, 1)
+    )
+    stored_per_mwh = {UP: 1 / battery.efficiency_out, DOWN: battery.efficiency_in}
+    hours = reserve.energy_reserve_hours * sum(stored_per_mwh[way] for way in reserve.ways)
+    # A robust one-way product can lean on the schedule, and a soft window on its penalty.
+    leans = reserve.robust and reserve.direction != "both" and reserve.bid_mw is None
+    bounded = hours and not leans and reserve.window_penalty_per_mwh is None
+    energy_mw = (battery.ceiling_mwh - battery.floor_mwh) / hours if bounded else math.inf
     return min(
         (power_mw, f"the power of '{name}' at {reserve.headroom_per_mw:g} MW of headroom per MW"),
-        (energy_mw, f"the energy of '{name}' for {reserve.energy_reserve_hours:g} hours each way"),
+        (energy_mw, f"the energy of '{name}' for {reserve.energy_reserve_hours:g} hours of a call"),
     )
 
 
@@ -72,13 +81,13 @@ def _connection_bound(reserve: "Reserve", study: "Study", name: str) -> Bound:
     import_mw = max(stated_numbers(connection.import_mw), default=math.inf)
     export_mw = max(stated_numbers(connection.export_mw), default=math.inf)
     behind = set(study.tree.assets_behind(name))
-    room_mw = (import_mw + export_mw) / 2
+    room_mw = (import_mw + export_mw) / len(reserve.ways)
     batteries = study.parts_of(Battery).items()
     lent_mw = sum(_lendable_mw(reserve, battery) for own, battery in batteries if own in behind)
     # Only a load can lend export room for long, and only a renewable import room.
-    if not behind & set(study.parts_of(Load)):
+    if UP in reserve.ways and not behind & set(study.parts_of(Load)):
         room_mw = min(room_mw, export_mw + lent_mw)
-    if not behind & set(study.parts_of(Renewable)):
+    if DOWN in reserve.ways and not behind & set(study.parts_of(Renewable)):
         room_mw = min(room_mw, import_mw + lent_mw)
     per_mw = reserve.connection_room_per_mw
     return room_mw / per_mw if per_mw else math.inf, f"the connection '{name}'"

@@ -68,6 +68,8 @@ WEATHER = Role(
 )
 DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0)
+DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0)
+TRIGGER = Role((Dimension.FREQUENCY,), Known.AHEAD, low=45, high=55)
 SHARE = Role((Dimension.SHARE,), Known.AHEAD, low=0, high=1)
 FREQUENCY = Role((Dimension.FREQUENCY,), Known.AFTERWARDS, Holes.KEEP, 45, 55, sampled=True)
 RESERVE_AWARD = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, low=0, optional=True)

@@ -52,9 +52,14 @@ class Outlook(Values):
     """For auction prices, the series' own step on each day of the horizon."""
 
     def committed_mw(self, market: str) -> Floats:
-        """What is no longer to decide: the award, else the recorded bid. NaN is free."""
-        awarded_mw = self.get(market, "awarded_mw", np.nan)
-        return np.where(np.isnan(awarded_mw), self.get(market, "recorded_mw", np.nan), awarded_mw)
+        """What is no longer to decide: the award, else the recorded bid, else the contract.
+
+        NaN is free.
+        """
+        mw = self.get(market, "awarded_mw", np.nan)
+        for weaker in ("recorded_mw", "contracted_mw"):
+            mw = np.where(np.isnan(mw), self.get(market, weaker, np.nan), mw)
+        return mw
 
     def mean_of(self, values: Floats) -> Floats:
         return values if values.ndim == 1 else self.weights @ values

@@ -1,0 +1,90 @@
+"""The rules between reserves: calls that come together, and services that exclude each other."""
+
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wattstack.optimizers.model import Expressions, Priority, Soft
+from wattstack.study.arrays import Ints
+from wattstack.study.reserve_call import UP
+
+if TYPE_CHECKING:
+    from wattstack.optimizers.reserve import ReservePlan
+
+
+def add_robust_energy(part: "ReservePlan", reserves: list["ReservePlan"]) -> None:
+    """A full call fits on top of the schedule and of every other call (Moreno eq. 13–20).
+
+    With τ its hours: soc − (schedule·τ + Σ bid·min(τ, that bid's hours))/η_d ≥ floor, and the
+    mirror image, from both ends of each step. Where it does not bid, a relief lifts the rule.
+    """
+    portfolio, model, hours = part.portfolio, part.model, part.settings.energy_reserve_hours
+    offered = np.flatnonzero(part.layout.offered)
+    step = np.flatnonzero(np.isin(part.block, offered))
+    if not (step.size and hours):
+        return
+    # The blocks of a lot all bid or all do not, and so share one relief.
+    keys = np.where(part.lot >= 0, -1 - part.lot, np.arange(len(part.lot)))[offered]
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    group_of_step = group[offered.searchsorted(part.block[step])]
+    soft = Soft(Priority.RESERVE, portfolio.step_hours, np.tile(step, 2))
+    for name, store in portfolio.stores.items():
+        battery, label = store.settings, f"{part.shares[name]}_robust"
+        span_mw = battery.max_charge_mw + battery.max_discharge_mw
+        most_mwh = (1 + len(reserves)) * hours * span_mw / battery.efficiency_out
+        relief_mwh = model.variables(label, len(first), high=most_mwh, flexible=True)
+        model.exclude(part.shares_mw[name][offered[first]], relief_mwh, decisive=True)
+        soc_mwh = np.concatenate([store.before_mwh[step], store.soc_mwh[step]])
+        for way in part.settings.ways:
+            moved_mwh = _moved_mwh(name, reserves, way, hours, step)
+            if way == UP:
+                used_mwh = moved_mwh * (1 / battery.efficiency_out) - relief_mwh[group_of_step]
+                left_mwh = soc_mwh - np.tile(used_mwh, 2)
+                model.require(f"{label}_up", left_mwh, low=battery.floor_mwh, soft=soft)
+            else:
+                used_mwh = moved_mwh * battery.efficiency_in - relief_mwh[group_of_step]
+                full_mwh = soc_mwh + np.tile(used_mwh, 2)
+                model.require(f"{label}_down", full_mwh, high=battery.ceiling_mwh, soft=soft)
+
+
+def _moved_mwh(
+    battery: str, reserves: list["ReservePlan"], way: int, hours: float, step: Ints
+) -> Expressions:
+    """What passes the terminals in that direction within so many hours, if all are called."""
+    moved_mwh = way * hours * reserves[0].portfolio.stores[battery].power_mw[step]
+    for other in reserves:
+        reserve = other.settings
+        called_hours = (way in reserve.ways) * min(hours, reserve.energy_reserve_hours)
+        per_mw = called_hours - way * hours * reserve.expected_call
+        moved_mwh = moved_mwh + per_mw * other.shares_mw[battery][other.block[step]]
+    return np.asarray(moved_mwh)
+
+
+def add_one_service(reserves: list["ReservePlan"]) -> None:
+    """In each block, the portfolio bids for at most one of the services that exclude each other."""
+    services: dict[str, list[ReservePlan]] = {}
+    for part in reserves:
+        if part.layout.exclusive_steps:
+            services.setdefault(part.settings.service or f".{part.name}", []).append(part)
+    if len(services) < 2:
+        return
+    parts = [part for members in services.values() for part in members]
+    model, portfolio = parts[0].model, parts[0].portfolio
+    step = np.unique(np.concatenate([part.first_step for part in parts]))
+    most_mw, sizes_mw = max(part.largest_mw for part in parts), []
+    for members in services.values():
+        size_mw = model.variables(
+            members[0].label("service"), len(step), high=most_mw, flexible=True
+        )
+        sizes_mw.append(size_mw)
+        for part in members:
+            own = step < part.layout.exclusive_steps
+            soft = Soft(Priority.RESERVE, portfolio.step_hours, step[own])
+            above_mw = part.bid_mw[part.block[step[own]]] - size_mw[own]
+            model.require(part.label("one_service"), above_mw, high=0, soft=soft)
+    model.require(parts[0].label("services"), np.asarray(sum(sizes_mw)), high=most_mw)
+    # The look-ahead's bids are never submitted: there the sum's limit will do.
+    kept = step < portfolio.kept_steps
+    for one_mw, other_mw in combinations(sizes_mw, 2):
+        model.exclude(one_mw[kept], other_mw[kept], decisive=True)
