@@ -20,7 +20,7 @@ def worded_endings() -> Iterator[None]:
     except (InputError, OperationError):
         raise
     except BaseException as error:
-        causes = list(_causes(error))
+        causes = _causes(error)
         if any(map(_is_interrupt, causes)):
             raise Interrupted(f"Interrupted. {_KEPT}") from None
         if disk := [c for c in causes if isinstance(c, OSError | sqlite3.OperationalError)]:
@@ -31,10 +31,13 @@ def worded_endings() -> Iterator[None]:
         raise
 
 
-def _causes(error: BaseException | None) -> Iterator[BaseException]:
-    while error is not None:
-        yield error
+def _causes(error: BaseException | None) -> list[BaseException]:
+    # Dagster raises a step's error again from its own wrapper, so the chain can be a loop.
+    causes: list[BaseException] = []
+    while error is not None and error not in causes:
+        causes.append(error)
         error = error.__cause__ or error.__context__
+    return causes
 
 
 def _is_interrupt(error: BaseException) -> bool:

@@ -39,6 +39,14 @@ def test_a_solver_that_finds_nothing_or_nonsense_stores_no_day(tmp_path, typed, 
     assert "could not be planned" in json.loads((tmp_path / "told.json").read_text())["message"]
 
 
+def test_an_unforeseen_error_is_reported_and_keeps_its_traceback(tmp_path, typed, monkeypatch):
+    monkeypatch.setattr(planner, "solve_fast", lambda *arguments: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        typed("run", write_study(tmp_path, operation={"failure_command": TO_FILE}))
+
+    assert "division by zero" in (tmp_path / "told.json").read_text()
+
+
 def test_the_webhook_hears_of_a_failed_check_and_of_wrong_data_once_each(tmp_path, typed):
     with webhook() as (address, received):
         path = write_study(tmp_path, operation={"failure_webhook": address})

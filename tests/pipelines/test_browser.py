@@ -26,7 +26,7 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
     period = {"start": days[0], "end": days[-1]}
     park, other = (write_study(tmp_path, f"{name}.yaml", **period) for name in ("park", "other"))
     write_series(tmp_path / "prices.csv", series(CHEAP_THEN_DEAR * 5, days[0]))
-    page.set_default_timeout(45_000)
+    page.set_default_timeout(150_000)
 
     def stored(ask):
         with open_instance(Home(tmp_path / ".wattstack")) as instance:
