@@ -41,7 +41,7 @@ def intervals(stamp_us: Ints, stamps_end: bool, timezone: str, place: str) -> tu
     if len(stamp_us) < 2:
         raise InputError(
             f"{place}: one row does not show how long it lasts. "
-            "Give at least two, or a column of end times; or put a constant in the study as a number."
+            "Give at least two, or end times; or put a constant in the study as a number."
         )
     direction = -1 if stamps_end else 1
     ordered_us = stamp_us[::direction]

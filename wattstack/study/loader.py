@@ -114,8 +114,8 @@ class _Document:
 
     def _too_large(self, lines_before: int) -> InputError:
         return InputError(
-            f"{self.shown}:{lines_before + 1}: more than {MAX_DEPTH} levels or {MAX_VALUES:,} "
-            "values, with aliases expanded. Remove the aliases or brackets that nest."
+            f"{self.shown}:{lines_before + 1}: not readable as YAML: more than {MAX_DEPTH} levels "
+            f"or {MAX_VALUES:,} values, with aliases expanded. Remove what nests."
         )
 
     def _plain(self, node: Node, path: KeyPath) -> Any:

@@ -7,6 +7,7 @@ from itertools import groupby, zip_longest
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.stamps import DATE_START, looks_like_time
@@ -125,7 +126,8 @@ def table_from(head: Head, columns: list[Cells], lines: Ints, layout: str) -> Ta
     names = [name or f"column {k + 1}" for k, name in enumerate(head.names)]
     names += [f"column {k + 1}" for k in range(len(names), len(columns))]
     table = Table(head.shown, layout, names[: len(columns)], columns, lines)
-    dated = matches(columns[head.anchor], DATE_START)
+    dated = flags(pc.ascii_is_decimal(pc.utf8_slice_codeunits(columns[head.anchor], 0, 1))).copy()
+    dated[~dated] = matches(columns[head.anchor].filter(~dated), DATE_START)
     last, notes = int(np.flatnonzero(dated).max(initial=-1)), [head.notes]
     kept = dated | np.logical_or.reduce([flags(cells.is_valid()) for cells in columns])
     for row in np.flatnonzero(kept & ~dated)[-100_000:].tolist():

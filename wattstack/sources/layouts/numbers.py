@@ -48,20 +48,21 @@ def numbers(table: Table, column: int, decimal: str | None) -> tuple[Floats, str
     cells, mark = table.columns[column], None
     if cells.type == pa.float32():
         # By its shortest text, so that 49.95 does not become 49.950001.
-        values = _by_distinct(cells, as_text(pc.unique(cells)).cast(pa.float64()))
+        coded = cells.dictionary_encode()
+        values = _spread(as_text(coded.dictionary).cast(pa.float64()), coded)
     elif not is_text(cells) and (is_numeric(cells) or pa.types.is_boolean(cells.type)):
         values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     else:
-        cells = as_text(cells)
-        distinct, mark = _parsed(table, column, pc.unique(cells), decimal)
-        values = _by_distinct(cells, distinct)
+        coded = as_text(cells).dictionary_encode()
+        distinct, mark = _parsed(table, column, coded.dictionary, decimal)
+        values = _spread(distinct, coded)
     if (endless := np.abs(values) > 1e30).any():
         raise _not_a_number(table, column, int(endless.argmax()), "")
     return values, mark
 
 
-def _by_distinct(cells: Cells, values: Cells) -> Floats:
-    taken: Floats = values.take(pc.index_in(cells, pc.unique(cells))).to_numpy(zero_copy_only=False)
+def _spread(distinct: Cells, coded: Cells) -> Floats:
+    taken: Floats = distinct.take(coded.indices).to_numpy(zero_copy_only=False)
     return taken
 
 

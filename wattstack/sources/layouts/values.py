@@ -40,8 +40,8 @@ def only_value_column(table: Table, taken: set[int]) -> int:
         return len(table.names) - 1
     free = [k for k in range(len(table.names)) if k not in taken]
     numeric = [k for k in free if is_numeric(table.columns[k]) and not _is_label(table, k)]
-    # An empty column with a name of its own may be the one that is meant.
-    filled = [k for k in numeric if not is_blank(table.columns[k])]
+    # A column without any value is no rival.
+    filled = [k for k in numeric if len(numeric) == 1 or not is_blank(table.columns[k])]
     found = filled or numeric or free
     if len(found) != 1:
         raise InputError(
