@@ -19,7 +19,7 @@ _SETTING = r"`(column|where|timezone|stamps|time_column|date_order|decimal|sheet
 
 def read(options: dict[str, str | None], where: list[str], output: str | None) -> None:
     try:
-        reading = read_series(_settings(options, where), Path(), None)
+        reading = read_series(_settings(options, where), Path.cwd(), None)
     except InputError as error:
         raise InputError(*map(_with_flags, error.args)) from None
     # Where the rows go to standard output, nothing else may.

@@ -222,6 +222,7 @@ def hours(day, count=24):
             {},
             "has 50 periods.*`timezone`",
         ),
+        ("d,hour,v\n" + "".join(f"2024-10-27,{k},1\n" for k in range(1, 25)), {}, "`timezone`"),
         ("t,day ahead,actual\n" + BODY.replace(",", ",45000,"), {}, "`column`.*day ahead, actual"),
         ("t,kind,v\n2024-01-08,a,1\n2024-01-08,b,2", {}, r"two values.*`where` on 'kind' \(a, b\)"),
         ("a,b,v\n2024-01-08,2024-01-09,1\n2024-01-09,2024-01-10,2", {}, "`time_column`"),
@@ -243,6 +244,13 @@ def hours(day, count=24):
 def test_what_is_unclear_is_refused_with_the_way_out(read, content, settings, words):
     with pytest.raises(InputError, match=words):
         read(content, **settings)
+
+
+def test_unmarked_interval_ends_get_a_warning(read):
+    text = "t,v\n" + "".join(f"2024-01-08 {hour:02}:00,1\n" for hour in range(1, 25))
+
+    assert "`stamps: end`" in read(text).warnings[0]
+    assert read(text, stamps="end").warnings == ()
 
 
 def test_the_settings_that_settle_it(read):

@@ -1,12 +1,15 @@
 """Reads a series from its files or its pandas data, in the source's own unit."""
 
+import mmap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from wattstack.sources.files import find_files
 from wattstack.sources.joining import join
@@ -120,6 +123,13 @@ def _trimmed(rows: Rows, span_us: tuple[int, int] | None) -> Rows:
         )
         # A few rows always stay, so that a series outside the span is reported as such.
         wanted[:10] = True
-        # Copying also frees the parser's buffers.
         keep(rows, np.flatnonzero(wanted))
+        rows.stamp_us, rows.values = _set_apart(rows.stamp_us), list(map(_set_apart, rows.values))
     return rows
+
+
+def _set_apart(array: NDArray[Any]) -> NDArray[Any]:
+    """A copy whose memory returns to the system once joined, which the allocator's may not."""
+    copy = np.frombuffer(mmap.mmap(-1, array.nbytes), array.dtype)
+    copy[:] = array
+    return copy

@@ -8,7 +8,7 @@ from wattstack.sources.layouts.axis import read_axis
 from wattstack.sources.layouts.numbers import numbers
 from wattstack.sources.layouts.publishers import publisher_of
 from wattstack.sources.layouts.reshape import long_form
-from wattstack.sources.layouts.table import NoRows, Table
+from wattstack.sources.layouts.table import NoRows, Table, sample
 from wattstack.sources.layouts.time_columns import find_time_columns
 from wattstack.sources.layouts.values import only_value_column, selected, stacking_hint, unit_of
 from wattstack.sources.layouts.zones import NO_TIME, ClockChange
@@ -69,7 +69,8 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
     try:
         axis = read_axis(table, times, settings, study_zone, present, table.names[columns[0]])
     except ClockChange as error:
-        raise InputError(f"{error}{hint}") from None
+        repeats = len(np.unique(sample(table.columns[times.stamp], 1000))) < min(len(table), 1000)
+        raise InputError(f"{error}{hint if repeats and not table.value_column else ''}") from None
     units = [unit_of(table, column) for column in columns]
     publisher = publisher_of(table).name
     about = Understood(

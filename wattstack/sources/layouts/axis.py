@@ -60,6 +60,12 @@ def read_axis(
     numbered = columns.period is not None and not stamps.absolute and _all_midnight(stamps)
     spans = numbered or stamps.end_us is not None
     at_end = _stamps_end(table, columns, settings.stamps, spans, value_name, warnings)
+    is_unsaid = not (spans or at_end or settings.stamps or settings.data is not None)
+    if is_unsaid and _runs_to_midnight(stamps, study_zone):
+        warnings.append(
+            f"{table.shown}: the times run from just after midnight up to midnight, as interval "
+            "ends do, but are read as starts. Set `stamps: end`, or `stamps: start` if they are."
+        )
     if zone is None:
         start_us, end_us = stamps.wall_us, stamps.end_us
         if end_us is not None:
@@ -88,6 +94,16 @@ def _closing_midnights(wall_us: Ints) -> Ints:
         wall_us = wall_us.copy()
         wall_us[closing] += DAY_US
     return wall_us
+
+
+def _runs_to_midnight(stamps: Stamps, study_zone: str | None) -> bool:
+    if len(stamps.wall_us) < 24:
+        return False
+    edges_us = np.sort(stamps.wall_us[[0, 1, -2, -1]])
+    if stamps.absolute:
+        edges_us = wall_of(edges_us, study_zone or "UTC")
+    first_us, second_us, _, last_us = edges_us.tolist()
+    return bool(0 < first_us % DAY_US == second_us - first_us and last_us % DAY_US == 0)
 
 
 def _all_midnight(stamps: Stamps) -> bool:
@@ -289,11 +305,14 @@ def _by_clock(
         return placed
     try:
         stamp_us = localise(table, wall_us, zone, fold, present, warnings)
-    except ClockChange:
+    except ClockChange as error:
         if not at_end:
             raise
-        # An end may be written by the clock that held during its interval.
-        stamp_us = localise(table, wall_us - 1, zone, fold, present, warnings)
+        try:
+            # An end may be written by the clock that held during its interval.
+            stamp_us = localise(table, wall_us - 1, zone, fold, present, warnings)
+        except ClockChange:
+            raise error from None
         stamp_us = stamp_us + (stamp_us != NO_TIME)
     if stamps.end_us is None:
         return stamp_us, None

@@ -28,8 +28,7 @@ def place_periods(
     np.maximum.at(listed, day, number)
     step_us = _steps(table, name, listed)
     count = length_us // step_us
-    # The last day may be unfinished.
-    too_few = (length_us > DAY_US) & (highest == DAY_US // step_us) & (days_us < days_us[-1])
+    too_few = (length_us > DAY_US) & (highest == DAY_US // step_us)
     if (wrong := (highest > count) | too_few).any():
         k = int(wrong.argmax())
         raise ClockChange(

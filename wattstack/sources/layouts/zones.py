@@ -132,7 +132,7 @@ def _second_pass(table: Table, wall_us: Ints, rows: Ints, zone: str, warnings: l
 
 
 def _mismatch(table: Table, wall_us: Ints, row: int, zone: str, what: str) -> ClockChange:
-    shown = pd.Timestamp(int(wall_us[row]) + 1, unit="us").strftime("%Y-%m-%d %H:%M")
+    shown = pd.Timestamp(int(wall_us[row]), unit="us").strftime("%Y-%m-%d %H:%M")
     return ClockChange(
         f"{table.place(row)}: the clocks change in {zone}, so {shown} {what}. If every day has 24 "
         "hours, set `timezone` to UTC or a fixed zone (Etc/GMT-1 is UTC+1); else add offsets."
