@@ -75,7 +75,7 @@ def test_more_overload_is_never_best():
         "base",
         "good",
     ]
-    assert "'cheat'" in rank(rows, None).remarks[1]
+    assert "'cheat'" in rank(rows, None).remarks[-1]
 
 
 def test_years_combine_by_what_each_figure_is():

@@ -17,6 +17,8 @@ from wattstack.valuation.outcome import Outcome
 
 WAIT_FOR_WORKERS_SECONDS = 120
 _RESUME = "What is finished is stored: run the sweep again to go on."
+# Ctrl-C reaches every local process. Only the coordinator should act on it.
+_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 # Dask annotates too little of itself for strict checking.
 _dask: Any = distributed
 
@@ -27,6 +29,8 @@ Key = TypeVar("Key")
 def client_for(workers: int | None, scheduler: str | None, jobs: int) -> Iterator[Any]:
     """Of the scheduler at that address, or else of local processes."""
     with ExitStack() as stack:
+        # Dask logs a traceback for each failure that is reported here in a sentence.
+        stack.enter_context(_dask.utils.silence_logging_cmgr(logging.CRITICAL))
         address = scheduler or stack.enter_context(
             _dask.LocalCluster(
                 n_workers=min(workers or CPU_COUNT, jobs),
@@ -35,6 +39,7 @@ def client_for(workers: int | None, scheduler: str | None, jobs: int) -> Iterato
                 host="127.0.0.1",
                 dashboard_address="127.0.0.1:0",
                 worker_dashboard_address="127.0.0.1:0",
+                preload=[_IGNORE_CTRL_C],
                 silence_logs=logging.CRITICAL,
             )
         )

@@ -47,6 +47,7 @@ function chart(id, make) {
       hovermode: "x unified",
       dragmode: false,
       barmode: "relative",
+      bargap: traces[0]?.x.length < 4 ? 0.6 : 0.2,
     };
     return Plotly.react(id, traces, { ...shared, ...layout }, { displayModeBar: false });
   };
@@ -119,7 +120,7 @@ function sweep() {
     const room = Math.floor(width / 16);
     const ticktext = summary.variant.map((name) => text(name.length > room ? `…${name.slice(-room)}` : name));
     return [[trace], {
-      height: 80 + Math.min(26 * rows.length, 800), showlegend: false, hovermode: "closest", margin: { l: 56, r: 10, t: 6, b: 40 },
+      height: 80 + Math.min(26 * rows.length, 800), showlegend: false, hovermode: "closest", margin: { l: 56, r: 10, t: 6, b: 54 },
       xaxis: axis(text(`${kpi} (${unit})`), unit === "share" ? { tickformat: ".0%" } : {}),
       yaxis: axis("", { tickvals: rows, ticktext, range: [rows.length - 0.5, -0.5], zeroline: false, showgrid: false, ticklabelstandoff: 6, showticklabels: rows.length <= 60 }),
     }];
@@ -168,7 +169,8 @@ function week(steps) {
     return [traces, layout];
   });
   choices("week", [...weeks.keys()].map((monday) => `Week of ${dayName(monday * DAY_MS)}`), draw);
-  byId("week").selectedIndex = Math.floor(spans.length / 2);
+  const middle = steps.day.length / 2;
+  byId("week").selectedIndex = spans.findIndex(([, stop]) => stop > middle);
   for (const [id, move] of [["earlier", -1], ["later", 1]]) {
     byId(id).onclick = () => {
       byId("week").selectedIndex = Math.min(Math.max(byId("week").selectedIndex + move, 0), spans.length - 1);
@@ -191,7 +193,7 @@ function heat(steps) {
       colorscale: [[0, "#05488a"], [0.25, "#56a0d3"], [0.5, "#f7f7f7"], [0.75, "#f0a830"], [1, "#a84a00"]],
       colorbar: { title: { text: "MW" }, thickness: 10, outlinewidth: 0 },
     };
-    return [[trace], { showlegend: false, hovermode: "closest", margin: { l: 56, r: 10, t: 8, b: 40 }, xaxis: axis("Day", { type: "date", showgrid: false }), yaxis: axis("Local time (h)", { range: [24, 0], dtick: 6, showgrid: false, zeroline: false }) }];
+    return [[trace], { showlegend: false, hovermode: "closest", margin: { l: 56, r: 10, t: 8, b: 40 }, xaxis: axis("Day", { type: "date", showgrid: false, ...(x.length < 15 && { dtick: DAY_MS, tickformat: "%e %b" }) }), yaxis: axis("Local time (h)", { range: [24, 0], dtick: 6, showgrid: false, zeroline: false }) }];
   });
   choices("heat-choice", steps.heat.map((each) => each.name), draw);
 }
@@ -212,7 +214,7 @@ function cycles() {
   const most = Math.max(limit ?? 0, ...lines.flatMap((line) => line.values));
   chart("cycles", () => [bars(weeks, lines, ".2f"), {
     barmode: "group", shapes: levels(limit === null ? [] : [{ name: "", value: limit }]).map((line) => ({ ...line, name: `limit, ${limit}`, showlegend: true })),
-    xaxis: axis("Week", { type: "date", hoverformat: "Week of %e %b %Y" }), yaxis: axis("Cycles per week", { range: [0, 1.1 * most || 1] }),
+    xaxis: axis("Week", { type: "date", ...(weeks.length < 8 && { tickvals: weeks, tickformat: "%e %b" }), hoverformat: "Week of %e %b %Y" }), yaxis: axis("Cycles per week", { range: [0, 1.1 * most || 1] }),
   }]);
 }
 

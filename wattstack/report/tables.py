@@ -46,9 +46,9 @@ class Tile(NamedTuple):
     note: str = ""
 
 
-def whole(value: float) -> str:
-    """Money, with cents only where they matter."""
-    decimals = 2 if 0 < abs(round(value, 2)) < 100 else 0
+def whole(value: float, beside: float = 0) -> str:
+    """Money, with cents only where it and the amounts beside it are small."""
+    decimals = 2 if 0 < max(abs(round(value, 2)), beside) < 100 else 0
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
@@ -110,7 +110,7 @@ def market_bars(study: Study, totals: Totals) -> list[dict[str, Any]]:
     return [
         {
             "name": name,
-            "text": whole(income),
+            "text": whole(income, beside=max(high, -low)),
             "left": (min(income, 0) - low) * scale,
             "width": abs(income) * scale,
             "zero": -low * scale,

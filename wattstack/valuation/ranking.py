@@ -71,6 +71,8 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         if best
         else f"No variant can be named best by {kpi}."
     ]
+    if best and kpi == "income":
+        remarks.append("Income leaves out what the assets cost.")
     for listed, why in (
         (over, "more overload than the least"),
         (blank, f"no {kpi}"),
