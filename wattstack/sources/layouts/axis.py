@@ -103,6 +103,8 @@ def _runs_to_midnight(stamps: Stamps, study_zone: str | None) -> bool:
     if stamps.absolute:
         edges_us = wall_of(edges_us, study_zone or "UTC")
     first_us, second_us, _, last_us = edges_us.tolist()
+    if stamps.absolute and second_us - first_us >= HOUR_US:
+        return False  # They may be whole days of the next zone.
     return bool(0 < first_us % DAY_US == second_us - first_us and last_us % DAY_US == 0)
 
 
