@@ -65,6 +65,7 @@ def test_each_download_is_a_series_in_its_own_unit(cases, number):
         assert 48.787 < np.nanmean(series.value) < 50.1
         return
     factor = {"kWh": 1e3, "kW": 1e3, "W": 1e6}.get(case["unit"], 1)
+    factor *= 3.6 if series.dimension == "m/s" else 1  # from km/h
     per_row = case["unit"] in ("kWh", "MWh", "EUR/MW")
     weights = 5 / 60 if per_row else 5 / series.source_minutes
     assert factor * np.nansum(series.value * weights) == pytest.approx(case["expect"]["sum"])
