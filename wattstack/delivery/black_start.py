@@ -38,8 +38,8 @@ class BlackStartDelivery(DeliveryPart[BlackStart]):
         enough = groups_of(len(usable_mwh)) @ usable_mwh >= needed_mwh - _DUST_MWH
         available = enough.all(axis=0) & ratings_mw.any(axis=0)
 
-        no_call_mwh = np.zeros(steps.count)
-        delivery.calls[self.name] = Calls(available * contract.block_mw, no_call_mwh, no_call_mwh)
+        held_mw = np.where(available, contract.block_mw, 0.0)
+        delivery.calls[self.name] = Calls(held_mw, *np.zeros((4, steps.count)))
         delivery.counts[self.name, "hours_available"] = available.sum() * steps.step_hours
         delivery.counts[self.name, "hours_unavailable"] = (~available).sum() * steps.step_hours
 
@@ -55,7 +55,7 @@ class BlackStartDelivery(DeliveryPart[BlackStart]):
         storage = self.site.storages[name]
         slope, offset_mwh = self.settings.yield_of(self.site.study, storage.battery)
         stored_mwh = np.append(self.start_mwh[name], storage.log[:-1, 0])
-        return np.maximum(slope * stored_mwh - offset_mwh, 0)
+        return np.asarray(np.maximum(slope * stored_mwh - offset_mwh, 0))
 
     def _since(self, quantity: str, today: Floats, delivery: Delivery) -> Floats:
         """Its values from the start of the oldest block that is still open. Hands on the last."""

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
+from pydantic import Field
 
-from wattstack.study import roles
+from wattstack.study import roles, turbine
 from wattstack.study.arrays import Floats
 from wattstack.study.bands import Varying, stated_numbers
-from wattstack.study.base import Fraction, NonNegative
+from wattstack.study.base import Fraction, NonNegative, Positive
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import Problem
 from wattstack.study.parts import Asset, kind
@@ -20,9 +21,14 @@ if TYPE_CHECKING:
 
 # Fleets outgrow their stated capacity by a few per cent; ten times it is a wrong unit.
 _ABSURD_PU = 10
+# No site's mean speed over a month lies outside these.
+_MEAN_M_S, _MONTH_HOURS = (1.5, 20), 28 * 24
+_HEIGHTS = ("speed_height_m", "hub_height_m")
+_LAWS = ("shear_exponent", "roughness_m")
+_FOR_SPEED = (*_HEIGHTS, *_LAWS, "power_curve", "wake_loss", "electrical_loss", "speed_factor")
 
 
-@kind("solar", "wind")
+@kind("solar")
 class Renewable(Asset):
     """Makes what the weather allows, or less."""
 
@@ -77,4 +83,86 @@ class Renewable(Asset):
                 ("profile",),
                 f"'{self.profile}' goes down to {trough:g}, but production is positive. "
                 "Give the series `scale: -1`.",
+            )
+
+
+@kind("wind")
+class Wind(Renewable):
+    """Makes what the wind allows, or less: from a `profile`, or from a `speed`."""
+
+    profile: Annotated[Varying | None, roles.WEATHER] = None  # type: ignore[assignment]
+    """What it could make: per unit, or power or energy if the series' unit says so."""
+    speed: Annotated[Varying | None, roles.WIND_SPEED] = None
+    """Instead of `profile`: the wind's speed, in m/s."""
+    power_curve: tuple[tuple[NonNegative, NonNegative], ...] = ()
+    """Points of `[m/s, power]` up to the cut-out speed. Its peak, in any unit, is `capacity_mw`."""
+    speed_height_m: Positive | None = None
+    """The height of `speed`. Without it, that is the hub's."""
+    hub_height_m: Positive | None = None
+    """With `speed_height_m`."""
+    shear_exponent: Fraction | None = None
+    """Corrects for height by the power law: about 0.11 at sea, and 0.14 on open land."""
+    roughness_m: Positive | None = None
+    """Corrects for height by the log law instead."""
+    wake_loss: Fraction = 0
+    """The share of the power curve's output that is lost to wakes."""
+    electrical_loss: Fraction = 0
+    """The share of the rest that is lost before the meter."""
+    speed_factor: Annotated[float, Field(gt=0, le=2)] = 1
+    """Multiplies every speed, forecasts too. Marshall's bad wind year is 0.95."""
+
+    def available_mw(self, name: str, values: "Values") -> Floats:
+        """capacity · curve(the speed at the hub) · (1 − losses) (Marshall eq. 3.4–3.7)."""
+        if self.speed is None:
+            return super().available_mw(name, values)
+        hub_m_s = values[name, "speed"] * self.speed_factor * self._height_factor
+        kept_share = (1 - self.wake_loss) * (1 - self.electrical_loss)
+        return self.capacity_mw * kept_share * turbine.power_pu(self.power_curve, hub_m_s)
+
+    @property
+    def _height_factor(self) -> float:
+        if self.speed_height_m is None or self.hub_height_m is None:
+            return 1.0
+        if self.roughness_m is not None:
+            return turbine.log_law(self.speed_height_m, self.hub_height_m, self.roughness_m)
+        return turbine.power_law(self.speed_height_m, self.hub_height_m, self.shear_exponent or 0)
+
+    def conflicts(self) -> dict[str, str]:
+        if (self.profile is None) == (self.speed is None):
+            return {"profile": "give either this, or `speed` with a `power_curve`."}
+        if self.speed is None:
+            idle = [key for key in _FOR_SPEED if key in self.model_fields_set]
+            message = "it only acts on a `speed`. Give that instead of `profile`, or remove this."
+            return super().conflicts() | dict.fromkeys(idle, message)
+        mistake = turbine.curve_mistake(self.power_curve)
+        return ({"power_curve": mistake} if mistake else {}) | self._height_conflicts()
+
+    def _height_conflicts(self) -> dict[str, str]:
+        heights_m = [height for key in _HEIGHTS if (height := getattr(self, key))]
+        laws = [key for key in _LAWS if getattr(self, key) is not None]
+        if not (heights_m or laws):
+            return {}
+        if missing := [key for key in _HEIGHTS if getattr(self, key) is None]:
+            return dict.fromkeys(missing, "a correction for height needs both heights. Add it.")
+        if len(laws) > 1 or (not laws and heights_m[0] != heights_m[1]):
+            return {"shear_exponent": "give either this or `roughness_m`, to correct for height."}
+        if (self.roughness_m or 0) >= min(heights_m):
+            return {"roughness_m": "it must lie below both heights. Open land has about 0.03."}
+        return {}
+
+    def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
+        if self.speed is None:
+            yield from super().data_problems(name, study, values)
+            return
+        known_m_s = values[name, "speed"][np.isfinite(values[name, "speed"])]
+        long = len(known_m_s) * values.steps.step_hours >= _MONTH_HOURS
+        if (
+            long
+            and isinstance(self.speed, str)
+            and not _MEAN_M_S[0] <= known_m_s.mean() <= _MEAN_M_S[1]
+        ):
+            yield Problem(
+                ("speed",),
+                f"'{self.speed}' averages {known_m_s.mean():.3g} m/s, which no site does. "
+                "Check its `column`. If it is in km/h, give it `scale: 0.27778`.",
             )

@@ -13,6 +13,7 @@ class Dimension(StrEnum):
     ENERGY_PRICE = "per MWh"
     RESERVE_PRICE = "per MW per hour"
     FREQUENCY = "Hz"
+    SPEED = "m/s"
 
 
 class Known(Enum):
@@ -66,6 +67,7 @@ CHARGE = Role((Dimension.ENERGY_PRICE,), Known.AHEAD, low=0)
 WEATHER = Role(
     (Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, Holes.INTERPOLATE, weather=True
 )
+WIND_SPEED = Role((Dimension.SPEED,), Known.WHEN_METERED, Holes.INTERPOLATE, 0, 100, weather=True)
 DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0)
 DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0)

@@ -11,9 +11,10 @@ _SIGNS = {"€": "eur", "£": "gbp", "$": "usd", "euros": "eur", "euro": "eur", 
 _CENTS = {"ct": None, "c": None, "cent": None, "cents": None, "eurct": "EUR", "p": "GBP"}
 _CURRENCIES = "eur|gbp|usd|chf|dkk|nok|sek|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy"
 _OTHER = (
-    r"km/h|m/s|m_s|mph|kn|°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
+    r"km[/_ ]?h|mph|kn|kts?|knots|"
+    r"°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
 )
-EXAMPLES = "MW, kW, kWh, MWh, pu, %, Hz, EUR/MWh, ct/kWh, EUR/MW/h, or EUR/MW (per block)"
+EXAMPLES = "MW, kW, kWh, MWh, pu, %, Hz, m/s, EUR/MWh, ct/kWh, EUR/MW/h, or EUR/MW (per block)"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def parse_unit(text: str) -> Unit | None:
     spelt = text.strip().lower()
     for sign, code in _SIGNS.items():
         spelt = spelt.replace(sign, code)
+    if re.fullmatch("m[/_ ]s", spelt):
+        return Unit(text, Dimension.SPEED)
     if re.fullmatch(_OTHER, spelt):
         return Unit(text, Dimension.SHARE, foreign=True)
     spelt = re.sub(r"(?<=wh)(e|el)$|(?<=w)(e|el)$", "", spelt)
@@ -98,11 +101,11 @@ def unit_in_header(header: str) -> Unit | None:
             text, last = " ".join(words[first : first + length]), first + length == len(words)
             if length == 1 and (text.lower() == "unit" or (len(text) == 1 and not last)):
                 continue
-            if (length > 1 and len(words[first]) == 1 and text[0].isalpha()) or (
-                odd and "/" not in text
-            ):
+            after_letter = length > 1 and len(words[first]) == 1 and text[0].isalpha()
+            if (after_letter and text.lower() != "m s") or (odd and "/" not in text):
                 continue
-            if (unit := _named(text)) and (last or not unit.foreign):
+            unit = _named(text)
+            if unit and (last or not (unit.foreign or unit.dimension is Dimension.SPEED)):
                 return _as_price(unit, words[:first] + words[first + length :])
     return Unit(odd[0], Dimension.SHARE, foreign=True) if odd else None
 
