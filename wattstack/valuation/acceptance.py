@@ -54,11 +54,11 @@ class Acceptance:
         return _logistic(_features(self.past, self.parts, offered, price) @ self.coefficients)
 
     def covers(self, offered: Bools) -> bool:
-        return bool(self.past.offered.any(axis=0)[offered].all())
+        return bool(self.past.offered[:, offered].any(axis=0).all())
 
     def price_range(self, offered: Bools) -> tuple[float, float]:
         """From the lowest price asked for any of these hours to the highest ever accepted."""
-        alike = self.past.where(self.past.offered[:, offered].any(axis=1))
+        alike = self.past.where(self.past.offered @ offered)
         lowest = float(alike.price.min())
         return lowest, float(alike.price[alike.accepted].max(initial=lowest))
 

@@ -78,7 +78,7 @@ def read_past_tenders(path: Path) -> PastTenders:
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader = csv.DictReader(file, restval="")
-            rows = {reader.line_num: row for row in reader}
+            rows = [(reader.line_num, row) for row in reader]
     except (OSError, UnicodeError, csv.Error) as error:
         reason = error.strerror if isinstance(error, OSError) else "it is no CSV in UTF-8"
         raise InputError(f"{path}: cannot be read: {reason}.") from None
@@ -86,7 +86,7 @@ def read_past_tenders(path: Path) -> PastTenders:
         raise InputError(f"{path}: it needs a row per tender, under {','.join(_COLUMNS)}.")
     columns: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
     mistakes = []
-    for line, row in rows.items():
+    for line, row in rows:
         if None in row:
             mistakes.append(f"{path}:{line}: it has more cells than the header. Remove them.")
         for name, parse in _COLUMNS.items():
@@ -100,5 +100,5 @@ def read_past_tenders(path: Path) -> PastTenders:
     # A window may pass midnight. One that ends as it begins is the whole day.
     length = (stop - first - 1) % DAY_MINUTES + 1
     offered = (np.arange(DAY_MINUTES) - first[:, np.newaxis]) % DAY_MINUTES < length[:, np.newaxis]
-    made_up = any(row.get("made_up", "").strip().lower() in _YES for row in rows.values())
+    made_up = any(row.get("made_up", "").strip().lower() in _YES for _, row in rows)
     return PastTenders(day, offered, price, accepted, made_up)

@@ -1,0 +1,33 @@
+"""`wattstack size`."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+
+from wattstack.engine.sizing import Size, smallest_battery
+from wattstack.pipelines.commands import findings, screen
+from wattstack.study.errors import OperationError
+from wattstack.study.loader import load_study
+
+
+def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
+    study = load_study(path)
+    findings.require_writable(output)
+    sizing = smallest_battery(study, battery, step_mwh, lambda each: screen.say(_told(each)))
+    table = pd.DataFrame(sizing.tried).drop(columns="caveats")
+    with findings.beside(table, output):
+        if (smallest := sizing.smallest) is None:
+            raise OperationError(
+                f"No size of '{sizing.battery}' up to {sizing.tried[-1].energy_mwh:g} MWh meets "
+                "the contract. Check its power and `availability`, the export limit, and "
+                "`count_on_wind`."
+            )
+        print(f"The smallest '{sizing.battery}' that meets the contract is {_told(smallest)}.")
+        screen.show_caveats(smallest.caveats)
+
+
+def _told(tried: Size) -> str:
+    if math.isnan(tried.availability):
+        return f"{tried.energy_mwh:g} MWh: too small for the given bids"
+    return f"{tried.energy_mwh:g} MWh: available {tried.availability:.2%} of its worst year"
