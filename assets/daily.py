@@ -68,7 +68,7 @@ def _add_figures(binding: Binding, table: str, figures: str, finished: Finished)
     for day, metadata in finished.items():
         metadata |= shown.get(day, {})
     # Only the newest materialisation's metadata is on an asset's page.
-    query = f"FROM ({table_query(table)}) WHERE day = $day"
+    query = f"SELECT * EXCLUDE (day) FROM ({table_query(table)}) WHERE day = $day"
     finished[last]["preview"] = binding.preview(query, {"day": last})
 
 

@@ -29,6 +29,7 @@ def test_the_graph_is_the_designs_and_loading_it_writes_nothing(tmp_path):
         "deliveries": {"plans", "deliveries"},
         "ledger": {"deliveries"},
         "kpis": {"ledger"},
+        "report": {"kpis"},
     }
     assert not (tmp_path / "home").exists()
 

@@ -62,8 +62,7 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
                 return "REQUESTED" not in statuses and statuses
 
             assert eventually(lambda: stored(ended)) == ["COMPLETED_SUCCESS"] * 2
-            page.goto(f"{ask.address}/assets/park/ledger?view=partitions")
-            page.get_by_text(days[-1]).first.click()
+            page.goto(f"{ask.address}/assets/park/ledger?view=partitions&partition={days[-1]}")
             page.get_by_text("by_market").first.wait_for()
             page.screenshot(path=tmp_path / "3_partitions.png")
             page.goto(f"{ask.address}/assets/park/kpis")

@@ -13,7 +13,7 @@ from servers import serving
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
-STAGES = ("scenarios", "plans", "bids", "deliveries", "ledger", "kpis")
+STAGES = ("scenarios", "plans", "bids", "deliveries", "ledger", "kpis", "report")
 LAUNCH = """mutation($run: ExecutionParams!) { launchRun(executionParams: $run) {
     __typename ... on LaunchRunSuccess { run { id } } ... on Error { message } } }"""
 
