@@ -3,7 +3,7 @@
 from functools import partial
 
 from wattstack.optimizers.model import Day, Priority, Soft
-from wattstack.optimizers.network import add_ratings
+from wattstack.optimizers.network import Ratings
 from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
 from wattstack.study.arrays import Floats
 from wattstack.study.network import rated_connections
@@ -20,7 +20,7 @@ class ConnectionPlan(PlanPart[Connection]):
     def close(self) -> None:
         """−import + room for downward reserve ≤ net power ≤ export − room for upward reserve."""
         if rated_connections(self.portfolio.study)[:1] == [self.name]:
-            add_ratings(self.portfolio)
+            Ratings(self.portfolio).add()
         if self.settings.import_mw == self.settings.export_mw == self.settings.rating_mva:
             return
         portfolio, net = self.portfolio, self.portfolio.flow(self.name)

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Model, Priority, Soft, nothing
+from wattstack.optimizers.model import Day, Expressions, Priority, Soft, nothing
 from wattstack.optimizers.portfolio import Daily, Portfolio, Store
-from wattstack.study.arrays import Floats
+from wattstack.study.arrays import Bools, Floats
 from wattstack.study.load import Load
 from wattstack.study.network import rated_connections, ratings_above
 
@@ -20,107 +20,137 @@ from wattstack.study.network import rated_connections, ratings_above
 _FOLDS = 6
 
 
-def add_ratings(portfolio: Portfolio) -> None:
+class Ratings:
     """The rules of all rated connections, which share the batteries behind them."""
-    study, model, hours = portfolio.study, portfolio.model, portfolio.step_hours
-    nodes = rated_connections(study)
-    stores = {name: s for name, s in portfolio.stores.items() if ratings_above(name, study)}
-    # One variable for all calls, so that an overload is one slack.
-    apparent_mva = [model.variables(f"mva_{k}", portfolio.by_branch) for k in range(len(nodes))]
-    for call, called_mw in _calls(stores, portfolio.steps).items():
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio, self.model, self.study = portfolio, portfolio.model, portfolio.study
+        self.nodes = rated_connections(self.study)
+        self.stores = {n: s for n, s in portfolio.stores.items() if ratings_above(n, self.study)}
+        self._others = {node: portfolio.flow(node, without_batteries=True) for node in self.nodes}
+        self._known: tuple[Day, Bools] | None = None
+
+    def add(self) -> None:
+        inverters = [name for name, store in self.stores.items() if store.settings.rating_mva]
+        calls = self._calls()
         given_mvar = {
-            name: _add_inverter(portfolio, f"inverter_{call}_{k}", store, called_mw[name])
-            for k, (name, store) in enumerate(stores.items())
-            if store.settings.rating_mva
+            (call, name): self._add_inverter(f"inverter_{call}_{k}", self.stores[name], mw[name])
+            for call, mw in calls.items()
+            for k, name in enumerate(inverters)
         }
-        for k, node in enumerate(nodes):
-            label, net = f"rating_{call}_{k}", portfolio.flow(node)
-            behind = study.tree.assets_behind(node)
-            net_mw = sum((called_mw[n] for n in behind if n in stores), net.decided_mw)
-            net_mvar = sum(
-                (given_mvar[n] for n in behind if n in given_mvar), nothing(portfolio.by_branch)
-            )
-            loads = {name: load for name, load in study.parts_of(Load).items() if name in behind}
-            size_mw = _size(model, f"{label}_mw", net_mw, net.given_mw)
-            size_mvar = _size(model, f"{label}_mvar", net_mvar, partial(_loads_mvar, loads))
-            reach_mva = _polygon(model, label, size_mw, size_mvar)
-            model.require(label, reach_mva - apparent_mva[k], high=0)
-    for k, node in enumerate(nodes):
-        price = partial(_overload_price, node, hours)
-        soft = Soft(Priority.PHYSICAL, hours, price=price)
-        model.require(f"rating_{k}", apparent_mva[k], high=partial(_rating_mva, node), soft=soft)
+        for k, node in enumerate(self.nodes):
+            net, behind = self.portfolio.flow(node), set(self.study.tree.assets_behind(node))
+            net_mw = net.decided_mw + self._constant(f"given_mw_{k}", net.given_mw)
+            loads_mvar = self._constant(f"given_mvar_{k}", partial(self._loads_mvar, node))
+            reaches_mva = [
+                self._polygon(
+                    f"rating_{call}_{k}",
+                    sum((mw[name] for name in self.stores if name in behind), net_mw),
+                    sum((-given_mvar[call, n] for n in inverters if n in behind), loads_mvar),
+                )
+                for call, mw in calls.items()
+            ]
+            self._add_rating(f"rating_{k}", node, reaches_mva)
 
+    def _calls(self) -> dict[str, dict[str, Expressions]]:
+        """What each battery adds to its schedule, in each case that the ratings must hold for."""
+        uncalled = {"uncalled": {name: nothing(self.portfolio.steps) for name in self.stores}}
+        holders = sum(bool(store.claims_change.any()) for store in self.stores.values())
+        if not holders:
+            return uncalled
+        called = {
+            "up": {name: store.up.connection_mw for name, store in self.stores.items()},
+            "down": {name: -store.down.connection_mw for name, store in self.stores.items()},
+        }
+        # The polygons are convex, so for one battery the two ends cover all between them.
+        return called if holders == 1 else uncalled | called
 
-def _rating_mva(node: str, day: Day) -> Floats:
-    return day.outlook[node, "rating_mva"]
+    def _add_rating(self, label: str, node: str, reaches_mva: list[Expressions]) -> None:
+        """P² + Q² ≤ S² in every case (Moreno eq. 2–3). An overload is one slack for them all."""
+        hours = self.portfolio.step_hours
 
+        def price(day: Day) -> Floats:
+            return hours * day.outlook.get(node, "overload_price", 0.0)
 
-def _overload_price(node: str, hours: float, day: Day) -> Floats:
-    return hours * day.outlook.get(node, "overload_price", 0.0)
+        apparent_mva = self.model.variables(label, self.portfolio.by_branch)
+        for case, reach_mva in enumerate(reaches_mva):
+            self.model.require(f"{label}_{case}", apparent_mva - reach_mva, low=self._zero)
+        self.model.require(
+            label,
+            apparent_mva,
+            high=lambda day: day.outlook[node, "rating_mva"],
+            soft=Soft(Priority.PHYSICAL, hours, price=price),
+        )
 
+    def _add_inverter(self, label: str, store: Store, called_mw: Expressions) -> Expressions:
+        """(P + call)² + Q² ≤ (availability · S)². Returns Q, by branch and step (Moreno eq. 7)."""
+        portfolio, model, rating_mva = self.portfolio, self.model, store.settings.rating_mva or 0.0
+        power_mw = store.power_mw + called_mw
+        if model.soft:
+            # A commitment may exceed the battery's power, which must not make the day infeasible.
+            # Only the call can be let off: the schedule's share of the inverter stays taken.
+            held_mw = model.variables(f"{label}_held", portfolio.steps)
+            unheld = Soft(Priority.RESERVE, portfolio.step_hours)
+            for way, mw in (("up", power_mw), ("down", -power_mw)):
+                model.require(f"{label}_{way}", held_mw - mw, low=self._zero, soft=unheld)
+            model.require(f"{label}_schedule", held_mw - store.throughput_mw, low=self._zero)
+            power_mw = held_mw
+        spare_mvar = model.variables(f"{label}_spare", portfolio.steps)
+        given_mvar = model.variables(label, portfolio.by_branch, -rating_mva, rating_mva)
+        model.require(f"{label}_gives", spare_mvar - given_mvar, low=self._zero)
+        model.require(f"{label}_takes", spare_mvar + given_mvar, low=self._zero)
+        model.require(
+            label,
+            self._polygon(label, power_mw, spare_mvar),
+            high=lambda day: rating_mva * store.availability(day) - self._zero(day),
+        )
+        return given_mvar
 
-def _loads_mvar(loads: dict[str, Load], day: Day) -> Floats:
-    """Towards the grid, like all power."""
-    taken = (load.taken_mvar(name, day.outlook) for name, load in loads.items())
-    return -sum(taken, np.zeros(day.outlook.steps.count))
+    def _polygon(self, label: str, mw: Expressions, mvar: Expressions) -> Expressions:
+        """The radius of the smallest regular polygon, with corners on the axes, that holds a point.
 
+        The corners lie on the circle, so the polygon lies within it; Moreno's tangents (eq. 21) lie
+        outside. Each fold turns the point back by half of the angle that it may have, and mirrors
+        it in the axis: one row that doubles the sides.
+        """
+        along, across = self._size(f"{label}_mw", mw), self._size(f"{label}_mvar", mvar)
+        angle = math.pi / 2
+        for fold in range(_FOLDS):
+            angle /= 2
+            cos, sin = math.cos(angle), math.sin(angle)
+            turned = sin * along - cos * across
+            along, across = cos * along + sin * across, self._size(f"{label}_fold_{fold}", turned)
+        return np.asarray(along + math.tan(angle / 2) * across)
 
-def _calls(stores: dict[str, Store], steps: int) -> dict[str, dict[str, Expressions]]:
-    """What each battery adds to its schedule, in each case that the ratings must hold for."""
-    uncalled = {"uncalled": {name: nothing(steps) for name in stores}}
-    holders = sum(bool(store.claims_change.any()) for store in stores.values())
-    if not holders:
-        return uncalled
-    called = {
-        "up": {name: store.up.connection_mw for name, store in stores.items()},
-        "down": {name: -store.down.connection_mw for name, store in stores.items()},
-    }
-    # The polygons are convex, so for one battery the two ends cover all between them.
-    return called if holders == 1 else uncalled | called
+    def _size(self, name: str, signed: Expressions) -> Expressions:
+        """At least |signed|: itself, plus twice what it lies below zero."""
+        below = self.model.variables(name, signed.shape)
+        self.model.require(name, signed + below, low=self._zero)
+        return np.asarray(signed + 2 * below)
 
+    def _constant(self, name: str, value: Daily) -> Expressions:
+        return self.model.variables(name, self.portfolio.by_branch, value, value)
 
-def _add_inverter(
-    portfolio: Portfolio, label: str, store: Store, called_mw: Expressions
-) -> Expressions:
-    """(P + call)² + Q² ≤ (availability · S)². Returns Q, by branch and step (Moreno eq. 7)."""
-    model, rating_mva = portfolio.model, store.settings.rating_mva or 0.0
-    given_mvar = model.variables(label, portfolio.by_branch, -rating_mva, rating_mva, flexible=True)
-    most_mvar = model.variables(f"{label}_mvar", portfolio.steps)
-    model.require(f"{label}_gives", most_mvar - given_mvar, low=0)
-    model.require(f"{label}_takes", most_mvar + given_mvar, low=0)
-    size_mw = _size(model, f"{label}_mw", store.power_mw + called_mw)
-    if model.soft:
-        # A commitment may exceed the battery's power, which must not make the day infeasible.
-        # Only the call can be let off: the schedule's share of the inverter stays taken.
-        held_mw = model.variables(f"{label}_held", portfolio.steps)
-        unheld = Soft(Priority.RESERVE, portfolio.step_hours)
-        model.require(f"{label}_call", size_mw - held_mw, high=0, soft=unheld)
-        model.require(f"{label}_schedule", held_mw - store.throughput_mw, low=0)
-        size_mw = held_mw
-    reach_mva = _polygon(model, label, size_mw, most_mvar)
-    model.require(label, reach_mva, high=lambda day: rating_mva * store.availability(day))
-    return given_mvar
+    def _loads_mvar(self, node: str, day: Day) -> Floats:
+        behind = set(self.study.tree.assets_behind(node))
+        loads = self.study.parts_of(Load).items()
+        taken = (load.taken_mvar(name, day.outlook) for name, load in loads if name in behind)
+        return sum(taken, np.zeros(self.portfolio.steps))
 
+    def _zero(self, day: Day) -> Floats:
+        """A lower bound of zero, lifted in the steps that need no rule: solvers skip those rows."""
+        if self._known is None or self._known[0] is not day:
+            self._known = day, np.any([self._can_bind(node, day) for node in self.nodes], axis=0)
+        return np.where(self._known[1], 0.0, -np.inf)
 
-def _size(model: Model, name: str, decided: Expressions, given: Daily | None = None) -> Expressions:
-    """A variable that is at least |decided + given|."""
-    size = model.variables(name, decided.shape)
-    model.require(f"{name}_above", size - decided, low=given or 0.0)
-    model.require(f"{name}_below", -size - decided, high=given or 0.0)
-    return size
-
-
-def _polygon(model: Model, label: str, along: Expressions, across: Expressions) -> Expressions:
-    """The radius of the smallest regular polygon, with corners on the axes, that holds a point.
-
-    The corners lie on the circle, so the polygon lies within it; Moreno's tangents (eq. 21) lie
-    outside. Each fold turns the point back by half of the angle that it may have, and mirrors it
-    in the axis: two rows that double the sides.
-    """
-    angle = math.pi / 2
-    for fold in range(_FOLDS):
-        angle /= 2
-        cos, sin = math.cos(angle), math.sin(angle)
-        turned = cos * across - sin * along
-        along, across = cos * along + sin * across, _size(model, f"{label}_fold_{fold}", turned)
-    return np.asarray(along + math.tan(angle / 2) * across)
+    def _can_bind(self, node: str, day: Day) -> Bools:
+        """The steps in which the batteries' full power, in any scenario, would exceed it."""
+        others, behind = self._others[node], set(self.study.tree.assets_behind(node))
+        most_mw = np.maximum(np.abs(others.least_mw(day)), np.abs(others.most_mw(day)))
+        for name, store in self.stores.items():
+            if name in behind:
+                most_mw = most_mw + max(
+                    store.settings.max_charge_mw, store.settings.max_discharge_mw
+                )
+        most_mva = np.atleast_2d(np.hypot(most_mw, self._loads_mvar(node, day))).max(axis=0)
+        return np.asarray(most_mva > day.outlook[node, "rating_mva"])

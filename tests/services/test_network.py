@@ -7,8 +7,6 @@ import pytest
 from days import bess, hourly, hours, megawatts, one_day, solar
 from studies import series
 
-from wattstack.optimizers.model import Model
-from wattstack.optimizers.network import _polygon
 from wattstack.study.errors import InputError
 
 FLAT = hours(50)
@@ -43,19 +41,15 @@ def count(day, kpi, scope="grid"):
 
 
 def test_the_polygon_lies_within_the_circle_and_touches_it():
-    model = Model(soft=False)
-    along, across = model.variables("along", 1), model.variables("across", 1)
-    radius = model.terms(_polygon(model, "p", along, across))
-    radii = []
-    for angle in np.linspace(0, math.pi / 2, 641):
-        values = np.zeros(model.size)
-        values[:2] = math.cos(angle), math.sin(angle)
-        for fold, rule in enumerate(model.rules[::2]):
-            values[2 + fold] = abs(rule.terms.at(values)[0])
-        radii.append(radius.at(values)[0])
+    # Five times round, in steps that meet corners and the middles of sides.
+    angles = np.arange(24) * (2 * math.pi / 512) * 107
+    slacks_mva = []
+    for angle in angles:
+        day = substation({0: 6 * math.cos(angle)}, {0: 6 * math.sin(angle)}, None)
+        slacks_mva.append(day.plan.slack_mwh)
 
-    assert min(radii) == pytest.approx(1, abs=1e-12)
-    assert max(radii) == pytest.approx(1 / POLYGON, abs=1e-12)
+    assert slacks_mva[::2] == pytest.approx([6 - 5] * 12, abs=2e-6)
+    assert slacks_mva[1::2] == pytest.approx([6 / POLYGON - 5] * 12, abs=2e-6)
 
 
 @pytest.mark.parametrize("plan", [{}, {"solver": "HiGHS"}, {"method": "scenario_average"}])
