@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 import studies
+from commands import typing, write_study
 from days import bess, hourly, hours, megawatts, one_day, run_days
 
 from wattstack.engine.sizing import smallest_battery
+from wattstack.pipelines.commands import service_options  # noqa: F401
 from wattstack.study.errors import InputError
 from wattstack.valuation.black_start import black_start_caveats
 
@@ -182,3 +184,30 @@ def test_no_energy_makes_up_for_too_little_power():
 def test_what_is_not_modelled_is_refused(settings, message):
     with pytest.raises(InputError, match=message):
         studies.study(**{"assets": full(), "markets": contract(), **settings})
+
+
+@pytest.mark.parametrize("method", ["two_stage", "scenario_average", "deterministic"])
+def test_like_batteries_hold_the_block_together_under_every_method(method):
+    twins = dict.fromkeys("ab", full(power_mw=10, energy_mwh=5)["bess"])
+    day = one_day(
+        hours(10, {12: 100}),
+        series={"wind": megawatts(hours(1))},
+        believed={"wind": [hours(1), hours(3)]},
+        weights=(0.5, 0.5),
+        assets={"farm": FARM["farm"] | {"bid_share": 0.5}} | twins,
+        markets=contract(count_on_wind=False),
+        plan={"method": method},
+    )
+
+    # Half of the 2 MW forecast, and the 2 MWh above the block.
+    assert day.bids("day_ahead")[12] == pytest.approx(1 + 2)
+    assert all(available(day))
+
+
+def test_the_command_names_the_smallest_size(tmp_path, monkeypatch, capfd):
+    study = write_study(tmp_path, end="2024-01-08", assets=full(), markets=contract())
+
+    printed = typing(monkeypatch, capfd)("size", study, "--step-mwh", 3)
+
+    assert "meets the contract is 9 MWh" in printed.err
+    assert printed.out.startswith(('"energy_mwh"', "energy_mwh"))

@@ -5,7 +5,6 @@ import studies
 from days import hours, one_day
 
 import wattstack
-from wattstack.sources.ingest import ingest
 from wattstack.study.errors import InputError
 
 CURVE = [[3, 100], [8, 1000], [13, 2000], [25, 2000]]
@@ -17,8 +16,8 @@ def farm(**settings):
     return {"farm": usual | settings}
 
 
-def output_mw(speeds, scale=1, **settings):
-    mast = {"data": studies.series((speeds * 24)[:24]), "scale": scale}
+def output_mw(speeds, **settings):
+    mast = studies.series((speeds * 24)[:24])
     day = one_day(hours(50), series={"mast": mast}, assets=farm(**settings))
     return day.did("farm")[: len(speeds)]
 
@@ -39,20 +38,21 @@ def test_losses_multiply():
         (4, {"speed_height_m": 10, "hub_height_m": 160, "shear_exponent": 0.25}),  # 16^0.25 = 2
         (6, {"speed_height_m": 10, "hub_height_m": 100, "roughness_m": 0.01}),  # ln 1e4 / ln 1e3
         (10, {"speed_factor": 0.8}),
-        (28.8, {"scale": 1 / 3.6}),
     ],
 )
 def test_each_correction_brings_the_speed_to_8_m_s(speed, settings):
     assert output_mw([speed], **settings) == pytest.approx([5])
 
 
-@pytest.mark.parametrize("header", ["Wind (km/h)", "wind_kmh", "wind_km_h", "wind_kts", "wind_mw"])
-def test_another_unit_is_never_read_as_m_s(header):
-    mast = studies.series(hours(8)).to_frame(header)
-    study = studies.study(series={"mast": mast}, assets=farm(), markets=MARKETS)
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("speed_m_s", 8), ("Wind (km/h)", 28.8), ("wind_kmh", 28.8), ("wind_kts", 8 * 3600 / 1852)],
+)
+def test_a_headers_unit_is_converted(header, value):
+    mast = studies.series(hours(value)).to_frame(header)
+    day = one_day(hours(50), series={"mast": mast}, assets=farm())
 
-    with pytest.raises(InputError, match="needs m/s"):
-        ingest(study, "mast")
+    assert day.did("farm") == pytest.approx([5] * 24)
 
 
 def test_each_scenario_passes_the_curve_by_itself():

@@ -13,7 +13,7 @@ from wattstack.study.base import Fraction, NonNegative, Positive
 from wattstack.study.battery import Battery
 from wattstack.study.charges import Metered
 from wattstack.study.errors import Problem
-from wattstack.study.parts import Caveat, kind
+from wattstack.study.parts import Caveat, Market, kind
 from wattstack.study.renewable import Renewable
 
 if TYPE_CHECKING:
@@ -30,11 +30,14 @@ def groups_of(count: int) -> Floats:
 
 
 @kind("black_start")
-class BlackStart(Metered):
+class BlackStart(Market):
     """Pays for being able to restart the grid: a block load, from renewables and batteries."""
 
     only_one = True
 
+    at: str | None = None
+    """Its assets lie behind this connection. Defaults to the topmost one, or without any to the
+    whole portfolio."""
     block_mw: Positive
     """The load to carry."""
     duration_hours: Annotated[float, Field(gt=0, le=120)] = 10
@@ -48,6 +51,14 @@ class BlackStart(Metered):
     count_on_wind: bool = True
     """Whether plans hold only what the worst scenario's wind and sun leave uncovered. If false,
     they hold enough for a calm night."""
+
+    @property
+    def _meter(self) -> Metered:
+        """It is placed as a charge is, but must not count as one."""
+        return Metered(type=self.type, at=self.at)
+
+    def node(self, study: "Study") -> str:
+        return self._meter.node(study)
 
     def batteries(self, study: "Study") -> dict[str, Battery]:
         behind = study.tree.assets_behind(self.node(study))
@@ -94,7 +105,7 @@ class BlackStart(Metered):
         if self.duration_hours * 60 % study.step_minutes:
             message = f"{self.duration_hours:g} is not a whole number of steps. Round it."
             yield Problem(("duration_hours",), message)
-        misplaced = list(super().problems(name, study))
+        misplaced = list(self._meter.problems(name, study))
         yield from misplaced
         if misplaced:
             return

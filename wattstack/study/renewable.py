@@ -93,7 +93,7 @@ class Wind(Renewable):
     profile: Annotated[Varying | None, roles.WEATHER] = None  # type: ignore[assignment]
     """What it could make: per unit, or power or energy if the series' unit says so."""
     speed: Annotated[Varying | None, roles.WIND_SPEED] = None
-    """Instead of `profile`: the wind's speed, in m/s."""
+    """Instead of `profile`: the wind's speed, in m/s unless the series' unit says otherwise."""
     power_curve: tuple[tuple[NonNegative, NonNegative], ...] = ()
     """Points of `[m/s, power]` up to the cut-out speed. Its peak, in any unit, is `capacity_mw`."""
     speed_height_m: Positive | None = None
@@ -164,5 +164,5 @@ class Wind(Renewable):
             yield Problem(
                 ("speed",),
                 f"'{self.speed}' averages {known_m_s.mean():.3g} m/s, which no site does. "
-                "Check its `column`. If it is in km/h, give it `scale: 0.27778`.",
+                "Check its `column`, or give its `unit`: km/h, mph or kn.",
             )

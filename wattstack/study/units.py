@@ -7,13 +7,11 @@ from dataclasses import dataclass, replace
 from wattstack.study.roles import Dimension
 
 _WATTS_MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+_SPEEDS_M_S = {"m[/_ ]s": 1.0, "km[/_ ]?h": 1 / 3.6, "mph": 0.44704, "kn|kts?|knots": 1852 / 3600}
 _SIGNS = {"€": "eur", "£": "gbp", "$": "usd", "euros": "eur", "euro": "eur", "pence": "p"}
 _CENTS = {"ct": None, "c": None, "cent": None, "cents": None, "eurct": "EUR", "p": "GBP"}
 _CURRENCIES = "eur|gbp|usd|chf|dkk|nok|sek|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy"
-_OTHER = (
-    r"km[/_ ]?h|mph|kn|kts?|knots|"
-    r"°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
-)
+_OTHER = r"°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
 EXAMPLES = "MW, kW, kWh, MWh, pu, %, Hz, m/s, EUR/MWh, ct/kWh, EUR/MW/h, or EUR/MW (per block)"
 
 
@@ -42,8 +40,9 @@ def parse_unit(text: str) -> Unit | None:
     spelt = text.strip().lower()
     for sign, code in _SIGNS.items():
         spelt = spelt.replace(sign, code)
-    if re.fullmatch("m[/_ ]s", spelt):
-        return Unit(text, Dimension.SPEED)
+    for spelling, speed_m_s in _SPEEDS_M_S.items():
+        if re.fullmatch(spelling, spelt):
+            return Unit(text, Dimension.SPEED, speed_m_s)
     if re.fullmatch(_OTHER, spelt):
         return Unit(text, Dimension.SHARE, foreign=True)
     spelt = re.sub(r"(?<=wh)(e|el)$|(?<=w)(e|el)$", "", spelt)
