@@ -76,6 +76,8 @@ def test_schedules_catch_up_and_the_sensor_mends_what_went_stale(tmp_path):
     assert daemon.schedule("settle", "2024-01-12 06:00") == ("park_job", "08", "12", True)
     assert daemon.sense("2024-01-12 06:05") == []
     assert daemon.schedule("plan", "2024-01-12 07:30") == ("park_bids", "12", "13", True)
+    # The KPIs' caveats follow the new day.
+    assert daemon.sense("2024-01-12 07:31") == [("park_job", "12", "13", True)]
     days = park.rows("FROM days ORDER BY day")
     assert days["status"].tolist() == ["settled"] * 4 + ["planned"] * 2
     assert days["cold_start"].tolist() == [True] + [False] * 5
