@@ -93,12 +93,32 @@ def test_foresight_of_the_load_is_not_credited_to_the_batteries():
     assert compared.share_of_perfect == pytest.approx(1)
 
 
+def test_the_study_without_batteries_is_not_held_to_their_trades():
+    built = study(
+        step_minutes=60,
+        series={"won": {"data": series([-1] + [0] * 22 + [1]), "unit": "MW"}},
+        assets={"bess": BATTERY | {"energy_mwh": 1}},
+        markets={
+            "day_ahead": {
+                "price": [{"to": "12:00", "value": 10}, {"value": 50}],
+                "awarded_mw": "won",
+            },
+            "imbalance": {"long_price": 0, "short_price": 1000},
+        },
+    )
+    jobs = Jobs(Warehouse())
+    others = {name: jobs.outcome(other) for name, other in compared_studies(built).items()}
+
+    assert compare(jobs.outcome(built), others).added == pytest.approx(50 - 10)
+
+
 @pytest.mark.parametrize(
     "settings",
     [
         {"assets": {"roof": {"type": "solar", "capacity_mw": 1, "profile": 0.5}}},
         {"assets": {f"b{k}": BATTERY for k in range(8)}, "markets": {"fcr": {"price": 5}}},
         {"assets": {"bess": BATTERY}, "markets": {"tariff": {"buy_price": 5}}},
+        {"assets": {"bess": BATTERY}, "connections": {"Site": {"rating_mva": 1}}},
     ],
 )
 def test_any_portfolio_has_a_report_and_something_to_compare_with(settings):

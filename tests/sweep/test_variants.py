@@ -1,11 +1,15 @@
 import pytest
 import xlsxwriter
+from commands import write_prices, write_study
 from studies import LOSSLESS, study
 
 import wattstack
+from wattstack.engine.jobs import Jobs
+from wattstack.engine.sweep import stored_sweep, sweep
 from wattstack.engine.sweep_variants import gather
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.ranking import Row, rank
+from wattstack.warehouse.database import Warehouse
 
 BANDS = [{"from": "16:00", "to": "19:00", "value": 0.4}, {"value": 2}]
 PARK = study(
@@ -85,6 +89,7 @@ def test_years_combine_by_what_each_figure_is():
         ("peak_import_mw", "MW"): (2, 1),
         ("mean_held_mw", "MW"): (4, 0),
         ("best_day_share", "share"): (0.8, 0.1),
+        ("capacity_loss_share", "share"): (0.125, 0.25),
     }
     kpis = [
         Kpi(2023 + k, "portfolio", kpi, value, unit)
@@ -92,4 +97,45 @@ def test_years_combine_by_what_each_figure_is():
         for k, value in enumerate(values)
     ]
 
-    assert list(Outcome(kpis, [], {}).over_period("EUR").values()) == [400, 40, 2, 1, 8 / 40]
+    assert list(Outcome(kpis, [], {}).over_period("EUR").values()) == [400, 40, 2, 1, 8 / 40, 0.375]
+
+
+def test_the_most_available_is_best():
+    rows = [Row(str(hours), {}, figures={"start.hours_available": hours}) for hours in (1, 9)]
+
+    assert rank(rows, "start.hours_available").best == "9"
+
+
+def test_a_point_that_may_group_thousands_is_refused(tmp_path):
+    (tmp_path / "v.csv").write_text("variant;a;assets.bess.capex_per_mw\nhigh;0.132;250.000\n")
+
+    with pytest.raises(wattstack.InputError, match=r"v.csv:2: .* Write 250000 or"):
+        gather(PARK, tmp_path / "v.csv", [])
+
+
+@pytest.mark.parametrize("in_study", [True, False])
+def test_a_sweep_is_outdated_by_a_file_that_only_a_variant_reads(tmp_path, in_study):
+    calm = {"calm": {"series.spot.file": "calm.csv"}}
+    path = write_study(
+        tmp_path, end="2024-01-08", step_minutes=60, variants=calm if in_study else {}
+    )
+    write_prices(tmp_path / "calm.csv", [10] * 12 + [20] * 12)
+    park, warehouse = wattstack.load_study(path), Warehouse()
+    variants = {"base": {}, **calm}
+    # With every outcome stored, no cluster starts.
+    for changes in variants.values():
+        Jobs(warehouse).outcome(park.varied(changes))
+    sweep(park, warehouse, variants)
+
+    assert stored_sweep(park, Jobs(warehouse))["values"] == pytest.approx([2 * 40, 2 * 10])
+    write_prices(tmp_path / "calm.csv", [10] * 12 + [90] * 12)
+    assert stored_sweep(park, Jobs(warehouse)) == {}
+
+
+def test_a_file_edited_during_a_sweep_is_not_taken_for_the_old_one(tmp_path):
+    park, jobs = wattstack.load_study(write_study(tmp_path)), Jobs(Warehouse())
+    jobs.digest(park)
+    write_prices(tmp_path / "prices.csv", [10] * 72)
+
+    with pytest.raises(wattstack.InputError, match="changed meanwhile"):
+        jobs.outcome(park)

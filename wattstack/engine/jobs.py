@@ -72,10 +72,14 @@ class Jobs:
     def pack(self, study: Study) -> Job:
         series = []
         for name in study.series:
-            key = name, digest(series_digest(study, name), self.data_digest(study, name))
+            data = self.data_digest(study, name)
+            key = name, digest(series_digest(study, name), data)
             if key not in self._packed:
                 scratch = Warehouse()
                 load_series(study, scratch, name)
+                # The outcome is stored under the digest that was taken earlier.
+                if study.series[name].file and source_digest(study, name) != data:
+                    raise InputError(f"The file of '{name}' changed meanwhile. Run this again.")
                 self._packed[key] = pack_series(scratch, name)
             series.append(self._packed[key])
         # It may hold a webhook's secret, which no worker needs.

@@ -123,14 +123,30 @@ def _errors(rows: list[Row]) -> list[str]:
     return [f"Variant '{row.name}': {row.error}" for row in rows if row.error]
 
 
-def _basis(study: Study, jobs: Jobs) -> str:
-    return digest(study_digest(study), jobs.digest(study))
+def _reads_other_data(changes: Changes) -> bool:
+    return any(path.split(".")[0] == "series" for path in changes)
+
+
+def _basis(study: Study, jobs: Jobs, extra: list[Changes]) -> str:
+    """Of the study and of every file that it, its variants and the `extra` ones read."""
+
+    def of(changes: Changes) -> str | None:
+        try:
+            return jobs.digest(study.varied(changes))
+        except InputError:
+            return None
+
+    others = filter(_reads_other_data, [*study.variants.values(), *extra])
+    return digest(study_digest(study), of({}), [of(changes) for changes in others])
 
 
 def _store(study: Study, jobs: Jobs, done: Sweep, rows: list[Row], verdict: Verdict) -> None:
     values = [row.figures.get(verdict.kpi, math.nan) for row in rows]
+    added = (row.changes for row in rows if row.name not in study.variants)
+    extra = json.loads(json.dumps(list(filter(_reads_other_data, added)), default=str))
     shown = {
-        "basis": _basis(study, jobs),
+        "basis": _basis(study, jobs, extra),
+        "extra": extra,
         "kpi": verdict.kpi,
         "unit": next((row.units[verdict.kpi] for row in rows if verdict.kpi in row.units), ""),
         "values": [None if math.isnan(each) else each for each in values],
@@ -149,4 +165,4 @@ def stored_sweep(study: Study, jobs: Jobs) -> dict[str, Any] | None:
     if (note := jobs.warehouse.note("sweep")) is None:
         return None
     shown = dict(json.loads(note))
-    return shown if shown.pop("basis") == _basis(study, jobs) else {}
+    return shown if shown.pop("basis") == _basis(study, jobs, shown.pop("extra", [])) else {}

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from itertools import product, zip_longest
 from pathlib import Path
@@ -17,6 +18,7 @@ from wattstack.study.model import Study
 from wattstack.study.variants import BASE, Changes, as_text
 
 Named = tuple[str, Changes]
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, Changes]:
@@ -88,11 +90,19 @@ def _cells(sheet: Path) -> list[list[Any]]:
             return [list(row) for row in first.to_python()]
         text = sheet.read_text(encoding="utf-8-sig")
         delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-        return list(csv.reader(io.StringIO(text), delimiter=delimiter))
+        rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
     except OSError as error:
         raise InputError(f"{sheet}: cannot be read: {error.strerror or error}.") from None
     except (ValueError, csv.Error, CalamineError) as error:
         raise InputError(f"{sheet}: {error}. Save it as xlsx, or as CSV in UTF-8.") from None
+    # Spreadsheets write semicolons where the comma is the decimal mark, and points group digits.
+    for number, row in enumerate(rows if delimiter == ";" else (), 1):
+        if cell := next(filter(_THOUSANDS.fullmatch, map(str.strip, row[1:])), None):
+            raise InputError(
+                f"{sheet}:{number}: {cell} could be read two ways. "
+                f"Write {cell.replace('.', '')} or {cell}0, or save it as xlsx."
+            )
+    return rows
 
 
 def _cell(cell: Any) -> Any:

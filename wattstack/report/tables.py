@@ -138,7 +138,9 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
             row[f"Booked here ({study.currency})"] = whole(amount)
         rows.append(row)
     table = pd.DataFrame(rows)
-    return table.set_index("Site").T.reset_index(names="Site") if 0 < len(rows) <= 4 else table
+    if not 0 < len(rows) <= 4:
+        return table
+    return table.set_index("Site").T.reset_index(names="Site", allow_duplicates=True)
 
 
 def cash_flows(contents: Contents) -> pd.DataFrame:

@@ -47,6 +47,8 @@ class Outcome:
         def combined(rows: list[Kpi]) -> float:
             if len(rows) == 1 or rows[0].unit in (currency, *_ADDITIVE_UNITS):
                 return sum(row.value for row in rows)
+            if rows[0].kpi == "capacity_loss_share":
+                return sum(row.value for row in rows)
             if rows[0].kpi.startswith("peak_"):
                 return max(row.value for row in rows)
             if rows[0].kpi == "best_day_share":

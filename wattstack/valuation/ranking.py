@@ -11,7 +11,16 @@ from wattstack.study.variants import Changes
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.value import Valuation
 
-_MORE_IS_BETTER = ("income", "npv", "irr", "break_even_capex", "produced_mwh", "exported_mwh")
+_MORE_IS_BETTER = (
+    "income",
+    "npv",
+    "irr",
+    "break_even_capex",
+    "produced_mwh",
+    "exported_mwh",
+    "hours_available",
+    "mean_held_mw",
+)
 _SAME_MWH = 1e-6
 
 

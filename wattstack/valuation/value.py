@@ -16,7 +16,7 @@ from wattstack.valuation.ageing import life_used
 from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
-from wattstack.valuation.references import without_batteries
+from wattstack.valuation.references import traded_awards, without_batteries
 
 Year = tuple[int, ...]
 """Twelve settled months, as the calendar years that they lie in."""
@@ -183,6 +183,13 @@ def _assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
 
 def _omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:
     """What flatters the NPV. An asset that the baseline has too drops out of it."""
+    if baseline and (awards := traded_awards(baseline)):
+        message = (
+            "The baseline is held to the day-ahead awards, and settles as imbalance what it "
+            f"cannot deliver. If they include trades of assets that it lacks, add `{awards[0]}: "
+            "null` to its variant."
+        )
+        yield Caveat("baseline_awards", PORTFOLIO, message)
     costs = set(AssetValuation.model_fields)
     for name, asset in study.assets.items():
         theirs = baseline.assets.get(name) if baseline else None
