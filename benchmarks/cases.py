@@ -12,7 +12,7 @@ BATTERY = {"type": "battery", "soc_min": 0.1, "soc_max": 0.9, "round_trip_effici
 
 def write_data(folder: Path) -> None:
     for name in ("day_ahead", "imbalance", "fcr", "weather", "load"):
-        made_up.table(f"{name}.csv").to_parquet(folder / f"{name}.parquet", index=False)
+        made_up.tables()[f"{name}.csv"].to_parquet(folder / f"{name}.parquet", index=False)
 
 
 def _year(folder: Path, **settings: Any) -> Settings:

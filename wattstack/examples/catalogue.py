@@ -4,9 +4,10 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 
-from wattstack.examples import made_up
+from wattstack.examples import made_up, made_up_britain, made_up_response
 from wattstack.report.files import write_table, write_whole
 from wattstack.study.errors import InputError, suggest
 
@@ -50,9 +51,13 @@ def _write(name: str, text: str, folder: Path) -> Path:
         raise InputError(f"{data} cannot be made: {error.strerror}. Name another folder.") from None
     for file in sorted(set(re.findall(r"made-up/([\w.-]+\w)", text))):
         if not (data / file).exists():
-            write_table(
-                pa.Table.from_pandas(made_up.table(file), preserve_index=False), data / file
-            )
+            write_table(pa.Table.from_pandas(_table(file), preserve_index=False), data / file)
     # The study comes last: once it is there, so is its data.
     write_whole(folder / f"{name}.yaml", lambda file: file.write(text.encode()))
     return folder / f"{name}.yaml"
+
+
+def _table(file: str) -> pd.DataFrame:
+    # The quickest to generate come first.
+    years = (generator.tables() for generator in (made_up_response, made_up_britain, made_up))
+    return next(tables[file] for tables in years if file in tables)

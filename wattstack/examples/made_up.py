@@ -16,11 +16,7 @@ _LATITUDE = np.radians(52.1)
 _STEPS_PER_DAY = 96
 
 
-def table(file: str) -> pd.DataFrame:
-    return _year()[file]
-
-
-def _drift(rng: np.random.Generator, count: int, memory: float) -> Floats:
+def drift(rng: np.random.Generator, count: int, memory: float) -> Floats:
     """Standard normal noise that remembers about so many of its past values."""
     kernel = np.exp(-np.arange(int(6 * memory)) / memory)
     white = rng.standard_normal(count + len(kernel) - 1)
@@ -36,7 +32,8 @@ def _bump(hour: Floats, centre: float, width: float) -> Floats:
 
 
 @cache
-def _year() -> dict[str, pd.DataFrame]:
+def tables() -> dict[str, pd.DataFrame]:
+    """By file name."""
     rng = np.random.default_rng(2025)
     # Two months of history come before the year.
     time = pd.date_range("2024-11-01", "2026-01-01", freq="15min", tz=ZONE, inclusive="left")
@@ -47,10 +44,10 @@ def _year() -> dict[str, pd.DataFrame]:
     weather = _weather(rng, time, summer)
     spot = _day_ahead(rng, time, weather, hour, workday, summer)
     forecast_error = weather["wind_pu"] - weather["wind_forecast_pu"]
-    shortage = _drift(rng, len(time), 3) - 2 * forecast_error.to_numpy()
+    shortage = drift(rng, len(time), 3) - 2 * forecast_error.to_numpy()
     prices = pd.DataFrame({"time": time, "price_eur_mwh": spot.round(2)})
     office = _logistic(2 * (hour - 7.5)) * _logistic(1.5 * (18 - hour)) * (0.1 + 0.9 * workday)
-    load_kw = (230 + 520 * office) * (1 - 0.12 * summer) * (1 + 0.06 * _drift(rng, len(time), 12))
+    load_kw = (230 + 520 * office) * (1 - 0.12 * summer) * (1 + 0.06 * drift(rng, len(time), 12))
     return {
         "day_ahead.csv": prices[(time.minute == 0) | _quarter_hourly(time)],
         "imbalance.csv": _imbalance(rng, time, spot, shortage),
@@ -72,12 +69,12 @@ def _weather(rng: np.random.Generator, time: pd.DatetimeIndex, summer: Floats) -
     tilt = np.radians(23.4) * summer
     height = np.sin(_LATITUDE) * np.sin(tilt) + np.cos(_LATITUDE) * np.cos(tilt) * np.cos(from_noon)
     clear_pu = 0.9 * np.maximum(height, 0) ** 1.15
-    sky = 0.4 * summer + 1.3 * _drift(rng, count, _STEPS_PER_DAY)
-    speed_m_s = 7 - summer + 2.8 * _drift(rng, count, 1.5 * _STEPS_PER_DAY)
-    gusts_m_s = 0.6 * _drift(rng, count, 10)
+    sky = 0.4 * summer + 1.3 * drift(rng, count, _STEPS_PER_DAY)
+    speed_m_s = 7 - summer + 2.8 * drift(rng, count, 1.5 * _STEPS_PER_DAY)
+    gusts_m_s = 0.6 * drift(rng, count, 10)
     return pd.DataFrame(
         {
-            "solar_pu": clear_pu * (0.12 + 0.88 * _logistic(sky + 0.5 * _drift(rng, count, 8))),
+            "solar_pu": clear_pu * (0.12 + 0.88 * _logistic(sky + 0.5 * drift(rng, count, 8))),
             "solar_forecast_pu": clear_pu * (0.12 + 0.88 * _logistic(sky)),
             "wind_pu": 0.95 * _logistic((speed_m_s + gusts_m_s - 9) / 1.5),
             "wind_forecast_pu": 0.95 * _logistic((speed_m_s - 9) / 1.5),
@@ -97,11 +94,11 @@ def _day_ahead(
     demand = 0.62 - 0.05 * summer + peaks * (0.55 + 0.45 * workday) + 0.05 * workday
     supply = 0.95 * weather["solar_forecast_pu"] + 0.42 * weather["wind_forecast_pu"]
     residual = demand - supply.to_numpy()
-    gas = 1 + 0.12 * _drift(rng, len(time), 10 * _STEPS_PER_DAY)
+    gas = 1 + 0.12 * drift(rng, len(time), 10 * _STEPS_PER_DAY)
     curve = np.interp(
         residual, [-0.4, 0.05, 0.17, 0.4, 0.7, 0.9, 1.1], [-120, -12, 0, 68, 98, 150, 330]
     )
-    price = gas * curve + 5 * _drift(rng, len(time), 5)
+    price = gas * curve + 5 * drift(rng, len(time), 5)
     return np.where(_quarter_hourly(time), price, price.reshape(-1, 4).mean(axis=1).repeat(4))
 
 
@@ -123,11 +120,11 @@ def _fcr(
 ) -> pd.DataFrame:
     starts = hour % 4 == 0
     level = 2.5 + 0.25 * summer[starts] + 0.35 * _bump(hour[starts], 12, 4) * (1 + summer[starts])
-    price = np.exp(level + 0.35 * _drift(rng, starts.sum(), 12) + rng.normal(0, 0.2, starts.sum()))
+    price = np.exp(level + 0.35 * drift(rng, starts.sum(), 12) + rng.normal(0, 0.2, starts.sum()))
     return pd.DataFrame({"time": time[starts], "price_eur_mw_h": price.round(2)})
 
 
 def _frequency(rng: np.random.Generator, time: pd.DatetimeIndex, shortage: Floats) -> pd.DataFrame:
     minutes = pd.date_range(time[0], periods=15 * len(time), freq="min")
-    hertz = 50 - 0.009 * shortage.repeat(15) + 0.016 * _drift(rng, len(minutes), 4)
+    hertz = 50 - 0.009 * shortage.repeat(15) + 0.016 * drift(rng, len(minutes), 4)
     return pd.DataFrame({"time": minutes, "frequency_hz": hertz.round(3)})
