@@ -6,6 +6,7 @@ import wattstack
 from wattstack.engine.jobs import Jobs
 from wattstack.engine.report import report_html
 from wattstack.valuation.comparison import compare, compared_studies
+from wattstack.valuation.ranking import Row, rank
 from wattstack.warehouse.database import Warehouse
 
 MARKUP = "</script><b id=mine>bold</b> & {{ 1 }}"
@@ -127,3 +128,14 @@ def test_any_portfolio_has_a_report_and_something_to_compare_with(settings):
     assert "Month by month" in report_html(built, wattstack.simulate(built)._warehouse)
     for other in compared_studies(built).values():
         assert Jobs(Warehouse()).outcome(other).total("income") == 0
+
+
+def test_a_missed_black_start_contract_is_set_apart():
+    # 2 MWh cannot carry 1 MW for three hours.
+    contract = {"block_mw": 1, "duration_hours": 3, "fee_per_mw_year": 1000}
+    built = study(step_minutes=60, assets={"bess": BATTERY}, markets={"black_start": contract})
+    html = report_html(built, wattstack.simulate(built)._warehouse)
+    row = Row("small", {}, figures={"income": 0}, caveats=Jobs(Warehouse()).outcome(built).caveats)
+
+    assert html.count('class="grave">&#39;black_start&#39; was available for 0.00%') == 1
+    assert "'small' misses the availability" in rank([row], None).remarks[-1]

@@ -1,7 +1,9 @@
 import pytest
-from studies import LOSSLESS, kpi, study
+from studies import LOSSLESS, kpi, series, study
 
 import wattstack
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.value import value
 
 PRICE = [{"from": "00:00", "to": "12:00", "value": 10}, {"value": 50}]
 FINANCE = {"discount_rate": 0.1, "life_years": 3}
@@ -42,6 +44,16 @@ def test_a_part_of_a_year_is_not_valued():
     assert result.cash_flows.empty
     assert "npv" not in set(result.kpis["kpi"])
     assert "not_valued" in set(result.caveats["caveat"])
+
+
+def test_a_baseline_that_is_held_to_the_batterys_trades_is_told():
+    year = {"start": "2023-01-01", "end": "2023-12-31", "series": {"won": series([0, 0])}}
+    built = site(FINANCE | {"baseline": "bare"}, **year).varied(
+        {"markets.day_ahead.awarded_mw": "won"}
+    )
+    outcome = Outcome([Kpi(2023, "portfolio", "days", 365, "days")], [], {})
+
+    assert "baseline_awards" in {c.caveat for c in value(built, outcome, lambda _: outcome).caveats}
 
 
 def test_costs_without_finance_are_not_ignored_in_silence():

@@ -10,6 +10,7 @@ from wattstack.engine.stages import STAGES
 from wattstack.study.battery import Battery
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import Cycles, rainflow_cycles
+from wattstack.valuation.black_start import black_start_caveats
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import store_kpis
@@ -33,6 +34,7 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
             *series_caveats(warehouse),
             *contract_caveats(warehouse),
             *result_caveats(study, kpis, days, reviewed),
+            *black_start_caveats(study, kpis),
         ]
         cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
     return Outcome([Kpi(*row) for row in kpis.itertuples(index=False)], caveats, cycles)

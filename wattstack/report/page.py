@@ -11,7 +11,15 @@ from wattstack.report.charts import chart_data
 from wattstack.report.contents import Contents
 from wattstack.report.figures import kpis_by_year
 
-_GRAVE = ("made_up_data", "sees_future", "stale_days", "unsettled_days", "overload", "slack")
+_GRAVE = (
+    "made_up_data",
+    "sees_future",
+    "stale_days",
+    "unsettled_days",
+    "overload",
+    "slack",
+    "black_start_missed",
+)
 """The caveats that are set apart, and come first."""
 
 

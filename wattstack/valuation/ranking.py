@@ -98,6 +98,8 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         )
     if best and _sees_future(best) and not all(map(_sees_future, done)):
         remarks.append(f"'{best.name}' reads the future, and others do not.")
+    if best and any(caveat.caveat == "black_start_missed" for caveat in best.caveats):
+        remarks.append(f"'{best.name}' misses the availability that Black Start asks for.")
     return Verdict(kpi, best.name if best else None, remarks)
 
 
