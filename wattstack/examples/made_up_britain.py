@@ -5,17 +5,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from wattstack.study.arrays import Floats
+from wattstack.examples.made_up import drift
 
 _WINDOWS = (("23:00", "07:00", 6.0), ("07:00", "15:00", 7.0), ("15:00", "23:00", 18.0))
 """Each with the price at which half the tenders are accepted."""
 _STEEPNESS = 4.0
-
-
-def _drift(rng: np.random.Generator, count: int, memory_hours: float) -> Floats:
-    kernel = np.exp(-np.arange(int(6 * memory_hours)) / memory_hours)
-    white = rng.standard_normal(count + len(kernel) - 1)
-    return np.asarray(np.convolve(white, kernel / np.linalg.norm(kernel), "valid"))
 
 
 @cache
@@ -26,11 +20,11 @@ def tables() -> dict[str, pd.DataFrame]:
     count, hour = len(time), time.hour.to_numpy()
     winter = np.cos(2 * np.pi * (time.day_of_year.to_numpy() - 15) / 365.25)
     # Two normal components make a Rayleigh speed, here with a mean near 9 m/s.
-    forecast_m_s = (7.2 + 1.3 * winter) * np.hypot(_drift(rng, count, 40), _drift(rng, count, 40))
-    speed_m_s = np.abs(forecast_m_s + 1.1 * _drift(rng, count, 5))
+    forecast_m_s = (7.2 + 1.3 * winter) * np.hypot(drift(rng, count, 40), drift(rng, count, 40))
+    speed_m_s = np.abs(forecast_m_s + 1.1 * drift(rng, count, 5))
     peaks = 18 * np.exp(-(((hour - 8) / 2) ** 2)) + 42 * np.exp(-(((hour - 18) / 2) ** 2))
-    spot = 78 + 8 * winter + peaks - 2.2 * forecast_m_s + 7 * _drift(rng, count, 6)
-    imbalance = spot - 7 * (speed_m_s - forecast_m_s) + 18 * _drift(rng, count, 2)
+    spot = 78 + 8 * winter + peaks - 2.2 * forecast_m_s + 7 * drift(rng, count, 6)
+    imbalance = spot - 7 * (speed_m_s - forecast_m_s) + 18 * drift(rng, count, 2)
     prices = {"day_ahead_gbp_mwh": spot.round(2), "imbalance_gbp_mwh": imbalance.round(2)}
     speeds = {"speed_m_s": speed_m_s.round(2), "forecast_m_s": forecast_m_s.round(2)}
     return {
