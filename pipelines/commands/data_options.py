@@ -29,7 +29,7 @@ def read(
     decimal: Annotated[
         str | None, typer.Option(metavar="point|comma", help="For numbers like 1.234.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Of a workbook.")] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Or a JSON list.")] = None,
     output: Annotated[
         str | None,
         typer.Option("-o", "--output", metavar="OUT", help="Writes it as time,value; - to stdout."),

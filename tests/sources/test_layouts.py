@@ -14,6 +14,7 @@ from studies import ZONE
 from wattstack import InputError
 from wattstack.sources.layouts import delimited, limits
 from wattstack.sources.reading import read_series
+from wattstack.sources.summary import warnings_of
 from wattstack.study.series import SeriesSettings
 from wattstack.study.units import unit_in_header
 
@@ -347,3 +348,200 @@ def test_a_damaged_file_gives_a_series_or_a_clear_error(read):
             assert_sound(read(damaged(original, rng)).samples)
         except InputError as error:
             assert "x" in str(error).partition(":")[0]
+
+
+JULY = "2024-07-01 12:00,0\n2024-07-01 13:00,1"
+
+
+def first_start(reading):
+    return f"{pd.Timestamp(reading.samples.start_us[0], unit='us'):%H:%M}"
+
+
+@pytest.mark.parametrize(
+    ("header", "utc"),
+    [
+        ("UTCTime", "12:00"),
+        ("timestamputc", "12:00"),
+        ("time (UTC + 1)", "11:00"),
+        ("time (Etc/GMT-1)", "11:00"),
+        ("time CET (UTC+1)", "11:00"),
+        ("time CET/CEST (UTC+1/UTC+2)", "10:00"),
+        ("time (US/Eastern)", "16:00"),
+        ("Time zone: Europe/Berlin (UTC+1)\ntime", "10:00"),
+        ("Time zone: (UTC+01:00) Amsterdam, Berlin\ntime", "10:00"),
+        ("PERIODEND (UTC)", "11:00"),
+        ("Intervallende (UTC)", "11:00"),
+    ],
+)
+def test_what_a_header_says_of_its_times(read, header, utc):
+    assert first_start(read(f"{header},v\n{JULY}", "Asia/Tokyo")) == utc
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "utc"),
+    [
+        ("date,hour (UTC)", "2024-07-01,{0}", "00:00"),
+        ("time,hour (UTC)", "2024-07-01 {1}:00,{0}", "00:00"),
+        ("date,time,date_utc,time_utc", "2024-07-01,{1}:00,2024-07-01,{0}:00", "00:00"),
+        ("end date,time", "2024-07-01,{1}:00", "23:00"),
+        ("Datum,Uhrzeit", "01.07.2024,{1}.00", "00:00"),
+    ],
+)
+def test_a_time_in_several_columns(read, header, row, utc):
+    rows = [f"{row.format(k, k + 2)},{k}" for k in range(4)]
+    reading = read("\n".join([f"{header},v", *rows]))
+
+    assert (first_start(reading), reading.samples.value.tolist()) == (utc, [0, 1, 2, 3])
+
+
+@pytest.mark.parametrize("first", ["2024-03-30", "2024-10-26"])
+def test_a_row_per_day_with_hours_3a_and_3b(read, first):
+    times, hours = three_days(first, ZONE, "h"), [1, 2, "3A", "3B", *range(4, 25)]
+    lines = ["day," + ",".join(f"Hour {hour}" for hour in hours)]
+    for day, values in pd.Series(range(len(times)), times).groupby(times.date):
+        cells, absent = [*map(str, values)], 25 - len(values)
+        lines.append(
+            ",".join([str(day), *cells[: 4 - absent], *[""] * absent, *cells[4 - absent :]])
+        )
+
+    assert_counts(read("\n".join(lines)), times)
+
+
+def test_a_column_with_one_offset(read):
+    rows = "\n".join(f"{row},+00:00" for row in JULY.splitlines())
+
+    assert first_start(read(f"time,v,timezone\n{rows}", column="v")) == "12:00"
+
+
+def test_pvgis_as_json_is_in_utc_too(read):
+    rows = [{"time": f"20230701:{h}11", "P": 1, "H_sun": 50, "T2m": 20} for h in (12, 13)]
+
+    assert first_start(read(json.dumps({"outputs": {"hourly": rows}}), column="P")) == "12:00"
+
+
+def numbered(name, numbers, days=("2024-01-08",)):
+    return f"date,{name},v\n" + "".join(f"{day},{k},1\n" for day in days for k in numbers)
+
+
+def test_daylight_hours_do_not_show_where_they_count_from(read):
+    text = numbered("hour", range(7, 18))
+
+    with pytest.raises(InputError, match="`stamps: start` or `stamps: end`"):
+        read(text)
+    assert first_start(read(text, "UTC", stamps="start")) == "07:00"
+    assert first_start(read(text, "UTC", stamps="end")) == "06:00"
+    assert first_start(read(numbered("Hour Ending", range(7, 18)), "UTC")) == "06:00"
+    assert first_start(read(numbered("hour", range(1, 25)), "UTC", stamps="end")) == "00:00"
+    assert first_start(read(numbered("hour", range(24)), "UTC")) == "00:00"
+
+
+def test_daylight_hours_follow_the_clock_when_it_changes(read):
+    text = numbered("hour", range(7, 18), ["2024-03-31"])
+
+    assert first_start(read(text, stamps="start")) == "05:00"
+
+
+def test_half_a_day_of_periods_is_not_stretched_to_a_whole_one(read):
+    samples = read(numbered("PTE", range(1, 49))).samples
+
+    assert set(samples.end_us - samples.start_us) == {15 * 60e6}
+    with pytest.raises(InputError, match="how long a period lasts"):
+        read(numbered("Settlement Period", range(1, 25)))
+
+
+def test_dates_that_a_spreadsheet_swapped(read):
+    days = pd.date_range("2023-01-01", "2023-12-31")
+    rows = [[f"{d:%Y-%d-%m}" if d.day <= 12 else f"{d:%d/%m/%Y}", 1] for d in days]
+
+    with pytest.raises(InputError, match="'2023-02-01' has its day and month swapped"):
+        read("date,v\n" + "".join(f"{day},{v}\n" for day, v in rows))
+
+
+@pytest.mark.parametrize("first", [23, 6, 1])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_trading_day_that_passes_midnight(read, first, direction):
+    hours = [(first + k) % 24 for k in range(24)]
+    rows = [f"2024-01-{d},{h:02} - {(h + 1) % 24:02},1" for d in (15, 16) for h in hours]
+
+    with pytest.raises(InputError, match="passes midnight here, but the date stays"):
+        read("\n".join(["date,hours,v", *rows[::direction]]))
+
+
+def test_an_offset_does_not_make_a_column_the_time(read):
+    rows = [f"{row},2024-01-09T0{k}:1{k}:07Z" for k, row in enumerate(ROWS)]
+    text = "\n".join(["time,v,received", *rows])
+
+    with pytest.raises(InputError, match="`time_column`"):
+        read(text)
+    assert_counts(read(text, time_column="time"), TIMES)
+
+
+def test_json_with_two_series(read):
+    text = json.dumps({"forecast": [r | {"v": 9} for r in RECORDS], "actual": RECORDS})
+
+    with pytest.raises(InputError, match=r"`sheet`.*actual"):
+        read(text)
+    assert_counts(read(text, sheet="actual"), TIMES)
+
+
+def test_a_faulty_sheet_is_not_passed_over(read):
+    rows = [["time", "v"], *([f"2024-01-{day:02}", 1, 2] for day in range(1, 30)), ["a", "b"]]
+    rows += rows[1:5]
+
+    with pytest.raises(InputError, match="`sheet`"):
+        read(workbook(data=rows, summary=SHEET))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("t,use,temperature\n" + BODY.replace(",", ",1.5 kWh,"), "`column`"),
+        ("date time a b\n2024-01-08 00:00 1 2\n2024-01-08 01:00   2", "x0:3: .*too few cells"),
+        ([f"t,a,b\n{ROWS[0]},\n{ROWS[1]},", "t,a,b\n2024-01-08 02:00,,5"], "`column`"),
+    ],
+)
+def test_another_column_is_not_taken_instead(read, content, words):
+    with pytest.raises(InputError, match=words):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "unit"),
+    [
+        (f"Strompreise in ct/kWh\nt,v\n{BODY}", "ct/kWh"),
+        (f"Alle Werte in kW\nt,v\n{BODY}", "kW"),
+        (f"Day-ahead auction, GBP/MWh\nt,v\n{BODY}", "GBP/MWh"),
+        (f"t,FCR (EUR/MW)/h\n{BODY}", "EUR/MW/h"),
+        (f"t,FCR [EUR/MW] per hour\n{BODY}", "EUR/MW/h"),
+        (f"t,price (EUR/kWh)\n,€\n{BODY}", "EUR/kWh"),
+        (f"Tariff 30 ct/kWh\nt,v\n{BODY}", None),
+        ("t,price,unit\n" + "\n".join(f"{row},öre/kWh" for row in ROWS), "öre/kWh"),
+        ("date time price (ct/kWh)\n" + BODY.replace(",", " "), "ct/kWh"),
+    ],
+)
+def test_a_stated_unit_is_not_lost(read, content, unit):
+    found = read(content).samples.unit
+
+    assert (found and found.text) == unit
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ([f"t,import\n{ROWS[0]}", f"t,export\n{ROWS[1]}"], "'import' and 'export' are joined"),
+        ("t,soc (%)\n" + BODY.replace(",", ",0."), "`unit: pu`"),
+        ("t,v\n" + "".join(f"2024-01-08 {h:02}:59:59,1\n" for h in range(24)), "`stamps: end`"),
+    ],
+)
+def test_what_could_be_right_gets_a_warning(read, content, words):
+    assert words in warnings_of(read(content, ZONE))[0]
+
+
+def test_a_document_revises_only_its_own_area(read):
+    def of(area, revision, price):
+        label = f"<in_Domain.mRID>{area}</in_Domain.mRID><curveType>"
+        return market_document(revision, (1, price)).replace("<curveType>", label)
+
+    assert read(zipped(of("NL", 1, 5), of("NL", 2, 7))).samples.value[0] == 7
+    with pytest.raises(InputError, match="two values"):
+        read(zipped(of("NL", 1, 5), of("BE", 2, 7)))

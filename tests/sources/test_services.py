@@ -280,6 +280,15 @@ def test_entsoe_without_data_is_no_failure(server, monkeypatch, status):
     assert "has no 'price'" in ingest(study(SPOT | {"source": "entsoe"}), "x").warnings[0]
 
 
+@pytest.mark.parametrize("body", ["", "Down for maintenance", '{"error": "busy"}'])
+def test_entsoe_in_trouble_is_not_kept_as_no_data(server, monkeypatch, body):
+    monkeypatch.setenv("ENTSOE_API_KEY", KEY)
+    server.answer = lambda *_: body
+
+    with pytest.raises(OperationError, match="no market document"):
+        ingest(study(SPOT | {"source": "entsoe"}), "x")
+
+
 @pytest.mark.parametrize("status", [200, 400, 401, 500])
 def test_a_key_shows_nowhere(server, monkeypatch, tmp_path, caplog, status):
     monkeypatch.setenv("ENTSOE_API_KEY", KEY)

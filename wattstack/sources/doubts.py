@@ -28,6 +28,11 @@ def doubts_of_samples(samples: Samples, unit: Unit | None) -> Iterator[str]:
             f"{odd.sum()} values are {values[odd][0]:.0f}, which often stands for a missing one. "
             "If so, empty those cells."
         )
+    if unit and unit.dimension is Dimension.SHARE and unit.factor == 0.01 and 0 < values.max() <= 1:
+        yield (
+            "it stays under 1 %, as fractions do that a spreadsheet only shows in per cent. "
+            "If so, set `unit: pu`."
+        )
     if unit is None or not unit.per_interval:
         return
     rises = np.diff(values)

@@ -49,6 +49,13 @@ def _utc(instant_us: int) -> str:
 
 
 def _check_alike(one: Understood, other: Understood) -> None:
+    for first, second in ((one, other), (other, one)):
+        name = first.value_columns[0]
+        if name != second.value_columns[0] and name in second.names:
+            raise InputError(
+                f"{first.shown} has its values under '{name}', but {second.shown} under "
+                f"'{second.value_columns[0]}'. Set `column`."
+            )
     for unit, own in zip(one.units, other.units, strict=True):
         if (
             not (unit.same_as(own) if unit and own else unit is own)
@@ -72,7 +79,12 @@ def _settle_ends(rows: Rows, zone: str, place: str) -> Ints:
 
 def _drop_superseded(parts: list[Rows]) -> None:
     for part in parts:
-        newer = [other.stamp_us for other in parts if other.about.revision > part.about.revision]
+        newer = [
+            other.stamp_us
+            for other in parts
+            if other.about.revision > part.about.revision
+            and other.about.subject == part.about.subject
+        ]
         if newer:
             keep(part, np.flatnonzero(~np.isin(part.stamp_us, np.concatenate(newer))))
 

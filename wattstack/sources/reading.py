@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from wattstack.sources.files import find_files
 from wattstack.sources.joining import join
 from wattstack.sources.layouts.formats import file_tables
-from wattstack.sources.layouts.table import NoRows, Table, Undecided, from_pandas
+from wattstack.sources.layouts.table import NoRows, Table, Undecided, from_pandas, words_of
 from wattstack.sources.rows import Rows, Understood, keep, read_rows
 from wattstack.sources.samples import Samples
 from wattstack.study.calendar import HOUR_US
@@ -97,6 +97,10 @@ def read_tables(
     zone = settings.timezone or about[0].zone or study_zone or "UTC"
     samples, *forecast = join(parts, zone, place)
     warnings = [warning for table in about for warning in table.warnings][:5]
+    names = {frozenset(words_of(table.value_columns[0])): table.value_columns[0] for table in about}
+    if len(names) > 1 and not settings.column:
+        listed = " and ".join(f"'{name}'" for name in [*names.values()][:3])
+        warnings.append(f"{place}: {listed} are joined as one series. Check that they are one.")
     warnings += [f"A file was left out. {error}" for error in empty[:3] if not settings.where]
     return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wattstack.sources.layouts.axis import read_axis
+from wattstack.sources.layouts.clocks import distinct
 from wattstack.sources.layouts.numbers import numbers
 from wattstack.sources.layouts.publishers import publisher_of
 from wattstack.sources.layouts.reshape import long_form
@@ -37,6 +38,7 @@ class Understood:
     decimal: str | None
     stacking_hint: str
     revision: int
+    subject: frozenset[str]
     warnings: list[str]
 
 
@@ -88,6 +90,9 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         decimal=marks[0],
         stacking_hint=hint,
         revision=table.revision,
+        subject=frozenset(
+            text for name in table.subject for text in distinct(table.columns[table.find(name)])[0]
+        ),
         warnings=axis.warnings,
     )
     rows = Rows(about, axis.stamp_us, axis.end_us, list(values))

@@ -68,7 +68,7 @@ class SeriesSettings(Settings):
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark. Needed only where the numbers, like 1.234, could be read both ways."""
     sheet: Text | None = None
-    """Needed only where several sheets of a workbook hold a series."""
+    """Needed only where several sheets of a workbook, or lists in JSON, hold a series."""
     gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
     """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
     made_up: bool = False

@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from wattstack.sources.layouts.clocks import is_clock
 from wattstack.sources.layouts.header import HEAD_ROWS, Head, find_head, table_from, table_of_rows
 from wattstack.sources.layouts.stamps import looks_like_time
-from wattstack.sources.layouts.table import Table, trimmed
+from wattstack.sources.layouts.table import Table, flags, trimmed
 from wattstack.study.errors import InputError
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -55,6 +56,8 @@ def delimited_table(content: bytes, shown: str, encoding: str) -> Table:
     if separator == " ":
         # Columns are aligned by runs of spaces.
         content = re.sub(rb"(?m)^ +", b"", re.sub(rb" +", b" ", content))
+        # A unit in brackets belongs to the name before it.
+        content = re.sub(rb" (?=[(\[][^\d\s])", b"", content)
         start = content[:_HEAD_BYTES].decode(errors="ignore")
     layout = f"text in {encoding}, separated by {_SEPARATORS[separator]}"
     table = None
@@ -65,7 +68,21 @@ def delimited_table(content: bytes, shown: str, encoding: str) -> Table:
         table = _large_table(content, separator, head, skipped, len(rows[head.first_row]), layout)
     if table is None:
         table = table_of_rows(*_rows(content.decode(), separator), shown, layout)
+    if separator == " ":
+        _check_aligned(table)
     return replace(table, point_is_decimal=separator == ",")
+
+
+def _check_aligned(table: Table) -> None:
+    """Between spaces, an empty cell moves those after it into the wrong columns."""
+    firsts = [table.cell(k, 0) for k in range(len(table.names))] if len(table) else []
+    if sum(not (looks_like_time(text) or is_clock(text)) for text in firsts) < 2:
+        return
+    if (short := flags(table.columns[-1].is_null())).any():
+        raise InputError(
+            f"{table.place(int(short.argmax()))}: the row has too few cells, and spaces do not "
+            "show which is missing. Separate the cells with commas, or write NaN."
+        )
 
 
 def _separator(text: str) -> str:

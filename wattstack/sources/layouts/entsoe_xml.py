@@ -13,6 +13,7 @@ from wattstack.sources.layouts.table import NoRows, Table
 from wattstack.study.errors import InputError
 
 _Row = dict[str, str]
+_SUBJECT = "domain|sequence|category|psrtype|direction|agreement"
 
 
 def xml_table(text: str, shown: str) -> Table:
@@ -50,6 +51,7 @@ def xml_table(text: str, shown: str) -> Table:
         range(1, len(rows) + 1),
         point_is_decimal=True,
         revision=int(revision) if re.fullmatch(r"[0-9]{1,9}", revision) else 0,
+        subject=tuple(name for name in names if re.search(_SUBJECT, name, re.I)),
     )
 
 

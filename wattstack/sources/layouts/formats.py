@@ -67,12 +67,17 @@ class _Unpacker:
             yield from self._zipped(content, shown, depth)
         elif content.startswith(_OLD_EXCEL):
             yield workbook_table(content, shown, self.sheet)
-        elif self.sheet is not None:
-            raise InputError(f"{shown}: is no workbook, so it has no sheets. Remove `sheet`.")
-        elif content.startswith(b"PAR1"):
-            yield _parquet_table(content, shown)
         else:
-            yield _text_table(content, shown)
+            yield self._plain_table(content, shown)
+
+    def _plain_table(self, content: bytes, shown: str) -> Table:
+        if content.startswith(b"PAR1"):
+            table = _parquet_table(content, shown)
+        else:
+            table = _text_table(content, shown, self.sheet)
+        if self.sheet is not None and not table.layout.startswith("JSON"):
+            raise InputError(f"{shown}: is no workbook, so it has no sheets. Remove `sheet`.")
+        return table
 
     def _count(self, shown: str, unpacked_bytes: int) -> None:
         self.unpacked_bytes += unpacked_bytes
@@ -115,7 +120,7 @@ def _parquet_table(content: bytes, shown: str) -> Table:
     return from_arrow(shown, "Parquet", file.read(use_threads=False))
 
 
-def _text_table(content: bytes, shown: str) -> Table:
+def _text_table(content: bytes, shown: str, sheet: str | None) -> Table:
     content, encoding = to_utf8(content, shown)
     start = content[:4096].lstrip()
     if start.startswith((b"<", b"{")) or start[:1] + start[1:].lstrip()[:1] in (
@@ -124,5 +129,6 @@ def _text_table(content: bytes, shown: str) -> Table:
         b"[]",
     ):
         limits.check(shown, len(content), limits.TREE_BYTES, "bytes of JSON or XML")
-        return (xml_table if start.startswith(b"<") else json_table)(content.decode(), shown)
+        text = content.decode()
+        return xml_table(text, shown) if start.startswith(b"<") else json_table(text, shown, sheet)
     return delimited_table(content, shown, encoding)

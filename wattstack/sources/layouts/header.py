@@ -14,7 +14,7 @@ from wattstack.sources.layouts.stamps import DATE_START, looks_like_time
 from wattstack.sources.layouts.table import Cells, NoRows, Table, flags, matches, trimmed
 from wattstack.study.arrays import Ints
 from wattstack.study.errors import InputError
-from wattstack.study.units import unit_in_header
+from wattstack.study.units import currency_in, unit_in_header
 
 HEAD_ROWS = 300
 _ASIDE = re.compile(r"#|(sub|grand )?(tota|sum|gesamt|average|mean|gemidd|min|max)", re.I)
@@ -113,7 +113,7 @@ def _is_unit_row(row: list[str], names: list[str], anchor: int) -> bool:
         return False
     units = [(cell.strip("[]() "), unit_in_header(cell)) for cell in others]
     if anchor >= len(row) or not row[anchor]:
-        return any(unit for _, unit in units)
+        return any(unit or (len(cell) <= 3 and currency_in(cell)) for cell, unit in units)
     return (
         any(unit and unit.text == cell for cell, unit in units)
         and all(bool(name) for name, cell in zip(names, row, strict=False) if cell)

@@ -11,13 +11,13 @@ from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.numbers import number_text
 from wattstack.sources.layouts.stamps import looks_like_time
 from wattstack.sources.layouts.table import Cells, NoRows, Table, sample, trimmed
-from wattstack.study.errors import InputError
+from wattstack.study.errors import InputError, suggest
 
 _Columns = dict[str, list[Any]]
 _Found = Iterator[tuple[str, _Columns]]
 
 
-def json_table(text: str, shown: str) -> Table:
+def json_table(text: str, shown: str, sheet: str | None) -> Table:
     tree = parse_json(text, shown)
     blocks: dict[str, list[_Columns]] = defaultdict(list)
     for path, block in _blocks(tree, "", {}, shown):
@@ -30,7 +30,7 @@ def json_table(text: str, shown: str) -> Table:
     }
     if not timed:
         raise NoRows(f"{shown}: holds no data: no list in it has times. It starts {text[:120]!r}.")
-    path = max(timed, key=lambda path: len(next(iter(timed[path].values()))))
+    path = _chosen({path: len(next(iter(c.values()))) for path, c in timed.items()}, shown, sheet)
     columns, top = timed[path], tree if isinstance(tree, dict) else {}
     units = dict.fromkeys(columns, str(top["unit"])) if isinstance(top.get("unit"), str) else {}
     meta = top["metadata"] if isinstance(top.get("metadata"), dict) else {}
@@ -42,6 +42,28 @@ def json_table(text: str, shown: str) -> Table:
     rows = range(1, len(next(iter(columns.values()))) + 1)
     layout = f"JSON, under {path.lstrip('.')}" if path else "JSON"
     return Table(shown, layout, list(columns), list(columns.values()), rows, notes, units, True)
+
+
+def _chosen(rows: dict[str, int], shown: str, sheet: str | None) -> str:
+    """The list to read. Those around it or within it are the same series."""
+    names = {path.lstrip("."): path for path in rows}
+    if sheet is not None:
+        if sheet.lower() not in names:
+            raise InputError(
+                f"{shown}: no list '{sheet}'. Correct `sheet`. {suggest(sheet, names)}"
+            )
+        return names[sheet.lower()]
+    longest = max(rows, key=rows.__getitem__)
+
+    def is_beside(path: str) -> bool:
+        outer, inner = sorted((path, longest), key=len)
+        return not inner.startswith((f"{outer}.", f"{outer}["))
+
+    if len(rivals := [n for n, p in names.items() if rows[p] > 3 and is_beside(p)]) > 1:
+        raise InputError(
+            f"{shown}: several lists hold a series. Set `sheet`. {suggest('', rivals)}"
+        )
+    return longest
 
 
 def parse_json(text: str, shown: str) -> Any:

@@ -15,6 +15,32 @@ PERIOD_WORDS = {"period", "periode", "periodo", "sp", "interval", "mtu", *_MINUT
 PERIOD_WORDS |= HOUR_WORDS
 
 
+def counts_from_zero(
+    table: Table, name: str, day_us: Ints, number: Ints, zone: str, stamps: str | None
+) -> bool:
+    """Hour 7 starts at 07:00 if hours count from 0, and ends then if they count from 1."""
+    words = words_of(name)
+    if number.min() == 0:
+        if stamps == "end" or "ending" in words:
+            raise InputError(
+                f"{table.shown}: '{name}' counts from 0, so it cannot number interval ends. "
+                "Count from 1, or write clock times."
+            )
+        return True
+    if not words & HOUR_WORDS or "half" in words or words & {"he", "ending", "end"}:
+        return False
+    days_us = np.unique(day_us[number == number.max()])
+    shortest_us = (midnights(days_us + DAY_US, zone) - midnights(days_us, zone)).min()
+    if number.max() * 60 * MINUTE_US >= min(shortest_us, DAY_US):
+        return False
+    if stamps is None and not words & {"start", "starting", "beginning", "from"}:
+        raise InputError(
+            f"{table.shown}: '{name}' runs from {number.min()} to {number.max()}, which does not "
+            "show whether hour 7 starts or ends at 07:00. Set `stamps: start` or `stamps: end`."
+        )
+    return stamps != "end"
+
+
 def place_periods(
     table: Table, name: str, day_us: Ints, number: Ints, zone: str, present: Bools
 ) -> tuple[Ints, Ints]:
@@ -48,6 +74,10 @@ def _steps(table: Table, name: str, highest: Ints) -> Ints:
     words = words_of(name)
     named = next((_MINUTES_BY_WORD[word] for word in words if word in _MINUTES_BY_WORD), 0)
     named = 30 if "half" in words else named or (60 if words & HOUR_WORDS else 0)
+    usual = named or (30 if words & {"settlement", "sp"} else 0)
+    if len(highest) == 1 and step_us[0] > usual * MINUTE_US > 0:
+        # Half a day of half-hours counts to 24 as well.
+        step_us[:] = 0
     if named and not step_us.any():
         step_us[:] = named * MINUTE_US
     if not step_us.any():

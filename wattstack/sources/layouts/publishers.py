@@ -23,13 +23,14 @@ _PUBLISHERS = (
     Publisher("TenneT", ("^timeinterval.start( loc)?$", "^isp$"), "Europe/Amsterdam", "EUR/MWh"),
     Publisher("TenneT", ("^pte$", "^period_from$", "^consume$"), "Europe/Amsterdam"),
     Publisher("SMARD", ("^datum von$", "auflösungen$"), "Europe/Berlin"),
+    Publisher("SMARD", ("^start date$", "(original|calculated) resolutions$"), "Europe/Berlin"),
     Publisher("regelleistung.net", ("^date_from$", "^product(name)?$"), "Europe/Berlin"),
     Publisher("Nord Pool", ("^elspot ", "^hours$"), "Europe/Oslo"),
     Publisher("Elexon", ("^settlement ?period$", "^system ?sell"), "Europe/London", "GBP/MWh"),
     Publisher("NESO", ("^auctionproduct$", "^deliverystart$"), "UTC", "GBP/MW/h"),
     Publisher("NESO", ("^dtm$", "^f$"), "UTC"),
     Publisher("Elia", ("^resolution code$", "imbalance price$"), None, "EUR/MWh"),
-    Publisher("PVGIS", ("pvgis", "^h_sun$"), "UTC", hour_stamps_drift=True),
+    Publisher("PVGIS", ("^t2m$|pvgis", "^h_sun$"), "UTC", hour_stamps_drift=True),
     Publisher("Open-Meteo", ("utc_offset_seconds",), end_stamped="(radiation|irradiance)(?!_inst)"),
 )
 

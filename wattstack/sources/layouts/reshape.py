@@ -28,6 +28,8 @@ def _unrolled(table: Table) -> Table:
         midnight = ("00:00", "0:00", "00:00:00", "24:00", "24:00:00")
         if texts[-1] in midnight and texts[0] not in midnight:
             heading, texts[-1] = "interval end", "24:00"
+    elif len(marked := _hours_with_passes(labels)) == 25:
+        slots, texts = marked, list(marked.values())
     else:
         found = {k: m for k, text in enumerate(labels) if (m := _NUMBERED.fullmatch(text))}
         counted = [int(m[2]) for m in found.values()]
@@ -57,6 +59,15 @@ def _unrolled(table: Table) -> Table:
         lines=np.asarray(table.lines)[row],
         value_column="value",
     )
+
+
+def _hours_with_passes(labels: list[str]) -> dict[int, str]:
+    """The clock times of "Hour 1" to "Hour 24", where the repeated one has columns A and B."""
+    hours = (re.fullmatch(r"(?:h|hour|stunde) ?(\d\d?)([ab]?)", text) for text in labels)
+    found = {k: (int(m[1]), m[2]) for k, m in enumerate(hours) if m}
+    if {hour for hour, _ in found.values()} != set(range(1, 25)):
+        return {}
+    return {k: f"{hour - 1}{mark}:00" for k, (hour, mark) in found.items()}
 
 
 def _joined_date(table: Table) -> Table:

@@ -43,6 +43,8 @@ class Table:
     """Where the layout leaves no choice."""
     revision: int = 0
     """Where two tables cover one time, the higher revision holds."""
+    subject: tuple[str, ...] = ()
+    """The columns that say what a row is of. Only a table of the same things revises another."""
 
     def __len__(self) -> int:
         return len(self.lines)

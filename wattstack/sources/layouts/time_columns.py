@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.sources.layouts.clocks import is_clock, split_range
+from wattstack.sources.layouts.clocks import DAY_US, is_clock, split_range
 from wattstack.sources.layouts.periods import PERIOD_WORDS
-from wattstack.sources.layouts.stamps import looks_like_time
+from wattstack.sources.layouts.stamps import looks_like_time, read_stamps
 from wattstack.sources.layouts.table import Table, sample, words_of
 from wattstack.sources.layouts.zones import zone_in
+from wattstack.study.calendar import MINUTE_US
 from wattstack.study.errors import InputError, suggest
 
 _TIME_WORDS = {"time", "date", "datetime", "timestamp", "datum", "unix", "epoch", "utc", "dtm"}
@@ -19,8 +21,12 @@ _TIME_WORDS |= {"start", "end", "ts", "t", "day", "zeit", "tijd", "zeitstempel",
 _START_WORDS = {"start", "from", "von", "van", "begin", "beginning", "anfang", "beginn", "début"}
 _END_WORDS = {"end", "ending", "to", "until", "till", "bis", "tot", "ende", "eind", "einde", "fin"}
 _END_WORDS |= {"endtime", "enddate", "eindtijd", "endzeit", "einddatum", "enddatum", "stop"}
+_JOINED_END = (
+    r"(period|interval|time|hour|date)\w{0,2}end(e|ing|time)?|ei?nd(zeit|tijd|date|time)\w*"
+)
 _QUALIFIERS = {"settlement", "delivery", "trading", "local", "cet", "cest", "gmt", "of", "half"}
 _QUALIFIERS |= {"number", "nr", "no", "index", "id", "seconds", "s", "ms", "stamp", "from", "read"}
+_QUALIFIERS |= {"starting", "beginning"}
 _PAPERWORK = r"creat|publi|updat|modif|issue|retriev|download|export|decision"
 
 
@@ -45,7 +51,8 @@ class TimeColumns:
 
 def marks_end(name: str) -> bool:
     words = words_of(name)
-    return bool(words & _END_WORDS) and not words & _START_WORDS
+    joined = any(re.fullmatch(_JOINED_END, word) for word in words)
+    return bool(words & _END_WORDS or joined) and not words & _START_WORDS
 
 
 def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> TimeColumns:
@@ -60,6 +67,12 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
 
     dated = [k for k in mostly(looks_like_time) if _may_be_time(table, k, samples[k])]
     clocks = [k for k in mostly(lambda text: is_clock(text) or split_range(text)) if k not in dated]
+    clocks += [
+        k
+        for k, texts in samples.items()
+        if words_of(table.names[k]) in ({"time"}, {"zeit"}, {"uhrzeit"}, {"tijd"})
+        and all(re.fullmatch(r"\d\d?\.(00|15|30|45)", text) for text in texts)
+    ]
     periods = [
         k
         for k in mostly(lambda text: re.fullmatch(r"\d{1,3}(\.0)?", text))
@@ -88,7 +101,11 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
     else:
         stamp = max(starts, key=rank)
         rivals = [k for k in starts if rank(k) == rank(stamp) and samples[k] != samples[stamp]]
-        if rivals and not _same_instants(table, stamp, rivals):
+        rivals = [] if _same_instants(table, stamp, rivals) else rivals
+        # Having an offset wins only over the same times in another zone.
+        local = [k for k in starts if rank(stamp)[2] > rank(k)[2] and rank(k)[0]]
+        rivals += [k for k in local if not _in_step(table, stamp, k)]
+        if rivals:
             names = [table.names[k] for k in (stamp, *rivals)]
             raise InputError(
                 f"{table.shown}: several columns could hold the times. Set `time_column`. "
@@ -97,9 +114,16 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
     ends = [k for k in ends if k != stamp and not marks_end(table.names[stamp])]
     ends = [k for k in ends if rank(k)[2] == rank(stamp)[2] and rank(k)[0] >= rank(stamp)[0]]
     start_clocks = [k for k in clocks if not marks_end(table.names[k])] or clocks
-    clock = max(start_clocks, key=lambda k: len(set(samples[k])) > 1, default=None)
+    zone = column_zone(table, stamp)
+    clock = max(
+        start_clocks,
+        key=lambda k: (len(set(samples[k])) > 1, column_zone(table, k) == zone),
+        default=None,
+    )
     end_clock = next((k for k in clocks if k != clock and marks_end(table.names[k])), None)
-    period = max(periods, key=lambda k: len(set(samples[k])), default=None)
+    period = max(
+        periods, key=lambda k: (len(set(samples[k])), column_zone(table, k) == zone), default=None
+    )
     beside_local = rank(stamp)[2] and any(not rank(k)[2] and rank(k)[0] for k in starts)
     end = ends[0] if ends else None
     return TimeColumns(
@@ -145,3 +169,16 @@ def _same_instants(table: Table, stamp: int, rivals: list[int]) -> bool:
         return pd.to_datetime(text, utc=True, errors="coerce")
 
     return all(first(rival) == first(stamp) for rival in rivals)
+
+
+def _in_step(table: Table, one: int, other: int) -> bool:
+    """Whether two columns' clocks differ as those of two zones do."""
+    head = table.take(np.arange(min(len(table), 200)))
+    for order in ("day_first", "month_first"):
+        try:
+            one_us, other_us = (read_stamps(head, k, order, False).wall_us for k in (one, other))
+        except InputError:
+            continue
+        apart_us = np.unique((one_us - other_us) % DAY_US)
+        return len(apart_us) <= 2 and not (apart_us % (15 * MINUTE_US)).any()
+    return True

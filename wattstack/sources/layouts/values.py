@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from wattstack.sources.layouts.clocks import distinct
 from wattstack.sources.layouts.numbers import is_blank, is_numeric
 from wattstack.sources.layouts.publishers import publisher_of
-from wattstack.sources.layouts.table import NoRows, Table, as_text, plain, words_of
+from wattstack.sources.layouts.table import NoRows, Table, as_text, plain, sample, words_of
 from wattstack.study.errors import InputError, suggest
 from wattstack.study.units import Unit, currency_in, parse_unit, unit_in_header
 
@@ -39,7 +39,8 @@ def only_value_column(table: Table, taken: set[int]) -> int:
     if table.value_column:
         return len(table.names) - 1
     free = [k for k in range(len(table.names)) if k not in taken]
-    numeric = [k for k in free if is_numeric(table.columns[k]) and not _is_label(table, k)]
+    numeric = [k for k in free if is_numeric(table.columns[k]) or _has_units(table, k)]
+    numeric = [k for k in numeric if not _is_label(table, k)]
     # A column without any value is no rival.
     filled = [k for k in numeric if len(numeric) == 1 or not is_blank(table.columns[k])]
     found = filled or numeric or free
@@ -51,6 +52,12 @@ def only_value_column(table: Table, taken: set[int]) -> int:
             else f"{table.shown}: has times, but no column of values beside them."
         )
     return found[0]
+
+
+def _has_units(table: Table, column: int) -> bool:
+    """Cells like "1.5 kWh" cannot be read, but must not leave the choice to another column."""
+    found = [re.fullmatch(r"[-+]?[\d.,]+ ?(\D+)", text) for text in sample(table.columns[column])]
+    return all(parts and parse_unit(parts[1]) for parts in found)
 
 
 def _is_label(table: Table, column: int) -> bool:
@@ -81,6 +88,9 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     name = table.names[column]
     stated = table.units.get(name, "")
     unit = unit_in_header(name) or parse_unit(stated.strip("[]() ")) or unit_in_header(stated)
+    if unit and re.search(r"[)\]] ?(/ ?|per )(h|hr|hour)\b", f"{name} {stated}", re.I):
+        # "(EUR/MW)/h" is no price per block.
+        unit = parse_unit(f"{unit.text}/h") or unit
     currency = currency_in(f"{name} {stated}")
     is_price = bool(currency or re.search(r"pri[cj]|preis|prix", name.lower()))
     if is_price or unit is None:
@@ -88,9 +98,11 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     if unit is None and is_price:
         per = _constant(table, _UNIT_WORDS, "price") or _constant(table, _UNIT_WORDS, "")
         unit = parse_unit(f"{currency or ''}/{per}") or parse_unit(per) if per else None
-        unit = unit if unit and "/" in unit.text else None
+        # Money that we do not know, such as öre, must not pass for the study's.
+        unit = unit if unit and "/" in unit.text else unit_in_header(per) if "/" in per else None
     elif unit is None:
-        unit = parse_unit(_constant(table, _UNIT_WORDS, name)) or _unit_of_labels(table)
+        per = _constant(table, _UNIT_WORDS, name)
+        unit = parse_unit(per) or unit_in_header(per) or _unit_of_labels(table)
     unit = unit or _unit_in_notes(table, name)
     if unit is None and is_price and (usual := publisher_of(table).price_unit):
         unit = parse_unit(usual)
@@ -131,9 +143,12 @@ def _unit_in_notes(table: Table, name: str) -> Unit | None:
     if found := re.search(own, table.notes, re.M):
         return unit_in_header(found[1] or found[2])
     general = (
-        r"(?:\b(?:prices?|values?|preise|data) in|^\W*(?:units?|einheit|eenheid)[:,]+) *([^\s,]+)"
+        r"(?:(?:prices?|values?|preise?|werte|angaben|prijzen|waarden|data)(?: are)? in"
+        r"|^\W*(?:units?|einheit|eenheid)[:,]+) *([^\s,]+)"
     )
     texts = {text.rstrip(".") for text in re.findall(general, table.notes, re.I | re.M)}
     texts |= set(re.findall(r"^[^:\n]*[(\[]([^()\[\]\n]+)[)\]]$", table.notes, re.M))
+    # A price's unit, unless it belongs to a number in the title.
+    texts |= set(re.findall(r"(?<!\d )(?<![^\s,])[^\s\d,(\[]+/[kM]Wh(?![^\s,.])", table.notes))
     units = [unit for text in sorted(texts) if (unit := unit_in_header(f"({text})"))]
-    return units[0] if len(units) == 1 else None
+    return units[0] if units and all(units[0].same_as(unit) for unit in units) else None

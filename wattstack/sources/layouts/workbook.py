@@ -8,8 +8,9 @@ from datetime import datetime, timedelta
 from python_calamine import CalamineWorkbook
 
 from wattstack.sources.layouts import limits
-from wattstack.sources.layouts.header import table_of_rows
+from wattstack.sources.layouts.header import HEAD_ROWS, table_of_rows
 from wattstack.sources.layouts.numbers import number_text
+from wattstack.sources.layouts.stamps import looks_like_time
 from wattstack.sources.layouts.table import Table, plain
 from wattstack.study.errors import InputError, suggest
 
@@ -21,20 +22,23 @@ def workbook_table(content: bytes, shown: str, sheet: str | None) -> Table:
         if not (named := {n: rows for n, rows in sheets.items() if plain(n) == plain(sheet)}):
             raise InputError(f"{shown}: no sheet '{sheet}'. {suggest(sheet, sheets)}")
         sheets = named
-    tables, errors = {}, []
+    tables, errors, faulty = {}, [], []
     for name, rows in sheets.items():
         texts = [[_text(cell) for cell in row] for row in rows]
         try:
             table = table_of_rows(texts, list(range(1, len(rows) + 1)), shown, f"sheet '{name}'")
         except InputError as error:
+            # A series that cannot be read must not leave the choice to another sheet.
+            if sum(any(map(looks_like_time, row[:30])) for row in texts[:HEAD_ROWS]) > 20:
+                faulty.append(name)
             errors.append((len(rows), error))
         else:
             tables[name] = table
     # A cover sheet may hold a date or two.
     tables = {name: table for name, table in tables.items() if len(table) > 3} or tables
-    if len(tables) > 1:
+    if tables and len(names := [*tables, *faulty]) > 1:
         raise InputError(
-            f"{shown}: several sheets hold a series. Set `sheet`. {suggest('', tables)}"
+            f"{shown}: several sheets hold a series. Set `sheet`. {suggest('', names)}"
         )
     if not tables:
         empty = InputError(f"{shown}: holds no sheets.")

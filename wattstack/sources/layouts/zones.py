@@ -14,7 +14,7 @@ from wattstack.study.arrays import Bools, Ints
 from wattstack.study.calendar import HOUR_US, MINUTE_US
 from wattstack.study.errors import InputError
 
-_OFFSET = re.compile(r"(?:utc|gmt) ?([+-])([01]?\d)(?::?([0-5]\d))?(?!\d)", re.I)
+_OFFSET = re.compile(r"(?:utc|gmt) ?([+-]) ?([01]?\d)(?::?([0-5]\d))?(?!\d)", re.I)
 NO_TIME = np.iinfo(np.int64).min
 
 
@@ -24,16 +24,29 @@ class ClockChange(InputError):
 
 def zone_in(text: str) -> str | None:
     """The zone that a header or a note names."""
-    if found := _OFFSET.search(text):
-        return f"UTC{found[1]}{int(found[2]):02}:{found[3] or '00'}"
-    for name in re.findall(r"[A-Z][a-z]+/[A-Za-z_]+", text):
+    for name in re.findall(r"[A-Z][A-Za-z]+(?:/[A-Za-z_]+)+(?:[+-]\d\d?)?", text):
         if name in _known_zones():
             return str(name)
-    words = words_of(text)
-    for zone, names in ZONE_NAMES.items():
-        if words & (set("|".join(names).split("|")) - {"gmt", "west", "wet"}) or "WET" in text:
+    words, text = words_of(text), text.replace("−", "-")
+    offsets = {f"UTC{m[1]}{int(m[2]):02}:{m[3] or '00'}" for m in _OFFSET.finditer(text)}
+    for zone, (winter, summer) in ZONE_NAMES.items():
+        names = words & set(f"{winter}|{summer}".split("|"))
+        is_named = names - {"gmt", "west", "wet"} or re.search(r"\bWET\b", text)
+        # "CET (UTC+1)" holds all year, but "CET/CEST (UTC+1/+2)" does not.
+        if is_named and (not offsets or len(names - {"gmt"}) > 1 or "bst" in names):
             return zone
-    return "UTC" if words & {"utc", "gmt"} else None
+    # Windows names a zone by its winter offset: "(UTC+01:00) Amsterdam, Berlin".
+    if cities := re.search(r"\((?:UTC|GMT)[+-]\d\d:\d\d\) (.*)", text):
+        zones = (f"Europe/{city}" for city in re.findall(r"[A-Z][a-z]+", cities[1]))
+        if found := next((zone for zone in zones if zone in _known_zones()), None):
+            return found
+    if offsets:
+        return offsets.pop() if len(offsets) == 1 else None
+    return (
+        "UTC"
+        if any(re.search("^(utc|gmt)|(utc|gmt)$", word) for word in words - {"mgmt"})
+        else None
+    )
 
 
 @cache

@@ -46,6 +46,11 @@ def _ask(request: Request, **params: str | int) -> bytes | None:
     )
     if content and b"Acknowledgement_MarketDocument" in content[:500]:
         raise InputError(reason_of(parse_xml(content.decode(errors="replace"), "the answer")))
+    # Anything else would read as a file without rows, and be kept as "no data".
+    if content is not None and not content.startswith(b"PK") and b"MarketDocument" not in content:
+        raise InputError(
+            f"it is no market document, but '{content[:5000].decode(errors='replace')}'"
+        )
     return content
 
 
