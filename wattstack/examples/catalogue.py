@@ -59,5 +59,5 @@ def _write(name: str, text: str, folder: Path) -> Path:
 
 def _table(file: str) -> pd.DataFrame:
     # The quickest to generate come first.
-    years = (generator.tables() for generator in (made_up_response, made_up_britain, made_up))
-    return next(tables[file] for tables in years if file in tables)
+    generators = (made_up_response.tables, made_up_britain.tables, made_up.tables)
+    return next(tables[file] for generate in generators if file in (tables := generate()))
