@@ -174,12 +174,21 @@ class BatteryPlan(PlanPart[Battery]):
         portfolio, tree = self.portfolio, self.portfolio.study.tree
         node = tree.location[self.name]
         spare = portfolio.flow(node, renewables_only=True)
-        spare_mw = spare.decided_mw
-        for name in tree.assets_behind(node):
-            if name in portfolio.stores and not portfolio.stores[name].settings.grid_charging:
-                spare_mw = spare_mw - portfolio.stores[name].charge_mw
+        spare_mw, soft = spare.decided_mw, None
+        for index, name in enumerate(tree.assets_behind(node)):
+            store = portfolio.stores.get(name)
+            if store is None or store.settings.grid_charging:
+                continue
+            taken_mw = store.charge_mw
+            if store.expected_mw:
+                # It is the schedule that charges, and that includes making up for calls.
+                label = self.label(f"scheduled_charge_{index}")
+                taken_mw = self.model.variables(label, portfolio.steps, flexible=True)
+                self.model.require(label, taken_mw + store.power_mw - sum(store.expected_mw), low=0)
+                soft = Soft(Priority.PHYSICAL, portfolio.step_hours)
+            spare_mw = spare_mw - taken_mw
         self.model.require(
-            self.label("own_charging"), spare_mw, low=lambda day: -spare.given_mw(day)
+            self.label("own_charging"), spare_mw, low=lambda day: -spare.given_mw(day), soft=soft
         )
 
     def _add_cuts(self) -> None:

@@ -31,7 +31,7 @@ class PeakPlan(PlanPart[GridFee]):
         """Which month each day of the horizon is in, from 0."""
         first, count = outlook.steps.day, len(outlook.steps.day_lengths)
         days = [first + k * ONE_DAY for k in range(count if settings.per_peak_mw_month else 0)]
-        return tuple(int(day.month != first.month) for day in days)
+        return tuple(12 * (day.year - first.year) + day.month - first.month for day in days)
 
     def watch(self) -> None:
         self.node = self.settings.node(self.portfolio.study)
@@ -61,7 +61,7 @@ class PeakPlan(PlanPart[GridFee]):
 
     def _so_far_mw(self, day: Day) -> Floats:
         carried_mw = day.state.get(state_key(self.name, "peak_mw"), 0.0)
-        return np.array([carried_mw, 0.0])[: self.layout[-1] + 1]
+        return np.array([carried_mw] + [0.0] * self.layout[-1])
 
     def _peaks_mw(self, net_mw: Floats) -> Floats:
         import_mw = np.atleast_2d(-net_mw).max(axis=0)
@@ -78,9 +78,11 @@ class PeakPlan(PlanPart[GridFee]):
 
     def _horizon_share(self, day: Day) -> Floats:
         first = day.outlook.steps.day
-        days_left = [monthrange(first.year, first.month)[1] - first.day + 1, 30]
+        days_left = [monthrange(first.year, first.month)[1] - first.day + 1] + [30] * self.layout[
+            -1
+        ]
         covered_days = np.bincount(self.month) * self.portfolio.step_hours / 24
-        return np.minimum(covered_days / days_left[: len(covered_days)], 1)
+        return np.minimum(covered_days / days_left, 1)
 
     def read(self, solved: Solved, plan: Plan) -> None:
         if not self.layout:

@@ -14,9 +14,10 @@ from wattstack.study.battery import Battery
 from wattstack.study.finance import AssetValuation
 from wattstack.study.model import Study
 from wattstack.study.records import Plan, State, state_key
+from wattstack.study.reserve import Reserve
 from wattstack.study.values import Outlook
 
-_SIZES = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh")
+_SIZES = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh", "rating_mva")
 
 Groups = tuple[tuple[str, ...], ...]
 
@@ -24,13 +25,15 @@ Groups = tuple[tuple[str, ...], ...]
 def interchangeable(study: Study, outlook: Outlook, state: State) -> Groups:
     """The groups of two or more."""
     batteries = study.parts_of(Battery)
-    if len(batteries) < 2:
+    # A robust reserve binds only the batteries that hold it, and a pool would be bound as a whole.
+    if len(batteries) < 2 or any(reserve.robust for reserve in study.parts_of(Reserve).values()):
         return ()
     watched, groups = watched_nodes(study, outlook), dict[str, list[str]]()
     for name, battery in batteries.items():
         node = next(n for n in study.tree.upwards(study.tree.location[name]) if n in watched)
         others = {"at", *_SIZES, *battery.roles(), *AssetValuation.model_fields}
         sizes = {"in": battery.max_charge_mw, "out": battery.max_discharge_mw, **_own(state, name)}
+        sizes["inverter"] = battery.rating_mva or 0.0
         traits = (
             node,
             battery.model_dump(exclude=others),

@@ -65,6 +65,8 @@ class Store:
     """The steps in which claims may differ from the step before. None at all without reserves."""
     lopsided: bool = False
     """Whether the power claimed upwards may differ from that downwards."""
+    expected_mw: list[Expressions] = field(default_factory=list)
+    """By reserve, the expected calls: the part of its power that is not schedule."""
 
 
 @dataclass

@@ -128,6 +128,8 @@ class ReservePlan(PlanPart[Reserve]):
                     battery, way, reserve.energy_reserve_hours * share_mw
                 )
                 claims.energy_mwh = claims.energy_mwh + needed_mwh
+        if reserve.expected_call:
+            store.expected_mw.append(reserve.expected_call * share_mw)
         store.claims_change[self.first_step] = True
         store.lopsided |= reserve.direction != "both"
 
@@ -197,7 +199,8 @@ class ReservePlan(PlanPart[Reserve]):
     def _most_mw(self, day: Day) -> Floats:
         reserve = self.settings
         cap_mw = np.minimum(reserve.market_cap_mw(self.name, day.outlook), self.largest_mw)
-        if not reserve.contract:
+        # A bid that was settled on the mean scenario stands in those where it would not clear.
+        if not (reserve.contract or day.fixed.keys() & self.shares.values()):
             cap_mw = cap_mw * reserve.clears(self.name, self._expected_price(day), day.outlook)
         return reserve.whole_bids_mw(np.minimum.reduceat(cap_mw, self.first_step))
 

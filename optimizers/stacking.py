@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 def add_robust_energy(part: "ReservePlan", reserves: list["ReservePlan"]) -> None:
     """A full call fits on top of the schedule and of every other call (Moreno eq. 13–20).
 
-    With τ its hours: soc − (schedule·τ + Σ bid·min(τ, that bid's hours))/η_d ≥ floor, and the
-    mirror image, from both ends of each step. Where it does not bid, a relief lifts the rule.
+    With τ its hours: soc − (schedule·τ + Σ bid·its hours)/η_d ≥ floor, and the mirror image, from
+    both ends of each step. Where it does not bid, a relief lifts the rule.
     """
     portfolio, model, hours = part.portfolio, part.model, part.settings.energy_reserve_hours
     offered = np.flatnonzero(part.layout.offered)
@@ -32,9 +32,16 @@ def add_robust_energy(part: "ReservePlan", reserves: list["ReservePlan"]) -> Non
     for name, store in portfolio.stores.items():
         battery, label = store.settings, f"{part.shares[name]}_robust"
         span_mw = battery.max_charge_mw + battery.max_discharge_mw
-        most_mwh = (1 + len(reserves)) * hours * span_mw / battery.efficiency_out
+        all_hours = hours + sum(max(hours, r.settings.energy_reserve_hours) for r in reserves)
+        most_mwh = all_hours * span_mw / battery.efficiency_out
         relief_mwh = model.variables(label, len(first), high=most_mwh, flexible=True)
-        model.exclude(part.shares_mw[name][offered[first]], relief_mwh, decisive=True)
+        held_mw = part.shares_mw[name][offered[first]]
+        if len(first) < len(offered) and len(portfolio.stores) > 1:
+            # A battery's share may differ between a lot's blocks, and any of them binds it.
+            most_mw = part.settings.rating_mw(battery) + part.largest_mw
+            held_mw = model.variables(f"{label}_held", len(first), high=most_mw, flexible=True)
+            model.require(f"{label}_held", held_mw[group] - part.shares_mw[name][offered], low=0)
+        model.exclude(held_mw, relief_mwh, decisive=True)
         soc_mwh = np.concatenate([store.before_mwh[step], store.soc_mwh[step]])
         for way in part.settings.ways:
             moved_mwh = _moved_mwh(name, reserves, way, hours, step)
@@ -55,8 +62,11 @@ def _moved_mwh(
     moved_mwh = way * hours * reserves[0].portfolio.stores[battery].power_mw[step]
     for other in reserves:
         reserve = other.settings
-        called_hours = (way in reserve.ways) * min(hours, reserve.energy_reserve_hours)
-        per_mw = called_hours - way * hours * reserve.expected_call
+        called_hours = reserve.energy_reserve_hours
+        # A longer robust call has a rule of its own that covers this one. A plain one has not.
+        if reserve.robust or reserve.window_penalty_per_mwh is not None:
+            called_hours = min(hours, called_hours)
+        per_mw = (way in reserve.ways) * called_hours - way * hours * reserve.expected_call
         moved_mwh = moved_mwh + per_mw * other.shares_mw[battery][other.block[step]]
     return np.asarray(moved_mwh)
 

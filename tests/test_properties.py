@@ -12,7 +12,7 @@ from days import run_days
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from studies import ZONE, column, failed_checks, kpi, series, study
+from studies import ZONE, column, failed_checks, kpi, run, series, study
 
 import wattstack
 
@@ -21,6 +21,7 @@ DUST = 1e-5
 # Each is a Saturday: the three days cross a week's end, and two of them a clock change.
 SUNDAY_HOURS = {"2024-01-13": 24, "2024-03-30": 23, "2024-10-26": 25}
 BEHIND = {"park": {"park", "depot"}, "depot": {"depot"}}
+PEAK_HOURS = {"from": "16:00", "to": "19:00"}
 
 
 def portfolio(seed, *, surprises, days=3, step_minutes=None, start=None):
@@ -259,4 +260,89 @@ def test_the_fast_and_the_plain_solver_agree_within_the_gap(seed):
     # The gap is on what flexibility adds: here, less than 3,000 a day.
     allowed = 3000 * max(fast.optimality_gap, 1e-5)
     assert fast.objective == approx(plain.objective, abs=allowed)
+    assert fast.slack_mwh == approx(plain.slack_mwh, abs=1e-3)
+
+
+def stacked(seed, *, surprises, days):
+    """The same, with charges, support, risk, more reserves and batteries that can be pooled."""
+    chosen = portfolio(seed, surprises=surprises, days=days, step_minutes=60)
+    random, assets, markets = np.random.default_rng([seed, 1]), chosen["assets"], chosen["markets"]
+
+    def pick(*options):
+        return options[random.integers(len(options))]
+
+    if pick(True, False):
+        sizes = ("charge_mw", "discharge_mw", "energy_mwh")
+        assets["bess1"] = assets["bess0"] | {key: 2 * assets["bess0"][key] for key in sizes}
+    if pick(True, False):
+        markets["tariff"] = {
+            "at": pick("park", "depot"),
+            "buy_price": pick(20, [{**PEAK_HOURS, "value": 90}, {"value": 5}]),
+            "sell_price": pick(0, -15, 8),
+            "exempt_storage": pick(False, False, True),
+        }
+    if pick(True, False):
+        markets["grid_fee"] = {"at": pick("park", "depot"), "per_peak_mw_month": pick(50, 2000)}
+    if "pv" in assets and pick(True, False):
+        rate = pick({"premium_per_mwh": 20}, {"strike_price": 40})
+        markets["subsidy"] = {"asset": "pv", "negative_run_hours": pick(None, 0, 2), **rate}
+    chosen["series"]["hold"] = chosen["series"]["long"] / 10 + 8
+    for name in ("first", "second")[: pick(0, 1, 2)]:
+        energy = pick("imbalance", "corrected", "paid")
+        # Curtailing to the position does not yet count calls that stay in the imbalance.
+        throughput = 0 if energy == "imbalance" and "pv" in assets else pick(0, 3)
+        markets[name] = {
+            "type": "reserve",
+            "price": "hold",
+            "bid_price": pick(None, 8),
+            "direction": pick("up", "down"),
+            "min_mw": 0,
+            "increment_mw": pick(0, 0.25),
+            "headroom_per_mw": 1,
+            "opposite_share": pick(0, 0.2),
+            "energy_reserve_hours": pick(0.25, 1),
+            "throughput_hours_per_day": throughput,
+            "robust": pick(False, False, True),
+            "energy": energy,
+            "energy_price": "spot" if energy == "paid" else None,
+            "one_service_before": pick(None, "2030-01-01"),
+            **pick({}, {}, {"windows": [PEAK_HOURS]}),
+        }
+    if surprises and chosen["plan"]["method"] == "two_stage":
+        chosen["plan"]["risk"] = pick(None, {"weight": 0.5, "level": 0.5})
+    return chosen
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_stacked_every_check_holds(seed):
+    chosen = stacked(seed, surprises=True, days=2)
+    if "first" in chosen["markets"] and seed % 2:
+        chosen["markets"]["first"] |= {"bid_price": None, "contract": {"seasons": "monthly"}}
+    run(**chosen)
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_stacked_with_no_surprise_actual_equals_plan(seed):
+    for day in run_days(study(**stacked(seed, surprises=False, days=2))):
+        if day.plan.slack_mwh:
+            break
+        for asset, power_mw in day.plan.power_mw.items():
+            assert day.did(asset) == approx(power_mw, abs=DUST), asset
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_stacked_the_fast_and_the_plain_solver_agree(seed):
+    chosen = stacked(seed, surprises=True, days=1)
+    chosen["scenarios"]["method"] = "noise"
+    plan = {"optimality_gap": 1e-4, "risk": chosen["plan"].get("risk")}
+    fast, plain = (
+        run_days(study(**chosen | {"plan": {"solver": solver, **plan}}))[0].plan
+        for solver in ("auto", "HiGHS")
+    )
+
+    # The gap is on what flexibility adds: here, less than 5,000 a day.
+    assert fast.objective == approx(plain.objective, abs=5000 * max(fast.optimality_gap, 1e-4))
     assert fast.slack_mwh == approx(plain.slack_mwh, abs=1e-3)

@@ -57,3 +57,26 @@ def test_without_last_years_data_there_is_no_contract_and_results_say_so():
 
     assert column(result.bids, "mw", market="r") == approx(0)
     assert "no_contract" in set(result.caveats["caveat"])
+
+
+def test_results_name_the_one_market_that_had_no_prices():
+    result = run(
+        step_minutes=60,
+        series={"fee": series([30] * 24, "2024-01-07")},
+        assets=bess(),
+        markets={"day_ahead": {"price": 10}, "r": RESERVE, "new": {**RESERVE, "price": "fee"}},
+    )
+
+    assert column(result.caveats, "scope", caveat="no_contract").tolist() == ["new"]
+
+
+def test_results_say_when_the_search_was_cut_short(monkeypatch):
+    monkeypatch.setattr("wattstack.optimizers.search.LP_LIMIT", 1)
+    # The stored MWh lasts 2.5 MW, so one solve cannot prove that a whole 2 MW is best.
+    result = run(
+        step_minutes=60,
+        assets=bess(power_mw=3, trade=False),
+        markets={"day_ahead": {"price": 10}, "r": {**RESERVE, "energy_reserve_hours": 0.4}},
+    )
+
+    assert "unproven_contract" in set(result.caveats["caveat"])

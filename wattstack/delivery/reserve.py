@@ -33,6 +33,8 @@ class ReserveDelivery(DeliveryPart[Reserve]):
                     held.connection_mw += reserve.connection_room_per_mw * held_mw
             storage.planned_call_mw += reserve.expected_call * bid_mw
             storage.expected_call_mw += reserve.expected_call * held_mw
+            if reserve.frequency is None:
+                storage.steady_call_mw += reserve.expected_call * held_mw
             storage.add_call(held_mw[:, np.newaxis] * response)
             self.called_mwh[battery] = held_mw * hours_each_way
             storage.called_mwh += self.called_mwh[battery]

@@ -35,6 +35,8 @@ class Storage:
         """The part of its planned power that is expected calls, and not schedule."""
         self.expected_call_mw = np.zeros(count)
         """The same, for the bids that were taken."""
+        self.steady_call_mw = np.zeros(count)
+        """The part of that which is certain, as it has no frequency to follow."""
         self.base_mw = np.zeros(count)
         """What it was set to before each step, without reserve calls."""
         self.log = np.zeros((count, 5))
@@ -59,9 +61,12 @@ class Storage:
         return surplus_mwh * (self._out if surplus_mwh > 0 else 1 / self._in) / self.hours
 
     def range_mw(self, step: int) -> tuple[float, float]:
-        """The lowest and highest power that it can hold for the coming step."""
-        to_full_mw = min(0.0, self.power_to_reach_mw(self._ceiling_mwh))
-        to_empty_mw = max(0.0, self.power_to_reach_mw(self._floor_mwh))
+        """What it can be set to for the coming step. Even full, it can offset a steady call."""
+        return self._range_mw(step, self.steady_call_mw.item(step))
+
+    def _range_mw(self, step: int, call_mw: float = 0.0) -> tuple[float, float]:
+        to_full_mw = min(0.0, self.power_to_reach_mw(self._ceiling_mwh)) - max(call_mw, 0.0)
+        to_empty_mw = max(0.0, self.power_to_reach_mw(self._floor_mwh)) - min(call_mw, 0.0)
         return (
             max(-self.max_charge_mw[step], to_full_mw),
             min(self.max_discharge_mw[step], to_empty_mw),
@@ -70,7 +75,7 @@ class Storage:
     def run(self, step: int, base_mw: float, call_share: float, planned_mwh: float) -> None:
         """Hold the base power, and on top of it this share of the reserve call."""
         self.base_mw[step] = base_mw
-        low_mw, high_mw = self.range_mw(step)
+        low_mw, high_mw = self._range_mw(step)
         least_mw, most_mw = (base_mw + mw for mw in self._extremes_mw[step])
         one_way = least_mw >= 0 or most_mw <= 0
         self.soc_mwh *= self._kept_share

@@ -63,18 +63,27 @@ def with_contracts(study: Study, known: Outlook, volumes: list[Volume]) -> Outlo
 
 
 def contract_caveats(warehouse: Warehouse) -> Iterator[Caveat]:
-    blind = read_frame(
+    doubtful = read_frame(
         warehouse,
-        """SELECT market, string_agg(DISTINCT first_day::VARCHAR, ', ' ORDER BY first_day::VARCHAR)
-           FROM contracts WHERE status = 'no_data' GROUP BY market""",
+        """SELECT market, status,
+                  string_agg(DISTINCT first_day::VARCHAR, ', ' ORDER BY first_day::VARCHAR)
+           FROM contracts WHERE status != 'chosen' GROUP BY market, status ORDER BY ALL""",
     )
-    for market, days in blind.itertuples(index=False):
-        yield Caveat(
-            "no_contract",
-            market,
-            f"'{market}' has no contract for the seasons from {days}, for lack of data to choose "
-            "it on. Under `history`, that is the same season a year earlier.",
-        )
+    for market, status, days in doubtful.itertuples(index=False):
+        if status == "no_data":
+            yield Caveat(
+                "no_contract",
+                market,
+                f"'{market}' has no contract for the seasons from {days}, for lack of data to "
+                "choose it on. Under `history`, that is the same season a year earlier.",
+            )
+        else:
+            yield Caveat(
+                "unproven_contract",
+                market,
+                f"The search for the volumes of '{market}' was cut short in the seasons from "
+                f"{days}. Other volumes may earn more.",
+            )
 
 
 def _season_starts(study: Study, until: date) -> list[date]:
@@ -107,13 +116,15 @@ def _season(study: Study, warehouse: Warehouse, first: date, earlier: list[Volum
     stored = read_volumes(warehouse, first)
     if stored and stored[0].inputs == inputs:
         return stored
-    chosen_mw = choose_volumes(study, season) if season else {}
-    status, volumes = "chosen" if season else "no_data", []
+    choice, volumes = choose_volumes(study, season) if season else None, []
     for name, end in ends.items():
+        status = "no_data"
+        if season and choice and np.isfinite(season[name, "price"]).any():
+            status = "chosen" if choice.proven else "unproven"
         slot = reserves[name][0].slots(study.calendar.steps(first, end))
         for each in np.unique(slot[slot >= 0]).tolist():
             step = int(np.argmax(slot == each))
-            mw = float(chosen_mw[name][step]) if season and step < steps.count else 0.0
+            mw = float(choice.mw[name][step]) if choice and step < steps.count else 0.0
             volumes.append(Volume(name, first, end, each, mw, status, inputs))
     store_volumes(warehouse, first, volumes)
     return volumes

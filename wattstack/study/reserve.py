@@ -256,7 +256,8 @@ class Reserve(ReserveCall):
                 "no_frequency",
                 name,
                 f"'{name}' has no frequency series, so it is called at its expected throughput: "
-                "shortfalls and the cost of recovering from calls are left out.",
+                "shortfalls and the cost of recovering from calls are left out. So are the losses "
+                "and wear of upward and downward calls that cancel.",
             )
         elif self.frequency is None:
             yield Caveat(

@@ -65,7 +65,8 @@ class ReserveCall(Market):
     def response(self, frequency_hz: Floats) -> Floats:
         """The call per MW on its curve. Low frequency discharges."""
         deviation_hz = self.deviation_hz(frequency_hz)
-        share = np.interp(np.abs(deviation_hz), *zip(*self.curve, strict=True), left=0)
+        points_hz, shares = np.array(self.curve, dtype=np.float64).T
+        share = np.interp(np.abs(deviation_hz), points_hz, shares, left=0)
         call: Floats = np.clip(np.sign(deviation_hz) * share, -(DOWN in self.ways), UP in self.ways)
         return call
 
