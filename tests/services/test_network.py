@@ -210,7 +210,6 @@ def test_two_batteries_add_up_their_reactive_power():
     assert count(day, "reactive_mvar_hours") == pytest.approx(24 * 2.4)
 
 
-@pytest.mark.xfail(strict=True, reason="pooling does not scale `rating_mva` yet")
 def test_pooled_batteries_keep_all_their_reactive_power():
     twin = bess(**LOSSY, rating_mva=1.25)["bess"]
     day = substation({18: 4}, {18: 4.5}, None, assets={"one": twin, "two": twin})
