@@ -206,7 +206,8 @@ def test_odd_names(tmp_path):
     assert list(tmp_path.iterdir()) == [folder]
 
 
-@pytest.mark.parametrize("example", summaries())
+# The Dutch one fetches its data, and runs against a local server in tests/sources.
+@pytest.mark.parametrize("example", [name for name in summaries() if name != "netherlands"])
 def test_every_example_runs_as_it_is(tmp_path, typed, example):
     assert example in typed("init").out
     path = typed("init", example, tmp_path).out.strip()

@@ -59,7 +59,8 @@ class Batch:
     @cached_property
     def scenario_maker(self) -> ScenarioMaker:
         study = self.study
-        data = self.data(study.series, study.scenarios.history_days, study.look_ahead_days)
+        names = [*study.uncertain_series, *study.scenarios.drivers]
+        data = self.data(names, study.scenarios.history_days, study.look_ahead_days)
         return scenario_maker(study, data)
 
     @cached_property

@@ -61,13 +61,9 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
             "sees_future",
             f"`{scenarios.method}` scenarios read the future: no real trader could earn this.",
         )
-    else:
-        for name in study.uncertain_series:
-            if study.series[name].forecast_column:
-                message = (
-                    f"The forecast of '{name}' is assumed to be known at the day's first gate."
-                )
-                yield Caveat("assumed_forecast", name, message)
+    for name in scenarios.assumed_forecasts(study):
+        message = f"The forecast of '{name}' is assumed to be known at the day's first gate."
+        yield Caveat("assumed_forecast", name, message)
     if scenarios.idle_settings:
         yield _general(
             "idle_settings",

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from wattstack.engine.home import Home
 from wattstack.engine.inputs import results_are_current
+from wattstack.engine.jobs import Jobs
+from wattstack.engine.sweep import stored_sweep
 from wattstack.study.calendar import describe_days
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
@@ -34,6 +36,11 @@ def doubts(study: Study, warehouse: Warehouse) -> Iterator[str]:
         yield (
             "the study, its data or its days have changed since the KPIs were made. "
             f"`wattstack run {study.origin.shown}` brings the results up to date."
+        )
+    if stored_sweep(study, Jobs(warehouse)) == {}:
+        yield (
+            "the table `variants` is from before the study or its data changed. "
+            f"`wattstack sweep {study.origin.shown}` makes it again."
         )
     if stale := stale_days(warehouse):
         yield (
