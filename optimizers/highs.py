@@ -21,6 +21,7 @@ _MILP_OFF = (
     "mip_heuristic_run_rins",
     "mip_heuristic_run_rens",
     "mip_heuristic_run_root_reduced_cost",
+    "mip_allow_cut_separation_at_nodes",
     "mip_allow_restart",
     "mip_detect_symmetry",
 )
@@ -117,6 +118,7 @@ class Relaxation:
         highs.setOptionValue("simplex_scale_strategy", 2)
         for option in _MILP_OFF:
             highs.setOptionValue(option, False)
+        highs.setOptionValue("mip_pscost_minreliable", 0)
         highs.setOptionValue("objective_bound", np.inf)
         highs.changeObjectiveOffset(goal.baseline())
         highs.setOptionValue("mip_rel_gap", goal.gap)

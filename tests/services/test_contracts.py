@@ -16,7 +16,7 @@ RESERVE = {
 SPIKES = [100, 0, 0, 80, 0, 0]
 
 
-def contracted(spikes, data_start="2024-01-08", reserve=RESERVE, **settings):
+def contracted(spikes, data_start="2024-01-08", reserve=RESERVE, more=(), **settings):
     prices = [price for spike in spikes for price in hours(10, {17: 10 + spike})]
     spot = series(prices, data_start)
     if data_start != "2024-01-08":
@@ -24,7 +24,7 @@ def contracted(spikes, data_start="2024-01-08", reserve=RESERVE, **settings):
     return run(
         end="2024-01-13",
         step_minutes=60,
-        series={"spot": spot},
+        series={"spot": spot, **dict(more)},
         assets=bess(),
         markets={"day_ahead": {"price": "spot"}, "r": reserve},
         **settings,
@@ -50,6 +50,15 @@ def test_without_foresight_it_is_chosen_on_last_years_season():
     result = contracted([80, 0, 0, 100, 0, 0], "2023-01-09", scenarios=history)
 
     assert evening_bids(result) == [1, 1, 1, 0, 0, 0]
+
+
+def test_it_goes_by_last_years_market_size_too():
+    history = {"method": "history", "forecaster": "rolling_mean"}
+    size_mw = pd.concat([series([0] * 72 + [50] * 96, "2023-01-09"), series([50] * 168)])
+    reserve = {**RESERVE, "cleared_mw": "size"}
+    result = contracted([0] * 6, "2023-01-09", reserve, {"size": size_mw}, scenarios=history)
+
+    assert evening_bids(result) == [0, 0, 0, 1, 1, 1]
 
 
 def test_without_last_years_data_there_is_no_contract_and_results_say_so():

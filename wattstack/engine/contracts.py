@@ -17,7 +17,7 @@ from wattstack.study.data import Data
 from wattstack.study.model import Study
 from wattstack.study.parts import Caveat
 from wattstack.study.reserve import Reserve
-from wattstack.study.roles import Holes
+from wattstack.study.roles import DEPTH, Holes
 from wattstack.study.values import Key, Outlook
 from wattstack.warehouse.contracts import Volume, keep_only, read_volumes, store_volumes
 from wattstack.warehouse.database import Warehouse
@@ -150,9 +150,15 @@ def _believed(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook | Non
     )
     data = Data(read_series(warehouse, study.series, span))
     season = outlook(study, data, Scenarios(steps, np.ones(1), paths))
-    # Later days' product lengths are not known yet.
+    # Later days' product lengths are not known yet, nor are their markets' sizes.
     minutes = {key: days[:1] * len(days) for key, days in season.source_minutes.items()}
-    return replace(season, source_minutes=minutes)
+    sizes_mw = {
+        given.key: np.nan_to_num(carry_forward(series.value))
+        for given in study.inputs
+        if given.role is DEPTH and isinstance(given.value, str)
+        for series in read_series(warehouse, [given.value], source).values()
+    }
+    return replace(season, arrays={**season.arrays, **sizes_mw}, source_minutes=minutes)
 
 
 def _lots(study: Study, season: Outlook) -> dict[Key, Floats]:

@@ -34,6 +34,6 @@ def physical(paths: Floats, role: Role, dimension: Dimension, seen: Floats) -> F
         return paths
     if not role.weather:
         return paths if (seen < 0).any() else np.maximum(paths, 0)
-    if dimension is Dimension.POWER:
+    if dimension is not Dimension.SHARE:
         return np.maximum(paths, 0)
     return np.clip(paths, 0, np.nanmax(seen, initial=1))
