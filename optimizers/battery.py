@@ -93,7 +93,11 @@ class BatteryPlan(PlanPart[Battery]):
             return np.minimum(battery.floor_mwh, left_alone_mwh)
 
         start = model.variables(
-            self.label("start"), 1, self._start_mwh, self._start_mwh, flexible=True
+            self.label("start"),
+            1,
+            lambda day: battery.floor_mwh if day.any_start else self._start_mwh(day),
+            lambda day: battery.ceiling_mwh if day.any_start else self._start_mwh(day),
+            flexible=True,
         )
         self.soc_mwh = model.variables(
             self.label("soc"), steps, lowest_mwh, battery.ceiling_mwh, flexible=True

@@ -26,7 +26,8 @@ class Choice(NamedTuple):
 def choose_volumes(study: Study, season: Outlook) -> Choice:
     gap = max(SEASON_GAP, study.plan.optimality_gap)
     rough = study.with_changes(plan=study.plan.model_copy(update={"optimality_gap": gap}))
-    optimum = Optimiser(rough, solve_roughly).optimise(Day(season, {}))
+    # The state of its first morning must not decide a whole season.
+    optimum = Optimiser(rough, solve_roughly).optimise(Day(season, {}, any_start=True))
     mw = {
         part.name: tidy(np.asarray(part.volumes_mw(optimum.solved)[part.block]))
         for part in optimum.assembly.parts

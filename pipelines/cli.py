@@ -7,7 +7,12 @@ from typing import Annotated
 
 import typer
 
-from wattstack.pipelines.commands import data_options, decision_options, service_options  # noqa: F401  (they register)
+from wattstack.pipelines.commands import (  # noqa: F401  (they register)
+    data_options,
+    decision_options,
+    network_options,
+    service_options,
+)
 from wattstack.pipelines.commands.app import Output, StudyFile, app
 from wattstack.study.errors import InputError, OperationError
 

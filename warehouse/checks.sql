@@ -79,17 +79,20 @@ FROM (
 -- check deliveries overload_is_reported: A connection carries the sum of its assets, and all of it above a limit is recorded.
 SELECT day, connection AS scope, greatest(
     abs(power_mw - net_mw),
-    abs(overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw))) AS excess
+    greatest(0, net_mw - export_mw, -net_mw - import_mw) - overload_mwh / $step_hours,
+    -- Reactive power is not stored, so a rated connection may have more overload than shows here.
+    if(rating_mva IS NULL, overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw), 0)
+) AS excess
 FROM (
     SELECT day, time, connection, sum(power_mw) AS net_mw
     FROM deliveries JOIN current USING (day) JOIN _behind USING (asset) GROUP BY ALL
 ) LEFT JOIN flows USING (day, time, connection)
 LEFT JOIN (
     SELECT time, scope AS connection, max(value) FILTER (name = 'import_mw') AS import_mw,
-           max(value) FILTER (name = 'export_mw') AS export_mw
-    FROM _setpoints WHERE name IN ('import_mw', 'export_mw') GROUP BY ALL
+           max(value) FILTER (name = 'export_mw') AS export_mw, max(value) FILTER (name = 'rating_mva') AS rating_mva
+    FROM _setpoints WHERE name IN ('import_mw', 'export_mw', 'rating_mva') GROUP BY ALL
 ) USING (time, connection)
-WHERE NOT coalesce(excess <= 1e-5, false);
+WHERE power_mw IS NULL OR NOT coalesce(excess <= 1e-5, false);
 
 -- check ledger amounts_multiply: Every amount is its quantity times its price.
 SELECT day, market AS scope, abs(amount - quantity * price) AS excess

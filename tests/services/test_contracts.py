@@ -89,3 +89,17 @@ def test_results_say_when_the_search_was_cut_short(monkeypatch):
     )
 
     assert "unproven_contract" in set(result.caveats["caveat"])
+
+
+def test_an_empty_first_morning_does_not_cost_the_whole_season():
+    reserve = {**RESERVE, "windows": [{"to": "02:00"}], "contract": {"seasons": "monthly"}}
+    result = run(
+        end="2024-01-10",
+        step_minutes=60,
+        assets=bess(soc_start=0),
+        markets={"day_ahead": {"price": 10}, "r": reserve},
+        plan={"look_ahead_hours": 6},
+    )
+
+    assert column(result.contracts, "mw").tolist() == [1]
+    assert (result.days["slack_mwh"] > 0).tolist() == [True, False, False]
