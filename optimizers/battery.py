@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Priority, Soft, total
+from wattstack.optimizers.model import Day, Expressions, Numbers, Priority, Soft, total
 from wattstack.optimizers.portfolio import (
     PLAN_PARTS,
     TIE_BREAK,
@@ -92,13 +92,13 @@ class BatteryPlan(PlanPart[Battery]):
             left_alone_mwh = self._start_mwh(day) * self.kept_share ** np.arange(1, steps + 1)
             return np.minimum(battery.floor_mwh, left_alone_mwh)
 
-        start = model.variables(
-            self.label("start"),
-            1,
-            lambda day: battery.floor_mwh if day.any_start else self._start_mwh(day),
-            lambda day: battery.ceiling_mwh if day.any_start else self._start_mwh(day),
-            flexible=True,
-        )
+        def start_mwh(limit_mwh: float) -> Numbers:
+            return lambda day: (
+                limit_mwh if day.any_start and battery.trade else self._start_mwh(day)
+            )
+
+        bounds = start_mwh(battery.floor_mwh), start_mwh(battery.ceiling_mwh)
+        start = model.variables(self.label("start"), 1, *bounds, flexible=True)
         self.soc_mwh = model.variables(
             self.label("soc"), steps, lowest_mwh, battery.ceiling_mwh, flexible=True
         )

@@ -31,7 +31,7 @@ class Day:
     fixed: Mapping[str, Floats] = field(default_factory=dict)
     """Values for whole families of variables, by name."""
     any_start: bool = False
-    """Batteries may start as full as suits the plan."""
+    """Batteries that trade may start as full as suits the plan."""
 
 
 Numbers = float | Floats | Callable[[Day], float | Floats]
