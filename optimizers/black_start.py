@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Priority, Soft
+from wattstack.optimizers.model import Day, Expressions, Priority, Soft
 from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart
 from wattstack.study.arrays import Floats
 from wattstack.study.black_start import BlackStart, groups_of
 from wattstack.study.records import state_key
+from wattstack.study.reserve_call import UP
 
 
 @PLAN_PARTS.handles(BlackStart)
@@ -27,11 +28,10 @@ class BlackStartPlan(PlanPart[BlackStart]):
         yields = [self.settings.yield_of(study, battery) for battery in self.batteries.values()]
         self.slope, self.offset_mwh = np.array(yields).T[..., np.newaxis]
         self.groups = groups_of(len(self.batteries))[1:]
-        stores = [portfolio.stores[name] for name in self.batteries]
         held_mwh = np.array(
             [
-                slope * store.soc_mwh - store.up.energy_mwh
-                for (slope, _), store in zip(yields, stores, strict=True)
+                slope * portfolio.stores[name].soc_mwh - self._reserved_mwh(name)
+                for (slope, _), name in zip(yields, self.batteries, strict=True)
             ]
         )
         self.model.require(
@@ -44,6 +44,15 @@ class BlackStartPlan(PlanPart[BlackStart]):
                 np.tile(np.arange(portfolio.steps), len(self.groups)),
             ),
         )
+
+    def _reserved_mwh(self, battery: str) -> Expressions:
+        """For upward calls. Robust reserves have rules of their own, and so are in no claim."""
+        reserved_mwh = self.portfolio.stores[battery].up.energy_mwh
+        for part in self.portfolio.reserves:
+            if part.settings.robust and UP in part.settings.ways:
+                share_mw = part.shares_mw[battery][part.block]
+                reserved_mwh = reserved_mwh + part.settings.energy_reserve_hours * share_mw
+        return reserved_mwh
 
     def _least_mwh(self, day: Day) -> Floats:
         wanted_mwh = self._needed_mwh(day) + self.groups @ self.offset_mwh

@@ -1,14 +1,17 @@
 """`wattstack size`."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
 from wattstack.engine.sizing import Size, smallest_battery
 from wattstack.pipelines.commands import findings, screen
+from wattstack.study.battery import Battery
 from wattstack.study.errors import OperationError
 from wattstack.study.loader import load_study
+from wattstack.study.model import Study
 
 
 def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
@@ -24,7 +27,16 @@ def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
                 "`count_on_wind`."
             )
         print(f"The smallest '{sizing.battery}' that meets the contract is {_told(smallest)}.")
-        screen.show_caveats(smallest.caveats)
+        screen.show_caveats([*_start_caveats(study, sizing.battery), *smallest.caveats])
+
+
+def _start_caveats(study: Study, name: str) -> Iterator[str]:
+    battery = study.parts_of(Battery)[name]
+    if battery.start_mwh(None) < battery.ceiling_mwh:
+        yield (
+            f"'{name}' does not start full, and starts that fail while it first charges count "
+            f"against each size. With `soc_start: {battery.soc_max:g}` a smaller one may do."
+        )
 
 
 def _told(tried: Size) -> str:

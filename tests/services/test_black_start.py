@@ -116,8 +116,9 @@ def test_power_in_one_battery_and_energy_in_another_do_not_add_up():
     assert enough.did("fast")[12] == pytest.approx(1)
 
 
-def test_reserve_energy_is_held_on_top():
-    fcr = {"fcr": {"price": 0.01, "bid_mw": 4}}
+@pytest.mark.parametrize("robust", [False, True])
+def test_reserve_energy_is_held_on_top(robust):
+    fcr = {"fcr": {"price": 0.01, "bid_mw": 4, "robust": robust}}
     battery = full(power_mw=20, energy_mwh=12, soc_start=0.9)
     day = one_day(hours(10, {12: 100}), assets=battery, markets=contract() | fcr)
 
@@ -211,3 +212,23 @@ def test_the_command_names_the_smallest_size(tmp_path, monkeypatch, capfd):
 
     assert "meets the contract is 9 MWh" in printed.err
     assert printed.out.startswith(('"energy_mwh"', "energy_mwh"))
+
+
+def test_a_shed_load_takes_nothing_of_a_rating():
+    town = {"type": "load", "profile": 0.1, "reactive_mvar": 1.5}
+    connections = {"grid": {"rating_mva": 2}}
+    day = one_day(
+        hours(10), connections=connections, assets=full() | {"town": town}, markets=contract()
+    )
+
+    assert all(available(day))
+
+
+def test_the_command_warns_that_a_half_full_start_doubles_the_size(tmp_path, monkeypatch, capfd):
+    markets = contract(min_availability=1)
+    study = write_study(tmp_path, end="2024-01-08", assets=full(soc_start=0.5), markets=markets)
+
+    printed = typing(monkeypatch, capfd)("size", study, "--step-mwh", 8)
+
+    assert "meets the contract is 16 MWh" in printed.err
+    assert "does not start full" in printed.err

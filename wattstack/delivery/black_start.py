@@ -44,11 +44,17 @@ class BlackStartDelivery(DeliveryPart[BlackStart]):
         delivery.counts[self.name, "hours_unavailable"] = (~available).sum() * steps.step_hours
 
     def _connected(self) -> Floats:
-        """1 where the block fits through every connection on its way out."""
-        study = self.site.study
-        nodes = study.tree.upwards(self.settings.node(study))
-        export_mw = np.min([self.site.limits_mw(node)[1] for node in nodes], axis=0)
-        return np.asarray(export_mw >= self.settings.block_mw, dtype=np.float64)
+        """1 where the block fits through every connection on its way out.
+
+        Loads are shed, so their reactive power takes nothing of a rating.
+        """
+        study, actual = self.site.study, self.site.actual
+        limits_mw = [
+            actual.get(node, limit, np.inf)
+            for node in study.tree.upwards(self.settings.node(study))
+            for limit in ("export_mw", "rating_mva")
+        ]
+        return np.asarray(np.min(limits_mw, axis=0) >= self.settings.block_mw, dtype=np.float64)
 
     def _usable_mwh(self, name: str) -> Floats:
         """At the terminals, as each step begins."""
