@@ -13,7 +13,8 @@ class RenewablePlan(PlanPart[Renewable]):
     @classmethod
     def differs_by_scenario(cls, name: str, settings: Renewable, outlook: Outlook) -> bool:
         # Even a known output is curtailed by each scenario's own price.
-        return settings.curtailable or isinstance(settings.profile, str)
+        weather = (getattr(settings, key) for key in settings.roles())
+        return settings.curtailable or any(isinstance(given, str) for given in weather)
 
     def watch(self) -> None:
         if self.settings.bid_share is not None:

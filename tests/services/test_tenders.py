@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+import studies
 from commands import typing, write_study
 from days import bess, hourly
 
@@ -155,3 +156,17 @@ def test_wrong_lots_and_chances_are_refused(settings, chances, message):
 
     with pytest.raises(InputError, match=message):
         assess_tender(hourly([10] * 24, assets=bess(), markets=lots), chances)
+
+
+def test_a_rejected_lot_takes_its_forecast_errors_with_it():
+    study = hourly(
+        [10] * 24,
+        assets=bess(),
+        series={"index": studies.series([20] * 24)},
+        markets={"all": lot("00:00", "24:00", 5, energy="paid", energy_price="index")},
+        scenarios={"method": "noise", "errors": {"index": 2}},
+    )
+
+    found = assess_tender(study, {"all": 0.5})
+
+    assert found.outcomes.fees(found.prices) == pytest.approx([5 * 24, 0])

@@ -102,3 +102,15 @@ def test_a_month_that_cannot_be_in_m_s_is_refused(value):
 
     with pytest.raises(InputError, match="which no site does"):
         wattstack.simulate(study)
+
+
+def test_a_farm_that_cannot_be_curtailed_is_planned_for_each_scenarios_speed():
+    day = one_day(
+        hours(50),
+        series={"mast": studies.series(hours(8))},
+        believed={"mast": [hours(8), hours(13)]},
+        weights=(0.75, 0.25),
+        assets=farm(curtailable=False, bid_share=0.4),
+    )
+
+    assert day.bids("day_ahead") == pytest.approx(hours(0.4 * (0.75 * 5 + 0.25 * 10)))

@@ -104,6 +104,11 @@ def _without(study: Study, rejected: list[str]) -> dict[str, object]:
     if len(rejected) == len(study.markets):
         # A study needs a market, so one that pays nothing stands in.
         changes[f"markets.{rejected[0]}"] = {"type": "fee", "income_per_year": 0}
+    # A forecast's settings are refused for a series that no plan forecasts any more.
+    for key in ("errors", "ranges"):
+        for series in getattr(study.scenarios, key):
+            if all(use.part in rejected or not use.role.uncertain for use in study.uses_of(series)):
+                changes[f"scenarios.{key}.{series}"] = None
     return changes
 
 
