@@ -289,8 +289,7 @@ def stacked(seed, *, surprises, days):
     chosen["series"]["hold"] = chosen["series"]["long"] / 10 + 8
     for name in ("first", "second")[: pick(0, 1, 2)]:
         energy = pick("imbalance", "corrected", "paid")
-        # Curtailing to the position does not yet count calls that stay in the imbalance.
-        throughput = 0 if energy == "imbalance" and "pv" in assets else pick(0, 3)
+        throughput = pick(0, 3)
         markets[name] = {
             "type": "reserve",
             "price": "hold",

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from days import bess, hours, one_day
+from days import bess, hours, one_day, solar
 from pytest import approx
 from studies import column, kpi, run, series, study
 
@@ -131,6 +131,19 @@ def test_expected_throughput_is_bought_back_and_delivered_as_planned():
     assert kpi(result, "income", "day_ahead") == approx(-60)
     assert kpi(result, "imbalance_mwh") == approx(0, abs=1e-6)
     assert result.deliveries["soc_mwh"].to_numpy() == approx(result.plans["soc_mwh"].to_numpy())
+
+
+def test_curtailing_to_the_position_counts_a_call_that_stays_in_it():
+    low = {**FREE, "direction": "up", "price": 10, "bid_mw": 1, "throughput_hours_per_day": 3}
+    day = one_day(
+        hours(-50),
+        series={"sun": series(hours(1))},
+        assets={**bess(power_mw=2, trade=False), **solar()},
+        markets={"low": low},
+    )
+
+    # At a negative price the plan curtails everything, and nothing surprises it.
+    assert day.did("pv") == approx(0)
 
 
 def test_free_energy_is_worth_a_negative_price():

@@ -2,23 +2,11 @@
 
 import numpy as np
 
-from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart, Site, Worth
-from wattstack.study.arrays import Floats
+from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart, Worth
 from wattstack.study.calendar import ONE_DAY
 from wattstack.study.charges import GridFee, Tariff
 from wattstack.study.records import Delivery, state_key
-from wattstack.study.reserve import Reserve, held_key
 from wattstack.study.subsidy import Subsidy
-
-
-def _expected_call_mw(site: Site, assets: list[str]) -> Floats:
-    """A meter reads these calls, but a worth's level is one of power without calls."""
-    calls_mw = (
-        reserve.expected_call * site.plan.setpoints.get((asset, held_key(name)), 0.0)
-        for name, reserve in site.study.parts_of(Reserve).items()
-        for asset in assets
-    )
-    return np.asarray(sum(calls_mw, np.zeros(site.plan.steps.count)))
 
 
 @DELIVERY_PARTS.handles(Tariff)
@@ -27,7 +15,7 @@ class TariffDelivery(DeliveryPart[Tariff]):
         site, expected = self.site, self.site.plan.setpoints
         sell, buy = expected[self.name, "sell_price"], expected[self.name, "buy_price"]
         assets = self.settings.metered_assets(site.study)
-        site.worths.append(Worth(assets, -_expected_call_mw(site, assets), sell, buy))
+        site.worths.append(Worth(assets, -site.expected_call_mw(assets), sell, buy))
 
 
 @DELIVERY_PARTS.handles(Subsidy)
@@ -46,7 +34,7 @@ class PeakMeter(DeliveryPart[GridFee]):
         if self.settings.per_peak_mw_month:
             behind = site.study.tree.assets_behind(self.settings.node(site.study))
             price = np.full(steps.count, self.settings.per_peak_mw_month / steps.step_hours)
-            level_mw = -site.plan.setpoints[self.name, "peak_mw"] - _expected_call_mw(site, behind)
+            level_mw = -site.plan.setpoints[self.name, "peak_mw"] - site.expected_call_mw(behind)
             site.worths.append(Worth(behind, level_mw, np.zeros(steps.count), price))
 
     def report(self, delivery: Delivery) -> None:

@@ -78,6 +78,7 @@ def _with_position(site: Site, worths: list[Worth]) -> tuple[list[Worth], Floats
     if (position_mw := planned.get((PORTFOLIO, "position_mw"))) is None:
         return worths, np.full(site.plan.steps.count, np.inf)
     position_mw = position_mw - sum(sold_mw.values())
+    position_mw = position_mw - site.expected_call_mw(assets, in_position=True)
     long, short = planned[PORTFOLIO, "surplus_price"], planned[PORTFOLIO, "shortage_price"]
     shortage_paid = short + sum(np.minimum(worth.above, worth.below) for worth in worths) < 0
     least_mw = position_mw - shortage_paid * planned[PORTFOLIO, "shortage_mw"]

@@ -12,6 +12,7 @@ from wattstack.study.model import Study
 from wattstack.study.parts import Connection, Part
 from wattstack.study.records import Delivery, Plan, State
 from wattstack.study.registry import Registry
+from wattstack.study.reserve import Reserve, held_key
 from wattstack.study.values import Values
 
 SettingsT = TypeVar("SettingsT", bound=Part)
@@ -57,6 +58,19 @@ class Site:
         """Without reserve calls, which curtailing for a price must not undo."""
         base_mw = sum(self.storages[name].base_mw for name in assets if name in self.storages)
         return self.power_of([name for name in assets if name not in self.storages]) + base_mw
+
+    def expected_call_mw(self, assets: list[str], *, in_position: bool = False) -> Floats:
+        """A meter reads these calls, but a worth's level is one of power without calls.
+
+        With `in_position`, only those that are not corrected out of the imbalance.
+        """
+        calls_mw = (
+            reserve.expected_call * self.plan.setpoints.get((asset, held_key(name)), 0.0)
+            for name, reserve in self.study.parts_of(Reserve).items()
+            if reserve.energy == "imbalance" or not in_position
+            for asset in assets
+        )
+        return np.asarray(sum(calls_mw, np.zeros(self.plan.steps.count)))
 
     def storages_behind(self, node: str) -> list[Storage]:
         behind = self.study.tree.assets_behind(node)
