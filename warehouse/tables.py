@@ -15,6 +15,7 @@ PUBLIC_TABLES = {
     "scenarios": "day, name, scenario, time",
     "plans": "time, asset",
     "bids": "day, market, time",
+    "recorded_bids": "day, market, made, replaced, time",
     "contracts": "market, first_day, slot",
     "deliveries": "time, asset",
     "flows": "time, connection",

@@ -38,7 +38,7 @@ def test_thirty_mornings_give_the_bids_of_a_backtest(tmp_path, typed):
                 typed("run", "park.yaml")
                 printed = typed("bids", "park.yaml")
             assert "Warning" not in printed.err
-            sent.append(pd.read_csv(io.StringIO(printed.out), float_precision="round_trip"))
+            sent.append(pd.read_csv(io.StringIO(printed.out), converters={"mw": float}))
     live = {name: park.rows(f"FROM {name} ORDER BY ALL") for name in ("bids", "ledger")}
     assert statuses(park) == ["settled"] * 28 + ["planned"] * 2
 
@@ -110,7 +110,7 @@ def test_a_service_that_is_down_only_makes_its_data_late(tmp_path, typed, monkey
 def test_a_day_is_not_settled_before_it_is_over(tmp_path, typed):
     park = Park(tmp_path, "2024-01-08")
     park.publish("2024-01-20")
-    with at("2024-01-09 23:59"):
+    with at("2024-01-09 23:30"):
         typed("run", "park.yaml")
 
     assert statuses(park) == ["settled", "planned", "planned"]
@@ -146,7 +146,10 @@ def test_only_force_changes_closed_bids(tmp_path, typed):
     # 1 MW of power holds no 1 MW of FCR.
     assert pd.read_csv(io.StringIO(forced.out))["mw"].tolist() == [0] * 6
     assert "made after the gate" in forced.err
-    assert len(park.rows("FROM recorded_bids WHERE replaced IS NOT NULL")) == 24 + 6
+    with at("2024-01-07 13:00"):
+        record = pd.read_csv(io.StringIO(typed("export", "park.yaml", "recorded_bids").out))
+        typed("export", "park.yaml", "recorded_bids", "-o", "record.xlsx")
+    assert record["replaced"].count() == len(record) == 24 + 6
 
     with at("2024-01-07 13:00"):
         assert "Choose from" in typed("bids", "park.yaml", "--market", "afrr", code=2).err

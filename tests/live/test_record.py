@@ -7,6 +7,8 @@ from stored import assert_same_tables, run_days, tables
 from studies import LOSSLESS, MONDAY, ZONE, column, kpi, run, series
 
 import wattstack
+from wattstack.engine.inputs import load_inputs
+from wattstack.engine.run import run_stage
 from wattstack.engine.summary import summarise
 from wattstack.warehouse.checks import all_checks
 from wattstack.warehouse.database import Warehouse
@@ -92,6 +94,20 @@ def test_no_change_opens_a_closed_gate(change):
     made = run_at(BEFORE, study(), warehouse)
 
     assert_same_tables(run_at(AFTER, study(**change), warehouse), {"bids": made["bids"]})
+
+
+def test_a_gate_that_closes_between_solving_and_storing_keeps_the_bids():
+    warehouse, changed = Warehouse(), study(TWO_HOURS_EACH[::-1])
+    made = run_at(BEFORE, study(), warehouse)
+    with at(BETWEEN) as clock:
+        load_inputs(changed, warehouse)
+        run_stage("scenarios", changed, warehouse, changed.days)
+        done = run_stage(
+            "plans", changed, warehouse, changed.days, progress=lambda *_: clock.shift(4 * 3600)
+        )
+
+    assert done.computed == changed.days
+    assert_same_tables(tables(warehouse), {name: made[name] for name in ("bids", "recorded_bids")})
 
 
 def test_a_rerun_with_nothing_changed_gives_the_same_bits():

@@ -43,6 +43,11 @@ class Commitments:
         decided = market in self.awards and np.isfinite(self.awards[market]).all()
         return bool(gate_us <= self._now_us or decided)
 
+    def is_overtaken(self) -> bool:
+        """Whether a gate has closed since the plan was made."""
+        now = Commitments(self.study, self.steps.day, self.awards, self._record)
+        return any(now.is_closed(m) and not self.is_closed(m) for m in self._gates_us)
+
     def plan_around(self, known: Outlook, solve: Callable[[Outlook], Plan]) -> Plan:
         """The best plan that keeps them. Its bids are those that were made, awarded or not.
 

@@ -9,7 +9,7 @@ from wattstack.engine.batch import batches
 from wattstack.engine.digests import digest
 from wattstack.engine.freshness import outdated_days, start_state
 from wattstack.engine.inputs import current_basis
-from wattstack.engine.stages import STAGES, Task
+from wattstack.engine.stages import STAGES, Stage, Task
 from wattstack.study.calendar import describe_days
 from wattstack.study.errors import InputError
 from wattstack.study.model import Study
@@ -38,34 +38,54 @@ def run_stage(
     progress: Progress = lambda stage, day: None,
 ) -> Done:
     """Compute and store one stage of the days. With `keep_fresh`, only where it would differ."""
-    stage, days, done = STAGES[name](study), sorted(days), Done()
+    days, done = sorted(days), Done()
     with warehouse.exclusive_work():
-        basis, stored = current_basis(study, warehouse), stamps(warehouse, name)
-        ready = ready_days(name, list(STAGES)[: list(STAGES).index(name)], study, warehouse, days)
-        for batch in batches(study, warehouse, days):
-            new: dict[date, StoredDay] = {}
-            confirmed: list[date] = []
-            for day in batch.days:
-                start = start_state(study, stored, day) if stage.carries_state else None
-                old = stored.get(day) if keep_fresh else None
-                old = old if old and old.start_state == start else None
-                if day in ready and old and old.basis == basis:
-                    done.kept.append(day)
-                elif day not in ready or (task := stage.task(batch, day)) is None:
-                    done.waiting.append(day)
-                elif old and old.inputs == task.inputs:
-                    confirmed.append(day)
-                else:
-                    new[day] = _run(task, start, basis)
-                    stored[day] = new[day].stamp
-                progress(name, day)
-            with warehouse.transaction(write=True):
-                replace_days(warehouse, name, new)
-                confirm(warehouse, name, confirmed, basis)
-                stage.on_stored(batch, [day for day in batch.days if day not in done.waiting])
-            done.computed.extend(new)
-            done.kept.extend(confirmed)
+        while days:
+            days = _run_days(STAGES[name](study), warehouse, days, keep_fresh, progress, done)
     return done
+
+
+def _run_days(
+    stage: Stage,
+    warehouse: Warehouse,
+    days: list[date],
+    keep_fresh: bool,
+    progress: Progress,
+    done: Done,
+) -> list[date]:
+    """Adds to `done`. Returns the days that are left if a gate closes before a plan is stored."""
+    name, study = stage.name, stage.study
+    basis, stored = current_basis(study, warehouse), stamps(warehouse, name)
+    ready = ready_days(name, list(STAGES)[: list(STAGES).index(name)], study, warehouse, days)
+    for batch in batches(study, warehouse, days):
+        new: dict[date, StoredDay] = {}
+        kept: list[date] = []
+        confirmed: list[date] = []
+        waiting: list[date] = []
+        for day in batch.days:
+            start = start_state(study, stored, day) if stage.carries_state else None
+            old = stored.get(day) if keep_fresh else None
+            old = old if old and old.start_state == start else None
+            if day in ready and old and old.basis == basis:
+                kept.append(day)
+            elif day not in ready or (task := stage.task(batch, day)) is None:
+                waiting.append(day)
+            elif old and old.inputs == task.inputs:
+                confirmed.append(day)
+            else:
+                new[day] = _run(task, start, basis)
+                stored[day] = new[day].stamp
+            progress(name, day)
+        with warehouse.transaction(write=True):
+            if stage.is_overtaken():
+                return days[days.index(batch.days[0]) :]
+            replace_days(warehouse, name, new)
+            confirm(warehouse, name, confirmed, basis)
+            stage.on_stored(batch, [day for day in batch.days if day not in waiting])
+        done.computed.extend(new)
+        done.kept.extend(kept + confirmed)
+        done.waiting.extend(waiting)
+    return []
 
 
 def _run(task: Task, start: str | None, basis: str) -> StoredDay:

@@ -53,6 +53,10 @@ class Stage(ABC):
     def task(self, batch: Batch, day: date) -> Task | None:
         """None for a day whose data has not arrived."""
 
+    def is_overtaken(self) -> bool:
+        """Whether what it has computed and not yet stored must be computed again."""
+        return False
+
     def on_stored(self, batch: Batch, days: list[date]) -> None:  # noqa: B027
         """Called within the transaction that stores or confirms these days."""
 
@@ -118,6 +122,10 @@ class PlanStage(Stage):
             digest(self.rules, sees_future, used, list(readings.measured(self.study)), measured),
             run,
         )
+
+    def is_overtaken(self) -> bool:
+        # A gate may close while later days are solved, or while the warehouse is busy.
+        return any(commitments.is_overtaken() for commitments in self._solved_with.values())
 
     def on_stored(self, batch: Batch, days: list[date]) -> None:
         for day in days:
