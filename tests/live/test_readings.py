@@ -68,7 +68,8 @@ def test_a_new_reading_makes_stale_only_the_day_that_it_corrects():
 
 
 def test_percentages_and_constants_are_refused():
-    with pytest.raises(wattstack.InputError, match="between 0 and 1"):
-        run(**settings({"2024-01-08 09:00": 30}))
+    for moment in ("2024-01-07 09:00", "2024-01-08 09:00"):
+        with pytest.raises(wattstack.InputError, match="between 0 and 1"):
+            run(**settings({"2024-01-07 08:00": 0.5, moment: 30}))
     with pytest.raises(wattstack.InputError, match="give a series' name"):
         run(**settings({}, {"measured_soc": 0.5}))

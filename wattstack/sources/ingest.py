@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -21,14 +21,18 @@ from wattstack.study.arrays import Bools, Floats, Ints, carry_forward
 from wattstack.study.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.study.consistency import out_of_range
 from wattstack.study.data import Series
+from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import InputError
 from wattstack.study.model import Study
-from wattstack.study.roles import Holes
+from wattstack.study.parts import Input
+from wattstack.study.reserve import Reserve
+from wattstack.study.roles import READING, Holes
 from wattstack.study.units import Unit
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _USABLE, _WHOLE = 0.5, 0.99
 _STEPS_AT_ONCE = 512
+_INSTANT_US = 1
 
 
 @dataclass(frozen=True)
@@ -91,6 +95,10 @@ def ingest(study: Study, name: str) -> Ingested:
     source = converted(study, name, samples, unit)
     value, covered, last_row = _on_steps(samples, source, steps)
     value[covered < _USABLE] = np.nan
+    if study.end is None:
+        # The rest of the step in which the data ends is late, and no gap.
+        until_us = samples.end_us[np.isfinite(samples.value)].max(initial=0)
+        value[(steps.time_us + steps.calendar.step_us > until_us) & (covered < _WHOLE)] = np.nan
     forecast = np.full(steps.count, np.nan)
     if (predicted := reading.forecast) is not None:
         forecast = _on_steps(predicted, converted(study, name, predicted, unit), steps)[0]
@@ -114,10 +122,12 @@ def ingest(study: Study, name: str) -> Ingested:
     fine = None
     if any(role.sampled for role in roles):
         fine = Samples(samples.start_us, samples.end_us, source, unit)
-        stop_us = steps.time_us[0] + period.stop * steps.calendar.step_us
-        rows = slice(
-            *samples.start_us.searchsorted([steps.calendar.start_us(study.start), stop_us])
-        )
+        # The first day starts from a reading before it, and the newest may fill no step.
+        since_us = study.calendar.start_us(study.start)
+        if READING in roles:
+            since_us = study.gate_us(study.start - ONE_DAY)
+        stop_us = study.calendar.start_us(study.end + ONE_DAY) if study.end else samples.end_us[-1]
+        rows = slice(*samples.start_us.searchsorted([since_us, stop_us]))
         _check_range(study, name, samples.start_us[rows], source[rows])
     return Ingested(series, steps, fine, tuple(dict.fromkeys(warnings)))
 
@@ -133,16 +143,35 @@ def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
     if settings.source is not None:
         return read_fetched(settings, _wanted_us(study))
-    span_us, roles = _wanted_us(study), [use.role for use in study.uses_of(name)]
-    # Awards and readings start as an empty file, and one reading is a series already.
-    optional = bool(roles) and all(role.optional for role in roles)
-    lone_row_us = study.calendar.step_us if optional and roles[0].sampled else None
+    span_us, uses = _wanted_us(study), study.uses_of(name)
+    if not uses or not all(use.role.optional for use in uses):
+        return read_series(settings, study.origin.folder, study.timezone, span_us)
+    # Awards and readings start as an empty file, and one row is a series already.
+    lone_row_us = study.calendar.step_us if uses[0].role.sampled else _INSTANT_US
     try:
-        return read_series(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
+        reading = read_series(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
     except NoRows as error:
-        if not optional:
-            raise
         return Reading(Samples.nothing(span_us[0], None), warnings=(str(error),))
+    samples = reading.samples
+    if len(samples.value) == 1 and samples.end_us[0] - samples.start_us[0] == _INSTANT_US:
+        return _lone_award(study, uses[0], reading)
+    return reading
+
+
+def _lone_award(study: Study, use: Input, reading: Reading) -> Reading:
+    """One row does not show how long it lasts, so it stands for one of its market's blocks."""
+    calendar, market, at_us = study.calendar, study.markets[use.part], reading.samples.start_us[0]
+    steps = calendar.steps(calendar.day_of(int(at_us)))
+    if isinstance(market, Reserve):
+        block = market.blocks(steps)
+    else:
+        minutes = market.product_minutes if isinstance(market, DayAhead) else None
+        block = steps.blocks(minutes or study.step_minutes)
+    time_us = steps.time_us[block == block[steps.time_us.searchsorted(at_us, "right") - 1]]
+    samples = replace(reading.samples, start_us=time_us[:1], end_us=time_us[-1:] + calendar.step_us)
+    first, stop = calendar.describe(samples.start_us[0]), calendar.describe(samples.end_us[0])
+    warning = f"its only row is taken to hold from {first} to {stop}."
+    return replace(reading, samples=samples, warnings=(*reading.warnings, warning))
 
 
 def _span(study: Study, reading: Reading) -> Steps:
