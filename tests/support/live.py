@@ -13,7 +13,7 @@ from wattstack.warehouse.tables import read_frame
 
 
 def at(moment):
-    """Sets the clock to a local time."""
+    """Sets the clock to a local time. It runs on, so leave a slow machine some minutes."""
     return time_machine.travel(pd.Timestamp(moment, tz=ZONE).timestamp())
 
 
@@ -34,7 +34,8 @@ class Park:
     def __init__(self, folder, start, days=40, **changes):
         self.folder, self.path = folder, folder / "park.yaml"
         first = pd.Timestamp(start) - pd.Timedelta(days=20)
-        hours = pd.date_range(first, periods=24 * (20 + days), freq="h", tz=ZONE)
+        zone = changes.get("timezone", ZONE)
+        hours = pd.date_range(first, periods=24 * (20 + days), freq="h", tz=zone)
         noise = np.random.default_rng(0).normal(size=(4, len(hours)))
         self.truth = pd.DataFrame(
             {
