@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 import dagster as dg
-import psutil  # type: ignore[import-untyped]
+import psutil
 
 from wattstack.assets.binding import Binding
 from wattstack.engine.alerts import alert
