@@ -28,9 +28,12 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
     write_series(tmp_path / "prices.csv", series(CHEAP_THEN_DEAR * 5, days[0]))
     page.set_default_timeout(150_000)
 
-    def stored(ask):
-        with open_instance(Home(tmp_path / ".wattstack")) as instance:
-            return ask(instance)
+    def materialised(path, asset):
+        return instance.get_materialized_partitions(dg.AssetKey([path.stem, asset]))
+
+    def ended():
+        statuses = [backfill.status.name for backfill in instance.get_backfills()]
+        return "REQUESTED" not in statuses and statuses
 
     def materialise(keys, screenshot):
         page.goto(f"{ask.address}/locations/wattstack.pipelines.workspace/jobs/park_job")
@@ -42,13 +45,18 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
         page.screenshot(path=tmp_path / screenshot)
         dialog.get_by_role("button", name=re.compile("^Launch")).click()
         dialog.wait_for(state="hidden")
+        # An open page keeps the server and the browser busy.
+        page.goto("about:blank")
 
-    with serving([PROGRAM, "ui"], tmp_path, signal.SIGTERM) as ask:
+    with (
+        serving([PROGRAM, "ui"], tmp_path, signal.SIGTERM) as ask,
+        open_instance(Home(tmp_path / ".wattstack")) as instance,
+    ):
         eventually(lambda: ask("{ assetNodes { id } }")["assetNodes"])
         page.add_locator_handler(page.get_by_role("button", name="Skip"), lambda skip: skip.click())
         try:
             materialise(days[0], "1_day.png")
-            eventually(lambda: stored(lambda instance: instance.get_runs()[0].is_finished))
+            eventually(lambda: any(run.is_finished for run in instance.get_runs()))
             assert rows(park, "FROM days")["status"].tolist() == ["settled"]
 
             # The other study's is a backfill of assets, which Dagster cuts into several runs.
@@ -57,11 +65,11 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
             assert launched["launchPartitionBackfill"] == {"__typename": "LaunchBackfillSuccess"}
             materialise(f"[{days[0]}...{days[-1]}]", "2_backfill.png")
 
-            def ended(instance):
-                statuses = [backfill.status.name for backfill in instance.get_backfills()]
-                return "REQUESTED" not in statuses and statuses
-
-            assert eventually(lambda: stored(ended)) == ["COMPLETED_SUCCESS"] * 2
+            # Dagster starts one of them every 30 seconds, so each gets a deadline of its own.
+            for asset in ("scenarios", "plans", "ledger"):
+                eventually(lambda asset=asset: materialised(other, asset) or ended())
+            assert eventually(ended) == ["COMPLETED_SUCCESS"] * 2
+            assert materialised(park, "ledger") == materialised(other, "ledger") == set(days)
             page.goto(f"{ask.address}/assets/park/ledger?view=partitions&partition={days[-1]}")
             page.get_by_text("by_market").first.wait_for()
             page.screenshot(path=tmp_path / "3_partitions.png")
@@ -74,10 +82,6 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
             page.screenshot(path=tmp_path / "4_last.png")
 
     for path in (park, other):
-        key = dg.AssetKey([path.stem, "ledger"])
-        assert stored(lambda instance, key=key: instance.get_materialized_partitions(key)) == set(
-            days
-        )
         assert rows(path, "FROM days ORDER BY day")["cold_start"].tolist() == [True] + [False] * 4
         incomes = rows(path, "FROM kpis WHERE kpi = 'income' AND scope = 'portfolio' ORDER BY year")
         assert incomes["value"].tolist() == pytest.approx([3 * 80, 2 * 80])
