@@ -65,8 +65,8 @@ CREATE TABLE _sources (
     name VARCHAR NOT NULL, unit VARCHAR NOT NULL, settings VARCHAR NOT NULL, data VARCHAR NOT NULL
 );
 CREATE TABLE _warnings (name VARCHAR NOT NULL, message VARCHAR NOT NULL);
--- A series finer than the steps, a row per day, so that it can be read a day at a time.
-CREATE TABLE _samples (name VARCHAR NOT NULL, day DATE NOT NULL, samples DOUBLE[] NOT NULL);
+-- A series finer than the steps, as a Parquet file per day, to be read a day at a time.
+CREATE TABLE _samples (name VARCHAR NOT NULL, day DATE NOT NULL, samples BLOB NOT NULL);
 -- A series of readings, at their own instants.
 CREATE TABLE _readings (name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE NOT NULL);
 -- What a plan tells delivery besides the schedule, and the limits that it kept to.

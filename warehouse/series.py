@@ -1,5 +1,6 @@
 """Stores series, and reads them back over a span."""
 
+import io
 from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from wattstack.study.arrays import Floats, Ints
 from wattstack.study.calendar import Calendar, Steps
@@ -14,10 +16,8 @@ from wattstack.study.data import Series
 from wattstack.study.parts import Caveat
 from wattstack.study.roles import Dimension
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.rows import insert, insert_arrow
+from wattstack.warehouse.rows import insert
 from wattstack.warehouse.tables import read_frame
-
-_SAMPLES_AT_ONCE = 2_000_000
 
 
 class Source(NamedTuple):
@@ -90,18 +90,15 @@ def store_series(
             [{"name": name, "unit": series.dimension.value, **source._asdict()}],
         )
         insert(connection, "series", [{"name": name, **{c: v[kept] for c, v in columns.items()}}])
-        batch: dict[date, Floats] = {}
-        for day, samples in fine_days:
-            batch[day] = samples.ravel()
-            if len(batch) * samples.size >= _SAMPLES_AT_ONCE:
-                insert_arrow(connection, "_samples", _sample_rows(name, batch))
-                batch = {}
-        if batch:
-            insert_arrow(connection, "_samples", _sample_rows(name, batch))
+        packed = ({"name": name, "day": day, "samples": _packed(fine)} for day, fine in fine_days)
+        insert(connection, "_samples", packed)
 
 
-def _sample_rows(name: str, days: dict[date, Floats]) -> pa.Table:
-    return pa.table({"name": [name] * len(days), "day": list(days), "samples": list(days.values())})
+def _packed(samples: Floats) -> bytes:
+    """As Parquet: a transaction holds a year of seconds in memory, and plain that is gigabytes."""
+    file = io.BytesIO()
+    pq.write_table(pa.table({"value": samples.ravel()}), file, compression="zstd")
+    return file.getvalue()
 
 
 def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dict[str, Series]:
@@ -140,7 +137,7 @@ def read_samples(warehouse: Warehouse, name: str, first: date, last: date) -> di
             params=[name, first, last],
         ).to_arrow_table()
     return {
-        day.as_py(): samples.values.to_numpy(zero_copy_only=False)
+        day.as_py(): pq.ParquetFile(pa.BufferReader(samples.as_py())).read()["value"].to_numpy()
         for day, samples in zip(rows["day"], rows["samples"], strict=True)
     }
 

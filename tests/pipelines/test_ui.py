@@ -64,7 +64,9 @@ def test_ui_shows_the_study_and_runs_it(tmp_path):
     assert income["a"][0] == pytest.approx(3 * 80)
 
 
-def test_dagster_dev_shows_the_demo_and_runs_it(tmp_path):
+def test_dagster_dev_shows_the_demo_and_runs_it(tmp_path, monkeypatch):
+    # Without a home Dagster makes one, and may fail to remove it while a run is still closing.
+    monkeypatch.setenv("DAGSTER_HOME", str(tmp_path))
     for name in ("workspace.yaml", "dagster.yaml"):
         shutil.copy(ROOT / name, tmp_path)
     arguments = [sys.executable, "-m", "dagster", "dev", "-w", "workspace.yaml", "-h", "127.0.0.1"]

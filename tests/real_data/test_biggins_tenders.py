@@ -1,4 +1,4 @@
-"""Biggins's Tables 7.3 and 7.4, on February 2020's day-ahead prices. See docs/tenders.md."""
+"""Biggins's Tables 7.3 and 7.4, on February 2020's day-ahead prices. See docs/validation.md."""
 
 from itertools import product
 

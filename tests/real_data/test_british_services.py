@@ -1,4 +1,4 @@
-"""Britain's response services on real prices and frequency. See docs/reserves.md."""
+"""Britain's response services on real prices and frequency. See docs/validation.md."""
 
 import numpy as np
 import pandas as pd

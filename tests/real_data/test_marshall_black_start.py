@@ -1,4 +1,4 @@
-"""Marshall §3.2: one turbine, and 20 MW for 10 hours, on 2019's wind. See docs/black-start.md."""
+"""Marshall §3.2: one turbine, and 20 MW for 10 hours, on 2019's wind. See docs/validation.md."""
 
 import pytest
 from studies import kpi, run
