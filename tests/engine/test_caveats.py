@@ -73,3 +73,14 @@ def test_one_day_that_makes_over_a_tenth(price, share):
     )
 
     assert found.get("best_day") == (share and f"One day makes {share} of the income of 2024.")
+
+
+def test_an_earlier_market_planned_around_later_awards_says_so():
+    result = run(
+        step_minutes=60,
+        assets={"bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4}},
+        markets={"day_ahead": {"price": 10, "awarded_mw": 0}, "fcr": {"price": 5}},
+        scenarios={"method": "history"},
+    )
+
+    assert result.caveats.query("caveat == 'sees_awards'")["scope"].tolist() == ["fcr"]

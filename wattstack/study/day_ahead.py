@@ -7,7 +7,7 @@ from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import Clock, Positive
 from wattstack.study.errors import Problem
-from wattstack.study.parts import Market, kind
+from wattstack.study.parts import Caveat, Market, kind
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
@@ -35,6 +35,18 @@ class DayAhead(Market):
 
     def facts(self) -> dict[str, float | None]:
         return {"increment_mw": self.tick_mw}
+
+    def caveats(self, name: str, study: "Study") -> Iterator[Caveat]:
+        if self.awarded_mw is None or study.scenarios.sees_future:
+            return
+        for other, market in study.markets.items():
+            if (gate := market.gate_clock()) and gate < self.gate:
+                yield Caveat(
+                    "sees_awards",
+                    other,
+                    f"Where '{other}' has neither a recorded bid nor an award, its bid is made "
+                    f"knowing the awards of '{name}', which come after its gate.",
+                )
 
     def problems(self, name: str, study: "Study") -> Iterator[Problem]:
         if self.product_minutes and self.product_minutes < study.step_minutes:
