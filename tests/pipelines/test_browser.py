@@ -40,10 +40,18 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
         page.get_by_role("button", name=re.compile("Materialize all")).click()
         dialog = page.get_by_role("dialog")
         field = dialog.get_by_placeholder(re.compile("ex:"))
-        field.fill(keys)
-        field.press("Enter")
+        launch = dialog.get_by_role("button", name=re.compile("^Launch"))
+
+        def chosen():
+            # The dialog may still be loading, and then forgets what was typed.
+            field.fill(keys)
+            field.press("Enter")
+            page.wait_for_timeout(1000)
+            return launch.is_enabled()
+
+        eventually(chosen)
         page.screenshot(path=tmp_path / screenshot)
-        dialog.get_by_role("button", name=re.compile("^Launch")).click()
+        launch.click()
         dialog.wait_for(state="hidden")
         # An open page keeps the server and the browser busy.
         page.goto("about:blank")
@@ -53,7 +61,12 @@ def test_a_day_and_backfills_of_two_studies_over_new_year(tmp_path, page):
         open_instance(Home(tmp_path / ".wattstack")) as instance,
     ):
         eventually(lambda: ask("{ assetNodes { id } }")["assetNodes"])
-        page.add_locator_handler(page.get_by_role("button", name="Skip"), lambda skip: skip.click())
+        # Dagster's welcome may come and go at any moment, so closing it must never wait for it.
+        page.add_locator_handler(
+            page.get_by_role("button", name="Skip"),
+            lambda skip: skip.evaluate_all("buttons => buttons.forEach(button => button.click())"),
+            no_wait_after=True,
+        )
         try:
             materialise(days[0], "1_day.png")
             eventually(lambda: any(run.is_finished for run in instance.get_runs()))
