@@ -3,8 +3,10 @@
 from wattstack.optimizers import (  # noqa: F401  (they register)
     battery,
     black_start,
+    community,
     connection,
     day_ahead,
+    electrolyser,
     grid_fee,
     imbalance,
     load,

@@ -130,7 +130,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
 
         for name, share in self.shares.items():
             plan.setpoints[name, "sold_mw"] = share.sold_mw(solved)
-        if self.portfolio.curtails:
+        if self.portfolio.steered:
             price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
             for name, values in (
                 ("position_mw", mw[product]),

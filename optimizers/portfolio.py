@@ -143,6 +143,9 @@ class Portfolio:
         """What the operator adds to the metered power before imbalance is settled."""
         self.reserves: list[Any] = []
         """The parts that hold reserve, for the rules between them."""
+        self.steered = False
+        """Whether delivery sets some asset's power by what the plan took it to be worth."""
+        self._blind: list[Daily] = []
         self._entries: list[_Entry] = []
         self._pools: dict[tuple[str, str | None], tuple[str, Flow]] = {}
 
@@ -161,11 +164,8 @@ class Portfolio:
             self._pools[key] = name, pool
         name, pool = self._pools[key]
         pool.given.append(available_mw)
+        self.steered = True
         return lambda solved: ratio(solved[name], pool.given_mw(solved.day))
-
-    @property
-    def curtails(self) -> bool:
-        return bool(self._pools)
 
     @property
     def by_branch(self) -> tuple[int, int]:
@@ -233,9 +233,14 @@ class Portfolio:
 
     def rest_while(self, blind: Daily) -> None:
         """In the steps marked 1, no price is known: batteries rest, unless a limit needs them."""
+        self._blind.append(blind)
         cost = -_BLIND_COST * self.step_hours
         for store in self.stores.values():
             self.model.prefer(store.throughput_mw, lambda day: cost * blind(day))
+
+    def blind_cost(self, day: Day) -> Floats:
+        """Per MWh, what keeps any other flexible asset at rest in those steps."""
+        return _BLIND_COST * _added(self._blind, day)
 
     def no_claims(self) -> Claims:
         return Claims(nothing(self.steps), nothing(self.steps), nothing(self.steps))

@@ -76,6 +76,12 @@ FROM (
     FROM deliveries JOIN batteries USING (day, asset)
 ) WHERE NOT coalesce(excess <= 1e-6 * greatest(1, fact(facts, 'energy_mwh')), false);
 
+-- check deliveries loads_are_possible: An electrolyser is off, or between its minimum load and its capacity.
+SELECT day, asset AS scope, greatest(
+    -power_mw - fact(facts, 'capacity_mw'), power_mw, least(-power_mw, fact(facts, 'min_load_mw') + power_mw)) AS excess
+FROM deliveries JOIN current USING (day) JOIN _parts ON name = asset AND type = 'electrolyser'
+WHERE excess > 1e-6;
+
 -- check deliveries overload_is_reported: A connection carries the sum of its assets, and all of it above a limit is recorded.
 SELECT day, connection AS scope, greatest(
     abs(power_mw - net_mw),

@@ -34,7 +34,8 @@ assets AS (
            discharged_mwh * fact(facts, 'wear_cost_per_mwh') AS wear_cost,
            net_mwh * fact(facts, 'produces') AS produced_mwh,
            curtailed_mwh * fact(facts, 'produces') AS curtailed_mwh,
-           0 - net_mwh * fact(facts, 'consumes') AS consumed_mwh
+           0 - net_mwh * fact(facts, 'consumes') AS consumed_mwh,
+           0 - net_mwh * fact(facts, 'kg_per_mwh') AS hydrogen_kg
     FROM asset_totals JOIN _parts ON name = asset
 ),
 asset_figures AS (
@@ -113,6 +114,7 @@ SELECT year, scope, kpi, value,
        CASE WHEN kpi IN ('income', 'wear_cost') THEN $currency
             WHEN kpi LIKE '%\_mwh' ESCAPE '\' THEN 'MWh'
             WHEN kpi LIKE '%\_mw' ESCAPE '\' THEN 'MW'
+            WHEN kpi LIKE '%\_kg' ESCAPE '\' THEN 'kg'
             ELSE regexp_extract(kpi, '(?:^|_)(hours|days|steps|blocks|cycles|share)(?:_|$)', 1) END
 FROM long
 ORDER BY year, scope != 'portfolio', scope, kpi

@@ -1,3 +1,13 @@
 """What each asset did on the day, given the plan and what really happened."""
 
-from wattstack.delivery import battery, black_start, charges, load, network, renewable, reserve  # noqa: F401  (they register)
+from wattstack.delivery import (  # noqa: F401  (they register)
+    battery,
+    black_start,
+    charges,
+    community,
+    electrolyser,
+    load,
+    network,
+    renewable,
+    reserve,
+)

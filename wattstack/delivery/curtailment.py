@@ -3,6 +3,7 @@
 import numpy as np
 
 from wattstack.delivery.site import Site, Worth
+from wattstack.delivery.worths import position_worth, share_worth, sold_by_share_mw
 from wattstack.study.arrays import Floats, ratio
 from wattstack.study.parts import PORTFOLIO
 
@@ -10,32 +11,41 @@ from wattstack.study.parts import PORTFOLIO
 _SPARE_PLANNED = (True, False)
 
 
-def curtail(site: Site) -> None:
+def curtail(site: Site) -> dict[str, Floats]:
+    """Returns, by connection with renewables behind it, the power that its export limit cost."""
     if not site.curtailable:
-        return
-    for node in site.study.tree.leaves_first:
-        if node != PORTFOLIO and site.study.connections[node].export_mw is not None:
-            _for_limit(site, node)
+        return {}
+    tree = site.study.tree
+    clipped_mw = {
+        node: _for_limit(site, node)
+        for node in tree.leaves_first
+        if node != PORTFOLIO
+        and site.study.connections[node].export_mw is not None
+        and set(site.curtailable) & set(tree.assets_behind(node))
+    }
     _for_prices(site)
+    return clipped_mw
 
 
-def _for_limit(site: Site, node: str) -> None:
+def _for_limit(site: Site, node: str) -> Floats:
     metered_mw, uncalled_mw = _net_mw(site, node)
     excess_mw = np.maximum(
         metered_mw - site.limits_mw(node)[1], uncalled_mw - site.limits_with_room_mw(node)[1]
     )
+    clipped_mw = np.zeros(len(excess_mw))
     for spare_planned in _SPARE_PLANNED:
         if excess_mw.max() > 1e-9:
             cuts = _cuts(site, node, set(site.curtailable), excess_mw, spare_planned)
             for name, cut_mw in cuts.items():
                 site.power_mw[name] = site.power_mw[name] - cut_mw
-                excess_mw = excess_mw - cut_mw
+                excess_mw, clipped_mw = excess_mw - cut_mw, clipped_mw + cut_mw
+    return clipped_mw
 
 
 def _for_prices(site: Site) -> None:
     """Curtail what the plan valued below zero, in groups of renewables that it valued alike."""
     groups: dict[tuple[tuple[int, ...], str | None], set[str]] = {}
-    sold_mw = _sold_by_share_mw(site)
+    sold_mw = sold_by_share_mw(site)
     for name in site.curtailable:
         key = tuple(k for k, worth in enumerate(site.worths) if name in worth.assets)
         groups.setdefault((key, name if name in sold_mw else None), set()).add(name)
@@ -54,18 +64,11 @@ def _for_prices(site: Site) -> None:
                 site.power_mw[name] = site.power_mw[name] - share * cut_mw
 
 
-def _sold_by_share_mw(site: Site) -> dict[str, Floats]:
-    """By renewable with a `bid_share`, its part of the position."""
-    planned = site.plan.setpoints
-    return {n: planned[n, "sold_mw"] for n in site.renewables if (n, "sold_mw") in planned}
-
-
 def _with_bid_share(site: Site, worths: list[Worth], name: str) -> tuple[list[Worth], Floats]:
-    """Its unsold output is worth the expected price, with no penalty. What it sold is not cut."""
-    planned = site.plan.setpoints
-    price = (planned[PORTFOLIO, "surplus_price"] + planned[PORTFOLIO, "shortage_price"]) / 2
-    least_mw = np.minimum(planned[name, "sold_mw"], site.plan.power_mw[name])
-    return [*worths, Worth([name], least_mw, price, price)], site.power_mw[name] - least_mw
+    """Adds what its unsold output was worth. What it sold is not cut."""
+    share = share_worth(site, name)
+    least_mw = np.minimum(share.level_mw, site.plan.power_mw[name])
+    return [*worths, share], site.power_mw[name] - least_mw
 
 
 def _with_position(site: Site, worths: list[Worth]) -> tuple[list[Worth], Floats]:
@@ -73,17 +76,11 @@ def _with_position(site: Site, worths: list[Worth]) -> tuple[list[Worth], Floats
 
     That is down to the position; or, where even a shortage paid, down to what was planned.
     """
-    planned, sold_mw = site.plan.setpoints, _sold_by_share_mw(site)
-    assets = [name for name in site.study.assets if name not in sold_mw]
-    if (position_mw := planned.get((PORTFOLIO, "position_mw"))) is None:
+    if (position := position_worth(site)) is None:
         return worths, np.full(site.plan.steps.count, np.inf)
-    position_mw = position_mw - sum(sold_mw.values())
-    position_mw = position_mw - site.expected_call_mw(assets, in_position=True)
-    long, short = planned[PORTFOLIO, "surplus_price"], planned[PORTFOLIO, "shortage_price"]
-    shortage_paid = short + sum(np.minimum(worth.above, worth.below) for worth in worths) < 0
-    least_mw = position_mw - shortage_paid * planned[PORTFOLIO, "shortage_mw"]
-    most_mw = site.uncalled_power_of(assets) - least_mw
-    return [*worths, Worth(assets, position_mw, long, short)], most_mw
+    shortage_paid = position.below + sum(np.minimum(w.above, w.below) for w in worths) < 0
+    least_mw = position.level_mw - shortage_paid * site.plan.setpoints[PORTFOLIO, "shortage_mw"]
+    return [*worths, position], site.uncalled_power_of(position.assets) - least_mw
 
 
 def _best_cut_mw(site: Site, worths: list[Worth], possible_mw: Floats) -> Floats:

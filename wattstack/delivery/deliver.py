@@ -3,11 +3,12 @@
 import numpy as np
 
 from wattstack.delivery.curtailment import curtail
+from wattstack.delivery.demand import steer_demand
 from wattstack.delivery.dispatch import dispatch_batteries
 from wattstack.delivery.site import DELIVERY_PARTS, Site
-from wattstack.study.arrays import TOLERANCE, tidy
+from wattstack.study.arrays import TOLERANCE, Floats, tidy
 from wattstack.study.model import Study
-from wattstack.study.parts import Input
+from wattstack.study.parts import PORTFOLIO, Input
 from wattstack.study.records import Delivery, Plan, State
 from wattstack.study.values import Values
 
@@ -31,7 +32,8 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
     for each in parts:
         each.prepare()
     dispatch_batteries(site)
-    curtail(site)
+    steer_demand(site)
+    clipped_mw = curtail(site)
 
     site.power_mw = {name: tidy(site.power_mw[name]) for name in study.assets}
     delivery = Delivery(plan.steps, {name: {"power_mw": mw} for name, mw in site.power_mw.items()})
@@ -45,6 +47,15 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
         delivery.overload_mwh[node] = (
             np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
         )
+    _count_clipping(delivery, clipped_mw)
     for each in parts:
         each.report(delivery)
     return delivery
+
+
+def _count_clipping(delivery: Delivery, clipped_mw: dict[str, Floats]) -> None:
+    if clipped_mw:
+        clipped_mw = clipped_mw | {PORTFOLIO: np.sum(list(clipped_mw.values()), axis=0)}
+    for node, mw in clipped_mw.items():
+        delivery.counts[node, "clipped_mwh"] = round(mw.sum() * delivery.steps.step_hours, 9)
+        delivery.counts[node, "clipped_steps"] = float((mw > TOLERANCE).sum())

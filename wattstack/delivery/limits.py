@@ -1,4 +1,4 @@
-"""Moves batteries, within one step, until curtailing alone can meet every connection's limits."""
+"""Moves batteries, within one step, until the other assets can meet every connection's limits."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,9 +18,9 @@ class _Node:
     children: list["_Node"]
     storages: list[int]
     firm_mw: list[float]
-    """Its own assets other than batteries, with everything curtailed."""
+    """Its own assets other than batteries, with everything curtailed and all demand on."""
     full_mw: list[float]
-    """The same, with nothing curtailed."""
+    """The same, with nothing curtailed and flexible demand off."""
     low_mw: list[float]
     high_mw: list[float]
     rating: Rating | None
@@ -95,7 +95,7 @@ class Limits:
             else:
                 assets += tree.assets_at(node)
                 below += tree.children(node)
-        others = [asset for asset in assets if asset not in self._index]
+        firm_mw, full_mw = site.span_of([asset for asset in assets if asset not in self._index])
         low_mw, high_mw = site.active_limits_mw(name, keep_room=self._keep_room)
         rating, held = site.rating(name), site.storages.items()
         down_mw, up_mw = [], []
@@ -105,8 +105,8 @@ class Limits:
         built = _Node(
             children,
             [self._index[asset] for asset in assets if asset in self._index],
-            site.power_of([asset for asset in others if asset not in site.curtailable]).tolist(),
-            site.power_of(others).tolist(),
+            firm_mw.tolist(),
+            full_mw.tolist(),
             low_mw.tolist(),
             high_mw.tolist(),
             rating,

@@ -32,6 +32,17 @@ class Worth:
         return excess_mw * np.where(excess_mw > 0, self.above, self.below)
 
 
+@dataclass(frozen=True)
+class Demand:
+    """An asset that takes nothing, or any power between two levels."""
+
+    min_mw: float
+    max_mw: float
+    must_run: bool
+    worth: Floats
+    """Per MWh taken."""
+
+
 @dataclass
 class Site:
     """One day of the portfolio."""
@@ -48,11 +59,21 @@ class Site:
     renewables: list[str] = field(default_factory=list)
     curtailable: list[str] = field(default_factory=list)
     storages: dict[str, Storage] = field(default_factory=dict)
+    demands: dict[str, Demand] = field(default_factory=dict)
     worths: list[Worth] = field(default_factory=list)
-    """They decide what is curtailed for its price."""
+    """They decide what is curtailed for its price, and what flexible demand takes."""
+    deliberate_mw: Floats | float = 0.0
+    """The imbalance that batteries chose, which no other asset is to undo."""
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
+
+    def span_of(self, assets: list[str]) -> tuple[Floats, Floats]:
+        """The least and the most net power that curtailing and flexible demand can make of them."""
+        given = [name for name in assets if name not in self.demands]
+        taken_mw = sum(self.demands[name].max_mw for name in assets if name in self.demands)
+        firm_mw = self.power_of([name for name in given if name not in self.curtailable])
+        return firm_mw - taken_mw, self.power_of(given)
 
     def uncalled_power_of(self, assets: list[str]) -> Floats:
         """Without reserve calls, which curtailing for a price must not undo."""

@@ -3,7 +3,9 @@
 from wattstack.settlement import (  # noqa: F401  (they register)
     black_start,
     charges,
+    community,
     day_ahead,
+    hydrogen,
     imbalance,
     network,
     reserve,

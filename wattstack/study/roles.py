@@ -12,6 +12,7 @@ class Dimension(StrEnum):
     SHARE = "pu"
     ENERGY_PRICE = "per MWh"
     RESERVE_PRICE = "per MW per hour"
+    HYDROGEN_PRICE = "per kg"
     FREQUENCY = "Hz"
     SPEED = "m/s"
 
@@ -63,6 +64,7 @@ AUCTION_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION)
 SETTLEMENT_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS)
 RESERVE_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AT_AUCTION, Holes.KEEP, spiky=True)
 ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD)
+HYDROGEN_PRICE = Role((Dimension.HYDROGEN_PRICE,), Known.AHEAD, low=0)
 CHARGE = Role((Dimension.ENERGY_PRICE,), Known.AHEAD, low=0)
 WEATHER = Role(
     (Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, Holes.INTERPOLATE, weather=True

@@ -12,7 +12,9 @@ _SIGNS = {"€": "eur", "£": "gbp", "$": "usd", "euros": "eur", "euro": "eur", 
 _CENTS = {"ct": None, "c": None, "cent": None, "cents": None, "eurct": "EUR", "p": "GBP"}
 _CURRENCIES = "eur|gbp|usd|chf|dkk|nok|sek|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy"
 _OTHER = r"°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
-EXAMPLES = "MW, kW, kWh, MWh, pu, %, Hz, m/s, EUR/MWh, ct/kWh, EUR/MW/h, or EUR/MW (per block)"
+EXAMPLES = (
+    "MW, kW, kWh, MWh, pu, %, Hz, m/s, EUR/MWh, ct/kWh, EUR/kg, EUR/MW/h, or EUR/MW (per block)"
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ def _price(text: str, per: list[str], factor: float, currency: str | None) -> Un
         case [energy] if energy.endswith("h") and energy[:-1] in _WATTS_MW:
             factor /= _WATTS_MW[energy[:-1]]
             return Unit(text, Dimension.ENERGY_PRICE, factor, currency=currency)
+        case ["kg"]:
+            return Unit(text, Dimension.HYDROGEN_PRICE, factor, currency=currency)
         case [power, "h" | "hr" | "hour"] if power in _WATTS_MW:
             return Unit(text, Dimension.RESERVE_PRICE, factor / _WATTS_MW[power], False, currency)
         case [power] | [power, "block"] if power in _WATTS_MW:

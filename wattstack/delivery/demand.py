@@ -1,0 +1,97 @@
+"""Sets flexible demand to the power that is worth most, once the batteries have run.
+
+Worth is linear between a few levels: the position, a meter's zero, a limit. So each level is
+tried, with the curtailment that would follow, and each step keeps its best.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wattstack.delivery.curtailment import curtail
+from wattstack.delivery.site import Site, Worth
+from wattstack.delivery.worths import imbalance_worths
+from wattstack.study.arrays import TOLERANCE, Floats, Ints
+
+# Per MWh: the plan stands unless another power is worth more by this.
+_STEADINESS = 1e-3
+
+
+def steer_demand(site: Site) -> None:
+    # With several, the first chose while the others still stood at their plans.
+    for _ in range(min(len(site.demands), 2)):
+        for name in site.demands:
+            options_mw = _options_mw(site, name)
+            scores = np.array([_scores(site, name, taken_mw) for taken_mw in options_mw])
+            site.power_mw[name] = -options_mw[_best(scores), np.arange(site.plan.steps.count)]
+
+
+def _options_mw(site: Site, name: str) -> Floats:
+    """A row for each power to try."""
+    demand, tree, now_mw = site.demands[name], site.study.tree, -site.power_mw[name]
+    excesses = [
+        (worth.assets, site.uncalled_power_of(worth.assets) - worth.level_mw)
+        for worth in _worths(site)
+        if name in worth.assets
+    ]
+    for node in tree.upwards(tree.location[name])[:-1]:
+        behind = tree.assets_behind(node)
+        excesses += [(behind, site.power_of(behind) - mw) for mw in site.limits_mw(node)]
+        excesses += [
+            (behind, site.uncalled_power_of(behind) - mw) for mw in site.limits_with_room_mw(node)
+        ]
+    options_mw = [now_mw, now_mw * 0 + demand.min_mw, now_mw * 0 + demand.max_mw]
+    for cut_mw in _likely_cuts_mw(site, name):
+        for assets, excess_mw in excesses:
+            cut_here_mw = sum(mw for asset, mw in cut_mw.items() if asset in assets)
+            options_mw.append(now_mw + excess_mw - cut_here_mw)
+    running_mw = np.unique(np.clip(options_mw, demand.min_mw, demand.max_mw), axis=0)
+    return np.vstack([running_mw, now_mw * 0])
+
+
+def _likely_cuts_mw(site: Site, name: str) -> list[dict[str, Floats]]:
+    """By renewable: no curtailment, all of it, and what would follow at either end of its range."""
+    cuts_mw = [{}, {asset: site.power_mw[asset] for asset in site.curtailable}]
+    for taken_mw in (0.0, site.demands[name].max_mw) if site.curtailable else ():
+        tried = _tried(site, name, np.full(site.plan.steps.count, taken_mw))
+        cuts_mw.append({a: site.power_mw[a] - tried.power_mw[a] for a in site.curtailable})
+    return cuts_mw
+
+
+def _tried(site: Site, name: str, taken_mw: Floats) -> Site:
+    tried = replace(site, power_mw=site.power_mw | {name: -taken_mw})
+    curtail(tried)
+    return tried
+
+
+def _worths(site: Site) -> list[Worth]:
+    return [*site.worths, *imbalance_worths(site)]
+
+
+def _scores(site: Site, name: str, taken_mw: Floats) -> list[Floats]:
+    """By step, what counts against this power, the weightiest first."""
+    demand, tried = site.demands[name], _tried(site, name, taken_mw)
+    overload_mw, crowded_mw = np.zeros((2, len(taken_mw)))
+    for node in site.study.connections:
+        behind = site.study.tree.assets_behind(node)
+        overload_mw += _outside_mw(tried.power_of(behind), *tried.limits_mw(node))
+        crowded_mw += _outside_mw(tried.uncalled_power_of(behind), *tried.limits_with_room_mw(node))
+    worth = demand.worth * taken_mw + sum(
+        w.of(tried.uncalled_power_of(w.assets) - w.level_mw) for w in _worths(site)
+    )
+    unsteady = _STEADINESS * np.abs(taken_mw + site.plan.power_mw[name])
+    stopped = np.where(taken_mw == 0, float(demand.must_run), 0.0)
+    return [overload_mw, crowded_mw, stopped, unsteady - worth]
+
+
+def _outside_mw(mw: Floats, low_mw: Floats, high_mw: Floats) -> Floats:
+    return np.maximum(np.maximum(low_mw - mw, mw - high_mw), 0)
+
+
+def _best(scores: Floats) -> Ints:
+    """By step, the option with the least of each score in turn."""
+    running = np.ones(scores[:, 0].shape, dtype=bool)
+    for score in scores.swapaxes(0, 1):
+        score = np.where(running, score, np.inf)
+        running = score <= score.min(axis=0) + TOLERANCE / 10
+    return np.asarray(score.argmin(axis=0))

@@ -1,0 +1,86 @@
+"""An electrolyser's settings, and those of the market for its hydrogen."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from wattstack.study import roles
+from wattstack.study.arrays import Floats
+from wattstack.study.bands import Varying
+from wattstack.study.base import Fraction, NonNegative
+from wattstack.study.errors import Problem
+from wattstack.study.network import ratings_above
+from wattstack.study.parts import Asset, Caveat, Market, kind
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+    from wattstack.study.values import Values
+
+
+@kind("electrolyser")
+class Electrolyser(Asset):
+    """Makes hydrogen when that beats the power's other uses.
+
+    To keep it off grid power, put it and its renewables behind a connection with `import_mw: 0`.
+    """
+
+    capacity_mw: NonNegative
+    """The most power that it takes."""
+    kwh_per_kg: Annotated[float, Field(ge=33, le=200)] = 55
+    """The power that a kg takes, at any load. A kg holds 33.3 kWh."""
+    min_load: Fraction = 0
+    """The share of its capacity below which it is off."""
+    must_run: bool = False
+    """Holds it at `min_load` or above, importing if it must. Only an import limit stops it."""
+
+    @property
+    def min_mw(self) -> float:
+        return self.min_load * self.capacity_mw
+
+    @property
+    def kg_per_mwh(self) -> float:
+        return 1000 / self.kwh_per_kg
+
+    def worth_per_mwh(self, study: "Study", values: "Values") -> Floats:
+        """What the hydrogen from a MWh sells for."""
+        [market] = study.parts_of(Hydrogen)
+        return self.kg_per_mwh * values[market, "price_per_kg"]
+
+    def facts(self) -> dict[str, float | None]:
+        return {
+            "consumes": 1,
+            "capacity_mw": self.capacity_mw,
+            "min_load_mw": self.min_mw,
+            "kg_per_mwh": self.kg_per_mwh,
+        }
+
+    def conflicts(self) -> dict[str, str]:
+        if self.must_run and not self.min_load:
+            return {"must_run": "it holds the electrolyser at its `min_load`. Give that."}
+        return {}
+
+    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
+        if not study.parts_of(Hydrogen):
+            yield Problem(
+                (), "nothing buys its hydrogen. Add `hydrogen: {price_per_kg: …}` to `markets`."
+            )
+
+    def caveats(self, name: str, study: "Study") -> Iterator[Caveat]:
+        message = (
+            f"All hydrogen of '{name}' is sold as it is made. Starts, standby, water, compression "
+            "and storage cost nothing, and its efficiency is the same at any load."
+        )
+        if ratings_above(name, study):
+            message += " It takes no reactive power."
+        yield Caveat("ideal_electrolyser", name, message)
+
+
+@kind("hydrogen")
+class Hydrogen(Market):
+    """Buys all that the electrolysers make."""
+
+    only_one = True
+
+    price_per_kg: Annotated[Varying, roles.HYDROGEN_PRICE]
+    """Net of any cost per kg. It is known ahead, as in a contract."""
