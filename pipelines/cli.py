@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from wattstack.pipelines.commands import (  # noqa: F401  (they register)
+    community_options,
     data_options,
     decision_options,
     network_options,

@@ -18,7 +18,9 @@ def digest(*things: Any) -> str:
     hasher = hashlib.sha256()
 
     def feed(thing: Any) -> None:
-        if isinstance(thing, np.ndarray):
+        if isinstance(thing, np.ndarray) and thing.dtype == object:
+            hasher.update(repr(thing.tolist()).encode())
+        elif isinstance(thing, np.ndarray):
             hasher.update(repr(thing.shape).encode())
             # NaN and zero each have several bit patterns.
             hasher.update(np.where(np.isnan(thing), np.nan, thing + 0.0).tobytes())

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wattstack.study.arrays import Bools, Floats, Ints, tidy
 from wattstack.study.calendar import Steps
@@ -98,7 +99,8 @@ class Lines:
     """Ledger rows of one kind. Their amount is quantity · price."""
 
     item: str
-    scope: str
+    scope: str | NDArray[np.object_]
+    """One for all rows, or one each."""
     unit: str
     step: Ints
     quantity: Floats

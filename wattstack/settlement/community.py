@@ -1,0 +1,54 @@
+"""Settles the homes' bills and the aggregator's payback, as a row per home and day."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wattstack.delivery.community import run_homes
+from wattstack.settlement.settle import SETTLEMENTS, Books
+from wattstack.study.arrays import Floats, ratio
+from wattstack.study.community import Aggregator, Community
+from wattstack.study.parts import PORTFOLIO
+from wattstack.study.records import Lines
+
+
+@SETTLEMENTS.handles(Community)
+def settle_bills(name: str, community: Community, books: Books) -> Iterator[Lines]:
+    """Each meter is netted within a step. A row's price is the mean over its energy."""
+    day = run_homes(name, community, books.study, books.actual, books.delivery.start_state)
+    for item, sign, mwh, price in (
+        ("import", -1, day.imported_mwh, books.actual[name, "buy_price"]),
+        ("export", 1, day.exported_mwh, books.actual[name, "sell_price"]),
+    ):
+        total_mwh = mwh.sum(axis=0)
+        mean_price = ratio((price[:, np.newaxis] * mwh).sum(axis=0), total_mwh)
+        yield _daily(item, community.scopes(name), "MWh", sign * total_mwh, mean_price)
+
+
+@SETTLEMENTS.handles(Aggregator)
+def settle_aggregator(name: str, market: Aggregator, books: Books) -> Iterator[Lines]:
+    """It takes all that the traded share earned, and pays each home by its battery's energy.
+
+    A day's loss is shared too, so that the days add up to a share of the whole profit.
+    """
+    study = books.study
+    [(own, community)] = study.parts_of(Community).items()
+    profit = sum(
+        float((lines.quantity * lines.price).sum())
+        for other, traded in study.settled_markets.items()
+        if other not in (name, own)
+        for lines in SETTLEMENTS.require(traded)(other, traded, books)
+    )
+    lent_kwh = np.array([home.battery_kwh for home in community.homes.rows])
+    shares = community.payback_share * ratio(lent_kwh, np.array(lent_kwh.sum()))
+    if profit:
+        yield _daily("profit", [PORTFOLIO], "share", np.array([-1.0]), np.array([profit]))
+        price = np.full(len(shares), profit)
+        yield _daily("payback", community.scopes(own), "share", shares, price)
+
+
+def _daily(item: str, scopes: list[str], unit: str, quantity: Floats, price: Floats) -> Lines:
+    """At the day's first step. They are too small to be rounded as a portfolio's rows are."""
+    kept = np.abs(quantity) > 1e-12
+    own = np.array(scopes, dtype=object)[kept]
+    return Lines(item, own, unit, np.zeros(len(own), int), quantity[kept], price[kept])

@@ -1,0 +1,283 @@
+"""Community storage: homes that share their batteries with an aggregator (Biggins §6.2.4).
+
+The study's income is the homes'. The plan sees only the aggregator's share of their batteries.
+"""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic.json_schema import SkipJsonSchema
+
+from wattstack.study import roles
+from wattstack.study.bands import Varying, stated_numbers
+from wattstack.study.base import Fraction
+from wattstack.study.battery import Battery
+from wattstack.study.charges import Metered
+from wattstack.study.errors import InputError, Problem, suggest
+from wattstack.study.homes import MOST_MISTAKES, Homes, read_homes
+from wattstack.study.imbalance import Imbalance
+from wattstack.study.load import Load
+from wattstack.study.parts import Asset, Caveat, Input, Market, kind
+from wattstack.study.roles import Dimension, Holes, Known, Role
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
+    from wattstack.study.values import Values
+
+AGGREGATOR = "aggregator"
+KILO = 1000
+
+# No plan reads them, so they need no scenarios.
+_PROFILES = {
+    "load": Role((Dimension.POWER,), Known.AFTERWARDS, Holes.INTERPOLATE, needs_unit=True),
+    "solar": Role((Dimension.SHARE,), Known.AFTERWARDS, Holes.INTERPOLATE, 0, 1.5),
+}
+_SIZES = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh", "fleet_mwh")
+_OF_HOME_BATTERIES = (
+    *("type", "duration_hours", "soc_min", "soc_max", "soc_start", "soc_end"),
+    *("round_trip_efficiency", "charge_efficiency", "discharge_efficiency"),
+    *("cycles_per_week", "wear_cost_per_mwh"),
+    *("capex_per_mw", "capex_per_mwh", "opex_per_mw_year", "opex_per_mwh_year"),
+)
+_IDLE_MWH = 1e-6
+_MOST_MEAN_LOAD_KW = 100
+_LEAST_PRICE = 2
+
+
+@kind("home_battery")
+class HomeBattery(Battery):
+    """A model of battery in a `community`'s homes, whose table gives the sizes. Of a battery's
+    settings it takes the efficiencies, `soc_*`, capex and opex; and for the aggregator's share
+    alone, `soc_end`, `cycles_per_week` and `wear_cost_per_mwh`."""
+
+    duration_hours: Annotated[float, Field(ge=0.1, le=100)]
+    """A home's `battery_kwh` over its power, which is the same both ways."""
+    # The study fills these in: the aggregator's share, and all that the homes have.
+    power_mw: SkipJsonSchema[float | None] = Field(1.0, exclude=True)
+    energy_mwh: SkipJsonSchema[float] = Field(1.0, exclude=True)
+    fleet_mwh: SkipJsonSchema[float] = Field(0.0, exclude=True)
+
+    @property
+    def costed_mw(self) -> float:
+        return self.fleet_mwh / self.duration_hours
+
+    @property
+    def costed_mwh(self) -> float:
+        return self.fleet_mwh
+
+    def sized(self, fleet_mwh: float, traded_share: float) -> "HomeBattery":
+        """Batteries that differ in size alone can do, together, just what their sum can."""
+        traded_mwh = fleet_mwh * traded_share
+        # A plan cannot hold a battery of no size, so one that is out of service stands in.
+        idle = {"availability": 0.0, "trade": False} if traded_mwh < _IDLE_MWH else {}
+        energy_mwh = max(traded_mwh, _IDLE_MWH)
+        sizes = {"energy_mwh": energy_mwh, "power_mw": energy_mwh / self.duration_hours}
+        return self.model_copy(update={"fleet_mwh": fleet_mwh, **sizes, **idle})
+
+    def conflicts(self) -> dict[str, str]:
+        found = super().conflicts()
+        for key in sorted(self.model_fields_set - {*_OF_HOME_BATTERIES}):
+            found[key] = "a `home_battery` does not take this setting. Remove it."
+            if key in _SIZES:
+                found[key] = "sizes come from the table of homes and `duration_hours`. Remove it."
+        return found
+
+    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
+        if not study.parts_of(Community):
+            yield Problem(("type",), "it needs homes. Add a `community` under `markets`.")
+        elif not self.fleet_mwh:
+            yield Problem((), "no home has it. Name it under `battery` in the table, or remove it.")
+
+
+def _already_read(value: Any) -> Homes:
+    if not isinstance(value, Homes):
+        raise ValueError("give the name of a CSV file that has a row per home.")
+    return value
+
+
+@kind("community")
+class Community(Market):
+    """Homes that run a share of their batteries against their tariff, while an aggregator trades
+    the rest on the other markets. See [Community storage](community.md)."""
+
+    only_one = True
+
+    homes: Annotated[
+        Homes,
+        PlainValidator(_already_read),
+        # By its content, so that a changed table makes stored days stale.
+        PlainSerializer(lambda homes: homes.digest),
+        WithJsonSchema({"type": "string"}),
+    ]
+    """A CSV file with a row per home, relative to the study file."""
+    home_share: Fraction
+    """The share of each battery's power and energy that its home runs."""
+    payback_share: Fraction
+    """The share of the aggregator's profit that goes to the homes, by their `battery_kwh`."""
+    buy_price: Annotated[Varying, roles.SETTLEMENT_PRICE]
+    """What a home pays per MWh imported. It knows a day's prices as that day begins."""
+    sell_price: Annotated[Varying, roles.SETTLEMENT_PRICE] = 0.0
+    """What a home is paid per MWh exported."""
+
+    def inputs(self, name: str) -> Iterator[Input]:
+        yield from super().inputs(name)
+        for column, role in _PROFILES.items():
+            for series in sorted({getattr(home, column) for home in self.homes.rows} - {""}):
+                yield Input(self.section, name, profile_field(column, series), role, series)
+
+    def batteries(self, assets: Mapping[str, Asset]) -> list[str | None]:
+        """Each home's model. A study with none at all is the same homes without batteries."""
+        models = [name for name, asset in assets.items() if isinstance(asset, HomeBattery)]
+        return [
+            (home.battery or models[0]) if models and home.battery_kwh else None
+            for home in self.homes.rows
+        ]
+
+    def scopes(self, name: str) -> list[str]:
+        """Each home's, in the ledger. No part's name has a dot, so none can pass for a home."""
+        return [f"{name}.{home.name}" for home in self.homes.rows]
+
+    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
+        if study.connections:
+            yield Problem((), "no connection's limit or meter counts homes. Remove `connections`.")
+        if AGGREGATOR in study.written_parts:
+            yield Problem((), f"the name '{AGGREGATOR}' is where it books its trader. Free it.")
+        for other, asset in study.assets.items():
+            # A study needs an asset, so a load of nothing stands in for absent batteries.
+            if not (
+                isinstance(asset, HomeBattery) or (isinstance(asset, Load) and not asset.profile)
+            ):
+                yield Problem(
+                    (),
+                    f"'{other}' is no `home_battery`, but its income would count as the "
+                    "aggregator's profit. Give it a study of its own.",
+                )
+        late = {
+            given.value
+            for other, market in study.markets.items()
+            for given in market.inputs(other)
+            if isinstance(market, Imbalance) and isinstance(given.value, str)
+        }
+        for key in ("buy_price", "sell_price"):
+            price = getattr(self, key)
+            if price in late and not study.scenarios.sees_future:
+                yield Problem(
+                    (key,),
+                    f"homes know a day's tariff as it begins, but '{price}' is an imbalance price: "
+                    "it would show them the future. Give a number, bands or another series.",
+                )
+            if 0 < (most := max(map(abs, stated_numbers(price)), default=0)) < _LEAST_PRICE:
+                message = f"{most:g} looks like a price per kWh. Per MWh it is {most * KILO:g}."
+                yield Problem((key,), message)
+
+    def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
+        means_kw = {}
+        for series in self.homes.first_places("load"):
+            load_mw = values[name, profile_field("load", series)]
+            present = load_mw[np.isfinite(load_mw)]
+            means_kw[series] = KILO * present.sum() / max(len(present), 1)
+        for line, home in zip(self.homes.lines, self.homes.rows, strict=True):
+            if not 0 <= (mean_kw := means_kw[home.load] * home.load_scale) <= _MOST_MEAN_LOAD_KW:
+                yield Problem(
+                    ("homes",),
+                    f"{self.homes.shown}:{line}: load: '{home.name}' would take {mean_kw:,.1f} kW "
+                    f"on average, and a home takes 0 to {_MOST_MEAN_LOAD_KW}. Check `load_scale`, "
+                    f"and the `unit` and `scale` of '{home.load}'.",
+                )
+                return
+
+    def caveats(self, name: str, study: "Study") -> Iterator[Caveat]:
+        if self.homes.made_up:
+            yield Caveat("made_up_homes", name, f"Made-up homes: those of '{name}' are generated.")
+        yield Caveat(
+            "homes_income",
+            name,
+            f"The income is the homes': their payback less their bills. '{AGGREGATOR}' is what "
+            "the aggregator keeps, with the sign reversed. Its losses are shared like its profits.",
+        )
+        yield Caveat(
+            "separate_meters",
+            name,
+            "What the aggregator trades is taken to bypass the homes' meters and tariff. The "
+            f"homes' own energy is counted under '{name}' alone, not in the portfolio's figures.",
+        )
+        if not any(self.batteries(study.assets)):
+            message = "The study has no `home_battery`, so the homes run without batteries."
+            yield Caveat("no_home_batteries", name, message)
+        if isinstance(self.buy_price, str) or isinstance(self.sell_price, str):
+            message = "The homes are assumed to know each day's tariff as that day begins."
+            yield Caveat("assumed_tariff", name, message)
+        for other in study.parts_of(Metered):
+            message = f"'{other}' applies to the aggregator's share, not to the homes' meters."
+            yield Caveat("aggregator_only", other, message)
+
+
+class Aggregator(Market):
+    """Takes the other markets' income, and pays the homes their share. Added, never written."""
+
+
+def profile_field(column: str, series: str) -> str:
+    return f"homes.{column}.{series}"
+
+
+def size_batteries(assets: Mapping[str, Asset], markets: Mapping[str, Market]) -> dict[str, Asset]:
+    """The home batteries, each as large as the aggregator's share of that model."""
+    community = next((m for m in markets.values() if isinstance(m, Community)), None)
+    if community is None:
+        return {}
+    owned = list(zip(community.homes.rows, community.batteries(assets), strict=True))
+    return {
+        name: asset.sized(
+            sum(home.battery_kwh for home, model in owned if model == name) / KILO,
+            1 - community.home_share,
+        )
+        for name, asset in assets.items()
+        if isinstance(asset, HomeBattery)
+    }
+
+
+def written_as(settings: Mapping[str, Any], section: str, type_name: str) -> list[str]:
+    """The parts of one type, in settings that are not validated yet."""
+    parts = settings.get(section)
+    return [
+        name
+        for name, part in (parts.items() if isinstance(parts, Mapping) else ())
+        if isinstance(part, dict) and part.get("type", name) == type_name
+    ]
+
+
+def with_homes(settings: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Problem]]:
+    """The settings with each table of homes in place of its file's name, and its mistakes."""
+    problems = []
+    for name in written_as(settings, "markets", "community"):
+        market = settings["markets"][name]
+        if not isinstance(homes := market.get("homes"), Homes | str | Path | pd.DataFrame):
+            continue
+        try:
+            homes = homes if isinstance(homes, Homes) else read_homes(homes, folder)
+            messages = list(_unknown_names(homes, settings))[:MOST_MISTAKES]
+        except InputError as error:
+            homes, messages = Homes(""), list(error.args)
+        problems += [Problem(("markets", name, "homes"), message) for message in messages]
+        settings = settings | {"markets": {**settings["markets"], name: market | {"homes": homes}}}
+    return settings, problems
+
+
+def _unknown_names(homes: Homes, settings: Mapping[str, Any]) -> Iterator[str]:
+    given = settings.get("series")
+    series = [str(name) for name in given] if isinstance(given, Mapping) else []
+    for column in _PROFILES:
+        for name, place in homes.first_places(column).items():
+            if name and name not in series:
+                yield f"{place}: '{name}' is not under `series`. {suggest(name, series)}"
+    models = written_as(settings, "assets", "home_battery")
+    for name, place in homes.first_places("battery").items():
+        if name and models and name not in models:
+            yield f"{place}: '{name}' is no `home_battery` under `assets`. {suggest(name, models)}"
+    for line, home in zip(homes.lines, homes.rows, strict=True):
+        if home.battery_kwh and not home.battery and len(models) > 1:
+            yield f"{homes.shown}:{line}: battery: say which model it is. {suggest('', models)}"
