@@ -26,6 +26,7 @@ PUBLIC_TABLES = {
     "caveats": "caveat, scope",
     "valuation": "rowid",
     "cash_flows": "year",
+    "thresholds": "earliest_years, price_factor",
     "variants": "rowid",
 }
 """Each with its order, which does not depend on the order in which days were run."""

@@ -11,6 +11,7 @@ from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.rows import insert, insert_arrow
 
 _SERIES_TABLES = ("series", "_samples", "_readings", "_sources", "_warnings")
+_NOT_CASH = ("produced_mwh", "by_market")
 
 
 def stored_outcome(warehouse: Warehouse, digest: str) -> Outcome | None:
@@ -29,11 +30,12 @@ def store_outcome(warehouse: Warehouse, digest: str, outcome: Outcome) -> None:
 def store_valuation(warehouse: Warehouse, valuation: Valuation, discount_rate: float) -> None:
     """Replace the valuation, and add its yearly figures to KPIs that were just made."""
     with warehouse.transaction(write=True) as connection:
-        connection.execute("DELETE FROM valuation; DELETE FROM cash_flows")
+        connection.execute("DELETE FROM valuation; DELETE FROM cash_flows; DELETE FROM thresholds")
         insert(connection, "kpis", (row._asdict() for row in valuation.kpis))
         insert(connection, "valuation", (measure._asdict() for measure in valuation.measures))
+        insert(connection, "thresholds", valuation.thresholds)
         if flows := valuation.flows:
-            columns = {name: v for name, v in vars(flows).items() if name != "produced_mwh"}
+            columns = {name: v for name, v in vars(flows).items() if name not in _NOT_CASH}
             columns |= {
                 "year": np.arange(len(flows.net)),
                 "cash_flow": flows.net,

@@ -1,5 +1,6 @@
 import pytest
 from commands import CHEAP_THEN_DEAR, command, write_prices, write_study
+from pages import drawn, opened
 from studies import LOSSLESS, series, study
 
 import wattstack
@@ -11,24 +12,6 @@ from wattstack.warehouse.database import Warehouse
 
 MARKUP = "</script><b id=mine>bold</b> & {{ 1 }}"
 BATTERY = LOSSLESS | {"soc_start": 0}
-
-
-def opened(page, path):
-    """Everything that the page logged, threw or asked for."""
-    seen = []
-    page.on("console", lambda message: seen.append(message.text))
-    page.on("pageerror", lambda error: seen.append(str(error)))
-    page.on("request", lambda request: request.url == path.as_uri() or seen.append(request.url))
-    page.goto(path.as_uri())
-    page.wait_for_selector("body[data-drawn]", timeout=120_000)
-    return seen
-
-
-def drawn(page, chart, key="y"):
-    script = (
-        "([id, key]) => document.getElementById(id).data.map(trace => [trace.name, trace[key]])"
-    )
-    return dict(page.evaluate(script, [chart, key]))
 
 
 @pytest.mark.browser

@@ -38,7 +38,7 @@ _QUERIES = {
                          SELECT first(day ORDER BY abs(dayofmonth(day) - 15), day) FROM {_COUNTED}
                          GROUP BY date_trunc('month', day)
                      ) GROUP BY ALL ORDER BY day, name, 1""",
-    **{name: table_query(name) for name in ("kpis", "valuation", "cash_flows")},
+    **{name: table_query(name) for name in ("kpis", "valuation", "cash_flows", "thresholds")},
 }
 
 

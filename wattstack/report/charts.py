@@ -33,6 +33,7 @@ def chart_data(contents: Contents) -> dict[str, Any]:
         "cycles": _cycles(contents),
         "fans": list(_fans(contents)),
         "cashFlows": contents.cash_flows.to_dict("list"),
+        "waiting": _waiting(contents.thresholds),
         "sweep": contents.sweep,
     }
 
@@ -133,6 +134,40 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
             for key, title, unit, decimals, table in panels
             if len(table.columns)
         ],
+    }
+
+
+def _waiting(rules: pd.DataFrame) -> dict[str, Any] | None:
+    """A line for each earliest date that matters: none, the best, and the last."""
+    if rules.empty:
+        return None
+    per_kg = bool(rules["price_per_kg"].notna().all())
+    rules = rules.assign(price=rules["price_per_kg" if per_kg else "price_factor"])
+    best = rules[rules["best"]]
+    # Thresholds that are hardly ever reached would squeeze the rest.
+    reached = rules[rules["chance_of_building"] >= 0.02]
+    shown = rules[rules["price"] <= max(reached["price"].max(), *(1.2 * best["price"]), 0)]
+    dates = {0, *best["earliest_years"], rules["earliest_years"].max()}
+    columns = ["price", "value", "chance_of_loss", "wait_years"]
+
+    def points(rows: pd.DataFrame) -> dict[str, Any]:
+        return {column: _listed(rows[column]) for column in columns}
+
+    def name(rows: pd.DataFrame) -> str:
+        rule, now = rows.iloc[0], rules.iloc[0]
+        if not rule["earliest_years"]:
+            return "price alone"
+        levels = [f"capex {rule['capex']:,.0f}"] * bool(rule["capex"] != now["capex"])
+        levels += [f"{rule['kwh_per_kg']:.1f} kWh/kg"] * bool(
+            rule["kwh_per_kg"] < now["kwh_per_kg"]
+        )
+        return ", ".join([f"from year {rule['earliest_years']}", *levels])
+
+    lines = [shown[shown["earliest_years"] == years] for years in sorted(dates)]
+    return {
+        "perKg": per_kg,
+        "lines": [{"name": name(rows), **points(rows)} for rows in lines],
+        "best": points(best),
     }
 
 

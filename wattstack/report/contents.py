@@ -21,6 +21,7 @@ class Contents:
     kpis: pd.DataFrame
     valuation: pd.DataFrame
     cash_flows: pd.DataFrame
+    thresholds: pd.DataFrame
     ledger: pd.DataFrame
     """Added up by `month`, `market` and `scope`."""
     deliveries: pd.DataFrame

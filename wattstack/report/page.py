@@ -21,6 +21,8 @@ _GRAVE = (
     "black_start_missed",
 )
 """The caveats that are set apart, and come first."""
+_ADVICE = "option_to_wait"
+"""The caveat that is an answer, and heads its own section."""
 
 
 def _own(name: str) -> str:
@@ -28,7 +30,9 @@ def _own(name: str) -> str:
 
 
 def render(contents: Contents) -> str:
-    caveats = [(c.caveat in _GRAVE, c.message) for c in contents.outcome.caveats]
+    caveats = [
+        (c.caveat in _GRAVE, c.message) for c in contents.outcome.caveats if c.caveat != _ADVICE
+    ]
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -51,6 +55,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "markets": tables.market_bars(study, totals),
         "measures": tables.measures(contents),
         "cash_flows": tables.cash_flows(contents),
+        "waiting": tables.waiting(contents),
+        "advice": [c.message for c in contents.outcome.caveats if c.caveat == _ADVICE],
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
         "sweep_table": pd.DataFrame(sweep["summary"]) if sweep else None,

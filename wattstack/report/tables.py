@@ -20,6 +20,16 @@ _MEASURES = {
     "capex": "Capex",
     "break_even_capex": "Break-even capex",
     "lcoe": "Cost of energy",
+    "lcoh": "Cost of hydrogen",
+    "lcoh_of_power": "Of which power",
+}
+_OF_WAITING = {
+    "option_value": "Value of the best rule",
+    "value_of_waiting": "Of which from waiting",
+    "wait_years": "Mean wait",
+    "chance_of_building": "Chance of building",
+    "chance_of_loss": "Chance of loss",
+    "chance_of_loss_now": "The same if built now",
 }
 _METERED = {
     "imported_mwh": "Imported (MWh)",
@@ -33,6 +43,7 @@ _BEHIND = {
     "produced_mwh": "Produced (MWh)",
     "curtailed_mwh": "Curtailed (MWh)",
     "consumed_mwh": "Consumed (MWh)",
+    "hydrogen_kg": "Hydrogen (kg)",
     "charged_mwh": "Charged (MWh)",
     "discharged_mwh": "Discharged (MWh)",
 }
@@ -61,11 +72,20 @@ def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Ti
     return Tile(key, title, whole(value), unit, note)
 
 
-def measures(contents: Contents) -> list[Tile]:
+def _tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
     return [
-        _amount(kpi, _MEASURES[kpi], value, unit, note)
+        _amount(kpi, titles[kpi], value, unit, note)
         for kpi, value, unit, note in contents.valuation.itertuples(index=False)
+        if kpi in titles
     ]
+
+
+def measures(contents: Contents) -> list[Tile]:
+    return _tiles(contents, _MEASURES)
+
+
+def waiting(contents: Contents) -> list[Tile]:
+    return _tiles(contents, _OF_WAITING)
 
 
 def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:

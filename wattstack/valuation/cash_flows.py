@@ -1,7 +1,7 @@
 """A project's money, year by year."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,8 @@ class TypicalYear:
     """The part of the income that fades with their capacity."""
     life_used: Mapping[str, float]
     """By battery that ages."""
+    market_income: Mapping[str, float] = field(default_factory=dict)
+    market_added_by_batteries: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class CashFlows:
     replacements: Floats
     residual_value: Floats
     produced_mwh: Floats
+    by_market: Mapping[str, Floats]
+    """The income, less what is lost to ageing."""
 
     @property
     def costs(self) -> Floats:
@@ -42,8 +46,15 @@ class CashFlows:
     def net(self) -> Floats:
         return self.income + self.lost_to_ageing + self.costs
 
+    def earned_in(self, markets: Iterable[str]) -> Floats:
+        own = (self.by_market.get(name, 0.0) for name in sorted(markets))
+        return np.asarray(sum(own, np.zeros_like(self.income)))
+
     def less(self, other: "CashFlows") -> "CashFlows":
-        return CashFlows(*(getattr(self, f.name) - getattr(other, f.name) for f in fields(self)))
+        yearly = {k: v - getattr(other, k) for k, v in vars(self).items() if k != "by_market"}
+        markets = {*self.by_market, *other.by_market}
+        by_market = {name: self.earned_in([name]) - other.earned_in([name]) for name in markets}
+        return CashFlows(**yearly, by_market=by_market)
 
 
 def remaining_value(finance: FinanceSettings, age_years: Floats | int) -> Floats:
@@ -75,7 +86,8 @@ def cash_flows(
             replaced += battery.replacement_cost * replacements(life_per_year, life)
     stored_mwh = sum(asset.costed_mwh or 0 for asset in assets.values())
     # A battery that loses money does not gain by fading.
-    faded = max(year.added_by_batteries, 0) * lost_mwh / (stored_mwh or 1)
+    faded_share = (year.added_by_batteries > 0) * lost_mwh / (stored_mwh or 1)
+    added = year.market_added_by_batteries
     factors = np.array(finance.income_factors or 1.0)
     invested = sum(asset.capex for asset in assets.values())
     capex, residual = operating(0.0), operating(0.0)
@@ -85,9 +97,13 @@ def cash_flows(
     return CashFlows(
         capex=capex,
         income=operating(year.income * factors),
-        lost_to_ageing=operating(-faded * factors),
+        lost_to_ageing=operating(-year.added_by_batteries * faded_share * factors),
         opex=operating(-sum(asset.opex_per_year for asset in assets.values())),
         replacements=operating(-replaced),
         residual_value=residual,
         produced_mwh=operating(year.produced_mwh),
+        by_market={
+            name: operating((income - added.get(name, 0) * faded_share) * factors)
+            for name, income in year.market_income.items()
+        },
     )

@@ -56,11 +56,18 @@ def payback(net: Floats) -> Measure:
     )
 
 
-def measures(flows: CashFlows, finance: FinanceSettings, currency: str) -> list[Measure]:
+def returned_share(finance: FinanceSettings, factors: Floats) -> float:
+    """Each unit more of capex comes back in part, as residual value."""
+    return float(remaining_value(finance, finance.life_years) * factors[-1])
+
+
+def measures(
+    flows: CashFlows, finance: FinanceSettings, currency: str, hydrogen_costs: Floats | float = 0.0
+) -> list[Measure]:
+    """`hydrogen_costs` are among the flows, but are no cost of energy."""
     factors = discount_factors(finance.discount_rate, len(flows.net))
     npv, capex = float(flows.net @ factors), 0.0 - float(flows.capex[0])
-    # Each unit more of capex comes back in part, as residual value.
-    returned = float(remaining_value(finance, finance.life_years) * factors[-1])
+    returned = returned_share(finance, factors)
     found = [
         Measure("npv", npv, currency),
         irr(flows.net),
@@ -71,5 +78,6 @@ def measures(flows: CashFlows, finance: FinanceSettings, currency: str) -> list[
         found.append(Measure("break_even_capex", capex + npv / (1 - returned), currency))
     # Against a baseline with the same plant, the energy is only what is no longer curtailed.
     if (energy_mwh := float(flows.produced_mwh @ factors)) > 0 and finance.baseline is None:
-        found.append(Measure("lcoe", -float(flows.costs @ factors) / energy_mwh, f"{currency}/MWh"))
+        costs = float((hydrogen_costs - flows.costs) @ factors)
+        found.append(Measure("lcoe", costs / energy_mwh, f"{currency}/MWh"))
     return found

@@ -3,13 +3,14 @@
 import json
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 from wattstack.study.parts import PORTFOLIO, Caveat
 from wattstack.valuation.ageing import Cycles
 
-_ADDITIVE_UNITS = ("MWh", "hours", "days", "steps", "blocks", "cycles")
+_ADDITIVE_UNITS = ("MWh", "kg", "hours", "days", "steps", "blocks", "cycles")
 
 
 class Kpi(NamedTuple):
@@ -32,10 +33,15 @@ class Outcome:
     def by_year(self, kpi: str, scope: str = PORTFOLIO) -> dict[int, float]:
         return {row.year: row.value for row in self.kpis if (row.scope, row.kpi) == (scope, kpi)}
 
-    def total(self, kpi: str, years: tuple[int, ...] | None = None) -> float:
-        """One of the portfolio's figures that add up."""
-        values = self.by_year(kpi)
+    def total(
+        self, kpi: str, years: tuple[int, ...] | None = None, scope: str = PORTFOLIO
+    ) -> float:
+        """One of the figures that add up."""
+        values = self.by_year(kpi, scope)
         return sum(values.get(year, 0.0) for year in years or values)
+
+    def mean(self, kpi: str, years: Sequence[tuple[int, ...]], scope: str = PORTFOLIO) -> float:
+        return sum(self.total(kpi, year, scope) for year in years) / len(years)
 
     def over_period(self, currency: str) -> dict[tuple[str, str], float]:
         """Every KPI over all years, by scope and name: a sum, a peak, or a mean over the days."""

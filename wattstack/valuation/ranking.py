@@ -16,6 +16,10 @@ _MORE_IS_BETTER = (
     "npv",
     "irr",
     "break_even_capex",
+    "option_value",
+    "value_of_waiting",
+    "chance_of_building",
+    "hydrogen_kg",
     "produced_mwh",
     "exported_mwh",
     "hours_available",
@@ -52,16 +56,24 @@ class Row:
 @dataclass(frozen=True)
 class Verdict:
     kpi: str
-    best: str | None
+    order: list[str]
+    """The variants that could be named best, from the best down."""
     remarks: list[str]
     """The answer first, and then what qualifies it."""
+
+    @property
+    def best(self) -> str | None:
+        return self.order[0] if self.order else None
+
+    def place(self, name: str) -> int | None:
+        return self.order.index(name) + 1 if name in self.order else None
 
 
 def rank(rows: list[Row], choice: str | None) -> Verdict:
     """`choice` is a column, with `max:` or `min:` before it to set the direction."""
     done = [row for row in rows if row.error is None]
     if not done:
-        return Verdict("income", None, ["No variant could be run."])
+        return Verdict("income", [], ["No variant could be run."])
     columns = dict.fromkeys(column for row in done for column in row.figures)
     kpi = choice or ("npv" if "npv" in columns else "income")
     highest = kpi.rpartition(".")[2] in _MORE_IS_BETTER
@@ -74,7 +86,8 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
     blank = [row for row in done if math.isnan(row.figures.get(kpi, math.nan))]
     out = {row.name for row in (*over, *blank)}
     able = [row for row in done if row.name not in out]
-    best = (max if highest else min)(able, key=lambda row: row.figures[kpi], default=None)
+    able.sort(key=lambda row: row.figures[kpi], reverse=highest)
+    best = able[0] if able else None
     remarks = [
         f"Best: '{best.name}', with the {'highest' if highest else 'lowest'} {kpi}."
         if best
@@ -100,7 +113,7 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         remarks.append(f"'{best.name}' reads the future, and others do not.")
     if best and any(caveat.caveat == "black_start_missed" for caveat in best.caveats):
         remarks.append(f"'{best.name}' misses the availability that Black Start asks for.")
-    return Verdict(kpi, best.name if best else None, remarks)
+    return Verdict(kpi, [row.name for row in able], remarks)
 
 
 def caveat_lines(rows: list[Row]) -> list[str]:

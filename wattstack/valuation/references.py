@@ -1,10 +1,14 @@
 """The studies that a study is measured against."""
 
+from collections.abc import Mapping
+
 from wattstack.study.battery import Battery
 from wattstack.study.day_ahead import DayAhead
+from wattstack.study.electrolyser import Electrolyser, Hydrogen
 from wattstack.study.errors import InputError
 from wattstack.study.model import Study
 from wattstack.study.network import ratings_above
+from wattstack.study.parts import Asset, Market
 from wattstack.study.reserve import Reserve
 
 
@@ -16,18 +20,26 @@ def traded_awards(study: Study) -> list[str]:
 
 def without_batteries(study: Study) -> Study:
     """Nor the reserves that they hold. Every other market stays. Raises InputError."""
-    batteries, reserves = study.parts_of(Battery), study.parts_of(Reserve)
+    return _without(study, study.parts_of(Battery), study.parts_of(Reserve))
+
+
+def without_electrolysers(study: Study) -> Study:
+    """Nor the market for their hydrogen. Raises InputError."""
+    return _without(study, study.parts_of(Electrolyser), study.parts_of(Hydrogen))
+
+
+def _without(study: Study, assets: Mapping[str, Asset], markets: Mapping[str, Market]) -> Study:
     changes: dict[str, object] = dict.fromkeys(["finance", *traded_awards(study)])
-    changes |= {f"assets.{name}": None for name in batteries}
-    changes |= {f"markets.{name}": None for name in reserves}
+    changes |= {f"assets.{name}": None for name in assets}
+    changes |= {f"markets.{name}": None for name in markets}
     # A study needs an asset and a market, so ones that do nothing stand in.
-    if len(batteries) == len(study.assets):
-        name, battery = next(iter(batteries.items()))
+    if len(assets) == len(study.assets):
+        name, asset = next(iter(assets.items()))
         reactive = {"power_factor": 1} if ratings_above(name, study) else {}
-        changes[f"assets.{name}"] = {"type": "load", "profile": 0, "at": battery.at, **reactive}
-    if len(reserves) == len(study.markets):
-        changes[f"markets.{next(iter(reserves))}"] = {"type": "fee", "income_per_year": 0}
-    gone = batteries.keys() | reserves.keys()
+        changes[f"assets.{name}"] = {"type": "load", "profile": 0, "at": asset.at, **reactive}
+    if len(markets) == len(study.markets):
+        changes[f"markets.{next(iter(markets))}"] = {"type": "fee", "income_per_year": 0}
+    gone = assets.keys() | markets.keys()
     for key in ("errors", "ranges"):
         for series in getattr(study.scenarios, key):
             if all(use.part in gone or not use.role.uncertain for use in study.uses_of(series)):

@@ -2,21 +2,23 @@
 
 import calendar
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from wattstack.study.battery import Battery
 from wattstack.study.calendar import ONE_DAY
+from wattstack.study.electrolyser import Electrolyser
 from wattstack.study.errors import InputError
 from wattstack.study.finance import AssetValuation, FinanceSettings
 from wattstack.study.model import Study
 from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.valuation import hydrogen_cost
 from wattstack.valuation.ageing import life_used
 from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows
 from wattstack.valuation.measures import Measure, measures
+from wattstack.valuation.option import value_option
 from wattstack.valuation.outcome import Kpi, Outcome
-from wattstack.valuation.references import traded_awards, without_batteries
+from wattstack.valuation.references import traded_awards, without_batteries, without_electrolysers
 
 Year = tuple[int, ...]
 """Twelve settled months, as the calendar years that they lie in."""
@@ -33,6 +35,7 @@ class Valuation:
     """Each year's ageing, and the measures if that year alone stood for the future."""
     measures: list[Measure] = field(default_factory=list)
     flows: CashFlows | None = None
+    thresholds: list[dict[str, float]] = field(default_factory=list)
 
 
 def whole_years(study: Study, outcome: Outcome) -> list[Year]:
@@ -52,7 +55,12 @@ def references(study: Study) -> list[Study]:
         return []
     baseline = study.baseline()
     valued = [study, baseline] if baseline else [study]
-    return [*valued[1:], *(without_batteries(each) for each in valued if _ages(each))]
+    found = [*valued[1:], *(without_batteries(each) for each in valued if _ages(each))]
+    if 0 < len(study.parts_of(Electrolyser)) < len(study.assets):
+        # It costs only the LCOH, whose note says why.
+        with suppress(InputError):
+            found.append(without_electrolysers(study))
+    return found
 
 
 def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]) -> Valuation:
@@ -71,31 +79,66 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         )
         return own.less(cash_flows(finance, baseline.assets, theirs))
 
+    def measures_on(years: list[Year]) -> list[Measure]:
+        apart = hydrogen_cost.electrolyser_costs(study, finance).costs
+        own = measures(flows_on(years), finance, study.currency, apart)
+        return own + _lcoh(study, finance, outcome, years, outcome_of)
+
     try:
         chosen = _income_years(finance, whole, outcome)
-        flows = flows_on(chosen)
+        flows, found = flows_on(chosen), measures_on(chosen)
         yearly = [
             Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)
             for year in whole
             if len(year) == 1
-            for measure in measures(flows_on([year]), finance, study.currency)
+            for measure in measures_on([year])
         ]
     except (NotValued, InputError) as reason:
         return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], wear)
-    found = measures(flows, finance, study.currency)
     caveats = [_assumptions(finance, chosen), *_omissions(study, baseline)]
     if len(whole) > 1 or not yearly:
         message = f"The NPV on {_named(chosen)} is {round(found[0].value):,} {study.currency}."
+        for cost in (m for m in found if m.kpi == "lcoh" and not m.note):
+            message += f" The LCOH is {cost.value:,.2f} {cost.unit}."
         message += " A year's own `npv` takes that year alone." * bool(yearly)
         caveats.append(Caveat("npv_basis", PORTFOLIO, message))
     caveats += [Caveat("no_irr", PORTFOLIO, m.note) for m in found if m.kpi == "irr" and m.note]
+    for cost in (m for m in found if m.kpi == "lcoh"):
+        caveats.append(
+            Caveat("no_lcoh", PORTFOLIO, cost.note) if cost.note else hydrogen_cost.LCOH_BASIS
+        )
     if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
         message = (
             f"The baseline overloads its connections by {overload_mwh:,.3f} MWh. The NPV counts "
             "that only at their `overload_price`."
         )
         caveats.append(Caveat("baseline_overload", PORTFOLIO, message))
-    return Valuation(caveats, wear + yearly, found, flows)
+    option = value_option(
+        study, finance, flows, hydrogen_cost.mean_price_per_kg(study, outcome, chosen)
+    )
+    return Valuation(
+        caveats + option.caveats, wear + yearly, found + option.measures, flows, option.thresholds
+    )
+
+
+def _lcoh(
+    study: Study,
+    finance: FinanceSettings,
+    outcome: Outcome,
+    years: list[Year],
+    outcome_of: Callable[[Study], Outcome],
+) -> list[Measure]:
+    if not (own := study.parts_of(Electrolyser)):
+        return []
+    # With nothing else on the site, even its fixed fees are paid for the hydrogen's sake.
+    income_without = 0.0
+    if len(own) < len(study.assets):
+        try:
+            bare = _same_days(outcome, outcome_of(without_electrolysers(study)), years)
+        except (NotValued, InputError) as reason:
+            return hydrogen_cost.no_lcoh(study, str(reason))
+        income_without = bare.mean("income", years)
+    return hydrogen_cost.lcoh(study, finance, outcome, years, income_without)
 
 
 def _ages(study: Study) -> bool:
@@ -128,9 +171,6 @@ def _same_days(own: Outcome, other: Outcome, years: list[Year]) -> Outcome:
 def _typical(
     study: Study, outcome: Outcome, years: list[Year], outcome_of: Callable[[Study], Outcome]
 ) -> TypicalYear:
-    def mean(of: Outcome, kpi: str) -> float:
-        return float(np.mean([of.total(kpi, year) for year in years]))
-
     used = {
         name: life_used(
             asset.ageing,
@@ -141,11 +181,17 @@ def _typical(
         for name, asset in study.assets.items()
         if asset.ageing
     }
-    income, added = mean(outcome, "income"), 0.0
+    income = {
+        name: outcome.mean("income", years, name) for name in (PORTFOLIO, *study.settled_markets)
+    }
+    added = {PORTFOLIO: 0.0}
     if used:
         bare = _same_days(outcome, outcome_of(without_batteries(study)), years)
-        added = income - mean(bare, "income")
-    return TypicalYear(income, mean(outcome, "produced_mwh"), added, used)
+        added = {name: own - bare.mean("income", years, name) for name, own in income.items()}
+    produced_mwh = outcome.mean("produced_mwh", years)
+    return TypicalYear(
+        income.pop(PORTFOLIO), produced_mwh, added.pop(PORTFOLIO), used, income, added
+    )
 
 
 def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:
