@@ -12,9 +12,11 @@ import pyarrow as pa
 from wattstack.engine.digests import digest, study_digest
 from wattstack.engine.inputs import load_inputs
 from wattstack.engine.jobs import Jobs
+from wattstack.engine.sweep_variants import varied
 from wattstack.report.sweep_table import full_table, short_table
 from wattstack.study.errors import InputError, OperationError
 from wattstack.study.model import Study
+from wattstack.study.parts import Caveat
 from wattstack.study.variants import Changes, as_text
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.ranking import Row, Verdict, caveat_lines, rank
@@ -54,7 +56,7 @@ def sweep(
     needed: dict[str, Study] = {}
     for row in rows:
         try:
-            row.study = study.varied(row.changes)
+            row.study = varied(study, row.changes)
             needed |= {jobs.digest(each): each for each in (row.study, *references(row.study))}
         except InputError as error:
             row.error = _reason(error)
@@ -64,6 +66,7 @@ def sweep(
     for row in rows:
         if row.study and row.error is None:
             _fill(row, row.study, jobs, failures)
+            row.caveats += _unvalued_additions(study, row.study)
     verdict = rank(rows, best)
     done = Sweep(
         full_table(rows, verdict),
@@ -114,6 +117,21 @@ def _fill(row: Row, study: Study, jobs: Jobs, failures: dict[str, str]) -> None:
         row.baseline = jobs.digest(baseline)
 
 
+def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
+    """The baseline is applied on top of a variant, so it keeps what that adds."""
+    baseline = variant.baseline()
+    return [
+        Caveat(
+            "added_to_baseline",
+            name,
+            f"The baseline gets '{name}' too, so the NPV leaves out what it costs and earns. To "
+            f"count it, add `assets.{name}: null` to the baseline.",
+        )
+        for name in (baseline.assets if baseline else ())
+        if name in variant.assets and name not in study.assets
+    ]
+
+
 def _reason(error: Exception) -> str:
     ours = isinstance(error, InputError | OperationError)
     return " ".join(str(error).splitlines()) if ours else f"{type(error).__name__}: {error}"
@@ -132,7 +150,7 @@ def _basis(study: Study, jobs: Jobs, extra: list[Changes]) -> str:
 
     def of(changes: Changes) -> str | None:
         try:
-            return jobs.digest(study.varied(changes))
+            return jobs.digest(varied(study, changes))
         except InputError:
             return None
 

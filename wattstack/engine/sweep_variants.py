@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
+from wattstack.study.electrolyser import Electrolyser
 from wattstack.study.errors import InputError
 from wattstack.study.model import Study
 from wattstack.study.variants import BASE, Changes, as_text
@@ -29,6 +30,22 @@ def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, C
             raise InputError(f"Two variants are called '{name}'. Rename or remove one.")
         found[name] = changes
     return found
+
+
+def varied(study: Study, changes: Changes) -> Study:
+    """The variant. Its option to wait loses the markets and electrolysers that it removes."""
+    option, at = study.finance and study.finance.option_to_wait, "finance.option_to_wait"
+    if not option or "finance" in changes or at in changes:
+        return study.varied(changes)
+    physical = {path: new for path, new in changes.items() if not path.startswith("finance.")}
+    left = study.varied({**physical, "finance": None})
+    markets = [name for name in option.markets if name in left.markets]
+    if not markets and not any(path.startswith(at) for path in changes):
+        return study.varied({**changes, at: None})
+    trimmed: dict[str, Any] = {f"{at}.markets": markets} if markets else {}
+    if not left.parts_of(Electrolyser):
+        trimmed[f"{at}.consumption_decline_per_year"] = None
+    return study.varied({**trimmed, **changes})
 
 
 def _parsed(text: str) -> Any:

@@ -7,7 +7,13 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.examples import made_up, made_up_britain, made_up_response
+from wattstack.examples import (
+    made_up,
+    made_up_britain,
+    made_up_homes,
+    made_up_response,
+    made_up_solar,
+)
 from wattstack.report.files import write_table, write_whole
 from wattstack.study.errors import InputError, suggest
 
@@ -59,5 +65,11 @@ def _write(name: str, text: str, folder: Path) -> Path:
 
 def _table(file: str) -> pd.DataFrame:
     # The quickest to generate come first.
-    generators = (made_up_response.tables, made_up_britain.tables, made_up.tables)
+    generators = (
+        made_up_solar.tables,
+        made_up_response.tables,
+        made_up_britain.tables,
+        made_up_homes.tables,
+        made_up.tables,
+    )
     return next(tables[file] for generate in generators if file in (tables := generate()))

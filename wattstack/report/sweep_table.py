@@ -15,6 +15,8 @@ _FIRST = (
     "npv",
     "irr",
     "payback_years",
+    "lcoh",
+    "option_value",
     "cycles",
     "curtailed_mwh",
     "overload_mwh",
@@ -27,11 +29,12 @@ def full_table(rows: list[Row], verdict: Verdict) -> pa.Table:
     named = dict.fromkeys(("income", *(name for row in rows for name in row.figures)))
     for path in dict.fromkeys(path for row in rows for path in row.changes):
         # Only a wrong path can have the name of another column.
-        if path not in ("variant", *named, "best", "error", "caveats"):
+        if path not in ("variant", *named, "rank", "best", "error", "caveats"):
             columns[path] = _settings([_setting(row, path) for row in rows])
     for name in sorted(named, key=lambda n: (_FIRST.index(n) if n in _FIRST else 99, "." in n, n)):
         values = [row.figures.get(name) for row in rows]
         columns[name] = pa.array(values, pa.float64(), from_pandas=True)
+    columns["rank"] = pa.array([verdict.place(row.name) for row in rows], pa.int32())
     columns["best"] = pa.array([row.name == verdict.best for row in rows])
     columns["error"] = pa.array([row.error for row in rows], pa.string())
     columns["caveats"] = pa.array([" ".join(c.message for c in row.caveats) for row in rows])
@@ -64,6 +67,7 @@ def short_table(rows: list[Row], verdict: Verdict) -> pd.DataFrame:
             table[title] = [
                 figure(row.figures[name], unit) if name in row.figures else "" for row in rows
             ]
+    table["rank"] = [str(verdict.place(row.name) or "") for row in rows]
     table["result"] = [
         "failed" if row.error else "best" if row.name == verdict.best else "" for row in rows
     ]

@@ -70,10 +70,14 @@ def changed(written: Mapping[str, Any], changes: Changes, study: BaseModel) -> d
     """The study's written settings with the changes made. Raises InputError for a wrong path."""
     settings: dict[str, Any] = as_written(written)
     mistakes = []
+    # A baseline has to remove what only another variant adds.
+    variants = value_at(study, "variants").values()
+    added = {path for own in variants for path, value in own.items() if value is not None}
     # Blocks before what lies within them, and from a list the last entry first.
     for path in sorted(changes, key=_order):
         try:
-            _change(settings, path, as_written(changes[path]), leads_somewhere(study, path))
+            known = path in added or leads_somewhere(study, path)
+            _change(settings, path, as_written(changes[path]), known)
         except InputError as error:
             mistakes.append(f"{path}: {error}")
     if mistakes:
