@@ -11,6 +11,8 @@ from wattstack.optimizers import (  # noqa: F401  (they register)
     imbalance,
     load,
     network,
+    orders,
+    redispatch,
     renewable,
     reserve,
     subsidy,

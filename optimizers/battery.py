@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wattstack.optimizers.adjustments import Adjusted
 from wattstack.optimizers.model import Day, Expressions, Numbers, Priority, Soft, total
 from wattstack.optimizers.portfolio import (
     PLAN_PARTS,
@@ -13,10 +14,8 @@ from wattstack.optimizers.portfolio import (
     Store,
 )
 from wattstack.study.arrays import Floats, tidy
-from wattstack.study.battery import Battery
+from wattstack.study.battery import SUNDAY, Battery, carried_over_mwh
 from wattstack.study.records import Plan, state_key
-
-_SUNDAY = 6
 
 
 @PLAN_PARTS.handles(Battery)
@@ -32,8 +31,8 @@ class BatteryPlan(PlanPart[Battery]):
         self.model.exclude(self.charge_mw, self.discharge_mw)
         self.power_mw = self.discharge_mw - self.charge_mw
         self._add_energy_balance()
-        if battery.cycles_per_week is not None:
-            self._add_cycle_limit(battery.cycles_per_week * battery.energy_mwh / 7)
+        if battery.daily_allowance_mwh is not None:
+            self._add_cycle_limit(battery.daily_allowance_mwh)
 
         throughput_mw = self.charge_mw + self.discharge_mw
         self.model.earn(self.discharge_mw, -battery.wear_cost_per_mwh * portfolio.step_hours)
@@ -54,10 +53,16 @@ class BatteryPlan(PlanPart[Battery]):
             down=portfolio.no_claims(),
             claims_change=np.zeros(portfolio.steps, dtype=bool),
         )
+        self.adjusted = None
+        if (factors := portfolio.study.plan.adjustments) and portfolio.shape.branches > 1:
+            self.adjusted = Adjusted(portfolio, self.name, self.label("adjusted"), factors)
 
     def close(self) -> None:
+        if self.adjusted:
+            self.adjusted.close()
         if self.store.claims_change.any():
-            self._add_reserve_power()
+            soft = Soft(Priority.RESERVE, self.portfolio.step_hours)
+            self.store.require_headroom(self.model, self.label("power"), self.power_mw, soft)
             self._add_reserve_energy()
         if not self.settings.grid_charging:
             self._add_own_charging()
@@ -122,7 +127,7 @@ class BatteryPlan(PlanPart[Battery]):
 
         def most_unspent_mwh(day: Day) -> Floats:
             weekday = (day.outlook.steps.day.weekday() + np.arange(len(lengths))) % 7
-            return np.where(weekday == _SUNDAY, 0, daily_mwh * (weekday + 1))
+            return np.where(weekday == SUNDAY, 0, daily_mwh * (weekday + 1))
 
         def allowance_mwh(day: Day) -> Floats:
             carried_mwh = day.state.get(state_key(self.name, "unspent_mwh"), 0.0)
@@ -136,20 +141,6 @@ class BatteryPlan(PlanPart[Battery]):
         spent_mwh[1:] = spent_mwh[1:] - unspent_mwh[:-1]
         self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh)
         self._allowance_mwh = allowance_mwh
-
-    def _add_reserve_power(self) -> None:
-        """discharge − charge + headroom ≤ the discharge rating, and the mirror image."""
-        battery, store = self.settings, self.store
-        soft = Soft(Priority.RESERVE, self.portfolio.step_hours)
-        for way, used_mw, rating_mw in (
-            ("up", self.power_mw + store.up.power_mw, battery.max_discharge_mw),
-            ("down", store.down.power_mw - self.power_mw, battery.max_charge_mw),
-        ):
-
-            def most_mw(day: Day, rating_mw: float = rating_mw) -> Floats:
-                return self._availability(day) * rating_mw
-
-            self.model.require(self.label(f"power_{way}"), used_mw, high=most_mw, soft=soft)
 
     def _add_reserve_energy(self) -> None:
         """At both ends of a step: floor + up/η_d ≤ soc ≤ ceiling − down·η_c (Garrood eq. 33–34)."""
@@ -223,7 +214,7 @@ class BatteryPlan(PlanPart[Battery]):
         plan.end_state[state_key(self.name, "soc_mwh")] = float(soc_mwh[-1])
         if self.settings.cycles_per_week is not None:
             spent_mwh = np.maximum(power_mw, 0).sum() * self.portfolio.step_hours
-            unspent_mwh = max(0.0, round(self._allowance_mwh(solved.day)[0] - spent_mwh, 9))
-            if plan.steps.day.weekday() == _SUNDAY:
-                unspent_mwh = 0.0
-            plan.end_state[state_key(self.name, "unspent_mwh")] = float(unspent_mwh)
+            unspent_mwh = carried_over_mwh(
+                self._allowance_mwh(solved.day)[0] - spent_mwh, plan.steps.day
+            )
+            plan.end_state[state_key(self.name, "unspent_mwh")] = unspent_mwh

@@ -24,7 +24,6 @@ class BidShare:
     ) -> None:
         model, self._output = portfolio.model, portfolio.flow_of(asset)
         self._sold, self._product = f"{label}_sold", product
-        weights = weights if portfolio.shape.branches > 1 else np.ones(1)
         first_step = np.flatnonzero(np.diff(product, prepend=-1))
         per_step = share / np.bincount(product)
 

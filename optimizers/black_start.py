@@ -3,10 +3,10 @@
 import numpy as np
 
 from wattstack.optimizers.model import Day, Expressions, Priority, Soft
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart
-from wattstack.study.arrays import Floats
+from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
+from wattstack.study.arrays import Floats, tidy
 from wattstack.study.black_start import BlackStart, groups_of
-from wattstack.study.records import state_key
+from wattstack.study.records import Plan, state_key
 from wattstack.study.reserve_call import UP
 
 
@@ -34,9 +34,11 @@ class BlackStartPlan(PlanPart[BlackStart]):
                 for (slope, _), name in zip(yields, self.batteries, strict=True)
             ]
         )
+        by_group_mwh = np.concatenate([held_mwh[group > 0].sum(axis=0) for group in self.groups])
+        self._held = self.model.terms(by_group_mwh)
         self.model.require(
             self.label("black_start"),
-            np.concatenate([held_mwh[group > 0].sum(axis=0) for group in self.groups]),
+            by_group_mwh,
             low=self._least_mwh,
             soft=Soft(
                 Priority.END_STATE,
@@ -44,6 +46,18 @@ class BlackStartPlan(PlanPart[BlackStart]):
                 np.tile(np.arange(portfolio.steps), len(self.groups)),
             ),
         )
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        """Tell a policy that leaves the plan what each battery must keep. They share the spare."""
+        if not (self.batteries and self.portfolio.study.delivery.leaves_plan):
+            return
+        spare_mwh = self._held.at(solved.values) - self._least_mwh(solved.day)
+        each_mwh = spare_mwh.reshape(len(self.groups), -1) / self.groups.sum(axis=1, keepdims=True)
+        for k, name in enumerate(self.batteries):
+            own_mwh = np.maximum(each_mwh[self.groups[:, k] > 0].min(axis=0), 0) / self.slope[k]
+            kept_mwh = plan.soc_mwh[name] - solved.kept(own_mwh)
+            other_mwh = plan.setpoints.get((name, "kept_mwh"), 0.0)
+            plan.setpoints[name, "kept_mwh"] = tidy(np.maximum(kept_mwh, other_mwh))
 
     def _reserved_mwh(self, battery: str) -> Expressions:
         """For upward calls. Robust reserves have rules of their own, and so are in no claim."""

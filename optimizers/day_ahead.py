@@ -1,10 +1,13 @@
 """The day-ahead position, and the imbalance that it leaves in each scenario."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wattstack.optimizers.bid_share import BidShare
-from wattstack.optimizers.model import Day, nothing
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, PlanPart, Solved
+from wattstack.optimizers.model import Day, Expressions, nothing
+from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Daily, PlanPart, Solved
+from wattstack.optimizers.price_impact import Square
 from wattstack.study.arrays import Floats, group_means, tidy
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.parts import PORTFOLIO
@@ -91,9 +94,48 @@ class DayAheadPlan(PlanPart[DayAhead]):
         model.earn(shortage_mw, lambda day: -hours * (self._price(day) + self._penalty(day)))
         model.prefer(surplus_mw + shortage_mw, -TIE_BREAK / 2 * hours)
         portfolio.rest_while(self._blind)
+        self.square = None
+        if self.settings.price_slope_per_mw:
+            self._add_price_impact(
+                position_mw + self._weights @ (surplus_mw - shortage_mw),
+                net.given_mw,
+                lambda day: 3 * most(day) * self.unit_mw,
+            )
+
+    @property
+    def _weights(self) -> Floats:
+        return np.array(self.layout[2] if self.portfolio.shape.branches > 1 else [1.0])
+
+    def _by_product(self, by_step: Floats) -> Floats:
+        means = np.add.reduceat(by_step, self.first_step, axis=-1) * (1 / np.bincount(self.product))
+        return np.asarray(means)
+
+    def _add_price_impact(
+        self, volume_mw: Expressions, given_mw: Daily, reach_mw: Callable[[Day], float]
+    ) -> None:
+        """Expected imbalance counts as volume, or a plan would sell there to spare the price."""
+        slope, hours = self.settings.price_slope_per_mw, self.portfolio.step_hours
+        product_hours = hours * np.bincount(self.product)
+
+        def at_rest_mw(day: Day) -> Floats:
+            return self._by_product(day.outlook.mean_of(given_mw(day)))
+
+        by_product_mw = self._by_product(volume_mw)  # type: ignore[arg-type]
+        self.square = Square(
+            self.model,
+            self.label("impact"),
+            np.asarray(by_product_mw),
+            product_hours,
+            slope,
+            at_rest_mw,
+            reach_mw,
+        )
+        self.model.earn(
+            self.portfolio.one, lambda day: -slope * float(product_hours @ at_rest_mw(day) ** 2)
+        )
 
     def _bid_shares(self) -> dict[str, BidShare]:
-        portfolio, weights = self.portfolio, np.array(self.layout[2])
+        portfolio, weights = self.portfolio, self._weights
         return {
             name: BidShare(portfolio, name, self.label(f"share_{k}"), share, self.product, weights)
             for k, (name, asset) in enumerate(portfolio.study.parts_of(Renewable).items())
@@ -103,8 +145,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
     def _price(self, day: Day) -> Floats:
         """Each step has its product's price, or a plan could bet on the difference."""
         price = np.nan_to_num(day.outlook[self.name, "price"])
-        means = np.add.reduceat(price, self.first_step, axis=-1) / np.bincount(self.product)
-        return means[..., self.product]
+        return self._by_product(price)[..., self.product]
 
     def _blind(self, day: Day) -> Floats:
         """No price is known, and no position waits to be met."""
@@ -132,6 +173,9 @@ class DayAheadPlan(PlanPart[DayAhead]):
             plan.setpoints[name, "sold_mw"] = share.sold_mw(solved)
         if self.portfolio.steered:
             price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
+            if self.square:
+                move, doubt = (solved.kept(by[self.product]) for by in self.square.margin(solved))
+                price, penalty = price - move, penalty + doubt
             for name, values in (
                 ("position_mw", mw[product]),
                 ("shortage_mw", solved.kept(solved[self.label("shortage")])),

@@ -4,6 +4,7 @@ from wattstack.optimizers.model import Day, nothing
 from wattstack.optimizers.portfolio import PLAN_PARTS, Flow, PlanPart, Solved
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.load import Load
+from wattstack.study.network import ratings_above
 from wattstack.study.records import Plan
 from wattstack.study.values import Outlook
 
@@ -23,3 +24,7 @@ class LoadPlan(PlanPart[Load]):
 
     def read(self, solved: Solved, plan: Plan) -> None:
         plan.power_mw[self.name] = tidy(solved.kept(self._power_mw(solved.day)))
+        study = self.portfolio.study
+        if study.delivery.leaves_plan and ratings_above(self.name, study):
+            taken_mvar = self.settings.taken_mvar(self.name, solved.day.outlook)
+            plan.setpoints[self.name, "taken_mvar"] = tidy(solved.kept(taken_mvar))

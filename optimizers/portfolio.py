@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Model, nothing
+from wattstack.optimizers.model import Day, Expressions, Model, Soft, nothing
 from wattstack.study.arrays import Bools, Floats, ratio
 from wattstack.study.battery import Battery
 from wattstack.study.model import Study
@@ -67,6 +67,18 @@ class Store:
     """Whether the power claimed upwards may differ from that downwards."""
     expected_mw: list[Expressions] = field(default_factory=list)
     """By reserve, the expected calls: the part of its power that is not schedule."""
+
+    def require_headroom(self, model: Model, label: str, power_mw: Expressions, soft: Soft) -> None:
+        """discharge − charge + headroom ≤ the discharge rating, and the mirror image."""
+        for way, used_mw, rating_mw in (
+            ("up", power_mw + self.up.power_mw, self.settings.max_discharge_mw),
+            ("down", self.down.power_mw - power_mw, self.settings.max_charge_mw),
+        ):
+
+            def most_mw(day: Day, rating_mw: float = rating_mw) -> Floats:
+                return self.availability(day) * rating_mw
+
+            model.require(f"{label}_{way}", used_mw, high=most_mw, soft=soft)
 
 
 @dataclass
@@ -141,6 +153,8 @@ class Portfolio:
         """The renewables whose own output matters, and which so share nothing."""
         self.corrections: list[Flow] = []
         """What the operator adds to the metered power before imbalance is settled."""
+        self.adjustments: dict[str, Flow] = {}
+        """By battery, how far each scenario leaves its schedule. They are priced by themselves."""
         self.reserves: list[Any] = []
         """The parts that hold reserve, for the rules between them."""
         self.steered = False
@@ -172,7 +186,12 @@ class Portfolio:
         return self.shape.branches, self.steps
 
     def flow(
-        self, node: str, *, renewables_only: bool = False, without_batteries: bool = False
+        self,
+        node: str,
+        *,
+        renewables_only: bool = False,
+        without_batteries: bool = False,
+        adjusted: bool = True,
     ) -> Flow:
         """The net power behind a watched node, by branch and step."""
         flows = [
@@ -184,6 +203,8 @@ class Portfolio:
         ]
         if not (renewables_only or without_batteries):
             flows += [f for at, f in self._fleets.items() if node in self.study.tree.upwards(at)]
+            behind = self.study.tree.assets_behind(node) if adjusted else []
+            flows += [flow for name, flow in self.adjustments.items() if name in behind]
         return self._joined(flows)
 
     @cached_property
@@ -214,7 +235,7 @@ class Portfolio:
 
     def settled_flow(self) -> Flow:
         """The portfolio's net power, as its position must cover it."""
-        return self._joined([self.flow(PORTFOLIO), *self.corrections])
+        return self._joined([self.flow(PORTFOLIO, adjusted=False), *self.corrections])
 
     def flow_of(self, asset: str) -> Flow:
         """The power of a renewable that is singled out, or of any other asset."""

@@ -30,7 +30,10 @@ class RenewablePlan(PlanPart[Renewable]):
         return self.settings.available_mw(self.name, day.outlook)
 
     def read(self, solved: Solved, plan: Plan) -> None:
-        output_mw = self._available_mw(solved.day)
+        output_mw = available_mw = self._available_mw(solved.day)
         if self.settings.curtailable:
-            output_mw = output_mw * (1 - self._curtailed_share(solved))
+            output_mw = available_mw * (1 - self._curtailed_share(solved))
+            if self.portfolio.study.delivery.leaves_plan:
+                curtailed_mw = tidy(solved.kept(available_mw - output_mw))
+                plan.setpoints[self.name, "curtailed_mw"] = curtailed_mw
         plan.power_mw[self.name] = tidy(solved.kept(output_mw))

@@ -119,7 +119,7 @@ class ReservePlan(PlanPart[Reserve]):
         reserve, store = self.settings, self.portfolio.stores[battery]
         for way, claims in ((UP, store.up), (DOWN, store.down)):
             served, expected = way in reserve.ways, way * reserve.expected_call
-            power = reserve.headroom_per_mw if served else reserve.opposite_share
+            power = reserve.free_power_per_mw(way)
             room = served * reserve.connection_room_per_mw
             claims.power_mw = claims.power_mw + (power - expected) * share_mw
             claims.connection_mw = claims.connection_mw + (room - expected) * share_mw

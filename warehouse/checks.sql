@@ -86,8 +86,8 @@ WHERE excess > 1e-6;
 SELECT day, connection AS scope, greatest(
     abs(power_mw - net_mw),
     greatest(0, net_mw - export_mw, -net_mw - import_mw) - overload_mwh / $step_hours,
-    -- Reactive power is not stored, so a rated connection may have more overload than shows here.
-    if(rating_mva IS NULL, overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw), 0)
+    -- Reactive power and ordered caps are not stored, and may add to the overload that shows here.
+    if(rating_mva IS NULL AND ordered_mw IS NULL, overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw), 0)
 ) AS excess
 FROM (
     SELECT day, time, connection, sum(power_mw) AS net_mw
@@ -95,8 +95,9 @@ FROM (
 ) LEFT JOIN flows USING (day, time, connection)
 LEFT JOIN (
     SELECT time, scope AS connection, max(value) FILTER (name = 'import_mw') AS import_mw,
-           max(value) FILTER (name = 'export_mw') AS export_mw, max(value) FILTER (name = 'rating_mva') AS rating_mva
-    FROM _setpoints WHERE name IN ('import_mw', 'export_mw', 'rating_mva') GROUP BY ALL
+           max(value) FILTER (name = 'export_mw') AS export_mw, max(value) FILTER (name = 'rating_mva') AS rating_mva,
+           max(value) FILTER (name = 'ordered_mw') AS ordered_mw
+    FROM _setpoints WHERE name IN ('import_mw', 'export_mw', 'rating_mva', 'ordered_mw') GROUP BY ALL
 ) USING (time, connection)
 WHERE power_mw IS NULL OR NOT coalesce(excess <= 1e-5, false);
 
@@ -104,15 +105,16 @@ WHERE power_mw IS NULL OR NOT coalesce(excess <= 1e-5, false);
 SELECT day, market AS scope, abs(amount - quantity * price) AS excess
 FROM ledger JOIN current USING (day) WHERE NOT (isfinite(amount) AND excess <= 1e-9 * greatest(1, abs(amount)));
 
--- check ledger prices_are_the_series: Energy and imbalance are booked at the prices in `series`, and reserve at their mean over a block.
-SELECT day, market AS scope, abs(price - value) AS excess
+-- check ledger prices_are_the_series: Energy and imbalance are booked at the prices in `series`, moved by a price maker's volume, and reserve at their mean over a block.
+SELECT day, market AS scope,
+       abs(price + fact(facts, 'price_slope_per_mw') * quantity / $step_hours - value) AS excess
 FROM (
     SELECT *, if(item = 'imbalance', if(quantity >= 0, 'long_price', 'short_price'), 'price') AS side
     FROM ledger JOIN current USING (day) WHERE item IN ('energy', 'imbalance') AND quantity != 0
 ) AS booked JOIN _uses ON part = market AND setting IN ('price', side)
 JOIN _parts ON _parts.name = market AND type IN ('day_ahead', 'imbalance')
 LEFT JOIN series ON series.name = _uses.series AND series.time = booked.time
-WHERE NOT coalesce(excess <= 1e-9, false)
+WHERE NOT coalesce(excess <= 1e-9 + 1e-7 * fact(facts, 'price_slope_per_mw'), false)
 UNION ALL
 SELECT day, market AS scope, abs(avg(price) - avg(value)) AS excess
 FROM ledger JOIN current USING (day) JOIN _uses ON part = market AND setting = 'price'

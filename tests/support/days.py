@@ -7,6 +7,7 @@ import studies
 
 from wattstack.delivery.deliver import deliver
 from wattstack.optimizers.planner import Planner
+from wattstack.scenarios.imbalance import expected_imbalance
 from wattstack.scenarios.outlook import outlook, scenario_maker
 from wattstack.scenarios.paths import Scenarios
 from wattstack.settlement.settle import Books, settle
@@ -52,6 +53,7 @@ def run_days(study, believed=None, weights=(1,), actual_state=None):
         for name, market in study.markets.items():
             derived = market.derived(name, study, data, plan.steps)
             actual.arrays.update({(name, key): values for key, values in derived.items()})
+        actual.arrays.update(expected_imbalance(study, data, day))
         delivery = deliver(study, plan, actual, actual_state or {})
         planned_state, actual_state = plan.end_state, delivery.end_state
         days.append(Day(plan, delivery, settle(Books(study, plan, delivery, actual))))

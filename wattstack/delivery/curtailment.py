@@ -5,6 +5,7 @@ import numpy as np
 from wattstack.delivery.site import Site, Worth
 from wattstack.delivery.worths import position_worth, share_worth, sold_by_share_mw
 from wattstack.study.arrays import Floats, ratio
+from wattstack.study.orders import export_cap_mw
 from wattstack.study.parts import PORTFOLIO
 
 # What exceeds the plan goes first, so that with no surprise each asset does as planned.
@@ -12,7 +13,7 @@ _SPARE_PLANNED = (True, False)
 
 
 def curtail(site: Site) -> dict[str, Floats]:
-    """Returns, by connection with renewables behind it, the power that its export limit cost."""
+    """Returns, by connection with renewables behind it, the power that its own limit cost."""
     if not site.curtailable:
         return {}
     tree = site.study.tree
@@ -39,7 +40,8 @@ def _for_limit(site: Site, node: str) -> Floats:
             for name, cut_mw in cuts.items():
                 site.power_mw[name] = site.power_mw[name] - cut_mw
                 excess_mw, clipped_mw = excess_mw - cut_mw, clipped_mw + cut_mw
-    return clipped_mw
+    ordered = export_cap_mw(site.study, node, site.actual) < site.actual[node, "export_mw"]
+    return np.where(ordered, 0, clipped_mw)
 
 
 def _for_prices(site: Site) -> None:

@@ -37,7 +37,7 @@ def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
 
     site.power_mw = {name: tidy(site.power_mw[name]) for name in study.assets}
     delivery = Delivery(plan.steps, {name: {"power_mw": mw} for name, mw in site.power_mw.items()})
-    delivery.start_state = state
+    delivery.start_state, delivery.end_state = state, site.end_state
     for node in study.tree.leaves_first:
         flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))
         low_mw, high_mw = site.active_limits_mw(node)

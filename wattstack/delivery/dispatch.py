@@ -1,17 +1,16 @@
 """Runs the batteries through the day: the policy's wish, within limits, plus reserve calls."""
 
-from wattstack.delivery.follow_plan import FollowPlan
 from wattstack.delivery.limits import Limits
+from wattstack.delivery.policy import POLICIES
 from wattstack.delivery.site import Site
-
-POLICIES = {"follow_plan": FollowPlan}
+from wattstack.study.arrays import clip
 
 
 def dispatch_batteries(site: Site) -> None:
     storages = list(site.storages.values())
     if not storages:
         return
-    policies = [POLICIES[site.study.delivery.policy](site, name) for name in site.storages]
+    policy = POLICIES[site.study.delivery.policy](site)
     planned_mwh = [site.plan.soc_mwh[name].tolist() for name in site.storages]
     limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
     holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in storages)
@@ -19,7 +18,7 @@ def dispatch_batteries(site: Site) -> None:
 
     for step in range(site.plan.steps.count):
         ranges_mw = [storage.range_mw(step) for storage in storages]
-        base_mw = [_clip(p.wanted_mw(step), r) for p, r in zip(policies, ranges_mw, strict=True)]
+        base_mw = list(map(clip, policy.wanted_mw(step), ranges_mw))
         free_mw = list(ranges_mw)
         for members, renewable_mw in own_charging:
             _share_renewables(members, renewable_mw[step], base_mw, free_mw)
@@ -36,10 +35,7 @@ def dispatch_batteries(site: Site) -> None:
 
     for name, storage in site.storages.items():
         site.power_mw[name] = (storage.log[:, 2] - storage.log[:, 1]) / storage.hours
-
-
-def _clip(mw: float, range_mw: tuple[float, float]) -> float:
-    return max(range_mw[0], min(mw, range_mw[1]))
+    policy.finish()
 
 
 def _call_shares(
@@ -50,13 +46,13 @@ def _call_shares(
     ranges_mw: list[tuple[float, float]],
 ) -> list[float]:
     """How much of each battery's call the connections can carry. Their meters read whole steps."""
-    wanted_mw = [_clip(b + c, r) for b, c, r in zip(base_mw, calls_mw, ranges_mw, strict=True)]
+    wanted_mw = [clip(b + c, r) for b, c, r in zip(base_mw, calls_mw, ranges_mw, strict=True)]
     carried_mw = list(wanted_mw)
     limits.fit(
         step, carried_mw, [(min(ends), max(ends)) for ends in zip(base_mw, wanted_mw, strict=True)]
     )
     return [
-        1.0 if carried == wanted else _clip((carried - base) / call, (0.0, 1.0))
+        1.0 if carried == wanted else clip((carried - base) / call, (0.0, 1.0))
         for carried, wanted, base, call in zip(
             carried_mw, wanted_mw, base_mw, calls_mw, strict=True
         )

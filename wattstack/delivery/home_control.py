@@ -23,6 +23,7 @@ class Batteries:
     usable_kwh: Floats
     efficiency_in: Floats
     efficiency_out: Floats
+    grid_charging: bool = True
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ def levels_kwh(
         from_sun = prices.sell[step] < cheap
         # Importing starts only once the surplus is used up.
         from_grid = (prices.buy[step] < cheap) & (from_sun | (solar_kwh[step] == 0))
+        from_grid &= batteries.grid_charging
         level_kwh += (prices.buy[step] > dear) * drawn_kwh[step]
         level_kwh -= np.where(from_grid, full_kwh, from_sun * solar_kwh[step])
         np.clip(level_kwh, 0, batteries.usable_kwh, out=level_kwh)
@@ -83,7 +85,7 @@ def run_batteries(
     stored_kwh, power_kw = start_kwh.copy(), np.empty(net_load_kw.shape)
     for step, load_kw in enumerate(net_load_kw):
         for_sun_kw = (solar_kwh[step] - stored_kwh) / (hours * into)
-        for_grid_kw = (grid_kwh[step] - stored_kwh) / (hours * into)
+        for_grid_kw = (grid_kwh[step] - stored_kwh) / (hours * into) * batteries.grid_charging
         with_surplus_kw = np.minimum(for_sun_kw, np.maximum(-load_kw, for_grid_kw))
         charge_kw = np.clip(np.where(load_kw < 0, with_surplus_kw, for_grid_kw), 0, rating_kw)
         spare_kw = (stored_kwh - keep_kwh[step]) * out_of / hours

@@ -6,6 +6,7 @@ from functools import partial
 
 from wattstack.delivery.network import Rating
 from wattstack.delivery.site import Site
+from wattstack.study.arrays import at_most
 from wattstack.study.parts import PORTFOLIO
 
 _BREACH_MW = 1e-7
@@ -193,7 +194,4 @@ def _moves(
         low_mw, high_mw = child.limits_mw(step, power_mw)
         room_mw = high_mw - most if way > 0 else least - low_mw
         moves |= _moves(child, step, power_mw, free_mw, way, room_mw)
-    total_mw, most_mw = sum(moves.values()), max(most_mw, 0.0)
-    if total_mw <= most_mw:
-        return moves
-    return {k: mw * most_mw / total_mw for k, mw in moves.items()}
+    return at_most(moves, most_mw)

@@ -31,6 +31,9 @@ class ReserveDelivery(DeliveryPart[Reserve]):
                 if way in reserve.ways:
                     held.bid_mw += held_mw
                     held.connection_mw += reserve.connection_room_per_mw * held_mw
+                    held.energy_mwh += reserve.energy_reserve_hours * held_mw
+                held.power_mw += reserve.free_power_per_mw(way) * held_mw
+            storage.robust_mw += reserve.robust * held_mw
             storage.planned_call_mw += reserve.expected_call * bid_mw
             storage.expected_call_mw += reserve.expected_call * held_mw
             if reserve.frequency is None:

@@ -1,6 +1,6 @@
 """Where the parts of a delivery meet."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -8,7 +8,9 @@ import numpy as np
 from wattstack.delivery.network import Rating
 from wattstack.delivery.storage import Storage
 from wattstack.study.arrays import Floats
+from wattstack.study.day_ahead import DayAhead
 from wattstack.study.model import Study
+from wattstack.study.orders import OrderedCurtailment, export_cap_mw
 from wattstack.study.parts import Connection, Part
 from wattstack.study.records import Delivery, Plan, State
 from wattstack.study.registry import Registry
@@ -27,6 +29,12 @@ class Worth:
     level_mw: Floats
     above: Floats
     below: Floats
+    planned_level_mw: Floats | None = None
+    """Where the level depends on what happens."""
+
+    def as_planned(self) -> "Worth":
+        planned_mw = self.planned_level_mw
+        return self if planned_mw is None else replace(self, level_mw=planned_mw)
 
     def of(self, excess_mw: Floats) -> Floats:
         return excess_mw * np.where(excess_mw > 0, self.above, self.below)
@@ -64,6 +72,8 @@ class Site:
     """They decide what is curtailed for its price, and what flexible demand takes."""
     deliberate_mw: Floats | float = 0.0
     """The imbalance that batteries chose, which no other asset is to undo."""
+    end_state: dict[str, float] = field(default_factory=dict)
+    """What the policy leaves to the next day."""
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
@@ -93,6 +103,41 @@ class Site:
         )
         return np.asarray(sum(calls_mw, np.zeros(self.plan.steps.count)))
 
+    def uncalled_position_mw(self) -> Floats:
+        """The net power, without reserve calls, that is expected to leave no imbalance."""
+        steps, auctions = self.plan.steps, self.study.parts_of(DayAhead)
+        sold_mw = sum(self.plan.bids[name].mw_by_step(steps) for name in auctions)
+        return sold_mw - self.expected_call_mw(list(self.storages), in_position=True)
+
+    def schedule_mw(self, battery: str) -> Floats:
+        """Its planned power without the expected calls."""
+        return self.plan.power_mw[battery] - self.storages[battery].planned_call_mw
+
+    def correction_range_mw(self, battery: str) -> tuple[Floats, Floats]:
+        """A correction has the rating less the bid: the headroom above the bid is there for it."""
+        storage, schedule_mw = self.storages[battery], self.schedule_mw(battery)
+        return (
+            np.minimum(storage.down.bid_mw - storage.max_charge_mw, schedule_mw),
+            np.maximum(storage.max_discharge_mw - storage.up.bid_mw, schedule_mw),
+        )
+
+    def as_planned(self) -> "Site":
+        """The day as its plan expected it: without the weather, loads and orders to come."""
+        plan, zeros = self.plan, np.zeros(self.plan.steps.count)
+        power_mw = self.power_mw | {
+            name: mw + plan.setpoints.get((name, "curtailed_mw"), 0.0)
+            for name, mw in plan.power_mw.items()
+            if name not in self.storages
+        }
+        no_orders = {(name, "order"): zeros for name in self.study.parts_of(OrderedCurtailment)}
+        return replace(
+            self,
+            actual=replace(self.actual, arrays={**self.actual.arrays, **no_orders}),
+            power_mw=power_mw,
+            taken_mvar={n: plan.setpoints.get((n, "taken_mvar"), zeros) for n in self.taken_mvar},
+            worths=[worth.as_planned() for worth in self.worths],
+        )
+
     def storages_behind(self, node: str) -> list[Storage]:
         behind = self.study.tree.assets_behind(node)
         return [self.storages[name] for name in behind if name in self.storages]
@@ -106,6 +151,7 @@ class Site:
         connection = self.study.connections.get(node, _UNLIMITED)
         low_mw = -connection.active_limit_mw(node, "import_mw", self.actual)
         high_mw = connection.active_limit_mw(node, "export_mw", self.actual)
+        high_mw = np.minimum(high_mw, export_cap_mw(self.study, node, self.actual))
         return self._less_room(node, low_mw, high_mw) if keep_room else (low_mw, high_mw)
 
     def limits_mw(self, node: str) -> tuple[Floats, Floats]:

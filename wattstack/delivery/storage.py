@@ -15,6 +15,10 @@ class Held:
 
     bid_mw: Floats
     connection_mw: Floats
+    power_mw: Floats
+    """The power that it needs kept free, headroom included."""
+    energy_mwh: Floats
+    """At the terminals."""
 
 
 class Storage:
@@ -27,8 +31,9 @@ class Storage:
         self.battery, self.hours, self.soc_mwh = battery, step_hours, start_mwh
         self.max_charge_mw: list[float] = (availability * battery.max_charge_mw).tolist()
         self.max_discharge_mw: list[float] = (availability * battery.max_discharge_mw).tolist()
-        self.up = Held(np.zeros(count), np.zeros(count))
-        self.down = Held(np.zeros(count), np.zeros(count))
+        self.up, self.down = (Held(*np.zeros((4, count))) for _ in range(2))
+        self.robust_mw = np.zeros(count)
+        """What it holds of reserves whose full call must fit on top of its schedule."""
         self.called_mwh = np.zeros((2, count))
         """What all reserves asked of it, upwards and downwards."""
         self.planned_call_mw = np.zeros(count)

@@ -11,6 +11,7 @@ from wattstack.engine.arrivals import reaches
 from wattstack.engine.clock import is_over
 from wattstack.engine.contracts import choose_contracts
 from wattstack.engine.readings import measured
+from wattstack.scenarios.imbalance import SPREAD_DAYS, redispatch_inputs
 from wattstack.scenarios.outlook import HOLD_DAYS, ScenarioMaker, scenario_maker
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.arrays import Floats, Ints
@@ -74,6 +75,10 @@ class Batch:
     @cached_property
     def happened(self) -> Data:
         return self.data((given.value for given in self.study.inputs), 1, 1)
+
+    @cached_property
+    def recent_prices(self) -> Data:
+        return self.data((given.value for given in redispatch_inputs(self.study)), SPREAD_DAYS, 0)
 
     @cached_property
     def contracts(self) -> list[Volume]:

@@ -9,8 +9,10 @@ from wattstack.report.figures import plain
 from wattstack.study.calendar import ONE_DAY, describe_days
 from wattstack.study.charges import Metered
 from wattstack.study.day_ahead import DayAhead
+from wattstack.study.energy_market import EnergyMarket
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.model import Study
+from wattstack.study.orders import OrderedCurtailment
 from wattstack.study.parts import PORTFOLIO, Caveat
 
 _BY_KPI = {
@@ -69,18 +71,21 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
             "idle_settings",
             f"`{scenarios.method}` scenarios do not use {', '.join(scenarios.idle_settings)}.",
         )
+    yield from study.delivery.caveats()
     yield from _market_caveats(study)
     for name, part in study.parts.items():
         yield from part.caveats(name, study)
 
 
 def _market_caveats(study: Study) -> Iterator[Caveat]:
-    charges = "" if study.parts_of(Metered) else "taxes and grid charges, "
-    yield _general(
-        "not_modelled",
-        f"Not modelled: intraday trading, aFRR and mFRR, {charges}and the effect of the "
-        "portfolio's own bids on prices.",
-    )
+    missing = ["intraday trading", "aFRR", "mFRR"]
+    if not study.parts_of(Metered).keys() - study.parts_of(OrderedCurtailment).keys():
+        missing += ["taxes", "grid charges"]
+    if unmoved := [
+        n for n, market in study.parts_of(EnergyMarket).items() if not market.price_slope_per_mw
+    ]:
+        missing.append(f"the effect of the portfolio's own volume on prices ({', '.join(unmoved)})")
+    yield _general("not_modelled", f"Not modelled: {', '.join(missing[:-1])}, and {missing[-1]}.")
     if not any(market.prices_energy for market in study.settled_markets.values()):
         yield _general(
             "unpriced_energy", "No market prices energy, so it is taken and given for free."

@@ -16,6 +16,7 @@ from wattstack.engine.commitments import Commitments, awards_mw
 from wattstack.engine.contracts import with_contracts
 from wattstack.engine.digests import digest, rules_digest
 from wattstack.optimizers.planner import Planner
+from wattstack.scenarios.imbalance import expected_imbalance, redispatch_inputs
 from wattstack.scenarios.outlook import outlook
 from wattstack.settlement.settle import Books, settle, settlement_inputs
 from wattstack.study.model import Study
@@ -146,6 +147,11 @@ class DeliveryStage(Stage):
     def task(self, batch: Batch, day: date) -> Task | None:
         if (actual := batch.actual(delivery_inputs(self.study), day, samples=True)) is None:
             return None
+        if prices := redispatch_inputs(self.study):
+            if batch.actual(prices, day, samples=False) is None:
+                return None
+            expected = expected_imbalance(self.study, batch.recent_prices, day)
+            actual = replace(actual, arrays={**actual.arrays, **expected})
 
         def run(state: State | None) -> Outcome:
             plan = batch.plans[day]

@@ -29,6 +29,7 @@ class Forecasts:
         self.pasts = {
             name: Past(study, data.series[name], role)
             for name, role in study.uncertain_series.items()
+            if not role.switching
         }
         # Not cut at the study's end, so that moving it leaves the choice of error days alone.
         self.span_days = 1 + study.look_ahead_days

@@ -6,6 +6,7 @@ import numpy as np
 
 from wattstack.scenarios.design import median_of_present
 from wattstack.scenarios.forecasts import Forecasts
+from wattstack.scenarios.markov import Chains
 from wattstack.scenarios.paths import Scenarios, draws
 from wattstack.study.arrays import Floats, mean_of_present
 from wattstack.study.calendar import ONE_DAY
@@ -21,11 +22,12 @@ class History:
         self.study = study
         self.settings = study.scenarios
         self.forecasts = Forecasts(study, data)
+        self.chains = Chains(study, data)
 
     def scenarios(self, day: date) -> Scenarios:
         horizon, count, forecasts = self.study.horizon(day), self.settings.count, self.forecasts
         recent = {name: self._recent_errors(name, day) for name in forecasts.pasts}
-        rows, paths = self._error_rows(day, recent), {}
+        rows, paths = self._error_rows(day, recent), self.chains.paths(day, count)
         for name, past in forecasts.pasts.items():
             point, errors = forecasts.usable_point(name, day), recent[name][rows]
             if past.role.spiky:

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 
 from wattstack.scenarios.forecasts import Forecasts
+from wattstack.scenarios.markov import Chains
 from wattstack.scenarios.paths import Scenarios, draws
 from wattstack.study.arrays import Floats
 from wattstack.study.calendar import ONE_DAY
@@ -24,12 +25,13 @@ class Multipliers:
     def __init__(self, study: Study, data: Data) -> None:
         self.study = study
         self.forecasts = Forecasts(study, data)
+        self.chains = Chains(study, data)
 
     def scenarios(self, day: date) -> Scenarios:
         settings, horizon = self.study.scenarios, self.study.horizon(day)
         weights = np.array(settings.weights or [1.0] * settings.count)
-        paths = {}
-        for name in self.study.uncertain_series:
+        paths = self.chains.paths(day, len(weights))
+        for name in self.forecasts.pasts:
             point = self.forecasts.usable_point(name, day)[horizon.day_index, horizon.slot]
             factors = self._factors(name, day, len(weights))[:, : horizon.count]
             paths[name] = self.forecasts.physical(name, day, point * factors)

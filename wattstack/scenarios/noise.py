@@ -28,7 +28,9 @@ class Noise(Perfect):
     def _paths(self, name: str, actual: Floats, steps: Steps, quantiles: Floats) -> Floats:
         """mean = actual + offset; path = mean + error, or mean + |mean|·error (eq. 1–3)."""
         settings, role = self.study.scenarios, self.study.uncertain_series[name]
-        size = 1.0 if role.weather else mean_of_present(np.abs(actual[: steps.day_lengths[0]]))
+        # An error in proportion leaves calm weather calm, and adds no order where there is none.
+        relative = role.weather or role.switching
+        size = 1.0 if relative else mean_of_present(np.abs(actual[: steps.day_lengths[0]]))
         error = settings.errors.get(name, DEFAULT_ERROR_SHARE * float(np.nan_to_num(size)))
         if isinstance(error, tuple):
             deviation, errors = float(np.std(error)), np.quantile(error, quantiles)
@@ -36,8 +38,8 @@ class Noise(Perfect):
             deviation = error
             errors = error * np.array([NormalDist().inv_cdf(q) for q in quantiles])
         offset = settings.offset_share * deviation * self._offsets(name, steps)
-        mean = actual + offset * (np.abs(actual) if role.weather else 1)
-        paths = mean + errors[:, np.newaxis] * (np.abs(mean) if role.weather else 1)
+        mean = actual + offset * (np.abs(actual) if relative else 1)
+        paths = mean + errors[:, np.newaxis] * (np.abs(mean) if relative else 1)
         return physical(paths, role, self.data.series[name].dimension, actual)
 
     def _offsets(self, name: str, steps: Steps) -> Floats:

@@ -8,6 +8,7 @@ from wattstack.settlement import (  # noqa: F401  (they register)
     hydrogen,
     imbalance,
     network,
+    orders,
     reserve,
     subsidy,
 )

@@ -11,5 +11,6 @@ from wattstack.study.records import Lines
 @SETTLEMENTS.handles(DayAhead)
 def settle_day_ahead(name: str, market: DayAhead, books: Books) -> Iterator[Lines]:
     steps = books.plan.steps
-    sold_mwh = books.plan.bids[name].mw_by_step(steps) * steps.step_hours
-    yield Lines.of("energy", PORTFOLIO, "MWh", sold_mwh, books.actual[name, "price"])
+    sold_mw = books.plan.bids[name].mw_by_step(steps)
+    price = market.moved(books.actual[name, "price"], sold_mw)
+    yield Lines.of("energy", PORTFOLIO, "MWh", sold_mw * steps.step_hours, price)

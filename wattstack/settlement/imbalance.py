@@ -26,6 +26,7 @@ def settle_imbalance(name: str, market: Imbalance, books: Books) -> Iterator[Lin
             calls = books.delivery.calls[service]
             surplus_mw = surplus_mw - (calls.delivered_mwh - calls.absorbed_mwh) / steps.step_hours
     surplus_mw = np.where(np.abs(surplus_mw) < _DUST_MW, 0, surplus_mw)
-    long, short = ("long_price", "short_price") if market.price is None else ("price", "price")
+    long, short = market.sides
     price = np.where(surplus_mw >= 0, books.actual[name, long], books.actual[name, short])
+    price = market.moved(price, surplus_mw)
     yield Lines.of("imbalance", PORTFOLIO, "MWh", surplus_mw * steps.step_hours, price)

@@ -26,7 +26,8 @@ SETTLEMENTS: Registry[Callable[[str, Any, Books], Iterable[Lines]]] = Registry("
 
 def settlement_inputs(study: Study) -> list[Input]:
     """What must have arrived before a day can be settled."""
-    return [given for given in study.inputs if given.section != "assets"]
+    read = {asset for market in study.markets.values() for asset in market.settles_on(study)}
+    return [given for given in study.inputs if given.section != "assets" or given.part in read]
 
 
 def settle(books: Books) -> dict[str, list[Lines]]:

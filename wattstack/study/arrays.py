@@ -1,11 +1,14 @@
 """Array types and the few array helpers that every stage shares."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Name = TypeVar("Name")
 
 # Solvers work to about 1e-7, so anything smaller than this is dust, not power or energy.
 TOLERANCE = 1e-6
@@ -51,3 +54,14 @@ def carry_forward(values: Floats) -> Floats:
     last = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
     held: Floats = values[last]
     return held
+
+
+def clip(value: float, ends: tuple[float, float]) -> float:
+    """For plain floats, on which numpy is slow."""
+    return max(ends[0], min(value, ends[1]))
+
+
+def at_most(parts: dict[Name, float], most: float) -> dict[Name, float]:
+    """The parts, scaled down alike until their sum fits."""
+    whole, most = sum(parts.values()), max(most, 0.0)
+    return parts if whole <= most else {name: part * most / whole for name, part in parts.items()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
@@ -16,6 +17,14 @@ from wattstack.study.renewable import Renewable
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
+
+
+SUNDAY = 6
+
+
+def carried_over_mwh(unspent_mwh: float, day: date) -> float:
+    """What the next day gets of a cycle allowance: nothing outlasts a Sunday."""
+    return 0.0 if day.weekday() == SUNDAY else max(0.0, round(float(unspent_mwh), 9))
 
 
 @kind("battery")
@@ -90,6 +99,11 @@ class Battery(Asset):
     @property
     def end_mwh(self) -> float:
         return (self.soc_start if self.soc_end is None else self.soc_end) * self.energy_mwh
+
+    @property
+    def daily_allowance_mwh(self) -> float | None:
+        """The seventh of its cycle limit that accrues each day."""
+        return None if self.cycles_per_week is None else self.cycles_per_week * self.energy_mwh / 7
 
     def start_mwh(self, carried_mwh: float | None) -> float:
         """The energy at a day's start. What a larger battery left behind cannot all be held."""

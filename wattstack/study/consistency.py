@@ -21,6 +21,9 @@ def consistency_problems(study: "Study", *, between_parts: bool = True) -> Itera
     yield from _markets(study)
     yield from study.scenarios.problems(study)
     yield from _leaks(study)
+    if between_parts:
+        yield from study.plan.problems(study)
+        yield from study.delivery.problems(study)
     for name, part in study.parts.items() if between_parts else ():
         for path, message in part.problems(name, study):
             yield Problem((part.section, name, *path), message)

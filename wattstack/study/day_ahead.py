@@ -6,18 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import Clock, Positive
+from wattstack.study.energy_market import EnergyMarket
 from wattstack.study.errors import Problem
-from wattstack.study.parts import Caveat, Market, kind
+from wattstack.study.parts import Caveat, kind
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
 
 
 @kind("day_ahead")
-class DayAhead(Market):
-    """An energy auction: one price-taking position per product for the whole portfolio."""
-
-    only_one = True
+class DayAhead(EnergyMarket):
+    """An energy auction: one position per product for the whole portfolio."""
 
     price: Annotated[Varying, roles.AUCTION_PRICE]
     """Per MWh."""
@@ -34,7 +33,7 @@ class DayAhead(Market):
         return self.gate
 
     def facts(self) -> dict[str, float | None]:
-        return {"increment_mw": self.tick_mw}
+        return super().facts() | {"increment_mw": self.tick_mw}
 
     def caveats(self, name: str, study: "Study") -> Iterator[Caveat]:
         if self.awarded_mw is None or study.scenarios.sees_future:

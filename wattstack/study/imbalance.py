@@ -4,14 +4,14 @@ from typing import Annotated
 
 from wattstack.study import roles
 from wattstack.study.bands import Varying
-from wattstack.study.parts import Market, kind
+from wattstack.study.energy_market import EnergyMarket
+from wattstack.study.parts import kind
 
 
 @kind("imbalance")
-class Imbalance(Market):
+class Imbalance(EnergyMarket):
     """Settles the difference between what was metered and what was sold."""
 
-    only_one = True
     prices_energy = True
 
     price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
@@ -20,6 +20,11 @@ class Imbalance(Market):
     """Paid per MWh of surplus."""
     short_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
     """Charged per MWh of shortage."""
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """The settings that hold the long price and the short one."""
+        return ("long_price", "short_price") if self.price is None else ("price", "price")
 
     def conflicts(self) -> dict[str, str]:
         absent = [key for key in ("long_price", "short_price") if getattr(self, key) is None]

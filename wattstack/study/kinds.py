@@ -10,6 +10,7 @@ from wattstack.study import (  # noqa: F401
     imbalance,
     load,
     network,
+    orders,
     renewable,
     reserve,
     reserve_presets,

@@ -14,6 +14,7 @@ from pydantic import (
     SerializeAsAny,
     ValidationError,
     field_validator,
+    model_validator,
 )
 
 from wattstack.study import kinds  # noqa: F401
@@ -27,6 +28,14 @@ from wattstack.study.calendar import (
     days_between,
 )
 from wattstack.study.charges import Overload
+from wattstack.study.community import (
+    AGGREGATOR,
+    Aggregator,
+    Community,
+    size_batteries,
+    with_homes,
+    written_as,
+)
 from wattstack.study.consistency import consistency_problems
 from wattstack.study.contract import YEAR_BACK_DAYS
 from wattstack.study.day_ahead import DayAhead
@@ -94,7 +103,8 @@ class Study(Settings):
 
     def __init__(self, origin: Origin | None = None, /, **settings: Any) -> None:
         origin = origin or Origin()
-        problems = list(reference_problems(settings))
+        settings, problems = with_homes(settings, origin.folder)
+        problems += reference_problems(settings)
         try:
             super().__init__(**settings)
         except ValidationError as error:
@@ -149,6 +159,11 @@ class Study(Settings):
         if not re.fullmatch("[A-Za-z]{3}", code):
             raise ValueError(f"'{code}' is not a currency. Give its three letters, like EUR.")
         return code.upper()
+
+    @model_validator(mode="after")
+    def _sizes_from_homes(self) -> "Study":
+        self.assets.update(size_batteries(self.assets, self.markets))
+        return self
 
     def conflicts(self) -> dict[str, str]:
         found = {
@@ -209,13 +224,19 @@ class Study(Settings):
 
     @cached_property
     def settled_markets(self) -> dict[str, Market]:
-        """The markets, and those implied: imbalance at the day-ahead price, and overload."""
+        """The markets, and those implied: imbalance at the day-ahead price, and the like."""
         markets = dict(self.markets)
         auctions = [m for m in markets.values() if isinstance(m, DayAhead)]
         if auctions and not any(isinstance(m, Imbalance) for m in markets.values()):
-            markets["imbalance"] = Imbalance(type="imbalance", price=auctions[0].price)
+            markets["imbalance"] = Imbalance(
+                type="imbalance",
+                price=auctions[0].price,
+                price_slope_per_mw=auctions[0].price_slope_per_mw,
+            )
         if any(connection.overload_price is not None for connection in self.connections.values()):
             markets["overload"] = Overload(type="overload")
+        if any(isinstance(market, Community) for market in self.markets.values()):
+            markets[AGGREGATOR] = Aggregator(type=AGGREGATOR)
         return markets
 
     @property
@@ -305,4 +326,7 @@ def _in_the_rest(settings: Mapping[str, Any], problems: list[Problem]) -> Iterab
     except ValidationError:
         return ()
     hardware_whole = not any(p.path[:1] in (("assets",), ("connections",)) for p in problems)
+    # A community's table holds the sizes of its batteries.
+    communities = [("markets", name) for name in written_as(settings, "markets", "community")]
+    hardware_whole &= not any(p.path[:2] in communities for p in problems)
     return _between(rest, between_parts=hardware_whole)

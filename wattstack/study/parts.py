@@ -155,6 +155,10 @@ class Market(Part):
         """When its bids close on the day before delivery, if it takes any."""
         return None
 
+    def settles_on(self, study: "Study") -> list[str]:
+        """The assets whose own series its settlement reads."""
+        return []
+
     def derived(self, name: str, study: "Study", data: "Data", day: Steps) -> dict[str, Floats]:
         """Further values for its settlement, which may draw on the days before and after."""
         return {}

@@ -120,6 +120,10 @@ class Reserve(ReserveCall):
     def connection_room_per_mw(self) -> float:
         return min(self.headroom_per_mw, 1.0)
 
+    def free_power_per_mw(self, way: int) -> float:
+        """What a battery keeps free in that direction."""
+        return self.headroom_per_mw if way in self.ways else self.opposite_share
+
     def rating_mw(self, battery: Battery) -> float:
         """The power that a battery has for this product (Garrood eq. 31)."""
         ratings_mw = {UP: battery.max_discharge_mw, DOWN: battery.max_charge_mw}

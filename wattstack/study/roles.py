@@ -49,6 +49,8 @@ class Role:
     """Errors scale with the value, which lies between nothing and the capacity."""
     spiky: bool = False
     """Forecast by medians."""
+    switching: bool = False
+    """Mostly zero, and on in spells. Forecast by a Markov chain."""
     sampled: bool = False
     """Replayed at its own resolution, however fine."""
     optional: bool = False
@@ -71,6 +73,7 @@ WEATHER = Role(
 )
 WIND_SPEED = Role((Dimension.SPEED,), Known.WHEN_METERED, Holes.INTERPOLATE, 0, 100, weather=True)
 DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
+ORDER = Role((Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, low=0, switching=True)
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0)
 DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0)
 TRIGGER = Role((Dimension.FREQUENCY,), Known.AHEAD, low=45, high=55)

@@ -47,8 +47,8 @@ class ScenarioSettings(Settings):
     forecaster: Literal["regression", "rolling_mean"] = "regression"
     """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
-    """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean` and the
-    medians of reserve prices come from."""
+    """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
+    medians of reserve prices and the Markov chains of orders come from."""
     drivers: tuple[str, ...] = ()
     """`regression`: series with a `forecast_column`, such as national sun and wind, that help to
     forecast energy prices, loads and renewables."""
@@ -131,7 +131,8 @@ class ScenarioSettings(Settings):
         yield from self._driver_problems(study, given)
 
     def _driver_problems(self, study: "Study", given: list[str]) -> Iterator[Problem]:
-        driven = {name for name, role in study.uncertain_series.items() if not role.spiky}
+        roles = study.uncertain_series.items()
+        driven = {name for name, role in roles if not (role.spiky or role.switching)}
         for index, name in enumerate(self.drivers):
             if name not in study.series:
                 message = f"'{name}' is not under `series`. {suggest(name, study.series)}"

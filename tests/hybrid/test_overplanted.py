@@ -1,0 +1,74 @@
+"""Wind and a battery behind a connection that cannot carry both."""
+
+import pytest
+from days import bess, hours, megawatts, one_day, solar
+from pytest import approx
+from studies import kpi, run, study
+
+import wattstack
+
+
+def test_the_energy_and_the_steps_lost_to_the_connection_are_counted():
+    result = run(
+        step_minutes=60,
+        series={"sun": megawatts(hours(5, {3: 11, 4: 12.5, 5: 10}))},
+        connections={"park": {"export_mw": 10}},
+        assets=solar(13),
+        markets={
+            "day_ahead": {"price": [{"from": "20:00", "to": "21:00", "value": -50}, {"value": 50}]}
+        },
+    )
+
+    for scope in ("park", "portfolio"):
+        assert kpi(result, "clipped_mwh", scope) == approx(1 + 2.5)
+        assert kpi(result, "clipped_steps", scope) == 2
+    assert kpi(result, "curtailed_mwh") == approx(1 + 2.5 + 5)
+
+
+def windy_peak(plan, **battery):
+    """The battery must buy at 70 to sell at 100, and the wind is then 8 or 10 MW of 10."""
+    return one_day(
+        hours(70, {18: 100}),
+        series={"sun": megawatts(hours(0, {18: 9}))},
+        believed={"sun": [hours(0, {18: 8}), hours(0, {18: 10})]},
+        weights=(0.5, 0.5),
+        connections={"park": {"export_mw": 10}},
+        assets=solar(10) | bess(**battery),
+        plan=plan,
+    )
+
+
+def test_two_stage_leaves_room_for_the_windy_scenario():
+    assert windy_peak({"method": "deterministic"}).plan.power_mw["bess"][18] == approx(1)
+    # Half the time it would displace wind, and so it earns at most 125 / 2.
+    assert windy_peak({}).plan.power_mw["bess"][18] == approx(0)
+
+
+def test_with_adjustments_it_sells_and_buys_back_where_the_wind_is_high():
+    # It gains 30, and half the time pays 120 to hold the MWh and gets 56 for it: a loss of 2.
+    assert windy_peak({"adjustments": {}}).plan.power_mw["bess"][18] == approx(0)
+    # At 110 and 63 it gains 6.5, against −(77 − 90) / 2 = 6.5 for adjusting in the calm scenario.
+    mild = {"discharge_factor": 0.9, "charge_factor": 1.1}
+    without, adjusted = (windy_peak({"adjustments": a}).plan.objective for a in (None, mild))
+    assert adjusted - without == approx(6.5)
+
+
+def test_a_scenario_keeps_the_cycle_limit():
+    mild = {"discharge_factor": 0.99, "charge_factor": 1.01}
+    without, adjusted = (
+        windy_peak({"adjustments": a}, cycles_per_week=0).plan.objective for a in (None, mild)
+    )
+
+    assert adjusted == approx(without)
+
+
+@pytest.mark.parametrize(
+    ("plan", "markets", "message"),
+    [
+        ({"method": "deterministic"}, {"day_ahead": {"price": 1}}, "Use `two_stage`"),
+        ({}, {"tariff": {"buy_price": 1}}, "day-ahead price"),
+    ],
+)
+def test_adjustments_that_could_not_act_are_refused(plan, markets, message):
+    with pytest.raises(wattstack.InputError, match=message):
+        study(assets=bess(), markets=markets, plan={"adjustments": {}, **plan})

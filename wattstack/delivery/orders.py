@@ -1,0 +1,27 @@
+"""Ordered curtailment in delivery: what using it costs, and how much was used."""
+
+import numpy as np
+
+from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart, Worth
+from wattstack.study.orders import OrderedCurtailment
+from wattstack.study.records import Delivery
+
+
+@DELIVERY_PARTS.handles(OrderedCurtailment)
+class OrdersDelivery(DeliveryPart[OrderedCurtailment]):
+    def prepare(self) -> None:
+        site, orders = self.site, self.settings
+        self.allowed_mw = orders.allowed_mw(self.name, site.study, site.actual)
+        if orders.use_price:
+            price = np.full(len(self.allowed_mw), orders.use_price)
+            renewables = list(orders.renewables(site.study))
+            planned_mw = site.plan.setpoints[self.name, "allowed_mw"]
+            site.worths.append(Worth(renewables, self.allowed_mw, -price, 0 * price, planned_mw))
+
+    def report(self, delivery: Delivery) -> None:
+        site, orders = self.site, self.settings
+        for kpi, mw in (
+            ("ordered_mwh", orders.available_mw(site.study, site.actual) - self.allowed_mw),
+            ("used_mwh", orders.used_mw(self.name, site.study, site.actual, delivery)),
+        ):
+            delivery.counts[self.name, kpi] = round(mw.sum() * delivery.steps.step_hours, 9)
