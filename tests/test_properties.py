@@ -11,96 +11,15 @@ import pytest
 from days import run_days
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from portfolios import hybrid, portfolio, stacked
 from pytest import approx
-from studies import ZONE, column, failed_checks, kpi, run, series, study
+from studies import ZONE, column, failed_checks, kpi, run, study
 
 import wattstack
 
 EXAMPLES = settings(max_examples=int(os.environ.get("WATTSTACK_TEST_EXAMPLES", "6")))
 DUST = 1e-5
-# Each is a Saturday: the three days cross a week's end, and two of them a clock change.
-SUNDAY_HOURS = {"2024-01-13": 24, "2024-03-30": 23, "2024-10-26": 25}
 BEHIND = {"park": {"park", "depot"}, "depot": {"depot"}}
-PEAK_HOURS = {"from": "16:00", "to": "19:00"}
-
-
-def portfolio(seed, *, surprises, days=3, step_minutes=None, start=None):
-    """A study's settings. Without surprises it has perfect foresight and no reserve calls."""
-    random = np.random.default_rng(seed)
-
-    def pick(*options):
-        return options[random.integers(len(options))]
-
-    start, step_minutes = start or pick(*SUNDAY_HOURS), step_minutes or pick(60, 60, 30)
-    first = pd.Timestamp(start) - pd.Timedelta(days=4)
-
-    def drawn(low, high, minutes=step_minutes):
-        values = random.uniform(low, high, 8 * 1440 // minutes)
-        return series(values, first, f"{minutes}min")
-
-    data = {
-        "spot": drawn(pick(-30, 5), 120, pick(60, step_minutes)).round(pick(-1, 2)),
-        "long": drawn(-100, 100),
-        "short": drawn(-20, 300),
-    }
-    assets = {
-        f"bess{k}": {
-            "type": "battery",
-            "at": pick("park", "depot"),
-            "charge_mw": pick(1, 2),
-            "discharge_mw": pick(1, 2),
-            "energy_mwh": pick(1, 4),
-            "charge_efficiency": pick(1, 0.9),
-            "discharge_efficiency": pick(0.95, 0.8),
-            "soc_min": pick(0, 0.1),
-            "soc_max": pick(1, 0.9),
-            "soc_start": pick(0.1, 0.5, 0.9),
-            "soc_end": pick(None, 0.3),
-            "cycles_per_week": pick(None, 2, 7),
-            "wear_cost_per_mwh": pick(0, 8),
-            "self_discharge_per_hour": pick(0, 0, 0.01),
-            "availability": pick(1, 1, 0.75),
-            "trade": pick(True, True, True, False),
-        }
-        for k in range(pick(1, 1, 2))
-    }
-    if pick(True, True, False):
-        data["sun"] = drawn(-0.5, 1).clip(0)
-        assets["bess0"]["grid_charging"] = pick(True, True, False)
-        assets["pv"] = {"type": "solar", "at": "depot", "capacity_mw": 3, "profile": "sun"}
-        assets["pv"]["curtailable"] = pick(True, True, False)
-    if pick(True, False):
-        data["meter"] = {"data": drawn(0, 1.5), "unit": "MW"}
-        assets["shop"] = {"type": "load", "at": pick("park", "depot"), "profile": "meter"}
-    markets = {
-        "day_ahead": {"price": "spot", "tick_mw": pick(None, None, None, 0.5)},
-        "imbalance": {"long_price": "long", "short_price": "short"},
-    }
-    if pick(True, False):
-        data["fee"] = drawn(0, 60, 60)
-        markets["fcr"] = {"price": "fee", "min_mw": pick(0.25, 0.5), "increment_mw": 0.25}
-        markets["fcr"]["bid_mw"] = pick("optimise", "optimise", 0.5)
-        if surprises:
-            data["hertz"] = drawn(49.75, 50.2, 5)
-            markets["fcr"]["frequency"] = "hertz"
-    return {
-        "start": start,
-        "end": (pd.Timestamp(start) + pd.Timedelta(days=days - 1)).date(),
-        "step_minutes": step_minutes,
-        "series": data,
-        "connections": {
-            "park": {"import_mw": pick(None, 1, 3), "export_mw": pick(None, 1, 3)},
-            "depot": {"parent": "park", "import_mw": pick(None, 1.2), "export_mw": pick(None, 2)},
-        },
-        "assets": assets,
-        "markets": markets,
-        "scenarios": {"method": pick("history", "noise"), "count": 2} if surprises else None,
-        "plan": {
-            "method": pick("two_stage", "deterministic", "scenario_average"),
-            "look_ahead_hours": pick(0, 6),
-            "optimality_gap": 0.01,
-        },
-    }
 
 
 def check_battery(name, battery, result, hours):
@@ -263,55 +182,6 @@ def test_the_fast_and_the_plain_solver_agree_within_the_gap(seed):
     assert fast.slack_mwh == approx(plain.slack_mwh, abs=1e-3)
 
 
-def stacked(seed, *, surprises, days):
-    """The same, with charges, support, risk, more reserves and batteries that can be pooled."""
-    chosen = portfolio(seed, surprises=surprises, days=days, step_minutes=60)
-    random, assets, markets = np.random.default_rng([seed, 1]), chosen["assets"], chosen["markets"]
-
-    def pick(*options):
-        return options[random.integers(len(options))]
-
-    if pick(True, False):
-        sizes = ("charge_mw", "discharge_mw", "energy_mwh")
-        assets["bess1"] = assets["bess0"] | {key: 2 * assets["bess0"][key] for key in sizes}
-    if pick(True, False):
-        markets["tariff"] = {
-            "at": pick("park", "depot"),
-            "buy_price": pick(20, [{**PEAK_HOURS, "value": 90}, {"value": 5}]),
-            "sell_price": pick(0, -15, 8),
-            "exempt_storage": pick(False, False, True),
-        }
-    if pick(True, False):
-        markets["grid_fee"] = {"at": pick("park", "depot"), "per_peak_mw_month": pick(50, 2000)}
-    if "pv" in assets and pick(True, False):
-        rate = pick({"premium_per_mwh": 20}, {"strike_price": 40})
-        markets["subsidy"] = {"asset": "pv", "negative_run_hours": pick(None, 0, 2), **rate}
-    chosen["series"]["hold"] = chosen["series"]["long"] / 10 + 8
-    for name in ("first", "second")[: pick(0, 1, 2)]:
-        energy = pick("imbalance", "corrected", "paid")
-        throughput = pick(0, 3)
-        markets[name] = {
-            "type": "reserve",
-            "price": "hold",
-            "bid_price": pick(None, 8),
-            "direction": pick("up", "down"),
-            "min_mw": 0,
-            "increment_mw": pick(0, 0.25),
-            "headroom_per_mw": 1,
-            "opposite_share": pick(0, 0.2),
-            "energy_reserve_hours": pick(0.25, 1),
-            "throughput_hours_per_day": throughput,
-            "robust": pick(False, False, True),
-            "energy": energy,
-            "energy_price": "spot" if energy == "paid" else None,
-            "one_service_before": pick(None, "2030-01-01"),
-            **pick({}, {}, {"windows": [PEAK_HOURS]}),
-        }
-    if surprises and chosen["plan"]["method"] == "two_stage":
-        chosen["plan"]["risk"] = pick(None, {"weight": 0.5, "level": 0.5})
-    return chosen
-
-
 @EXAMPLES
 @given(SEEDS)
 def test_stacked_every_check_holds(seed):
@@ -334,9 +204,12 @@ def test_stacked_with_no_surprise_actual_equals_plan(seed):
 @EXAMPLES
 @given(SEEDS)
 def test_stacked_the_fast_and_the_plain_solver_agree(seed):
-    chosen = stacked(seed, surprises=True, days=1)
+    check_solvers_agree(stacked(seed, surprises=True, days=1))
+
+
+def check_solvers_agree(chosen):
     chosen["scenarios"]["method"] = "noise"
-    plan = {"optimality_gap": 1e-4, "risk": chosen["plan"].get("risk")}
+    plan = {"optimality_gap": 1e-4} | {k: chosen["plan"].get(k) for k in ("risk", "adjustments")}
     fast, plain = (
         run_days(study(**chosen | {"plan": {"solver": solver, **plan}}))[0].plan
         for solver in ("auto", "HiGHS")
@@ -345,3 +218,39 @@ def test_stacked_the_fast_and_the_plain_solver_agree(seed):
     # The gap is on what flexibility adds: here, less than 5,000 a day.
     assert fast.objective == approx(plain.objective, abs=5000 * max(fast.optimality_gap, 1e-4))
     assert fast.slack_mwh == approx(plain.slack_mwh, abs=1e-3)
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_hybrid_energy_limits_and_hydrogen_add_up(seed):
+    chosen = hybrid(seed, surprises=True, days=2)
+    result, made_kg = run(**chosen), 0
+    for name, asset in chosen["assets"].items():
+        if asset["type"] == "battery":
+            check_battery(name, asset, result, 1)
+        elif asset["type"] == "electrolyser":
+            made_kg -= (
+                1000 * column(result.deliveries, "power_mw", asset=name) / asset["kwh_per_kg"]
+            )
+    price = chosen["markets"]["hydrogen"]["price_per_kg"]
+    assert kpi(result, "income", "hydrogen") == approx(price * made_kg.sum(), abs=1e-4)
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_hybrid_with_no_surprise_actual_equals_plan(seed):
+    chosen = hybrid(seed, surprises=False, days=2)
+    # Delivery mends what a loose gap leaves, and `balance` what a tick or a refused bid does.
+    chosen["plan"]["optimality_gap"] = 0
+    chosen["markets"]["day_ahead"]["tick_mw"] = None
+    for day in run_days(study(**chosen)):
+        if day.plan.slack_mwh or day.plan.optimality_gap > 1e-6:
+            break
+        for asset, power_mw in day.plan.power_mw.items():
+            assert day.did(asset) == approx(power_mw, abs=DUST), asset
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_hybrid_the_fast_and_the_plain_solver_agree(seed):
+    check_solvers_agree(hybrid(seed, surprises=True, days=1))

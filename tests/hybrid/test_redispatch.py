@@ -16,7 +16,7 @@ BRITAIN = {"policy": "redispatch", "published_after_minutes": 20}
 
 
 def redispatched(prices, believed=None, *, gap=0, markets=None, **settings):
-    """The plan saw flat prices. Imbalance prices have always lain a gap either side of the real ones."""
+    """The plan saw flat prices. Imbalance prices always lie a gap either side of the real ones."""
     history = np.array(hours(50) * 14 + prices, float)
     given = {
         "spot": series(history, FIRST),
