@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wattstack.examples.made_up import drift
+from wattstack.study.arrays import Floats
 
 _WINDOWS = (("23:00", "07:00", 6.0), ("07:00", "15:00", 7.0), ("15:00", "23:00", 18.0))
 """Each with the price at which half the tenders are accepted."""
@@ -31,7 +32,18 @@ def tables() -> dict[str, pd.DataFrame]:
         "offshore_prices.csv": pd.DataFrame({"time": time, **prices}),
         "offshore_speed.csv": pd.DataFrame({"time": time, **speeds}),
         "tenders.csv": past_tenders(rng, per_round=20),
+        "offshore_output.csv": _output(rng, time, speed_m_s, forecast_m_s),
     }
+
+
+def _output(
+    rng: np.random.Generator, time: pd.DatetimeIndex, speed_m_s: Floats, forecast_m_s: Floats
+) -> pd.DataFrame:
+    """The operator orders a part of it curtailed in spells, when it is windy."""
+    wind_pu, forecast_pu = (np.clip((m_s - 3) / 9, 0, 1) ** 2 for m_s in (speed_m_s, forecast_m_s))
+    ordered_pu = np.clip(0.5 * wind_pu + 0.25 * drift(rng, len(time), 8) - 0.5, 0, 1)
+    columns = {"wind_pu": wind_pu, "forecast_pu": forecast_pu, "ordered_pu": ordered_pu}
+    return pd.DataFrame({"time": time, **{name: pu.round(4) for name, pu in columns.items()}})
 
 
 def past_tenders(rng: np.random.Generator, per_round: int) -> pd.DataFrame:
