@@ -94,8 +94,9 @@ def _own_shares(community: Community, study: Study) -> tuple[Batteries, list[flo
                 own_kwh * (model.soc_start - model.soc_min),
             )
         )
-    *columns, first_kwh = np.array(rows).T.copy()
-    return Batteries(*columns), first_kwh.tolist()
+    power_kw, usable_kwh, into, out_of, first_kwh = np.array(rows).T.copy()
+    batteries = Batteries(power_kw, usable_kwh, into, out_of, community.home_grid_charging)
+    return batteries, first_kwh.tolist()
 
 
 @DELIVERY_PARTS.handles(Community)

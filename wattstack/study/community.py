@@ -122,6 +122,8 @@ class Community(Market):
     """What a home pays per MWh imported. It knows a day's prices as that day begins."""
     sell_price: Annotated[Varying, roles.SETTLEMENT_PRICE] = 0.0
     """What a home is paid per MWh exported."""
+    home_grid_charging: bool = True
+    """If false, a home charges its own share from its solar surplus alone."""
 
     def inputs(self, name: str) -> Iterator[Input]:
         yield from super().inputs(name)
@@ -205,6 +207,8 @@ class Community(Market):
             "What the aggregator trades is taken to bypass the homes' meters and tariff. The "
             f"homes' own energy is counted under '{name}' alone, not in the portfolio's figures.",
         )
+        message = "Foresight, and any share of it, is the aggregator's alone: homes never have it."
+        yield Caveat("homes_without_foresight", name, message)
         if not any(self.batteries(study.assets)):
             message = "The study has no `home_battery`, so the homes run without batteries."
             yield Caveat("no_home_batteries", name, message)
