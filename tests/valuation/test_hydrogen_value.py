@@ -1,14 +1,18 @@
 """LCOH and the option to wait of whole studies, on outcomes worked out by hand."""
 
+import math
+from statistics import NormalDist
+
 import pytest
 from pages import drawn, opened
-from studies import LOSSLESS, kpi, study
+from studies import LOSSLESS, kpi, series, study
 
 import wattstack
 from wattstack.engine.digests import rules_digest
 from wattstack.engine.report import report_html
 from wattstack.engine.sweep_variants import varied
 from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.references import with_dearer_hydrogen
 from wattstack.valuation.value import NotValued, value
 
 STACK = {
@@ -51,7 +55,13 @@ def outcome(kg=0, **incomes):
 OWN, BARE = outcome(KG, ppa=8760 * 40, hydrogen=KG * 4), outcome(ppa=2 * 8760 * 40)
 
 
-def figures(built, own=OWN, other=lambda _: BARE):
+def simulated(built):
+    """A MWh makes 20 kg, so from a price of 2 hydrogen beats the 40 that it could be sold for."""
+    price = built.markets["hydrogen"].price_per_kg if "hydrogen" in built.markets else 0
+    return outcome(KG, ppa=8760 * 40, hydrogen=KG * price) if price > 2 else BARE
+
+
+def figures(built, own=OWN, other=simulated):
     return {measure.kpi: measure.value for measure in value(built, own, other).measures}
 
 
@@ -96,12 +106,46 @@ def test_with_nothing_to_wait_for_the_option_is_worth_the_npv(settings):
 def test_thresholds_on_capex_and_consumption():
     falling = {"capex_decline_per_year": 0.2, "consumption_decline_per_year": 0.05}
     built = site(option_to_wait=OPTION | falling | {"volatility": 0}, depreciation_years=4)
-    last = value(built, OWN, lambda _: BARE).thresholds[-1]
+    last = value(built, OWN, simulated).thresholds[-1]
 
     capex = 500_000 * 0.8**3
     npv = (KG * 4 / 0.95**3 - 8760 * 40 - 20_000) * ANNUITY - capex + capex * 0.5**2 / 1.1**2
     assert (last["capex"], last["kwh_per_kg"]) == pytest.approx((capex, 50 * 0.95**3))
     assert last["value"] == pytest.approx(npv / 1.1**3)
+
+
+def test_an_electrolyser_that_idles_today_still_has_an_option():
+    changes = {"markets.hydrogen.price_per_kg": 1.8, "finance.option_to_wait.paths": 50_000}
+    falling = {"volatility": 0.5, "max_wait_years": 1, "capex_decline_per_year": 0.5}
+    found = value(site(option_to_wait=OPTION | falling).varied(changes), BARE, simulated)
+    rule = next(r for r in found.thresholds if r["earliest_years"] and r["price_factor"] > 1.5)
+
+    # Black's formula, for an income that is gained and a cost that is paid above the threshold.
+    above = -math.log(rule["price_factor"]) / 0.5
+    income, cost = KG * 1.8 * ANNUITY, (8760 * 40 + 20_000) * ANNUITY + 250_000
+    worth = income * NormalDist().cdf(above + 0.25) - cost * NormalDist().cdf(above - 0.25)
+    assert rule["value"] == pytest.approx(worth / 1.1, abs=3 * rule["standard_error"])
+    assert rule["price_per_kg"] == pytest.approx(1.8 * rule["price_factor"])
+    assert found.thresholds[0]["value"] == pytest.approx(-500_000 - 20_000 * ANNUITY)
+
+
+@pytest.mark.parametrize(
+    "price", [4, [{"to": "12:00", "value": 3}, {"value": 5}], "bare", "clipped"], ids=str
+)
+def test_any_price_can_be_made_dearer(price):
+    given = {
+        "bare": series([4] * 24),
+        "clipped": {"data": series([9] * 12 + [None] * 12), "clip": [None, 5], "gaps": 3},
+    }
+    built = study(
+        step_minutes=60,
+        series={price: given[price]} if isinstance(price, str) else {},
+        assets={"stack": STACK},
+        markets={"tariff": {"buy_price": 1}, "hydrogen": {"price_per_kg": price}},
+    )
+    result = wattstack.simulate(with_dearer_hydrogen(built, 1.5))
+
+    assert kpi(result, "income", "hydrogen") == pytest.approx(24 * 20 * 4 * 1.5)
 
 
 def test_what_follows_the_price_is_net_of_the_baseline_and_of_ageing():
@@ -118,7 +162,7 @@ def test_what_follows_the_price_is_net_of_the_baseline_and_of_ageing():
 
 
 def test_a_market_that_costs_the_project_money_gives_no_option():
-    found = value(site(option_to_wait=OPTION | {"markets": "ppa"}), OWN, lambda _: BARE)
+    found = value(site(option_to_wait=OPTION | {"markets": "ppa"}), OWN, simulated)
 
     assert found.thresholds == []
     assert "option_not_valued" in {caveat.caveat for caveat in found.caveats}

@@ -19,7 +19,7 @@ def project(income, capex, hydrogen=0.0, fixed_hydrogen=0.0):
 
 def wait(built, rate=RATE, **settings):
     usual = {"markets": "any", "volatility": 0.2, "max_wait_years": 5}
-    return waiting(built, OptionToWait(**usual | settings), rate)
+    return waiting([built], OptionToWait(**usual | settings), rate)
 
 
 @pytest.mark.parametrize("income", [80, 120])
@@ -67,6 +67,20 @@ def test_a_long_wait_nears_the_perpetual_option():
     threshold = beta / (beta - 1)
     assert found.best.price_factor == pytest.approx(threshold, rel=0.08)
     assert found.best.value == pytest.approx(100 * (threshold - 1) / threshold**beta, rel=0.02)
+
+
+@pytest.mark.parametrize("income", [80, 100, 120])
+def test_one_threshold_falls_short_of_one_that_moves_but_not_by_much(income):
+    best = wait(project(income, 100)).best
+
+    # A binomial tree, with four steps between decisions.
+    up = np.exp(0.2 / 48**0.5)
+    rises, worth = (1 - 1 / up) / (up - 1 / up), np.zeros(242)
+    for step in reversed(range(241)):
+        worth = (rises * worth[1:] + (1 - rises) * worth[:-1]) / (1 + RATE) ** (1 / 48)
+        if step % 4 == 0:
+            worth = np.maximum(worth, income * up ** np.arange(-step, step + 1, 2) - 100)
+    assert 0.85 * worth[0] < best.value < worth[0]
 
 
 def test_falling_costs_set_the_date_by_arithmetic():

@@ -147,6 +147,9 @@ def _waiting(rules: pd.DataFrame) -> dict[str, Any] | None:
     # Thresholds that are hardly ever reached would squeeze the rest.
     reached = rules[rules["chance_of_building"] >= 0.02]
     shown = rules[rules["price"] <= max(reached["price"].max(), *(1.2 * best["price"]), 0)]
+    # No line leads from "any price" to the lowest threshold: nothing between them was valued.
+    if (shown["price_factor"] > 0).any():
+        shown = shown[shown["price_factor"] > 0]
     dates = {0, *best["earliest_years"], rules["earliest_years"].max()}
     columns = ["price", "value", "chance_of_loss", "wait_years"]
 

@@ -24,12 +24,12 @@ _MEASURES = {
     "lcoh_of_power": "Of which power",
 }
 _OF_WAITING = {
-    "option_value": "Value of the best rule",
-    "value_of_waiting": "Of which from waiting",
+    "option_value": "Best rule's value",
+    "value_of_waiting": "Of which waiting",
     "wait_years": "Mean wait",
     "chance_of_building": "Chance of building",
     "chance_of_loss": "Chance of loss",
-    "chance_of_loss_now": "The same if built now",
+    "chance_of_loss_now": "If built now",
 }
 _METERED = {
     "imported_mwh": "Imported (MWh)",

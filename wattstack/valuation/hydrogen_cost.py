@@ -1,7 +1,7 @@
 """The levelised cost of hydrogen (Biggins §9.3)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from wattstack.study.electrolyser import Electrolyser, Hydrogen
 from wattstack.study.finance import FinanceSettings
@@ -12,6 +12,7 @@ from wattstack.valuation.measures import Measure, discount_factors
 from wattstack.valuation.outcome import Outcome
 
 Years = Sequence[tuple[int, ...]]
+_TRACE_KG = 0.01
 
 LCOH_BASIS = Caveat(
     "lcoh_basis",
@@ -26,8 +27,12 @@ def hydrogen_income(study: Study, outcome: Outcome, years: Years) -> float:
     return sum(outcome.mean("income", years, name) for name in study.parts_of(Hydrogen))
 
 
-def mean_price_per_kg(study: Study, outcome: Outcome, years: Years) -> float:
-    return hydrogen_income(study, outcome, years) / (outcome.mean("hydrogen_kg", years) or math.nan)
+def mean_price_per_kg(study: Study, outcomes: Mapping[float, Outcome], years: Years) -> float:
+    """From the first outcome that made any. Each comes under the factor on its price."""
+    for factor, outcome in outcomes.items():
+        if (made_kg := outcome.mean("hydrogen_kg", years)) >= _TRACE_KG:
+            return hydrogen_income(study, outcome, years) / made_kg / factor
+    return math.nan
 
 
 def electrolyser_costs(study: Study, finance: FinanceSettings) -> CashFlows:
@@ -45,7 +50,7 @@ def lcoh(
 
     Their power costs what every other market pays less than it would without them.
     """
-    if (made_kg := outcome.mean("hydrogen_kg", years)) < 1e-6:
+    if (made_kg := outcome.mean("hydrogen_kg", years)) < _TRACE_KG:
         return no_lcoh(study, "no hydrogen was made.")
     other_income = outcome.mean("income", years) - hydrogen_income(study, outcome, years)
     power_per_kg = (income_without - other_income) / made_kg

@@ -1,6 +1,7 @@
 """A study's option to wait: its cash flows in, and thresholds, measures and advice out."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from wattstack.study.day_ahead import DayAhead
@@ -11,7 +12,10 @@ from wattstack.study.model import Study
 from wattstack.study.parts import PORTFOLIO, Caveat
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.measures import Measure, discount_factors, returned_share
+from wattstack.valuation.references import with_dearer_hydrogen
 from wattstack.valuation.waiting import Project, Rule, waiting
+
+_DEARER = (1.5, 2.5)
 
 
 @dataclass(frozen=True)
@@ -30,24 +34,40 @@ def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
     return named
 
 
+def dearer_studies(study: Study) -> dict[float, Study]:
+    """By factor. An electrolyser that idles in the backtest would run once hydrogen is dearer."""
+    option, baseline = study.finance and study.finance.option_to_wait, study.baseline()
+    if not option or not option.max_wait_years or not study.parts_of(Electrolyser):
+        return {}
+    # A baseline's own electrolysers would adapt too.
+    if baseline and baseline.parts_of(Electrolyser):
+        return {}
+    moves = study.parts_of(Hydrogen).keys() & set(option.markets)
+    return {factor: with_dearer_hydrogen(study, factor) for factor in _DEARER if moves}
+
+
+def not_valued(why: str) -> Option:
+    return Option(
+        [Caveat("option_not_valued", PORTFOLIO, f"The option to wait is not valued: {why}")]
+    )
+
+
 def value_option(
-    study: Study, finance: FinanceSettings, flows: CashFlows, price_per_kg: float
+    study: Study, finance: FinanceSettings, flows: Mapping[float, CashFlows], price_per_kg: float
 ) -> Option:
-    """`price_per_kg` is the mean that the backtest's hydrogen fetched."""
+    """`flows` are the study's own, under 1, and then those of `dearer_studies`."""
     if (option := finance.option_to_wait) is None:
         return Option()
-    moving = uncertain_markets(study, option)
-    hydrogen = set(study.parts_of(Hydrogen))
-    project = _project(finance, flows, moving, hydrogen)
-    if project.uncertain.sum() <= 0:
-        message = (
-            f"The option to wait is not valued: in the backtest the project gains nothing from "
-            f"{_listed(option)}. Name a market that it earns from, or a price at which it runs."
+    moving, hydrogen = uncertain_markets(study, option), set(study.parts_of(Hydrogen))
+    ways = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
+    if all(way.uncertain.sum() <= 0 for way in ways):
+        return not_valued(
+            f"the project gains nothing from {_listed(option)}. Name a market that it earns from, "
+            "or give a price at which it runs."
         )
-        return Option([Caveat("option_not_valued", PORTFOLIO, message)])
-    found = waiting(project, option, finance.discount_rate)
+    found = waiting(ways, option, finance.discount_rate)
     per_kg = price_per_kg if moving <= hydrogen else math.nan
-    capex, kwh_per_kg = -float(flows.capex[0]), _kwh_per_kg(study)
+    capex, kwh_per_kg = -float(flows[1].capex[0]), _kwh_per_kg(study)
 
     def row(rule: Rule) -> dict[str, float]:
         return rule._asdict() | {
@@ -60,21 +80,26 @@ def value_option(
     best = row(found.best) if found.best else None
     caveats = [
         Caveat("option_to_wait", PORTFOLIO, _advice(best, found.rules[0], option, study.currency)),
-        Caveat("option_to_wait_basis", PORTFOLIO, _assumptions(option, finance)),
+        Caveat(
+            "option_to_wait_basis", PORTFOLIO, _assumptions(option, finance, adapts=len(ways) > 1)
+        ),
     ]
     measures = _measures(found.best, found.rules[0], study.currency)
     return Option(caveats, measures, [row(rule) for rule in found.rules])
 
 
 def _project(
-    finance: FinanceSettings, flows: CashFlows, moving: set[str], hydrogen: set[str]
+    finance: FinanceSettings, flows: CashFlows, dearer: float, moving: set[str], hydrogen: set[str]
 ) -> Project:
+    """Run as for hydrogen that is so many times `dearer`, but paid the backtest's price."""
     factors = discount_factors(finance.discount_rate, len(flows.net))
+    paid = flows.earned_in(moving & hydrogen) * factors
+    unpaid = paid * (1 - 1 / dearer)
     return Project(
-        npv=float(flows.net @ factors),
+        npv=float(flows.net @ factors - unpaid.sum()),
         capex=-float(flows.capex[0]) * (1 - returned_share(finance, factors)),
-        uncertain=flows.earned_in(moving) * factors,
-        uncertain_hydrogen=flows.earned_in(moving & hydrogen) * factors,
+        uncertain=flows.earned_in(moving) * factors - unpaid,
+        uncertain_hydrogen=paid - unpaid,
         fixed_hydrogen=float(flows.earned_in(hydrogen - moving) @ factors),
     )
 
@@ -102,37 +127,46 @@ def _listed(option: OptionToWait) -> str:
 
 
 def _advice(best: dict[str, float] | None, now: Rule, option: OptionToWait, currency: str) -> str:
-    at_once = f"{round(now.value):,} {currency}, with a {now.chance_of_loss:.0%} chance of loss"
+    at_once = f"{round(now.value):,} {currency}, and its chance of loss is {now.chance_of_loss:.0%}"
     if best is None:
         return f"Do not build: no threshold clearly pays. Building now is worth {at_once}."
     if best["chance_of_building"] == 1 and not best["wait_years"]:
         return f"Build now: no threshold clearly beats it. That is worth {at_once}."
-    conditions = []
-    if best["price_factor"]:
-        price = f"{best['price_factor']:.2f} times the backtest's"
-        if not math.isnan(best["price_per_kg"]):
-            price = f"{best['price_per_kg']:.2f} {currency}/kg"
-        conditions.append(f"the price is at least {price}")
-    if best["earliest_years"] and option.capex_decline_per_year:
-        conditions.append(f"the capex is down to {best['capex']:,.0f} {currency}")
-    if best["earliest_years"] and option.consumption_decline_per_year:
-        level = f"by {1 - option.consumption_factor(best['earliest_years']):.1%}"
-        if not math.isnan(best["kwh_per_kg"]):
-            level = f"to {best['kwh_per_kg']:.1f} kWh/kg"
-        conditions.append(f"consumption is down {level}")
     return (
-        f"Wait until {' and '.join(conditions)}. That is worth {best['value']:,.0f} {currency} "
-        f"(standard error {best['standard_error']:,.0f}), with a {best['chance_of_building']:.0%} "
-        f"chance of building, after {best['wait_years']:.1f} years on average, and a "
-        f"{best['chance_of_loss']:.0%} chance of loss. Building now is worth {at_once}."
+        f"{_in_words(best, option, currency)} That is worth {best['value']:,.0f} {currency} "
+        f"(standard error {best['standard_error']:,.0f}). It is built in "
+        f"{best['chance_of_building']:.0%} of futures, after {best['wait_years']:.1f} years on "
+        f"average, and loses money in {best['chance_of_loss']:.0%} of all futures. Building now "
+        f"is worth {at_once}."
     )
 
 
-def _assumptions(option: OptionToWait, finance: FinanceSettings) -> str:
+def _in_words(rule: dict[str, float], option: OptionToWait, currency: str) -> str:
+    price = f"{rule['price_per_kg']:.2f} {currency}/kg"
+    if math.isnan(rule["price_per_kg"]):
+        price = f"{rule['price_factor']:.2f} times the backtest's"
+    if not (years := rule["earliest_years"]):
+        return f"Wait, and build once the price reaches {price}."
+    levels = []
+    if option.capex_decline_per_year:
+        levels.append(f"a capex of {rule['capex']:,.0f} {currency}")
+    if option.consumption_decline_per_year:
+        less = f"{1 - option.consumption_factor(years):.1%} less consumption"
+        levels.append(
+            less if math.isnan(rule["kwh_per_kg"]) else f"{rule['kwh_per_kg']:.1f} kWh/kg"
+        )
+    when = "the deadline" if years == option.max_wait_years else f"year {years}"
+    condition = f" if the price reaches {price}" if rule["price_factor"] else ""
+    return f"Wait until {when}, for {' and '.join(levels)}. Then build{condition}."
+
+
+def _assumptions(option: OptionToWait, finance: FinanceSettings, *, adapts: bool) -> str:
+    runs = "The plant runs as in the backtest at any price."
+    if adapts:
+        runs = "How the plant runs is settled when it is built, at that month's price."
     factors = " `income_factors` count from whenever it is built." * bool(finance.income_factors)
     return (
         f"The option to wait scales the income from {_listed(option)} by a random price with no "
-        f"trend and a volatility of {option.volatility * 100:g}% a year. Other prices stay, and "
-        "waiting is free. The plant runs as in the backtest at any price: one that adapts is "
-        f"worth more.{factors}"
+        f"trend and a volatility of {option.volatility * 100:.3g}% a year. Other prices stay, and "
+        f"waiting is free. {runs}{factors}"
     )

@@ -10,6 +10,7 @@ from wattstack.study.model import Study
 from wattstack.study.network import ratings_above
 from wattstack.study.parts import Asset, Market
 from wattstack.study.reserve import Reserve
+from wattstack.study.variants import as_written
 
 
 def traded_awards(study: Study) -> list[str]:
@@ -26,6 +27,26 @@ def without_batteries(study: Study) -> Study:
 def without_electrolysers(study: Study) -> Study:
     """Nor the market for their hydrogen. Raises InputError."""
     return _without(study, study.parts_of(Electrolyser), study.parts_of(Hydrogen))
+
+
+def with_dearer_hydrogen(study: Study, factor: float) -> Study:
+    """Its price times the factor, however that is given."""
+    [(name, market)] = study.parts_of(Hydrogen).items()
+    price, at = market.price_per_kg, f"markets.{name}.price_per_kg"
+    changes: dict[str, object] = {"finance": None}
+    if isinstance(price, str):
+        series = study.series[price]
+        scaled: dict[str, object] = {"scale": series.scale * factor}
+        if series.clip:
+            scaled["clip"] = [None if end is None else end * factor for end in series.clip]
+        if isinstance(series.gaps, int | float):
+            scaled["gaps"] = series.gaps * factor
+        changes[f"series.{price}"] = as_written(series) | scaled
+    elif isinstance(price, tuple):
+        changes |= {f"{at}.{k}.value": band.value * factor for k, band in enumerate(price)}
+    else:
+        changes[at] = price * factor
+    return study.varied(changes)
 
 
 def _without(study: Study, assets: Mapping[str, Asset], markets: Mapping[str, Market]) -> Study:

@@ -16,7 +16,7 @@ from wattstack.valuation import hydrogen_cost
 from wattstack.valuation.ageing import life_used
 from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows
 from wattstack.valuation.measures import Measure, measures
-from wattstack.valuation.option import value_option
+from wattstack.valuation.option import Option, dearer_studies, not_valued, value_option
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.references import traded_awards, without_batteries, without_electrolysers
 
@@ -54,7 +54,7 @@ def references(study: Study) -> list[Study]:
     if study.finance is None or len(study.days) < 365:
         return []
     baseline = study.baseline()
-    valued = [study, baseline] if baseline else [study]
+    valued = [study, *([baseline] if baseline else []), *dearer_studies(study).values()]
     found = [*valued[1:], *(without_batteries(each) for each in valued if _ages(each))]
     if 0 < len(study.parts_of(Electrolyser)) < len(study.assets):
         # It costs only the LCOH, whose note says why.
@@ -70,8 +70,8 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         return Valuation(list(_unused_costs(study)), wear)
     whole, baseline = whole_years(study, outcome), study.baseline()
 
-    def flows_on(years: list[Year]) -> CashFlows:
-        own = cash_flows(finance, study.assets, _typical(study, outcome, years, outcome_of))
+    def flows_on(years: list[Year], run: Study = study, result: Outcome = outcome) -> CashFlows:
+        own = cash_flows(finance, run.assets, _typical(run, result, years, outcome_of))
         if baseline is None:
             return own
         theirs = _typical(
@@ -83,6 +83,19 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         apart = hydrogen_cost.electrolyser_costs(study, finance).costs
         own = measures(flows_on(years), finance, study.currency, apart)
         return own + _lcoh(study, finance, outcome, years, outcome_of)
+
+    def option_on(years: list[Year]) -> Option:
+        try:
+            runs = {1.0: study, **dearer_studies(study)}
+            results = {
+                factor: outcome if run is study else _same_days(outcome, outcome_of(run), years)
+                for factor, run in runs.items()
+            }
+            each = {factor: flows_on(years, runs[factor], results[factor]) for factor in runs}
+        except (NotValued, InputError) as reason:
+            return not_valued(str(reason))
+        per_kg = hydrogen_cost.mean_price_per_kg(study, results, years)
+        return value_option(study, finance, each, per_kg)
 
     try:
         chosen = _income_years(finance, whole, outcome)
@@ -113,9 +126,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
             "that only at their `overload_price`."
         )
         caveats.append(Caveat("baseline_overload", PORTFOLIO, message))
-    option = value_option(
-        study, finance, flows, hydrogen_cost.mean_price_per_kg(study, outcome, chosen)
-    )
+    option = option_on(chosen)
     return Valuation(
         caveats + option.caveats, wear + yearly, found + option.measures, flows, option.thresholds
     )

@@ -1,6 +1,6 @@
 """The option to wait: build when a random price first reaches a threshold (Biggins ch. 10)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Project:
-    """If it were built today. Every amount is discounted to that day."""
+    """One way to run it, if it were built today. Amounts are at today's price, and discounted."""
 
     npv: float
     capex: float
@@ -71,13 +71,15 @@ def price_thresholds(option: OptionToWait) -> Floats:
     return np.unique([0.0, *factors])
 
 
-def waiting(project: Project, option: OptionToWait, discount_rate: float) -> Waiting:
+def waiting(ways: Sequence[Project], option: OptionToWait, discount_rate: float) -> Waiting:
     """Choose the rule on one set of paths, and value every rule on another.
 
     The highest of many noisy means is too high, so the paths that choose it must not value it.
+    The first of the `ways` is the backtest's, and the others suit dearer hydrogen.
     """
+    project = ways[0]
     choosing, valuing = (
-        sorted(_rules(project, option, discount_rate, rng))
+        sorted(_rules(ways, option, discount_rate, rng))
         for rng in np.random.default_rng(option.seed).spawn(2)
     )
     at = max(range(len(choosing)), key=lambda k: choosing[k].value)
@@ -89,14 +91,14 @@ def waiting(project: Project, option: OptionToWait, discount_rate: float) -> Wai
 
 
 def _rules(
-    project: Project, option: OptionToWait, discount_rate: float, rng: np.random.Generator
+    ways: Sequence[Project], option: OptionToWait, discount_rate: float, rng: np.random.Generator
 ) -> Iterator[Rule]:
     """Biggins's algorithm 3. Costs only fall, so a threshold on them is an earliest date."""
     never = option.max_wait_years * DECISIONS_PER_YEAR + 1
     steps_years = np.full(never - 1, 1 / DECISIONS_PER_YEAR)
     price = price_paths(rng, option.volatility, steps_years, option.paths)
     years = np.arange(never) / DECISIONS_PER_YEAR
-    expected, realised = _npv_if_built(project, option, years, price, rng)
+    expected, realised = _npv_if_built(ways, option, years, price, rng)
     # A last row stands for the paths on which nothing is built.
     today = np.pad(expected * (1 + discount_rate) ** -years[:, None], ((0, 1), (0, 0)))
     lost = np.pad(realised < 0, ((0, 1), (0, 0)))
@@ -123,25 +125,33 @@ def _rules(
 
 
 def _npv_if_built(
-    project: Project, option: OptionToWait, years: Floats, price: Floats, rng: np.random.Generator
+    ways: Sequence[Project],
+    option: OptionToWait,
+    years: Floats,
+    price: Floats,
+    rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
     """By month and path, at that month: what is expected then, and what comes of it.
 
     Biggins eq. 10.2–10.3. The same power makes more hydrogen as consumption falls.
     """
-    saved = project.capex * (1 - option.capex_factor(years))
-    more_hydrogen = 1 / option.consumption_factor(years) - 1
-    fixed = saved + more_hydrogen * project.fixed_hydrogen
+    saved_share = 1 - option.capex_factor(years)[:, None]
+    more_hydrogen = 1 / option.consumption_factor(years)[:, None] - 1
 
-    def npv(after: Floats) -> Floats:
-        uncertain = project.uncertain @ after + np.outer(
-            more_hydrogen, project.uncertain_hydrogen @ after
-        )
-        change = price * uncertain - project.uncertain.sum() + fixed[:, None]
-        return np.asarray(project.npv + change)
+    def npv(way: Project, after: Floats) -> Floats:
+        uncertain = way.uncertain @ after + more_hydrogen * (way.uncertain_hydrogen @ after)
+        fixed = saved_share * way.capex + more_hydrogen * way.fixed_hydrogen
+        return np.asarray(way.npv + (price * uncertain - way.uncertain.sum() + fixed))
 
     # Each year earns at its middle's price. Moves after building do not depend on those before.
-    count = len(project.uncertain)
-    to_middles = np.append(0.5, np.ones(count - 2))
-    after = price_paths(rng, option.volatility, to_middles, option.paths)
-    return npv(np.ones((count, 1))), npv(after)
+    count = len(ways[0].uncertain)
+    after = price_paths(rng, option.volatility, np.append(0.5, np.ones(count - 2)), option.paths)
+    level = np.ones((count, 1))
+    expected, realised = npv(ways[0], level), npv(ways[0], after)
+    # At the backtest's own price, the backtest stands.
+    dearer = price * (1 + more_hydrogen) > 1
+    for way in ways[1:]:
+        better = dearer & ((instead := npv(way, level)) > expected)
+        expected = np.where(better, instead, expected)
+        realised = np.where(better, npv(way, after), realised)
+    return expected, realised
