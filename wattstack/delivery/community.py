@@ -31,7 +31,7 @@ def run_homes(
     name: str, community: Community, study: Study, actual: Values, state: State
 ) -> HomesDay:
     """It follows from the day's start and its data alone, so settlement can replay it."""
-    steps, happened, expected, end_state = actual.steps, {}, {}, {}
+    steps, happened, expected, end_state = actual.steps, {}, {}, dict[str, float]()
     for given in community.inputs(name):
         if given.field not in community.roles():
             slots = range(DAY_MINUTES // study.step_minutes)
@@ -66,7 +66,7 @@ def run_homes(
 def _learnt(usual: Floats, today: Floats) -> Floats:
     """Either may lack a time of day: on a cold start, and when the clocks go forward."""
     moved = np.where(np.isnan(usual), today, usual + _LEARNING_SHARE * (today - usual))
-    return np.round(np.where(np.isnan(today), usual, moved), 12) + 0.0
+    return np.asarray(np.round(np.where(np.isnan(today), usual, moved), 12) + 0.0)
 
 
 def _net_load_kw(community: Community, profiles: dict[str, Floats], count: int) -> Floats:
