@@ -54,7 +54,8 @@ class BatteryPlan(PlanPart[Battery]):
             claims_change=np.zeros(portfolio.steps, dtype=bool),
         )
         self.adjusted = None
-        if (factors := portfolio.study.plan.adjustments) and portfolio.shape.branches > 1:
+        factors = portfolio.study.plan.adjustments
+        if factors and battery.trade and portfolio.shape.branches > 1:
             self.adjusted = Adjusted(portfolio, self.name, self.label("adjusted"), factors)
 
     def close(self) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 
 from wattstack.optimizers.bid_share import BidShare
 from wattstack.optimizers.model import Day, Expressions, nothing
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Daily, PlanPart, Solved
+from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Daily, Flow, PlanPart, Solved
 from wattstack.optimizers.price_impact import Square
-from wattstack.study.arrays import Floats, group_means, tidy
+from wattstack.study.arrays import Floats, Ints, group_means, tidy
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import Bids, Plan
@@ -75,6 +75,8 @@ class DayAheadPlan(PlanPart[DayAhead]):
         )
         position_mw = (self.unit_mw * units)[self.product]
         portfolio.commitments[names[0]] = position_mw, names
+        if portfolio.adjustments:
+            self._keep_deliverable(units, np.setdiff1d(np.arange(len(units)), committed), net)
 
         surplus_mw, shortage_mw = (
             model.variables(
@@ -96,11 +98,44 @@ class DayAheadPlan(PlanPart[DayAhead]):
         portfolio.rest_while(self._blind)
         self.square = None
         if self.settings.price_slope_per_mw:
+            adjusted_mw = sum(flow.decided_mw for flow in portfolio.adjustments.values())
             self._add_price_impact(
-                position_mw + self._weights @ (surplus_mw - shortage_mw),
+                position_mw + self._weights @ (surplus_mw - shortage_mw + adjusted_mw),
                 net.given_mw,
                 lambda day: 3 * most(day) * self.unit_mw,
             )
+            if len(committed):
+                model.earn(surplus_mw, lambda day: hours * self._sunk_move(day).clip(max=0))
+                model.earn(shortage_mw, lambda day: -hours * self._sunk_move(day).clip(min=0))
+
+    def _keep_deliverable(self, units: Expressions, free: Ints, net: Flow) -> None:
+        """With adjustments the schedule may exceed a limit, but no position may count on that."""
+        portfolio, connections = self.portfolio, self.portfolio.study.connections
+        flows = {n: portfolio.flow(n, adjusted=False) for n, c in connections.items() if c.limited}
+
+        def reach_mw(day: Day, flow: Flow, way: int) -> Floats:
+            return flow.most_mw(day) if way > 0 else -flow.least_mw(day)
+
+        def lost_mw(day: Day, node: str, way: int) -> Floats:
+            below = (lost_mw(day, child, way) for child in portfolio.study.tree.children(node))
+            mw = sum(below, np.zeros(portfolio.steps))
+            if node not in flows:
+                return mw
+            limit_mw = day.outlook.get(node, "export_mw" if way > 0 else "import_mw", np.inf)
+            return np.maximum(mw, reach_mw(day, flows[node], way) - limit_mw)
+
+        def most_units(day: Day, way: int) -> Floats:
+            carried_mw = reach_mw(day, net, way) - lost_mw(day, PORTFOLIO, way)
+            # What nothing can hold back is an overload, and is traded all the same.
+            mw = np.atleast_2d(np.maximum(carried_mw, -reach_mw(day, net, -way))).max(axis=0)
+            return np.maximum.reduceat(mw.clip(0), self.first_step)[free] / self.unit_mw
+
+        self.model.require(
+            self.label("deliverable"),
+            units[free],
+            low=lambda day: -most_units(day, -1),
+            high=lambda day: most_units(day, 1),
+        )
 
     @property
     def _weights(self) -> Floats:
@@ -115,7 +150,10 @@ class DayAheadPlan(PlanPart[DayAhead]):
     ) -> None:
         """Expected imbalance counts as volume, or a plan would sell there to spare the price."""
         slope, hours = self.settings.price_slope_per_mw, self.portfolio.step_hours
-        product_hours = hours * np.bincount(self.product)
+
+        def priced_hours(day: Day) -> Floats:
+            """With no price to set against it, the slope alone would curtail everything."""
+            return hours * np.bincount(self.product, 1 - self._unpriced(day))
 
         def at_rest_mw(day: Day) -> Floats:
             return self._by_product(day.outlook.mean_of(given_mw(day)))
@@ -125,14 +163,19 @@ class DayAheadPlan(PlanPart[DayAhead]):
             self.model,
             self.label("impact"),
             np.asarray(by_product_mw),
-            product_hours,
+            priced_hours,
             slope,
             at_rest_mw,
             reach_mw,
         )
         self.model.earn(
-            self.portfolio.one, lambda day: -slope * float(product_hours @ at_rest_mw(day) ** 2)
+            self.portfolio.one, lambda day: -slope * float(priced_hours(day) @ at_rest_mw(day) ** 2)
         )
+
+    def _sunk_move(self, day: Day) -> Floats:
+        """What the square credits for undoing a MW of a committed position, which gains nothing."""
+        committed_mw = np.nan_to_num(day.outlook.committed_mw(self.name))
+        return 2 * self.settings.price_slope_per_mw * committed_mw * (1 - self._unpriced(day))
 
     def _bid_shares(self) -> dict[str, BidShare]:
         portfolio, weights = self.portfolio, self._weights
@@ -147,10 +190,12 @@ class DayAheadPlan(PlanPart[DayAhead]):
         price = np.nan_to_num(day.outlook[self.name, "price"])
         return self._by_product(price)[..., self.product]
 
+    def _unpriced(self, day: Day) -> Floats:
+        return np.isnan(day.outlook.mean_of(day.outlook[self.name, "price"])).astype(np.float64)
+
     def _blind(self, day: Day) -> Floats:
         """No price is known, and no position waits to be met."""
-        unpriced = np.isnan(day.outlook.mean_of(day.outlook[self.name, "price"]))
-        return (unpriced & np.isnan(day.outlook.committed_mw(self.name))).astype(np.float64)
+        return np.asarray(self._unpriced(day) * np.isnan(day.outlook.committed_mw(self.name)))
 
     def _penalty(self, day: Day) -> Floats:
         settings = self.portfolio.study.plan
@@ -174,8 +219,11 @@ class DayAheadPlan(PlanPart[DayAhead]):
         if self.portfolio.steered:
             price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
             if self.square:
-                move, doubt = (solved.kept(by[self.product]) for by in self.square.margin(solved))
-                price, penalty = price - move, penalty + doubt
+                priced, sunk = 1 - self._unpriced(day), solved.kept(self._sunk_move(day))
+                margin = self.square.margin(solved)
+                move, doubt = (solved.kept(priced * by[self.product]) for by in margin)
+                # A sunk move lies on one side only, so it shifts the middle and widens by half.
+                price, penalty = price - move + sunk / 2, penalty + doubt + np.abs(sunk) / 2
             for name, values in (
                 ("position_mw", mw[product]),
                 ("shortage_mw", solved.kept(solved[self.label("shortage")])),

@@ -43,7 +43,8 @@ class PeakPlan(PlanPart[GridFee]):
             return
         portfolio, model, price = self.portfolio, self.model, self.settings.per_peak_mw_month
         self.month = np.repeat(self.layout, portfolio.shape.day_lengths)
-        self.net, months = portfolio.flow(self.node), self.layout[-1] + 1
+        # The meter will see the schedule, and no scenario's adjustments.
+        self.net, months = portfolio.flow(self.node, adjusted=False), self.layout[-1] + 1
         shaved_mw = model.variables(self.label("shaved"), months, high=self._rise_mw, flexible=True)
         raised_mw = model.variables(
             self.label("raised"), months, high=self._most_raised_mw, flexible=True

@@ -25,7 +25,7 @@ class Square:
         model: Model,
         label: str,
         volume_mw: Expressions,
-        hours: Floats,
+        hours: Daily,
         slope: float,
         centre_mw: Daily,
         reach_mw: Callable[[Day], float],
@@ -47,7 +47,7 @@ class Square:
             def cost(day: Day, way: int = way) -> Floats:
                 edges_mw = self._edges_mw(day)
                 chords_mw = np.add.outer(2 * way * centre_mw(day), edges_mw[:-1] + edges_mw[1:])
-                return np.ravel(-slope * hours[:, np.newaxis] * chords_mw)
+                return np.ravel(-slope * hours(day)[:, np.newaxis] * chords_mw)
 
             model.earn(pieces_mw, cost)
         model.equate(label, volume_mw - distance_mw, centre_mw)

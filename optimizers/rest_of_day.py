@@ -123,7 +123,7 @@ class RestOfDay:
                 model,
                 "impact",
                 above_mw - below_mw,
-                np.full(layout.steps, layout.step_hours),
+                lambda day: np.full(layout.steps, layout.step_hours),
                 layout.price_slope_per_mw,
                 lambda day: np.zeros(layout.steps),
                 lambda day: float(reach(day).max()),

@@ -72,3 +72,46 @@ def test_a_scenario_keeps_the_cycle_limit():
 def test_adjustments_that_could_not_act_are_refused(plan, markets, message):
     with pytest.raises(wattstack.InputError, match=message):
         study(assets=bess(), markets=markets, plan={"adjustments": {}, **plan})
+
+
+def test_a_battery_that_does_not_trade_is_not_adjusted():
+    day = one_day(
+        hours(100),
+        series={"sun": megawatts(hours(0))},
+        believed={"sun": [hours(0, {5: 7}), hours(0, {5: 11})]},
+        weights=(0.6, 0.4),
+        connections={"park": {"export_mw": 10}},
+        assets=solar(11) | bess(trade=False),
+        plan={"adjustments": {}},
+    )
+
+    assert day.plan.objective == approx(7 * 100 + 0.4 * 3 * 75)
+
+
+def test_adjustments_sell_no_more_than_the_connection_carries():
+    day = one_day(
+        hours(100, {5: 300}),
+        series={"sun": megawatts(hours(0))},
+        believed={"sun": [hours(0, {5: 7}), hours(0, {5: 11})]},
+        weights=(0.4, 0.6),
+        connections={"park": {"export_mw": 10}},
+        assets=solar(11) | bess(),
+        plan={"adjustments": {"discharge_factor": 0.9, "charge_factor": 1.01}},
+    )
+
+    assert day.bids("day_ahead").max() == approx(10)
+
+
+def test_the_schedule_shaves_a_peak_because_adjustments_are_not_delivered():
+    day = one_day(
+        hours(50),
+        series={"meter": megawatts(hours(1, {18: 2}))},
+        believed={"meter": [hours(1), hours(1, {18: 2})]},
+        weights=(0.9, 0.1),
+        assets=bess(round_trip_efficiency=0.64) | {"shop": {"type": "load", "profile": "meter"}},
+        markets={"grid_fee": {"per_peak_mw_month": 1000}},
+        plan={"adjustments": {}},
+    )
+
+    # What it gives in that hour, 1 − x, comes back as x in each of the other 23.
+    assert -day.delivery.flow_mw["portfolio"].min() == approx(1 + 1 / (1 + 23 * 0.64), abs=0.01)

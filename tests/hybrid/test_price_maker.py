@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from days import bess, hours, megawatts, one_day, solar
 from pytest import approx
-from studies import column, run
+from studies import column, kpi, run
 
 
 def maker(slope, **markets):
@@ -82,3 +82,45 @@ def test_the_pieces_are_within_half_a_per_cent_of_the_square(seed, slope):
     exact = exact_income(prices, slope, 150, 300, 0.9)
     assert 0.995 * exact <= income <= exact * (1 + 1e-6)
     assert income <= one_day(prices, assets=assets).income()
+
+
+def test_with_no_price_to_go_by_a_farm_is_not_curtailed():
+    assets = solar(100, profile=1)
+    day = one_day(hours(50), believed={"spot": hours(np.nan)}, assets=assets, markets=maker(0.05))
+
+    assert day.income() == approx(24 * 100 * 45)
+
+
+def awarded(mw, slope, assets):
+    auction = {"price": 50, "price_slope_per_mw": slope, "awarded_mw": mw}
+    return run(step_minutes=60, assets=assets, markets={"day_ahead": auction})
+
+
+def test_it_delivers_an_award_whose_price_can_no_longer_be_spared():
+    result = awarded(800, 0.05, solar(1000, profile=1))
+
+    assert column(result.plans, "power_mw") == approx(hours(800))
+    assert kpi(result, "income") == approx(24 * 800 * 10)
+
+
+def test_a_battery_keeps_to_its_awards():
+    sold = [{"from": "04:00", "to": "05:00", "value": -100}]
+    sold += [{"from": "18:00", "to": "19:00", "value": 100}, {"value": 0}]
+    result = awarded(sold, 0.5, bess(power_mw=100, energy_mwh=200))
+
+    assert column(result.deliveries, "power_mw") == approx(hours(0, {4: -100, 18: 100}))
+
+
+def test_adjustments_are_no_way_around_the_slope():
+    day = one_day(
+        hours(50, {18: 150}),
+        series={"sun": megawatts(hours(0))},
+        believed={"sun": [hours(0), hours(0)]},
+        weights=(0.5, 0.5),
+        assets=bess(power_mw=100, energy_mwh=200) | solar(),
+        markets=maker(1),
+        plan={"adjustments": {}},
+    )
+
+    # 100q − q²·(1 + 1/23), as without them.
+    assert day.income() == approx(2500 * 23 / 24, rel=0.005)
