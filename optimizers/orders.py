@@ -1,5 +1,7 @@
 """Ordered curtailment in the plan: the price of using it. The connection holds the cap."""
 
+import numpy as np
+
 from wattstack.optimizers.model import Day
 from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
 from wattstack.study.arrays import Floats, tidy
@@ -30,3 +32,5 @@ class OrdersPlan(PlanPart[OrderedCurtailment]):
         plan.setpoints[self.node, "ordered_mw"] = tidy(solved.kept(self._ordered_mw(solved.day)))
         allowed_mw = self.settings.allowed_mw(self.name, self.portfolio.study, solved.day.outlook)
         plan.setpoints[self.name, "allowed_mw"] = tidy(solved.kept(allowed_mw))
+        sure = np.atleast_2d(solved.day.outlook[self.name, "order"] > 0).all(axis=0)
+        plan.setpoints[self.name, "sure"] = solved.kept(sure.astype(float))

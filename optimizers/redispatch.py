@@ -13,6 +13,7 @@ from wattstack.optimizers.rest_of_day import Layout, Physics, rest_of_day
 from wattstack.study.arrays import TOLERANCE, Floats
 from wattstack.study.battery import carried_over_mwh
 from wattstack.study.imbalance import Imbalance
+from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import state_key
 from wattstack.study.values import Key, Outlook
 
@@ -143,13 +144,24 @@ class Redispatch(Policy):
         carried_mwh = self.site.state.get(state_key(name, "unspent_mwh"), 0.0)
         return max(0.0, daily_mwh + carried_mwh - float(spent_mw.sum()) * storage.hours)
 
+    def _deliberate_mw(self) -> Floats:
+        """The batteries' moves, less the part that only made up for a surprise elsewhere."""
+        site, zeros = self.site, np.zeros(self._count)
+        traders = [name for name in site.storages if name not in self._resting]
+        moved_mw = sum((site.storages[n].base_mw - site.schedule_mw(n) for n in traders), zeros)
+        surprise_mw = sum(
+            site.left_alone_mw(name) - site.plan.power_mw[name]
+            for name in site.study.assets
+            if name not in site.storages
+        )
+        # A surplus worth less than nothing is curtailed, and so needs no making up for.
+        unwanted = site.plan.setpoints.get((PORTFOLIO, "surplus_price"), zeros) < 0
+        surprise_mw = np.where(unwanted, np.minimum(surprise_mw, 0), surprise_mw)
+        return np.clip(moved_mw + surprise_mw, np.minimum(moved_mw, 0), np.maximum(moved_mw, 0))
+
     def finish(self) -> None:
         site = self.site
-        site.deliberate_mw = sum(
-            site.storages[name].base_mw - leeway.schedule_mw
-            for name, leeway in self._leeways.items()
-            if name not in self._resting
-        )
+        site.deliberate_mw = self._deliberate_mw()
         for name, storage in site.storages.items():
             if storage.battery.cycles_per_week is not None:
                 unspent_mwh = carried_over_mwh(

@@ -92,3 +92,31 @@ def test_it_does_not_discharge_into_a_full_connection():
     )
 
     assert day.did("bess") == approx(hours(0, {6: 0.25}))
+
+
+def two_sites(sun_mw, assets, **settings):
+    return one_day(
+        hours(50),
+        series={"sun": megawatts(sun_mw), "orders": megawatts(hours(0, {7: 0.5}))},
+        believed={"sun": hours(5), "orders": hours(0)},
+        connections={"park": {"export_mw": 5.25}, "town": {}},
+        assets=solar(10, at="park") | bess(trade=False, at="town") | assets,
+        delivery={"policy": "balance"},
+        **settings,
+    )
+
+
+def test_a_battery_elsewhere_balances_only_what_leaves_the_connection():
+    orders = {"ordered_curtailment": {"at": "park", "order": "orders"}}
+    day = two_sites(hours(5, {3: 8}), {}, markets=orders)
+
+    assert day.did("bess") == approx(hours(0, {3: -0.25, 7: 0.5}))
+    assert imbalance_mwh(day) == approx(hours(0))
+
+
+def test_a_battery_behind_the_connection_first_takes_what_would_be_clipped():
+    near = {"near": bess(power_mw=0.5, trade=False, at="park")["bess"]}
+    day = two_sites(hours(5, {3: 8}), near)
+
+    assert [day.did("near")[3], day.did("bess")[3]] == approx([-0.5, -0.25])
+    assert imbalance_mwh(day) == approx(hours(0))

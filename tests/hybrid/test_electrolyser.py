@@ -136,3 +136,9 @@ def test_hydrogen_is_in_the_ledger_and_the_kpis():
 def test_mistakes_are_named(settings, markets, message):
     with pytest.raises(wattstack.InputError, match=message):
         study(assets=stack(**settings), markets={"day_ahead": {"price": 1}, **markets})
+
+
+def test_results_say_that_it_cannot_follow_imbalance_prices():
+    result = run(assets=stack(), markets=HYDROGEN | {"imbalance": {"price": 500}})
+
+    assert "electrolyser_ignores_imbalance" in column(result.caveats, "caveat")

@@ -191,3 +191,37 @@ def test_a_whole_run_keeps_the_weekly_cycle_limit_and_says_what_it_did():
 def test_it_needs_imbalance_prices():
     with pytest.raises(wattstack.InputError, match="Add that market"):
         study(assets=bess(), markets={"day_ahead": {"price": 50}}, delivery=BRITAIN)
+
+
+def test_it_does_not_charge_for_an_hour_that_a_known_order_closes():
+    order = [{"from": "18:00", "to": "19:00", "value": 1}, {"value": 0}]
+    day = redispatched(
+        hours(50, {18: 500}),
+        connections={"park": {"export_mw": 10}},
+        assets=bess(soc_start=0, soc_end=0, round_trip_efficiency=0.81) | solar(profile=1),
+        markets={"ordered_curtailment": {"order": order}},
+    )
+
+    assert day.did("bess")[:18] == approx([0] * 18)
+
+
+def test_a_stated_imbalance_price_is_known_and_not_forecast():
+    stated = {"imbalance": {"long_price": 45, "short_price": 55}}
+
+    assert not redispatched(hours(50, {4: 20, 18: 90}), markets=stated).did("bess").any()
+
+
+def test_an_electrolyser_does_not_take_the_surplus_that_the_battery_has_stored():
+    stack = {"stack": {"type": "electrolyser", "capacity_mw": 2, "kwh_per_kg": 50}}
+    day = redispatched(
+        hours(50),
+        {"sun": hours(1, {12: 2})},
+        series={"sun": megawatts(hours(1, {12: 2.5}), start=DAY)},
+        connections={"park": {"export_mw": 2}},
+        assets=bess() | solar(3) | stack,
+        markets={"hydrogen": {"price_per_kg": 2}},
+    )
+
+    # Hydrogen makes 40 of a MWh, and a shortage costs 50.
+    assert day.did("bess")[12] == approx(-0.5)
+    assert day.did("stack") == approx(hours(0))

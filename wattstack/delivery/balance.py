@@ -5,7 +5,7 @@ import numpy as np
 from wattstack.delivery.leeway import Leeway
 from wattstack.delivery.policy import POLICIES, Policy
 from wattstack.delivery.site import Site
-from wattstack.study.arrays import TOLERANCE, Floats, at_most, clip
+from wattstack.study.arrays import TOLERANCE, at_most, clip
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.parts import PORTFOLIO
 
@@ -16,38 +16,60 @@ class Balance(Policy):
         tree = site.study.tree
         self._leeways = {name: Leeway(site, name) for name in site.storages}
         self._limits_mw = {node: site.limits_with_room_mw(node) for node in site.study.connections}
-        others_mw = {n: self._left_alone_mw(n) for n in site.study.assets if n not in site.storages}
+        others_mw = {n: site.left_alone_mw(n) for n in site.study.assets if n not in site.storages}
         zeros = np.zeros(site.plan.steps.count)
         self._others_mw = {
             node: sum((others_mw.get(name, zeros) for name in tree.assets_behind(node)), zeros)
             for node in tree.leaves_first
         }
+        self._curtailable_mw = {
+            node: sum(
+                (others_mw[n] for n in tree.assets_behind(node) if n in site.curtailable), zeros
+            )
+            for node in site.study.connections
+        }
+        self._exporting = [
+            node
+            for node in tree.leaves_first
+            if node != PORTFOLIO and site.study.connections[node].export_mw is not None
+        ]
         if site.study.parts_of(DayAhead):
             self._target_mw = site.uncalled_position_mw()
         else:
             planned_mw = sum((site.plan.power_mw[name] for name in others_mw), zeros)
             self._target_mw = sum(map(site.schedule_mw, site.storages), planned_mw)
 
-    def _left_alone_mw(self, name: str) -> Floats:
-        """What the plan meant to curtail is no deviation."""
-        site = self.site
-        if name not in site.curtailable:
-            return site.power_mw[name]
-        available_mw = site.power_mw[name]
-        spared_mw = available_mw - site.plan.setpoints[name, "curtailed_mw"]
-        return np.clip(site.plan.power_mw[name], spared_mw, available_mw)
-
     def wanted_mw(self, step: int) -> list[float]:
         ranges_mw = {name: leeway.range_mw(step) for name, leeway in self._leeways.items()}
         power_mw = {n: clip(self._leeways[n].schedule_mw[step], r) for n, r in ranges_mw.items()}
-        lacking_mw = self._target_mw[step] - self._net_mw(PORTFOLIO, step, power_mw)
-        if abs(lacking_mw) > TOLERANCE / 10:
-            way = 1 if lacking_mw > 0 else -1
+
+        def move(node: str, by_mw: float) -> None:
+            if abs(by_mw) <= TOLERANCE / 10:
+                return
+            way = 1 if by_mw > 0 else -1
             free_mw = {name: way * (r[way > 0] - power_mw[name]) for name, r in ranges_mw.items()}
-            moves_mw = self._moves_mw(PORTFOLIO, step, power_mw, free_mw, way)
-            for name, mw in at_most(moves_mw, abs(lacking_mw)).items():
+            moves_mw = self._moves_mw(node, step, power_mw, free_mw, way)
+            for name, mw in at_most(moves_mw, abs(by_mw)).items():
                 power_mw[name] += way * mw
+
+        # A surplus that a connection would clip is there only for the batteries behind it.
+        for node in self._exporting:
+            over_mw = self._arriving_mw(node, step, power_mw) - self._limits_mw[node][1][step]
+            surplus_mw = self._net_mw(PORTFOLIO, step, power_mw) - self._target_mw[step]
+            move(node, -max(0.0, min(over_mw, surplus_mw)))
+        move(PORTFOLIO, self._target_mw[step] - self._arriving_mw(PORTFOLIO, step, power_mw))
         return [float(mw) for mw in power_mw.values()]
+
+    def _arriving_mw(self, node: str, step: int, power_mw: dict[str, float]) -> float:
+        """The net power, less what the connections further down will curtail."""
+        net_mw = self._net_mw(node, step, power_mw)
+        for child in self.site.study.tree.children(node):
+            passed_mw = min(
+                self._arriving_mw(child, step, power_mw), self._limits_mw[child][1][step]
+            )
+            lost_mw = self._net_mw(child, step, power_mw) - passed_mw
+            net_mw -= min(lost_mw, self._curtailable_mw[child][step])
+        return net_mw
 
     def _net_mw(self, node: str, step: int, power_mw: dict[str, float]) -> float:
         stored_mw = sum(power_mw.get(name, 0) for name in self.site.study.tree.assets_behind(node))

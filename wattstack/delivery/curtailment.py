@@ -5,7 +5,6 @@ import numpy as np
 from wattstack.delivery.site import Site, Worth
 from wattstack.delivery.worths import position_worth, share_worth, sold_by_share_mw
 from wattstack.study.arrays import Floats, ratio
-from wattstack.study.orders import export_cap_mw
 from wattstack.study.parts import PORTFOLIO
 
 # What exceeds the plan goes first, so that with no surprise each asset does as planned.
@@ -40,7 +39,7 @@ def _for_limit(site: Site, node: str) -> Floats:
             for name, cut_mw in cuts.items():
                 site.power_mw[name] = site.power_mw[name] - cut_mw
                 excess_mw, clipped_mw = excess_mw - cut_mw, clipped_mw + cut_mw
-    ordered = export_cap_mw(site.study, node, site.actual) < site.actual[node, "export_mw"]
+    ordered = site.caps_mw.get(node, np.inf) < site.actual[node, "export_mw"]
     return np.where(ordered, 0, clipped_mw)
 
 

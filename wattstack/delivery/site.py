@@ -10,7 +10,6 @@ from wattstack.delivery.storage import Storage
 from wattstack.study.arrays import Floats
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.model import Study
-from wattstack.study.orders import OrderedCurtailment, export_cap_mw
 from wattstack.study.parts import Connection, Part
 from wattstack.study.records import Delivery, Plan, State
 from wattstack.study.registry import Registry
@@ -70,6 +69,10 @@ class Site:
     demands: dict[str, Demand] = field(default_factory=dict)
     worths: list[Worth] = field(default_factory=list)
     """They decide what is curtailed for its price, and what flexible demand takes."""
+    caps_mw: dict[str, Floats] = field(default_factory=dict)
+    """By connection, the export that orders leave it; infinite without one."""
+    planned_caps_mw: dict[str, Floats] = field(default_factory=dict)
+    """The same, for the orders that the plan was sure of."""
     deliberate_mw: Floats | float = 0.0
     """The imbalance that batteries chose, which no other asset is to undo."""
     end_state: dict[str, float] = field(default_factory=dict)
@@ -77,6 +80,14 @@ class Site:
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
+
+    def left_alone_mw(self, name: str) -> Floats:
+        """Before any curtailing but what the plan meant, which is no deviation."""
+        if name not in self.curtailable:
+            return self.power_mw[name]
+        available_mw = self.power_mw[name]
+        spared_mw = available_mw - self.plan.setpoints[name, "curtailed_mw"]
+        return np.clip(self.plan.power_mw[name], spared_mw, available_mw)
 
     def span_of(self, assets: list[str]) -> tuple[Floats, Floats]:
         """The least and the most net power that curtailing and flexible demand can make of them."""
@@ -129,10 +140,9 @@ class Site:
             for name, mw in plan.power_mw.items()
             if name not in self.storages
         }
-        no_orders = {(name, "order"): zeros for name in self.study.parts_of(OrderedCurtailment)}
         return replace(
             self,
-            actual=replace(self.actual, arrays={**self.actual.arrays, **no_orders}),
+            caps_mw=self.planned_caps_mw,
             power_mw=power_mw,
             taken_mvar={n: plan.setpoints.get((n, "taken_mvar"), zeros) for n in self.taken_mvar},
             worths=[worth.as_planned() for worth in self.worths],
@@ -151,7 +161,7 @@ class Site:
         connection = self.study.connections.get(node, _UNLIMITED)
         low_mw = -connection.active_limit_mw(node, "import_mw", self.actual)
         high_mw = connection.active_limit_mw(node, "export_mw", self.actual)
-        high_mw = np.minimum(high_mw, export_cap_mw(self.study, node, self.actual))
+        high_mw = np.minimum(high_mw, self.caps_mw.get(node, np.inf))
         return self._less_room(node, low_mw, high_mw) if keep_room else (low_mw, high_mw)
 
     def limits_mw(self, node: str) -> tuple[Floats, Floats]:

@@ -52,10 +52,15 @@ def expected_imbalance(study: Study, data: Data, day: date) -> dict[Key, Floats]
         usual = np.where(np.isnan(usual), np.nan_to_num(mean_of_present(usual)), usual)
     expected = usual[-count:] + _spreads(middle - usual, known, steps.step_hours)
     gap = np.nan_to_num(mean_of_present(np.maximum(short - long, 0)[before]))
-    return {
-        (name, "expected_long"): expected - gap / 2,
-        (name, "expected_short"): expected + gap / 2,
-    }
+    found = {}
+    for key, given, values, forecast in (
+        ("expected_long", sides[0], long, expected - gap / 2),
+        ("expected_short", sides[1], short, expected + gap / 2),
+    ):
+        # A number or time bands are known ahead.
+        stated = not isinstance(given.value, str)
+        found[name, key] = np.tile(values[-count:], (count, 1)) if stated else forecast
+    return found
 
 
 def _unfilled(data: Data, given: Input, steps: Steps) -> Floats:

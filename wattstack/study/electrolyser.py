@@ -9,7 +9,9 @@ from wattstack.study import roles
 from wattstack.study.arrays import Floats
 from wattstack.study.bands import Varying
 from wattstack.study.base import Fraction, NonNegative
+from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import Problem
+from wattstack.study.imbalance import Imbalance
 from wattstack.study.network import ratings_above
 from wattstack.study.parts import Asset, Caveat, Market, kind
 
@@ -74,6 +76,13 @@ class Electrolyser(Asset):
         if ratings_above(name, study):
             message += " It takes no reactive power."
         yield Caveat("ideal_electrolyser", name, message)
+        if study.parts_of(Imbalance) and not study.parts_of(DayAhead):
+            yield Caveat(
+                "electrolyser_ignores_imbalance",
+                name,
+                f"'{name}' runs whatever the imbalance price, which no plan knows. "
+                "Add a day-ahead market for it to follow.",
+            )
 
 
 @kind("hydrogen")
