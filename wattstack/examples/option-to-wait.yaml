@@ -39,6 +39,7 @@ finance:
     capex_decline_per_year: 0.04
     consumption_decline_per_year: 0.01
 
+# Compare them with `wattstack sweep option-to-wait.yaml --best option_value`.
 variants:
   wind alone: {assets.stack: null, markets.hydrogen: null}
   calm prices: {finance.option_to_wait.volatility: 0.1}

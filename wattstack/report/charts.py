@@ -139,7 +139,7 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
 
 def _waiting(rules: pd.DataFrame) -> dict[str, Any] | None:
     """A line for each earliest date that matters: none, the best, and the last."""
-    if rules.empty:
+    if not rules["price_factor"].any():
         return None
     per_kg = bool(rules["price_per_kg"].notna().all())
     rules = rules.assign(price=rules["price_per_kg" if per_kg else "price_factor"])

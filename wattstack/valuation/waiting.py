@@ -61,7 +61,7 @@ def price_paths(
     """
     spread = volatility * np.sqrt(steps_years)[:, None]
     moves = spread * rng.standard_normal((len(steps_years), count)) - spread**2 / 2
-    return np.exp(np.vstack([np.zeros(count), moves.cumsum(axis=0)]))
+    return np.asarray(np.exp(np.vstack([np.zeros(count), moves.cumsum(axis=0)])))
 
 
 def price_thresholds(option: OptionToWait) -> Floats:
