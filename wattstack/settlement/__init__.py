@@ -1,14 +1,5 @@
 """What each market paid or charged: ledger rows from bids, delivery and actual prices."""
 
-from wattstack.settlement import (  # noqa: F401  (they register)
-    black_start,
-    charges,
-    community,
-    day_ahead,
-    hydrogen,
-    imbalance,
-    network,
-    orders,
-    reserve,
-    subsidy,
-)
+from wattstack.study.registry import import_handlers
+
+import_handlers(__name__)

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 from wattstack.study.bands import stated_numbers
 from wattstack.study.calendar import DAY_MINUTES, clock_minutes
 from wattstack.study.errors import Problem
+from wattstack.study.finance import cost_problems, finance_problems
 from wattstack.study.parts import Input
 from wattstack.study.roles import Known
+from wattstack.study.variants import variant_problems
 
 if TYPE_CHECKING:
     from wattstack.study.model import Study
@@ -27,6 +29,9 @@ def consistency_problems(study: "Study", *, between_parts: bool = True) -> Itera
     for name, part in study.parts.items() if between_parts else ():
         for path, message in part.problems(name, study):
             yield Problem((part.section, name, *path), message)
+    yield from cost_problems(study, valued=study.finance is not None)
+    yield from finance_problems(study)
+    yield from variant_problems(study.variants, study.finance.baseline if study.finance else None)
 
 
 def out_of_range(given: Input) -> str:

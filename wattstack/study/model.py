@@ -1,7 +1,7 @@
 """The study: everything that a run needs to know, apart from the data."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, TypeVar
@@ -27,33 +27,24 @@ from wattstack.study.calendar import (
     clock_minutes,
     days_between,
 )
-from wattstack.study.charges import Overload
-from wattstack.study.community import (
-    AGGREGATOR,
-    Aggregator,
-    Community,
-    size_batteries,
-    with_homes,
-    written_as,
-)
+from wattstack.study.community import size_batteries, with_homes
 from wattstack.study.consistency import consistency_problems
 from wattstack.study.contract import YEAR_BACK_DAYS
-from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import InputError, Problem
-from wattstack.study.finance import FinanceSettings, cost_problems, finance_problems
-from wattstack.study.imbalance import Imbalance
+from wattstack.study.finance import FinanceSettings, cost_problems
+from wattstack.study.implied import implied_markets
 from wattstack.study.methods import DeliverySettings, PlanSettings
 from wattstack.study.operation import OperationSettings
 from wattstack.study.origin import Origin
 from wattstack.study.parts import Asset, Connection, Input, Market, Part, of_its_kind
 from wattstack.study.references import reference_problems
-from wattstack.study.remainder import sound_remainder
+from wattstack.study.remainder import remainder_problems
 from wattstack.study.reserve import Reserve
 from wattstack.study.roles import Known, Role
 from wattstack.study.scenarios import ScenarioSettings
 from wattstack.study.series import SeriesSettings, Text
 from wattstack.study.tree import Tree
-from wattstack.study.variants import Changes, as_written, changed, still_applying, variant_problems
+from wattstack.study.variants import Changes, as_written, changed, still_applying
 
 P = TypeVar("P", bound=Part)
 AnyAsset = Annotated[SerializeAsAny[Asset], BeforeValidator(partial(of_its_kind, Asset))]
@@ -109,7 +100,10 @@ class Study(Settings):
             super().__init__(**settings)
         except ValidationError as error:
             problems += [Problem(found["loc"], found["msg"]) for found in error.errors()]
-        problems += _in_the_rest(settings, problems) if problems else _between(self)
+        if problems:
+            problems += remainder_problems(Study, settings, problems)
+        else:
+            problems += consistency_problems(self)
         if problems:
             raise origin.error(problems)
         self._origin, self._written = origin, as_written(settings)
@@ -224,20 +218,7 @@ class Study(Settings):
 
     @cached_property
     def settled_markets(self) -> dict[str, Market]:
-        """The markets, and those implied: imbalance at the day-ahead price, and the like."""
-        markets = dict(self.markets)
-        auctions = [m for m in markets.values() if isinstance(m, DayAhead)]
-        if auctions and not any(isinstance(m, Imbalance) for m in markets.values()):
-            markets["imbalance"] = Imbalance(
-                type="imbalance",
-                price=auctions[0].price,
-                price_slope_per_mw=auctions[0].price_slope_per_mw,
-            )
-        if any(connection.overload_price is not None for connection in self.connections.values()):
-            markets["overload"] = Overload(type="overload")
-        if any(isinstance(market, Community) for market in self.markets.values()):
-            markets[AGGREGATOR] = Aggregator(type=AGGREGATOR)
-        return markets
+        return self.markets | implied_markets(self)
 
     @property
     def written_parts(self) -> dict[str, Part]:
@@ -309,24 +290,3 @@ class Study(Settings):
         if self.end:
             count = min(count, self.calendar.steps(day, self.end).count)
         return Steps(self.calendar, day, count)
-
-
-def _between(study: Study, *, between_parts: bool = True) -> list[Problem]:
-    return [
-        *consistency_problems(study, between_parts=between_parts),
-        *cost_problems(study, valued=study.finance is not None),
-        *finance_problems(study),
-        *variant_problems(study.variants, study.finance.baseline if study.finance else None),
-    ]
-
-
-def _in_the_rest(settings: Mapping[str, Any], problems: list[Problem]) -> Iterable[Problem]:
-    try:
-        rest = Study.model_validate(sound_remainder(settings, problems))
-    except ValidationError:
-        return ()
-    hardware_whole = not any(p.path[:1] in (("assets",), ("connections",)) for p in problems)
-    # A community's table holds the sizes of its batteries.
-    communities = [("markets", name) for name in written_as(settings, "markets", "community")]
-    hardware_whole &= not any(p.path[:2] in communities for p in problems)
-    return _between(rest, between_parts=hardware_whole)

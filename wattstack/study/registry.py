@@ -1,6 +1,8 @@
 """How a stage finds its code for each kind of part."""
 
 from collections.abc import Callable
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Generic, TypeVar
 
 from wattstack.study.parts import Part
@@ -31,3 +33,9 @@ class Registry(Generic[Handler]):
         if (handler := self.find(part)) is None:
             raise LookupError(f"{type(part).__name__} has no handler in {self._stage}.")
         return handler
+
+
+def import_handlers(package: str) -> None:
+    """Import every module of a stage, so that a new one needs no entry in any list."""
+    for module in iter_modules(import_module(package).__path__):
+        import_module(f"{package}.{module.name}")

@@ -1,9 +1,16 @@
 """What is left of a study without its mistakes, so that the rest can be checked in the same go."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from pydantic import ValidationError
+
+from wattstack.study.community import written_as
+from wattstack.study.consistency import consistency_problems
 from wattstack.study.errors import Problem
+
+if TYPE_CHECKING:
+    from wattstack.study.model import Study
 
 _STAND_INS: dict[str, Any] = {
     "timezone": "UTC",
@@ -14,7 +21,21 @@ _STAND_INS: dict[str, Any] = {
 }
 
 
-def sound_remainder(settings: Mapping[str, Any], problems: list[Problem]) -> dict[str, Any]:
+def remainder_problems(
+    model: type["Study"], settings: Mapping[str, Any], problems: list[Problem]
+) -> list[Problem]:
+    try:
+        rest = model.model_validate(_sound_remainder(settings, problems))
+    except ValidationError:
+        return []
+    hardware_whole = not any(p.path[:1] in (("assets",), ("connections",)) for p in problems)
+    # A community's table holds the sizes of its batteries.
+    communities = [("markets", name) for name in written_as(settings, "markets", "community")]
+    hardware_whole &= not any(p.path[:2] in communities for p in problems)
+    return list(consistency_problems(rest, between_parts=hardware_whole))
+
+
+def _sound_remainder(settings: Mapping[str, Any], problems: list[Problem]) -> dict[str, Any]:
     """Faulty assets and markets are dropped, and other faulty settings replaced by lenient ones."""
     rest = {key: value for key, value in settings.items() if key not in ("series", "scenarios")}
     for (key, *below), _ in (problem for problem in problems if problem.path):

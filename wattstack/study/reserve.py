@@ -7,17 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from wattstack.study import roles
+from wattstack.study import reserve_checks, roles
 from wattstack.study.arrays import TOLERANCE, Bools, Floats, Ints, group_means
-from wattstack.study.bands import Varying, Window, stated_numbers
+from wattstack.study.bands import Varying, Window
 from wattstack.study.base import Clock, Day, Fraction, NonNegative
 from wattstack.study.battery import Battery
-from wattstack.study.calendar import DAY_MINUTES, Steps, clock_minutes
+from wattstack.study.calendar import DAY_MINUTES, Steps
 from wattstack.study.contract import Contract
 from wattstack.study.errors import Problem
 from wattstack.study.parts import Caveat, kind
 from wattstack.study.reserve_call import DOWN, UP, ReserveCall
-from wattstack.study.reserve_sizing import largest_bid
 from wattstack.study.values import split_blocks
 
 if TYPE_CHECKING:
@@ -181,92 +180,10 @@ class Reserve(ReserveCall):
         return found
 
     def problems(self, name: str, study: "Study") -> Iterator[Problem]:
-        for index, window in enumerate(self.windows):
-            for path, message in window.off_step(study.step_minutes):
-                yield Problem(("windows", index, *path), message)
-        shift = clock_minutes(self.blocks_from or study.day_start) - clock_minutes(study.day_start)
-        if not self.windows and shift % round(self.block_hours * 60):
-            yield Problem(
-                ("blocks_from",),
-                f"its blocks begin at {self.blocks_from}, and would straddle the study's days. "
-                f'Set `day_start: "{self.blocks_from}"` at the top of the study.',
-            )
-        if not self.windows and self.block_hours * 60 % study.step_minutes:
-            message = f"{self.block_hours:g} is not a whole number of steps. Lower `step_minutes`."
-            yield Problem(("block_hours",), message)
-        if self.awarded_mw is not None and not study.parts_of(Battery):
-            yield Problem(("awarded_mw",), "no battery could hold it. Add one, or remove this.")
-        yield from self._unfit_bids(stated_numbers(self.bid_mw), study)
+        return reserve_checks.problems(self, study)
 
     def data_problems(self, name: str, study: "Study", values: "Values") -> Iterator[Problem]:
-        block = self.blocks(values.steps)
-        pieces = split_blocks(block, values.get(name, "awarded_mw", np.nan))
-        if when := values.first_time(pieces != block):
-            yield Problem(
-                ("awarded_mw",),
-                f"the award changes at {when}, within a block of {self.block_hours:g} hours. "
-                "Give one value for each whole block, or change `block_hours`.",
-            )
-        if self.bid_mw is None:
-            return
-        bid_mw = values[name, "bid_mw"] * self.offered(values.steps)
-        yield from self._unfit_bids(np.unique(bid_mw[np.isfinite(bid_mw)]).tolist(), study)
-        changes = np.abs(np.diff(bid_mw, prepend=bid_mw[0])) > TOLERANCE
-        if when := values.first_time(changes & (np.diff(block, prepend=-1) == 0)):
-            yield Problem(
-                ("bid_mw",),
-                f"the bid changes at {when}, within a block or window. "
-                "Keep it constant over each, or change `block_hours` or `windows`.",
-            )
-        if when := values.first_time(bid_mw > self.market_cap_mw(name, values) + TOLERANCE):
-            yield Problem(
-                ("bid_mw",),
-                f"at {when} the bid is above what `max_mw` or `max_share` allows. Lower it.",
-            )
-
-    def _unfit_bids(self, bids_mw: list[float], study: "Study") -> Iterator[Problem]:
-        most_mw, limit = largest_bid(self, study)
-        fits_mw = float(self.whole_bids_mw(np.array(most_mw)))
-        if max(bids_mw, default=0) > most_mw + TOLERANCE:
-            yield Problem(
-                ("bid_mw",),
-                f"{max(bids_mw):g} MW cannot be held: {limit} allows {most_mw:.3g} MW. "
-                f"The largest bid that fits is {fits_mw:g} MW.",
-            )
-        sizes_mw = np.array(bids_mw)
-        for size_mw in sizes_mw[np.abs(self.whole_bids_mw(sizes_mw) - sizes_mw) > TOLERANCE][:1]:
-            yield Problem(
-                ("bid_mw",),
-                f"{size_mw:g} MW is no valid bid. Give 0, or at least {self.min_mw:g} MW in steps "
-                f"of {self.increment_mw:g}; or change `min_mw` and `increment_mw`.",
-            )
+        return reserve_checks.data_problems(self, name, study, values)
 
     def caveats(self, name: str, study: "Study") -> Iterator[Caveat]:
-        most_mw, limit = largest_bid(self, study)
-        for key, share in (("max_mw", 1.0), ("cleared_mw", self.max_share)):
-            cap_mw = share * max(stated_numbers(getattr(self, key)), default=math.inf)
-            if cap_mw < most_mw:
-                most_mw, limit = cap_mw, f"`{key}`"
-        given = self.bid_mw is not None or self.awarded_mw is not None
-        if not given and not self.whole_bids_mw(np.array(most_mw)):
-            yield Caveat(
-                "below_minimum_bid",
-                name,
-                f"'{name}' earns nothing: {limit} allows {most_mw:.3g} MW, and the minimum bid "
-                f"is {max(self.min_mw, self.increment_mw):g} MW.",
-            )
-        elif self.frequency is None and self.expected_call:
-            yield Caveat(
-                "no_frequency",
-                name,
-                f"'{name}' has no frequency series, so it is called at its expected throughput: "
-                "shortfalls and the cost of recovering from calls are left out. So are the losses "
-                "and wear of upward and downward calls that cancel.",
-            )
-        elif self.frequency is None:
-            yield Caveat(
-                "no_frequency",
-                name,
-                f"'{name}' has no frequency series, so it is never called: its losses, wear "
-                "and imbalance are left out.",
-            )
+        return reserve_checks.caveats(self, name, study)
