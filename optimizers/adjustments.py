@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from wattstack.optimizers.flows import Flow
 from wattstack.optimizers.model import Day, Expressions, Priority, Soft, total
-from wattstack.optimizers.portfolio import Flow, Portfolio
+from wattstack.optimizers.portfolio import Portfolio
 from wattstack.study.arrays import Floats
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.methods import Adjustments

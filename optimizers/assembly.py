@@ -3,7 +3,8 @@
 from typing import Any
 
 from wattstack.optimizers.model import Model, Valued
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Portfolio, Shape
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
+from wattstack.optimizers.portfolio import Portfolio, Shape
 from wattstack.optimizers.program import Matrix
 from wattstack.optimizers.risk import add_tail
 from wattstack.study.model import Study

@@ -3,16 +3,10 @@
 import numpy as np
 
 from wattstack.optimizers.adjustments import Adjusted
-from wattstack.optimizers.model import Day, Expressions, Numbers, Priority, Soft, total
-from wattstack.optimizers.portfolio import (
-    PLAN_PARTS,
-    TIE_BREAK,
-    Daily,
-    Flow,
-    PlanPart,
-    Solved,
-    Store,
-)
+from wattstack.optimizers.flows import Daily, Flow, Store
+from wattstack.optimizers.model import Day, Expressions, Numbers, Priority, Soft, Solved, total
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
+from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.battery import SUNDAY, Battery, carried_over_mwh
 from wattstack.study.records import Plan, state_key

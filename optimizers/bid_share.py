@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day
-from wattstack.optimizers.portfolio import Portfolio, Solved
+from wattstack.optimizers.model import Day, Solved
+from wattstack.optimizers.portfolio import Portfolio
 from wattstack.study.arrays import Floats, Ints, tidy
 
 

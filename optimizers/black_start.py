@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Priority, Soft
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
+from wattstack.optimizers.model import Day, Expressions, Priority, Soft, Solved
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.black_start import BlackStart, groups_of
 from wattstack.study.records import Plan, state_key

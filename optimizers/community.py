@@ -1,6 +1,6 @@
 """A community in the plan."""
 
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.community import Aggregator, Community
 
 

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Priority, Soft
+from wattstack.optimizers.flows import Daily
+from wattstack.optimizers.model import Day, Expressions, Priority, Soft, Solved
 from wattstack.optimizers.network import Ratings
-from wattstack.optimizers.portfolio import PLAN_PARTS, Daily, PlanPart, Solved
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.arrays import Floats
 from wattstack.study.network import rated_connections
 from wattstack.study.orders import OrderedCurtailment, export_cap_mw

@@ -5,8 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from wattstack.optimizers.bid_share import BidShare
-from wattstack.optimizers.model import Day, Expressions, nothing
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Daily, Flow, PlanPart, Solved
+from wattstack.optimizers.flows import Daily, Flow
+from wattstack.optimizers.model import Day, Expressions, Solved, nothing
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
+from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.optimizers.price_impact import Square
 from wattstack.study.arrays import Floats, Ints, group_means, tidy
 from wattstack.study.day_ahead import DayAhead

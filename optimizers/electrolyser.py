@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Priority, Soft
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Flow, PlanPart, Solved
+from wattstack.optimizers.flows import Flow
+from wattstack.optimizers.model import Day, Expressions, Priority, Soft, Solved
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
+from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.electrolyser import Electrolyser, Hydrogen
 from wattstack.study.records import Plan

@@ -4,8 +4,8 @@ from calendar import monthrange
 
 import numpy as np
 
-from wattstack.optimizers.model import Day
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
+from wattstack.optimizers.model import Day, Solved
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.arrays import Floats
 from wattstack.study.calendar import ONE_DAY
 from wattstack.study.charges import Fee, GridFee, Overload

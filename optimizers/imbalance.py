@@ -1,6 +1,6 @@
 """Imbalance in the plan."""
 
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.imbalance import Imbalance
 
 

@@ -1,7 +1,8 @@
 """A load in the plan: given."""
 
-from wattstack.optimizers.model import Day, nothing
-from wattstack.optimizers.portfolio import PLAN_PARTS, Flow, PlanPart, Solved
+from wattstack.optimizers.flows import Flow
+from wattstack.optimizers.model import Day, Solved, nothing
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.load import Load
 from wattstack.study.network import ratings_above

@@ -225,6 +225,24 @@ class Model:
             yield self._column[variable.name], coefficient
 
 
+@dataclass(frozen=True)
+class Solved:
+    """A day and its variables' values."""
+
+    model: Model
+    day: Day
+    values: Floats
+
+    def __getitem__(self, family: str) -> Floats:
+        found: Floats = self.values[self.model.families[family].columns]
+        return found
+
+    def kept(self, values: Floats) -> Floats:
+        """The scenarios' mean, without the look-ahead."""
+        mean = values[0] if values.shape[:-1] == (1,) else self.day.outlook.mean_of(values)
+        return mean[: self.day.outlook.steps.day_lengths[0]]
+
+
 def nothing(shape: int | tuple[int, ...]) -> Expressions:
     """Empty sums to add to."""
     return np.zeros(shape, dtype=object)

@@ -9,8 +9,9 @@ from functools import partial
 
 import numpy as np
 
+from wattstack.optimizers.flows import Daily, Store
 from wattstack.optimizers.model import Day, Expressions, Priority, Soft, nothing
-from wattstack.optimizers.portfolio import Daily, Portfolio, Store
+from wattstack.optimizers.portfolio import Portfolio
 from wattstack.study.arrays import Bools, Floats
 from wattstack.study.load import Load
 from wattstack.study.network import rated_connections, ratings_above

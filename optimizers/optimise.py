@@ -7,8 +7,7 @@ import numpy as np
 
 from wattstack.optimizers.assembly import Assembly, shape_of
 from wattstack.optimizers.highs import Relaxation
-from wattstack.optimizers.model import Day, Valued
-from wattstack.optimizers.portfolio import Solved
+from wattstack.optimizers.model import Day, Solved, Valued
 from wattstack.optimizers.program import Floor, Goal, Program, Solution, Solver, SolverError
 from wattstack.optimizers.risk import with_tail
 from wattstack.study.arrays import TOLERANCE, Floats

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day
-from wattstack.optimizers.portfolio import PLAN_PARTS, PlanPart, Solved
+from wattstack.optimizers.model import Day, Solved
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.orders import OrderedCurtailment
 from wattstack.study.records import Plan

@@ -1,27 +1,21 @@
 """Where the parts of a plan meet: power balances, batteries' headroom, and the objective."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Model, Soft, nothing
-from wattstack.study.arrays import Bools, Floats, ratio
-from wattstack.study.battery import Battery
+from wattstack.optimizers.flows import Claims, Daily, Flow, Store, added
+from wattstack.optimizers.model import Day, Expressions, Model, Solved, nothing
+from wattstack.study.arrays import Floats, ratio
 from wattstack.study.model import Study
-from wattstack.study.parts import PORTFOLIO, Part
-from wattstack.study.records import Plan
-from wattstack.study.registry import Registry
-from wattstack.study.values import Outlook
+from wattstack.study.parts import PORTFOLIO
 
 # Per MWh: far below any price, well above the solver's tolerance.
 TIE_BREAK = 1e-4
 _BLIND_COST = 1e4
-
-Daily = Callable[[Day], Floats]
-SettingsT = TypeVar("SettingsT", bound=Part)
 
 
 class Shape(NamedTuple):
@@ -37,98 +31,12 @@ class Shape(NamedTuple):
     nearest: bool = False
 
 
-@dataclass
-class Claims:
-    """What reserves need kept free in one direction, by step."""
-
-    power_mw: Expressions
-    energy_mwh: Expressions
-    """At the terminals."""
-    connection_mw: Expressions
-
-
-@dataclass
-class Store:
-    """A battery, as markets see it."""
-
-    settings: Battery
-    charge_mw: Expressions
-    power_mw: Expressions
-    throughput_mw: Expressions
-    before_mwh: Expressions
-    """The stored energy at each step's start."""
-    soc_mwh: Expressions
-    availability: Daily
-    up: Claims
-    down: Claims
-    claims_change: Bools
-    """The steps in which claims may differ from the step before. None at all without reserves."""
-    lopsided: bool = False
-    """Whether the power claimed upwards may differ from that downwards."""
-    expected_mw: list[Expressions] = field(default_factory=list)
-    """By reserve, the expected calls: the part of its power that is not schedule."""
-
-    def require_headroom(self, model: Model, label: str, power_mw: Expressions, soft: Soft) -> None:
-        """discharge − charge + headroom ≤ the discharge rating, and the mirror image."""
-        for way, used_mw, rating_mw in (
-            ("up", power_mw + self.up.power_mw, self.settings.max_discharge_mw),
-            ("down", self.down.power_mw - power_mw, self.settings.max_charge_mw),
-        ):
-
-            def most_mw(day: Day, rating_mw: float = rating_mw) -> Floats:
-                return self.availability(day) * rating_mw
-
-            model.require(f"{label}_{way}", used_mw, high=most_mw, soft=soft)
-
-
-@dataclass
-class Flow:
-    """Power towards the grid: a part that the plan decides, and a part that the day brings."""
-
-    decided_mw: Expressions
-    given: list[Daily] = field(default_factory=list)
-    most_down: list[Daily] = field(default_factory=list)
-    """How far the decided part can go below zero."""
-    most_up: list[Daily] = field(default_factory=list)
-
-    def given_mw(self, day: Day) -> Floats:
-        return _added(self.given, day)
-
-    def least_mw(self, day: Day) -> Floats:
-        return self.given_mw(day) - _added(self.most_down, day)
-
-    def most_mw(self, day: Day) -> Floats:
-        return self.given_mw(day) + _added(self.most_up, day)
-
-
-def _added(powers: list[Daily], day: Day) -> Floats:
-    return sum((power(day) for power in powers), np.zeros(day.outlook.steps.count))
-
-
 class _Entry(NamedTuple):
     node: str
     asset: str | None
     """None for what several renewables share."""
     flow: Flow
     renewable: bool
-
-
-@dataclass(frozen=True)
-class Solved:
-    """A day and its variables' values."""
-
-    model: Model
-    day: Day
-    values: Floats
-
-    def __getitem__(self, family: str) -> Floats:
-        found: Floats = self.values[self.model.families[family].columns]
-        return found
-
-    def kept(self, values: Floats) -> Floats:
-        """The scenarios' mean, without the look-ahead."""
-        mean = values[0] if values.shape[:-1] == (1,) else self.day.outlook.mean_of(values)
-        return mean[: self.day.outlook.steps.day_lengths[0]]
 
 
 class Portfolio:
@@ -261,49 +169,7 @@ class Portfolio:
 
     def blind_cost(self, day: Day) -> Floats:
         """Per MWh, what keeps any other flexible asset at rest in those steps."""
-        return _BLIND_COST * _added(self._blind, day)
+        return _BLIND_COST * added(self._blind, day)
 
     def no_claims(self) -> Claims:
         return Claims(nothing(self.steps), nothing(self.steps), nothing(self.steps))
-
-
-class PlanPart(Generic[SettingsT]):
-    """One part's variables and rules. All parts are made, then added, then closed."""
-
-    reads_position: ClassVar[bool] = False
-    """It is added last, once reserves have said what is corrected out of the position."""
-
-    def __init__(self, name: str, settings: SettingsT, portfolio: Portfolio, index: int) -> None:
-        self.name, self.settings, self.portfolio = name, settings, portfolio
-        self.model = portfolio.model
-        self.index = index
-        self.layout: Any = portfolio.shape.layouts[index]
-        self.watch()
-
-    @classmethod
-    def lay_out(cls, name: str, settings: SettingsT, outlook: Outlook) -> Hashable:
-        """Whatever of the day shapes its matrix, such as its products' lengths."""
-        return None
-
-    @classmethod
-    def differs_by_scenario(cls, name: str, settings: SettingsT, outlook: Outlook) -> bool:
-        """Whether its limits, and not only its prices, depend on the scenario."""
-        return False
-
-    def watch(self) -> None:
-        """Name the nodes whose flow it needs."""
-
-    def add(self) -> None:
-        """State its variables and rules. Assets come before markets."""
-
-    def close(self) -> None:
-        """State the rules that depend on what other parts added."""
-
-    def read(self, solved: Solved, plan: Plan) -> None:
-        """Write its share of the solution into the plan."""
-
-    def label(self, what: str) -> str:
-        return f"{what}_{self.index}"
-
-
-PLAN_PARTS: Registry[type[PlanPart[Any]]] = Registry("optimizers")

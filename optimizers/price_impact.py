@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, Model, total
-from wattstack.optimizers.portfolio import Daily, Solved
+from wattstack.optimizers.flows import Daily
+from wattstack.optimizers.model import Day, Expressions, Model, Solved, total
 from wattstack.study.arrays import Floats
 
 # The narrowest piece is at most this share of the reach, and moves the price by at most so much.

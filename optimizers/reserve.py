@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.optimizers.model import Day, Expressions, nothing
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, Flow, PlanPart, Solved, Store
+from wattstack.optimizers.flows import Flow, Store
+from wattstack.optimizers.model import Day, Expressions, Solved, nothing
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
+from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.optimizers.stacking import add_one_service, add_robust_energy
 from wattstack.study.arrays import Floats, tidy
 from wattstack.study.records import Bids, Plan

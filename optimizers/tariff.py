@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from wattstack.optimizers.model import Day
-from wattstack.optimizers.portfolio import PLAN_PARTS, TIE_BREAK, PlanPart, Solved
+from wattstack.optimizers.model import Day, Solved
+from wattstack.optimizers.part import PLAN_PARTS, PlanPart
+from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.study.arrays import Floats
 from wattstack.study.charges import Tariff
 from wattstack.study.records import Plan
