@@ -110,6 +110,8 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
         note = (
             f"Knowing the future, they add {whole(compared.added_with_foresight or 0)} {currency}."
         )
+        if study.delivery.policy == "redispatch":
+            note += " Imbalance prices are forecast even then."
         yield _amount("share", title, share, "share", note)
 
     found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
