@@ -98,7 +98,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         model.earn(shortage_mw, lambda day: -hours * (self._price(day) + self._penalty(day)))
         model.prefer(surplus_mw + shortage_mw, -TIE_BREAK / 2 * hours)
         portfolio.rest_while(self._blind)
-        self.square = None
+        self.square: Square | None = None
         if self.settings.price_slope_per_mw:
             adjusted_mw = sum(flow.decided_mw for flow in portfolio.adjustments.values())
             self._add_price_impact(
@@ -155,7 +155,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
 
         def priced_hours(day: Day) -> Floats:
             """With no price to set against it, the slope alone would curtail everything."""
-            return hours * np.bincount(self.product, 1 - self._unpriced(day))
+            return np.asarray(hours * np.bincount(self.product, 1 - self._unpriced(day)))
 
         def at_rest_mw(day: Day) -> Floats:
             return self._by_product(day.outlook.mean_of(given_mw(day)))

@@ -36,7 +36,8 @@ class Redispatch(Policy):
                 site.plan.steps.step_hours,
                 tuple(self._physics(name) for name in site.storages),
                 (*site.curtailable, *site.demands),
-                *(tuple(map(self._moving_of, each)) for each in (groups, priced)),
+                tuple(map(self._moving_of, groups)),
+                tuple(map(self._moving_of, priced)),
                 imbalance.price_slope_per_mw,
             )
         )

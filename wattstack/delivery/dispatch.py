@@ -52,7 +52,7 @@ def _call_shares(
         step, carried_mw, [(min(ends), max(ends)) for ends in zip(base_mw, wanted_mw, strict=True)]
     )
     return [
-        1.0 if carried == wanted else clip((carried - base) / call, (0.0, 1.0))
+        1.0 if carried == wanted or not call else clip((carried - base) / call, (0.0, 1.0))
         for carried, wanted, base, call in zip(
             carried_mw, wanted_mw, base_mw, calls_mw, strict=True
         )

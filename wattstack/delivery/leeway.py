@@ -65,4 +65,4 @@ class Leeway:
 
 def _at_both_ends(by_step: Floats) -> Floats:
     """A step's end is the next one's start, and must serve both."""
-    return np.maximum(by_step, np.append(by_step[1:], 0))
+    return np.asarray(np.maximum(by_step, np.append(by_step[1:], 0)))
