@@ -215,6 +215,10 @@ def test_doubtful_values_get_a_warning(tmp_path, use, header, numbers, settings,
     ("use", "header", "settings", "words"),
     [
         ("price", "Price (øre/kWh)", {}, "it is in øre/kWh"),
+        ("price", "Price (ct)", {}, "it is in ct"),
+        ("price", "spot [cent]", {}, "it is in cent"),
+        ("price", "price_pence", {}, "it is in pence"),
+        ("price", "Price per kWh (öre)", {}, "it is in öre"),
         ("price", "SpotPrice DKK", {}, "currency: DKK"),
         ("price", "Price (£/MWh)", {"unit": "EUR/MWh"}, "currency: GBP"),
         ("sun", "wind (km/h)", {}, "it is in km/h"),
@@ -225,6 +229,14 @@ def test_a_unit_that_we_cannot_convert_is_never_assumed(tmp_path, use, header, s
 
     with pytest.raises(InputError, match=words):
         values(use, tmp_path / "x.csv", **settings)
+
+
+def test_a_unit_completes_a_header_that_names_only_cents(tmp_path):
+    file = csv(tmp_path, series([8] * 48), "time,Price (ct)")
+
+    # 8 ct/kWh is 80 EUR/MWh.
+    assert values("price", file, unit="ct/kWh") == pytest.approx([80] * 96)
+    assert read("price", file, unit="ct/kWh")[1].warnings == ()
 
 
 def test_readings_may_be_none_yet_or_only_one(tmp_path):

@@ -289,6 +289,12 @@ def test_the_latest_revision_holds_and_repeats_are_filled(read):
     [
         ("FCR [(EUR/MW)/h]", "per MW per hour", 1),
         ("price_eur_mw_h", "per MW per hour", 1),
+        ("Energy (kWh)/h", "MW", 0.001),
+        ("Price per kWh (ct)", "per MWh", 10),
+        ("price_kwh_cents", "per MWh", 10),
+        ("Price (p) per kWh", "per MWh", 10),
+        ("Load CT 1 kW", "MW", 0.001),
+        ("Price share per cent", "pu", 0.01),
         ("Preis in ct/kWh", "per MWh", 10),
         ("price_kwh", "per MWh", 1000),
         ("SpotPriceEUR/MWh", "per MWh", 1),
@@ -301,6 +307,11 @@ def test_units_in_headers(header, dimension, factor):
     unit = unit_in_header(header)
 
     assert (unit.dimension, unit.factor) == (dimension, pytest.approx(factor))
+
+
+@pytest.mark.parametrize("header", ["FCR (EUR/MW)/h", "FCR [EUR/MW] per hour", "Load (MWh/h)"])
+def test_a_rate_per_hour_is_no_amount_per_row(header):
+    assert not unit_in_header(header).per_interval
 
 
 def test_archives_and_trees_have_limits(read, monkeypatch):
@@ -516,6 +527,10 @@ def test_another_column_is_not_taken_instead(read, content, words):
         (f"t,price (EUR/kWh)\n,€\n{BODY}", "EUR/kWh"),
         (f"Tariff 30 ct/kWh\nt,v\n{BODY}", None),
         ("t,price,unit\n" + "\n".join(f"{row},öre/kWh" for row in ROWS), "öre/kWh"),
+        ("t,price,unit\n" + "\n".join(f"{row},ct" for row in ROWS), "ct"),
+        (f"t,price\n,ct\n{BODY}", "ct"),
+        (f"t,FCR (EUR/MW)\n,per hour\n{BODY}".replace("\n", ",kW\n", 2), "EUR/MW/h"),
+        (f"t,meter CT 1\n{BODY}", None),
         ("date time price (ct/kWh)\n" + BODY.replace(",", " "), "ct/kWh"),
     ],
 )

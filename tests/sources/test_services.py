@@ -428,6 +428,7 @@ def test_a_series_may_have_its_own_address(server):
     assert server.asked[0].path == "/mirror/price"
 
 
+@pytest.mark.slow
 def test_the_dutch_example_needs_no_key_and_no_file(server, tmp_path):
     server.answer = charts
     command("init", "netherlands", cwd=tmp_path)

@@ -65,6 +65,8 @@ def overruled_unit(study: Study, name: str, samples: Samples, unit: Unit) -> lis
     own = samples.unit
     if own is None or study.series[name].scale != 1:
         return []
+    if own.foreign and unit.text.lower().startswith(f"{own.text.lower()}/"):
+        return []  # The source says ct, and `unit` per what.
     if replace(own, currency=None).same_as(replace(unit, currency=None)):
         return []
     return [f"the source says {own.text}, but it is read as {unit.text}, as `unit` says."]

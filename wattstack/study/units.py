@@ -10,6 +10,8 @@ _WATTS_MW = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
 _SPEEDS_M_S = {"m[/_ ]s": 1.0, "km[/_ ]?h": 1 / 3.6, "mph": 0.44704, "kn|kts?|knots": 1852 / 3600}
 _SIGNS = {"€": "eur", "£": "gbp", "$": "usd", "euros": "eur", "euro": "eur", "pence": "p"}
 _CENTS = {"ct": None, "c": None, "cent": None, "cents": None, "eurct": "EUR", "p": "GBP"}
+_SMALL_MONEY = r"(?<![^\W_])((?:eur|euro)?(?:ct|cents?)|pence|[öø]re|rp|rappen)(?![^\W_])"
+_PRICED = "pri[cj]|preis|prix|tarif"
 _CURRENCIES = "eur|gbp|usd|chf|dkk|nok|sek|pln|czk|huf|ron|bgn|aud|nzd|cad|jpy"
 _OTHER = r"°[cf]|w/m[2²]|k?wh/m[2²]|mm|hpa|[km]?va(rh?|h)?|m[3³]|[a-z€]+/t(co2)?"
 EXAMPLES = (
@@ -65,6 +67,8 @@ def parse_unit(text: str) -> Unit | None:
             return Unit(text, Dimension.POWER, _WATTS_MW[power])
         case [energy] if energy[:-1] in _WATTS_MW and energy.endswith("h") and spelt == energy:
             return Unit(text, Dimension.POWER, _WATTS_MW[energy[:-1]], per_interval=True)
+        case [_, "h" | "hr" | "hour"] if rate := re.fullmatch(r"([kmg]?w)h ?(/|per) ?\w+", spelt):
+            return Unit(text, Dimension.POWER, _WATTS_MW[rate[1]])
         case [money, *per] if money in _CENTS:
             return _price(text, per, 0.01, _CENTS[money])
         case [money, *per] if re.fullmatch("[a-z]{3}", money) and money[:-1] not in _WATTS_MW:
@@ -89,11 +93,38 @@ def _price(text: str, per: list[str], factor: float, currency: str | None) -> Un
 def unit_in_header(header: str) -> Unit | None:
     """The unit in "Price (EUR/MWh)", "Load [kW]", "price_eur_mwh" or "kWh import"."""
     header = unicodedata.normalize("NFKC", header)
+    unit = _in_brackets(header) or _in_words(header)
+    lacks_money = unit is None or (
+        unit.dimension is not Dimension.SHARE and unit.text.lower().startswith(("per", "/"))
+    )
+    if lacks_money and (cents := _small_money(header)):
+        # Cents alone do not say per what they are, and must not pass for a price per MWh.
+        whole = parse_unit(f"{cents} {unit.text}") if unit else None
+        return whole or Unit(cents, Dimension.SHARE, foreign=True)
+    return unit
+
+
+def _small_money(header: str) -> str | None:
+    """The cents in "Price (ct)", "price_cents" or "[ct]". Elsewhere they may be any word."""
+    if re.search(_PRICED, header, re.I):
+        found = re.search(_SMALL_MONEY, header, re.I) or re.search(r"[(\[]([pc¢])[)\]]", header)
+    else:
+        found = re.search(rf"(?:^|[(\[])€? ?{_SMALL_MONEY}(?:$|[)\]])", header, re.I)
+    return found[1] if found else None
+
+
+def _in_brackets(header: str) -> Unit | None:
+    hourly = re.search(r"[)\]] ?(/ ?|per )(h|hr|hour)\b", header, re.I)
     brackets = re.findall(r"\[([^\[\]]+)\]", header) + re.findall(r"\(([^()]+)\)", header)
     for bracketed in reversed(brackets):
         for text in (bracketed, *bracketed.split(",")):
             if unit := _named(text.strip()):
-                return unit
+                # "(EUR/MW)/h" is no price per block.
+                return (parse_unit(f"{unit.text}/h") if hourly else None) or unit
+    return None
+
+
+def _in_words(header: str) -> Unit | None:
     # A price in money that we do not know must not pass for one without a unit.
     odd = re.search(r"[^\s(\[_]{1,9} ?/ ?[km]wh?\b", header, re.I)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[kKMG]Wh?\b|EUR|GBP)", " ", header[-200:])
@@ -129,7 +160,7 @@ def _named(text: str) -> Unit | None:
 
 def _as_price(unit: Unit, other_words: list[str]) -> Unit:
     """In "price_kwh" the energy is what the price is per."""
-    priced = re.search("pri[cj]|preis|prix|tarif", " ".join(other_words).lower())
+    priced = re.search(_PRICED, " ".join(other_words), re.I)
     if priced and unit.dimension is Dimension.POWER and unit.per_interval:
         return parse_unit(f"per {unit.text}") or unit
     return unit

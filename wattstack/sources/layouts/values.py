@@ -87,10 +87,9 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     """The column's unit and its currency, as far as the file states them."""
     name = table.names[column]
     stated = table.units.get(name, "")
-    unit = unit_in_header(name) or parse_unit(stated.strip("[]() ")) or unit_in_header(stated)
-    if unit and re.search(r"[)\]] ?(/ ?|per )(h|hr|hour)\b", f"{name} {stated}", re.I):
-        # "(EUR/MW)/h" is no price per block.
-        unit = parse_unit(f"{unit.text}/h") or unit
+    # The row of units may only continue the name, as "per hour" does under "FCR (EUR/MW)".
+    header = f"{name} {stated}" if stated.startswith(("/", "per ")) else name
+    unit = unit_in_header(header) or parse_unit(stated.strip("[]() ")) or unit_in_header(stated)
     currency = currency_in(f"{name} {stated}")
     is_price = bool(currency or re.search(r"pri[cj]|preis|prix", name.lower()))
     if is_price or unit is None:
@@ -98,8 +97,10 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     if unit is None and is_price:
         per = _constant(table, _UNIT_WORDS, "price") or _constant(table, _UNIT_WORDS, "")
         unit = parse_unit(f"{currency or ''}/{per}") or parse_unit(per) if per else None
-        # Money that we do not know, such as öre, must not pass for the study's.
-        unit = unit if unit and "/" in unit.text else unit_in_header(per) if "/" in per else None
+        if unit is None or "/" not in unit.text:
+            # Money that we do not know, such as öre, must not pass for the study's.
+            odd = unit_in_header(per)
+            unit = odd if odd and ("/" in per or odd.foreign) else None
     elif unit is None:
         per = _constant(table, _UNIT_WORDS, name)
         unit = parse_unit(per) or unit_in_header(per) or _unit_of_labels(table)
