@@ -1,14 +1,29 @@
-PYTHON ?= $(shell command -v python3.11 || command -v python3)
+# The first that runs and that Dagster supports. A version manager's shim may exist and yet fail.
+SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))
+PYTHON ?= $(shell for p in python3.11 python3 python3.12 python3.13 python3.14; do \
+	$$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
+NEW_VENV = $(or $(PYTHON),$(error Python 3.11 to 3.14 is needed: give its path as PYTHON=)) -m venv
 BIN := .venv/bin
 export DAGSTER_DISABLE_TELEMETRY := 1
 
-.PHONY: demo test lint docs bench
+# With `test`, these run every test once. Each is named after its marker.
+SUITES := test-slow test-browser test-faults test-real-data test-docs test-install
+# An idle worker takes over waiting tests, so that none queue behind a long one.
+PYTEST := $(BIN)/pytest -n auto --dist worksteal
+
+.PHONY: demo test $(SUITES) test-all lint docs bench
 
 demo: .venv/.installed
 	$(BIN)/wattstack demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto $(ARGS)
+	$(PYTEST) --suite=quick $(ARGS)
+
+$(SUITES): test-%: .venv/.installed-dev
+	$(PYTEST) --suite=$(subst -,_,$*) $(ARGS)
+
+test-all: .venv/.installed-dev
+	$(PYTEST) $(ARGS)
 
 docs: .venv/.installed
 	$(BIN)/python docs/generate.py
@@ -19,7 +34,7 @@ bench: build/bench/.installed
 	build/bench/bin/python benchmarks/scale.py
 
 build/bench/.installed: pyproject.toml
-	$(PYTHON) -m venv build/bench
+	$(NEW_VENV) build/bench
 	build/bench/bin/pip install --quiet -e ".[bench]"
 	touch $@
 
@@ -33,7 +48,7 @@ lint: .venv/.installed-dev
 	cd build/types && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(NEW_VENV) .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet -e .

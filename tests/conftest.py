@@ -27,6 +27,23 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Each is a marker with a target in the Makefile. A test with several belongs to the first.
+SUITES = ("install", "docs", "real_data", "browser", "faults", "slow")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--suite", choices=["quick", *SUITES], help="Run only this part of the tests.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if wanted := config.getoption("--suite"):
+        config.hook.pytest_deselected(items=[item for item in items if suite_of(item) != wanted])
+        items[:] = [item for item in items if suite_of(item) == wanted]
+
+
+def suite_of(item):
+    return next((name for name in SUITES if item.get_closest_marker(name)), "quick")
+
 
 @pytest.fixture(scope="session")
 def test_data():

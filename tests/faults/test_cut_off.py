@@ -19,7 +19,7 @@ from wattstack.engine.home import Home
 from wattstack.pipelines.instance import open_instance
 from wattstack.warehouse.tables import read_frame
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.faults
 
 MIXED_DAYS = """
 SELECT day FROM days WHERE status != ['planned', 'delivered', 'settled'][

@@ -16,6 +16,8 @@ from wattstack.optimizers import planner
 from wattstack.optimizers.program import Solution
 from wattstack.warehouse import database
 
+pytestmark = pytest.mark.faults
+
 TO_FILE = [sys.executable, "-c", "import sys; open('told.json', 'w').write(sys.stdin.read())"]
 
 

@@ -16,6 +16,8 @@ from wattstack.study.errors import OperationError
 
 BID = ["day", "market", "time", "hours", "mw", "price", "expected_price"]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def typed(monkeypatch, capfd, tmp_path):
@@ -27,7 +29,6 @@ def statuses(park):
     return park.rows("FROM days ORDER BY day")["status"].tolist()
 
 
-@pytest.mark.slow
 def test_thirty_mornings_give_the_bids_of_a_backtest(tmp_path, typed):
     """The clocks go forward on 31 March, and nothing runs on the 20th and 21st."""
     park, sent = Park(tmp_path, "2024-03-11"), []

@@ -14,7 +14,7 @@ from studies import series
 from wattstack.engine.home import Home
 from wattstack.pipelines.instance import open_instance
 
-pytestmark = [pytest.mark.slow, pytest.mark.browser]
+pytestmark = pytest.mark.browser
 
 BACKFILL = """mutation($what: LaunchBackfillParams!) {
     launchPartitionBackfill(backfillParams: $what) { __typename ... on Error { message } } }"""

@@ -208,6 +208,7 @@ def test_odd_names(tmp_path):
 
 # The Dutch one fetches its data, and runs against a local server in tests/sources.
 @pytest.mark.parametrize("example", [name for name in summaries() if name != "netherlands"])
+@pytest.mark.slow
 def test_every_example_runs_as_it_is(tmp_path, typed, example):
     assert example in typed("init").out
     path = typed("init", example, tmp_path).out.strip()

@@ -8,49 +8,12 @@ from pathlib import Path
 
 import pytest
 from commands import PROGRAM, command, eventually, table, write_study
-from servers import serving
+from servers import daemon_is_alive, launch, serving, shown_assets
 
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 STAGES = ("scenarios", "plans", "bids", "deliveries", "ledger", "kpis", "report")
-LAUNCH = """mutation($run: ExecutionParams!) { launchRun(executionParams: $run) {
-    __typename ... on LaunchRunSuccess { run { id } } ... on Error { message } } }"""
-
-
-def shown_assets(ask):
-    nodes = eventually(lambda: ask("{ assetNodes { assetKey { path } } }")["assetNodes"])
-    return {"/".join(node["assetKey"]["path"]) for node in nodes}
-
-
-def daemon_is_alive(ask):
-    health = ask("{ instance { daemonHealth { allDaemonStatuses { required healthy } } } }")
-    daemons = health["instance"]["daemonHealth"]["allDaemonStatuses"]
-    return daemons and all(daemon["healthy"] for daemon in daemons if daemon["required"])
-
-
-def launch(ask, job, first, last):
-    found = ask(
-        "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } }}}}"
-    )["repositoriesOrError"]["nodes"][0]
-    selector = {
-        "repositoryName": found["name"],
-        "repositoryLocationName": found["location"]["name"],
-        "jobName": job,
-    }
-    tags = [
-        {"key": f"dagster/asset_partition_range_{edge}", "value": day}
-        for edge, day in (("start", first), ("end", last))
-    ]
-    launched = ask(LAUNCH, run={"selector": selector, "executionMetadata": {"tags": tags}})
-    assert "run" in launched["launchRun"], launched
-
-    def outcome():
-        query = "query($id: ID!) { runOrError(runId: $id) { ... on Run { status } } }"
-        status = ask(query, id=launched["launchRun"]["run"]["id"])["runOrError"]["status"]
-        return status in ("SUCCESS", "FAILURE", "CANCELED") and status
-
-    return eventually(outcome)
 
 
 def test_ui_shows_the_study_and_runs_it(tmp_path):

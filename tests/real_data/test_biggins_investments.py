@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from commands import command, table, write_study
 
-pytestmark = [pytest.mark.real_data, pytest.mark.slow]
+pytestmark = pytest.mark.real_data
 
 BRITISH = {"timezone": "Europe/London", "currency": "GBP", "step_minutes": 60}
 YEAR = {"start": "2019-01-01", "end": "2019-12-31"}

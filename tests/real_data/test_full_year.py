@@ -7,7 +7,7 @@ from commands import command, table, write_study
 
 from wattstack.warehouse.checks import all_checks
 
-pytestmark = [pytest.mark.real_data, pytest.mark.slow]
+pytestmark = pytest.mark.real_data
 
 
 def test_2025_with_every_market_passes_every_check(test_data, tmp_path):

@@ -15,7 +15,6 @@ BATTERY = LOSSLESS | {"soc_start": 0}
 
 
 @pytest.mark.browser
-@pytest.mark.slow
 def test_the_page_shows_the_figures_and_needs_nothing_else(tmp_path, page):
     write_study(
         tmp_path,

@@ -12,6 +12,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from commands import eventually
 
+LAUNCH = """mutation($run: ExecutionParams!) { launchRun(executionParams: $run) {
+    __typename ... on LaunchRunSuccess { run { id } } ... on Error { message } } }"""
+
 
 def group_is_gone(group):
     listed = subprocess.run(["ps", "-eo", "pgid=,stat="], capture_output=True, text=True).stdout
@@ -60,6 +63,41 @@ def serving(arguments, cwd, stop):
         with suppress(ProcessLookupError):
             os.killpg(server.pid, signal.SIGKILL)
         server.wait()
+
+
+def shown_assets(ask):
+    nodes = eventually(lambda: ask("{ assetNodes { assetKey { path } } }")["assetNodes"])
+    return {"/".join(node["assetKey"]["path"]) for node in nodes}
+
+
+def daemon_is_alive(ask):
+    health = ask("{ instance { daemonHealth { allDaemonStatuses { required healthy } } } }")
+    daemons = health["instance"]["daemonHealth"]["allDaemonStatuses"]
+    return daemons and all(daemon["healthy"] for daemon in daemons if daemon["required"])
+
+
+def launch(ask, job, first, last):
+    found = ask(
+        "{ repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } }}}}"
+    )["repositoriesOrError"]["nodes"][0]
+    selector = {
+        "repositoryName": found["name"],
+        "repositoryLocationName": found["location"]["name"],
+        "jobName": job,
+    }
+    tags = [
+        {"key": f"dagster/asset_partition_range_{edge}", "value": day}
+        for edge, day in (("start", first), ("end", last))
+    ]
+    launched = ask(LAUNCH, run={"selector": selector, "executionMetadata": {"tags": tags}})
+    assert "run" in launched["launchRun"], launched
+
+    def outcome():
+        query = "query($id: ID!) { runOrError(runId: $id) { ... on Run { status } } }"
+        status = ask(query, id=launched["launchRun"]["run"]["id"])["runOrError"]["status"]
+        return status in ("SUCCESS", "FAILURE", "CANCELED") and status
+
+    return eventually(outcome)
 
 
 @contextmanager

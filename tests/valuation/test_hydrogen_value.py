@@ -196,7 +196,6 @@ def test_mistakes_stop_at_load(settings, message):
 
 
 @pytest.mark.browser
-@pytest.mark.slow
 def test_from_the_backtest_to_the_chart(tmp_path, page):
     built = site(option_to_wait=OPTION)
     result = wattstack.simulate(built)
