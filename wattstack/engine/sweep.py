@@ -142,7 +142,9 @@ def _errors(rows: list[Row]) -> list[str]:
 
 
 def _reads_other_data(changes: Changes) -> bool:
-    return any(path.split(".")[0] == "series" for path in changes)
+    # A community's table of homes is named under `markets`.
+    paths = (path.split(".") for path in changes)
+    return any(p[0] == "series" or (p[0] == "markets" and p[2:] in ([], ["homes"])) for p in paths)
 
 
 def _basis(study: Study, jobs: Jobs, extra: list[Changes]) -> str:
