@@ -13,7 +13,12 @@ from studies import kpi, run, series, study
 from wattstack.engine.community import assess_sharing
 from wattstack.engine.freshness import review
 from wattstack.engine.jobs import Jobs, run_job
+from wattstack.engine.simulate import simulate
 from wattstack.engine.summary import summarise
+from wattstack.engine.sweep import stored_sweep, sweep
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.references import without_batteries
+from wattstack.valuation.value import value
 from wattstack.warehouse.database import Warehouse
 
 
@@ -83,6 +88,42 @@ def test_a_loss_is_shared_too():
     assert "aggregator_only" in set(result.caveats["caveat"])
 
 
+def test_homes_that_lend_nothing_have_no_part_in_the_aggregator_s_fees():
+    given = settings()
+    given["markets"]["fee"] = {"income_per_year": 3660}
+    built = study(**given)
+    found = assess_sharing(built, home_shares=(1,))
+    added = kpi(run(**given), "income") - kpi(simulate(without_batteries(built)), "income")
+
+    # Bills fall from 13.80 to 11.80, and 0.6 of 0.80 + 10 is paid back. Unshared, they fall to 11.
+    assert added == pytest.approx(2 + 0.6 * 10.8)
+    assert found.bills["saving"].sum() == pytest.approx(2 + 0.6 * 10.8)
+    assert found.shares[-1].net_bills == pytest.approx(11)
+
+
+def test_the_option_to_wait_moves_only_what_is_paid_back():
+    option = {"markets": "day_ahead", "volatility": 0.2, "max_wait_years": 1, "paths": 50_000}
+    given = settings(battery=LOSSLESS | {"capex_per_mwh": 37_500}) | {"end": "2023-12-31"}
+    finance = {"discount_rate": 0, "life_years": 1, "option_to_wait": option}
+    built = study(**given, start="2023-01-01", finance=finance)
+    incomes = {"portfolio": 600, "day_ahead": 1000, "aggregator": -400}
+    kpis = [Kpi(2023, scope, "income", income, "") for scope, income in incomes.items()]
+    found = value(built, Outcome([*kpis, Kpi(2023, "portfolio", "days", 365, "")], [], {}), None)
+    rule = next(rule for rule in found.thresholds if rule["price_factor"] > 1.1)
+
+    # A capex of 600 buys 0.6 of 1,000, at the first monthly price above the threshold.
+    gain = rule["value"] / rule["chance_of_building"] / 600
+    assert 0 < gain - (rule["price_factor"] - 1) < 0.2 / 12**0.5
+    assert found.flows.earned_in(["day_ahead"]).tolist() == pytest.approx([0, 600])
+
+
+def test_a_tariff_may_follow_the_auction_even_if_imbalance_does_too():
+    given = settings(buy_price="spot")
+    given["markets"]["imbalance"] = {"price": "spot"}
+
+    assert study(**given, scenarios={"method": "history"})
+
+
 def test_the_aggregator_s_share_can_hold_reserve():
     given = settings(TWO_HOMES.assign(battery_kwh=400), LOSSLESS | {"soc_start": 0.5})
     sizes = {"min_mw": 0.1, "increment_mw": 0.1}
@@ -128,9 +169,24 @@ def test_a_changed_table_makes_days_stale(tmp_path):
     assert_same_tables(tables(warehouse), tables(stored(second)))
 
 
+def test_a_variant_s_changed_table_makes_the_stored_sweep_stale(tmp_path):
+    TWO_HOMES.to_csv(path := tmp_path / "other.csv", index=False)
+    variants = {"other": {"markets.community.homes": str(path)}}
+    built, warehouse = study(**settings(), variants=variants), Warehouse()
+    Jobs(warehouse).outcome(built)
+    sweep(built, warehouse, {"base": {}, **variants})
+    assert stored_sweep(built, Jobs(warehouse))["values"] == pytest.approx([-11.32] * 2)
+
+    TWO_HOMES.assign(load_scale=3).to_csv(path, index=False)
+    assert stored_sweep(built, Jobs(warehouse)) == {}
+
+
 def test_a_worker_needs_no_table(tmp_path):
     TWO_HOMES.to_csv(path := tmp_path / "homes.csv", index=False)
-    job = pickle.dumps(Jobs(Warehouse()).pack(study(**settings(path))))
+    finance = {"discount_rate": 0, "life_years": 1, "baseline": "before"}
+    variants = {"before": {"markets.community.homes": str(path)}}
+    built = study(**settings(path), finance=finance, variants=variants)
+    job = pickle.dumps(Jobs(Warehouse()).pack(built))
     path.unlink()
 
     assert run_job(pickle.loads(job)).total("income") == pytest.approx(-4.0 - 7.8 + 0.48)

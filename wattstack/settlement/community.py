@@ -40,7 +40,7 @@ def settle_aggregator(name: str, market: Aggregator, books: Books) -> Iterator[L
         for lines in SETTLEMENTS.require(traded)(other, traded, books)
     )
     lent_kwh = np.array([home.battery_kwh for home in community.homes.rows])
-    shares = community.payback_share * ratio(lent_kwh, np.array(lent_kwh.sum()))
+    shares = community.paid_back_share(study.assets) * ratio(lent_kwh, np.array(lent_kwh.sum()))
     if profit:
         yield _daily("profit", [PORTFOLIO], "share", np.array([-1.0]), np.array([profit]))
         price = np.full(len(shares), profit)

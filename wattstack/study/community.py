@@ -17,6 +17,7 @@ from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Fraction
 from wattstack.study.battery import Battery
 from wattstack.study.charges import Metered
+from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import InputError, Problem, suggest
 from wattstack.study.homes import MOST_MISTAKES, Homes, read_homes
 from wattstack.study.imbalance import Imbalance
@@ -139,6 +140,10 @@ class Community(Market):
             for home in self.homes.rows
         ]
 
+    def paid_back_share(self, assets: Mapping[str, Asset]) -> float:
+        """Homes that lend nothing have no part in the aggregator's fixed fees."""
+        return self.payback_share * (self.home_share < 1 and any(self.batteries(assets)))
+
     def scopes(self, name: str) -> list[str]:
         """Each home's, in the ledger. No part's name has a dot, so none can pass for a home."""
         return [f"{name}.{home.name}" for home in self.homes.rows]
@@ -164,6 +169,7 @@ class Community(Market):
             for given in market.inputs(other)
             if isinstance(market, Imbalance) and isinstance(given.value, str)
         }
+        late -= {auction.price for auction in study.parts_of(DayAhead).values()}
         for key in ("buy_price", "sell_price"):
             price = getattr(self, key)
             if price in late and not study.scenarios.sees_future:

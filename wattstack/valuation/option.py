@@ -10,6 +10,7 @@ from wattstack.study.finance import FinanceSettings, OptionToWait
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.model import Study
 from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.study.subsidy import Subsidy
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.measures import Measure, discount_factors, returned_share
 from wattstack.valuation.references import with_dearer_hydrogen
@@ -58,6 +59,11 @@ def value_option(
     """`flows` are the study's own, under 1, and then those of `dearer_studies`."""
     if (option := finance.option_to_wait) is None:
         return Option()
+    if option.consumption_decline_per_year and not _adds_electrolysers(study):
+        return not_valued(
+            "the baseline has the same electrolysers, so waiting brings no better one. Remove "
+            "`consumption_decline_per_year`."
+        )
     moving, hydrogen = uncertain_markets(study, option), set(study.parts_of(Hydrogen))
     ways = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
     if all(way.uncertain.sum() <= 0 for way in ways):
@@ -84,8 +90,30 @@ def value_option(
             "option_to_wait_basis", PORTFOLIO, _assumptions(option, finance, adapts=len(ways) > 1)
         ),
     ]
+    caveats += _held_contracts(study, moving, flows[1])
     measures = _measures(found.best, found.rules[0], study.currency)
     return Option(caveats, measures, [row(rule) for rule in found.rules])
+
+
+def _adds_electrolysers(study: Study) -> bool:
+    baseline = study.baseline()
+    return baseline is None or baseline.parts_of(Electrolyser) != study.parts_of(Electrolyser)
+
+
+def _held_contracts(study: Study, moving: set[str], flows: CashFlows) -> list[Caveat]:
+    """Contracts for difference that the project earns from, while their reference price moves."""
+    if not moving & study.parts_of(DayAhead).keys():
+        return []
+    return [
+        Caveat(
+            "option_ignores_strike",
+            name,
+            f"'{name}' pays less as the day-ahead price rises, but the option to wait leaves that "
+            "out. So it overstates the value of waiting, and misstates the chance of loss.",
+        )
+        for name, subsidy in study.parts_of(Subsidy).items()
+        if subsidy.strike_price is not None and flows.earned_in([name]).any()
+    ]
 
 
 def _project(

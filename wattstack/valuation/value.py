@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from wattstack.study.battery import Battery
 from wattstack.study.calendar import ONE_DAY
+from wattstack.study.community import AGGREGATOR, Community
 from wattstack.study.electrolyser import Electrolyser
 from wattstack.study.errors import InputError
 from wattstack.study.finance import AssetValuation, FinanceSettings
@@ -200,9 +201,17 @@ def _typical(
         bare = _same_days(outcome, outcome_of(without_batteries(study)), years)
         added = {name: own - bare.mean("income", years, name) for name, own in income.items()}
     produced_mwh = outcome.mean("produced_mwh", years)
-    return TypicalYear(
-        income.pop(PORTFOLIO), produced_mwh, added.pop(PORTFOLIO), used, income, added
-    )
+    total, total_added = income.pop(PORTFOLIO), added.pop(PORTFOLIO)
+    return TypicalYear(total, produced_mwh, total_added, used, _owners_part(study, income), added)
+
+
+def _owners_part(study: Study, income: dict[str, float]) -> dict[str, float]:
+    """By market. Of what their aggregator earns, homes get only the payback."""
+    for own, community in study.parts_of(Community).items():
+        share = community.paid_back_share(study.assets)
+        paid_back = {name: share * each for name, each in income.items() if name != AGGREGATOR}
+        return paid_back | {own: income[own]}
+    return income
 
 
 def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:
