@@ -1,6 +1,7 @@
 """Ties a study and its home to Dagster's keys and partitions."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -55,12 +56,19 @@ class Binding:
     def series_key(self, series: str) -> dg.AssetKey:
         return self.key("series", slug(series))
 
-    def asset(self, key: dg.AssetKey, **options: Any) -> Any:
-        """A decorator for one of the study's assets. Its pool keeps queued runs in order."""
+    @property
+    def series_keys(self) -> list[dg.AssetKey]:
+        return [self.series_key(name) for name in self.study.series]
+
+    def asset(
+        self, key: dg.AssetKey, materialise: Callable[..., Any], **options: Any
+    ) -> dg.AssetsDefinition:
+        """One of the study's assets. Its pool keeps queued runs in order."""
         with warnings.catch_warnings():
             # Backfill policies are marked as beta, which is nothing that our users can act on.
             warnings.simplefilter("ignore", dg.BetaWarning)
-            return dg.asset(key=key, group_name=self.name, pool=self.name, **options)
+            decorate = dg.asset(key=key, group_name=self.name, pool=self.name, **options)
+            return decorate(materialise)
 
     def preview(self, query: str, parameters: dict[str, Any]) -> dg.MetadataValue[Any]:
         rows = read_frame(self.warehouse, f"FROM ({query}) LIMIT 8", parameters)

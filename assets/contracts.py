@@ -4,7 +4,7 @@ import dagster as dg
 import pandas as pd
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.contracts import settle_contracts
+from wattstack.engine.contracts import update_contracts
 from wattstack.engine.inputs import current_basis
 from wattstack.report.figures import markdown
 
@@ -12,17 +12,17 @@ from wattstack.report.figures import markdown
 def contracts_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise() -> dg.MaterializeResult[None]:
         current_basis(binding.study, binding.warehouse)
-        volumes = pd.DataFrame(settle_contracts(binding.study, binding.warehouse))
-        shown = markdown(volumes.drop(columns="inputs", errors="ignore").tail(100))
+        volumes = pd.DataFrame(update_contracts(binding.study, binding.warehouse))
+        shown = markdown(volumes.tail(100))
         metadata = {
             "rows": dg.MetadataValue.int(len(volumes)),
             "volumes": dg.MetadataValue.md(shown),
         }
         return dg.MaterializeResult(metadata=metadata)
 
-    asset: dg.AssetsDefinition = binding.asset(
+    return binding.asset(
         binding.key("contracts"),
+        materialise,
         description="One volume per window for each season, chosen ahead of it.",
-        deps=[binding.series_key(name) for name in binding.study.series],
-    )(materialise)
-    return asset
+        deps=binding.series_keys,
+    )

@@ -50,14 +50,14 @@ def daily_asset(
         # This private key gives a result that marks nothing.
         return dg.MaterializeResult(metadata={SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION: True})
 
-    definition: dg.AssetsDefinition = binding.asset(
+    return binding.asset(
         binding.key(name),
+        materialise,
         description=description,
         deps=deps,
         partitions_def=binding.partitions,
         backfill_policy=dg.BackfillPolicy.single_run(),
-    )(materialise)
-    return definition
+    )
 
 
 def _add_figures(binding: Binding, table: str, figures: str, finished: Finished) -> None:

@@ -15,8 +15,7 @@ from wattstack.warehouse.tables import read_frame, table_query
 def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise() -> dg.MaterializeResult[None]:
         review = summarise(binding.study, binding.warehouse)
-        retired = review.stale + review.outside
-        retire_bid_files(binding.study, binding.warehouse, retired, binding.bid_folder)
+        retire_bid_files(binding.study, binding.warehouse, review.retired, binding.bid_folder)
         kpis, caveats = (read_frame(binding.warehouse, table_query(t)) for t in ("kpis", "caveats"))
         incomes = kpis[(kpis["scope"] == PORTFOLIO) & (kpis["kpi"] == "income")]
         metadata: dict[str, Any] = {
@@ -31,9 +30,9 @@ def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
         }
         return dg.MaterializeResult(metadata=metadata)
 
-    asset: dg.AssetsDefinition = binding.asset(
+    return binding.asset(
         binding.key("kpis"),
+        materialise,
         description="Each calendar year's figures, over the days that are settled and not stale.",
         deps=[binding.key("ledger")],
-    )(materialise)
-    return asset
+    )

@@ -15,10 +15,10 @@ def report_asset(binding: Binding) -> dg.AssetsDefinition:
             metadata={"path": dg.MetadataValue.path(path), "size_mb": size_mb}
         )
 
-    asset: dg.AssetsDefinition = binding.asset(
+    return binding.asset(
         binding.key("report"),
+        materialise,
         description="The results as one HTML file. It shows what the batteries add once "
         "`wattstack report` has simulated the study without them.",
         deps=[binding.key("kpis")],
-    )(materialise)
-    return asset
+    )

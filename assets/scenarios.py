@@ -11,6 +11,5 @@ FROM scenarios WHERE day BETWEEN $first AND $last GROUP BY day"""
 
 
 def scenarios_asset(binding: Binding) -> dg.AssetsDefinition:
-    series = [binding.series_key(name) for name in binding.study.series]
     description = "Weighted paths of each uncertain series, for the day and its look-ahead."
-    return stage_asset(binding, "scenarios", description, series, _FIGURES)
+    return stage_asset(binding, "scenarios", description, binding.series_keys, _FIGURES)

@@ -19,7 +19,4 @@ def series_asset(binding: Binding, name: str) -> dg.AssetsDefinition:
         return dg.MaterializeResult(metadata=metadata)
 
     description = f"The series `{name}` on the study's steps, with short gaps filled."
-    asset: dg.AssetsDefinition = binding.asset(binding.series_key(name), description=description)(
-        materialise
-    )
-    return asset
+    return binding.asset(binding.series_key(name), materialise, description=description)

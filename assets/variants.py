@@ -46,9 +46,9 @@ def variants_asset(binding: Binding) -> dg.AssetsDefinition:
         }
         return dg.MaterializeResult(metadata=metadata)
 
-    asset: dg.AssetsDefinition = binding.asset(
+    return binding.asset(
         binding.key("variants"),
+        materialise,
         description="The study and its variants, a row each. It leaves the study's days alone.",
-        deps=[binding.series_key(name) for name in binding.study.series],
-    )(materialise)
-    return asset
+        deps=binding.series_keys,
+    )

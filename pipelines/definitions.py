@@ -10,12 +10,13 @@ from wattstack.assets.binding import Binding
 from wattstack.assets.checks import asset_checks
 from wattstack.assets.contracts import contracts_asset
 from wattstack.assets.deliveries import deliveries_asset
-from wattstack.assets.downstream import downstream_assets, on_demand_assets
 from wattstack.assets.kpis import kpis_asset
 from wattstack.assets.ledger import ledger_asset
 from wattstack.assets.plans import plans_asset
+from wattstack.assets.report import report_asset
 from wattstack.assets.scenarios import scenarios_asset
 from wattstack.assets.series import series_asset
+from wattstack.assets.variants import variants_asset
 from wattstack.engine.contracts import contracted_reserves
 from wattstack.engine.home import Home
 from wattstack.pipelines.failures import failure_sensor
@@ -56,14 +57,14 @@ def study_definitions(binding: Binding) -> dg.Definitions:
     ]
     assets = [
         *to_bids,
-        *(stage(binding) for stage in (deliveries_asset, ledger_asset, kpis_asset)),
-        *downstream_assets(binding),
+        *(stage(binding) for stage in (deliveries_asset, ledger_asset, kpis_asset, report_asset)),
     ]
     description = f"All of the study '{study.name}', from its files to its KPIs."
     whole = asset_job(binding, "job", (asset.key for asset in assets), description)
+    on_demand = [variants_asset(binding)] if study.variants else []
     alerts = study.operation.failure_webhook or study.operation.failure_command
     defs = dg.Definitions(
-        assets=[*assets, *on_demand_assets(binding)],
+        assets=[*assets, *on_demand],
         asset_checks=asset_checks(binding),
         jobs=[whole],
         sensors=[failure_sensor(binding)] if alerts else [],

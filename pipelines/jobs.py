@@ -37,7 +37,7 @@ def review_job(binding: Binding) -> dg.JobDefinition:
         study, warehouse = binding.study, binding.warehouse
         load_inputs(study, warehouse)
         reviewed = review(study, warehouse)
-        retire_bid_files(study, warehouse, reviewed.stale + reviewed.outside, binding.bid_folder)
+        retire_bid_files(study, warehouse, reviewed.retired, binding.bid_folder)
         context.log.info(f"Stale: {describe_days(reviewed.stale, most=50) or 'no day'}.")
 
     @dg.job(

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.rows import insert
 
+_TABLES = ("contracts", "_seasons")
+
 
 class Volume(NamedTuple):
     market: str
@@ -15,26 +17,28 @@ class Volume(NamedTuple):
     """The window's place in its list, or the block's in the day, from 0."""
     mw: float
     status: str
-    inputs: str
 
 
-def read_volumes(warehouse: Warehouse, first_day: date) -> list[Volume]:
-    """Those of the seasons that start on that day."""
+def read_volumes(warehouse: Warehouse, first_day: date, inputs: str) -> list[Volume]:
+    """Those of the seasons that start on that day, if they were chosen from these inputs."""
+    query = f"""SELECT {", ".join(Volume._fields)} FROM contracts JOIN _seasons USING (first_day)
+                WHERE first_day = ? AND inputs = ? ORDER BY ALL"""
     with warehouse.transaction() as connection:
-        query = (
-            f"SELECT {', '.join(Volume._fields)} FROM contracts WHERE first_day = ? ORDER BY ALL"
-        )
-        return [Volume(*row) for row in connection.execute(query, [first_day]).fetchall()]
+        return [Volume(*row) for row in connection.execute(query, [first_day, inputs]).fetchall()]
 
 
-def store_volumes(warehouse: Warehouse, first_day: date, volumes: list[Volume]) -> None:
+def store_volumes(
+    warehouse: Warehouse, first_day: date, inputs: str, volumes: list[Volume]
+) -> None:
     with warehouse.transaction(write=True) as connection:
-        connection.execute("DELETE FROM contracts WHERE first_day = ?", [first_day])
+        for table in _TABLES:
+            connection.execute(f"DELETE FROM {table} WHERE first_day = ?", [first_day])
+        insert(connection, "_seasons", [{"first_day": first_day, "inputs": inputs}])
         insert(connection, "contracts", (volume._asdict() for volume in volumes))
 
 
 def keep_only(warehouse: Warehouse, first_days: list[date]) -> None:
+    others = "first_day NOT IN (SELECT unnest(?::DATE[]))"
     with warehouse.transaction(write=True) as connection:
-        connection.execute(
-            "DELETE FROM contracts WHERE first_day NOT IN (SELECT unnest(?::DATE[]))", [first_days]
-        )
+        for table in _TABLES:
+            connection.execute(f"DELETE FROM {table} WHERE {others}", [first_days])

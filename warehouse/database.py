@@ -191,6 +191,6 @@ class Warehouse:
 
 
 def _create_tables(connection: Connection) -> None:
-    connection.execute(f"BEGIN; {sql_file('schema.sql')}\n{sql_file('valuation.sql')}")
+    connection.execute(f"BEGIN; {sql_file('schema.sql')}")
     newest = migrations.newest_format()
     connection.execute(f"INSERT INTO _meta VALUES ('format', '{newest}'); COMMIT")

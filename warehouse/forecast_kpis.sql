@@ -5,7 +5,7 @@ steps AS (
     -- A week back on the wall clock, so that a clock change does not move the morning peak.
     SELECT day, time, timezone($zone, timezone($zone, time) - INTERVAL 7 DAY) AS week_before
     FROM flows JOIN days USING (day)
-    WHERE connection = 'portfolio' AND status = 'settled' AND NOT stale AND day BETWEEN $first AND $last
+    WHERE connection = 'portfolio' AND is_counted(status, stale) AND day BETWEEN $first AND $last
 ),
 forecasts AS (
     SELECT name, time, week_before, exact_sum(weight * value) AS expected

@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from datetime import date
 
+import numpy as np
+
+from wattstack.study.arrays import Floats
 from wattstack.study.model import Study
 from wattstack.study.parts import Caveat
 from wattstack.warehouse.database import Warehouse, sql_file
@@ -25,3 +28,15 @@ def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM caveats")
         insert(connection, "caveats", (caveat._asdict() for caveat in sorted(caveats)))
+
+
+def stored_energy_mwh(warehouse: Warehouse, battery: str) -> dict[int, Floats]:
+    """A battery's delivered state at each step's end, by year, on the days that KPIs count."""
+    with warehouse.transaction() as connection:
+        rows = connection.sql(
+            """SELECT year(day) AS year, soc_mwh FROM deliveries JOIN days USING (day)
+               WHERE asset = ? AND is_counted(status, stale) ORDER BY time""",
+            params=[battery],
+        ).to_arrow_table()
+    years, soc_mwh = rows["year"].to_numpy(), rows["soc_mwh"].to_numpy()
+    return {int(year): soc_mwh[years == year] for year in np.unique(years)}

@@ -1,7 +1,7 @@
 -- Annual KPIs, over the days that are settled and not stale.
 INSERT INTO kpis
 WITH
-counted AS (SELECT day, year(day) AS year, slack_mwh FROM days WHERE status = 'settled' AND NOT stale),
+counted AS (SELECT day, year(day) AS year, slack_mwh FROM days WHERE is_counted(status, stale)),
 years AS (SELECT year, count(*) AS days, exact_sum(slack_mwh) AS slack_mwh FROM counted GROUP BY year),
 
 daily_income AS (
@@ -79,7 +79,7 @@ imbalance AS (
 ),
 reserve_figures AS (
     SELECT year, market AS scope, exact_sum(held_mw) / count(*) AS mean_held_mw,
-           exact_sum(called_mwh) AS called_mwh, exact_sum(shortfall_mwh) AS reserve_shortfall_mwh
+           exact_sum(called_mwh) AS called_mwh, exact_sum(reserve_shortfall_mwh) AS reserve_shortfall_mwh
     FROM calls JOIN counted USING (day) GROUP BY ALL
 ),
 filled AS (

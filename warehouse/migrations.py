@@ -1,7 +1,7 @@
 """The steps from each format of the warehouse to the next.
 
-`schema.sql` and `valuation.sql` always make the newest format. A change to either needs a step
-here that makes the same of a stored one: tests/warehouse/test_formats.py compares the two.
+`schema.sql` always makes the newest format. A change to it needs a step here that makes the same
+of a stored one: tests/warehouse/test_formats.py compares the two.
 """
 
 STEPS: list[str] = []

@@ -34,12 +34,12 @@ CREATE TABLE flows (
 );
 CREATE TABLE calls (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL,
-    held_mw DOUBLE NOT NULL, called_mwh DOUBLE NOT NULL, shortfall_mwh DOUBLE NOT NULL,
+    held_mw DOUBLE NOT NULL, called_mwh DOUBLE NOT NULL, reserve_shortfall_mwh DOUBLE NOT NULL,
     delivered_mwh DOUBLE NOT NULL, absorbed_mwh DOUBLE NOT NULL
 );
 CREATE TABLE contracts (
     market VARCHAR NOT NULL, first_day DATE NOT NULL, last_day DATE NOT NULL, slot INTEGER NOT NULL,
-    mw DOUBLE NOT NULL, status VARCHAR NOT NULL, inputs VARCHAR NOT NULL
+    mw DOUBLE NOT NULL, status VARCHAR NOT NULL
 );
 CREATE TABLE ledger (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL, scope VARCHAR NOT NULL,
@@ -56,6 +56,21 @@ CREATE TABLE kpis (
     unit VARCHAR NOT NULL
 );
 CREATE TABLE caveats (caveat VARCHAR NOT NULL, scope VARCHAR NOT NULL, message VARCHAR NOT NULL);
+
+CREATE TABLE valuation (kpi VARCHAR NOT NULL, value DOUBLE, unit VARCHAR NOT NULL, note VARCHAR NOT NULL);
+CREATE TABLE cash_flows (
+    year INTEGER NOT NULL, capex DOUBLE NOT NULL, income DOUBLE NOT NULL,
+    lost_to_ageing DOUBLE NOT NULL, opex DOUBLE NOT NULL, replacements DOUBLE NOT NULL,
+    residual_value DOUBLE NOT NULL, cash_flow DOUBLE NOT NULL, discounted DOUBLE NOT NULL
+);
+CREATE TABLE thresholds (
+    price_factor DOUBLE NOT NULL, price_per_kg DOUBLE, earliest_years INTEGER NOT NULL,
+    capex DOUBLE NOT NULL, kwh_per_kg DOUBLE, value DOUBLE NOT NULL, standard_error DOUBLE NOT NULL,
+    chance_of_building DOUBLE NOT NULL, chance_of_loss DOUBLE NOT NULL, wait_years DOUBLE,
+    best BOOLEAN NOT NULL
+);
+-- Each sweep replaces it, with the columns that it needs.
+CREATE TABLE variants (variant VARCHAR NOT NULL, income DOUBLE);
 
 -- Working tables.
 
@@ -84,9 +99,15 @@ CREATE TABLE _stages (
     day DATE NOT NULL, stage VARCHAR NOT NULL, basis VARCHAR NOT NULL, inputs VARCHAR NOT NULL,
     outputs VARCHAR NOT NULL, start_state VARCHAR, end_state VARCHAR NOT NULL
 );
+-- A digest of what the contracts that start on a day were chosen from.
+CREATE TABLE _seasons (first_day DATE NOT NULL, inputs VARCHAR NOT NULL);
+
 -- The study's parts, for the KPIs and checks.
 CREATE TABLE _parts (
     name VARCHAR NOT NULL, section VARCHAR NOT NULL, type VARCHAR, facts JSON NOT NULL
 );
 CREATE TABLE _uses (part VARCHAR NOT NULL, setting VARCHAR NOT NULL, series VARCHAR NOT NULL);
 CREATE TABLE _behind (connection VARCHAR NOT NULL, asset VARCHAR NOT NULL);
+
+-- What is kept of each further simulation, by a digest of its settings and data.
+CREATE TABLE _outcomes (digest VARCHAR NOT NULL, outcome VARCHAR NOT NULL);

@@ -16,8 +16,10 @@ from wattstack.study.data import Series
 from wattstack.study.parts import Caveat
 from wattstack.study.roles import Dimension
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.rows import insert
+from wattstack.warehouse.rows import insert, insert_arrow
 from wattstack.warehouse.tables import read_frame
+
+_TABLES = ("series", "_samples", "_readings", "_sources", "_warnings")
 
 
 class Source(NamedTuple):
@@ -54,7 +56,7 @@ def sources(warehouse: Warehouse) -> dict[str, Source]:
 
 def drop_series(warehouse: Warehouse, name: str) -> None:
     with warehouse.transaction(write=True) as connection:
-        for table in ("series", "_samples", "_readings", "_sources", "_warnings"):
+        for table in _TABLES:
             connection.execute(f"DELETE FROM {table} WHERE name = ?", [name])
 
 
@@ -189,3 +191,22 @@ def series_caveats(warehouse: Warehouse) -> list[Caveat]:
     with warehouse.transaction() as connection:
         rows = connection.execute("FROM _warnings ORDER BY ALL").fetchall()
     return [Caveat("doubtful_data", name, f"'{name}': {message}") for name, message in rows]
+
+
+def pack_series(warehouse: Warehouse, name: str) -> dict[str, bytes]:
+    """A stored series as compressed Arrow, by table, to send to another process."""
+    packed, options = {}, pa.ipc.IpcWriteOptions(compression="zstd")
+    with warehouse.transaction() as connection:
+        for table in _TABLES:
+            rows = connection.sql(f"FROM {table} WHERE name = ?", params=[name]).to_arrow_table()
+            sink = pa.BufferOutputStream()
+            with pa.ipc.new_stream(sink, rows.schema, options=options) as writer:
+                writer.write_table(rows)
+            packed[table] = sink.getvalue().to_pybytes()
+    return packed
+
+
+def unpack_series(warehouse: Warehouse, packed: dict[str, bytes]) -> None:
+    with warehouse.transaction(write=True) as connection:
+        for table in _TABLES:
+            insert_arrow(connection, table, pa.ipc.open_stream(packed[table]).read_all())

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pydantic import ValidationError
 
 from wattstack.report.files import write_csv, write_table
-from wattstack.sources.reading import read_series
+from wattstack.sources.reading import read_source
 from wattstack.sources.summary import summary, warnings_of
 from wattstack.study.errors import InputError
 from wattstack.study.series import SeriesSettings
@@ -19,7 +19,7 @@ _SETTING = r"`(column|where|timezone|stamps|time_column|date_order|decimal|sheet
 
 def read(options: dict[str, str | None], where: list[str], output: str | None) -> None:
     try:
-        reading = read_series(_settings(options, where), Path.cwd(), None)
+        reading = read_source(_settings(options, where), Path.cwd(), None)
     except InputError as error:
         raise InputError(*map(_with_flags, error.args)) from None
     # Where the rows go to standard output, nothing else may.

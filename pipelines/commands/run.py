@@ -49,7 +49,7 @@ def run(
             _set_bids_aside(study, warehouse, first, last)
         load_inputs(study, warehouse)
         reviewed, folder = review(study, warehouse), home.bid_folder(study)
-        retire_bid_files(study, warehouse, reviewed.stale + reviewed.outside, folder)
+        retire_bid_files(study, warehouse, reviewed.retired, folder)
         if keep_fresh:
             # To the end: a day that is computed again may hand the next one another state.
             first = min([*reviewed.to_do, *days_without_file(study, folder), last])

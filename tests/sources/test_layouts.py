@@ -13,7 +13,7 @@ from studies import ZONE
 
 from wattstack import InputError
 from wattstack.sources.layouts import delimited, limits
-from wattstack.sources.reading import read_series
+from wattstack.sources.reading import read_source
 from wattstack.sources.summary import warnings_of
 from wattstack.study.series import SeriesSettings
 from wattstack.study.units import unit_in_header
@@ -28,7 +28,7 @@ def read(tmp_path):
         files = content if isinstance(content, list) else [content]
         for k, data in enumerate(files):
             (tmp_path / f"x{k}").write_bytes(data.encode() if isinstance(data, str) else data)
-        return read_series(SeriesSettings(file="x*", **settings), tmp_path, zone)
+        return read_source(SeriesSettings(file="x*", **settings), tmp_path, zone)
 
     return reading
 

@@ -27,6 +27,11 @@ CORRUPTIONS = [
     ),
     ("deliveries.energy_replays", f"UPDATE deliveries SET soc_mwh = soc_mwh + 0.01 WHERE {NOON}"),
     ("deliveries.energy_replays", f"UPDATE deliveries SET power_mw = 1.7 WHERE {NOON}"),
+    # An electrolyser does not generate.
+    (
+        "deliveries.loads_are_possible",
+        "UPDATE _parts SET type = 'electrolyser' WHERE name = 'bess'",
+    ),
     ("deliveries.overload_is_reported", f"UPDATE flows SET power_mw = 1.7 WHERE {NOON}"),
     ("deliveries.overload_is_reported", f"UPDATE flows SET overload_mwh = 1 WHERE {NOON}"),
     ("deliveries.overload_is_reported", f"DELETE FROM flows WHERE {NOON}"),

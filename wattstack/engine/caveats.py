@@ -14,6 +14,8 @@ from wattstack.study.imbalance import Imbalance
 from wattstack.study.model import Study
 from wattstack.study.orders import OrderedCurtailment
 from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.tables import read_frame
 
 _BY_KPI = {
     "filled_steps": (
@@ -97,6 +99,30 @@ def _market_caveats(study: Study) -> Iterator[Caveat]:
             "no_imbalance_prices",
             "With no imbalance market, deviations settle at the day-ahead price.",
         )
+
+
+def contract_caveats(warehouse: Warehouse) -> Iterator[Caveat]:
+    doubtful = read_frame(
+        warehouse,
+        """SELECT market, status,
+                  string_agg(DISTINCT first_day::VARCHAR, ', ' ORDER BY first_day::VARCHAR)
+           FROM contracts WHERE status != 'chosen' GROUP BY market, status ORDER BY ALL""",
+    )
+    for market, status, days in doubtful.itertuples(index=False):
+        if status == "no_data":
+            yield Caveat(
+                "no_contract",
+                market,
+                f"'{market}' has no contract for the seasons from {days}, for lack of data to "
+                "choose it on. Under `history`, that is the same season a year earlier.",
+            )
+        else:
+            yield Caveat(
+                "unproven_contract",
+                market,
+                f"The search for the volumes of '{market}' was cut short in the seasons from "
+                f"{days}. Other volumes may earn more.",
+            )
 
 
 def result_caveats(

@@ -1,6 +1,5 @@
 """Chooses each season's contracts once, ahead of it, and hands them to the daily plans."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -10,19 +9,17 @@ from wattstack.engine.digests import digest, rules_digest
 from wattstack.optimizers.contracts import choose_volumes
 from wattstack.scenarios.outlook import HOLD_DAYS, outlook
 from wattstack.scenarios.paths import Scenarios
-from wattstack.study.arrays import Floats, carry_forward
+from wattstack.study.arrays import Floats, carry_forward, fill_from_neighbours
 from wattstack.study.calendar import ONE_DAY, Steps, days_between
 from wattstack.study.contract import YEAR_BACK_DAYS, Contract
 from wattstack.study.data import Data
 from wattstack.study.model import Study
-from wattstack.study.parts import Caveat
 from wattstack.study.reserve import Reserve
 from wattstack.study.roles import DEPTH, Holes
 from wattstack.study.values import Key, Outlook
 from wattstack.warehouse.contracts import Volume, keep_only, read_volumes, store_volumes
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import read_series
-from wattstack.warehouse.tables import read_frame
 
 _LEAST_COVERED = 0.5
 # Last year's season must have ended before this one's gate, so a very long one is cut short.
@@ -41,7 +38,7 @@ def choose_contracts(study: Study, warehouse: Warehouse, until: date) -> list[Vo
     return volumes
 
 
-def settle_contracts(study: Study, warehouse: Warehouse) -> list[Volume]:
+def update_contracts(study: Study, warehouse: Warehouse) -> list[Volume]:
     """All that the study needs, and no others."""
     until = study.end or study.last_day + study.look_ahead_days * ONE_DAY
     with warehouse.exclusive_work():
@@ -60,30 +57,6 @@ def with_contracts(study: Study, known: Outlook, volumes: list[Volume]) -> Outlo
             mw[within & (slot == volume.slot)] = volume.mw
         arrays[name, "contracted_mw"] = np.where(slot < 0, 0, mw)
     return replace(known, arrays=arrays)
-
-
-def contract_caveats(warehouse: Warehouse) -> Iterator[Caveat]:
-    doubtful = read_frame(
-        warehouse,
-        """SELECT market, status,
-                  string_agg(DISTINCT first_day::VARCHAR, ', ' ORDER BY first_day::VARCHAR)
-           FROM contracts WHERE status != 'chosen' GROUP BY market, status ORDER BY ALL""",
-    )
-    for market, status, days in doubtful.itertuples(index=False):
-        if status == "no_data":
-            yield Caveat(
-                "no_contract",
-                market,
-                f"'{market}' has no contract for the seasons from {days}, for lack of data to "
-                "choose it on. Under `history`, that is the same season a year earlier.",
-            )
-        else:
-            yield Caveat(
-                "unproven_contract",
-                market,
-                f"The search for the volumes of '{market}' was cut short in the seasons from "
-                f"{days}. Other volumes may earn more.",
-            )
 
 
 def _season_starts(study: Study, until: date) -> list[date]:
@@ -113,8 +86,7 @@ def _season(study: Study, warehouse: Warehouse, first: date, earlier: list[Volum
         season = with_contracts(study, season, earlier)
         season = replace(season, arrays={**season.arrays, **_lots(study, season)})
     inputs = digest(rules_digest(study), ends, season and (season.arrays, season.source_minutes))
-    stored = read_volumes(warehouse, first)
-    if stored and stored[0].inputs == inputs:
+    if stored := read_volumes(warehouse, first, inputs):
         return stored
     choice, volumes = choose_volumes(study, season) if season else None, []
     for name, end in ends.items():
@@ -125,8 +97,8 @@ def _season(study: Study, warehouse: Warehouse, first: date, earlier: list[Volum
         for each in np.unique(slot[slot >= 0]).tolist():
             step = int(np.argmax(slot == each))
             mw = float(choice.mw[name][step]) if choice and step < steps.count else 0.0
-            volumes.append(Volume(name, first, end, each, mw, status, inputs))
-    store_volumes(warehouse, first, volumes)
+            volumes.append(Volume(name, first, end, each, mw, status))
+    store_volumes(warehouse, first, inputs, volumes)
     return volumes
 
 
@@ -140,7 +112,7 @@ def _believed(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook | Non
         if study.uncertain_series[name].holes is not Holes.KEEP:
             if np.isfinite(values).mean() < _LEAST_COVERED:
                 return None
-            values = carry_forward(carry_forward(values)[::-1])[::-1]
+            values = fill_from_neighbours(values)
         paths[name] = values[np.newaxis]
     prices = (reserve.price for reserve, _ in contracted_reserves(study).values())
     if all(isinstance(price, str) and np.isnan(paths[price]).all() for price in prices):

@@ -31,6 +31,11 @@ class Review:
     def to_do(self) -> list[date]:
         return sorted(self.stale + self.unfinished)
 
+    @property
+    def retired(self) -> list[date]:
+        """Those whose stored plan no longer holds."""
+        return self.stale + self.outside
+
 
 def start_state(study: Study, stored: dict[date, Stamp], day: date) -> str | None:
     """The stored end of the day before. The study's first day never has one."""

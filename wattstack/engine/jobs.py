@@ -13,7 +13,8 @@ from wattstack.study.finance import AssetValuation
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.valuation import pack_series, store_outcome, stored_outcome, unpack_series
+from wattstack.warehouse.outcomes import store_outcome, stored_outcome
+from wattstack.warehouse.series import pack_series, unpack_series
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,9 @@ class Jobs:
         self._packed: dict[tuple[str, str], dict[str, bytes]] = {}
 
     def data_digest(self, study: Study, name: str) -> str:
-        series = study.series[name]
-        key = digest(series_digest(study, name), id(series.data))
-        if key not in self._data:
+        key = series_digest(study, name)
+        # The settings do not tell one pandas series from another.
+        if key not in self._data or study.series[name].data is not None:
             try:
                 self._data[key] = source_digest(study, name)
             except InputError as error:
@@ -82,8 +83,8 @@ class Jobs:
                     raise InputError(f"The file of '{name}' changed meanwhile. Run this again.")
                 self._packed[key] = pack_series(scratch, name)
             series.append(self._packed[key])
-        # It may hold a webhook's secret, which no worker needs.
-        settings = study.written | {"operation": None}
+        # No worker needs a webhook's secret, nor a baseline, which may name a table's file.
+        settings = study.written | {"operation": None, "finance": None, "variants": None}
         return Job(settings, series, RESULTS_VERSION)
 
     def stored(self, study: Study) -> Outcome | None:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from wattstack.engine.caveats import result_caveats, study_caveats
-from wattstack.engine.contracts import contract_caveats
+from wattstack.engine.caveats import contract_caveats, result_caveats, study_caveats
 from wattstack.engine.freshness import Review
 from wattstack.engine.run import run_stage
 from wattstack.engine.stages import STAGES
@@ -13,10 +12,9 @@ from wattstack.valuation.ageing import Cycles, rainflow_cycles
 from wattstack.valuation.black_start import black_start_caveats
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.kpis import store_kpis
+from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh
 from wattstack.warehouse.series import series_caveats
 from wattstack.warehouse.tables import read_frame, table_query
-from wattstack.warehouse.valuation import stored_energy_mwh
 
 
 def run_stages(study: Study, warehouse: Warehouse) -> None:

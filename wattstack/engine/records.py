@@ -1,6 +1,7 @@
 """Turns a day's records into table rows, and stored rows back into records."""
 
 import json
+from dataclasses import fields
 from datetime import date
 from typing import Any
 
@@ -159,7 +160,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
         assets = read_arrays(connection, "deliveries", days, ["asset"], columns)
         columns = _same("power_mw", "overload_mwh")
         flows = read_arrays(connection, "flows", days, ["connection"], columns)
-        columns = _same("held_mw", "called_mwh", "shortfall_mwh", "delivered_mwh", "absorbed_mwh")
+        columns = _same(*(column.name for column in fields(Calls)))
         calls = read_arrays(connection, "calls", days, ["market"], columns)
         stored = stamps(warehouse, "deliveries")
     return {

@@ -19,7 +19,7 @@ from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame, table_query
 
-_COUNTED = "(SELECT day FROM days WHERE status = 'settled' AND NOT stale)"
+_COUNTED = "(SELECT day FROM days WHERE is_counted(status, stale))"
 _TIME = "epoch_us(time) AS time"
 _QUERIES = {
     "ledger": f"""SELECT strftime(day, '%Y-%m') AS month, market, scope, exact_sum(amount) AS amount

@@ -89,10 +89,10 @@ def _run_days(
 
 
 def _run(task: Task, start: str | None, basis: str) -> StoredDay:
-    outcome = task.run(None if start is None else json.loads(start))
-    end = json.dumps(dict(outcome.end_state), sort_keys=True)
-    stamp = Stamp(basis, task.inputs, digest(outcome.rows, start), start, end)
-    return StoredDay(stamp, outcome.rows | outcome.remarks)
+    computed = task.run(None if start is None else json.loads(start))
+    end = json.dumps(dict(computed.end_state), sort_keys=True)
+    stamp = Stamp(basis, task.inputs, digest(computed.rows, start), start, end)
+    return StoredDay(stamp, computed.rows | computed.remarks)
 
 
 def ready_days(

@@ -27,7 +27,9 @@ from wattstack.warehouse.rows import Block
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Computed:
+    """What a stage makes of one day."""
+
     rows: records.Rows
     end_state: State = field(default_factory=dict)
     remarks: records.Rows = field(default_factory=dict)
@@ -39,7 +41,7 @@ class Task(NamedTuple):
 
     inputs: str
     """A digest of the settings and values that it uses, earlier stages' rows aside."""
-    run: Callable[[State | None], Outcome]
+    run: Callable[[State | None], Computed]
 
 
 class Stage(ABC):
@@ -75,7 +77,7 @@ class ScenarioStage(Stage):
             scenarios.steps.count,
             self.study.scenarios.sees_future,
         )
-        return Task(digest(rows, horizon), lambda state: Outcome(rows))
+        return Task(digest(rows, horizon), lambda state: Computed(rows))
 
 
 class PlanStage(Stage):
@@ -96,7 +98,7 @@ class PlanStage(Stage):
         awards = awards_mw(self.study, batch.awards, day)
         measured = readings.last_readings(self.study, batch.readings, day)
 
-        def run(state: State | None) -> Outcome:
+        def run(state: State | None) -> Computed:
             shifts = readings.shifts_mwh(self.study, state or {}, measured)
             start = readings.shifted(self.study, state or {}, shifts)
             commitments = self._solved_with[day] = self._commitments(batch, day)
@@ -115,7 +117,7 @@ class PlanStage(Stage):
             counts = commitments.counts(plan, batch.bidding_since)
             counts |= {(name, "soc_shift_mwh"): abs(mwh) for name, mwh in shifts.items()}
             remarks = {"days": [summary], **records.count_rows(counts)}
-            return Outcome(records.plan_rows(plan), plan.end_state, remarks)
+            return Computed(records.plan_rows(plan), plan.end_state, remarks)
 
         # The record is left out: a stored plan either made it or was made around it.
         used = _used(self.study, known), known.source_minutes, awards
@@ -153,11 +155,11 @@ class DeliveryStage(Stage):
             expected = expected_imbalance(self.study, batch.recent_prices, day)
             actual = replace(actual, arrays={**actual.arrays, **expected})
 
-        def run(state: State | None) -> Outcome:
+        def run(state: State | None) -> Computed:
             plan = batch.plans[day]
             start = readings.shifted(self.study, state or {}, readings.shifts_of(plan))
             delivery = deliver(self.study, plan, actual, start)
-            return Outcome(records.delivery_rows(delivery), delivery.end_state)
+            return Computed(records.delivery_rows(delivery), delivery.end_state)
 
         return Task(digest(self.rules, _used(self.study, actual)), run)
 
@@ -177,9 +179,9 @@ class LedgerStage(Stage):
         }
         actual = replace(actual, arrays={**actual.arrays, **derived})
 
-        def run(state: State | None) -> Outcome:
+        def run(state: State | None) -> Computed:
             books = Books(self.study, batch.plans[day], batch.deliveries[day], actual)
-            return Outcome(records.ledger_rows(actual.steps, settle(books)))
+            return Computed(records.ledger_rows(actual.steps, settle(books)))
 
         return Task(digest(self.rules, _used(self.study, actual)), run)
 

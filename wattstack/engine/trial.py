@@ -7,6 +7,7 @@ import pandas as pd
 from wattstack.engine.simulate import Result, simulate
 from wattstack.study.errors import Problem
 from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO
 from wattstack.study.variants import Changes
 
 
@@ -28,4 +29,4 @@ class Trials:
 
 
 def portfolio_total(kpis: pd.DataFrame, kpi: str) -> float:
-    return float(kpis["value"][(kpis["scope"] == "portfolio") & (kpis["kpi"] == kpi)].sum())
+    return float(kpis["value"][(kpis["scope"] == PORTFOLIO) & (kpis["kpi"] == kpi)].sum())

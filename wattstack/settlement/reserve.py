@@ -20,10 +20,10 @@ def settle_reserve(name: str, market: Reserve, books: Books) -> Iterator[Lines]:
     held_mw_h = calls.held_mw * steps.step_hours * paid_share
     yield Lines.of("capacity", PORTFOLIO, "MW·h", held_mw_h, price, where=paid)
 
-    missed_share = np.minimum(ratio(calls.shortfall_mwh, calls.called_mwh), 1)
+    missed_share = np.minimum(ratio(calls.reserve_shortfall_mwh, calls.called_mwh), 1)
     bid_mw_h = books.plan.bids[name].mw_by_step(steps) * steps.step_hours * paid_share
     forfeited_mw_h = market.forfeited_share(missed_share) * bid_mw_h
-    failed = (calls.shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0) & paid
+    failed = (calls.reserve_shortfall_mwh > TOLERANCE) & (forfeited_mw_h > 0) & paid
     # A penalty is a cost even where the price is negative.
     yield Lines.of("penalty", PORTFOLIO, "MW·h", -forfeited_mw_h, np.abs(price), where=failed)
 

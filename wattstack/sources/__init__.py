@@ -1,1 +1,1 @@
-"""From files to series on the study's steps."""
+"""From files and public services to series on the study's steps."""

@@ -89,9 +89,8 @@ def doubts_of_use(
             )
         night = values[np.isin(steps.wall.astype("M8[h]").astype(np.int64) % 24, (23, 0, 1))]
         night = night[np.isfinite(night)]
-        if getattr(asset, "type", None) == "solar" and (night > 0.05 * peak).sum() > 0.1 * len(
-            night
-        ):
+        is_solar = getattr(asset, "type", None) == "solar"
+        if is_solar and (night > 0.05 * peak).sum() > 0.1 * len(night):
             yield (
                 f"{use.path[1]} is solar, but produces around midnight. "
                 "Check `column` and `timezone`."

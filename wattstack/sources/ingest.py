@@ -14,10 +14,10 @@ from wattstack.sources.files import find_files
 from wattstack.sources.gaps import fill_gaps
 from wattstack.sources.grid import Overlaps
 from wattstack.sources.layouts.table import NoRows
-from wattstack.sources.reading import Reading, read_series
+from wattstack.sources.reading import Reading, read_source
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.fetching import fetched_digest, read_fetched
-from wattstack.study.arrays import Bools, Floats, Ints, carry_forward
+from wattstack.study.arrays import Bools, Floats, Ints, fill_from_neighbours
 from wattstack.study.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.study.consistency import out_of_range
 from wattstack.study.data import Series
@@ -110,7 +110,7 @@ def ingest(study: Study, name: str) -> Ingested:
     )
     end_us = np.where(last_row < 0, steps.time_us, samples.end_us[last_row])
     minutes = np.where(last_row < 0, np.nan, (end_us - samples.start_us[last_row]) / MINUTE_US)
-    minutes = carry_forward(carry_forward(minutes)[::-1])[::-1]
+    minutes = fill_from_neighbours(minutes)
 
     period = _period(study, steps, np.isfinite(value))
     holes = min((role.holes for role in roles), key=lambda h: h.value, default=Holes.KEEP)
@@ -145,11 +145,11 @@ def _read(study: Study, name: str) -> Reading:
         return read_fetched(settings, _wanted_us(study))
     span_us, uses = _wanted_us(study), study.uses_of(name)
     if not uses or not all(use.role.optional for use in uses):
-        return read_series(settings, study.origin.folder, study.timezone, span_us)
+        return read_source(settings, study.origin.folder, study.timezone, span_us)
     # Awards and readings start as an empty file, and one row is a series already.
     lone_row_us = study.calendar.step_us if uses[0].role.sampled else _INSTANT_US
     try:
-        reading = read_series(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
+        reading = read_source(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
     except NoRows as error:
         return Reading(Samples.nothing(span_us[0], None), warnings=(str(error),))
     samples = reading.samples

@@ -1,5 +1,6 @@
 """Joins the rows of several tables into one series. They may overlap where they agree."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,7 @@ def _drop_superseded(parts: list[Rows]) -> None:
 
 def _drop_overlaps(parts: list[Rows]) -> None:
     """Spares a year of seconds the sorting, where a file only repeats the end of the one before."""
-    for before, part in zip(parts, parts[1:], strict=False):  # noqa: RUF007
+    for before, part in pairwise(parts):
         if not len(before.stamp_us):
             continue
         count = int(part.stamp_us.searchsorted(before.stamp_us[-1], "right"))

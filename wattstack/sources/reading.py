@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from wattstack.sources.files import find_files
 from wattstack.sources.joining import join
+from wattstack.sources.layouts.clocks import DAY_US
 from wattstack.sources.layouts.formats import file_tables
 from wattstack.sources.layouts.table import NoRows, Table, Undecided, from_pandas, words_of
 from wattstack.sources.rows import Rows, Understood, keep, read_rows
 from wattstack.sources.samples import Samples
-from wattstack.study.calendar import HOUR_US
 from wattstack.study.errors import InputError
 from wattstack.study.series import SeriesSettings
 
@@ -36,7 +36,7 @@ class Reading:
     tables: tuple[Understood, ...] = ()
 
 
-def read_series(
+def read_source(
     settings: SeriesSettings,
     folder: Path,
     study_zone: str | None,
@@ -121,10 +121,8 @@ def _rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Row
 
 def _trimmed(rows: Rows, span_us: tuple[int, int] | None) -> Rows:
     if len(rows.stamp_us) > _LARGE_ROWS:
-        first_us, stop_us = span_us or (0, np.iinfo(np.int64).max - 24 * HOUR_US)
-        wanted = (rows.stamp_us > first_us - 24 * HOUR_US) & (
-            rows.stamp_us < stop_us + 24 * HOUR_US
-        )
+        first_us, stop_us = span_us or (0, np.iinfo(np.int64).max - DAY_US)
+        wanted = (rows.stamp_us > first_us - DAY_US) & (rows.stamp_us < stop_us + DAY_US)
         # A few rows always stay, so that a series outside the span is reported as such.
         wanted[:10] = True
         keep(rows, np.flatnonzero(wanted))

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from wattstack.sources.layouts.clocks import DAY_US
 from wattstack.sources.layouts.zones import NO_TIME, both_passes, wall_of
 from wattstack.study.arrays import Floats, Ints
 from wattstack.study.calendar import HOUR_US
 from wattstack.study.errors import InputError
 from wattstack.study.units import Unit
 
-_DAY_US = 24 * HOUR_US
 _ROWS_AT_ONCE = 1_000_000
 _RUN = 3
 """So many equal distances in a row are a step, not chance."""
@@ -91,7 +91,7 @@ def _by_the_clock(ordered_us: Ints, direction: int, timezone: str) -> Ints:
     step_us = _steps(elapsed_us)
     other_us: Ints = ordered_us + direction * step_us
     wall_step_us = _steps(np.abs(np.diff(wall_us)))
-    if (wall.day == 1).all() and not (wall_us % _DAY_US).any():
+    if (wall.day == 1).all() and not (wall_us % DAY_US).any():
         other = wall + pd.DateOffset(months=direction)
     elif (wall_step_us[:-1] == np.abs(np.diff(wall_us))).sum() >= (
         step_us[:-1] == elapsed_us

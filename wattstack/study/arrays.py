@@ -56,6 +56,11 @@ def carry_forward(values: Floats) -> Floats:
     return held
 
 
+def fill_from_neighbours(values: Floats) -> Floats:
+    """Replace each NaN by the last value before it, or else by the first after it."""
+    return carry_forward(carry_forward(values)[::-1])[::-1]
+
+
 def clip(value: float, ends: tuple[float, float]) -> float:
     """For plain floats, on which numpy is slow."""
     return max(ends[0], min(value, ends[1]))

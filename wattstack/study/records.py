@@ -74,7 +74,7 @@ class Calls:
     """The bid, where it was taken, less what the batteries were not available for."""
     called_mwh: Floats
     """Both directions added up."""
-    shortfall_mwh: Floats
+    reserve_shortfall_mwh: Floats
     delivered_mwh: Floats
     absorbed_mwh: Floats
 

@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from wattstack.sources.samples import Samples
-from wattstack.sources.services.service import Columns, Feed, midnight
-from wattstack.study.calendar import ONE_DAY, SECOND_US
+from wattstack.sources.services.service import Columns, Feed, midnight, midnight_us
+from wattstack.study.calendar import ONE_DAY
 from wattstack.study.errors import OperationError
 from wattstack.study.units import parse_unit
 
@@ -120,9 +120,7 @@ class DayCache:
         unchanged = replace(old or Entry(0), fetched_seconds=now_seconds, failed_seconds=0)
         if samples is None:
             return unchanged
-        first_us, stop_us = (
-            int(midnight(edge, self.zone).timestamp()) * SECOND_US for edge in (day, day + ONE_DAY)
-        )
+        first_us, stop_us = midnight_us(day, self.zone), midnight_us(day + ONE_DAY, self.zone)
         # Only prices per hour cross midnight, and those may be cut there.
         rows = slice(
             samples.end_us.searchsorted(first_us, "right"), samples.start_us.searchsorted(stop_us)

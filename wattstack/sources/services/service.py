@@ -10,6 +10,7 @@ from wattstack.sources.layouts.table import NoRows, Table
 from wattstack.sources.reading import read_tables
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.client import Client
+from wattstack.study.calendar import SECOND_US
 from wattstack.study.errors import InputError
 from wattstack.study.series import SeriesSettings
 from wattstack.study.units import parse_unit
@@ -79,6 +80,10 @@ class Service:
 
 def midnight(day: date, zone: str) -> datetime:
     return datetime.combine(day, time(), ZoneInfo(zone)).astimezone(UTC)
+
+
+def midnight_us(day: date, zone: str) -> int:
+    return int(midnight(day, zone).timestamp()) * SECOND_US
 
 
 def tables_in(content: bytes) -> list[Table]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.answers import field, json_of, listed
-from wattstack.sources.services.service import Columns, Dataset, Feed, Request, Service, midnight
+from wattstack.sources.services.service import Columns, Dataset, Feed, Request, Service, midnight_us
 from wattstack.study.base import parse_day
-from wattstack.study.calendar import MINUTE_US, ONE_DAY, SECOND_US
+from wattstack.study.calendar import MINUTE_US, ONE_DAY
 from wattstack.study.errors import InputError
 from wattstack.study.units import parse_unit
 
@@ -54,7 +54,7 @@ def _start_us(stamp: str, isp: int) -> int:
         day, behind_minutes = day + ONE_DAY, behind_minutes + 24 * 60
     if behind_minutes not in (-60, 0, 60, 120):
         raise InputError(f"period {isp} cannot start at {stamp}")
-    return int(midnight(day, _ZONE).timestamp()) * SECOND_US + (isp - 1) * _ISP_US
+    return midnight_us(day, _ZONE) + (isp - 1) * _ISP_US
 
 
 # It allows 5 requests a minute and 25 a day, each of at most a month.
