@@ -1,11 +1,25 @@
 """The command line's root, and the arguments that its commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
+
+_FIRST = ["demo", "init", "read", "check", "run", "report", "sweep", "bids", "ui", "export", "sql"]
+
+
+class _Commands(TyperGroup):
+    """`--help` lists them as a new user needs them, and cuts no summary short."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        for command in self.commands.values():
+            command.short_help = (command.help or "").partition(". ")[0].rstrip(".") + "."
+        return [*_FIRST, *sorted(self.commands.keys() - set(_FIRST))]
+
 
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

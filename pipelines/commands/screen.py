@@ -7,7 +7,7 @@ from datetime import date
 
 import pandas as pd
 from rich import box, progress
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
@@ -20,14 +20,32 @@ def say(message: str) -> None:
 
 def show_table(frame: pd.DataFrame, right: Iterable[str] = (), title: str = "") -> None:
     """Cells are shown as they are: none is cut short or read as markup."""
-    table, right = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), set(right)
-    for name in frame.columns:
-        table.add_column(Text(name), justify="right" if name in right else "left", overflow="fold")
-    for row in frame.itertuples(index=False):
-        table.add_row(*(Text(str(cell)) for cell in row))
+    console, right = Console(width=None if sys.stdout.isatty() else 400), set(right)
     if title:
         print(f"{title}\n")
-    Console(width=None if sys.stdout.isatty() else 400).print(table)
+    for number, part in enumerate(_side_by_side(frame, right, console.width)):
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        for name in part.columns:
+            side: JustifyMethod = "right" if name in right else "left"
+            table.add_column(Text(name), justify=side, overflow="fold")
+        for row in part.itertuples(index=False):
+            table.add_row(*(Text(str(cell)) for cell in row))
+        if number:
+            print()
+        console.print(table)
+
+
+def _side_by_side(frame: pd.DataFrame, right: set[str], width: int) -> Iterator[pd.DataFrame]:
+    """Columns that do not fit go on below, under the same labels, so that no number is split."""
+    widths = [max(len(str(cell)) for cell in (name, *cells)) + 3 for name, cells in frame.items()]
+    labels = [0, 1] if len(widths) > 1 and right.isdisjoint(frame.columns[:2]) else [0]
+    room, taken = max(width + 3 - sum(widths[k] for k in labels), width // 3), list[int]()
+    for k in range(len(labels), len(widths)):
+        if taken and sum(widths[j] for j in (*taken, k)) > room:
+            yield frame.iloc[:, labels + taken]
+            taken = []
+        taken.append(k)
+    yield frame.iloc[:, labels + taken]
 
 
 def show_caveats(messages: Iterable[str]) -> None:

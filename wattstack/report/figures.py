@@ -8,6 +8,7 @@ import pandas as pd
 from wattstack.study.parts import PORTFOLIO
 
 _FIRST = ["income", "days"]
+_OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh", "hydrogen_kg"}
 _WHOLE = ("days", "steps", "blocks")
 
 
@@ -29,6 +30,8 @@ def plain(value: float) -> str:
 
 def kpis_by_year(kpis: pd.DataFrame) -> pd.DataFrame:
     """A row per figure and a column per year, as text: income first, then scope by scope."""
+    # The table has a total of 0 even where there is no such asset. A reader has no use for it.
+    kpis = kpis[~kpis["kpi"].isin(_OF_SOME_ASSETS - set(kpis["kpi"][kpis["scope"] != PORTFOLIO]))]
     rows = kpis.assign(
         text=[figure(v, u) for v, u in zip(kpis["value"], kpis["unit"], strict=True)]
     )

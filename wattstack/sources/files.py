@@ -18,5 +18,6 @@ def find_files(pattern: str, folder: Path) -> list[Path]:
     if path.is_dir():
         raise InputError(f"'{pattern}' is a folder. Name its files, like {pattern}/*.csv.")
     beside = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
+    beside = [name for name in beside if name[0] != "." and not name.endswith((".yaml", ".yml"))]
     hint = suggest(path.name, beside) if beside else "Paths start at the study file's folder."
     raise InputError(f"no file matches '{pattern}' in {folder}. {hint}")
