@@ -1,12 +1,15 @@
 """Writes the settings reference and the JSON Schema from the code: `make docs`."""
 
+import inspect
 import json
 import re
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
+from pydantic.json_schema import GenerateJsonSchema
 
 from wattstack.study.bands import Band
 from wattstack.study.base import Settings
@@ -29,8 +32,21 @@ export_mw:
   - {value: 2}
 ```
 
-For completion in an editor, point it at [study.schema.json](study.schema.json), for example with
-`# yaml-language-server: $schema=<its path>` as the study's first line.
+An asset's or market's `type` says which table below applies. A market whose name is a type, such
+as `day_ahead`, needs none.
+
+## In an editor
+
+[study.schema.json](study.schema.json) is a JSON Schema of these settings. Copy it beside your
+study, and make this the study's first line:
+
+```yaml
+# yaml-language-server: $schema=study.schema.json
+```
+
+An editor that runs the YAML language server, such as VS Code with Red Hat's YAML extension, then
+completes and explains settings and marks unknown ones. Only `wattstack check` knows the rules
+between settings, and the data.
 """
 
 
@@ -38,7 +54,12 @@ def _kinds(sort: type[Asset] | type[Market]) -> dict[type[Part], list[str]]:
     names: dict[type[Part], list[str]] = {}
     for name, settings in sorted(sort.kinds.items()):
         names.setdefault(settings, []).append(name)
-    return names
+
+    def family(settings: type[Part]) -> list[str]:
+        return [names[base][0] for base in reversed(settings.__mro__) if base in names]
+
+    # A preset follows the kind whose defaults it changes.
+    return {settings: names[settings] for settings in sorted(names, key=family)}
 
 
 def _blocks(field: FieldInfo) -> Iterator[type[Settings]]:
@@ -55,7 +76,16 @@ def _default(field: FieldInfo) -> str:
         return f"`{str(value).lower()}`"
     if isinstance(value, int | float):
         return f"`{value:g}`"
-    return f"`{value}`" if isinstance(value, str) else ""
+    if isinstance(value, tuple) and value:
+        return "`" + json.dumps(value).replace('"', "") + "`"
+    return f"`{value}`" if isinstance(value, str | date) else ""
+
+
+def _choices(field: FieldInfo) -> str:
+    if get_origin(field.annotation) is not Literal:
+        return ""
+    choices = [f"`{choice}`" for choice in get_args(field.annotation)]
+    return f" One of {', '.join(choices)}." if len(choices) > 1 else ""
 
 
 def _section(title: str, settings: type[Settings], parent: type[Settings] = Settings) -> str:
@@ -67,9 +97,10 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
         if field.exclude or (inherited and repr(inherited) == repr(field)):
             continue
         text = re.sub(r"\s+", " ", field.description or "")
+        text += _choices(field)
         for block in _blocks(field):
             if not issubclass(block, Part | SeriesSettings | Band):
-                path = name if settings is Study else f"{title.strip('`')}.{name}"
+                path = name if settings is Study else f"{title.split('`')[1]}.{name}"
                 inner.append(_section(f"`{path}`", block))
                 text = text or "See below."
         mark = " ◷" if name in varying else ""
@@ -93,19 +124,44 @@ def settings_page() -> str:
     return INTRODUCTION + "\n".join([*sections, _section("Time bands", Band)]) + "\n"
 
 
+class _AsWritten(GenerateJsonSchema):
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        """A list with a validator of its own also takes one entry bare: `days: weekdays`."""
+        found = super().function_before_schema(schema)
+        if "items" in found and inspect.isfunction(schema["function"]["function"]):
+            return {"anyOf": [found, found["items"]]}
+        return found
+
+
 def schema() -> str:
-    document = Study.model_json_schema()
+    """Each part is held to its own type's settings, so that an editor offers no others."""
+    document = Study.model_json_schema(schema_generator=_AsWritten)
+    definitions = document["$defs"]
     for sort in (Asset, Market):
-        options: list[dict[str, Any]] = []
+        typed = {"$ref": f"#/$defs/{sort.section}"}
+        cases, by_name = [], {}
         for settings, names in _kinds(sort).items():
-            option = settings.model_json_schema()
-            document["$defs"] |= option.pop("$defs", {})
-            option["properties"]["type"] = {"enum": names}
-            if sort is Market:
-                option["required"].remove("type")
-            options.append(option)
-        document["properties"][sort.section]["additionalProperties"] = {"anyOf": options}
-    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+            kind = settings.model_json_schema(schema_generator=_AsWritten)
+            definitions |= kind.pop("$defs", {})
+            kind["required"].remove("type")
+            definitions[names[0]], own = kind, {"$ref": f"#/$defs/{names[0]}"}
+            has_type = {"properties": {"type": {"enum": names}}, "required": ["type"]}
+            cases.append({"if": has_type, "then": own})
+            for name in names if sort is Market else ():
+                by_name[name] = {"if": {"required": ["type"]}, "then": typed, "else": own}
+        definitions[sort.section] = {
+            "type": "object",
+            "properties": {"type": {"enum": sorted(sort.kinds)}},
+            "required": ["type"],
+            "allOf": cases,
+        }
+        del definitions[sort.__name__]
+        document["properties"][sort.section] |= {
+            "properties": by_name,
+            "additionalProperties": typed,
+        }
+    dialect = {"$schema": _AsWritten.schema_dialect}
+    return json.dumps(dialect | document, indent=1, ensure_ascii=False) + "\n"
 
 
 def pages() -> dict[str, str]:
