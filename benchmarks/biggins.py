@@ -1,17 +1,21 @@
-"""Biggins's Tables 6.1 and 11.2, and a year of redispatch. Give the folder of British data."""
+"""Biggins's Tables 6.1 and 11.2, and a year of redispatch.
 
-import sys
+    python benchmarks/biggins.py FOLDER
+
+FOLDER holds the British data.
+"""
+
 import time
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
+from harness import BRITAIN, data_folder, kpis_of, print_table, read_data
 
 import wattstack
+from wattstack.engine.simulate import Result
 
-BRITAIN: dict[str, Any] = {"timezone": "Europe/London", "currency": "GBP", "step_minutes": 30}
 JANUARY = {"start": "2019-01-01", "end": "2019-01-31"}
 # The only month with many orders in which power cost less than its hydrogen, as in the thesis; and
 # the month with the most orders.
@@ -54,21 +58,18 @@ def prices(folder: Path) -> dict[str, Any]:
     }
 
 
-def read(folder: Path, name: str) -> pd.DataFrame:
-    return pd.read_parquet(folder / f"{name}.parquet").set_index("time")
-
-
-def kpis_of(result: Any) -> "pd.Series[float]":
-    return result.kpis.groupby(["kpi", "scope"])["value"].sum()
-
-
 def supply_slope(folder: Path) -> float:
     """The month's price against volume, as in the thesis, with national demand as the volume."""
-    both = read(folder, "day_ahead").join(read(folder, "demand_national")).loc["2019-01"].dropna()
+    both = (
+        read_data(folder, "day_ahead")
+        .join(read_data(folder, "demand_national"))
+        .loc["2019-01"]
+        .dropna()
+    )
     return float(np.polyfit(both["load_mw"], both["price_gbp_mwh"], 1)[0])
 
 
-def aggregator(folder: Path, row: str, slope: float, *, perfect: bool = False) -> Any:
+def aggregator(folder: Path, row: str, slope: float, *, perfect: bool = False) -> Result:
     hours, efficiency = ROWS[row]
     study = wattstack.Study(
         **BRITAIN | JANUARY,
@@ -97,7 +98,7 @@ def curtailed_farm(
     folder: Path, case: str, period: dict[str, str], method: str
 ) -> dict[str, float]:
     """Hornsea 1, before its accepted bids, scaled to 20 MW. Those bids are the orders."""
-    farm = read(folder, "wind_hornsea1")
+    farm = read_data(folder, "wind_hornsea1")
     ordered_mw = (-2 * farm["accepted_mwh"]).clip(0).fillna(0)
     in_mw = {"unit": "MW", "scale": 20 / 1218, "gaps": 0}
     study = wattstack.Study(
@@ -118,8 +119,8 @@ def curtailed_farm(
         scenarios={"method": method},
     )
     kpis = kpis_of(wattstack.simulate(study))
-    ordered_mwh, used_mwh = (kpis[k, "ordered_curtailment"] for k in ("ordered_mwh", "used_mwh"))
-    daily = kpis["income", "portfolio"] / kpis["days", "portfolio"]
+    ordered_mwh, used_mwh = (kpis["ordered_curtailment", k] for k in ("ordered_mwh", "used_mwh"))
+    daily = kpis["portfolio", "income"] / kpis["portfolio", "days"]
     return {
         "income a day": daily,
         "ordered MWh": ordered_mwh,
@@ -141,24 +142,24 @@ def real_time(folder: Path, year: int, **delivery: Any) -> dict[str, float]:
     )
     began = time.process_time()
     kpis = kpis_of(wattstack.simulate(study))
-    found = {name: kpis[name, "portfolio"] for name in ("income", "wear_cost", "cycles")}
+    found = {name: kpis["portfolio", name] for name in ("income", "wear_cost", "cycles")}
     return found | {"CPU seconds": time.process_time() - began}
 
 
-def table(title: str, rows: dict[Any, dict[str, float]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).T.round(1).to_string()}", flush=True)
-
-
 if __name__ == "__main__":
-    data = Path(sys.argv[1]).resolve()
-    table(f"Table 6.1, slope {supply_slope(data):.5f}", {r: sensitivity(data, r) for r in ROWS})
-    table("with perfect foresight", {"base": sensitivity(data, "base", perfect=True)})
+    data = data_folder(__doc__)
+    print_table(
+        f"Table 6.1, slope {supply_slope(data):.5f}", {r: sensitivity(data, r) for r in ROWS}
+    )
+    print_table("with perfect foresight", {"base": sensitivity(data, "base", perfect=True)})
     for days, way in product(CURTAILED_MONTHS, ("perfect", "history")):
-        table(f"Table 11.2, {days}, {way}", {c: curtailed_farm(data, c, days, way) for c in CASES})
+        print_table(
+            f"Table 11.2, {days}, {way}", {c: curtailed_farm(data, c, days, way) for c in CASES}
+        )
     for each in (2019, 2024):
         policies = {
             "follow_plan": real_time(data, each),
             "next day": real_time(data, each, policy="redispatch"),
             "20 minutes": real_time(data, each, policy="redispatch", published_after_minutes=20),
         }
-        table(f"Redispatch, {each}", policies)
+        print_table(f"Redispatch, {each}", policies)

@@ -1,13 +1,19 @@
 """Measures what the forecasts earn on real data, and prints the tables of docs/forecasts.md.
 
-WATTSTACK_TEST_DATA=<folder> python benchmarks/forecasts.py [nl] [gb] [wind] [others]
+    python benchmarks/forecasts.py FOLDER [nl] [gb] [wind] [others]
+
+FOLDER holds the Dutch data in nl/, and the British in gb/.
 """
 
-import os
 import sys
-from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from harness import data_folder, kpis_of
 
 import wattstack
+
+Settings = dict[str, Any]
 
 BATTERY = {"type": "battery", "power_mw": 1, "energy_mwh": 2}
 PLACES = {
@@ -28,33 +34,32 @@ BASELINES = {
 PLAN_METHODS = ("deterministic", "two_stage", "scenario_average")
 
 
-def source(place, name, column=None, **settings):
-    folder = Path(os.environ["WATTSTACK_TEST_DATA"]).resolve()
-    folder = folder if (folder / "nl").is_dir() else folder / "data"
-    return {"file": folder / place / f"{name}.parquet", "column": column, **settings}
+def source(place: str, name: str, column: str | None = None, **settings: Any) -> Settings:
+    path = data_folder(__doc__) / place / f"{name}.parquet"
+    return {"file": path, "column": column, **settings}
 
 
-def with_forecast(place, name, **settings):
+def with_forecast(place: str, name: str, **settings: Any) -> Settings:
     return source(place, name, "actual_pu", forecast_column="forecast_pu", **settings)
 
 
-def kpis(place, year, **settings):
+def kpis(place: str, year: int, **settings: Any) -> "pd.Series[float]":
     end = LAST_DAYS.get((place, year), f"{year}-12-31")
     study = wattstack.Study(**PLACES[place], start=f"{year}-01-01", end=end, **settings)
-    return wattstack.simulate(study).kpis.set_index(["scope", "kpi"])["value"]
+    return kpis_of(wattstack.simulate(study))
 
 
-def row(*cells):
+def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def header(*cells):
+def header(*cells: object) -> None:
     print()
     row(*cells)
     print("|" + "---|" * len(cells))
 
 
-def battery(place, year, scenarios):
+def battery(place: str, year: int, scenarios: Settings) -> "pd.Series[float]":
     drivers = {name: with_forecast(place, name) for name in scenarios.get("drivers", ())}
     return kpis(
         place,
@@ -67,7 +72,7 @@ def battery(place, year, scenarios):
     )
 
 
-def shares(place):
+def shares(place: str) -> None:
     """A battery's share of perfect foresight's income, and in brackets the price's rMAE."""
     currency = PLACES[place]["currency"]
     header("year", f"perfect, {currency}", *BASELINES, "`regression`", "with drivers")
@@ -82,7 +87,7 @@ def shares(place):
         row(year, f"{perfect:,.0f}", *cells, *([] if drivers else ["–"]))
 
 
-def wind_farm(place, year, scenarios, method):
+def wind_farm(place: str, year: int, scenarios: Settings, method: str) -> "pd.Series[float]":
     unit = f"{PLACES[place]['currency'].lower()}_mwh"
     series = {
         "spot": source(place, "day_ahead"),
@@ -113,7 +118,7 @@ def wind_farm(place, year, scenarios, method):
     )
 
 
-def wind():
+def wind() -> None:
     """Income, and in brackets the imbalance, of 10 MW of wind and a battery behind 5 MW."""
     header("case", "perfect", *(f"`{method}`" for method in PLAN_METHODS))
     for place, year in (("nl", 2021), ("nl", 2023), ("nl", 2024), ("gb", 2022), ("gb", 2023)):
@@ -126,7 +131,7 @@ def wind():
         row(case, f"{perfect['portfolio', 'income']:,.0f}", *cells)
 
 
-def others():
+def others() -> None:
     """The rMAE of reserve prices, loads and renewables."""
     header("series", "year", "`rolling_mean`", "`regression`", "with drivers")
     for kind, place, name, column, year, driver in (
@@ -158,8 +163,9 @@ def others():
 TABLES = {"nl": lambda: shares("nl"), "gb": lambda: shares("gb"), "wind": wind, "others": others}
 
 if __name__ == "__main__":
-    chosen = sys.argv[1:] or list(TABLES)
-    if "WATTSTACK_TEST_DATA" not in os.environ or set(chosen) - set(TABLES):
+    data_folder(__doc__)
+    chosen = sys.argv[2:] or list(TABLES)
+    if set(chosen) - set(TABLES):
         sys.exit(__doc__)
     for table in chosen:
         TABLES[table]()

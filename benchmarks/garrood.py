@@ -5,9 +5,10 @@
 FOLDER holds the Dutch Parquet files that the `real_data` tests read. One process; prints CSV.
 """
 
-import sys
 from importlib.resources import files
 from pathlib import Path
+
+from harness import data_folder, kpis_of
 
 import wattstack
 
@@ -48,13 +49,13 @@ def real_study(folder: Path) -> dict[str, object]:
 
 def main() -> None:
     example = wattstack.load_study(str(files("wattstack.examples") / "garrood.yaml"))
-    real = real_study(Path(sys.argv[1]).resolve())
+    real = real_study(data_folder(__doc__))
     runs = {name: real | own for name, own in {"consumer 1/2 fcr": {}, **example.variants}.items()}
     runs |= {f"2020 {name}": runs[name] | THESIS_YEAR for name in IN_THESIS_YEAR}
     print("variant", *(f"{scope}.{kpi}" for scope, kpi in FIGURES), "fcr.penalties", sep=",")
     for name, changes in runs.items():
         result = wattstack.simulate(example.varied(changes))
-        values = result.kpis.set_index(["scope", "kpi"])["value"]
+        values = kpis_of(result)
         penalties = result.ledger["amount"][result.ledger["item"] == "penalty"].sum()
         row = [*(values.get(key, 0.0) for key in FIGURES), penalties]
         print(name, *(round(value, 3) for value in row), sep=",", flush=True)

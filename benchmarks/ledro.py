@@ -1,19 +1,19 @@
-"""Ledro's Tables 3 to 5, on Britain's national wind. Give the folder of British data."""
+"""Ledro's Tables 3 to 5, on Britain's national wind.
 
-import sys
-from functools import cache
+    python benchmarks/ledro.py FOLDER
+
+FOLDER holds the British data.
+"""
+
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-import pandas as pd
+from harness import BRITAIN, data_folder, kpis_of, print_table, read_data
 
 import wattstack
 
-ZONE = "Europe/London"
 THREE_DAYS, MONTH = ("2021-03-15", "2021-03-17"), ("2021-03-01", "2021-03-31")
 PEAK_MW = 1300
-SCRATCH = TemporaryDirectory()
 BATTERY = {
     "type": "battery",
     "power_mw": 300,
@@ -29,17 +29,6 @@ PLANS: dict[str, dict[str, Any]] = {
 }
 
 
-@cache
-def known_prices(folder: Path) -> Path:
-    """The paper knows the prices, and not the wind. So they are given as their own forecast."""
-    prices, path = (
-        pd.read_parquet(folder / "day_ahead.parquet"),
-        Path(SCRATCH.name) / "spot.parquet",
-    )
-    prices.assign(known_gbp_mwh=prices["price_gbp_mwh"]).to_parquet(path)
-    return path
-
-
 def study(
     folder: Path,
     period: tuple[str, str],
@@ -49,19 +38,19 @@ def study(
     balancing: bool = False,
     seed: int = 0,
 ) -> wattstack.Study:
-    wind = pd.read_parquet(folder / "wind_national.parquet").set_index("time").tz_convert(ZONE)
+    wind = read_data(folder, "wind_national").tz_convert(BRITAIN["timezone"])
     scale = PEAK_MW / wind.loc[period[0] : period[1], ["actual_mw", "forecast_mw"]].max(axis=None)
     # Where the wind is taken as forecast, there is nothing to draw.
     spread = [1, 1] if plan == "deterministic" else [0.9, 1.1]
+    # The paper knows the prices, and not the wind. So they are given as their own forecast.
+    prices = read_data(folder, "day_ahead")
     return wattstack.Study(
-        timezone=ZONE,
-        currency="GBP",
-        step_minutes=30,
+        **BRITAIN,
         start=period[0],
         end=period[1],
         series={
             "spot": {
-                "file": known_prices(folder),
+                "data": prices.assign(known_gbp_mwh=prices["price_gbp_mwh"]),
                 "column": "price_gbp_mwh",
                 "forecast_column": "known_gbp_mwh",
             },
@@ -91,27 +80,25 @@ def study(
 
 def figures(folder: Path, period: tuple[str, str], **settings: Any) -> dict[str, float]:
     result = wattstack.simulate(study(folder, period, **settings))
-    kpis = result.kpis.query("scope == 'portfolio'").set_index("kpi")["value"]
+    kpis = kpis_of(result)["portfolio"]
     price = result.series.query("name == 'spot'").set_index("time")["value"]
     battery_mw = result.plans.query("asset == 'bess'").set_index("time")["power_mw"]
     names = ["income", "imbalance_mwh", "clipped_mwh", "clipped_steps"]
     return {**kpis.reindex(names, fill_value=0), "battery": (battery_mw * price).sum() / 2}
 
 
-def table(title: str, rows: dict[Any, dict[str, float]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).T.round(1).to_string()}", flush=True)
-
-
 if __name__ == "__main__":
-    data = Path(sys.argv[1]).resolve()
+    data = data_folder(__doc__)
     for days in (THREE_DAYS, MONTH):
         uses = {"trading": False, "balancing": True}
-        table(f"Table 3, {days}", {k: figures(data, days, balancing=v) for k, v in uses.items()})
+        print_table(
+            f"Table 3, {days}", {k: figures(data, days, balancing=v) for k, v in uses.items()}
+        )
         for limit_mw in (PEAK_MW, 1100):
             rows = {name: figures(data, days, plan=name, export_mw=limit_mw) for name in PLANS}
-            table(f"Table 4 at {limit_mw} MW", rows)
+            print_table(f"Table 4 at {limit_mw} MW", rows)
         limits_mw = range(PEAK_MW, 1601, 50)
-        table(
+        print_table(
             "Table 5",
             {mw: figures(data, days, plan="with adjustments", export_mw=mw) for mw in limits_mw},
         )

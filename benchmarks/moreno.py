@@ -9,6 +9,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from harness import BRITAIN, data_folder
+
 import wattstack
 from wattstack.engine.simulate import Result
 
@@ -86,11 +88,9 @@ def study(
         prices = {"file": folder / "market_index.parquet", "column": "price_gbp_mwh"}
         series["spot"] = prices | {"gaps": "previous_week"}
     return wattstack.Study(
-        timezone="Europe/London",
-        currency="GBP",
+        **BRITAIN,
         start=start,
         end=end,
-        step_minutes=30,
         series=series,
         connections={"substation": {"rating_mva": substation_mva}},
         assets={
@@ -112,9 +112,9 @@ def battery_income_per_day(result: Result) -> float:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1]).resolve()
+    folder = data_folder(__doc__)
     cases = {"both": {}, "active_only": {"inverter_mva": None}, "unrated": {"substation_mva": None}}
-    print("column,case,gbp_per_day,overload_mvah,slack_mwh,optimality_gap")
+    print("column,case,gbp_per_day,overload_mva_hours,slack_mwh,optimality_gap")
     for column in sys.argv[2:] or COLUMNS:
         for case, changes in cases.items():
             result = wattstack.simulate(study(folder, column, **changes))
