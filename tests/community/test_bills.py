@@ -16,6 +16,7 @@ from wattstack.engine.jobs import Jobs, run_job
 from wattstack.engine.simulate import simulate
 from wattstack.engine.summary import summarise
 from wattstack.engine.sweep import stored_sweep, sweep
+from wattstack.valuation.comparison import compare
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.references import without_batteries
 from wattstack.valuation.value import value
@@ -115,6 +116,17 @@ def test_the_option_to_wait_moves_only_what_is_paid_back():
     gain = rule["value"] / rule["chance_of_building"] / 600
     assert 0 < gain - (rule["price_factor"] - 1) < 0.2 / 12**0.5
     assert found.flows.earned_in(["day_ahead"]).tolist() == pytest.approx([0, 600])
+
+
+def test_what_homes_save_does_not_flatter_the_share_of_perfect_foresight():
+    def outcome(bills, payback):
+        incomes = {"portfolio": payback - bills, "community": -bills}
+        return Outcome([Kpi(2024, k, "income", v, "") for k, v in incomes.items()], [], {})
+
+    others = {"bare": outcome(1000, 0), "perfect": outcome(100, 40)}
+    found = compare(outcome(100, 30), others, communities=["community"])
+
+    assert (found.added, found.share_of_perfect) == (930, 30 / 40)
 
 
 def test_a_tariff_may_follow_the_auction_even_if_imbalance_does_too():

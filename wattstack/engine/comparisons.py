@@ -13,6 +13,7 @@ from dask.system import CPU_COUNT
 
 from wattstack.engine.jobs import Jobs
 from wattstack.engine.summary import has_stored_data
+from wattstack.study.community import Community
 from wattstack.study.errors import InputError, OperationError
 from wattstack.study.model import Study
 from wattstack.study.origin import Origin
@@ -31,7 +32,8 @@ def stored_comparison(study: Study, own: Outcome, jobs: Jobs) -> Comparison:
     if found and study.end and own.total("days") < len(study.days):
         return Comparison(missing="Not every day has been run.")
     found = found if current else dict.fromkeys(found)
-    return compare(own, found, "Not computed yet: `wattstack report` adds it.")
+    why_absent = "Not computed yet: `wattstack report` adds it."
+    return compare(own, found, why_absent, study.parts_of(Community))
 
 
 def missing_comparisons(study: Study, warehouse: Warehouse) -> dict[str, Study]:

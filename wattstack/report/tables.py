@@ -105,11 +105,13 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
 
     title, share = "Share of perfect foresight", compared.share_of_perfect
     if share is None:
-        yield Tile("share", title, "n/a", note=compared.missing or "Even then they add nothing.")
+        note = "Even then " + ("trading adds" if compared.saved_at_home else "they add")
+        yield Tile("share", title, "n/a", note=compared.missing or f"{note} nothing.")
     else:
-        note = (
-            f"Knowing the future, they add {whole(compared.added_with_foresight or 0)} {currency}."
-        )
+        most = f"{whole((compared.added_with_foresight or 0) - compared.saved_at_home)} {currency}"
+        note = f"Knowing the future, they add {most}."
+        if compared.saved_at_home:
+            note = f"Of the payback alone, which is {most} if the aggregator knows the future."
         if study.delivery.policy == "redispatch":
             note += " Imbalance prices are forecast even then."
         yield _amount("share", title, share, "share", note)

@@ -1,6 +1,6 @@
 """What the batteries add, and how near that comes to perfect foresight."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from wattstack.study.battery import Battery
@@ -16,12 +16,15 @@ class Comparison:
     overload_avoided_mwh: float = 0.0
     missing: str = ""
     """Why a figure is absent."""
+    saved_at_home: float = 0.0
+    """The part of both amounts that homes save on their bills. No foresight changes it."""
 
     @property
     def share_of_perfect(self) -> float | None:
-        if self.added is None or not self.added_with_foresight or self.added_with_foresight < 0.005:
+        most = (self.added_with_foresight or 0.0) - self.saved_at_home
+        if self.added is None or self.added_with_foresight is None or most < 0.005:
             return None
-        return self.added / self.added_with_foresight
+        return (self.added - self.saved_at_home) / most
 
 
 def compared_studies(study: Study) -> dict[str, Study]:
@@ -37,7 +40,12 @@ def compared_studies(study: Study) -> dict[str, Study]:
     return studies
 
 
-def compare(own: Outcome, others: Mapping[str, Outcome | None], why_absent: str = "") -> Comparison:
+def compare(
+    own: Outcome,
+    others: Mapping[str, Outcome | None],
+    why_absent: str = "",
+    communities: Iterable[str] = (),
+) -> Comparison:
     """`others` are the outcomes of `compared_studies`, as far as there are any."""
     if not others:
         return Comparison(missing="The study has no battery.")
@@ -52,4 +60,6 @@ def compare(own: Outcome, others: Mapping[str, Outcome | None], why_absent: str 
     if len(found) < len(others):
         return Comparison(added, None, avoided_mwh, why_absent)
     perfect, perfect_bare = found.get("perfect", own), found.get("perfect_bare", bare)
-    return Comparison(added, perfect.total("income") - perfect_bare.total("income"), avoided_mwh)
+    most = perfect.total("income") - perfect_bare.total("income")
+    saved = sum(own.total("income", scope=n) - bare.total("income", scope=n) for n in communities)
+    return Comparison(added, most, avoided_mwh, saved_at_home=saved)
