@@ -79,4 +79,6 @@ def _weighted(coefficients: Floats, variables: list[Any]) -> Any:
 def _is_optimal(problem: Any, outcome: Any) -> bool:
     if isinstance(outcome, int):  # PuLP 3
         return bool(outcome == 1 and problem.sol_status == 1)
-    return bool(outcome.has_solution)
+    # PuLP 4 also has a solution after a time limit, but that one is not within the gap.
+    proven = (pulp.LpSolveStatus.Optimal, pulp.LpSolveStatus.GapLimit)
+    return bool(outcome.has_solution and outcome.status in proven)
