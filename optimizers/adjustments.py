@@ -1,5 +1,7 @@
 """A battery that leaves its schedule in each scenario, at a worse price (Ledro eq. 36, 44–49)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wattstack.optimizers.flows import Flow
@@ -8,6 +10,7 @@ from wattstack.optimizers.portfolio import Portfolio
 from wattstack.study.arrays import Floats
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.methods import Adjustments
+from wattstack.study.parts import PORTFOLIO
 
 
 class Adjusted:
@@ -84,3 +87,28 @@ class Adjusted:
             own = portfolio.flow(portfolio.study.tree.location[self._name], renewables_only=True)
             spare_mw = own.decided_mw - self._charge_mw
             require(f"{label}_own", spare_mw, low=lambda day: -own.given_mw(day), soft=soft)
+
+
+def deliverable_mw(portfolio: Portfolio, net: Flow) -> Callable[[Day, int], Floats]:
+    """By step, the most that the connections carry out (1) or in (−1) in any scenario."""
+    connections = portfolio.study.connections
+    flows = {n: portfolio.flow(n, adjusted=False) for n, c in connections.items() if c.limited}
+
+    def reach_mw(day: Day, flow: Flow, way: int) -> Floats:
+        return flow.most_mw(day) if way > 0 else -flow.least_mw(day)
+
+    def lost_mw(day: Day, node: str, way: int) -> Floats:
+        below = (lost_mw(day, child, way) for child in portfolio.study.tree.children(node))
+        mw = sum(below, np.zeros(portfolio.steps))
+        if node not in flows:
+            return mw
+        limit_mw = day.outlook.get(node, "export_mw" if way > 0 else "import_mw", np.inf)
+        return np.maximum(mw, reach_mw(day, flows[node], way) - limit_mw)
+
+    def most_mw(day: Day, way: int) -> Floats:
+        carried_mw = reach_mw(day, net, way) - lost_mw(day, PORTFOLIO, way)
+        # What nothing can hold back is an overload, and is traded all the same.
+        mw = np.atleast_2d(np.maximum(carried_mw, -reach_mw(day, net, -way))).max(axis=0)
+        return np.asarray(mw.clip(0))
+
+    return most_mw

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wattstack.optimizers.adjustments import deliverable_mw
 from wattstack.optimizers.bid_share import BidShare
 from wattstack.optimizers.flows import Daily, Flow
 from wattstack.optimizers.model import Day, Expressions, Solved, nothing
@@ -112,25 +113,10 @@ class DayAheadPlan(PlanPart[DayAhead]):
 
     def _keep_deliverable(self, units: Expressions, free: Ints, net: Flow) -> None:
         """With adjustments the schedule may exceed a limit, but no position may count on that."""
-        portfolio, connections = self.portfolio, self.portfolio.study.connections
-        flows = {n: portfolio.flow(n, adjusted=False) for n, c in connections.items() if c.limited}
-
-        def reach_mw(day: Day, flow: Flow, way: int) -> Floats:
-            return flow.most_mw(day) if way > 0 else -flow.least_mw(day)
-
-        def lost_mw(day: Day, node: str, way: int) -> Floats:
-            below = (lost_mw(day, child, way) for child in portfolio.study.tree.children(node))
-            mw = sum(below, np.zeros(portfolio.steps))
-            if node not in flows:
-                return mw
-            limit_mw = day.outlook.get(node, "export_mw" if way > 0 else "import_mw", np.inf)
-            return np.maximum(mw, reach_mw(day, flows[node], way) - limit_mw)
+        most_mw = deliverable_mw(self.portfolio, net)
 
         def most_units(day: Day, way: int) -> Floats:
-            carried_mw = reach_mw(day, net, way) - lost_mw(day, PORTFOLIO, way)
-            # What nothing can hold back is an overload, and is traded all the same.
-            mw = np.atleast_2d(np.maximum(carried_mw, -reach_mw(day, net, -way))).max(axis=0)
-            return np.maximum.reduceat(mw.clip(0), self.first_step)[free] / self.unit_mw
+            return np.maximum.reduceat(most_mw(day, way), self.first_step)[free] / self.unit_mw
 
         self.model.require(
             self.label("deliverable"),

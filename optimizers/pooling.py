@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from wattstack.optimizers.assembly import watched_nodes
 from wattstack.study.arrays import tidy
 from wattstack.study.battery import Battery
-from wattstack.study.finance import AssetValuation
+from wattstack.study.costs import AssetValuation
 from wattstack.study.model import Study
 from wattstack.study.records import Plan, State, state_key
 from wattstack.study.reserve import Reserve

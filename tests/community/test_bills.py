@@ -11,6 +11,7 @@ from stored import assert_same_tables, run_days, stored, tables
 from studies import kpi, run, series, study
 
 from wattstack.engine.community import assess_sharing
+from wattstack.engine.digests import study_digest
 from wattstack.engine.freshness import review
 from wattstack.engine.jobs import Jobs, run_job
 from wattstack.engine.simulate import simulate
@@ -191,6 +192,19 @@ def test_a_variant_s_changed_table_makes_the_stored_sweep_stale(tmp_path):
 
     TWO_HOMES.assign(load_scale=3).to_csv(path, index=False)
     assert stored_sweep(built, Jobs(warehouse)) == {}
+
+
+def test_a_baseline_s_changed_table_outdates_the_results(tmp_path):
+    TWO_HOMES.to_csv(path := tmp_path / "before.csv", index=False)
+    valued = settings() | {
+        "finance": {"discount_rate": 0, "life_years": 1, "baseline": "before"},
+        "variants": {"before": {"markets.community.homes": str(path)}},
+    }
+    first = study_digest(study(**valued))
+    assert study_digest(study(**valued)) == first
+
+    TWO_HOMES.assign(load_scale=3).to_csv(path, index=False)
+    assert study_digest(study(**valued)) != first
 
 
 def test_a_worker_needs_no_table(tmp_path):

@@ -13,7 +13,8 @@ from wattstack.engine.report import report_html
 from wattstack.engine.sweep_variants import varied
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.references import with_dearer_hydrogen
-from wattstack.valuation.value import NotValued, value
+from wattstack.valuation.value import value
+from wattstack.valuation.years import NotValued
 
 STACK = {
     "type": "electrolyser",

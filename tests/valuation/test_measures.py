@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from wattstack.study.battery import Battery
-from wattstack.study.finance import Ageing, FinanceSettings
+from wattstack.study.costs import Ageing
+from wattstack.study.finance import FinanceSettings
 from wattstack.study.renewable import Renewable
 from wattstack.valuation.ageing import life_used, mean_capacity, rainflow_cycles, replacements
 from wattstack.valuation.cash_flows import TypicalYear, cash_flows

@@ -8,7 +8,8 @@ from wattstack.delivery.home_control import Batteries, Prices, run_batteries
 from wattstack.delivery.site import DELIVERY_PARTS, DeliveryPart
 from wattstack.study.arrays import Floats, group_means, tidy
 from wattstack.study.calendar import DAY_MINUTES
-from wattstack.study.community import KILO, Community, HomeBattery, profile_field
+from wattstack.study.community import KILO, Community, profile_field
+from wattstack.study.home_battery import HomeBattery
 from wattstack.study.model import Study
 from wattstack.study.records import Delivery, State, state_key
 from wattstack.study.values import Values

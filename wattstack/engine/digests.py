@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wattstack.study.finance import AssetValuation
+from wattstack.study.costs import AssetValuation
 from wattstack.study.model import Study
 
 RESULTS_VERSION = 1
@@ -58,7 +58,9 @@ def rules_digest(study: Study) -> str:
 
 def study_digest(study: Study) -> str:
     """Changes with any setting that could change a result."""
-    return digest(RESULTS_VERSION, study.model_dump(exclude={"operation"}))
+    # The baseline may read a table of its own, which the variant's text only names.
+    studies = [each for each in (study, study.baseline()) if each]
+    return digest(RESULTS_VERSION, *(each.model_dump(exclude={"operation"}) for each in studies))
 
 
 def series_digest(study: Study, name: str) -> str:

@@ -8,8 +8,8 @@ from wattstack.engine.freshness import review
 from wattstack.engine.inputs import load_series
 from wattstack.engine.outcomes import add_up, run_stages
 from wattstack.sources.ingest import source_digest
+from wattstack.study.costs import AssetValuation
 from wattstack.study.errors import InputError, OperationError, Problem
-from wattstack.study.finance import AssetValuation
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 from wattstack.warehouse.database import Warehouse

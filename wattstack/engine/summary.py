@@ -7,7 +7,8 @@ from wattstack.engine.outcomes import add_up
 from wattstack.study.errors import InputError
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.value import NotValued, Valuation, value
+from wattstack.valuation.value import Valuation, value
+from wattstack.valuation.years import NotValued
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import store_caveats
 from wattstack.warehouse.series import sources

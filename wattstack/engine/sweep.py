@@ -20,7 +20,8 @@ from wattstack.study.parts import Caveat
 from wattstack.study.variants import Changes, as_text
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.ranking import Row, Verdict, caveat_lines, rank
-from wattstack.valuation.value import NotValued, references, value
+from wattstack.valuation.value import references, value
+from wattstack.valuation.years import NotValued
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.valuation import store_variants
 

@@ -9,16 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, PlainSerializer, PlainValidator, WithJsonSchema
-from pydantic.json_schema import SkipJsonSchema
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from wattstack.study import roles
 from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Fraction
-from wattstack.study.battery import Battery
 from wattstack.study.charges import Metered
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.errors import InputError, Problem, suggest
+from wattstack.study.home_battery import HomeBattery
 from wattstack.study.homes import MOST_MISTAKES, Homes, read_homes
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.load import Load
@@ -37,61 +36,8 @@ _PROFILES = {
     "load": Role((Dimension.POWER,), Known.AFTERWARDS, Holes.INTERPOLATE, needs_unit=True),
     "solar": Role((Dimension.SHARE,), Known.AFTERWARDS, Holes.INTERPOLATE, 0, 1.5),
 }
-_SIZES = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh", "fleet_mwh")
-_OF_HOME_BATTERIES = (
-    *("type", "duration_hours", "soc_min", "soc_max", "soc_start", "soc_end"),
-    *("round_trip_efficiency", "charge_efficiency", "discharge_efficiency"),
-    *("cycles_per_week", "wear_cost_per_mwh"),
-    *("capex_per_mw", "capex_per_mwh", "opex_per_mw_year", "opex_per_mwh_year"),
-)
-_IDLE_MWH = 1e-6
 _MOST_MEAN_LOAD_KW = 100
 _LEAST_PRICE = 2
-
-
-@kind("home_battery")
-class HomeBattery(Battery):
-    """A model of battery in a `community`'s homes, whose table gives the sizes. Of a battery's
-    settings it takes the efficiencies, `soc_*`, capex and opex; and for the aggregator's share
-    alone, `soc_end`, `cycles_per_week` and `wear_cost_per_mwh`."""
-
-    duration_hours: Annotated[float, Field(ge=0.1, le=100)]
-    """A home's `battery_kwh` over its power, which is the same both ways."""
-    # The study fills these in: the aggregator's share, and all that the homes have.
-    power_mw: SkipJsonSchema[float | None] = Field(1.0, exclude=True)
-    energy_mwh: SkipJsonSchema[float] = Field(1.0, exclude=True)
-    fleet_mwh: SkipJsonSchema[float] = Field(0.0, exclude=True)
-
-    @property
-    def costed_mw(self) -> float:
-        return self.fleet_mwh / self.duration_hours
-
-    @property
-    def costed_mwh(self) -> float:
-        return self.fleet_mwh
-
-    def sized(self, fleet_mwh: float, traded_share: float) -> "HomeBattery":
-        """Batteries that differ in size alone can do, together, just what their sum can."""
-        traded_mwh = fleet_mwh * traded_share
-        # A plan cannot hold a battery of no size, so one that is out of service stands in.
-        idle = {"availability": 0.0, "trade": False} if traded_mwh < _IDLE_MWH else {}
-        energy_mwh = max(traded_mwh, _IDLE_MWH)
-        sizes = {"energy_mwh": energy_mwh, "power_mw": energy_mwh / self.duration_hours}
-        return self.model_copy(update={"fleet_mwh": fleet_mwh, **sizes, **idle})
-
-    def conflicts(self) -> dict[str, str]:
-        found = super().conflicts()
-        for key in sorted(self.model_fields_set - {*_OF_HOME_BATTERIES}):
-            found[key] = "a `home_battery` does not take this setting. Remove it."
-            if key in _SIZES:
-                found[key] = "sizes come from the table of homes and `duration_hours`. Remove it."
-        return found
-
-    def problems(self, name: str, study: "Study") -> Iterator[Problem]:
-        if not study.parts_of(Community):
-            yield Problem(("type",), "it needs homes. Add a `community` under `markets`.")
-        elif not self.fleet_mwh:
-            yield Problem((), "no home has it. Name it under `battery` in the table, or remove it.")
 
 
 def _already_read(value: Any) -> Homes:

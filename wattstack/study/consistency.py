@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from wattstack.study.bands import stated_numbers
 from wattstack.study.calendar import DAY_MINUTES, clock_minutes
+from wattstack.study.costs import cost_problems
 from wattstack.study.errors import Problem
-from wattstack.study.finance import cost_problems, finance_problems
+from wattstack.study.finance import finance_problems
 from wattstack.study.parts import Input
 from wattstack.study.roles import Known
 from wattstack.study.variants import variant_problems

@@ -1,4 +1,4 @@
-"""What assets cost, and how income is valued."""
+"""How income is valued."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -15,75 +15,8 @@ from wattstack.study.series import Text
 if TYPE_CHECKING:
     from wattstack.study.model import Study
 
-_PER_MW = ("capex_per_mw", "opex_per_mw_year")
-_OF_STORAGE = ("capex_per_mwh", "opex_per_mwh_year", "ageing")
 _LEAST_KWH_PER_KG = 33.3
 """Hydrogen's lower heating value."""
-
-
-class Ageing(Settings):
-    """How a battery loses capacity. Cycles and years each use up a share of its life."""
-
-    cycle_life: Annotated[float, Field(ge=100, le=1e9)] | None = None
-    """The cycles over all of `energy_mwh` that would use up its life."""
-    depth_exponent: Annotated[float, Field(ge=0.5, le=5)] = 1
-    """A cycle counts as its depth to this power. Above 1, shallow cycles wear less per MWh."""
-    calendar_life_years: Annotated[float, Field(ge=1, le=1000)] | None = None
-    """The years at rest that would use up its life."""
-    end_of_life_capacity: Annotated[float, Field(gt=0, lt=1)] = 0.8
-    """The share of its capacity that is left when its life is used up, and it is replaced."""
-    replacement_per_mwh: NonNegative | None = None
-    """What a replacement costs. Defaults to `capex_per_mwh`."""
-
-    def conflicts(self) -> dict[str, str]:
-        if self.cycle_life is None and self.calendar_life_years is None:
-            return {"cycle_life": "ageing needs this, or `calendar_life_years`, or both."}
-        if self.cycle_life is None and "depth_exponent" in self.model_fields_set:
-            return {"depth_exponent": "it weighs cycles. Add `cycle_life`, or remove this."}
-        return {}
-
-
-class AssetValuation(Settings):
-    """An asset's settings that act only in valuation, and so leave stored days fresh."""
-
-    capex_per_mw: NonNegative = 0
-    """The investment per MW of `capacity_mw`, or of a battery's larger rating."""
-    capex_per_mwh: NonNegative = 0
-    """Batteries: the investment per MWh of `energy_mwh`."""
-    opex_per_mw_year: NonNegative = 0
-    """The upkeep per MW, in each year of operation."""
-    opex_per_mwh_year: NonNegative = 0
-    """Batteries: the upkeep per MWh of `energy_mwh`, in each year of operation."""
-    ageing: Ageing | None = None
-    """Batteries: how they lose capacity. Without it they never do."""
-
-    @property
-    def costed_mw(self) -> float | None:
-        """The size that costs per MW apply to. None for a kind that has no rating."""
-        keys = ("capacity_mw", "max_charge_mw", "max_discharge_mw")
-        return max((getattr(self, key) for key in keys if hasattr(self, key)), default=None)
-
-    @property
-    def costed_mwh(self) -> float | None:
-        return getattr(self, "energy_mwh", None)
-
-    @property
-    def capex(self) -> float:
-        """Biggins eq. 8.11."""
-        return self._cost(self.capex_per_mw, self.capex_per_mwh)
-
-    @property
-    def opex_per_year(self) -> float:
-        """Biggins eq. 8.12."""
-        return self._cost(self.opex_per_mw_year, self.opex_per_mwh_year)
-
-    @property
-    def replacement_cost(self) -> float:
-        given = self.ageing.replacement_per_mwh if self.ageing else None
-        return self._cost(0, self.capex_per_mwh if given is None else given)
-
-    def _cost(self, per_mw: float, per_mwh: float) -> float:
-        return per_mw * (self.costed_mw or 0) + per_mwh * (self.costed_mwh or 0)
 
 
 def _listed(value: Any) -> Any:
@@ -165,12 +98,6 @@ class FinanceSettings(Settings):
         return found
 
 
-def cost_problems(study: "Study", *, valued: bool) -> Iterator[Problem]:
-    for name, asset in study.assets.items():
-        for path, message in _cost_problems(asset, valued=valued):
-            yield Problem(("assets", name, *path), message)
-
-
 def finance_problems(study: "Study") -> Iterator[Problem]:
     if (finance := study.finance) is None:
         return
@@ -218,20 +145,4 @@ def _option_problems(study: "Study", option: OptionToWait) -> Iterator[Problem]:
             key,
             f"it leads to {last:.1f} kWh/kg, less than the {_LEAST_KWH_PER_KG} that hydrogen "
             "holds. Lower it, or `max_wait_years`.",
-        )
-
-
-def _cost_problems(asset: AssetValuation, *, valued: bool) -> Iterator[Problem]:
-    for keys, size, lacking in (
-        (_PER_MW, asset.costed_mw, "has no rating in MW"),
-        (_OF_STORAGE, asset.costed_mwh, "stores no energy"),
-    ):
-        for key in keys:
-            if size is None and getattr(asset, key):
-                yield Problem((key,), f"this asset {lacking}. Remove the setting.")
-    unpriced = asset.ageing and asset.ageing.replacement_per_mwh is None and not asset.capex_per_mwh
-    if valued and unpriced and asset.costed_mwh:
-        yield Problem(
-            ("ageing", "replacement_per_mwh"),
-            "with no `capex_per_mwh`, a replacement would be free. Give this, or that.",
         )

@@ -30,8 +30,9 @@ from wattstack.study.calendar import (
 from wattstack.study.community import size_batteries, with_homes
 from wattstack.study.consistency import consistency_problems
 from wattstack.study.contract import YEAR_BACK_DAYS
+from wattstack.study.costs import cost_problems
 from wattstack.study.errors import InputError, Problem
-from wattstack.study.finance import FinanceSettings, cost_problems
+from wattstack.study.finance import FinanceSettings
 from wattstack.study.implied import implied_markets
 from wattstack.study.methods import DeliverySettings, PlanSettings
 from wattstack.study.operation import OperationSettings

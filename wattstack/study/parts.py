@@ -11,8 +11,8 @@ from wattstack.study.arrays import Floats
 from wattstack.study.bands import Bands, Varying, stated_numbers
 from wattstack.study.base import Settings, refuse
 from wattstack.study.calendar import Steps
+from wattstack.study.costs import AssetValuation
 from wattstack.study.errors import Problem, suggest
-from wattstack.study.finance import AssetValuation
 from wattstack.study.roles import Role
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 import rainflow
 
 from wattstack.study.arrays import Floats
-from wattstack.study.finance import Ageing
+from wattstack.study.costs import Ageing
 
 Cycles = list[tuple[float, float]]
 """Depths, as shares of `energy_mwh`, each with its count. A half cycle counts 0.5."""

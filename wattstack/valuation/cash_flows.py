@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wattstack.study.arrays import Floats
-from wattstack.study.finance import AssetValuation, FinanceSettings
+from wattstack.study.costs import AssetValuation
+from wattstack.study.finance import FinanceSettings
 from wattstack.valuation.ageing import mean_capacity, replacements
 
 

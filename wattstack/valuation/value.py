@@ -1,32 +1,32 @@
-"""Values a simulated study: which years count, against what, and what qualifies the answer."""
+"""Values a simulated study: its cash flows against those of its baseline, and their measures."""
 
 import calendar
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from wattstack.study.battery import Battery
-from wattstack.study.calendar import ONE_DAY
 from wattstack.study.community import AGGREGATOR, Community
 from wattstack.study.electrolyser import Electrolyser
 from wattstack.study.errors import InputError
-from wattstack.study.finance import AssetValuation, FinanceSettings
+from wattstack.study.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.study.parts import PORTFOLIO, Caveat
 from wattstack.valuation import hydrogen_cost
 from wattstack.valuation.ageing import life_used
 from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows
+from wattstack.valuation.caveats import assumptions, omissions, unused_costs
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.option import Option, dearer_studies, not_valued, value_option
 from wattstack.valuation.outcome import Kpi, Outcome
-from wattstack.valuation.references import traded_awards, without_batteries, without_electrolysers
-
-Year = tuple[int, ...]
-"""Twelve settled months, as the calendar years that they lie in."""
-
-
-class NotValued(Exception):
-    """Says why there is no NPV."""
+from wattstack.valuation.references import without_batteries, without_electrolysers
+from wattstack.valuation.years import (
+    NotValued,
+    Year,
+    describe_years,
+    income_years,
+    same_days,
+    whole_years,
+)
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,6 @@ class Valuation:
     measures: list[Measure] = field(default_factory=list)
     flows: CashFlows | None = None
     thresholds: list[dict[str, float]] = field(default_factory=list)
-
-
-def whole_years(study: Study, outcome: Outcome) -> list[Year]:
-    """Calendar years with every day counted; or a study of exactly twelve months."""
-    days = outcome.by_year("days")
-    whole: list[Year] = [(y,) for y, count in days.items() if count == 365 + calendar.isleap(y)]
-    after, start = study.last_day + ONE_DAY, study.start
-    twelve_months = (after.year - 1, after.month, after.day) == (start.year, start.month, start.day)
-    if not whole and twelve_months and sum(days.values()) == len(study.days):
-        return [tuple(days)]
-    return whole
 
 
 def references(study: Study) -> list[Study]:
@@ -68,7 +57,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
     """`outcome_of` may raise NotValued."""
     wear = list(_capacity_losses(study, outcome))
     if (finance := study.finance) is None:
-        return Valuation(list(_unused_costs(study)), wear)
+        return Valuation(list(unused_costs(study)), wear)
     whole, baseline = whole_years(study, outcome), study.baseline()
 
     def flows_on(years: list[Year], run: Study = study, result: Outcome = outcome) -> CashFlows:
@@ -76,7 +65,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         if baseline is None:
             return own
         theirs = _typical(
-            baseline, _same_days(outcome, outcome_of(baseline), years), years, outcome_of
+            baseline, same_days(outcome, outcome_of(baseline), years), years, outcome_of
         )
         return own.less(cash_flows(finance, baseline.assets, theirs))
 
@@ -89,7 +78,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         try:
             runs = {1.0: study, **dearer_studies(study)}
             results = {
-                factor: outcome if run is study else _same_days(outcome, outcome_of(run), years)
+                factor: outcome if run is study else same_days(outcome, outcome_of(run), years)
                 for factor, run in runs.items()
             }
             each = {factor: flows_on(years, runs[factor], results[factor]) for factor in runs}
@@ -99,7 +88,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         return value_option(study, finance, each, per_kg)
 
     try:
-        chosen = _income_years(finance, whole, outcome)
+        chosen = income_years(finance, whole, outcome)
         flows, found = flows_on(chosen), measures_on(chosen)
         yearly = [
             Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)
@@ -109,9 +98,11 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         ]
     except (NotValued, InputError) as reason:
         return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], wear)
-    caveats = [_assumptions(finance, chosen), *_omissions(study, baseline)]
+    caveats = [assumptions(finance, chosen), *omissions(study, baseline)]
     if len(whole) > 1 or not yearly:
-        message = f"The NPV on {_named(chosen)} is {round(found[0].value):,} {study.currency}."
+        message = (
+            f"The NPV on {describe_years(chosen)} is {round(found[0].value):,} {study.currency}."
+        )
         for cost in (m for m in found if m.kpi == "lcoh" and not m.note):
             message += f" The LCOH is {cost.value:,.2f} {cost.unit}."
         message += " A year's own `npv` takes that year alone." * bool(yearly)
@@ -146,7 +137,7 @@ def _lcoh(
     income_without = 0.0
     if len(own) < len(study.assets):
         try:
-            bare = _same_days(outcome, outcome_of(without_electrolysers(study)), years)
+            bare = same_days(outcome, outcome_of(without_electrolysers(study)), years)
         except (NotValued, InputError) as reason:
             return hydrogen_cost.no_lcoh(study, str(reason))
         income_without = bare.mean("income", years)
@@ -155,29 +146,6 @@ def _lcoh(
 
 def _ages(study: Study) -> bool:
     return any(asset.ageing for asset in study.assets.values())
-
-
-def _income_years(finance: FinanceSettings, whole: list[Year], outcome: Outcome) -> list[Year]:
-    days = outcome.by_year("days")
-    for year in finance.income_years:
-        if (year,) not in whole:
-            raise NotValued(f"only {days.get(year, 0):.0f} days of {year} are settled and fresh.")
-    if finance.income_years:
-        return [(year,) for year in finance.income_years]
-    if not whole:
-        raise NotValued(
-            f"the {sum(days.values()):.0f} settled days hold no whole year, and a part of a year "
-            "is never scaled up. Run a calendar year, or exactly twelve months."
-        )
-    if len(whole) > 1:
-        raise NotValued("several years are whole. Choose among them with `finance.income_years`.")
-    return whole
-
-
-def _same_days(own: Outcome, other: Outcome, years: list[Year]) -> Outcome:
-    if any(own.total("days", year) != other.total("days", year) for year in years):
-        raise NotValued("the study that it is compared with could not settle the same days.")
-    return other
 
 
 def _typical(
@@ -198,7 +166,7 @@ def _typical(
     }
     added = {PORTFOLIO: 0.0}
     if used:
-        bare = _same_days(outcome, outcome_of(without_batteries(study)), years)
+        bare = same_days(outcome, outcome_of(without_batteries(study)), years)
         added = {name: own - bare.mean("income", years, name) for name, own in income.items()}
     produced_mwh = outcome.mean("produced_mwh", years)
     total, total_added = income.pop(PORTFOLIO), added.pop(PORTFOLIO)
@@ -222,47 +190,3 @@ def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:
                 used = life_used(ageing, outcome.cycles[name][year], years)
                 lost = used * (1 - ageing.end_of_life_capacity)
                 yield Kpi(year, name, "capacity_loss_share", lost, "share")
-
-
-def _unused_costs(study: Study) -> Iterator[Caveat]:
-    for name, asset in study.assets.items():
-        if asset.capex or asset.opex_per_year or asset.replacement_cost:
-            message = f"The costs of '{name}' count for nothing without a `finance` block."
-            yield Caveat("idle_costs", name, message)
-
-
-def _named(years: list[Year]) -> str:
-    listed = ", ".join("/".join(map(str, year)) for year in years)
-    return f"the mean of {listed}" if len(years) > 1 else listed
-
-
-def _assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
-    gain = f"the gain over '{finance.baseline}'" if finance.baseline else "the income"
-    factors = ", times `income_factors`" if finance.income_factors else ""
-    return Caveat(
-        "income_repeats",
-        PORTFOLIO,
-        f"The NPV assumes that {gain} in {_named(years)} recurs for {finance.life_years} "
-        f"years{factors}. It is before tax.",
-    )
-
-
-def _omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:
-    """What flatters the NPV. An asset that the baseline has too drops out of it."""
-    if baseline and (awards := traded_awards(baseline)):
-        message = (
-            "The baseline is held to the day-ahead awards, and settles as imbalance what it "
-            f"cannot deliver. If they include trades of assets that it lacks, add `{awards[0]}: "
-            "null` to its variant."
-        )
-        yield Caveat("baseline_awards", PORTFOLIO, message)
-    costs = set(AssetValuation.model_fields)
-    for name, asset in study.assets.items():
-        theirs = baseline.assets.get(name) if baseline else None
-        if theirs and theirs.model_dump(exclude=costs) == asset.model_dump(exclude=costs):
-            continue
-        if asset.costed_mw and not asset.capex:
-            yield Caveat("no_capex", name, f"'{name}' has no capex, so the NPV takes it as free.")
-        if isinstance(asset, Battery) and not asset.ageing:
-            message = f"'{name}' has no `ageing`: in the NPV it never fades, nor is it replaced."
-            yield Caveat("no_ageing", name, message)

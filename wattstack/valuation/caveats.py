@@ -1,0 +1,50 @@
+"""What qualifies an NPV."""
+
+from collections.abc import Iterator
+
+from wattstack.study.battery import Battery
+from wattstack.study.costs import AssetValuation
+from wattstack.study.finance import FinanceSettings
+from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.valuation.references import traded_awards
+from wattstack.valuation.years import Year, describe_years
+
+
+def unused_costs(study: Study) -> Iterator[Caveat]:
+    for name, asset in study.assets.items():
+        if asset.capex or asset.opex_per_year or asset.replacement_cost:
+            message = f"The costs of '{name}' count for nothing without a `finance` block."
+            yield Caveat("idle_costs", name, message)
+
+
+def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
+    gain = f"the gain over '{finance.baseline}'" if finance.baseline else "the income"
+    factors = ", times `income_factors`" if finance.income_factors else ""
+    return Caveat(
+        "income_repeats",
+        PORTFOLIO,
+        f"The NPV assumes that {gain} in {describe_years(years)} recurs for {finance.life_years} "
+        f"years{factors}. It is before tax.",
+    )
+
+
+def omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:
+    """What flatters the NPV. An asset that the baseline has too drops out of it."""
+    if baseline and (awards := traded_awards(baseline)):
+        message = (
+            "The baseline is held to the day-ahead awards, and settles as imbalance what it "
+            f"cannot deliver. If they include trades of assets that it lacks, add `{awards[0]}: "
+            "null` to its variant."
+        )
+        yield Caveat("baseline_awards", PORTFOLIO, message)
+    costs = set(AssetValuation.model_fields)
+    for name, asset in study.assets.items():
+        theirs = baseline.assets.get(name) if baseline else None
+        if theirs and theirs.model_dump(exclude=costs) == asset.model_dump(exclude=costs):
+            continue
+        if asset.costed_mw and not asset.capex:
+            yield Caveat("no_capex", name, f"'{name}' has no capex, so the NPV takes it as free.")
+        if isinstance(asset, Battery) and not asset.ageing:
+            message = f"'{name}' has no `ageing`: in the NPV it never fades, nor is it replaced."
+            yield Caveat("no_ageing", name, message)

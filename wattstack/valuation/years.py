@@ -1,0 +1,54 @@
+"""Which settled years stand for the future."""
+
+import calendar
+
+from wattstack.study.calendar import ONE_DAY
+from wattstack.study.finance import FinanceSettings
+from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
+
+Year = tuple[int, ...]
+"""Twelve settled months, as the calendar years that they lie in."""
+
+
+class NotValued(Exception):
+    """Says why there is no NPV."""
+
+
+def whole_years(study: Study, outcome: Outcome) -> list[Year]:
+    """Calendar years with every day counted; or a study of exactly twelve months."""
+    days = outcome.by_year("days")
+    whole: list[Year] = [(y,) for y, count in days.items() if count == 365 + calendar.isleap(y)]
+    after, start = study.last_day + ONE_DAY, study.start
+    twelve_months = (after.year - 1, after.month, after.day) == (start.year, start.month, start.day)
+    if not whole and twelve_months and sum(days.values()) == len(study.days):
+        return [tuple(days)]
+    return whole
+
+
+def income_years(finance: FinanceSettings, whole: list[Year], outcome: Outcome) -> list[Year]:
+    days = outcome.by_year("days")
+    for year in finance.income_years:
+        if (year,) not in whole:
+            raise NotValued(f"only {days.get(year, 0):.0f} days of {year} are settled and fresh.")
+    if finance.income_years:
+        return [(year,) for year in finance.income_years]
+    if not whole:
+        raise NotValued(
+            f"the {sum(days.values()):.0f} settled days hold no whole year, and a part of a year "
+            "is never scaled up. Run a calendar year, or exactly twelve months."
+        )
+    if len(whole) > 1:
+        raise NotValued("several years are whole. Choose among them with `finance.income_years`.")
+    return whole
+
+
+def same_days(own: Outcome, other: Outcome, years: list[Year]) -> Outcome:
+    if any(own.total("days", year) != other.total("days", year) for year in years):
+        raise NotValued("the study that it is compared with could not settle the same days.")
+    return other
+
+
+def describe_years(years: list[Year]) -> str:
+    listed = ", ".join("/".join(map(str, year)) for year in years)
+    return f"the mean of {listed}" if len(years) > 1 else listed
