@@ -1,4 +1,4 @@
-"""The command line: its arguments, and its exit codes."""
+"""The command line: every command's arguments, and the exit codes."""
 
 import io
 import sys
@@ -7,13 +7,7 @@ from typing import Annotated
 
 import typer
 
-from wattstack.pipelines.commands import (  # noqa: F401  (they register)
-    community_options,
-    data_options,
-    decision_options,
-    network_options,
-    service_options,
-)
+from wattstack.pipelines.commands import community_options  # noqa: F401  (it registers)
 from wattstack.pipelines.commands.app import Output, StudyFile, app
 from wattstack.study.errors import InputError, OperationError
 
@@ -35,6 +29,52 @@ def init(
     from wattstack.pipelines.commands import examples
 
     examples.init(example, folder)
+
+
+@app.command()
+def read(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A download, or a glob in quotes.")],
+    column: Annotated[str | None, typer.Option(metavar="NAME", help="Holds the values.")] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keeps only these rows.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Of times that carry no offset.")
+    ] = None,
+    stamps: Annotated[
+        str | None, typer.Option(metavar="start|end", help="What a time marks of its interval.")
+    ] = None,
+    time_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Holds the times.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="day_first|month_first", help="For dates like 01/02/2024.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="For numbers like 1.234.")
+    ] = None,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a workbook, or a list in JSON.")
+    ] = None,
+    output: Annotated[
+        str | None,
+        typer.Option("-o", "--output", metavar="OUT", help="Writes it as time,value; - to stdout."),
+    ] = None,
+) -> None:
+    """Say how a data file is understood, and write it tidy."""
+    from wattstack.pipelines.commands import read
+
+    options = {
+        "file": file,
+        "column": column,
+        "timezone": timezone,
+        "stamps": stamps,
+        "time_column": time_column,
+        "date_order": date_order,
+        "decimal": decimal,
+        "sheet": sheet,
+    }
+    read.read(options, where or [], output)
 
 
 @app.command()
@@ -64,13 +104,60 @@ def run(
 
 
 @app.command()
+def report(
+    context: typer.Context,
+    study: StudyFile,
+    output: Annotated[
+        str | None,
+        typer.Option("-o", "--output", metavar="OUT", help="An .html file, or -. Else NAME.html."),
+    ] = None,
+) -> None:
+    """Write the results as one HTML file that opens offline."""
+    from wattstack.pipelines.commands import report
+
+    report.report(context.obj, study, output)
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    study: StudyFile,
+    sets: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="PATH=V1,V2", help="Values to try. Several make a grid."),
+    ] = None,
+    sheet: Annotated[
+        Path | None,
+        typer.Option("--variants", metavar="FILE", help="A CSV or xlsx with a variant a row."),
+    ] = None,
+    best: Annotated[
+        str | None,
+        typer.Option(metavar="KPI", help="Names the best by it. Else npv, else income."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Local processes. Else one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster to use instead.")
+    ] = None,
+    output: Output = "-",
+) -> None:
+    """Run the study and its variants, and name the best. Piped output is CSV."""
+    from wattstack.pipelines.commands import sweep
+
+    sweep.sweep(context.obj, study, sets or [], sheet, best, workers, scheduler, output)
+
+
+@app.command()
 def bids(
     context: typer.Context,
     study: StudyFile,
     day: Annotated[
         str | None, typer.Option("--day", metavar="DAY", help="The delivery day. Else tomorrow.")
     ] = None,
-    market: Annotated[str | None, typer.Option(metavar="NAME", help="Only this one's.")] = None,
+    market: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this market's bids.")
+    ] = None,
     output: Output = "-",
 ) -> None:
     """Write a day's bids, in local time with offsets."""
@@ -86,7 +173,9 @@ def ui(
         list[Path] | None,
         typer.Argument(metavar="[STUDY or DIR]...", help="Else this folder's, else the demo."),
     ] = None,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 3000,
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")
+    ] = 3000,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="The address to listen on. There is no login.")
     ] = "127.0.0.1",
@@ -121,6 +210,54 @@ def sql(
     from wattstack.pipelines.commands import query
 
     query.sql(context.obj, study, select, output)
+
+
+@app.command()
+def network(
+    context: typer.Context,
+    study: StudyFile,
+    at: Annotated[
+        str | None, typer.Option(metavar="CONNECTION", help="Which one, where several are rated.")
+    ] = None,
+    output: Output = "-",
+) -> None:
+    """Price holding a connection's rating in MVA, as the income forgone. Piped output is CSV."""
+    from wattstack.pipelines.commands import network
+
+    network.network(context.obj, study, at, output)
+
+
+@app.command()
+def size(
+    study: StudyFile,
+    battery: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which one, where there are several.")
+    ] = None,
+    step_mwh: Annotated[float, typer.Option(metavar="MWH", help="Sizes are multiples of it.")] = 1,
+    output: Output = "-",
+) -> None:
+    """Find the smallest battery that meets the Black Start contract. Piped output is CSV."""
+    from wattstack.pipelines.commands import size
+
+    size.size(study, battery, step_mwh, output)
+
+
+@app.command()
+def tender(
+    study: StudyFile,
+    past: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A CSV of past tenders to learn from.")
+    ] = None,
+    chances: Annotated[
+        list[str] | None,
+        typer.Option("--chance", metavar="LOT=SHARE", help="Instead of --past: one for each lot."),
+    ] = None,
+    output: Output = "-",
+) -> None:
+    """Weigh every outcome of a tender, and find the best prices to ask. Piped output is CSV."""
+    from wattstack.pipelines.commands import tender
+
+    tender.tender(study, past, chances or [], output)
 
 
 def main() -> None:

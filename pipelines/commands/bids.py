@@ -5,23 +5,23 @@ from datetime import date
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
 
 from wattstack.engine.bids import standing_bids
 from wattstack.engine.clock import gates_us, now_us, tomorrow
 from wattstack.engine.freshness import broken_chains
 from wattstack.engine.home import Home
 from wattstack.engine.inputs import basis_on_disk
-from wattstack.pipelines.commands import screen
+from wattstack.pipelines.commands import results, screen
 from wattstack.pipelines.commands.days import study_day
-from wattstack.pipelines.commands.query import write
 from wattstack.study.errors import InputError, OperationError, suggest
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.days import Stamp, stamps
 
 
-def bids(home: Path | None, path: Path, day_text: str | None, market: str | None, out: str) -> None:
+def bids(
+    home: Path | None, path: Path, day_text: str | None, market: str | None, output: str
+) -> None:
     study = load_study(path)
     day = study_day(study, "--day", day_text, tomorrow(study))
     if not (markets := gates_us(study, day)):
@@ -36,13 +36,13 @@ def bids(home: Path | None, path: Path, day_text: str | None, market: str | None
     if rows.empty:
         raise OperationError(f"There are no bids for {day} yet. `wattstack run {path}` makes them.")
     if not _is_current(study, plans, day):
-        screen.say(
-            "Warning: the study, its data or the day before has changed since these bids were "
+        screen.warn(
+            "the study, its data or the day before has changed since these bids were "
             f"made. `wattstack run {path}` brings up to date those that are not on record for good."
         )
     for remark in _remarks(study, rows, day):
         screen.say(remark)
-    write(pa.Table.from_pandas(rows, preserve_index=False), out)
+    results.write(rows, output)
 
 
 def _is_current(study: Study, plans: dict[date, Stamp], day: date) -> bool:

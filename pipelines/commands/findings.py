@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.pipelines.commands.query import write
+from wattstack.pipelines.commands.results import write
 from wattstack.report.files import require_folder, table_writer
 
 

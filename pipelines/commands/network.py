@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattstack.engine.home import Home
 from wattstack.engine.jobs import Jobs
-from wattstack.pipelines.commands import findings, screen
+from wattstack.pipelines.commands import results, screen
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.valuation.network_service import price_service
@@ -15,7 +15,7 @@ from wattstack.valuation.outcome import Outcome
 
 def network(home: Path | None, path: Path, connection: str | None, output: str) -> None:
     study = load_study(path)
-    findings.require_writable(output)
+    results.require_writable(output)
     jobs, done = Jobs(Home.at(home).warehouse(study)), list[Outcome]()
 
     def outcome_of(case: Study) -> Outcome:
@@ -26,6 +26,6 @@ def network(home: Path | None, path: Path, connection: str | None, output: str) 
     price = price_service(study, connection, outcome_of)
     table = pd.DataFrame([price.rated, price.unrated, price.no_batteries])
     table["gain"] = table["net_income"] - price.rated.net_income
-    with findings.beside(table, output):
+    with results.beside(table, output):
         print(*price.remarks(study.currency), sep="\n")
         screen.show_caveats([caveat.message for caveat in price.caveats])

@@ -7,8 +7,7 @@ import pyarrow as pa
 
 from wattstack.engine.connect import doubts
 from wattstack.engine.home import Home
-from wattstack.pipelines.commands import screen
-from wattstack.report.files import write_csv, write_table
+from wattstack.pipelines.commands import results, screen
 from wattstack.study.loader import load_study
 from wattstack.warehouse.tables import read_only_query, table_query
 
@@ -16,7 +15,7 @@ _MOST_ROWS_AS_TABLE = 2000
 
 
 def export(home: Path | None, path: Path, table: str, output: str) -> None:
-    write(_query(home, path, table_query(table)), output)
+    results.write(_query(home, path, table_query(table)), output)
 
 
 def sql(home: Path | None, path: Path, query: str, output: str) -> None:
@@ -25,20 +24,12 @@ def sql(home: Path | None, path: Path, query: str, output: str) -> None:
         frame = rows.to_pandas()
         screen.show_table(frame, right=frame.select_dtypes("number").columns)
     else:
-        write(rows, output)
-
-
-def write(rows: pa.Table, output: str) -> None:
-    if output == "-":
-        write_csv(rows, sys.stdout.buffer)
-    else:
-        write_table(rows, Path(output))
-        screen.say(f"Wrote {rows.num_rows:,} rows to {output}.")
+        results.write(rows, output)
 
 
 def _query(home: Path | None, path: Path, query: str) -> pa.Table:
     study = load_study(path)
     warehouse = Home.at(home).results(study)
     for doubt in doubts(study, warehouse):
-        screen.say(f"Warning: {doubt}")
+        screen.warn(doubt)
     return read_only_query(warehouse, query)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from pydantic import ValidationError
 
-from wattstack.report.files import write_csv, write_table
+from wattstack.pipelines.commands import results, screen
 from wattstack.sources.reading import read_source
 from wattstack.sources.summary import summary, warnings_of
 from wattstack.study.errors import InputError
@@ -27,18 +27,13 @@ def read(options: dict[str, str | None], where: list[str], output: str | None) -
     for label, text in summary(reading).items():
         print(f"{label:<8} {text}", file=stream)
     for warning in warnings_of(reading):
-        print(f"Warning: {_with_flags(warning)}", file=sys.stderr)
+        screen.warn(_with_flags(warning))
     if output is None:
         return
     samples = reading.samples
     present = np.isfinite(samples.value)
     time = pa.array(samples.start_us[present], pa.timestamp("us", "UTC"))
-    rows = pa.table({"time": time, "value": samples.value[present]})
-    if output == "-":
-        write_csv(rows, sys.stdout.buffer)
-    else:
-        write_table(rows, Path(output))
-        print(f"Wrote {rows.num_rows:,} rows to {output}.", file=sys.stderr)
+    results.write(pa.table({"time": time, "value": samples.value[present]}), output)
 
 
 def _settings(options: dict[str, str | None], where: list[str]) -> SeriesSettings:

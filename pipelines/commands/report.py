@@ -27,14 +27,14 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
     if len(left_out) == len(study.days):
         raise InputError(f"'{study.name}' has no settled, fresh day. Run `wattstack run {path}`.")
     if left_out:
-        screen.say(f"Warning: {len(left_out)} days are stale or not settled, and are left out.")
+        screen.warn(f"{len(left_out)} days are stale or not settled, and are left out.")
     # Simulations cover the whole period, so they say nothing of a part of it.
     if not (study.end and left_out) and (missing := missing_comparisons(study, warehouse)):
         screen.say(f"Simulating {len(missing)} more, to measure what the batteries add.")
         with simulating(list(missing.values()), warehouse) as failures:
             pass
         for failure in failures:
-            screen.say(f"Warning: a study to compare with cannot run. {failure}")
+            screen.warn(f"a study to compare with cannot run. {failure}")
     html = report_html(study, warehouse).encode()
     write_whole(home_report(study, Home.at(home)), lambda copy: copy.write(html))
     if output == "-":

@@ -59,7 +59,7 @@ def run(
         from wattstack.assets.binding import Binding
         from wattstack.pipelines.launch import materialise
 
-        with screen.progress_bars(STAGES, (last - first).days + 1) as progress:
+        with screen.stage_bars(STAGES, (last - first).days + 1) as progress:
             failed = materialise(Binding(study, home, progress), first, last, keep_fresh=keep_fresh)
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))
@@ -76,7 +76,7 @@ def _alerting(study: Study) -> Iterator[None]:
         raise
     except Exception as error:
         for trouble in alert(study, "run", str(error)):
-            screen.say(f"Warning: {trouble}")
+            screen.warn(trouble)
         raise
 
 
@@ -110,11 +110,11 @@ def _show_waiting(study: Study, warehouse: Warehouse, folder: Path) -> None:
     if over and (awaited := awaited_series(study, reach, over[-1])):
         screen.say(f"Waiting for {', '.join(awaited)} to settle {describe_days(over)}.")
     if study.last_day in left.unplanned:
-        screen.say(f"Warning: tomorrow, {study.last_day}, has no plan and no bids yet.")
+        screen.warn(f"tomorrow, {study.last_day}, has no plan and no bids yet.")
     elif gates_us(study, study.last_day):
         screen.say(f"The bids for {study.last_day} are in {folder}.")
         if late := late_series(study, reach, study.last_day):
-            screen.say(f"Warning: made from the history at hand. Late data: {', '.join(late)}.")
+            screen.warn(f"made from the history at hand. Late data: {', '.join(late)}.")
 
 
 def _show_results(study: Study, warehouse: Warehouse) -> None:

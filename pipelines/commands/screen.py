@@ -1,7 +1,7 @@
 """Results on standard output; progress and warnings on standard error."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 
@@ -11,11 +11,17 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from wattstack.engine.run import Progress
-
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def warn(message: str) -> None:
+    say(f"Warning: {message}")
+
+
+def counting(what: str) -> Callable[[int, int], None]:
+    return lambda done, total: say(f"{what}: {done}/{total}")
 
 
 def show_table(frame: pd.DataFrame, right: Iterable[str] = (), title: str = "") -> None:
@@ -54,7 +60,7 @@ def show_caveats(messages: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bars(stages: Iterable[str], days: int) -> Iterator[Progress]:
+def stage_bars(stages: Iterable[str], days: int) -> Iterator[Callable[[str, date], None]]:
     """A bar per stage on a terminal, and elsewhere a line as each stage ends."""
     console = Console(stderr=True)
     columns = ("{task.description}", progress.BarColumn(), progress.MofNCompleteColumn(), "days")
@@ -75,3 +81,24 @@ def progress_bars(stages: Iterable[str], days: int) -> Iterator[Progress]:
 
     with bars:
         yield advance
+
+
+@contextmanager
+def simulation_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and elsewhere a line as each simulation ends."""
+    console = Console(stderr=True)
+    columns = ("simulations", progress.BarColumn(), progress.MofNCompleteColumn())
+    bar = progress.Progress(
+        *columns, progress.TimeElapsedColumn(), console=console, disable=not console.is_terminal
+    )
+    task = bar.add_task("", total=None)
+
+    def tell(done: int, total: int) -> None:
+        if done and bar.tasks[task].total is None:
+            say(f"{done} of {total} simulations are already stored.")
+        elif bar.disable:
+            say(f"simulations: {done}/{total}")
+        bar.update(task, completed=done, total=total)
+
+    with bar:
+        yield tell

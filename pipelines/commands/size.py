@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from wattstack.engine.sizing import Size, smallest_battery
-from wattstack.pipelines.commands import findings, screen
+from wattstack.pipelines.commands import results, screen
 from wattstack.study.battery import Battery
 from wattstack.study.errors import OperationError
 from wattstack.study.loader import load_study
@@ -16,10 +16,10 @@ from wattstack.study.model import Study
 
 def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
     study = load_study(path)
-    findings.require_writable(output)
+    results.require_writable(output)
     sizing = smallest_battery(study, battery, step_mwh, lambda each: screen.say(_told(each)))
     table = pd.DataFrame(sizing.tried).drop(columns="caveats")
-    with findings.beside(table, output):
+    with results.beside(table, output):
         if (smallest := sizing.smallest) is None:
             raise OperationError(
                 f"No size of '{sizing.battery}' up to {sizing.tried[-1].energy_mwh:g} MWh meets "

@@ -1,19 +1,11 @@
 """`wattstack sweep`."""
 
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-
-from rich import progress
-from rich.console import Console
 
 from wattstack.engine import sweep as engine
 from wattstack.engine.home import Home
 from wattstack.engine.sweep_variants import gather
-from wattstack.pipelines.commands import screen
-from wattstack.pipelines.commands.query import write
-from wattstack.report.files import require_folder, table_writer
+from wattstack.pipelines.commands import results, screen
 from wattstack.study.errors import InputError, OperationError
 from wattstack.study.loader import load_study
 
@@ -32,11 +24,9 @@ def sweep(
     variants = gather(study, sheet, sets)
     if workers and scheduler:
         raise InputError("--workers starts local processes, and --scheduler uses none. Give one.")
-    if output != "-":
-        table_writer(Path(output))
-        require_folder(Path(output))
+    results.require_writable(output)
     warehouse = Home.at(home).warehouse(study)
-    with _progress() as tell:
+    with screen.simulation_bar() as tell:
         done = engine.sweep(
             study,
             warehouse,
@@ -46,35 +36,13 @@ def sweep(
             scheduler=scheduler,
             progress=tell,
         )
-    piped = output == "-" and not sys.stdout.isatty()
-    if piped or output != "-":
-        write(done.table, output)
-    with redirect_stdout(sys.stderr if piped else sys.stdout):
-        if not piped:
+    show_rows = not results.is_piped(output)
+    with results.beside(done.table, output):
+        if show_rows:
             screen.show_table(done.summary, right=done.summary.columns[1:-1])
         print("", *done.remarks, sep="\n")
         screen.show_caveats(done.caveats)
     if len(done.errors) == len(variants):
         raise OperationError("\n".join(done.errors))
     for error in done.errors:
-        screen.say(f"Warning: {error}")
-
-
-@contextmanager
-def _progress() -> Iterator[engine.Progress]:
-    console = Console(stderr=True)
-    columns = ("simulations", progress.BarColumn(), progress.MofNCompleteColumn())
-    bar = progress.Progress(
-        *columns, progress.TimeElapsedColumn(), console=console, disable=not console.is_terminal
-    )
-    task = bar.add_task("", total=None)
-
-    def tell(done: int, total: int) -> None:
-        if done and bar.tasks[task].total is None:
-            screen.say(f"{done} of {total} simulations are already stored.")
-        elif bar.disable:
-            screen.say(f"simulations: {done}/{total}")
-        bar.update(task, completed=done, total=total)
-
-    with bar:
-        yield tell
+        screen.warn(error)

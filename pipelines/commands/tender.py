@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from wattstack.engine.tenders import Tender, assess_tender
-from wattstack.pipelines.commands import findings, screen
+from wattstack.pipelines.commands import results, screen
 from wattstack.report.figures import figure
 from wattstack.study.arrays import Floats
 from wattstack.study.errors import InputError
@@ -17,13 +17,13 @@ def tender(path: Path, past: Path | None, chances: list[str], output: str) -> No
     study = load_study(path)
     if bool(past) == bool(chances):
         raise InputError("Give either --past FILE, or --chance LOT=SHARE for each lot.")
-    findings.require_writable(output)
+    results.require_writable(output)
     given = read_past_tenders(past) if past else _chances(chances)
-    found = assess_tender(study, given, lambda done, total: screen.say(f"outcomes: {done}/{total}"))
+    found = assess_tender(study, given, screen.counting("outcomes"))
     table = _outcomes(found)
-    with findings.beside(table, output):
+    with results.beside(table, output):
         shown = table.assign(
-            probability=[figure(share, "share") for share in table["probability"]],
+            chance=[figure(share, "share") for share in table["chance"]],
             **{name: [figure(v, "") for v in table[name]] for name in table.columns[2:]},
         )
         screen.show_table(shown, right=shown.columns[1:])
@@ -55,7 +55,7 @@ def _outcomes(found: Tender) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "accepted": names,
-            "probability": outcomes.probabilities(found.chances),
+            "chance": outcomes.probabilities(found.chances),
             "fees": outcomes.fees(found.prices),
             "other_income": outcomes.other_income,
             "income": outcomes.incomes(found.prices),

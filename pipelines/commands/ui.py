@@ -26,7 +26,7 @@ def ui(home_path: Path | None, given: list[Path], port: int, host: str) -> None:
     studies = [load_study(path) for path in {path.resolve(): path for path in paths}.values()]
     require_distinct_names(studies)
     if not _free_address(host, port).is_loopback:
-        screen.say(f"Warning: there is no login. Whoever reaches {host} can start and wipe runs.")
+        screen.warn(f"there is no login. Whoever reaches {host} can start and wipe runs.")
     for study in studies:
         home.warehouse(study)
     with open_instance(home, [slug(study.name) for study in studies]) as instance:

@@ -7,7 +7,6 @@ from commands import typing, write_study
 from days import bess, hourly, hours, megawatts, one_day, run_days
 
 from wattstack.engine.sizing import smallest_battery
-from wattstack.pipelines.commands import service_options  # noqa: F401
 from wattstack.study.errors import InputError
 from wattstack.valuation.black_start import black_start_caveats
 

@@ -12,7 +12,6 @@ from days import bess, hourly
 
 from wattstack.engine.tenders import assess_tender
 from wattstack.examples.made_up_britain import past_tenders
-from wattstack.pipelines.commands import service_options  # noqa: F401
 from wattstack.study.errors import InputError
 from wattstack.valuation.acceptance import Acceptance, skill
 from wattstack.valuation.past_tenders import read_past_tenders
@@ -105,7 +104,7 @@ def test_the_command_learns_weighs_and_advises(tmp_path, monkeypatch, capfd):
     printed = typing(monkeypatch, capfd)("tender", study, "--past", two_prices(tmp_path))
 
     table = pd.read_csv(io.StringIO(printed.out))
-    assert table["probability"].tolist() == pytest.approx([0.8, 0.2], abs=1e-3)
+    assert table["chance"].tolist() == pytest.approx([0.8, 0.2], abs=1e-3)
     assert table["income"].tolist() == pytest.approx([120, 0])
     # p / (1 + (p/√50)^4) peaks at √50 / 3^(1/4) = 5.37, where the chance is 3/4.
     assert "all: 5.37 EUR per MW per hour, with a chance of 75%" in printed.err

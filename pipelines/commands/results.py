@@ -1,0 +1,42 @@
+"""Hands out a command's table: to a file or a pipe as data, and to a reader as text."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from wattstack.pipelines.commands import screen
+from wattstack.report.files import require_folder, table_writer, write_csv, write_table
+
+
+def require_writable(output: str) -> None:
+    """Before long work, so that it is not lost to a typing mistake."""
+    if output != "-":
+        table_writer(Path(output))
+        require_folder(Path(output))
+
+
+def is_piped(output: str) -> bool:
+    return output == "-" and not sys.stdout.isatty()
+
+
+def write(table: pa.Table | pd.DataFrame, output: str) -> None:
+    if isinstance(table, pd.DataFrame):
+        table = pa.Table.from_pandas(table, preserve_index=False)
+    if output == "-":
+        write_csv(table, sys.stdout.buffer)
+    else:
+        write_table(table, Path(output))
+        screen.say(f"Wrote {table.num_rows:,} rows to {output}.")
+
+
+@contextmanager
+def beside(table: pa.Table | pd.DataFrame, output: str) -> Iterator[None]:
+    """Write the table. What is printed within goes to standard error if that would spoil it."""
+    if is_piped(output) or output != "-":
+        write(table, output)
+    with redirect_stdout(sys.stderr if is_piped(output) else sys.stdout):
+        yield
