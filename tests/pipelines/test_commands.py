@@ -213,7 +213,8 @@ def test_every_example_runs_as_it_is(tmp_path, typed, example):
     assert example in typed("init").out
     path = typed("init", example, tmp_path).out.strip()
     assert "exists" in typed("init", example, tmp_path, code=2).err
-    done = command("run", path, "--from", "2025-06-01", "--to", "2025-06-02", cwd=tmp_path)
+    before, last = wattstack.load_study(path).days[-2:]
+    done = command("run", path, "--from", before, "--to", last, cwd=tmp_path)
 
     assert ["portfolio", "days", "2", "days"] in [line.split() for line in done.stdout.splitlines()]
     assert "Made-up data" in done.stdout
