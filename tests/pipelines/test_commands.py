@@ -53,6 +53,7 @@ def test_run_prints_kpis_and_caveats_and_stores_what_simulate_gives(finished):
     assert_same_tables(tables(warehouse_of(folder)), tables(simulated._warehouse))
 
 
+@pytest.mark.slow
 def test_a_range_leaves_other_days_stale_and_a_plain_run_mends_them(project, typed):
     write_prices(project / "prices.csv", [2 * price for price in CHEAP_THEN_DEAR] * 3)
     assert "changed" in typed("export", "park.yaml", "kpis").err
@@ -188,6 +189,7 @@ def test_check_stores_nothing(tmp_path, typed, monkeypatch):
     assert not (tmp_path / ".wattstack").exists()
 
 
+@pytest.mark.slow
 def test_odd_names(tmp_path):
     folder, battery = tmp_path / "Jan's [süd] 100% #1 park", 'l\'accu "één" [/b]'
     file = write_study(
