@@ -68,7 +68,8 @@ class Binding:
             # Backfill policies are marked as beta, which is nothing that our users can act on.
             warnings.simplefilter("ignore", dg.BetaWarning)
             decorate = dg.asset(key=key, group_name=self.name, pool=self.name, **options)
-            return decorate(materialise)
+            asset: dg.AssetsDefinition = decorate(materialise)
+        return asset
 
     def preview(self, query: str, parameters: dict[str, Any]) -> dg.MetadataValue[Any]:
         rows = read_frame(self.warehouse, f"FROM ({query}) LIMIT 8", parameters)
