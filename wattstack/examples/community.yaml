@@ -1,4 +1,4 @@
-# A thousand generated homes that share their batteries with an aggregator, after Biggins.
+# A thousand made-up homes that share their batteries with an aggregator, after Biggins.
 # The income is the homes': their payback less their bills. For each home's bill and the best share:
 #   wattstack community community.yaml -o bills.csv
 timezone: Europe/London
@@ -7,7 +7,7 @@ start: 2025-06-01
 end: 2025-06-30
 step_minutes: 30
 
-# The prices, the profiles and the homes are generated. Use your own files, and remove `made_up`.
+# The prices, the profiles and the homes are made up. Use your own files, and remove `made_up`.
 series:
   spot: {file: made-up/offshore_prices.csv, column: day_ahead_gbp_mwh, made_up: true}
   load_1: {file: made-up/home_profiles.parquet, column: load_1_kw, made_up: true}

@@ -4,7 +4,7 @@ timezone: Europe/Amsterdam
 start: 2025-01-01
 end: 2025-12-31
 
-# All of this data is generated. Point these at your own files, and remove `made_up`.
+# All of this data is made up. Point these at your own files, and remove `made_up`.
 series:
   spot:      {file: made-up/day_ahead.csv, made_up: true}
   long:      {file: made-up/imbalance.csv, column: long_eur_mwh, made_up: true}

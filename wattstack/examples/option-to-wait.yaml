@@ -6,7 +6,7 @@ start: 2025-01-01
 end: 2025-12-31
 step_minutes: 60
 
-# This data is generated. Point it at your own file, and remove `made_up`.
+# This data is made up. Point it at your own file, and remove `made_up`.
 series:
   breeze: {file: made-up/weather.csv, column: wind_pu, made_up: true}
 

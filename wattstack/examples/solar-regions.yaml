@@ -6,7 +6,7 @@ start: 2025-01-01
 end: 2025-12-31
 step_minutes: 60
 
-# All of this data is generated. Point these at your own files, and remove `made_up`.
+# All of this data is made up. Point these at your own files, and remove `made_up`.
 series:
   spot:    {file: made-up/offshore_prices.csv, column: day_ahead_gbp_mwh, made_up: true}
   cashout: {file: made-up/offshore_prices.csv, column: imbalance_gbp_mwh, made_up: true}

@@ -7,7 +7,7 @@ start: 2025-04-01
 end: 2025-06-30
 step_minutes: 30
 
-# All of this data is generated. Point these at your own files, and remove `made_up`.
+# All of this data is made up. Point these at your own files, and remove `made_up`.
 series:
   spot:   {file: made-up/day_ahead.csv, made_up: true}
   demand: {file: made-up/load.csv, scale: 35, made_up: true}

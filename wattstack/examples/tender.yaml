@@ -8,7 +8,7 @@ end: 2025-06-30
 day_start: "23:00"
 step_minutes: 60
 
-# The prices and the past tenders are generated. Use your own files, and remove `made_up`.
+# The prices and the past tenders are made up. Use your own files, and remove `made_up`.
 series:
   spot: {file: made-up/offshore_prices.csv, column: day_ahead_gbp_mwh, made_up: true}
 
