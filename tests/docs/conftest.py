@@ -1,0 +1,1 @@
+from services import server  # noqa: F401  (a fixture)

@@ -1,0 +1,435 @@
+"""Follows each page as its reader would, in an empty folder, and leaves no block out.
+
+Studies are cut to three days, and what belongs to the reader's machine is moved into the folder.
+Otherwise a command runs as it is written.
+"""
+
+import configparser
+import json
+import os
+import re
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+from contextlib import ExitStack, contextmanager
+from datetime import date, timedelta
+from pathlib import Path
+
+import jsonschema
+import numpy as np
+import pandas as pd
+import pytest
+from commands import PROGRAM, typing
+from dagster._core.instance.config import dagster_instance_config
+from manual import PAGES, ROOT, blocks, parse_yaml
+from servers import serving, shown_assets, webhook
+from studies import ZONE, failed_checks
+
+import wattstack
+from wattstack.engine.alerts import alert
+from wattstack.engine.sweep_variants import varied
+
+BIN = Path(PROGRAM).parent
+SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
+NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
+
+NOT_RUN = {
+    "make demo": "it installs, then runs `wattstack demo`",
+    "wattstack demo": "a whole year, which the slow and install suites run",
+    "make test": "CI runs it",
+    "pytest -n auto --suite quick": "it is what `make test` runs",
+    "python3 -m venv .venv": "CI's make does this",
+    'pip install -e ".[dev]"': "CI's make does this",
+    "source .venv/bin/activate": "the environment's programs are on the PATH already",
+}
+RUN_ELSEWHERE = {("architecture.md", "python"): "tests/test_new_market.py"}
+
+LIVE = {"operating.md"}
+AFTER_A_RUN = {"commands.md", "finance.md", "tables.md"}
+
+FCR = {"fcr": {"price": "fcr_price"}}
+SOLAR = {"type": "solar", "capacity_mw": 1, "profile": "sun"}
+WIND = {"type": "wind", "capacity_mw": 40, "profile": "breeze"}
+HOME_LOAD = {"file": "site.csv", "column": "home_load", "unit": "kW"}
+IMBALANCE = {"imbalance": {"price": "system"}}
+PARK = {"connections": {"park": {"export_mw": [{"value": 3}]}}, "markets": FCR}
+HYDROGEN = {
+    "assets": {"stack": {"type": "electrolyser", "capacity_mw": 1}},
+    "markets": {"hydrogen": {"price_per_kg": 5}},
+    "variants": {"wind alone": {"assets.stack": None, "markets.hydrogen": None}},
+}
+# What a fragment takes for granted beyond a battery on day-ahead, by some words of its own.
+GRANTED = {
+    "asset: roof": {"assets": {"roof": SOLAR}},
+    "black_start:": {"assets": {"farm": WIND}},
+    "connections.park": PARK,
+    "connections.substation": {"connections": {"substation": {"rating_mva": 30}}},
+    "home_battery": {"assets": {"bess": None}, "series": {"home_load": HOME_LOAD}},
+    "no_battery": {"assets": {"roof": SOLAR}},
+    "markets.duos": {
+        "assets": {"roof": SOLAR},
+        "markets": {"duos": {"type": "tariff", "sell_price": [{"value": 20}]}},
+    },
+    "markets.fcr": {"markets": FCR},
+    "option_to_wait": HYDROGEN,
+    "ordered_curtailment": {"connections": {"grid": {"export_mw": 50}}, "assets": {"farm": WIND}},
+    "policy: redispatch": {"markets": IMBALANCE},
+    "type: ffr_dynamic": {"day_start": "23:00"},
+}
+
+
+def made_up_prices(hours):
+    noise = np.random.default_rng(0).normal(0, 5, len(hours))
+    return pd.Series(70 + 40 * np.sin(hours.hour / 2) + noise * (hours.hour > 0), hours)
+
+
+def write_entsoe_export(path, prices):
+    """Hourly prices of 2024, as the Transparency Platform exports them."""
+
+    def stamp(time):
+        repeated = f"{time:%m-%d %H}" == "10-27 02"
+        return f"{time:%d/%m/%Y %H:%M:%S}" + f" ({time.tzname()})" * repeated
+
+    header = (
+        '"MTU (CET/CEST)","Area","Sequence","Day-ahead Price (EUR/MWh)",'
+        '"Intraday Period (CET/CEST)","Intraday Price (EUR/MWh)"\n'
+    )
+    rows = (
+        f'"{stamp(time)} - {stamp(time + pd.Timedelta("1h"))}","BZN|NL","Without Sequence",'
+        f'"{price:.2f}","",""\n'
+        for time, price in prices.items()
+    )
+    path.write_text(header + "".join(rows))
+
+
+def write_site(folder, start):
+    """Every series that a fragment may name, by its name."""
+    hours = pd.date_range(start - timedelta(15), periods=24 * 22, freq="h", tz=ZONE)
+    spot, wave = made_up_prices(hours), np.sin(np.arange(len(hours)) / 9)
+    sun = np.maximum(-np.cos(2 * np.pi * hours.hour / 24), 0) * 0.8
+    columns = {
+        "spot": (spot, "EUR/MWh"),
+        "system": (spot + 30 * wave, "EUR/MWh"),
+        "fcr_price": (10 + 5 * wave, "EUR/MW/h"),
+        "fcr_won": (0, "MW"),
+        "spot_won": (0, "MW"),
+        "sun": (sun, "pu"),
+        "north_pu": (0.8 * sun, "pu"),
+        "breeze": (0.5 + 0.4 * wave, "pu"),
+        "mast": (8 + 4 * wave, "m/s"),
+        "orders": (0.3 * (wave > 0.8), "pu"),
+        "demand": (20 + 5 * wave, "MW"),
+        "home_load": (0.5 + 0.2 * wave, "kW"),
+    }
+    table = pd.DataFrame({name: values for name, (values, _) in columns.items()}, hours)
+    table.rename_axis("time").round(3).to_csv(folder / "site.csv")
+    wind = pd.DataFrame({"actual_pu": table["breeze"], "forecast_pu": table["breeze"].round(1)})
+    wind.rename_axis("time").reset_index().to_parquet(folder / "wind.parquet")
+    (folder / "homes.csv").write_text("home,load,battery_kwh\na,home_load,4\nb,home_load,8\n")
+    return {
+        name: {"file": "site.csv", "column": name, "unit": unit}
+        for name, (_, unit) in columns.items()
+    }
+
+
+def answer_as_the_services(path, query):
+    """Energy-Charts, and ENTSO-E's imbalance prices."""
+    if "documentType" not in query:
+        times = list(range(int(query["start"]), int(query["end"]) + 1, 3600))
+        values = [50 + time // 3600 % 24 for time in times]
+        unit = "EUR / MWh" if path == "/price" else "MW"
+        body = {"price": values, "forecast_values": values, "unit": unit}
+        kinds = [{"name": "Solar", "data": values}]
+        return json.dumps({"unix_seconds": times, "production_types": kinds, **body})
+    start, end = (pd.Timestamp(query[key]) for key in ("periodStart", "periodEnd"))
+    points = "".join(
+        f"<Point><position>{k + 1}</position><imbalance_Price.amount>90</imbalance_Price.amount>"
+        "<imbalance_Price.category>A05</imbalance_Price.category></Point>"
+        for k in range((end - start) // pd.Timedelta("1h"))
+    )
+    return (
+        "<Balancing_MarketDocument><TimeSeries><currency_Unit.name>EUR</currency_Unit.name>"
+        "<price_Measure_Unit.name>MWH</price_Measure_Unit.name><Period><timeInterval>"
+        f"<start>{start:%Y-%m-%dT%H:%MZ}</start><end>{end:%Y-%m-%dT%H:%MZ}</end></timeInterval>"
+        f"<resolution>PT60M</resolution>{points}</Period></TimeSeries></Balancing_MarketDocument>"
+    )
+
+
+def merged(settings, *changes):
+    """Sections are joined, and a part replaces its namesake. None removes it."""
+    settings = dict(settings)
+    for key, value in (item for change in changes for item in change.items()):
+        if isinstance(value, dict):
+            joined = settings.get(key, {}) | value
+            value = {name: part for name, part in joined.items() if part is not None}
+        settings[key] = value
+    return settings
+
+
+def as_yaml(settings):
+    return "".join(f"{key}: {json.dumps(value)}\n" for key, value in settings.items())
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def commands_in(text):
+    return [re.sub(r"\s+# .*", "", line) for line in text.splitlines() if line.strip()]
+
+
+def assert_shows(printed, shown, figures_too):
+    """Spacing is free, and … stands for anything."""
+
+    def words(text):
+        return " ".join(text.replace("─", "").split())
+
+    pieces = re.split(f"({NUMBER}|…)", re.sub(" ?… ?", "…", words(shown)))
+    pattern = "".join(
+        re.escape(piece) if k % 2 == 0 else ".*?" if piece == "…" else f"({NUMBER})"
+        for k, piece in enumerate(pieces)
+    )
+    found = re.fullmatch(pattern, words(printed))
+
+    assert found, printed
+    if figures_too:
+        ours = [float(number.replace(",", "")) for number in found.groups()]
+        theirs = [float(number.replace(",", "")) for number in re.findall(NUMBER, shown)]
+        # Another solver may break ties differently.
+        assert ours == pytest.approx(theirs, rel=0.002), printed
+
+
+class Reader:
+    """Has a method for each language of block. With `real_prices`, no study is cut short."""
+
+    def __init__(self, page, desk, real_prices=None):
+        self.folder, self.typed, self.background = desk
+        folder, self.real = self.folder, real_prices is not None
+        self.blocks, self.own_study = blocks(page), None
+        self.scheduler_port = free_port()
+        self.moved = {
+            "/srv/wattstack": str(folder),
+            "/backup/": f"{folder}/backup/",
+            "https://hooks.example.org": "http://127.0.0.1:1",
+            "dask scheduler": f"dask scheduler --port {self.scheduler_port}",
+            ":8786": f":{self.scheduler_port}",
+            ":8787": ":0",
+            "--nworkers 4": "--nworkers 1",
+        }
+        year = pd.date_range("2024-01-01", "2024-12-31 23:00", freq="h", tz=ZONE)
+        if any("prices.csv" in block.text for block in self.blocks):
+            prices = real_prices[year] if self.real else made_up_prices(year)
+            write_entsoe_export(folder / "prices.csv", prices.set_axis(year))
+        start = date.today() - timedelta(2) if page in LIVE else date(2024, 7, 1)
+        self.series = write_site(folder, start)
+        self.base = {
+            "timezone": ZONE,
+            "start": str(start),
+            "end": str(start + timedelta(1)),
+            "step_minutes": 30,
+            "assets": {"bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4}},
+            "markets": {"day_ahead": {"price": "spot"}},
+        }
+        self._write("park.yaml", merged(self.base, PARK, {"end": None} if page in LIVE else {}))
+        if page in LIVE:
+            self._install_as_a_service()
+        if page in AFTER_A_RUN:
+            self._run("wattstack run park.yaml")
+
+    def follow(self):
+        for block in self.blocks:
+            try:
+                if (block.page, block.language) not in RUN_ELSEWHERE:
+                    getattr(self, f"on_{block.language}")(self._here(block.text))
+            except Exception as error:
+                error.add_note(f"In the block at {block.page}:{block.line}:\n{block.text}")
+                raise
+
+    def on_sh(self, text):
+        for line in commands_in(text):
+            if line not in NOT_RUN:
+                self._run(line)
+
+    def on_console(self, text):
+        """A command after `$`, and what it prints."""
+        line, _, shown = text.partition("\n")
+        assert line.startswith("$ "), "a block without output is `sh`"
+        assert_shows(self._run(line[2:]), shown, self.real or not self._uses_prices())
+
+    def on_csv(self, text):
+        """The start of the file that the next block reads. It is all of it if there is none yet."""
+        after = self.blocks[[block.text for block in self.blocks].index(text) + 1]
+        path = self.folder / re.search(r"\w+\.csv", after.text)[0]
+        if not path.exists():
+            path.write_text(text)
+        assert path.read_text().startswith(text.partition("\n")[0] if self.real else text)
+
+    def on_python(self, text):
+        exec(text, {})
+
+    def on_yaml(self, text):
+        if (settings := parse_yaml(text)) is None:
+            assert (ROOT / "docs" / text.partition("$schema=")[2].strip()).is_file()
+        elif "telemetry" in settings:
+            (self.folder / "dagster.yaml").write_text(text)
+            assert dagster_instance_config(str(self.folder))[0] == settings
+        elif "timezone" in settings or self.own_study:
+            # The page's own study, which its later fragments change.
+            self.own_study = merged(self.own_study or {}, settings)
+            (self.folder / "park.yaml").write_text(as_yaml(self.own_study))
+            self._shorten()
+        else:
+            if "export_mw" in settings:
+                settings = {"connections": {"grid": settings}}
+            granted = [parts for words, parts in GRANTED.items() if words in text]
+            self._simulate(self._write("fragment.yaml", merged(self.base, *granted, settings)))
+
+    def on_json(self, text):
+        """What a webhook is sent."""
+        with webhook() as (address, received):
+            settings = merged(
+                self.base, {"name": "park", "operation": {"failure_webhook": address}}
+            )
+            alert(wattstack.load_study(self._write("hooked.yaml", settings)), "run", "…", "…")
+
+        assert received == [json.loads(text)]
+
+    def on_ini(self, text):
+        """A systemd unit."""
+        unit = configparser.ConfigParser()
+        unit.read_string(text)
+
+        assert Path(unit["Service"]["WorkingDirectory"]) == self.folder
+        self._run(unit["Service"]["ExecStart"])
+
+    def on_cron(self, text):
+        *times, line = text.split(maxsplit=5)
+
+        assert all(re.fullmatch(r"\*|\d+(,\d+)*", field) for field in times)
+        self._run(line)
+
+    def on_mermaid(self, text):
+        """Each box is a Dagster asset."""
+        for box in set(re.findall(r"(\w+) -[-.]", text)) | set(re.findall(r"-> (\w+)", text)):
+            assert (ROOT / "assets" / f"{box}.py").is_file(), box
+
+    def _here(self, text):
+        for theirs, ours in self.moved.items():
+            text = text.replace(theirs, ours)
+        return text
+
+    def _uses_prices(self):
+        return (self.folder / "prices.csv").exists()
+
+    def _write(self, file, settings):
+        named = set(re.findall(r'"(\w+)"', json.dumps(settings)))
+        series = {name: self.series[name] for name in self.series if name in named}
+        (self.folder / file).write_text(as_yaml(merged({"series": series}, settings)))
+        return self.folder / file
+
+    def _install_as_a_service(self):
+        for name in (".venv", "studies", "backup"):
+            (self.folder / name).mkdir()
+        (self.folder / ".venv" / "bin").symlink_to(BIN)
+        for file in ("park.yaml", "site.csv"):
+            shutil.copy(self.folder / file, self.folder / "studies")
+
+    def _shorten(self):
+        for path in [] if self.real else self.folder.glob("*.yaml"):
+            text = path.read_text(encoding="utf-8")
+            if first := re.search(r'^start: "?([\d-]+)', text, re.M):
+                last = date.fromisoformat(first[1]) + timedelta(2)
+                text = re.sub(r'^end: "?[\d-]+"?', f"end: {last}", text, flags=re.M)
+                path.write_text(text, encoding="utf-8")
+
+    def _simulate(self, path):
+        jsonschema.Draft202012Validator(SCHEMA).validate(parse_yaml(path.read_text()))
+        study = wattstack.load_study(path)
+        for each in (study, *(varied(study, changes) for changes in study.variants.values())):
+            result = wattstack.simulate(each)
+
+            assert list(result.days["status"]) == ["settled"] * 2
+            assert failed_checks(each, result) == []
+            assert result.series["value"].notna().groupby(result.series["name"]).any().all()
+
+    def _run(self, line):
+        """Returns what it printed, progress aside."""
+        program, *arguments = shlex.split(line)
+        if program == "dask":
+            # Nothing stored, so that the cluster has work to do.
+            shutil.rmtree(self.folder / ".wattstack", ignore_errors=True)
+            self.background.enter_context(running([BIN / program, *arguments], self.folder))
+            return ""
+        if "ui" in arguments:
+            with serving([program, *arguments], self.folder, signal.SIGTERM) as ask:
+                assert "park/kpis" in shown_assets(ask)
+            return ""
+        unquoted = re.sub(r'"[^"$`]*"', "", line)
+        if not re.fullmatch(r"wattstack [\w ./:,=-]+", unquoted):
+            return subprocess.check_output(["sh", "-ec", line], text=True, timeout=900)
+        # A shell would change nothing in it, and a new process spends seconds on imports.
+        printed = self.typed(*arguments)
+        # A sweep goes on without a variant that fails.
+        assert "Warning:" not in printed.err or arguments[0] != "sweep", printed.err
+        if arguments[0] == "init":
+            self._shorten()
+        # Into a pipe, a sweep writes its table as CSV and its verdict to standard error.
+        return printed.out + (printed.err if arguments[0] == "sweep" else "")
+
+
+@contextmanager
+def running(arguments, cwd):
+    server = subprocess.Popen(arguments, cwd=cwd, start_new_session=True)
+    try:
+        yield
+        assert server.poll() is None, f"{arguments} has stopped"
+    finally:
+        if server.poll() is None:
+            os.killpg(server.pid, signal.SIGKILL)
+        server.wait()
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch, capfd):
+    """An empty folder, the command, and a place for servers that are stopped afterwards."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    with ExitStack() as stack:
+        yield tmp_path, typing(monkeypatch, capfd), stack
+
+
+@pytest.mark.docs
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+def test_a_reader_can_follow(page, desk, server, monkeypatch):
+    server.answer = answer_as_the_services
+    monkeypatch.setenv("ENTSOE_API_KEY", "made-up")
+    monkeypatch.setenv("DAGSTER_POSTGRES_URL", "postgresql://127.0.0.1:1/none")
+
+    Reader(page, desk).follow()
+
+
+@pytest.mark.real_data
+def test_the_tutorial_shows_what_real_prices_give(test_data, tmp_path, desk):
+    prices = pd.read_parquet(test_data / "data" / "nl" / "day_ahead.parquet").set_index("time")
+
+    Reader("tutorial.md", desk, prices["price_eur_mwh"]).follow()
+
+    assert "NPV" in (tmp_path / "park.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_block_has_a_rule(page):
+    for block in blocks(page):
+        assert hasattr(Reader, f"on_{block.language}"), f"line {block.line}: '{block.language}'"
+
+
+def test_the_exceptions_are_still_needed():
+    shown = [block for page in PAGES for block in blocks(page)]
+
+    assert NOT_RUN.keys() <= {line for block in shown for line in commands_in(block.text)}
+    assert all(any(words in block.text for block in shown) for words in GRANTED)
+    for (page, _), test in RUN_ELSEWHERE.items():
+        assert page in (ROOT / test).read_text(encoding="utf-8")
