@@ -1,4 +1,4 @@
-"""Moreno's Tables 2 and 3 on January to March 2020, for docs/network.md.
+"""Moreno's Tables 2 and 3 on January to March 2020, for docs/validation.md.
 
     python benchmarks/moreno.py FOLDER [COLUMN]...
 
