@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -54,7 +55,7 @@ def new_environment(python, folder):
 
 @pytest.fixture
 def source(tmp_path, monkeypatch):
-    """A copy of what git would commit: a build leaves files behind, and reuses earlier ones."""
+    """A copy of what git would commit, so that no build writes into the checkout."""
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
     monkeypatch.delenv("PYTHONPATH", raising=False)
@@ -71,8 +72,11 @@ def source(tmp_path, monkeypatch):
 
 def test_a_wheel_on_python_3_11_with_pulp_3(source, tmp_path):
     programs = new_environment(find_python(11), tmp_path)
+    (source / "build/lib/wattstack").mkdir(parents=True)
+    (source / "build/lib/wattstack/deleted_since.py").touch()
     call(programs / "pip", "wheel", "--no-deps", "--wheel-dir", "dist", source, cwd=tmp_path)
     (wheel,) = (tmp_path / "dist").iterdir()
+    assert not zipfile.Path(wheel, "wattstack/deleted_since.py").exists()
     call(programs / "pip", "install", wheel, "pulp<4", cwd=tmp_path)
     shutil.rmtree(source)
 
