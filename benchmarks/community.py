@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from harness import BRITAIN, data_folder, read_data
 
 import wattstack
 
@@ -44,14 +45,14 @@ BATTERY = {
 
 def biggins_study(folder: Path, month: str, homes: int = 1000) -> wattstack.Study:
     """§6.2.4–6.2.5, on public series in place of the thesis's own."""
-    load_kw = pd.read_parquet(folder / "household.parquet").set_index("time")["load_kw"]
+    load_kw = read_data(folder, "household")["load_kw"]
     # From 2013 to the same weekdays of 2019.
     times = load_kw.index + pd.Timedelta(weeks=313)
     loads = {
         f"load{weeks:+}": {"data": pd.Series(np.roll(load_kw, weeks * 336), times), "unit": "kW"}
         for weeks in WEEKS_MOVED
     }
-    sun = pd.read_parquet(folder / "solar_devon.parquet").set_index("time")["actual_pu"]
+    sun = read_data(folder, "solar_devon")["actual_pu"]
     table = {
         "home": range(homes),
         "load": np.resize(list(loads), homes),
@@ -61,11 +62,9 @@ def biggins_study(folder: Path, month: str, homes: int = 1000) -> wattstack.Stud
     }
     community = {"home_share": 1, "payback_share": 0, "buy_price": TIDE, "sell_price": 50}
     return wattstack.Study(
-        timezone="Europe/London",
-        currency="GBP",
+        **BRITAIN,
         start=MONTHS[month][0],
         end=MONTHS[month][1],
-        step_minutes=30,
         series={"spot": {"file": folder / "day_ahead.parquet"}, "sun": sun / sun.max(), **loads},
         assets={"batteries": BATTERY},
         markets={
@@ -116,4 +115,4 @@ def time_example() -> None:
 
 
 if __name__ == "__main__":
-    compare(Path(sys.argv[1]).resolve()) if sys.argv[1:] else time_example()
+    compare(data_folder(__doc__)) if sys.argv[1:] else time_example()

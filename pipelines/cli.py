@@ -3,13 +3,48 @@
 import io
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from wattstack.pipelines.commands import community_options  # noqa: F401  (it registers)
-from wattstack.pipelines.commands.app import Output, StudyFile, app
 from wattstack.study.errors import InputError, OperationError
+
+
+class _Commands(TyperGroup):
+    """`--help` lists them in this file's order, and cuts no summary short."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        for command in self.commands.values():
+            command.short_help = (command.help or "").partition(". ")[0].rstrip(".") + "."
+        return list(self.commands)
+
+
+app = typer.Typer(
+    cls=_Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YAML file.")]
+Output = Annotated[
+    str,
+    typer.Option("-o", "--output", metavar="OUT", help="A .csv, .parquet or .xlsx file, or -."),
+]
+
+
+@app.callback()
+def options(
+    context: typer.Context,
+    home: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Holds results. Else WATTSTACK_HOME, else ./.wattstack."),
+    ] = None,
+) -> None:
+    """What batteries, wind and solar earn on stacked power markets, without seeing the future."""
+    context.obj = home
 
 
 @app.command()
@@ -210,6 +245,14 @@ def sql(
     from wattstack.pipelines.commands import query
 
     query.sql(context.obj, study, select, output)
+
+
+@app.command()
+def community(study: StudyFile, output: Output = "-") -> None:
+    """Give each home's bill, and the share that serves the homes best. Piped output is CSV."""
+    from wattstack.pipelines.commands import community
+
+    community.community(study, output)
 
 
 @app.command()

@@ -5,16 +5,16 @@ from pathlib import Path
 import pandas as pd
 
 from wattstack.engine.community import Sharing, assess_sharing
-from wattstack.pipelines.commands import findings, screen
+from wattstack.pipelines.commands import results, screen
 from wattstack.report.figures import figure
 from wattstack.study.loader import load_study
 
 
 def community(path: Path, output: str) -> None:
     study = load_study(path)
-    findings.require_writable(output)
-    found = assess_sharing(study, lambda done, total: screen.say(f"shares: {done}/{total}"))
-    with findings.beside(found.bills.round(6), output):
+    results.require_writable(output)
+    found = assess_sharing(study, screen.counting("shares"))
+    with results.beside(found.bills.round(6), output):
         print(f"{len(found.bills):,} homes, {study.start} to {study.end}, in {study.currency}\n")
         _show_bills(found)
         _show_shares(found, study.currency)
