@@ -1,4 +1,4 @@
-"""Community storage, for docs/community.md.
+"""Community storage, for docs/validation.md and docs/performance.md.
 
     python benchmarks/community.py           times a month of the example's 1,000 homes
     python benchmarks/community.py FOLDER    repeats Biggins §6.3.3, and prints CSV

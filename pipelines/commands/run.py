@@ -53,13 +53,15 @@ def run(
         if keep_fresh:
             # To the end: a day that is computed again may hand the next one another state.
             first = min([*reviewed.to_do, *days_without_file(study, folder), last])
+        days = (last - first).days + 1
         if keep_fresh and not reviewed.to_do:
             screen.say("Every day is up to date.")
+            days = 0
         # Dagster takes over a second to import, which a mistake in the study should not wait for.
         from wattstack.assets.binding import Binding
         from wattstack.pipelines.launch import materialise
 
-        with screen.stage_bars(STAGES, (last - first).days + 1) as progress:
+        with screen.stage_bars(STAGES, days) as progress:
             failed = materialise(Binding(study, home, progress), first, last, keep_fresh=keep_fresh)
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))

@@ -62,6 +62,9 @@ def show_caveats(messages: Iterable[str]) -> None:
 @contextmanager
 def stage_bars(stages: Iterable[str], days: int) -> Iterator[Callable[[str, date], None]]:
     """A bar per stage on a terminal, and elsewhere a line as each stage ends."""
+    if not days:
+        yield lambda stage, day: None
+        return
     console = Console(stderr=True)
     columns = ("{task.description}", progress.BarColumn(), progress.MofNCompleteColumn(), "days")
     bars = progress.Progress(

@@ -36,10 +36,10 @@ SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="ut
 NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
 
 NOT_RUN = {
-    "make demo": "it installs, then runs `wattstack demo`",
+    "make demo": "CI runs it",
     "wattstack demo": "a whole year, which the slow and install suites run",
     "make test": "CI runs it",
-    "pytest -n auto --suite quick": "it is what `make test` runs",
+    "pytest -n auto --suite=quick": "it is what `make test` runs",
     "python3 -m venv .venv": "CI's make does this",
     'pip install -e ".[dev]"': "CI's make does this",
     "source .venv/bin/activate": "the environment's programs are on the PATH already",

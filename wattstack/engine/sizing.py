@@ -9,6 +9,7 @@ from wattstack.engine.trial import Trials, portfolio_total
 from wattstack.study.black_start import BlackStart
 from wattstack.study.errors import InputError, suggest
 from wattstack.study.model import Study
+from wattstack.study.reserve_checks import CANNOT_BE_HELD
 from wattstack.valuation.black_start import availability_by_year, meets
 
 _DOUBLINGS = 3
@@ -88,7 +89,7 @@ def _try(trials: Trials, market: str, battery: str, energy_mwh: float) -> Size:
         result = simulate(study)
     except InputError as error:
         # A bid from a series is only held against the battery once it is read.
-        if not all("bid_mw" in message and "be held" in message for message in error.args):
+        if not all(CANNOT_BE_HELD in message for message in error.args):
             raise
         return Size(energy_mwh, math.nan, False, math.nan)
     availability = min(availability_by_year(result.kpis, market).values())

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from wattstack.study.reserve import Reserve
     from wattstack.study.values import Values
 
+CANNOT_BE_HELD = "cannot be held"
+"""Sizing tells a battery that is too small by these words."""
+
 
 def problems(reserve: "Reserve", study: "Study") -> Iterator[Problem]:
     for index, window in enumerate(reserve.windows):
@@ -75,7 +78,7 @@ def _unfit_bids(reserve: "Reserve", bids_mw: list[float], study: "Study") -> Ite
     if max(bids_mw, default=0) > most_mw + TOLERANCE:
         yield Problem(
             ("bid_mw",),
-            f"{max(bids_mw):g} MW cannot be held: {limit} allows {most_mw:.3g} MW. "
+            f"{max(bids_mw):g} MW {CANNOT_BE_HELD}: {limit} allows {most_mw:.3g} MW. "
             f"The largest bid that fits is {fits_mw:g} MW.",
         )
     sizes_mw = np.array(bids_mw)

@@ -1,0 +1,49 @@
+"""No released name goes missing. Run this file to add the new ones to the list."""
+
+import re
+from pathlib import Path
+
+import typer
+
+import wattstack
+from wattstack.pipelines.cli import app
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.tables import PUBLIC_TABLES, read_frame, table_query
+
+LISTED = Path(__file__).with_name("public_names.txt")
+SETTINGS = Path(__file__).parents[1] / "docs" / "settings.md"
+
+
+def setting_names():
+    """From the generated page: by the heading of each table, the names in its first column."""
+    for section in SETTINGS.read_text(encoding="utf-8").split("\n#")[1:]:
+        heading = section.partition("\n")[0].strip("# ").replace("`", "")
+        for name in re.findall(r"^\| `(\w+)`", section, re.M):
+            yield f"setting {heading}: {name}"
+
+
+def current_names():
+    names = {f"python {name}" for name in wattstack.__all__} | {*setting_names()}
+    program = typer.main.get_command(app)
+    for name, command in {"wattstack": program, **program.commands}.items():
+        flags = [flag for param in command.params for flag in param.opts if flag.startswith("-")]
+        names |= {f"command {name} {flag}".strip() for flag in ["", *flags]}
+    warehouse = Warehouse()
+    for table in PUBLIC_TABLES:
+        names |= {f"column {table}.{name}" for name in read_frame(warehouse, table_query(table))}
+    return names
+
+
+def test_every_released_name_is_still_there():
+    assert set(LISTED.read_text(encoding="utf-8").splitlines()) - current_names() == set()
+
+
+def test_every_new_name_is_listed():
+    new = current_names() - set(LISTED.read_text(encoding="utf-8").splitlines())
+
+    assert new == set(), "if they are meant to stay, run `python tests/test_public_names.py`"
+
+
+if __name__ == "__main__":
+    listed = LISTED.read_text(encoding="utf-8").splitlines() if LISTED.exists() else []
+    LISTED.write_text("\n".join(sorted({*listed, *current_names()})) + "\n", encoding="utf-8")
