@@ -14,7 +14,8 @@ from peer_models import Job, plain_pulp, with_oemof, with_pypsa
 
 import wattstack
 from wattstack.optimizers.planner import Planner
-from wattstack.scenarios.outlook import outlook, scenario_maker
+from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.outlook import outlook
 from wattstack.sources.ingest import ingest
 from wattstack.study.data import Data
 from wattstack.study.model import Study

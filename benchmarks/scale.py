@@ -19,7 +19,8 @@ BARE = """
 import sys, wattstack
 from wattstack.delivery.deliver import deliver
 from wattstack.optimizers.planner import Planner
-from wattstack.scenarios.outlook import outlook, scenario_maker
+from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.outlook import outlook
 from wattstack.settlement.settle import Books, settle
 from wattstack.sources.ingest import ingest
 from wattstack.study.data import Data

@@ -10,7 +10,7 @@ from studies import kpi, run, series, study
 
 import wattstack
 from wattstack.scenarios.markov import chance_of_on
-from wattstack.scenarios.outlook import scenario_maker
+from wattstack.scenarios.methods import scenario_maker
 
 PARK = {"park": {"export_mw": 10}}
 STACK = {"stack": {"type": "electrolyser", "capacity_mw": 2, "kwh_per_kg": 50}}

@@ -5,7 +5,8 @@ from pytest import approx
 from studies import LOSSLESS
 
 from wattstack.optimizers.pooling import interchangeable
-from wattstack.scenarios.outlook import outlook, scenario_maker
+from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.outlook import outlook
 
 LOSSY = {**LOSSLESS, "round_trip_efficiency": 0.81}
 TRIPLE = {**LOSSY, "power_mw": 3, "energy_mwh": 6}

@@ -7,7 +7,7 @@ from days import bess, data_of, hourly, hours, megawatts, run_days, solar
 from pytest import approx
 from studies import series, study
 
-from wattstack.scenarios.outlook import scenario_maker
+from wattstack.scenarios.methods import scenario_maker
 
 HISTORY = {"method": "history", "forecaster": "rolling_mean", "window_days": 4, "count": 3}
 FIRST, DAY = "2024-01-01", date(2024, 1, 15)

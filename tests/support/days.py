@@ -8,7 +8,8 @@ import studies
 from wattstack.delivery.deliver import deliver
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.imbalance import expected_imbalance
-from wattstack.scenarios.outlook import outlook, scenario_maker
+from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.outlook import outlook
 from wattstack.scenarios.paths import Scenarios
 from wattstack.settlement.settle import Books, settle
 from wattstack.sources.ingest import ingest

@@ -12,7 +12,8 @@ from wattstack.engine.clock import is_over
 from wattstack.engine.contracts import choose_contracts
 from wattstack.engine.readings import measured
 from wattstack.scenarios.imbalance import SPREAD_DAYS, redispatch_inputs
-from wattstack.scenarios.outlook import HOLD_DAYS, ScenarioMaker, scenario_maker
+from wattstack.scenarios.methods import ScenarioMaker, scenario_maker
+from wattstack.scenarios.outlook import HOLD_DAYS
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.arrays import Floats, Ints
 from wattstack.study.calendar import ONE_DAY

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from wattstack.scenarios.methods import METHODS, ScenarioMaker, scenario_maker
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.arrays import Floats, carry_forward
 from wattstack.study.calendar import ONE_DAY, Steps
@@ -12,8 +11,6 @@ from wattstack.study.model import Study
 from wattstack.study.parts import Input
 from wattstack.study.roles import Holes, Known
 from wattstack.study.values import Outlook
-
-__all__ = ["HOLD_DAYS", "METHODS", "ScenarioMaker", "outlook", "scenario_maker"]
 
 HOLD_DAYS = 14
 """How long a limit or a product length that has not arrived keeps its last value."""
