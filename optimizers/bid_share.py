@@ -4,7 +4,7 @@ import numpy as np
 
 from wattstack.optimizers.model import Day, Solved
 from wattstack.optimizers.portfolio import Portfolio
-from wattstack.study.arrays import Floats, Ints, tidy
+from wattstack.study.arrays import Floats, Ints, first_steps, tidy
 
 
 class BidShare:
@@ -24,7 +24,7 @@ class BidShare:
     ) -> None:
         model, self._output = portfolio.model, portfolio.flow_of(asset)
         self._sold, self._product = f"{label}_sold", product
-        first_step = np.flatnonzero(np.diff(product, prepend=-1))
+        first_step = first_steps(product)
         per_step = share / np.bincount(product)
 
         def share_of_mean(mw: Floats) -> Floats:

@@ -11,7 +11,7 @@ from wattstack.optimizers.model import Day, Expressions, Solved, nothing
 from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.optimizers.price_impact import Square
-from wattstack.study.arrays import Floats, Ints, group_means, tidy
+from wattstack.study.arrays import Floats, Ints, first_steps, group_means, tidy
 from wattstack.study.day_ahead import DayAhead
 from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import Bids, Plan
@@ -48,7 +48,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         """
         portfolio, model, hours = self.portfolio, self.model, self.portfolio.step_hours
         self.product, committed = (np.array(each, dtype=np.int64) for each in self.layout[:2])
-        self.first_step = np.flatnonzero(np.diff(self.product, prepend=-1))
+        self.first_step = first_steps(self.product)
         self.unit_mw = self.settings.tick_mw or 1.0
 
         net = portfolio.settled_flow()

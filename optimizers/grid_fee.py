@@ -6,7 +6,7 @@ import numpy as np
 
 from wattstack.optimizers.model import Day, Solved
 from wattstack.optimizers.part import PLAN_PARTS, PlanPart
-from wattstack.study.arrays import Floats
+from wattstack.study.arrays import Floats, first_steps
 from wattstack.study.calendar import ONE_DAY
 from wattstack.study.charges import Fee, GridFee, Overload
 from wattstack.study.records import Plan, state_key
@@ -66,7 +66,7 @@ class PeakPlan(PlanPart[GridFee]):
 
     def _peaks_mw(self, net_mw: Floats) -> Floats:
         import_mw = np.atleast_2d(-net_mw).max(axis=0)
-        return np.maximum.reduceat(import_mw, np.flatnonzero(np.diff(self.month, prepend=-1)))
+        return np.maximum.reduceat(import_mw, first_steps(self.month))
 
     def _at_rest_mw(self, day: Day) -> Floats:
         return np.maximum(self._so_far_mw(day), self._peaks_mw(self.net.given_mw(day)))
@@ -79,9 +79,8 @@ class PeakPlan(PlanPart[GridFee]):
 
     def _horizon_share(self, day: Day) -> Floats:
         first = day.outlook.steps.day
-        days_left = [monthrange(first.year, first.month)[1] - first.day + 1] + [30] * self.layout[
-            -1
-        ]
+        later_months = self.layout[-1]
+        days_left = [monthrange(first.year, first.month)[1] - first.day + 1] + [30] * later_months
         covered_days = np.bincount(self.month) * self.portfolio.step_hours / 24
         return np.minimum(covered_days / days_left, 1)
 

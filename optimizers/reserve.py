@@ -10,7 +10,7 @@ from wattstack.optimizers.model import Day, Expressions, Solved, nothing
 from wattstack.optimizers.part import PLAN_PARTS, PlanPart
 from wattstack.optimizers.portfolio import TIE_BREAK
 from wattstack.optimizers.stacking import add_one_service, add_robust_energy
-from wattstack.study.arrays import Floats, tidy
+from wattstack.study.arrays import Floats, first_steps, tidy
 from wattstack.study.records import Bids, Plan
 from wattstack.study.reserve import Reserve, held_key
 from wattstack.study.reserve_call import DOWN, UP
@@ -36,7 +36,7 @@ class ReservePlan(PlanPart[Reserve]):
     def lay_out(cls, name: str, settings: Reserve, outlook: Outlook) -> Layout:
         steps, committed_mw = outlook.steps, outlook.committed_mw(name)
         block = split_blocks(settings.blocks(steps), committed_mw)
-        first_step = np.flatnonzero(np.diff(block, prepend=-1))
+        first_step = first_steps(block)
         before = settings.one_service_before
         exclusive_days = (before - steps.day).days if before else 0
         return Layout(
@@ -54,7 +54,7 @@ class ReservePlan(PlanPart[Reserve]):
         self.block, self.committed, self.lot = (
             np.array(each, dtype=np.int64) for each in layout[:3]
         )
-        self.first_step = np.flatnonzero(np.diff(self.block, prepend=-1))
+        self.first_step = first_steps(self.block)
         self.kept_blocks = self.block[portfolio.kept_steps - 1] + 1
         self.shares: dict[str, str] = {}
         """By battery, its family of variables."""

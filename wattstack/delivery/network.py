@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wattstack.study.arrays import TOLERANCE, Floats
+from wattstack.study.arrays import TOLERANCE, Floats, clip
 from wattstack.study.records import Delivery
 
 if TYPE_CHECKING:
@@ -17,10 +17,6 @@ _AT_RATING = 0.9999
 
 def _other_side(whole: float, side: float) -> float:
     return math.sqrt(max(whole * whole - side * side, 0.0))
-
-
-def _nearest(value: float, low: float, high: float) -> float:
-    return max(low, min(value, high))
 
 
 class Rating:
@@ -55,11 +51,11 @@ class Rating:
 
     def most_mw(self, step: int, power_mw: list[float]) -> float:
         """The active power that it can carry, either way."""
-        return _other_side(self._mva[step], _nearest(0.0, *self._reach_mvar(step, power_mw)))
+        return _other_side(self._mva[step], clip(0.0, self._reach_mvar(step, power_mw)))
 
     def over_mva(self, step: int, power_mw: list[float], net_mw: float) -> float:
         """How far it is above its rating, with all the reactive power that helps."""
-        least_mvar = _nearest(0.0, *self._reach_mvar(step, power_mw))
+        least_mvar = clip(0.0, self._reach_mvar(step, power_mw))
         return max(math.hypot(net_mw, least_mvar) - self._mva[step], 0.0)
 
     def _net_mw(self, step: int, power_mw: list[float]) -> float:
@@ -79,7 +75,7 @@ class Rating:
         """The part of that which holds the rating, or else the point nearest to it."""
         reach_mvar = self._reach_mvar(step, power_mw)
         room_mvar = _other_side(self._mva[step], self._net_mw(step, power_mw))
-        return _nearest(-room_mvar, *reach_mvar), _nearest(room_mvar, *reach_mvar)
+        return clip(-room_mvar, reach_mvar), clip(room_mvar, reach_mvar)
 
     def report(self, delivery: Delivery, rows_mw: list[list[float]]) -> Floats:
         """Count what holding it took, and return each step's overload in MVA."""

@@ -9,6 +9,7 @@ import pandas as pd
 from wattstack.report.contents import Contents
 from wattstack.report.figures import figure
 from wattstack.study.model import Study
+from wattstack.study.parts import PORTFOLIO
 from wattstack.study.variants import as_text
 
 Totals = Mapping[tuple[str, str], float]
@@ -90,9 +91,9 @@ def waiting(contents: Contents) -> list[Tile]:
 
 def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     study, compared, currency = contents.study, contents.comparison, contents.study.currency
-    days = f"{totals['portfolio', 'days']:,.0f} days"
+    days = f"{totals[PORTFOLIO, 'days']:,.0f} days"
     note = f"Net of energy bought, over {days}."
-    yield _amount("income", "Income", totals["portfolio", "income"], currency, note)
+    yield _amount("income", "Income", totals[PORTFOLIO, "income"], currency, note)
 
     title = "What the batteries add"
     if compared.added is None:
@@ -153,7 +154,7 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
         for kpi, title in _METERED.items():
             row[title] = figure(totals.get((name, kpi), 0), "MW" if kpi.endswith("_mw") else "")
         for kpi, title in _BEHIND.items():
-            if totals.get(("portfolio", kpi)):
+            if totals.get((PORTFOLIO, kpi)):
                 own = [totals.get((asset, kpi), 0.0) for asset in behind]
                 row[title] = figure(sum(own), "")
         within = [each for each in study.connections if name in study.tree.upwards(each)]

@@ -1,11 +1,11 @@
 """Settles tariffs, grid fees, fixed fees and overload. A charge has a negative quantity."""
 
-from calendar import isleap
 from collections.abc import Iterator
 
 import numpy as np
 
 from wattstack.settlement.settle import SETTLEMENTS, Books
+from wattstack.study.calendar import days_in_year
 from wattstack.study.charges import Fee, GridFee, Overload, Tariff
 from wattstack.study.parts import PORTFOLIO
 from wattstack.study.records import Lines, state_key
@@ -56,5 +56,5 @@ def settle_overload(name: str, market: Overload, books: Books) -> Iterator[Lines
 
 def _yearly(books: Books, item: str, scope: str, unit: str, amount: float, price: float) -> Lines:
     """One row, at the day's first step. It is not rounded, so that a year adds up to the sum."""
-    days = 365 + isleap(books.plan.steps.day.year)
+    days = days_in_year(books.plan.steps.day.year)
     return Lines(item, scope, unit, np.zeros(1, int), np.array([amount / days]), np.array([price]))

@@ -43,6 +43,11 @@ def group_means(values: Floats, group: Ints, size: int = 0) -> Floats:
     return means
 
 
+def first_steps(group: Ints) -> Ints:
+    """Where each product, block or month begins, given each step's, numbered from 0."""
+    return np.flatnonzero(np.diff(group, prepend=-1))
+
+
 def runs(mask: Bools) -> list[tuple[int, int]]:
     """The start and the exclusive stop of each stretch of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()

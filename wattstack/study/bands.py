@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, ValidatorFunctionWrapH
 from pydantic import WrapValidator as Wrap
 
 from wattstack.study.arrays import Bools, Floats
-from wattstack.study.base import Clock, Day, Settings
+from wattstack.study.base import Clock, Day, Settings, listed
 from wattstack.study.calendar import Steps, clock_minutes
 from wattstack.study.errors import Problem, suggest
 
@@ -24,12 +24,8 @@ _DAYS = {
 }
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _day_names(value: Any) -> list[str]:
-    names = [str(name).strip().lower() for name in _listed(value)]
+    names = [str(name).strip().lower() for name in listed(value)]
     for name in names:
         if name not in _DAYS:
             raise ValueError(f"'{name}' names no days. {suggest(name, list(_DAYS)[:10])}")
@@ -43,7 +39,7 @@ class Window(Settings):
     """`weekdays`, `weekends`, or a list such as `[mon, tue]`."""
     months: Annotated[
         tuple[Annotated[int, Field(ge=1, le=12)], ...],
-        BeforeValidator(_listed),
+        BeforeValidator(listed),
         Field(min_length=1),
     ] = tuple(range(1, 13))
     """Months by number."""

@@ -93,6 +93,11 @@ def _word(kind: str, message: str, value: Any) -> str:
     return f"{shown} does not fit: {wanted[0].lower()}{wanted[1:]}."
 
 
+def listed(value: Any) -> Any:
+    """A setting that takes a list also takes one value bare."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _clock(value: Any) -> str:
     text = value.strftime("%H:%M") if isinstance(value, time) else str(value).strip()
     match = re.fullmatch(r"(\d{1,2}):([0-5]\d)(:00)?", text)

@@ -28,6 +28,10 @@ def days_between(first: date, last: date) -> list[date]:
     return [first + k * ONE_DAY for k in range((last - first).days + 1)]
 
 
+def days_in_year(year: int) -> int:
+    return (date(year + 1, 1, 1) - date(year, 1, 1)).days
+
+
 def describe_days(days: list[date], most: int = 6) -> str:
     """Sorted days as short text, with neighbours joined into ranges."""
     spans: list[list[date]] = []

@@ -16,9 +16,9 @@ from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Fraction
 from wattstack.study.charges import Metered
 from wattstack.study.day_ahead import DayAhead
-from wattstack.study.errors import InputError, Problem, suggest
+from wattstack.study.errors import MOST_MISTAKES, InputError, Problem, suggest
 from wattstack.study.home_battery import HomeBattery
-from wattstack.study.homes import MOST_MISTAKES, Homes, read_homes
+from wattstack.study.homes import Homes, read_homes
 from wattstack.study.imbalance import Imbalance
 from wattstack.study.load import Load
 from wattstack.study.parts import Asset, Caveat, Input, Market, kind

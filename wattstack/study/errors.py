@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 KeyPath = tuple[str | int, ...]
 
+MOST_MISTAKES = 10
+"""So many of a table's mistakes are listed."""
+
 
 class InputError(ValueError):
     """Wrong input. Each message names the place, the value and the fix."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
 from wattstack.study.arrays import Floats
-from wattstack.study.base import Fraction, NonNegative, Positive, Settings
+from wattstack.study.base import Fraction, NonNegative, Positive, Settings, listed
 from wattstack.study.errors import Problem, suggest
 from wattstack.study.series import Text
 
@@ -19,14 +19,10 @@ _LEAST_KWH_PER_KG = 33.3
 """Hydrogen's lower heating value."""
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 class OptionToWait(Settings):
     """Values the right to build later, or never, while a price moves at random."""
 
-    markets: Annotated[tuple[Text, ...], BeforeValidator(_listed), Field(min_length=1)]
+    markets: Annotated[tuple[Text, ...], BeforeValidator(listed), Field(min_length=1)]
     """The markets whose income follows the price."""
     volatility: Fraction
     """The standard deviation of the price's logarithm after one year."""
@@ -66,7 +62,7 @@ class FinanceSettings(Settings):
     """The years of operation."""
     build_years: Annotated[int, Field(ge=0, le=20)] = 0
     """The capex is paid as the first of them ends, so only those after it delay the income."""
-    income_years: Annotated[tuple[int, ...], BeforeValidator(_listed)] = ()
+    income_years: Annotated[tuple[int, ...], BeforeValidator(listed)] = ()
     """The calendar years whose mean stands for the future. Required when there are several."""
     income_factors: tuple[NonNegative, ...] = ()
     """Multiplies the income: one for each year of operation."""

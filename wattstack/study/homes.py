@@ -1,6 +1,5 @@
 """Reads a community's table, which has a row per home."""
 
-import codecs
 import csv
 import hashlib
 import io
@@ -13,10 +12,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from wattstack.study.errors import InputError, suggest
+from wattstack.study.encoding import decoded
+from wattstack.study.errors import MOST_MISTAKES, InputError, suggest
 
 COLUMNS = ("home", "load", "load_scale", "solar", "solar_kw", "battery", "battery_kwh", "made_up")
-MOST_MISTAKES = 10
 _REQUIRED = ("home", "load", "battery_kwh")
 _DEFAULTS = {"load_scale": 1.0, "solar_kw": 0.0, "battery_kwh": 0.0}
 # Sizes stay below it, so a mark in a number can only set off decimals.
@@ -78,7 +77,7 @@ def _file_rows(path: Path, shown: str) -> Rows:
         raise InputError(
             f"{shown}: cannot be read: {error.strerror}. Paths start at the study file's folder."
         ) from None
-    if "\0" in (text := _decoded(content)):
+    if "\0" in (text := decoded(content)):
         raise InputError(f"{shown}: is no CSV file. Save the table as CSV.")
     header = next((line for line in text.splitlines() if re.search("(?i)battery.kwh", line)), text)
     separator = max(",;\t|", key=header.count)
@@ -95,15 +94,6 @@ def _file_rows(path: Path, shown: str) -> Rows:
     except csv.Error:
         raise InputError(f"{shown}:{line}: its quotes do not pair up. Remove them.") from None
     return rows
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def _column(title: str) -> str:

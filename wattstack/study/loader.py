@@ -1,6 +1,5 @@
 """Reads a study's YAML file, keeping the line of every key."""
 
-import codecs
 import os
 import re
 from pathlib import Path
@@ -10,6 +9,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from wattstack.study.encoding import decoded
 from wattstack.study.errors import InputError, KeyPath, Problem
 from wattstack.study.model import Study
 from wattstack.study.origin import Origin
@@ -45,12 +45,7 @@ def _text(path: Path) -> str:
         raise InputError(
             f"{path}: {error.strerror}. Give a study's YAML file; `wattstack init` writes one."
         ) from None
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    return decoded(content)
 
 
 class _Document:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from wattstack.study.arrays import Bools, Floats, Ints, tidy
+from wattstack.study.arrays import Bools, Floats, Ints, first_steps, tidy
 from wattstack.study.calendar import Steps
 from wattstack.study.values import Key, split_blocks
 
@@ -44,7 +44,7 @@ class Bids:
     def replaced_by(self, awarded_mw: Floats, steps: Steps) -> "Bids":
         """What is to be delivered: the award in the steps that have one, and else the bid."""
         block = self.block_by_step(steps)
-        first_step = np.flatnonzero(np.diff(split_blocks(block, awarded_mw), prepend=-1))
+        first_step = first_steps(split_blocks(block, awarded_mw))
         mw = np.where(np.isnan(awarded_mw), self.mw[block], awarded_mw)[first_step]
         own = block[first_step]
         return Bids(first_step, mw, self.price[own], self.expected_price[own])

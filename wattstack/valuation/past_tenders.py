@@ -14,11 +14,10 @@ from pydantic import TypeAdapter
 from wattstack.study.arrays import Bools, Floats, Ints
 from wattstack.study.base import Clock, parse_day
 from wattstack.study.calendar import DAY_MINUTES, clock_minutes
-from wattstack.study.errors import InputError
+from wattstack.study.errors import MOST_MISTAKES, InputError
 
 _YES, _NO = ("1", "true", "yes", "accepted"), ("0", "false", "no", "rejected")
 _CLOCK: TypeAdapter[str] = TypeAdapter(Clock)
-_MOST_MISTAKES = 10
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ def read_past_tenders(path: Path) -> PastTenders:
             except ValueError as error:
                 mistakes.append(f"{path}:{line}: {name}: {error}")
     if mistakes:
-        raise InputError(*mistakes[:_MOST_MISTAKES])
+        raise InputError(*mistakes[:MOST_MISTAKES])
     day, first, stop, price, accepted = (np.array(values) for values in columns.values())
     # A window may pass midnight. One that ends as it begins is the whole day.
     length = (stop - first - 1) % DAY_MINUTES + 1

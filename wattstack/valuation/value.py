@@ -1,10 +1,10 @@
 """Values a simulated study: its cash flows against those of its baseline, and their measures."""
 
-import calendar
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from wattstack.study.calendar import days_in_year
 from wattstack.study.community import AGGREGATOR, Community
 from wattstack.study.electrolyser import Electrolyser
 from wattstack.study.errors import InputError
@@ -186,7 +186,7 @@ def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:
     for name, asset in study.assets.items():
         if ageing := asset.ageing:
             for year, days in outcome.by_year("days").items():
-                years = days / (365 + calendar.isleap(year))
+                years = days / days_in_year(year)
                 used = life_used(ageing, outcome.cycles[name][year], years)
                 lost = used * (1 - ageing.end_of_life_capacity)
                 yield Kpi(year, name, "capacity_loss_share", lost, "share")

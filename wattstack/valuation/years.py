@@ -1,8 +1,6 @@
 """Which settled years stand for the future."""
 
-import calendar
-
-from wattstack.study.calendar import ONE_DAY
+from wattstack.study.calendar import ONE_DAY, days_in_year
 from wattstack.study.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
@@ -18,7 +16,7 @@ class NotValued(Exception):
 def whole_years(study: Study, outcome: Outcome) -> list[Year]:
     """Calendar years with every day counted; or a study of exactly twelve months."""
     days = outcome.by_year("days")
-    whole: list[Year] = [(y,) for y, count in days.items() if count == 365 + calendar.isleap(y)]
+    whole: list[Year] = [(y,) for y, count in days.items() if count == days_in_year(y)]
     after, start = study.last_day + ONE_DAY, study.start
     twelve_months = (after.year - 1, after.month, after.day) == (start.year, start.month, start.day)
     if not whole and twelve_months and sum(days.values()) == len(study.days):
