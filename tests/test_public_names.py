@@ -22,8 +22,16 @@ def setting_names():
             yield f"setting {heading}: {name}"
 
 
+def kpi_names():
+    """From the page that the docs' tests hold to what the examples give."""
+    section = (SETTINGS.parent / "tables.md").read_text(encoding="utf-8").split("\n## KPIs")[1]
+    rows = re.findall(r"^\|[^|]*\|(.*)\|$", section.partition("\n## ")[0], re.M)
+    without_asides = re.sub(r"\([^)]*\)|with `\w+`", "", " ".join(rows))
+    return [f"kpi {name}" for name in re.findall(r"`(\w+)`", without_asides)]
+
+
 def current_names():
-    names = {f"python {name}" for name in wattstack.__all__} | {*setting_names()}
+    names = {f"python {name}" for name in wattstack.__all__} | {*setting_names(), *kpi_names()}
     program = typer.main.get_command(app)
     for name, command in {"wattstack": program, **program.commands}.items():
         flags = [flag for param in command.params for flag in param.opts if flag.startswith("-")]

@@ -115,6 +115,8 @@ SELECT year, scope, kpi, value,
             WHEN kpi LIKE '%\_mwh' ESCAPE '\' THEN 'MWh'
             WHEN kpi LIKE '%\_mw' ESCAPE '\' THEN 'MW'
             WHEN kpi LIKE '%\_kg' ESCAPE '\' THEN 'kg'
+            WHEN kpi LIKE '%\_mva\_hours' ESCAPE '\' THEN 'MVAh'
+            WHEN kpi LIKE '%\_mvar\_hours' ESCAPE '\' THEN 'MVArh'
             ELSE regexp_extract(kpi, '(?:^|_)(hours|days|steps|blocks|cycles|share)(?:_|$)', 1) END
 FROM long
 ORDER BY year, scope != 'portfolio', scope, kpi

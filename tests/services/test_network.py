@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from days import bess, hourly, hours, megawatts, one_day, solar
-from studies import series
+from studies import run, series
 
 from wattstack.study.errors import InputError
 
@@ -71,6 +71,18 @@ def test_reactive_power_holds_the_rating_without_using_energy(sign):
     assert day.did("bess") == pytest.approx(0, abs=1e-6)
     assert count(day, "reactive_mvar_hours") == pytest.approx(0.9)
     assert count(day, "overload_mva_hours") == 0
+
+
+def test_apparent_and_reactive_energy_have_their_own_units():
+    result = run(
+        connections={"grid": {"rating_mva": 4.5}},
+        assets={"town": {"type": "load", "profile": 4, "power_factor": 0.8}},
+        markets={"day_ahead": {"price": 50}},
+    )
+
+    units = result.kpis.query("scope == 'grid'").set_index("kpi")["unit"]
+    names = ["overload_mva_hours", "reactive_mvar_hours", "hours_at_rating"]
+    assert units[names].tolist() == ["MVAh", "MVArh", "hours"]
 
 
 def test_a_power_factor_gives_the_reactive_power():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from wattstack.study.parts import PORTFOLIO, Caveat
 from wattstack.valuation.ageing import Cycles
 
-_ADDITIVE_UNITS = ("MWh", "kg", "hours", "days", "steps", "blocks", "cycles")
+_ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", "days", "steps", "blocks", "cycles")
 
 
 class Kpi(NamedTuple):
