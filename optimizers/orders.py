@@ -24,9 +24,7 @@ class OrdersPlan(PlanPart[OrderedCurtailment]):
         self.model.earn(used_mw, -self.settings.use_price * portfolio.step_hours)
 
     def _ordered_mw(self, day: Day) -> Floats:
-        study, orders = self.portfolio.study, self.settings
-        allowed_mw = orders.allowed_mw(self.name, study, day.outlook)
-        return orders.available_mw(study, day.outlook) - allowed_mw
+        return self.settings.ordered_mw(self.name, self.portfolio.study, day.outlook)
 
     def read(self, solved: Solved, plan: Plan) -> None:
         plan.setpoints[self.node, "ordered_mw"] = tidy(solved.kept(self._ordered_mw(solved.day)))

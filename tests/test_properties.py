@@ -121,6 +121,15 @@ def check_ledger(chosen, result, hours):
     assert kpi(result, "income") == approx(ledger["amount"].sum(), abs=1e-4)
 
 
+def check_actual_equals_plan(chosen, most_gap=np.inf):
+    for day in run_days(study(**chosen)):
+        if day.plan.slack_mwh or day.plan.optimality_gap > most_gap:
+            # Delivery does not weigh one broken limit against another as the plan does.
+            break
+        for asset, power_mw in day.plan.power_mw.items():
+            assert day.did(asset) == approx(power_mw, abs=DUST), asset
+
+
 def checked_result(chosen):
     built = study(**chosen)
     result, hours = wattstack.simulate(built), chosen["step_minutes"] / 60
@@ -158,12 +167,7 @@ def test_they_add_up_when_the_clock_changes(start, steps):
 @EXAMPLES
 @given(SEEDS)
 def test_with_no_surprise_actual_equals_plan(seed):
-    for day in run_days(study(**portfolio(seed, surprises=False))):
-        if day.plan.slack_mwh:
-            # Delivery does not weigh one broken limit against another as the plan does.
-            break
-        for asset, power_mw in day.plan.power_mw.items():
-            assert day.did(asset) == approx(power_mw, abs=DUST)
+    check_actual_equals_plan(portfolio(seed, surprises=False))
 
 
 @EXAMPLES
@@ -194,11 +198,7 @@ def test_stacked_every_check_holds(seed):
 @EXAMPLES
 @given(SEEDS)
 def test_stacked_with_no_surprise_actual_equals_plan(seed):
-    for day in run_days(study(**stacked(seed, surprises=False, days=2))):
-        if day.plan.slack_mwh:
-            break
-        for asset, power_mw in day.plan.power_mw.items():
-            assert day.did(asset) == approx(power_mw, abs=DUST), asset
+    check_actual_equals_plan(stacked(seed, surprises=False, days=2))
 
 
 @EXAMPLES
@@ -243,11 +243,7 @@ def test_hybrid_with_no_surprise_actual_equals_plan(seed):
     # Delivery mends what a loose gap leaves, and `balance` what a tick or a refused bid does.
     chosen["plan"]["optimality_gap"] = 0
     chosen["markets"]["day_ahead"]["tick_mw"] = None
-    for day in run_days(study(**chosen)):
-        if day.plan.slack_mwh or day.plan.optimality_gap > 1e-6:
-            break
-        for asset, power_mw in day.plan.power_mw.items():
-            assert day.did(asset) == approx(power_mw, abs=DUST), asset
+    check_actual_equals_plan(chosen, most_gap=1e-6)
 
 
 @EXAMPLES

@@ -11,20 +11,20 @@ from wattstack.study.records import Delivery
 class OrdersDelivery(DeliveryPart[OrderedCurtailment]):
     def prepare(self) -> None:
         site, orders = self.site, self.settings
-        self.allowed_mw = orders.allowed_mw(self.name, site.study, site.actual)
+        allowed_mw = orders.allowed_mw(self.name, site.study, site.actual)
         node, planned_mw = orders.node(site.study), site.plan.setpoints[self.name, "allowed_mw"]
         site.caps_mw[node] = export_cap_mw(site.study, node, site.actual)
         sure = site.plan.setpoints[self.name, "sure"] > 0
         site.planned_caps_mw[node] = np.where(sure, planned_mw, np.inf)
         if orders.use_price:
-            price = np.full(len(self.allowed_mw), orders.use_price)
+            price = np.full(len(allowed_mw), orders.use_price)
             renewables = list(orders.renewables(site.study))
-            site.worths.append(Worth(renewables, self.allowed_mw, -price, 0 * price, planned_mw))
+            site.worths.append(Worth(renewables, allowed_mw, -price, 0 * price, planned_mw))
 
     def report(self, delivery: Delivery) -> None:
         site, orders = self.site, self.settings
         for kpi, mw in (
-            ("ordered_mwh", orders.available_mw(site.study, site.actual) - self.allowed_mw),
+            ("ordered_mwh", orders.ordered_mw(self.name, site.study, site.actual)),
             ("used_mwh", orders.used_mw(self.name, site.study, site.actual, delivery)),
         ):
             delivery.counts[self.name, kpi] = round(mw.sum() * delivery.steps.step_hours, 9)

@@ -48,8 +48,12 @@ class OrderedCurtailment(Metered):
         ordered_mw = order if self._is_power(values) else order * available_mw
         return np.maximum(available_mw - ordered_mw, 0)
 
+    def ordered_mw(self, name: str, study: "Study", values: "Values") -> Floats:
+        """The rest of their power."""
+        return self.available_mw(study, values) - self.allowed_mw(name, study, values)
+
     def used_mw(self, name: str, study: "Study", actual: "Values", delivery: Delivery) -> Floats:
-        """What was made above that."""
+        """What was made above the power that the order leaves."""
         made_mw = sum(delivery.assets[asset]["power_mw"] for asset in self.renewables(study))
         above_mw = made_mw - self.allowed_mw(name, study, actual)
         return np.where(above_mw > TOLERANCE, above_mw, 0)
