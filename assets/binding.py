@@ -10,10 +10,10 @@ from typing import Any
 
 import dagster as dg
 
+from wattstack.core.calendar import ONE_DAY
 from wattstack.engine.home import Home, slug
-from wattstack.engine.run import Progress
+from wattstack.engine.stages.run import Progress
 from wattstack.report.figures import markdown
-from wattstack.study.calendar import ONE_DAY
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame

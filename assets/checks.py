@@ -6,13 +6,13 @@ from datetime import date
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.alerts import alert
+from wattstack.core.calendar import describe_days
 from wattstack.engine.bids import retire_bid_files
-from wattstack.engine.freshness import mark_broken_chains, review
-from wattstack.engine.inputs import current_basis
-from wattstack.engine.stages import STAGES
+from wattstack.engine.freshness.inputs import current_fingerprint
+from wattstack.engine.live.alerts import alert
+from wattstack.engine.stages.review import mark_broken_chains, review
+from wattstack.engine.stages.sequence import STAGES
 from wattstack.report.figures import markdown
-from wattstack.study.calendar import describe_days
 from wattstack.warehouse.checks import Check, all_checks
 
 
@@ -37,7 +37,7 @@ def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetCh
             if check.name not in selected:
                 continue
             breaches = check.breaches(
-                warehouse, current_basis(study, warehouse), study.step_minutes / 60
+                warehouse, current_fingerprint(study, warehouse), study.step_minutes / 60
             )
             days = describe_days(sorted(set(breaches["day"].dt.date)))
             if not breaches.empty:

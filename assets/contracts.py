@@ -4,14 +4,14 @@ import dagster as dg
 import pandas as pd
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.contracts import update_contracts
-from wattstack.engine.inputs import current_basis
+from wattstack.engine.freshness.inputs import current_fingerprint
+from wattstack.engine.stages.contracts import update_contracts
 from wattstack.report.figures import markdown
 
 
 def contracts_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise() -> dg.MaterializeResult[None]:
-        current_basis(binding.study, binding.warehouse)
+        current_fingerprint(binding.study, binding.warehouse)
         volumes = pd.DataFrame(update_contracts(binding.study, binding.warehouse))
         shown = markdown(volumes.tail(100))
         metadata = {

@@ -5,13 +5,13 @@ from datetime import date
 from typing import Any
 
 import dagster as dg
-from dagster._core.definitions.source_asset import SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION
 
 from wattstack.assets.binding import Binding
+from wattstack.assets.dagster_internals import SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION
+from wattstack.core.calendar import describe_days
 from wattstack.engine.bids import refresh_bid_files
-from wattstack.engine.run import run_stage
-from wattstack.engine.stages import STAGES
-from wattstack.study.calendar import describe_days
+from wattstack.engine.stages.run import run_stage
+from wattstack.engine.stages.sequence import STAGES
 from wattstack.warehouse.tables import read_frame, table_query
 
 KEEP_FRESH_TAG = "wattstack/keep_fresh"

@@ -5,10 +5,10 @@ from typing import Any
 import dagster as dg
 
 from wattstack.assets.binding import Binding
+from wattstack.core.values import PORTFOLIO
 from wattstack.engine.bids import retire_bid_files
 from wattstack.engine.summary import summarise
 from wattstack.report.figures import kpis_by_year, markdown
-from wattstack.study.parts import PORTFOLIO
 from wattstack.warehouse.tables import read_frame, table_query
 
 

@@ -4,7 +4,7 @@ import dagster as dg
 
 from wattstack.assets.binding import Binding
 from wattstack.assets.daily import stage_asset
-from wattstack.engine.contracts import contracted_reserves
+from wattstack.engine.stages.contracts import contracted_reserves
 
 _FIGURES = """
 SELECT day, objective, optimality_gap, slack_mwh, solve_seconds, cold_start

@@ -5,7 +5,7 @@ from typing import Any
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.inputs import load_series
+from wattstack.engine.freshness.inputs import load_series
 from wattstack.warehouse.series import describe_series
 
 

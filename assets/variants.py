@@ -5,8 +5,8 @@ from typing import Any
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.sweep import sweep
-from wattstack.engine.sweep_variants import gather
+from wattstack.engine.experiments.sweep import sweep
+from wattstack.engine.experiments.sweep_variants import gather
 from wattstack.report.figures import markdown
 
 

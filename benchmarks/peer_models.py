@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pulp
 
-from wattstack.study.arrays import Floats
+from wattstack.core.arrays import Floats
 
 HOURS = 0.25
 GAP = 1e-3

@@ -13,13 +13,15 @@ import cases
 from peer_models import Job, plain_pulp, with_oemof, with_pypsa
 
 import wattstack
+from wattstack.core.part_records import State
+from wattstack.core.values import Outlook
 from wattstack.optimizers.planner import Planner
-from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.outlook import outlook
 from wattstack.sources.ingest import ingest
 from wattstack.study.data import Data
 from wattstack.study.model import Study
-from wattstack.study.values import Outlook
+from wattstack.study.publication import information_of
 
 T = TypeVar("T")
 PEERS = {"plain PuLP": plain_pulp, "PyPSA": with_pypsa, "oemof.solph": with_oemof}
@@ -58,9 +60,14 @@ def timed(solve: Callable[[T], float], days: Sequence[T], repeats: int) -> tuple
 def compare(title: str, settings: cases.Settings, sample: slice) -> bool:
     study = wattstack.Study(**settings, plan={"look_ahead_hours": 0})
     data = Data({name: ingest(study, name).series for name in study.series})
-    maker, planner = scenario_maker(study, data), Planner(study)
-    days = [outlook(study, data, s) for day in study.days[sample] if (s := maker.scenarios(day))]
-    our_ms, ours = timed(lambda known: planner.plan(known, {}).objective, days, 3)
+    information = information_of(study, data)
+    maker, planner = ScenarioMaker(study, information), Planner(study)
+    days = [
+        outlook(study, information, scenarios, study.timetable.before_the_day(day)[0].time_us)
+        for day in study.days[sample]
+        if (scenarios := maker.scenarios(day))
+    ]
+    our_ms, ours = timed(lambda known: planner.plan(known, State()).objective, days, 3)
     print(f"\n{title}\n  {'wattstack':12} {our_ms:8.1f} ms a day {'':8} income {ours:,.2f}")
     jobs, agree = [job_of(study, known) for known in days], True
     for name, solve in PEERS.items():

@@ -17,21 +17,26 @@ RUN = [sys.executable, "-c", "from wattstack.pipelines.cli import main; main()"]
 # The same stages on arrays alone: what is left without Dagster and DuckDB.
 BARE = """
 import sys, wattstack
+from wattstack.core.part_records import State
 from wattstack.delivery.deliver import deliver
+from wattstack.delivery.policies.follow_plan import FollowPlan
 from wattstack.optimizers.planner import Planner
-from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.outlook import outlook
-from wattstack.settlement.settle import Books, settle
+from wattstack.settlement.settle import SettlementInputs, settle
 from wattstack.sources.ingest import ingest
 from wattstack.study.data import Data
+from wattstack.study.publication import information_of
 study = wattstack.load_study(sys.argv[1])
 data = Data({name: ingest(study, name).series for name in study.series})
-maker, planner, planned, actual = scenario_maker(study, data), Planner(study), {}, {}
+known = information_of(study, data)
+maker, planner, planned, actual = ScenarioMaker(study, known), Planner(study), State(), State()
 for day in study.days:
-    plan = planner.plan(outlook(study, data, maker.scenarios(day)), planned)
+    time_us = study.timetable.before_the_day(day)[0].time_us
+    plan = planner.plan(outlook(study, known, maker.scenarios(day), time_us), planned)
     values = data.actuals(study.inputs, plan.steps)
-    delivery = deliver(study, plan, values, actual)
-    settle(Books(study, plan, delivery, values))
+    delivery = deliver(FollowPlan(study), plan, values, actual)
+    settle(SettlementInputs(study, plan, delivery, values))
     planned, actual = plan.end_state, delivery.end_state
 """
 

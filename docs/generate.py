@@ -6,16 +6,17 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema
 
 from wattstack.study.bands import Band
-from wattstack.study.base import Settings
+from wattstack.study.base import SUBCLASSES, Settings, extended
+from wattstack.study.blocks.series import SeriesSettings
+from wattstack.study.connection import Connection
 from wattstack.study.model import Study
-from wattstack.study.parts import Asset, Connection, Market, Part
-from wattstack.study.series import SeriesSettings
+from wattstack.study.parts import Asset, Market, Part, written_kinds
 
 FOLDER = Path(__file__).parent
 INTRODUCTION = """# Settings
@@ -50,13 +51,19 @@ between settings, and the data.
 """
 
 
+def _bases(settings: type[Part]) -> list[type[Part]]:
+    """The class and those that it derives from, each with the settings that extensions add."""
+    found = (extended(base) for base in settings.__mro__ if issubclass(base, Part))
+    return list(dict.fromkeys(found))
+
+
 def _kinds(sort: type[Asset] | type[Market]) -> dict[type[Part], list[str]]:
     names: dict[type[Part], list[str]] = {}
-    for name, settings in sorted(sort.kinds.items()):
+    for name, settings in written_kinds(sort.section).items():
         names.setdefault(settings, []).append(name)
 
     def family(settings: type[Part]) -> list[str]:
-        return [names[base][0] for base in reversed(settings.__mro__) if base in names]
+        return [names[base][0] for base in _bases(settings)[::-1] if base in names]
 
     # A preset follows the kind whose defaults it changes.
     return {settings: names[settings] for settings in sorted(names, key=family)}
@@ -64,8 +71,9 @@ def _kinds(sort: type[Asset] | type[Market]) -> dict[type[Part], list[str]]:
 
 def _blocks(field: FieldInfo) -> Iterator[type[Settings]]:
     for option in (field.annotation, *get_args(field.annotation)):
+        option = get_args(option)[0] if get_origin(option) is Annotated else option
         if isinstance(option, type) and issubclass(option, Settings):
-            yield option
+            yield extended(option)
 
 
 def _default(field: FieldInfo) -> str:
@@ -114,12 +122,12 @@ def settings_page() -> str:
     sections = [
         _section("The top level", Study),
         _section("`series`", SeriesSettings),
-        _section("`connections`", Connection),
+        _section("`connections`", extended(Connection)),
     ]
     for sort in (Asset, Market):
         sections.append(_section(f"`{sort.section}`", sort))
         for settings, names in _kinds(sort).items():
-            known = [base for base in settings.__mro__[1:] if base in (*_kinds(sort), sort)]
+            known = [base for base in _bases(settings)[1:] if base in (*_kinds(sort), sort)]
             sections.append(_section(", ".join(f"`{name}`" for name in names), settings, known[0]))
     return INTRODUCTION + "\n".join([*sections, _section("Time bands", Band)]) + "\n"
 
@@ -137,6 +145,9 @@ def schema() -> str:
     """Each part is held to its own type's settings, so that an editor offers no others."""
     document = Study.model_json_schema(schema_generator=_AsWritten)
     definitions = document["$defs"]
+    for name in definitions.keys() & SUBCLASSES.keys():
+        definitions[name] = SUBCLASSES[name].model_json_schema(schema_generator=_AsWritten)
+        definitions |= definitions[name].pop("$defs", {})
     for sort in (Asset, Market):
         typed = {"$ref": f"#/$defs/{sort.section}"}
         cases, by_name = [], {}
@@ -151,7 +162,7 @@ def schema() -> str:
                 by_name[name] = {"if": {"required": ["type"]}, "then": typed, "else": own}
         definitions[sort.section] = {
             "type": "object",
-            "properties": {"type": {"enum": sorted(sort.kinds)}},
+            "properties": {"type": {"enum": list(written_kinds(sort.section))}},
             "required": ["type"],
             "allOf": cases,
         }

@@ -1,16 +1,19 @@
 """Chooses contract volumes: the day's model, stretched over a whole season."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.optimizers.model import Day
-from wattstack.optimizers.optimise import Optimiser
-from wattstack.optimizers.reserve import ReservePlan
-from wattstack.optimizers.search import solve_roughly
-from wattstack.study.arrays import Floats, tidy
+from wattstack.core.arrays import Floats, Ints, tidy
+from wattstack.core.part_records import State
+from wattstack.core.positions import Positions
+from wattstack.core.values import Outlook
+from wattstack.optimizers.markets.reserve import ReservePlan
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.solver.optimise import Optimiser
+from wattstack.optimizers.solver.search import solve_roughly
 from wattstack.study.model import Study
-from wattstack.study.values import Outlook
 
 SEASON_GAP = 0.005
 """A season is itself only a guess at the next, and its LP is a hundred times a day's."""
@@ -23,11 +26,15 @@ class Choice(NamedTuple):
     """Whether the search showed it to be within the gap, before it was cut short."""
 
 
-def choose_volumes(study: Study, season: Outlook) -> Choice:
+def choose_volumes(
+    study: Study, season: Outlook, running: Positions, lots: Mapping[str, Ints]
+) -> Choice:
+    """One volume for each lot, around the contracts that are still `running`."""
     gap = max(SEASON_GAP, study.plan.optimality_gap)
     rough = study.with_changes(plan=study.plan.model_copy(update={"optimality_gap": gap}))
-    # The state of its first morning must not decide a whole season.
-    optimum = Optimiser(rough, solve_roughly).optimise(Day(season, {}, any_start=True))
+    optimum = Optimiser(rough, solve_roughly).optimise(
+        DayInputs(season, State(), running, lots=lots)
+    )
     mw = {
         part.name: tidy(np.asarray(part.volumes_mw(optimum.solved)[part.block]))
         for part in optimum.assembly.parts

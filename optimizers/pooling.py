@@ -6,39 +6,42 @@ while discharging another, so the planner keeps a pooled plan only if it is prov
 of that LP.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from wattstack.optimizers.assembly import watched_nodes
-from wattstack.study.arrays import tidy
-from wattstack.study.battery import Battery
-from wattstack.study.costs import AssetValuation
+import numpy as np
+
+from wattstack.core.arrays import tidy
+from wattstack.core.instructions import KeptEnergy
+from wattstack.core.part_records import State
+from wattstack.core.records import Plan
+from wattstack.optimizers.model.assembly import watched_nodes
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.study.assets.battery import Battery, BatteryState
+from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.study.records import Plan, State, state_key
-from wattstack.study.reserve import Reserve
-from wattstack.study.values import Outlook
-
-_SIZES = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh", "rating_mva")
 
 Groups = tuple[tuple[str, ...], ...]
 
 
-def interchangeable(study: Study, outlook: Outlook, state: State) -> Groups:
+def interchangeable(study: Study, day: DayInputs) -> Groups:
     """The groups of two or more."""
     batteries = study.parts_of(Battery)
     # A robust reserve binds only the batteries that hold it, and a pool would be bound as a whole.
     if len(batteries) < 2 or any(reserve.robust for reserve in study.parts_of(Reserve).values()):
         return ()
-    watched, groups = watched_nodes(study, outlook), dict[str, list[str]]()
+    watched, groups = watched_nodes(study, day), dict[str, list[str]]()
     for name, battery in batteries.items():
         node = next(n for n in study.tree.upwards(study.tree.location[name]) if n in watched)
-        others = {"at", *_SIZES, *battery.roles(), *AssetValuation.model_fields}
-        sizes = {"in": battery.max_charge_mw, "out": battery.max_discharge_mw, **_own(state, name)}
-        sizes["inverter"] = battery.rating_mva or 0.0
+        others = {"at", *battery.sizes, *battery.roles(), *AssetValuation.model_fields}
+        sizes = {key: getattr(battery, key) for key in battery.sizes if key != "power_mw"}
+        sizes |= {"charge_mw": battery.max_charge_mw, "discharge_mw": battery.max_discharge_mw}
+        sizes |= day.state.get(name, BatteryState)._asdict()
         traits = (
             node,
             battery.model_dump(exclude=others),
-            {key: round(size / battery.energy_mwh, 7) for key, size in sizes.items()},
-            {key[1]: a.tobytes() for key, a in outlook.arrays.items() if key[0] == name},
+            {key: size and round(size / battery.energy_mwh, 7) for key, size in sizes.items()},
+            {key[1]: a.tobytes() for key, a in day.outlook.arrays.items() if key[0] == name},
         )
         groups.setdefault(repr(traits), []).append(name)
     return tuple(tuple(names) for names in groups.values() if len(names) > 1)
@@ -58,7 +61,7 @@ class Pooled:
             total_mwh = sum(batteries[name].energy_mwh for name in names)
             first = batteries[names[0]]
             shares[names[0]] = {name: batteries[name].energy_mwh / total_mwh for name in names}
-            sizes = {key: getattr(first, key) for key in _SIZES}
+            sizes = {key: getattr(first, key) for key in first.sizes}
             scale = total_mwh / first.energy_mwh
             assets[names[0]] = first.model_copy(
                 update={k: v and v * scale for k, v in sizes.items()}
@@ -69,32 +72,24 @@ class Pooled:
 
     def joined(self, state: State) -> State:
         """All that a battery carries is energy, which adds up."""
-        joined = dict(state)
+        joined = state.copy()
         for pool, members in self.shares.items():
-            for key in _own(state, pool):
-                joined[state_key(pool, key)] = sum(state[state_key(m, key)] for m in members)
+            carried = zip(*(state.get(name, BatteryState) for name in members), strict=True)
+            joined.put(pool, BatteryState(*(None if None in e else sum(e) for e in carried)))
         return joined
 
-    def split(self, pooled: Plan) -> Plan:
-        plan = replace(
-            pooled,
-            power_mw=dict(pooled.power_mw),
-            soc_mwh=dict(pooled.soc_mwh),
-            setpoints=dict(pooled.setpoints),
-            end_state=dict(pooled.end_state),
-        )
+    def split(self, plan: Plan) -> Plan:
+        """Replace each pool in the plan by its members. All of a battery's figures add up."""
         for pool, members in self.shares.items():
+            for by_battery in (plan.power_mw, plan.soc_mwh, *plan.held_mw.values()):
+                by_battery |= {n: tidy(share * by_battery[pool]) for n, share in members.items()}
+            kept, end = (
+                plan.instructions.find(pool, KeptEnergy),
+                plan.end_state.get(pool, BatteryState),
+            )
             for name, share in members.items():
-                plan.power_mw[name] = tidy(share * pooled.power_mw[pool])
-                plan.soc_mwh[name] = tidy(share * pooled.soc_mwh[pool])
-                for (scope, key), values in pooled.setpoints.items():
-                    if scope == pool:
-                        plan.setpoints[name, key] = tidy(share * values)
-                for key, mwh in _own(pooled.end_state, pool).items():
-                    plan.end_state[state_key(name, key)] = round(share * mwh, 9)
+                if kept:
+                    plan.instructions.put(name, KeptEnergy(tidy(share * np.asarray(kept.kept_mwh))))
+                own = (mwh and round(share * mwh, 9) for mwh in end)
+                plan.end_state.put(name, BatteryState(*own))
         return plan
-
-
-def _own(state: State, name: str) -> dict[str, float]:
-    prefix = state_key(name, "")
-    return {k.removeprefix(prefix): v for k, v in sorted(state.items()) if k.startswith(prefix)}

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from wattstack.study.errors import InputError, OperationError
+from wattstack.core.errors import InputError, OperationError
 
 
 class _Commands(TyperGroup):
@@ -250,7 +250,7 @@ def sql(
 @app.command()
 def community(study: StudyFile, output: Output = "-") -> None:
     """Give each home's bill, and the share that serves the homes best. Piped output is CSV."""
-    from wattstack.pipelines.commands import community
+    from wattstack.extensions.community import command as community
 
     community.community(study, output)
 
@@ -265,7 +265,7 @@ def network(
     output: Output = "-",
 ) -> None:
     """Price holding a connection's rating in MVA, as the income forgone. Piped output is CSV."""
-    from wattstack.pipelines.commands import network
+    from wattstack.extensions.network import command as network
 
     network.network(context.obj, study, at, output)
 
@@ -280,7 +280,7 @@ def size(
     output: Output = "-",
 ) -> None:
     """Find the smallest battery that meets the Black Start contract. Piped output is CSV."""
-    from wattstack.pipelines.commands import size
+    from wattstack.extensions.black_start import command as size
 
     size.size(study, battery, step_mwh, output)
 
@@ -298,7 +298,7 @@ def tender(
     output: Output = "-",
 ) -> None:
     """Weigh every outcome of a tender, and find the best prices to ask. Piped output is CSV."""
-    from wattstack.pipelines.commands import tender
+    from wattstack.extensions.tenders import command as tender
 
     tender.tender(study, past, chances or [], output)
 

@@ -17,13 +17,13 @@ from wattstack.assets.report import report_asset
 from wattstack.assets.scenarios import scenarios_asset
 from wattstack.assets.series import series_asset
 from wattstack.assets.variants import variants_asset
-from wattstack.engine.contracts import contracted_reserves
+from wattstack.core.errors import InputError
 from wattstack.engine.home import Home
+from wattstack.engine.stages.contracts import contracted_reserves
 from wattstack.pipelines.failures import failure_sensor
 from wattstack.pipelines.jobs import asset_job, review_job
 from wattstack.pipelines.schedules import schedules
 from wattstack.pipelines.sensors import data_sensor
-from wattstack.study.errors import InputError
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 

@@ -12,10 +12,13 @@ from itertools import groupby
 from typing import Any
 
 from dagster import DagsterEventType, EventLogEntry
-from dagster._core.storage.event_log import SqliteEventLogStorage
-from dagster._core.storage.event_log.schema import SqlEventLogStorageTable
-from dagster._core.storage.sqlite import SQLITE_BUSY_TIMEOUT_SECONDS
 from sqlalchemy import Connection, Engine, NullPool, create_engine
+
+from wattstack.assets.dagster_internals import (
+    SQLITE_BUSY_TIMEOUT_SECONDS,
+    SqlEventLogStorageTable,
+    SqliteEventLogStorage,
+)
 
 _BATCHED = (DagsterEventType.ASSET_MATERIALIZATION, DagsterEventType.ASSET_MATERIALIZATION_PLANNED)
 

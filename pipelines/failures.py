@@ -7,7 +7,7 @@ import dagster as dg
 import psutil
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.alerts import alert
+from wattstack.engine.live.alerts import alert
 from wattstack.pipelines.jobs import belongs_to
 
 COMMAND_TAG = "wattstack/command"

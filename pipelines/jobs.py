@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import dagster as dg
 
 from wattstack.assets.binding import Binding
+from wattstack.core.calendar import describe_days
 from wattstack.engine.bids import retire_bid_files
-from wattstack.engine.freshness import review
-from wattstack.engine.inputs import load_inputs
-from wattstack.study.calendar import describe_days
+from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.stages.review import review
 
 STUDY_TAG = "wattstack/study"
 

@@ -3,11 +3,11 @@
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.backlog import backlog, last_due, planning_minutes
+from wattstack.core.calendar import DAY_MINUTES, ONE_DAY, SECOND_US, clock_minutes
+from wattstack.core.errors import InputError, OperationError
+from wattstack.engine.live.backlog import backlog, last_due, planning_minutes
 from wattstack.pipelines.jobs import job_name
 from wattstack.pipelines.ranges import range_tags
-from wattstack.study.calendar import DAY_MINUTES, ONE_DAY, SECOND_US, clock_minutes
-from wattstack.study.errors import InputError, OperationError
 
 
 def schedules(binding: Binding) -> list[dg.ScheduleDefinition]:
@@ -15,14 +15,14 @@ def schedules(binding: Binding) -> list[dg.ScheduleDefinition]:
     settle_minutes = clock_minutes(study.operation.settle_at) % DAY_MINUTES
     return [
         _daily(binding, "plan", "bids", planning_minutes(study), "Makes tomorrow's bids."),
-        _daily(binding, "settle", "job", settle_minutes, "Settles the days whose data is in."),
+        _daily(binding, "settle", "job", [settle_minutes], "Settles the days whose data is in."),
     ]
 
 
 def _daily(
-    binding: Binding, name: str, job: str, minutes: int, description: str
+    binding: Binding, name: str, job: str, minutes: list[int], description: str
 ) -> dg.ScheduleDefinition:
-    study = binding.study
+    study, crons = binding.study, [f"{each % 60} {each // 60} * * *" for each in minutes]
 
     def request(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         at_us = int(context.scheduled_execution_time.timestamp()) * SECOND_US
@@ -42,7 +42,7 @@ def _daily(
         name=f"{binding.name}_{name}",
         job_name=job_name(binding, job),
         description=f"{description} It catches up on missed days, in order.",
-        cron_schedule=f"{minutes % 60} {minutes // 60} * * *",
+        cron_schedule=crons if len(crons) > 1 else crons[0],
         execution_timezone=study.timezone,
         execution_fn=request,
         default_status=dg.DefaultScheduleStatus.RUNNING,

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.backlog import backlog, last_due
-from wattstack.engine.clock import now_us
-from wattstack.engine.digests import digest
-from wattstack.engine.inputs import basis_on_disk
+from wattstack.core.errors import InputError, OperationError
+from wattstack.engine.freshness.digests import digest
+from wattstack.engine.freshness.inputs import fingerprint_on_disk
+from wattstack.engine.live.backlog import backlog, last_due
+from wattstack.engine.live.clock import now_us
 from wattstack.pipelines.failures import close_dead_runs, unfinished_runs
 from wattstack.pipelines.jobs import job_name
 from wattstack.pipelines.ranges import range_tags
-from wattstack.study.errors import InputError, OperationError
 from wattstack.study.loader import load_study
 
 
@@ -57,13 +57,16 @@ def _wanted_runs(binding: Binding) -> dict[str, _Wanted]:
         warehouse = binding.home.warehouse(study)
         with warehouse.transaction():
             left = backlog(study, warehouse, last_due(study, now_us()))
-            reviewed, added_up = warehouse.note("reviewed_basis"), warehouse.note("kpis_basis")
+            reviewed, added_up = (
+                warehouse.note("reviewed_fingerprint"),
+                warehouse.note("kpis_fingerprint"),
+            )
         undone = left.stale or left.unplanned or added_up != reviewed
         if reviewed and undone and left.last >= study.start:
             tags = range_tags(left.first, left.last, keep_fresh=True)
             wanted["job"] = _Wanted(digest(reviewed, left), tags)
-        if (basis := basis_on_disk(study)) != reviewed:
-            wanted["review"] = _Wanted(basis, {})
+        if (fingerprint := fingerprint_on_disk(study)) != reviewed:
+            wanted["review"] = _Wanted(fingerprint, {})
     except (InputError, OperationError) as error:
         # The run then fails in the same way, and that is reported.
         wanted["review"] = _Wanted(digest(str(error)), {})

@@ -19,8 +19,10 @@ def source_files():
                 yield ".".join([package, *parts[:-1]]), path
 
 
-def test_every_package_is_listed():
-    assert {package for package, _ in source_files()} == set(SETUP["packages"])
+def test_every_folder_is_a_package_and_so_is_installed():
+    assert {path.parent for _, path in source_files()} == {
+        path.parent for _, path in source_files() if path.name == "__init__.py"
+    }
 
 
 def test_every_other_file_is_package_data():

@@ -11,11 +11,13 @@ from wattstack.warehouse.tables import read_frame
 
 _PRELUDE = """
 WITH current AS (
-    SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND basis = $basis
+    SELECT day, start_state, end_state FROM _stages
+    WHERE stage = $stage AND fingerprint = $fingerprint
 ),
 carried AS (
     SELECT day, name AS asset, facts, least(fact(facts, 'ceiling_mwh'), coalesce(
-        (start_state::JSON::MAP(VARCHAR, DOUBLE))[name || '.soc_mwh'], fact(facts, 'start_mwh')
+        (start_state::JSON::MAP(VARCHAR, JSON))[name || '.soc_mwh']::DOUBLE,
+        fact(facts, 'start_mwh')
     )) AS carried_mwh
     FROM current, _parts WHERE fact(facts, 'energy_mwh') > 0 AND $step_hours > 0
 ),
@@ -37,14 +39,14 @@ class Check:
     description: str
     query: str
 
-    def breaches(self, warehouse: Warehouse, basis: str, step_hours: float) -> pd.DataFrame:
+    def breaches(self, warehouse: Warehouse, fingerprint: str, step_hours: float) -> pd.DataFrame:
         """The worst breach of each day and scope. Empty if the check holds."""
         stage = _STAGE_OF.get(self.asset, self.asset)
         return read_frame(
             warehouse,
             f"{_PRELUDE} SELECT day, scope, max(excess) AS excess FROM ({self.query}) "
             "GROUP BY ALL ORDER BY ALL",
-            {"stage": stage, "basis": basis, "step_hours": step_hours},
+            {"stage": stage, "fingerprint": fingerprint, "step_hours": step_hours},
         )
 
 

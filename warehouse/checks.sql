@@ -76,18 +76,18 @@ FROM (
     FROM deliveries JOIN batteries USING (day, asset)
 ) WHERE NOT coalesce(excess <= 1e-6 * greatest(1, fact(facts, 'energy_mwh')), false);
 
--- check deliveries loads_are_possible: An electrolyser is off, or between its minimum load and its capacity.
+-- check deliveries loads_are_possible: Flexible demand is off, or between its minimum load and its capacity.
 SELECT day, asset AS scope, greatest(
     -power_mw - fact(facts, 'capacity_mw'), power_mw, least(-power_mw, fact(facts, 'min_load_mw') + power_mw)) AS excess
-FROM deliveries JOIN current USING (day) JOIN _parts ON name = asset AND type = 'electrolyser'
+FROM deliveries JOIN current USING (day) JOIN _parts ON name = asset AND fact(facts, 'min_load_mw') IS NOT NULL
 WHERE excess > 1e-6;
 
 -- check deliveries overload_is_reported: A connection carries the sum of its assets, and all of it above a limit is recorded.
 SELECT day, connection AS scope, greatest(
     abs(power_mw - net_mw),
     greatest(0, net_mw - export_mw, -net_mw - import_mw) - overload_mwh / $step_hours,
-    -- Reactive power and ordered caps are not stored, and may add to the overload that shows here.
-    if(rating_mva IS NULL AND ordered_mw IS NULL, overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw), 0)
+    -- A connection with further limits may be overloaded by more than shows here.
+    if(further_limits IS NULL OR further_limits = 0, overload_mwh / $step_hours - greatest(0, net_mw - export_mw, -net_mw - import_mw), 0)
 ) AS excess
 FROM (
     SELECT day, time, connection, sum(power_mw) AS net_mw
@@ -95,9 +95,9 @@ FROM (
 ) LEFT JOIN flows USING (day, time, connection)
 LEFT JOIN (
     SELECT time, scope AS connection, max(value) FILTER (name = 'import_mw') AS import_mw,
-           max(value) FILTER (name = 'export_mw') AS export_mw, max(value) FILTER (name = 'rating_mva') AS rating_mva,
-           max(value) FILTER (name = 'ordered_mw') AS ordered_mw
-    FROM _setpoints WHERE name IN ('import_mw', 'export_mw', 'rating_mva', 'ordered_mw') GROUP BY ALL
+           max(value) FILTER (name = 'export_mw') AS export_mw,
+           count(*) FILTER (name NOT IN ('import_mw', 'export_mw', 'overload_price')) AS further_limits
+    FROM _setpoints WHERE scope IN (SELECT name FROM _parts WHERE section = 'connections') GROUP BY ALL
 ) USING (time, connection)
 WHERE power_mw IS NULL OR NOT coalesce(excess <= 1e-5, false);
 
@@ -131,6 +131,14 @@ FROM (
     WHERE item = 'energy'
 ) JOIN current USING (day) JOIN _parts ON name = market AND type = 'day_ahead'
 GROUP BY day, market, time HAVING excess > 1e-6;
+
+-- check ledger trades_are_booked: Each market's trades add up to the energy and the money in its ledger rows.
+SELECT day, market AS scope, greatest(abs(sum(mwh)), abs(sum(amount)) / greatest(1, max(abs(price)))) AS excess
+FROM (
+    SELECT day, market, hours * mw AS mwh, hours * mw * price AS amount, price FROM trades
+    UNION ALL
+    SELECT day, market, -quantity, -amount, price FROM ledger WHERE item = 'energy'
+) JOIN current USING (day) GROUP BY day, market HAVING excess > 1e-5;
 
 -- check ledger energy_is_settled: In every step, energy sold plus imbalance is what was metered.
 SELECT day, 'portfolio' AS scope, abs(metered_mwh - coalesce(settled_mwh, 0)) AS excess

@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock
 
-from wattstack.study.errors import InputError, OperationError
+from wattstack.core.errors import InputError, OperationError
 from wattstack.warehouse import migrations
 
 FOREIGN_WAIT_SECONDS = 20.0

@@ -8,10 +8,10 @@ from wattstack.warehouse.database import Connection, Warehouse
 from wattstack.warehouse.rows import Block, insert
 
 STAGE_TABLES = {
-    "scenarios": ("scenarios",),
+    "scenarios": ("scenarios", "_later_scenarios"),
     "plans": ("plans", "bids", "_setpoints", "days"),
     "deliveries": ("deliveries", "flows", "calls"),
-    "ledger": ("ledger",),
+    "ledger": ("ledger", "trades"),
 }
 """In the order in which they depend on each other."""
 
@@ -21,7 +21,7 @@ _IN_DAYS = "day BETWEEN $first AND $last AND day IN (SELECT unnest($days))"
 class Stamp(NamedTuple):
     """How one stage of one day came about. States are JSON; a cold start has none."""
 
-    basis: str
+    fingerprint: str
     inputs: str
     outputs: str
     start_state: str | None
@@ -76,7 +76,7 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
             _among(list(days)),
         )
         # The KPIs were made from the days as they were.
-        warehouse.set_note("kpis_basis", "")
+        warehouse.set_note("kpis_fingerprint", "")
 
 
 def drop_from(warehouse: Warehouse, stage: str, days: list[date]) -> None:
@@ -85,16 +85,17 @@ def drop_from(warehouse: Warehouse, stage: str, days: list[date]) -> None:
         with warehouse.transaction(write=True) as connection:
             for each in _from(stage):
                 _delete(connection, each, days)
-            warehouse.set_note("kpis_basis", "")
+            warehouse.set_note("kpis_fingerprint", "")
 
 
-def confirm(warehouse: Warehouse, stage: str, days: list[date], basis: str) -> None:
+def confirm(warehouse: Warehouse, stage: str, days: list[date], fingerprint: str) -> None:
     """Record that these days' inputs are still what the study would give them."""
     if days:
         with warehouse.transaction(write=True) as connection:
             connection.execute(
-                f"UPDATE _stages SET basis = $basis WHERE stage = $stage AND {_IN_DAYS}",
-                {"basis": basis, "stage": stage, **_among(days)},
+                "UPDATE _stages SET fingerprint = $fingerprint "
+                f"WHERE stage = $stage AND {_IN_DAYS}",
+                {"fingerprint": fingerprint, "stage": stage, **_among(days)},
             )
 
 

@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
-from wattstack.study.arrays import Floats
+from wattstack.core.arrays import Floats
+from wattstack.core.errors import Caveat
 from wattstack.study.model import Study
-from wattstack.study.parts import Caveat
 from wattstack.warehouse.database import Warehouse, sql_file
 from wattstack.warehouse.rows import insert
 

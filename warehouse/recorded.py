@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
-from wattstack.study.arrays import Floats
+from wattstack.core.arrays import Floats
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import drop_from
 from wattstack.warehouse.rows import read_arrays

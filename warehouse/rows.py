@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from wattstack.study.arrays import Floats
+from wattstack.core.arrays import Floats
 from wattstack.warehouse.database import Connection
 
 Block = Mapping[str, Any]

@@ -22,6 +22,10 @@ CREATE TABLE recorded_bids (
     mw DOUBLE NOT NULL, price DOUBLE, expected_price DOUBLE, late_data VARCHAR,
     gate TIMESTAMPTZ NOT NULL, made TIMESTAMPTZ NOT NULL, replaced TIMESTAMPTZ
 );
+CREATE TABLE trades (
+    day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
+    mw DOUBLE NOT NULL, price DOUBLE NOT NULL
+);
 CREATE TABLE deliveries (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, asset VARCHAR NOT NULL,
     power_mw DOUBLE NOT NULL, soc_mwh DOUBLE, charged_mwh DOUBLE NOT NULL,
@@ -84,6 +88,11 @@ CREATE TABLE _warnings (name VARCHAR NOT NULL, message VARCHAR NOT NULL);
 CREATE TABLE _samples (name VARCHAR NOT NULL, day DATE NOT NULL, samples BLOB NOT NULL);
 -- A series of readings, at their own instants.
 CREATE TABLE _readings (name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE NOT NULL);
+-- The scenarios of each decision after a day's first, which is decision 0.
+CREATE TABLE _later_scenarios (
+    day DATE NOT NULL, decision INTEGER NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL,
+    weight DOUBLE NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE
+);
 -- What a plan tells delivery besides the schedule, and the limits that it kept to.
 CREATE TABLE _setpoints (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, scope VARCHAR NOT NULL, name VARCHAR NOT NULL,
@@ -94,9 +103,9 @@ CREATE TABLE _counts (
     day DATE NOT NULL, stage VARCHAR NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL,
     value DOUBLE NOT NULL
 );
--- What each stage of each day was made from: see engine/freshness.py.
+-- What each stage of each day was made from: see engine/stages/review.py.
 CREATE TABLE _stages (
-    day DATE NOT NULL, stage VARCHAR NOT NULL, basis VARCHAR NOT NULL, inputs VARCHAR NOT NULL,
+    day DATE NOT NULL, stage VARCHAR NOT NULL, fingerprint VARCHAR NOT NULL, inputs VARCHAR NOT NULL,
     outputs VARCHAR NOT NULL, start_state VARCHAR, end_state VARCHAR NOT NULL
 );
 -- A digest of what the contracts that start on a day were chosen from.

@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from wattstack.study.arrays import Floats, Ints
-from wattstack.study.calendar import Calendar, Steps
-from wattstack.study.data import Series
-from wattstack.study.parts import Caveat
-from wattstack.study.roles import Dimension
+from wattstack.core.arrays import Floats, Ints
+from wattstack.core.calendar import Calendar, Steps
+from wattstack.core.errors import Caveat
+from wattstack.core.series import Series
+from wattstack.core.units import Dimension
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.rows import insert, insert_arrow
 from wattstack.warehouse.tables import read_frame

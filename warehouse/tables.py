@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.study.errors import InputError, suggest
+from wattstack.core.errors import InputError, suggest
 from wattstack.warehouse.database import Warehouse
 
 PUBLIC_TABLES = {
@@ -16,6 +16,7 @@ PUBLIC_TABLES = {
     "plans": "time, asset",
     "bids": "day, market, time",
     "recorded_bids": "day, market, made, replaced, time",
+    "trades": "day, market, time",
     "contracts": "market, first_day, slot",
     "deliveries": "time, asset",
     "flows": "time, connection",

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "InputError": "wattstack.study.errors",
+    "InputError": "wattstack.core.errors",
     "Study": "wattstack.study.model",
     "connect": "wattstack.engine.connect",
     "definitions": "wattstack.pipelines.definitions",

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from wattstack.core.errors import InputError, OperationError, suggest
 from wattstack.engine.bids import standing_bids
-from wattstack.engine.clock import gates_us, now_us, tomorrow
-from wattstack.engine.freshness import broken_chains
+from wattstack.engine.freshness.inputs import fingerprint_on_disk
 from wattstack.engine.home import Home
-from wattstack.engine.inputs import basis_on_disk
+from wattstack.engine.live.clock import now_us, tomorrow
+from wattstack.engine.stages.review import broken_chains
 from wattstack.pipelines.commands import results, screen
 from wattstack.pipelines.commands.days import study_day
-from wattstack.study.errors import InputError, OperationError, suggest
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.days import Stamp, stamps
@@ -24,7 +24,7 @@ def bids(
 ) -> None:
     study = load_study(path)
     day = study_day(study, "--day", day_text, tomorrow(study))
-    if not (markets := gates_us(study, day)):
+    if not (markets := study.timetable.gates_us(day)):
         raise InputError(f"{path}: none of its markets takes bids. `export plans` has schedules.")
     if market is not None and market not in markets:
         raise InputError(f"--market: '{market}' takes no bids here. {suggest(market, markets)}")
@@ -47,14 +47,14 @@ def bids(
 
 def _is_current(study: Study, plans: dict[date, Stamp], day: date) -> bool:
     try:
-        same = day in plans and plans[day].basis == basis_on_disk(study)
+        same = day in plans and plans[day].fingerprint == fingerprint_on_disk(study)
     except InputError:
         return False
     return same and day not in broken_chains(study, plans)
 
 
 def _remarks(study: Study, rows: pd.DataFrame, day: date) -> Iterator[str]:
-    for market, gate_us in gates_us(study, day).items():
+    for market, gate_us in study.timetable.gates_us(day).items():
         own, gate = rows[rows["market"] == market], study.calendar.describe(gate_us)
         if own.empty:
             continue

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wattstack.engine.caveats import study_caveats
-from wattstack.engine.inputs import load_inputs
+from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.pipelines.commands import screen
 from wattstack.study.loader import load_study
 from wattstack.warehouse.database import Warehouse

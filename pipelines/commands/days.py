@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from wattstack.core.errors import InputError
 from wattstack.study.base import parse_day
-from wattstack.study.errors import InputError
 from wattstack.study.model import Study
 
 

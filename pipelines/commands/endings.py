@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from wattstack.study.errors import InputError, OperationError
+from wattstack.core.errors import InputError, OperationError
 
 _KEPT = "Every stored day is whole, and the next `wattstack run` goes on from there."
 

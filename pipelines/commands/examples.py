@@ -4,7 +4,7 @@ from pathlib import Path
 
 from dask.system import CPU_COUNT
 
-from wattstack.engine.comparisons import missing_comparisons, simulating
+from wattstack.engine.experiments.comparisons import missing_comparisons, simulating
 from wattstack.engine.home import Home
 from wattstack.engine.report import home_report, write_report
 from wattstack.examples.catalogue import summaries, write_demo, write_example

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from wattstack.engine.connect import doubts
+from wattstack.engine.connect import staleness_warnings
 from wattstack.engine.home import Home
 from wattstack.pipelines.commands import results, screen
 from wattstack.study.loader import load_study
@@ -30,6 +30,6 @@ def sql(home: Path | None, path: Path, query: str, output: str) -> None:
 def _query(home: Path | None, path: Path, query: str) -> pa.Table:
     study = load_study(path)
     warehouse = Home.at(home).results(study)
-    for doubt in doubts(study, warehouse):
-        screen.warn(doubt)
+    for warning in staleness_warnings(study, warehouse):
+        screen.warn(warning)
     return read_only_query(warehouse, query)

@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 from pydantic import ValidationError
 
+from wattstack.core.errors import InputError
 from wattstack.pipelines.commands import results, screen
 from wattstack.sources.reading import read_source
 from wattstack.sources.summary import summary, warnings_of
-from wattstack.study.errors import InputError
-from wattstack.study.series import SeriesSettings
+from wattstack.study.blocks.series import SeriesSettings
 
 _SETTING = r"`(column|where|timezone|stamps|time_column|date_order|decimal|sheet)(?::( \w+))?`"
 

@@ -3,14 +3,14 @@
 import sys
 from pathlib import Path
 
-from wattstack.engine.comparisons import missing_comparisons, simulating
+from wattstack.core.errors import InputError
+from wattstack.engine.experiments.comparisons import missing_comparisons, simulating
+from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home, slug
-from wattstack.engine.inputs import load_inputs
 from wattstack.engine.report import home_report, report_html
 from wattstack.engine.summary import summarise
 from wattstack.pipelines.commands import screen
 from wattstack.report.files import require_folder, write_whole
-from wattstack.study.errors import InputError
 from wattstack.study.loader import load_study
 
 

@@ -7,21 +7,21 @@ from pathlib import Path
 
 from filelock import Timeout
 
-from wattstack.engine.alerts import alert
-from wattstack.engine.arrivals import awaited_series, late_series
-from wattstack.engine.backlog import backlog
+from wattstack.core.calendar import describe_days
+from wattstack.core.errors import InputError, OperationError
 from wattstack.engine.bids import days_without_file, retire_bid_files
-from wattstack.engine.clock import gates_us, is_over, now_us
-from wattstack.engine.freshness import review
+from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
-from wattstack.engine.inputs import load_inputs
-from wattstack.engine.stages import STAGES
+from wattstack.engine.live.alerts import alert
+from wattstack.engine.live.arrivals import awaited_series, late_series
+from wattstack.engine.live.backlog import backlog
+from wattstack.engine.live.clock import is_over, now_us
+from wattstack.engine.stages.review import review
+from wattstack.engine.stages.sequence import STAGES
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.days import study_day
 from wattstack.pipelines.commands.endings import Interrupted, worded_endings
 from wattstack.report.figures import kpis_by_year
-from wattstack.study.calendar import describe_days
-from wattstack.study.errors import InputError, OperationError
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -113,9 +113,10 @@ def _show_waiting(study: Study, warehouse: Warehouse, folder: Path) -> None:
         screen.say(f"Waiting for {', '.join(awaited)} to settle {describe_days(over)}.")
     if study.last_day in left.unplanned:
         screen.warn(f"tomorrow, {study.last_day}, has no plan and no bids yet.")
-    elif gates_us(study, study.last_day):
+    elif study.timetable.gates_us(study.last_day):
         screen.say(f"The bids for {study.last_day} are in {folder}.")
-        if late := late_series(study, reach, study.last_day):
+        decided_us = min(study.timetable.before_the_day(study.last_day)[-1].time_us, now_us())
+        if late := late_series(study, reach, study.last_day, decided_us):
             screen.warn(f"made from the history at hand. Late data: {', '.join(late)}.")
 
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from wattstack.engine import sweep as engine
+from wattstack.core.errors import InputError, OperationError
+from wattstack.engine.experiments import sweep as engine
+from wattstack.engine.experiments.sweep_variants import gather
 from wattstack.engine.home import Home
-from wattstack.engine.sweep_variants import gather
 from wattstack.pipelines.commands import results, screen
-from wattstack.study.errors import InputError, OperationError
 from wattstack.study.loader import load_study
 
 

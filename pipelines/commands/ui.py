@@ -9,13 +9,13 @@ from ipaddress import IPv4Address, IPv6Address, ip_address
 from pathlib import Path
 
 from wattstack.assets.binding import Binding
+from wattstack.core.errors import InputError
 from wattstack.engine.home import Home, slug
 from wattstack.examples.catalogue import write_demo
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.definitions import require_distinct_names
 from wattstack.pipelines.failures import close_dead_runs
 from wattstack.pipelines.instance import open_instance
-from wattstack.study.errors import InputError
 from wattstack.study.loader import load_study
 
 

@@ -1,5 +1,5 @@
 import pytest
-from days import bess, hours, megawatts, one_day, solar
+from days import bess, hours, megawatts, one_day, solar, stored_mwh
 from pytest import approx
 from studies import column, kpi, run, series
 
@@ -31,7 +31,7 @@ def test_the_call_follows_the_frequency(hertz, power_mw):
 def test_yesterdays_surprise_is_corrected_with_its_losses():
     assets = bess(round_trip_efficiency=0.64)
 
-    day = one_day(hours(50), assets=assets, actual_state={"bess.soc_mwh": 0})
+    day = one_day(hours(50), assets=assets, actual_state=stored_mwh(bess=0))
 
     # 1 MWh is missing: 1 MW stores 0.8, and 0.25 MW the rest.
     assert day.did("bess")[:3] == approx([-1, -0.25, 0])

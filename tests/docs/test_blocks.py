@@ -28,8 +28,8 @@ from servers import serving, shown_assets, webhook
 from studies import ZONE, failed_checks
 
 import wattstack
-from wattstack.engine.alerts import alert
-from wattstack.engine.sweep_variants import varied
+from wattstack.engine.experiments.sweep_variants import varied
+from wattstack.engine.live.alerts import alert
 
 BIN = Path(PROGRAM).parent
 SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))

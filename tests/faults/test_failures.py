@@ -13,7 +13,7 @@ from servers import webhook
 import wattstack
 from wattstack.engine.home import Home
 from wattstack.optimizers import planner
-from wattstack.optimizers.program import Solution
+from wattstack.optimizers.model.program import Solution
 from wattstack.warehouse import database
 
 pytestmark = pytest.mark.faults

@@ -2,15 +2,16 @@
 
 import numpy as np
 import pytest
-from days import bess, data_of, hourly, hours, megawatts, one_day, solar
+from days import bess, data_of, hourly, hours, megawatts, one_day, outlook_of, solar
 from pytest import approx
 from studies import LOSSLESS, series, study
 
+from wattstack.core.part_records import State
+from wattstack.core.positions import NO_POSITIONS
 from wattstack.optimizers.contracts import choose_volumes
-from wattstack.optimizers.model import Day
-from wattstack.optimizers.optimise import Optimiser
-from wattstack.optimizers.search import solve_fast
-from wattstack.scenarios.outlook import outlook
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.solver.optimise import Optimiser
+from wattstack.optimizers.solver.search import solve_fast
 from wattstack.scenarios.paths import Scenarios
 
 UP = {"type": "reserve", "direction": "up", "headroom_per_mw": 1, "price": 30}
@@ -21,7 +22,7 @@ BUSY = {**UP, "throughput_hours_per_day": 3, "energy": "corrected", "bid_mw": 1}
 def known(built, last_day):
     steps, data = built.calendar.steps(built.start, last_day), data_of(built)
     paths = {name: data.series[name].actual(steps)[np.newaxis] for name in built.uncertain_series}
-    return outlook(built, data, Scenarios(steps, np.ones(1), paths))
+    return outlook_of(built, Scenarios(steps, np.ones(1), paths))
 
 
 def test_averaged_scenarios_keep_a_bid_that_one_of_them_would_not_clear():
@@ -96,10 +97,10 @@ def test_a_robust_contract_binds_each_battery_in_every_block():
         markets={"r": {**reserve, "contract": {"seasons": "monthly"}}},
     )
     season = known(built, built.end)
-    season.arrays["r", "lot"] = built.markets["r"].slots(season.steps).astype(float)
+    lots = {"r": built.markets["r"].slots(season.steps)}
 
     # On Tuesday there is only the small one's 1 MWh.
-    assert choose_volumes(built, season).mw["r"][[10, 34]] == approx(1)
+    assert choose_volumes(built, season, NO_POSITIONS, lots).mw["r"][[10, 34]] == approx(1)
 
 
 def test_a_season_pays_for_the_peak_of_each_of_its_months():
@@ -110,7 +111,7 @@ def test_a_season_pays_for_the_peak_of_each_of_its_months():
         assets={"shop": {"type": "load", "profile": 2}},
         markets={"tariff": {"buy_price": 0}, "grid_fee": {"per_peak_mw_month": 1000}},
     )
-    optimum = Optimiser(built, solve_fast).optimise(Day(known(built, built.end), {}))
+    optimum = Optimiser(built, solve_fast).optimise(DayInputs(known(built, built.end), State()))
 
     assert optimum.income == approx(-3 * 2 * 1000)
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from days import data_of, hourly, hours, one_day, run_days
+from days import hourly, hours, maker_for, one_day, outlook_of, run_days, stored_mwh
 from pytest import approx
 from studies import LOSSLESS
 
+from wattstack.core.part_records import State
+from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.pooling import interchangeable
-from wattstack.scenarios.methods import scenario_maker
-from wattstack.scenarios.outlook import outlook
 
 LOSSY = {**LOSSLESS, "round_trip_efficiency": 0.81}
 TRIPLE = {**LOSSY, "power_mw": 3, "energy_mwh": 6}
@@ -14,9 +14,8 @@ TRIPLE = {**LOSSY, "power_mw": 3, "energy_mwh": 6}
 
 def groups(assets, state=None, **settings):
     study = hourly(hours(50), assets=assets, **settings)
-    data = data_of(study)
-    known = outlook(study, data, scenario_maker(study, data).scenarios(study.start))
-    return interchangeable(study, known, state or {})
+    known = outlook_of(study, maker_for(study).scenarios(study.start))
+    return interchangeable(study, DayInputs(known, state or State()))
 
 
 def test_only_batteries_that_differ_in_size_alone_are_pooled():
@@ -29,8 +28,8 @@ def test_only_batteries_that_differ_in_size_alone_are_pooled():
     }
 
     assert groups(assets) == (("a", "b"),)
-    assert groups(assets, {"a.soc_mwh": 0.5, "b.soc_mwh": 1.5}) == (("a", "b"),)
-    assert groups(assets, {"a.soc_mwh": 0.5, "b.soc_mwh": 0.5}) == ()
+    assert groups(assets, stored_mwh(a=0.5, b=1.5)) == (("a", "b"),)
+    assert groups(assets, stored_mwh(a=0.5, b=0.5)) == ()
 
 
 @pytest.mark.parametrize(("limit", "expected"), [({}, (("a", "b"),)), ({"import_mw": 1}, ())])

@@ -10,7 +10,7 @@ from stored import assert_same_tables, tables
 
 import wattstack
 from wattstack.engine.home import Home
-from wattstack.engine.run import run_stage
+from wattstack.engine.stages.run import run_stage
 from wattstack.examples.catalogue import summaries
 from wattstack.warehouse.tables import PUBLIC_TABLES
 

@@ -4,7 +4,7 @@ from pages import drawn, opened
 from studies import LOSSLESS, series, study
 
 import wattstack
-from wattstack.engine.jobs import Jobs
+from wattstack.engine.experiments.jobs import Jobs
 from wattstack.engine.report import report_html
 from wattstack.valuation.comparison import compare, compared_studies
 from wattstack.valuation.ranking import Row, rank

@@ -3,12 +3,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from days import data_of, solar
+from days import maker_for, solar
 from pytest import approx
 from studies import series, study
 
 from wattstack import InputError
-from wattstack.scenarios.methods import scenario_maker
 
 DAY = date(2024, 1, 15)
 
@@ -31,7 +30,7 @@ def built(told=0.5, column="told", end=DAY, **settings):
 
 def scenarios(**settings):
     made = built(**settings)
-    return scenario_maker(made, data_of(made)).scenarios(DAY)
+    return maker_for(made).scenarios(DAY)
 
 
 def test_ledros_three_scenarios_see_no_future():

@@ -5,11 +5,10 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from days import data_of
+from days import maker_for
 from studies import ZONE, series, study
 
 import wattstack
-from wattstack.scenarios.methods import scenario_maker
 
 DAY = date(2024, 1, 15)
 MIDNIGHT = pd.Timestamp(DAY, tz=ZONE)
@@ -141,7 +140,7 @@ def long_history(day, method, changed=(), early_hours=0):
         },
         markets={"day_ahead": {"price": "spot"}, "fcr": {"price": "fee"}},
     )
-    return scenario_maker(built, data_of(built)).scenarios(day).paths
+    return maker_for(built).scenarios(day).paths
 
 
 # Models are refitted at the gate for a Sunday, which is when a fit could see too much.

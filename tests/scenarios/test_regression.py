@@ -5,13 +5,12 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 import pytest
-from days import bess, data_of
+from days import bess, maker_for
 from pytest import approx
 from studies import ZONE, study
 
 from wattstack import InputError
-from wattstack.scenarios.day_types import easter
-from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.forecasters.day_types import easter
 
 DAY = date(2024, 2, 16)  # A Friday, so the look-ahead is a Saturday.
 USES = {
@@ -66,7 +65,7 @@ def built(given, day=DAY, look_ahead_hours=0, end=None, **scenarios):
 
 def scenarios(given, day=DAY, **settings):
     made = built(given, day, **settings)
-    return scenario_maker(made, data_of(made)).scenarios(day)
+    return maker_for(made).scenarios(day)
 
 
 def forecast(name, given, **settings):
@@ -190,7 +189,7 @@ def test_a_day_is_bit_identical_alone_and_in_a_longer_run(days):
     }
     settings = {"drivers": ["wind"], "look_ahead_hours": 12}
     run = built(given, DAY - timedelta(20), end=DAY + timedelta(2), **settings)
-    maker = scenario_maker(run, data_of(run))
+    maker = maker_for(run)
     in_run = {day: maker.scenarios(day) for day in run.days}
 
     for day in (DAY - timedelta(9), DAY):

@@ -3,11 +3,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from days import bess, data_of, hourly, hours, megawatts, run_days, solar
+from days import bess, hourly, hours, maker_for, megawatts, run_days, solar
 from pytest import approx
 from studies import series, study
-
-from wattstack.scenarios.methods import scenario_maker
 
 HISTORY = {"method": "history", "forecaster": "rolling_mean", "window_days": 4, "count": 3}
 FIRST, DAY = "2024-01-01", date(2024, 1, 15)
@@ -27,7 +25,7 @@ def scenarios_of(method, given, assets=None, markets=None, **settings):
         assets=assets or bess(),
         markets={"day_ahead": {"price": "spot"}, **(markets or {})},
     )
-    return scenario_maker(built, data_of(built)).scenarios(DAY)
+    return maker_for(built).scenarios(DAY)
 
 
 def test_perfect_is_the_actual_values_with_the_look_ahead():

@@ -12,11 +12,11 @@ import xlsxwriter
 from studies import ZONE
 
 from wattstack import InputError
+from wattstack.core.units import unit_in_header
 from wattstack.sources.layouts import delimited, limits
 from wattstack.sources.reading import read_source
 from wattstack.sources.summary import warnings_of
-from wattstack.study.series import SeriesSettings
-from wattstack.study.units import unit_in_header
+from wattstack.study.blocks.series import SeriesSettings
 
 HOUR = pd.Timedelta("1h")
 CHANGES = [("2024-03-30", ZONE), ("2024-10-26", ZONE), ("2022-10-29", "Europe/London")]

@@ -17,9 +17,9 @@ from studies import LOSSLESS, ZONE
 
 import wattstack
 from wattstack import InputError
+from wattstack.core.errors import OperationError
 from wattstack.sources.ingest import ingest, source_digest
 from wattstack.sources.services import client, fetching, neso
-from wattstack.study.errors import OperationError
 
 AUTUMN = "2024-10-27"
 KEY = "made-up-key-0123"

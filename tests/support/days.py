@@ -5,16 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import studies
 
+from wattstack.core.part_records import State
+from wattstack.core.records import Delivery, Plan
 from wattstack.delivery.deliver import deliver
+from wattstack.delivery.policies.policy import POLICIES
 from wattstack.optimizers.planner import Planner
-from wattstack.scenarios.imbalance import expected_imbalance
-from wattstack.scenarios.methods import scenario_maker
+from wattstack.scenarios.maker import ScenarioMaker
+from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
 from wattstack.scenarios.outlook import outlook
 from wattstack.scenarios.paths import Scenarios
-from wattstack.settlement.settle import Books, settle
+from wattstack.settlement.settle import SettlementInputs, settle
 from wattstack.sources.ingest import ingest
+from wattstack.study.assets.battery import BatteryState
 from wattstack.study.data import Data
-from wattstack.study.records import Delivery, Plan
+from wattstack.study.publication import information_of
 
 
 @dataclass
@@ -31,17 +35,38 @@ class Day:
         return self.plan.bids[market].mw
 
     def did(self, asset, column="power_mw"):
-        return self.delivery.assets[asset][column]
+        return getattr(self.delivery.assets[asset], column)
 
 
 def data_of(study):
     return Data({name: ingest(study, name).series for name in study.series})
 
 
+def maker_for(study):
+    return ScenarioMaker(study, information_of(study, data_of(study)))
+
+
+def outlook_of(study, scenarios, data=None):
+    """What the day's first decision knows."""
+    [decision, *_] = study.timetable.before_the_day(scenarios.steps.day)
+    return outlook(
+        study, information_of(study, data or data_of(study)), scenarios, decision.time_us
+    )
+
+
+def stored_mwh(**by_battery):
+    """A state in which the batteries hold so much."""
+    state = State()
+    for name, mwh in by_battery.items():
+        state.put(name, BatteryState(mwh))
+    return state
+
+
 def run_days(study, believed=None, weights=(1,), actual_state=None):
     """`believed` replaces the scenarios: by series, a path for each of the `weights`."""
     data, planner, days = data_of(study), Planner(study), []
-    maker, planned_state = scenario_maker(study, data), {}
+    known, policy = information_of(study, data), POLICIES[study.delivery.policy](study)
+    maker, planned_state = ScenarioMaker(study, known), State()
     for day in study.days:
         scenarios = maker.scenarios(day)
         if believed:
@@ -49,15 +74,17 @@ def run_days(study, believed=None, weights=(1,), actual_state=None):
             paths = scenarios.paths | {name: np.array(p, float) for name, p in believed.items()}
             paths = {name: np.broadcast_to(path, shape) for name, path in paths.items()}
             scenarios = Scenarios(scenarios.steps, np.array(weights, float), paths)
-        plan = planner.plan(outlook(study, data, scenarios), planned_state)
-        actual = data.actuals(study.inputs, plan.steps)
+        plan = planner.plan(outlook_of(study, scenarios, data), planned_state)
+        actual, expected = data.actuals(study.inputs, plan.steps), None
         for name, market in study.markets.items():
             derived = market.derived(name, study, data, plan.steps)
             actual.arrays.update({(name, key): values for key, values in derived.items()})
-        actual.arrays.update(expected_imbalance(study, data, day))
-        delivery = deliver(study, plan, actual, actual_state or {})
+        if prices := redispatch_inputs(study):
+            recent = information_of(study, data, prices)
+            expected = expected_on_the_day(study, known, recent, scenarios)
+        delivery = deliver(policy, plan, actual, actual_state or State(), expected)
         planned_state, actual_state = plan.end_state, delivery.end_state
-        days.append(Day(plan, delivery, settle(Books(study, plan, delivery, actual))))
+        days.append(Day(plan, delivery, settle(SettlementInputs(study, plan, delivery, actual))))
     return days
 
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from wattstack.engine.inputs import load_inputs
-from wattstack.engine.run import run_stage
-from wattstack.engine.stages import STAGES
+from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.stages.run import run_stage
+from wattstack.engine.stages.sequence import STAGES
 from wattstack.engine.summary import summarise
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import PUBLIC_TABLES, read_frame, table_query

@@ -39,7 +39,7 @@ def failed_checks(built, result):
     return [
         f"{check.asset}.{check.name}"
         for check in all_checks()
-        if len(check.breaches(warehouse, warehouse.note("basis"), hours))
+        if len(check.breaches(warehouse, warehouse.note("fingerprint"), hours))
     ]
 
 

@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from wattstack.study.battery import Battery
-from wattstack.study.costs import Ageing
-from wattstack.study.finance import FinanceSettings
-from wattstack.study.renewable import Renewable
+from wattstack.study.assets.battery import Battery
+from wattstack.study.assets.renewable import Renewable
+from wattstack.study.blocks.costs import Ageing
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.valuation.ageing import life_used, mean_capacity, rainflow_cycles, replacements
 from wattstack.valuation.cash_flows import TypicalYear, cash_flows
 from wattstack.valuation.measures import irr, measures, payback

@@ -5,8 +5,8 @@ from commands import CHEAP_THEN_DEAR
 from stored import run_days, stored
 from studies import LOSSLESS, series, study
 
-from wattstack.engine.freshness import review
-from wattstack.engine.inputs import load_inputs
+from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.stages.review import review
 from wattstack.warehouse.checks import all_checks
 
 NOON = "time = '2024-01-09 11:00+00'"
@@ -66,7 +66,7 @@ def failed(warehouse):
     return {
         f"{check.asset}.{check.name}"
         for check in all_checks()
-        if len(check.breaches(warehouse, warehouse.note("basis"), 0.25))
+        if len(check.breaches(warehouse, warehouse.note("fingerprint"), 0.25))
     }
 
 
@@ -93,7 +93,7 @@ def test_corrupted_rows_fail(warehouse, name, corruption):
     (check,) = (check for check in all_checks() if f"{check.asset}.{check.name}" == name)
     with pytest.raises(InterruptedError), warehouse.transaction(write=True) as connection:
         connection.execute(corruption)
-        breaches = check.breaches(warehouse, warehouse.note("basis"), 0.25)
+        breaches = check.breaches(warehouse, warehouse.note("fingerprint"), 0.25)
         raise InterruptedError("to roll back")
 
     assert len(breaches)

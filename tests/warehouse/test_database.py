@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from wattstack.study.errors import InputError, OperationError
+from wattstack.core.errors import InputError, OperationError
 from wattstack.warehouse import database
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_only_query

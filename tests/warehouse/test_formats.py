@@ -8,8 +8,8 @@ import pytest
 from stored import run_days
 
 import wattstack
+from wattstack.core.errors import OperationError
 from wattstack.engine.home import Home
-from wattstack.study.errors import OperationError
 from wattstack.warehouse import migrations
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from wattstack.delivery.site import Site, Worth
-from wattstack.delivery.worths import position_worth, share_worth, sold_by_share_mw
-from wattstack.study.arrays import Floats, ratio
-from wattstack.study.parts import PORTFOLIO
+from wattstack.core.arrays import Floats, ratio
+from wattstack.core.instructions import ImbalanceValue
+from wattstack.core.values import PORTFOLIO
+from wattstack.delivery.imbalance_values import bid_share_value, position_value, sold_by_share_mw
+from wattstack.delivery.site import MarginalValue, Site
 
 # What exceeds the plan goes first, so that with no surprise each asset does as planned.
 _SPARE_PLANNED = (True, False)
@@ -48,47 +49,55 @@ def _for_prices(site: Site) -> None:
     groups: dict[tuple[tuple[int, ...], str | None], set[str]] = {}
     sold_mw = sold_by_share_mw(site)
     for name in site.curtailable:
-        key = tuple(k for k, worth in enumerate(site.worths) if name in worth.assets)
+        key = tuple(k for k, worth in enumerate(site.marginal_values) if name in worth.assets)
         groups.setdefault((key, name if name in sold_mw else None), set()).add(name)
     for spare_planned in _SPARE_PLANNED:
         for (key, by_share), members in groups.items():
-            own = [site.worths[k] for k in key]
-            worths, most_mw = (
+            own = [site.marginal_values[k] for k in key]
+            marginal_values, most_mw = (
                 _with_bid_share(site, own, by_share) if by_share else _with_position(site, own)
             )
-            if not any(((worth.above < 0) | (worth.below < 0)).any() for worth in worths):
+            if not any(((worth.above < 0) | (worth.below < 0)).any() for worth in marginal_values):
                 continue
             cuts = _cuts(site, PORTFOLIO, members, most_mw, spare_planned)
             possible_mw = sum(cuts.values(), np.zeros(len(most_mw)))
-            share = ratio(_best_cut_mw(site, worths, possible_mw), possible_mw)
+            share = ratio(_best_cut_mw(site, marginal_values, possible_mw), possible_mw)
             for name, cut_mw in cuts.items():
                 site.power_mw[name] = site.power_mw[name] - share * cut_mw
 
 
-def _with_bid_share(site: Site, worths: list[Worth], name: str) -> tuple[list[Worth], Floats]:
+def _with_bid_share(
+    site: Site, marginal_values: list[MarginalValue], name: str
+) -> tuple[list[MarginalValue], Floats]:
     """Adds what its unsold output was worth. What it sold is not cut."""
-    share = share_worth(site, name)
+    share = bid_share_value(site, name)
     least_mw = np.minimum(share.level_mw, site.plan.power_mw[name])
-    return [*worths, share], site.power_mw[name] - least_mw
+    return [*marginal_values, share], site.power_mw[name] - least_mw
 
 
-def _with_position(site: Site, worths: list[Worth]) -> tuple[list[Worth], Floats]:
+def _with_position(
+    site: Site, marginal_values: list[MarginalValue]
+) -> tuple[list[MarginalValue], Floats]:
     """Adds what imbalance was worth, and gives the most that may be cut for its sake.
 
-    That is down to the position; or, where even a shortage paid, down to what was planned.
+    Output is curtailed down to the position. If the plan expected a negative price for a shortage
+    too, output is curtailed to the planned level.
     """
-    if (position := position_worth(site)) is None:
-        return worths, np.full(site.plan.steps.count, np.inf)
-    shortage_paid = position.below + sum(np.minimum(w.above, w.below) for w in worths) < 0
-    least_mw = position.level_mw - shortage_paid * site.plan.setpoints[PORTFOLIO, "shortage_mw"]
-    return [*worths, position], site.uncalled_power_of(position.assets) - least_mw
+    if (position := position_value(site)) is None:
+        return marginal_values, np.full(site.plan.steps.count, np.inf)
+    shortage_paid = position.below + sum(np.minimum(w.above, w.below) for w in marginal_values) < 0
+    planned = site.plan.instructions.get(PORTFOLIO, ImbalanceValue)
+    least_mw = position.level_mw - shortage_paid * planned.shortage_mw
+    return [*marginal_values, position], site.uncalled_power_of(position.assets) - least_mw
 
 
-def _best_cut_mw(site: Site, worths: list[Worth], possible_mw: Floats) -> Floats:
+def _best_cut_mw(site: Site, marginal_values: list[MarginalValue], possible_mw: Floats) -> Floats:
     """Worth is linear between levels, so the best cut is none, all, or one that meets a level."""
-    excesses_mw = [site.uncalled_power_of(worth.assets) - worth.level_mw for worth in worths]
+    excesses_mw = [
+        site.uncalled_power_of(worth.assets) - worth.level_mw for worth in marginal_values
+    ]
     cuts_mw = np.sort(np.clip([0 * possible_mw, possible_mw, *excesses_mw], 0, possible_mw), axis=0)
-    value = sum(w.of(mw - cuts_mw) for w, mw in zip(worths, excesses_mw, strict=True))
+    value = sum(w.of(mw - cuts_mw) for w, mw in zip(marginal_values, excesses_mw, strict=True))
     best = np.argmax(value - 1e-7 * cuts_mw, axis=0)
     best_mw: Floats = cuts_mw[best, np.arange(len(possible_mw))]
     return best_mw
@@ -127,9 +136,9 @@ def _dispensable_mw(site: Site, node: str) -> Floats:
         spare_mw = np.minimum(
             metered_mw - site.limits_mw(node)[0], uncalled_mw - site.limits_with_room_mw(node)[0]
         )
-    at_node = [site.storages[name] for name in tree.assets_at(node) if name in site.storages]
-    if any(not storage.battery.grid_charging for storage in at_node):
-        own = [s for s in site.storages_behind(node) if not s.battery.grid_charging]
-        charging_mw = sum(np.maximum(-storage.base_mw, 0) for storage in own)
+    at_node = [site.batteries[name] for name in tree.assets_at(node) if name in site.batteries]
+    if any(not simulated.settings.grid_charging for simulated in at_node):
+        own = [s for s in site.batteries_behind(node) if not s.settings.grid_charging]
+        charging_mw = sum(np.maximum(-simulated.base_mw, 0) for simulated in own)
         spare_mw = np.minimum(spare_mw, site.renewable_mw(node) - charging_mw)
     return spare_mw

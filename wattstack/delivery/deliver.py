@@ -1,16 +1,21 @@
 """One day's delivery."""
 
+from typing import Any
+
 import numpy as np
 
+from wattstack.core.arrays import TOLERANCE, Floats, tidy
+from wattstack.core.part_records import State
+from wattstack.core.records import AssetDelivery, Delivery, Expected, Plan
+from wattstack.core.values import PORTFOLIO, Values
 from wattstack.delivery.curtailment import curtail
 from wattstack.delivery.demand import steer_demand
 from wattstack.delivery.dispatch import dispatch_batteries
-from wattstack.delivery.site import DELIVERY_PARTS, Site
-from wattstack.study.arrays import TOLERANCE, Floats, tidy
+from wattstack.delivery.policies.policy import Policy
+from wattstack.delivery.site import DeliveryPart, Site
+from wattstack.study.data import Input
 from wattstack.study.model import Study
-from wattstack.study.parts import PORTFOLIO, Input
-from wattstack.study.records import Delivery, Plan, State
-from wattstack.study.values import Values
+from wattstack.study.parts import kind_of
 
 
 def delivery_inputs(study: Study) -> list[Input]:
@@ -18,25 +23,31 @@ def delivery_inputs(study: Study) -> list[Input]:
     return [
         given
         for given in study.inputs
-        if given.section != "markets" or DELIVERY_PARTS.find(study.parts[given.part])
+        if given.section != "markets" or kind_of(study.parts[given.part]).delivery
     ]
 
 
-def deliver(study: Study, plan: Plan, actual: Values, state: State) -> Delivery:
-    """Carry out the plan from yesterday's actual end state."""
-    site = Site(study, plan, actual, state)
-    parts = [DELIVERY_PARTS.require(a)(name, a, site) for name, a in study.assets.items()]
-    for name, market in study.settled_markets.items():
-        if part := DELIVERY_PARTS.find(market):
-            parts.append(part(name, market, site))
+def deliver(
+    policy: Policy, plan: Plan, actual: Values, state: State, expected: Expected | None = None
+) -> Delivery:
+    """Carry out the plan against the `actual` values, from yesterday's delivered end `state`."""
+    study = policy.study
+    site = Site(study, plan, actual, state, expected)
+    parts: list[DeliveryPart[Any]] = [
+        part(name, settings, site)
+        for name, settings in study.parts.items()
+        if (part := kind_of(settings).delivery)
+    ]
     for each in parts:
         each.prepare()
-    dispatch_batteries(site)
+    dispatch_batteries(site, policy)
     steer_demand(site)
     clipped_mw = curtail(site)
 
     site.power_mw = {name: tidy(site.power_mw[name]) for name in study.assets}
-    delivery = Delivery(plan.steps, {name: {"power_mw": mw} for name, mw in site.power_mw.items()})
+    delivery = Delivery(
+        plan.steps, {name: AssetDelivery.of(mw) for name, mw in site.power_mw.items()}
+    )
     delivery.start_state, delivery.end_state = state, site.end_state
     for node in study.tree.leaves_first:
         flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))

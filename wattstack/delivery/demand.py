@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from wattstack.core.arrays import TOLERANCE, Floats, Ints
 from wattstack.delivery.curtailment import curtail
-from wattstack.delivery.site import Site, Worth
-from wattstack.delivery.worths import imbalance_worths
-from wattstack.study.arrays import TOLERANCE, Floats, Ints
+from wattstack.delivery.imbalance_values import imbalance_values
+from wattstack.delivery.site import MarginalValue, Site
 
 # Per MWh: the plan stands unless another power is worth more by this.
 _STEADINESS = 1e-3
@@ -31,7 +31,7 @@ def _options_mw(site: Site, name: str) -> Floats:
     demand, tree, now_mw = site.demands[name], site.study.tree, -site.power_mw[name]
     excesses = [
         (worth.assets, site.uncalled_power_of(worth.assets) - worth.level_mw)
-        for worth in _worths(site)
+        for worth in _marginal_values(site)
         if name in worth.assets
     ]
     for node in tree.upwards(tree.location[name])[:-1]:
@@ -64,8 +64,8 @@ def _tried(site: Site, name: str, taken_mw: Floats) -> Site:
     return tried
 
 
-def _worths(site: Site) -> list[Worth]:
-    return [*site.worths, *imbalance_worths(site)]
+def _marginal_values(site: Site) -> list[MarginalValue]:
+    return [*site.marginal_values, *imbalance_values(site)]
 
 
 def _scores(site: Site, name: str, taken_mw: Floats) -> list[Floats]:
@@ -77,7 +77,7 @@ def _scores(site: Site, name: str, taken_mw: Floats) -> list[Floats]:
         overload_mw += _outside_mw(tried.power_of(behind), *tried.limits_mw(node))
         crowded_mw += _outside_mw(tried.uncalled_power_of(behind), *tried.limits_with_room_mw(node))
     worth = demand.worth * taken_mw + sum(
-        w.of(tried.uncalled_power_of(w.assets) - w.level_mw) for w in _worths(site)
+        w.of(tried.uncalled_power_of(w.assets) - w.level_mw) for w in _marginal_values(site)
     )
     unsteady = _STEADINESS * np.abs(taken_mw + site.plan.power_mw[name])
     stopped = np.where(taken_mw == 0, float(demand.must_run), 0.0)

@@ -1,23 +1,23 @@
 """Runs the batteries through the day: the policy's wish, within limits, plus reserve calls."""
 
+from wattstack.core.arrays import clip
 from wattstack.delivery.limits import Limits
-from wattstack.delivery.policy import POLICIES
+from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import Site
-from wattstack.study.arrays import clip
 
 
-def dispatch_batteries(site: Site) -> None:
-    storages = list(site.storages.values())
-    if not storages:
+def dispatch_batteries(site: Site, policy: Policy) -> None:
+    batteries = list(site.batteries.values())
+    if not batteries:
         return
-    policy = POLICIES[site.study.delivery.policy](site)
-    planned_mwh = [site.plan.soc_mwh[name].tolist() for name in site.storages]
+    policy.begin_day(site)
+    planned_mwh = [site.plan.soc_mwh[name].tolist() for name in site.batteries]
     limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
-    holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in storages)
+    holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in batteries)
     limits_with_room = Limits(site, keep_room=True) if holds_reserve else None
 
     for step in range(site.plan.steps.count):
-        ranges_mw = [storage.range_mw(step) for storage in storages]
+        ranges_mw = [simulated.range_mw(step) for simulated in batteries]
         base_mw = list(map(clip, policy.wanted_mw(step), ranges_mw))
         free_mw = list(ranges_mw)
         for members, renewable_mw in own_charging:
@@ -26,15 +26,17 @@ def dispatch_batteries(site: Site) -> None:
             limits_with_room.fit(step, base_mw, [(min(mw, 0.0), max(mw, 0.0)) for mw in base_mw])
         limits.fit(step, base_mw, free_mw)
 
-        shares = [1.0] * len(storages)
+        shares = [1.0] * len(batteries)
         if holds_reserve:
-            calls_mw = [storage.mean_call_mw[step] for storage in storages]
+            calls_mw = [simulated.mean_call_mw[step] for simulated in batteries]
             shares = _call_shares(limits, step, base_mw, calls_mw, ranges_mw)
-        for k, storage in enumerate(storages):
-            storage.run(step, base_mw[k], shares[k], planned_mwh[k][step])
+        for k, simulated in enumerate(batteries):
+            simulated.run(step, base_mw[k], shares[k], planned_mwh[k][step])
 
-    for name, storage in site.storages.items():
-        site.power_mw[name] = (storage.log[:, 2] - storage.log[:, 1]) / storage.hours
+    for name, simulated in site.batteries.items():
+        site.power_mw[name] = (
+            simulated.log.discharged_mwh - simulated.log.charged_mwh
+        ) / simulated.hours
     policy.finish()
 
 
@@ -63,7 +65,9 @@ def _own_charging(site: Site) -> list[tuple[list[int], list[float]]]:
     """Leaves first: the batteries without grid charging behind a node, and its renewable power."""
     tree = site.study.tree
     own = {
-        name: k for k, (name, s) in enumerate(site.storages.items()) if not s.battery.grid_charging
+        name: k
+        for k, (name, s) in enumerate(site.batteries.items())
+        if not s.settings.grid_charging
     }
     return [
         (

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from wattstack.delivery.network import Rating
-from wattstack.delivery.site import Site
-from wattstack.study.arrays import at_most
-from wattstack.study.parts import PORTFOLIO
+from wattstack.core.arrays import at_most
+from wattstack.core.values import PORTFOLIO
+from wattstack.delivery.site import Rating, Site
 
 _BREACH_MW = 1e-7
 _PROBE_MW = 1e-4
@@ -17,7 +16,7 @@ _PRECISION = 1e-11
 @dataclass
 class _Node:
     children: list["_Node"]
-    storages: list[int]
+    batteries: list[int]
     firm_mw: list[float]
     """Its own assets other than batteries, with everything curtailed and all demand on."""
     full_mw: list[float]
@@ -49,7 +48,7 @@ class _Node:
         return [
             (
                 [mw + more for mw, more in zip(power_mw, call_mw, strict=True)],
-                sum([call_mw[k] for k in rating.storages]),
+                sum([call_mw[k] for k in rating.batteries]),
             )
             for call_mw in (self.down_mw[step], self.up_mw[step])
         ]
@@ -67,7 +66,7 @@ class _Node:
 
     def span_mw(self, step: int, power_mw: list[float]) -> tuple[float, float]:
         """The net power that curtailing can reach, given the limits further down."""
-        stored_mw = sum([power_mw[k] for k in self.storages])
+        stored_mw = sum([power_mw[k] for k in self.batteries])
         least_mw, most_mw = self.firm_mw[step] + stored_mw, self.full_mw[step] + stored_mw
         for child in self.children:
             least, most = child.span_mw(step, power_mw)
@@ -82,7 +81,7 @@ class Limits:
 
     def __init__(self, site: Site, *, keep_room: bool) -> None:
         self._site, self._keep_room = site, keep_room
-        self._index = {name: k for k, name in enumerate(site.storages)}
+        self._index = {name: k for k, name in enumerate(site.batteries)}
         self._checked: list[_Node] = []
         self._node(PORTFOLIO)
 
@@ -98,7 +97,7 @@ class Limits:
                 below += tree.children(node)
         firm_mw, full_mw = site.span_of([asset for asset in assets if asset not in self._index])
         low_mw, high_mw = site.active_limits_mw(name, keep_room=self._keep_room)
-        rating, held = site.rating(name), site.storages.items()
+        rating, held = site.rating(name), site.batteries.items()
         down_mw, up_mw = [], []
         if rating and self._keep_room:
             down_mw = site.battery_rows_mw({own: -s.down.connection_mw for own, s in held})
@@ -114,7 +113,7 @@ class Limits:
             down_mw,
             up_mw,
         )
-        if name != PORTFOLIO and site.storages_behind(name):
+        if name != PORTFOLIO and site.batteries_behind(name):
             self._checked.append(built)
         return built
 
@@ -188,7 +187,7 @@ def _moves(
     node: _Node, step: int, power_mw: list[float], free_mw: list[float], way: int, most_mw: float
 ) -> dict[int, float]:
     """Share a move over the batteries behind a node, by what each can do within its limits."""
-    moves = {k: free_mw[k] for k in node.storages}
+    moves = {k: free_mw[k] for k in node.batteries}
     for child in node.children:
         least, most = child.span_mw(step, power_mw)
         low_mw, high_mw = child.limits_mw(step, power_mw)

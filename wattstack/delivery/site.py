@@ -1,39 +1,34 @@
 """Where the parts of a delivery meet."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from wattstack.delivery.network import Rating
-from wattstack.delivery.storage import Storage
-from wattstack.study.arrays import Floats
-from wattstack.study.day_ahead import DayAhead
+from wattstack.core.arrays import Floats
+from wattstack.core.instructions import PlannedCurtailment
+from wattstack.core.part_records import State
+from wattstack.core.records import Delivery, Expected, Plan
+from wattstack.core.values import Values
+from wattstack.delivery.simulated_battery import SimulatedBattery
+from wattstack.study.connection import Connection
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.study.parts import Connection, Part
-from wattstack.study.records import Delivery, Plan, State
-from wattstack.study.registry import Registry
-from wattstack.study.reserve import Reserve, held_key
-from wattstack.study.values import Values
+from wattstack.study.parts import Part
 
 SettingsT = TypeVar("SettingsT", bound=Part)
 _UNLIMITED = Connection()
 
 
 @dataclass(frozen=True)
-class Worth:
+class MarginalValue:
     """What the plan took a MWh of some assets' net power to be worth, either side of a level."""
 
     assets: list[str]
     level_mw: Floats
     above: Floats
     below: Floats
-    planned_level_mw: Floats | None = None
-    """Where the level depends on what happens."""
-
-    def as_planned(self) -> "Worth":
-        planned_mw = self.planned_level_mw
-        return self if planned_mw is None else replace(self, level_mw=planned_mw)
 
     def of(self, excess_mw: Floats) -> Floats:
         return excess_mw * np.where(excess_mw > 0, self.above, self.below)
@@ -50,6 +45,25 @@ class Demand:
     """Per MWh taken."""
 
 
+class Rating(Protocol):
+    """A connection's limit whose room depends on what each battery does.
+
+    Its methods take a step, and the power of all the site's batteries in that step.
+    """
+
+    batteries: list[int]
+    """The places, among all batteries, of those behind it."""
+
+    def most_mw(self, step: int, power_mw: list[float]) -> float:
+        """The net power that it can carry, either way."""
+
+    def over_mva(self, step: int, power_mw: list[float], net_mw: float) -> float:
+        """How far that net power lies above it."""
+
+    def report(self, delivery: Delivery, rows_mw: list[list[float]]) -> Floats:
+        """Count its KPIs, and return each step's overload."""
+
+
 @dataclass
 class Site:
     """One day of the portfolio."""
@@ -59,23 +73,25 @@ class Site:
     actual: Values
     """A sampled series, such as frequency, has a row of samples per step."""
     state: State
+    expected: Expected | None = None
+    """Only for a policy that plans on the day."""
     power_mw: dict[str, Floats] = field(default_factory=dict)
     """By asset. It starts as what each would do if left alone."""
-    taken_mvar: dict[str, Floats] = field(default_factory=dict)
-    """By asset, the reactive power that it takes whatever happens."""
     renewables: list[str] = field(default_factory=list)
     curtailable: list[str] = field(default_factory=list)
-    storages: dict[str, Storage] = field(default_factory=dict)
+    batteries: dict[str, SimulatedBattery] = field(default_factory=dict)
     demands: dict[str, Demand] = field(default_factory=dict)
-    worths: list[Worth] = field(default_factory=list)
+    marginal_values: list[MarginalValue] = field(default_factory=list)
     """They decide what is curtailed for its price, and what flexible demand takes."""
     caps_mw: dict[str, Floats] = field(default_factory=dict)
     """By connection, the export that orders leave it; infinite without one."""
-    planned_caps_mw: dict[str, Floats] = field(default_factory=dict)
-    """The same, for the orders that the plan was sure of."""
+    ratings: dict[str, Callable[["Site"], Rating]] = field(default_factory=dict)
+    """By connection, what makes its rating from the site as it then is."""
+    held_mw: dict[str, dict[str, Floats]] = field(default_factory=dict)
+    """By reserve and battery, its share of the bids that were taken."""
     deliberate_mw: Floats | float = 0.0
     """The imbalance that batteries chose, which no other asset is to undo."""
-    end_state: dict[str, float] = field(default_factory=dict)
+    end_state: State = field(default_factory=State)
     """What the policy leaves to the next day."""
 
     def power_of(self, assets: list[str]) -> Floats:
@@ -86,7 +102,7 @@ class Site:
         if name not in self.curtailable:
             return self.power_mw[name]
         available_mw = self.power_mw[name]
-        spared_mw = available_mw - self.plan.setpoints[name, "curtailed_mw"]
+        spared_mw = available_mw - self.plan.instructions.get(name, PlannedCurtailment).curtailed_mw
         return np.clip(self.plan.power_mw[name], spared_mw, available_mw)
 
     def span_of(self, assets: list[str]) -> tuple[Floats, Floats]:
@@ -98,59 +114,49 @@ class Site:
 
     def uncalled_power_of(self, assets: list[str]) -> Floats:
         """Without reserve calls, which curtailing for a price must not undo."""
-        base_mw = sum(self.storages[name].base_mw for name in assets if name in self.storages)
-        return self.power_of([name for name in assets if name not in self.storages]) + base_mw
+        base_mw = sum(self.batteries[name].base_mw for name in assets if name in self.batteries)
+        return self.power_of([name for name in assets if name not in self.batteries]) + base_mw
 
     def expected_call_mw(self, assets: list[str], *, in_position: bool = False) -> Floats:
-        """A meter reads these calls, but a worth's level is one of power without calls.
+        """A meter reads these calls, but a marginal value's level is a power without calls.
 
         With `in_position`, only those that are not corrected out of the imbalance.
         """
         calls_mw = (
-            reserve.expected_call * self.plan.setpoints.get((asset, held_key(name)), 0.0)
+            reserve.expected_call * self.plan.share_mw(name, asset)
             for name, reserve in self.study.parts_of(Reserve).items()
             if reserve.energy == "imbalance" or not in_position
             for asset in assets
         )
         return np.asarray(sum(calls_mw, np.zeros(self.plan.steps.count)))
 
+    @property
+    def position_mw(self) -> Floats:
+        """What was sold in all energy markets together."""
+        traded = (self.plan.after_awards(name) for name in self.study.traded_markets)
+        return sum(
+            (each.mw_by_step(self.plan.steps) for each in traded), np.zeros(self.plan.steps.count)
+        )
+
     def uncalled_position_mw(self) -> Floats:
         """The net power, without reserve calls, that is expected to leave no imbalance."""
-        steps, auctions = self.plan.steps, self.study.parts_of(DayAhead)
-        sold_mw = sum(self.plan.bids[name].mw_by_step(steps) for name in auctions)
-        return sold_mw - self.expected_call_mw(list(self.storages), in_position=True)
+        return self.position_mw - self.expected_call_mw(list(self.batteries), in_position=True)
 
     def schedule_mw(self, battery: str) -> Floats:
         """Its planned power without the expected calls."""
-        return self.plan.power_mw[battery] - self.storages[battery].planned_call_mw
+        return self.plan.power_mw[battery] - self.batteries[battery].planned_call_mw
 
     def correction_range_mw(self, battery: str) -> tuple[Floats, Floats]:
         """A correction has the rating less the bid: the headroom above the bid is there for it."""
-        storage, schedule_mw = self.storages[battery], self.schedule_mw(battery)
+        simulated, schedule_mw = self.batteries[battery], self.schedule_mw(battery)
         return (
-            np.minimum(storage.down.bid_mw - storage.max_charge_mw, schedule_mw),
-            np.maximum(storage.max_discharge_mw - storage.up.bid_mw, schedule_mw),
+            np.minimum(simulated.down.bid_mw - simulated.max_charge_mw, schedule_mw),
+            np.maximum(simulated.max_discharge_mw - simulated.up.bid_mw, schedule_mw),
         )
 
-    def as_planned(self) -> "Site":
-        """The day as its plan expected it: without the weather, loads and orders to come."""
-        plan, zeros = self.plan, np.zeros(self.plan.steps.count)
-        power_mw = self.power_mw | {
-            name: mw + plan.setpoints.get((name, "curtailed_mw"), 0.0)
-            for name, mw in plan.power_mw.items()
-            if name not in self.storages
-        }
-        return replace(
-            self,
-            caps_mw=self.planned_caps_mw,
-            power_mw=power_mw,
-            taken_mvar={n: plan.setpoints.get((n, "taken_mvar"), zeros) for n in self.taken_mvar},
-            worths=[worth.as_planned() for worth in self.worths],
-        )
-
-    def storages_behind(self, node: str) -> list[Storage]:
+    def batteries_behind(self, node: str) -> list[SimulatedBattery]:
         behind = self.study.tree.assets_behind(node)
-        return [self.storages[name] for name in behind if name in self.storages]
+        return [self.batteries[name] for name in behind if name in self.batteries]
 
     def renewable_mw(self, node: str) -> Floats:
         behind = set(self.study.tree.assets_behind(node))
@@ -171,27 +177,25 @@ class Site:
 
     def limits_with_room_mw(self, node: str) -> tuple[Floats, Floats]:
         """The same, less what reserves need kept free."""
-        (low_mw, high_mw), storages = self.active_limits_mw(node), self.storages.items()
-        down_mw = self._rated_mw(node, {n: s.base_mw - s.down.connection_mw for n, s in storages})
-        up_mw = self._rated_mw(node, {n: s.base_mw + s.up.connection_mw for n, s in storages})
+        (low_mw, high_mw), batteries = self.active_limits_mw(node), self.batteries.items()
+        down_mw = self._rated_mw(node, {n: s.base_mw - s.down.connection_mw for n, s in batteries})
+        up_mw = self._rated_mw(node, {n: s.base_mw + s.up.connection_mw for n, s in batteries})
         return self._less_room(node, np.maximum(low_mw, -down_mw), np.minimum(high_mw, up_mw))
 
     def _less_room(self, node: str, low_mw: Floats, high_mw: Floats) -> tuple[Floats, Floats]:
-        storages = self.storages_behind(node)
+        batteries = self.batteries_behind(node)
         return (
-            low_mw + sum(storage.down.connection_mw for storage in storages),
-            high_mw - sum(storage.up.connection_mw for storage in storages),
+            low_mw + sum(simulated.down.connection_mw for simulated in batteries),
+            high_mw - sum(simulated.up.connection_mw for simulated in batteries),
         )
 
     def rating(self, node: str) -> Rating | None:
         """A connection's rating, given what all but the batteries do now."""
-        if self.study.connections.get(node, _UNLIMITED).rating_mva is None:
-            return None
-        return Rating(self, node)
+        return self.ratings[node](self) if node in self.ratings else None
 
     def battery_rows_mw(self, instead_mw: dict[str, Floats]) -> list[list[float]]:
         """By step, each battery's power."""
-        columns = [instead_mw.get(name, self.power_mw[name]) for name in self.storages]
+        columns = [instead_mw.get(name, self.power_mw[name]) for name in self.batteries]
         rows: list[list[float]] = np.reshape(columns, (-1, self.plan.steps.count)).T.tolist()
         return rows
 
@@ -214,6 +218,3 @@ class DeliveryPart(Generic[SettingsT]):
 
     def report(self, delivery: Delivery) -> None:
         """Write down what it did."""
-
-
-DELIVERY_PARTS: Registry[type[DeliveryPart[Any]]] = Registry("delivery")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from wattstack.engine.run import ready_days
+from wattstack.engine.stages.run import ready_days
 from wattstack.report.files import write_csv, write_whole
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -62,7 +62,7 @@ def refresh_bid_files(study: Study, warehouse: Warehouse, days: list[date], fold
 
 
 def days_without_file(study: Study, folder: Path) -> list[date]:
-    takes_bids = any(market.gate_clock() for market in study.markets.values())
+    takes_bids = bool(study.timetable.auctions)
     return [day for day in study.days if takes_bids and not _file(folder, day).exists()]
 
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from wattstack.engine.freshness import Review
+from wattstack.core.calendar import ONE_DAY, describe_days
+from wattstack.core.errors import Caveat
+from wattstack.core.values import PORTFOLIO
+from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
-from wattstack.study.calendar import ONE_DAY, describe_days
-from wattstack.study.charges import Metered
-from wattstack.study.day_ahead import DayAhead
-from wattstack.study.energy_market import EnergyMarket
-from wattstack.study.imbalance import Imbalance
+from wattstack.study.markets.charges import GridFee, Tariff
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.markets.energy_market import EnergyMarket
+from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.model import Study
-from wattstack.study.orders import OrderedCurtailment
-from wattstack.study.parts import PORTFOLIO, Caveat
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
 
@@ -73,6 +73,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
             "idle_settings",
             f"`{scenarios.method}` scenarios do not use {', '.join(scenarios.idle_settings)}.",
         )
+    yield from study.plan.caveats(study)
     yield from study.delivery.caveats()
     yield from _market_caveats(study)
     for name, part in study.parts.items():
@@ -81,7 +82,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
 
 def _market_caveats(study: Study) -> Iterator[Caveat]:
     missing = ["intraday trading", "aFRR", "mFRR"]
-    if not study.parts_of(Metered).keys() - study.parts_of(OrderedCurtailment).keys():
+    if not any(isinstance(market, Tariff | GridFee) for market in study.markets.values()):
         missing += ["taxes", "grid charges"]
     if unmoved := [
         n for n, market in study.parts_of(EnergyMarket).items() if not market.price_slope_per_mw

@@ -4,11 +4,11 @@ import os
 import warnings
 from collections.abc import Iterator
 
+from wattstack.core.calendar import describe_days
+from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.sweep import stored_sweep
+from wattstack.engine.freshness.inputs import results_are_current
 from wattstack.engine.home import Home
-from wattstack.engine.inputs import results_are_current
-from wattstack.engine.jobs import Jobs
-from wattstack.engine.sweep import stored_sweep
-from wattstack.study.calendar import describe_days
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.copy import copy_tables
@@ -25,12 +25,12 @@ def connect(
     """
     study = study if isinstance(study, Study) else load_study(study)
     warehouse = Home.at(home).results(study)
-    for doubt in doubts(study, warehouse):
-        warnings.warn(doubt, stacklevel=2)
+    for warning in staleness_warnings(study, warehouse):
+        warnings.warn(warning, stacklevel=2)
     return copy_tables(warehouse)
 
 
-def doubts(study: Study, warehouse: Warehouse) -> Iterator[str]:
+def staleness_warnings(study: Study, warehouse: Warehouse) -> Iterator[str]:
     """What a reader of the stored tables must be told."""
     if not results_are_current(study, warehouse):
         yield (

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock
 
-from wattstack.study.errors import InputError, Problem
+from wattstack.core.errors import InputError, Problem
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 
@@ -72,7 +72,7 @@ class Home:
         if self._file(study).exists():
             warehouse = Warehouse(self._file(study))
             self._owner(study, warehouse)
-            if warehouse.note("basis"):
+            if warehouse.note("fingerprint"):
                 return warehouse
         raise InputError(
             f"'{study.name}' has no results in {self.path}. Run `wattstack run "

@@ -3,13 +3,13 @@
 import numpy as np
 
 from wattstack.engine.caveats import contract_caveats, result_caveats, study_caveats
-from wattstack.engine.freshness import Review
-from wattstack.engine.run import run_stage
-from wattstack.engine.stages import STAGES
-from wattstack.study.battery import Battery
+from wattstack.engine.stages.review import Review
+from wattstack.engine.stages.run import run_stage
+from wattstack.engine.stages.sequence import STAGES
+from wattstack.extensions.black_start.availability import black_start_caveats
+from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import Cycles, rainflow_cycles
-from wattstack.valuation.black_start import black_start_caveats
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh
@@ -39,7 +39,7 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
 
 
 def _cycles(warehouse: Warehouse, name: str, battery: Battery) -> dict[int, Cycles]:
-    cycles, before_mwh = {}, battery.start_mwh(None)
+    cycles, before_mwh = {}, battery.cold_start_mwh
     for year, soc_mwh in stored_energy_mwh(warehouse, name).items():
         cycles[year] = rainflow_cycles(np.append(before_mwh, soc_mwh) / battery.energy_mwh)
         before_mwh = soc_mwh[-1]

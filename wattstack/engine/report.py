@@ -4,17 +4,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from wattstack.engine.comparisons import stored_comparison
+from wattstack.core.errors import Caveat
+from wattstack.engine.experiments.comparisons import stored_comparison
+from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.sweep import stored_sweep
+from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.home import Home, slug
-from wattstack.engine.inputs import current_basis
-from wattstack.engine.jobs import Jobs
 from wattstack.engine.summary import summarise
-from wattstack.engine.sweep import stored_sweep
 from wattstack.report.contents import Contents
 from wattstack.report.files import write_whole
 from wattstack.report.page import render
 from wattstack.study.model import Study
-from wattstack.study.parts import Caveat
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame, table_query
@@ -45,7 +45,7 @@ _QUERIES = {
 def report_html(study: Study, warehouse: Warehouse) -> str:
     """Of the stored days that still hold, with the comparisons that are stored."""
     with warehouse.exclusive_work():
-        if warehouse.note("kpis_basis") != current_basis(study, warehouse):
+        if warehouse.note("kpis_fingerprint") != current_fingerprint(study, warehouse):
             summarise(study, warehouse)
         with warehouse.transaction():
             frames = {name: read_frame(warehouse, query) for name, query in _QUERIES.items()}

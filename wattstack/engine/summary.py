@@ -1,10 +1,10 @@
 """The last stage: annual KPIs, their valuation, and their caveats."""
 
-from wattstack.engine.freshness import Review, review
-from wattstack.engine.inputs import current_basis
-from wattstack.engine.jobs import Jobs
+from wattstack.core.errors import InputError
+from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.outcomes import add_up
-from wattstack.study.errors import InputError
+from wattstack.engine.stages.review import Review, review
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.value import Valuation, value
@@ -51,7 +51,7 @@ def _store(study: Study, reviewed: Review, jobs: Jobs, failures: dict[str, str])
         rate = study.finance.discount_rate if study.finance else 0
         store_valuation(jobs.warehouse, valuation, rate)
         store_caveats(jobs.warehouse, [*outcome.caveats, *valuation.caveats])
-        jobs.warehouse.set_note("kpis_basis", current_basis(study, jobs.warehouse))
+        jobs.warehouse.set_note("kpis_fingerprint", current_fingerprint(study, jobs.warehouse))
 
 
 def _valued(study: Study, outcome: Outcome, jobs: Jobs, failures: dict[str, str]) -> Valuation:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from wattstack.core.errors import InputError, suggest
 from wattstack.examples import (
     made_up,
     made_up_britain,
@@ -15,7 +16,6 @@ from wattstack.examples import (
     made_up_solar,
 )
 from wattstack.report.files import write_table, write_whole
-from wattstack.study.errors import InputError, suggest
 
 
 def _texts() -> dict[str, str]:

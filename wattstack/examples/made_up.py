@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from wattstack.study.arrays import Floats
+from wattstack.core.arrays import Floats
 
 ZONE = "Europe/Amsterdam"
 _LATITUDE = np.radians(52.1)

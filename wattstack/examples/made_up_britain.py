@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from wattstack.core.arrays import Floats
 from wattstack.examples.made_up import drift
-from wattstack.study.arrays import Floats
 
 _WINDOWS = (("23:00", "07:00", 6.0), ("07:00", "15:00", 7.0), ("15:00", "23:00", 18.0))
 """Each with the price at which half the tenders are accepted."""

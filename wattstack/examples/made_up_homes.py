@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from wattstack.core.arrays import Floats
 from wattstack.examples.made_up import drift
-from wattstack.study.arrays import Floats
 
 _HOMES, _LOADS = 1000, 8
 _ROOFS = {"east": 10.5, "south": 12.0, "west": 13.5}

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wattstack.core.arrays import Floats
+from wattstack.core.units import Dimension
+from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
-from wattstack.study.arrays import Floats
-from wattstack.study.battery import Battery
-from wattstack.study.parts import PORTFOLIO
-from wattstack.study.renewable import Renewable
-from wattstack.study.roles import Dimension
+from wattstack.study.assets.battery import Battery
+from wattstack.study.assets.renewable import Renewable
 
 MOST_LINES = 7
 """In one panel. Beyond it assets are added up by type, which also bounds the file's size."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from wattstack.study.parts import PORTFOLIO
+from wattstack.core.values import PORTFOLIO
 
 _FIRST = ["income", "days"]
 _OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh", "hydrogen_kg"}

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import xlsxwriter
 
-from wattstack.study.errors import InputError
+from wattstack.core.errors import InputError
 
 XLSX_ROWS = 1_048_575
 _FORMULA = re.compile(r"(?![+-]?\d*\.?\d+\Z)\s*[=+@-]")

@@ -7,7 +7,7 @@ import pyarrow as pa
 from pydantic import BaseModel
 
 from wattstack.report.figures import figure
-from wattstack.study.variants import as_text, value_at
+from wattstack.study.loading.variants import as_text, value_at
 from wattstack.valuation.ranking import Row, Verdict
 
 _FIRST = (

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
 from wattstack.report.figures import figure
+from wattstack.study.loading.variants import as_text
 from wattstack.study.model import Study
-from wattstack.study.parts import PORTFOLIO
-from wattstack.study.variants import as_text
 
 Totals = Mapping[tuple[str, str], float]
 

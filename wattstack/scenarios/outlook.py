@@ -2,38 +2,45 @@
 
 import numpy as np
 
+from wattstack.core.arrays import Floats, carry_forward
+from wattstack.core.calendar import ONE_DAY, Steps
+from wattstack.core.errors import Problem
+from wattstack.core.information import Information
+from wattstack.core.values import Outlook
 from wattstack.scenarios.paths import Scenarios
-from wattstack.study.arrays import Floats, carry_forward
-from wattstack.study.calendar import ONE_DAY, Steps
-from wattstack.study.data import Data, Series
-from wattstack.study.errors import Problem
+from wattstack.study.data import Input
 from wattstack.study.model import Study
-from wattstack.study.parts import Input
 from wattstack.study.roles import Holes, Known
-from wattstack.study.values import Outlook
 
 HOLD_DAYS = 14
 """How long a limit or a product length that has not arrived keeps its last value."""
 
 
-def outlook(study: Study, data: Data, scenarios: Scenarios) -> Outlook:
+def outlook(study: Study, information: Information, scenarios: Scenarios, time_us: int) -> Outlook:
+    """What a decision at that instant knows of every setting that it plans with."""
     steps, arrays, minutes = scenarios.steps, {}, {}
     for given in study.inputs:
         if given.role.known is Known.AFTERWARDS:
             continue
         if not (isinstance(given.value, str) and given.role.uncertain):
-            arrays[given.key] = _known(study, data, given, steps)
+            arrays[given.key] = _known(study, information, given, steps, time_us)
             continue
         arrays[given.key] = scenarios.paths[given.value]
         if given.role.known is Known.AT_AUCTION:
-            minutes[given.key] = _source_minutes(data.series[given.value], steps)
-    return Outlook(steps, arrays, data.dimensions, scenarios.weights, minutes)
+            minutes[given.key] = _source_minutes(information, given.value, steps)
+    return Outlook(steps, arrays, information.dimensions, scenarios.weights, minutes)
 
 
-def _known(study: Study, data: Data, given: Input, steps: Steps) -> Floats:
-    values = data.actual(given, steps)
-    if np.isnan(values).any():
-        values = carry_forward(data.actual(given, _with_days_before(steps)))[-steps.count :]
+def _known(
+    study: Study, information: Information, given: Input, steps: Steps, time_us: int
+) -> Floats:
+    def over(span: Steps) -> Floats:
+        if study.scenarios.sees_future and isinstance(given.value, str):
+            return information.in_hindsight(given.value, span)
+        return given.published(information, span).as_of(time_us)
+
+    if np.isnan(values := over(steps)).any():
+        values = carry_forward(over(_with_days_before(steps)))[-steps.count :]
     if given.role.holes is Holes.KEEP:
         # A market's size: where there has been none, there is no market.
         return np.nan_to_num(values)
@@ -43,12 +50,11 @@ def _known(study: Study, data: Data, given: Input, steps: Steps) -> Floats:
     return values
 
 
-def _source_minutes(series: Series, steps: Steps) -> tuple[int, ...]:
+def _source_minutes(information: Information, name: str, steps: Steps) -> tuple[int, ...]:
     """The series' step on each day: the last known one if it has no values yet, else an hour."""
-    published = np.where(np.isnan(series.value), np.nan, series.source_minutes)
-    minutes = series.on(steps, published)
-    if np.isnan(minutes).any():
-        minutes = carry_forward(series.on(_with_days_before(steps), published))[-steps.count :]
+    if np.isnan(minutes := information.product_minutes(name, steps)).any():
+        minutes = information.product_minutes(name, _with_days_before(steps))
+        minutes = carry_forward(minutes)[-steps.count :]
     firsts = np.cumsum([0, *steps.day_lengths[:-1]])
     return tuple(round(m) for m in np.maximum.reduceat(np.nan_to_num(minutes, nan=60), firsts))
 

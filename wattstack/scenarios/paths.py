@@ -6,9 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from wattstack.study.arrays import Floats
-from wattstack.study.calendar import Steps
-from wattstack.study.roles import Dimension, Known, Role
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import Steps
+from wattstack.core.information import Information
+from wattstack.core.units import Dimension
+from wattstack.study.model import Study
+from wattstack.study.roles import Known, Role
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,19 @@ class Scenarios:
     """By series, a row per scenario."""
     short_history: list[str] = field(default_factory=list)
     """The series whose forecast had to fall back."""
+
+
+@dataclass(frozen=True)
+class DecisionView:
+    """The information of a study, and which of each day's decisions is being forecast for."""
+
+    study: Study
+    information: Information
+    decision: int = 0
+    """Its place among the decisions before the day."""
+
+    def decision_us(self, day: date) -> int:
+        return self.study.timetable.before_the_day(day)[self.decision].time_us
 
 
 def draws(seed: int, series: str, day: date) -> np.random.Generator:

@@ -1,18 +1,19 @@
 """One day's settlement."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
+from wattstack.core.positions import Trades
+from wattstack.core.records import Delivery, LedgerRows, Plan
+from wattstack.core.values import Values
+from wattstack.study.data import Input
+from wattstack.study.markets.energy_market import EnergyMarket
 from wattstack.study.model import Study
-from wattstack.study.parts import Input
-from wattstack.study.records import Delivery, Lines, Plan
-from wattstack.study.registry import Registry
-from wattstack.study.values import Values
+from wattstack.study.parts import kind_of
 
 
 @dataclass(frozen=True)
-class Books:
+class SettlementInputs:
     """All that is known of a day once it is over."""
 
     study: Study
@@ -20,8 +21,17 @@ class Books:
     delivery: Delivery
     actual: Values
 
-
-SETTLEMENTS: Registry[Callable[[str, Any, Books], Iterable[Lines]]] = Registry("settlement")
+    @cached_property
+    def trades(self) -> dict[str, Trades]:
+        """What cleared in each energy market. A price maker's own volume has moved the price."""
+        trades = {}
+        for name, market in self.study.parts_of(EnergyMarket).items():
+            if market.trades_energy:
+                cleared = self.plan.after_awards(name)
+                mw = cleared.mw_by_step(self.plan.steps)
+                price = market.moved(self.actual[name, "price"], mw)
+                trades[name] = Trades(cleared.first_step, mw, price)
+        return trades
 
 
 def settlement_inputs(study: Study) -> list[Input]:
@@ -30,9 +40,9 @@ def settlement_inputs(study: Study) -> list[Input]:
     return [given for given in study.inputs if given.section != "assets" or given.part in read]
 
 
-def settle(books: Books) -> dict[str, list[Lines]]:
+def settle(inputs: SettlementInputs) -> dict[str, list[LedgerRows]]:
     """The ledger's rows, by market."""
     return {
-        name: list(SETTLEMENTS.require(market)(name, market, books))
-        for name, market in books.study.settled_markets.items()
+        name: list(kind_of(market).settle(name, market, inputs))
+        for name, market in inputs.study.settled_markets.items()
     }

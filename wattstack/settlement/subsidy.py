@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from wattstack.settlement.settle import SETTLEMENTS, Books
-from wattstack.study.records import Lines
-from wattstack.study.subsidy import Subsidy
+from wattstack.core.records import LedgerRows
+from wattstack.settlement.settle import SettlementInputs
+from wattstack.study.markets.subsidy import Subsidy
 
 
-@SETTLEMENTS.handles(Subsidy)
-def settle_subsidy(name: str, subsidy: Subsidy, books: Books) -> Iterator[Lines]:
-    made_mwh = books.delivery.assets[subsidy.asset]["power_mw"] * books.plan.steps.step_hours
-    rate = subsidy.rate(books.study, books.actual, books.actual[name, "suspended"])
-    yield Lines.of("subsidy", subsidy.asset, "MWh", made_mwh, rate)
+def settle_subsidy(name: str, subsidy: Subsidy, inputs: SettlementInputs) -> Iterator[LedgerRows]:
+    made_mwh = inputs.delivery.assets[subsidy.asset].power_mw * inputs.plan.steps.step_hours
+    rate = subsidy.rate(inputs.study, inputs.actual, inputs.actual[name, "suspended"])
+    yield LedgerRows.of("subsidy", subsidy.asset, "MWh", made_mwh, rate)

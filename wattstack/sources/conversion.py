@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import HOUR_US
+from wattstack.core.errors import InputError
+from wattstack.core.units import Dimension, Unit, parse_unit
 from wattstack.sources.reading import Reading
 from wattstack.sources.samples import Samples
-from wattstack.study.arrays import Floats
-from wattstack.study.calendar import HOUR_US
-from wattstack.study.errors import InputError
 from wattstack.study.model import Study
-from wattstack.study.roles import Dimension
-from wattstack.study.units import Unit, parse_unit
 
 
 def settle_unit(study: Study, name: str, reading: Reading) -> Unit:

@@ -3,7 +3,7 @@
 import glob
 from pathlib import Path
 
-from wattstack.study.errors import InputError, suggest
+from wattstack.core.errors import InputError, suggest
 
 
 def find_files(pattern: str, folder: Path) -> list[Path]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wattstack.study.arrays import Floats, runs
-from wattstack.study.calendar import Steps
-from wattstack.study.errors import InputError
+from wattstack.core.arrays import Floats, runs
+from wattstack.core.calendar import Steps
+from wattstack.core.errors import InputError
 from wattstack.study.roles import Holes
 
 SHORT_GAP_MINUTES = 120

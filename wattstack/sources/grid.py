@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wattstack.study.arrays import Floats, Ints
+from wattstack.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -8,26 +8,26 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from wattstack.core.arrays import Bools, Floats, Ints, fill_from_neighbours
+from wattstack.core.calendar import MINUTE_US, ONE_DAY, Steps
+from wattstack.core.errors import InputError
+from wattstack.core.series import Series
+from wattstack.core.units import Unit
 from wattstack.sources.conversion import converted, overruled_unit, settle_unit, to_stored_unit
-from wattstack.sources.doubts import doubts_of_samples, doubts_of_use
 from wattstack.sources.files import find_files
 from wattstack.sources.gaps import fill_gaps
 from wattstack.sources.grid import Overlaps
 from wattstack.sources.layouts.table import NoRows
+from wattstack.sources.plausibility import sample_warnings, use_warnings
 from wattstack.sources.reading import Reading, read_source
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.fetching import fetched_digest, read_fetched
-from wattstack.study.arrays import Bools, Floats, Ints, fill_from_neighbours
-from wattstack.study.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.study.consistency import out_of_range
-from wattstack.study.data import Series
-from wattstack.study.day_ahead import DayAhead
-from wattstack.study.errors import InputError
+from wattstack.study.data import Input
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.study.parts import Input
-from wattstack.study.reserve import Reserve
 from wattstack.study.roles import READING, Holes
-from wattstack.study.units import Unit
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _USABLE, _WHOLE = 0.5, 0.99
@@ -105,8 +105,8 @@ def ingest(study: Study, name: str) -> Ingested:
     warnings = (
         *reading.warnings,
         *overruled_unit(study, name, samples, unit),
-        *doubts_of_samples(samples, unit),
-        *doubts_of_use(study, name, unit, steps, value),
+        *sample_warnings(samples, unit),
+        *use_warnings(study, name, unit, steps, value),
     )
     end_us = np.where(last_row < 0, steps.time_us, samples.end_us[last_row])
     minutes = np.where(last_row < 0, np.nan, (end_us - samples.start_us[last_row]) / MINUTE_US)
@@ -125,7 +125,7 @@ def ingest(study: Study, name: str) -> Ingested:
         # The first day starts from a reading before it, and the newest may fill no step.
         since_us = study.calendar.start_us(study.start)
         if READING in roles:
-            since_us = study.gate_us(study.start - ONE_DAY)
+            since_us = study.timetable.before_the_day(study.start - ONE_DAY)[0].time_us
         stop_us = study.calendar.start_us(study.end + ONE_DAY) if study.end else samples.end_us[-1]
         rows = slice(*samples.start_us.searchsorted([since_us, stop_us]))
         _check_range(study, name, samples.start_us[rows], source[rows])

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from wattstack.core.arrays import Ints
+from wattstack.core.errors import InputError
 from wattstack.sources.rows import Rows, Understood, keep
 from wattstack.sources.samples import Samples, intervals
-from wattstack.study.arrays import Ints
-from wattstack.study.errors import InputError
 
 _ROUNDING = 1e-9
 

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from wattstack.core.errors import InputError
 from wattstack.sources.files import find_files
 from wattstack.sources.joining import join
 from wattstack.sources.layouts.clocks import DAY_US
@@ -18,8 +19,7 @@ from wattstack.sources.layouts.formats import file_tables
 from wattstack.sources.layouts.table import NoRows, Table, Undecided, from_pandas, words_of
 from wattstack.sources.rows import Rows, Understood, keep, read_rows
 from wattstack.sources.samples import Samples
-from wattstack.study.errors import InputError
-from wattstack.study.series import SeriesSettings
+from wattstack.study.blocks.series import SeriesSettings
 
 Tables = Callable[[], Iterator[Table]]
 _LARGE_ROWS = 500_000

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wattstack.core.arrays import Floats, Ints
+from wattstack.core.errors import InputError
+from wattstack.core.units import Unit
 from wattstack.sources.layouts.axis import read_axis
 from wattstack.sources.layouts.clocks import distinct
 from wattstack.sources.layouts.numbers import numbers
@@ -13,10 +16,7 @@ from wattstack.sources.layouts.table import NoRows, Table, sample
 from wattstack.sources.layouts.time_columns import find_time_columns
 from wattstack.sources.layouts.values import only_value_column, selected, stacking_hint, unit_of
 from wattstack.sources.layouts.zones import NO_TIME, ClockChange
-from wattstack.study.arrays import Floats, Ints
-from wattstack.study.errors import InputError
-from wattstack.study.series import SeriesSettings
-from wattstack.study.units import Unit
+from wattstack.study.blocks.series import SeriesSettings
 
 
 @dataclass(frozen=True)

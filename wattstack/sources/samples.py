@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from wattstack.core.arrays import Floats, Ints
+from wattstack.core.calendar import HOUR_US
+from wattstack.core.errors import InputError
+from wattstack.core.units import Unit
 from wattstack.sources.layouts.clocks import DAY_US
 from wattstack.sources.layouts.zones import NO_TIME, both_passes, wall_of
-from wattstack.study.arrays import Floats, Ints
-from wattstack.study.calendar import HOUR_US
-from wattstack.study.errors import InputError
-from wattstack.study.units import Unit
 
 _ROWS_AT_ONCE = 1_000_000
 _RUN = 3

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from wattstack.sources.doubts import doubts_of_samples, doubts_of_size
+from wattstack.core.arrays import Ints
+from wattstack.core.calendar import HOUR_US, MINUTE_US, SECOND_US
+from wattstack.sources.plausibility import sample_warnings, size_warnings
 from wattstack.sources.reading import Reading
-from wattstack.study.arrays import Ints
-from wattstack.study.calendar import HOUR_US, MINUTE_US, SECOND_US
 
 _SHOWN = 4
 
@@ -44,9 +44,9 @@ def summary(reading: Reading) -> dict[str, str]:
 
 def warnings_of(reading: Reading) -> list[str]:
     samples, unit = reading.samples, reading.samples.unit
-    found = [*reading.warnings, *doubts_of_samples(samples, unit)]
+    found = [*reading.warnings, *sample_warnings(samples, unit)]
     if unit and not unit.foreign and not unit.per_interval:
-        found += doubts_of_size(samples.value * unit.factor, unit.dimension)
+        found += size_warnings(samples.value * unit.factor, unit.dimension)
     return found
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler
 from pydantic import WrapValidator as Wrap
 
-from wattstack.study.arrays import Bools, Floats
+from wattstack.core.arrays import Bools, Floats
+from wattstack.core.calendar import Steps, clock_minutes
+from wattstack.core.errors import Problem, suggest
 from wattstack.study.base import Clock, Day, Settings, listed
-from wattstack.study.calendar import Steps, clock_minutes
-from wattstack.study.errors import Problem, suggest
 
 _NAMES = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _DAYS = {

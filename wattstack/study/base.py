@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime, time
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, TypeVar, cast, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
@@ -19,7 +19,8 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-from wattstack.study.errors import suggest
+from wattstack.core.errors import suggest
+from wattstack.core.registry import Registry
 
 
 def mistake_at(key: str | int, message: str) -> InitErrorDetails:
@@ -72,6 +73,23 @@ class Settings(BaseModel):
         if mistakes:
             raise ValidationError.from_exception_data(cls.__name__, mistakes)
         return settings
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+AnyStudy = Any
+"""The study, for the modules that it is itself built from. All others name it as `Study`."""
+SUBCLASSES: Registry[type[Settings]] = Registry()
+"""By the name of a class of settings, the subclass in which an extension adds its own."""
+
+
+def extended(block: type[SettingsT]) -> type[SettingsT]:
+    """The class that a study uses for this block: an extension's subclass, if there is one."""
+    return cast(type[SettingsT], SUBCLASSES.get(block.__name__, block))
+
+
+def as_extended(block: type[Settings], data: Any) -> Any:
+    """Validate written settings with that class."""
+    return extended(block).model_validate(data) if isinstance(data, dict) else data
 
 
 def _word(kind: str, message: str, value: Any) -> str:

@@ -3,47 +3,47 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.study.arrays import Bools, Floats, Ints
-from wattstack.study.bands import stated_values
-from wattstack.study.calendar import Steps
-from wattstack.study.parts import Input
-from wattstack.study.roles import Dimension
-from wattstack.study.values import Values
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import Steps
+from wattstack.core.information import ALWAYS, Information, Published
+from wattstack.core.series import Series
+from wattstack.core.units import Dimension
+from wattstack.core.values import Values
+from wattstack.study.bands import Bands, stated_values
+from wattstack.study.roles import Role
 
 
-@dataclass(frozen=True)
-class Series:
-    """One value per step, in the dimension's stored unit. NaN is missing."""
+class Input(NamedTuple):
+    """One time-varying setting of one part."""
 
-    dimension: Dimension
-    first_us: int
-    value: Floats
-    forecast: Floats
-    filled: Bools
-    source_minutes: Floats
-    """The length of the source's interval that the step was taken from."""
-    source_end_us: Ints
-    """When that interval ended: a metered value is not known before."""
+    section: str
+    part: str
+    field: str
+    role: Role
+    value: float | str | Bands
 
-    def on(self, steps: Steps, column: Floats) -> Floats:
-        """One of its columns over other steps, NaN where it does not reach."""
-        offset = (steps.calendar.start_us(steps.day) - self.first_us) // steps.calendar.step_us
-        window = np.full(steps.count, np.nan)
-        first, stop = max(offset, 0), min(offset + steps.count, len(column))
-        if first < stop:
-            window[first - offset : stop - offset] = column[first:stop]
-        return window
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.part, self.field
 
-    def actual(self, steps: Steps) -> Floats:
-        return self.on(steps, self.value)
+    @property
+    def path(self) -> tuple[str, str, str]:
+        return self.section, self.part, self.field
+
+    def published(self, information: Information, steps: Steps) -> Published:
+        """Its values in those steps. A number or time bands are always known."""
+        if isinstance(self.value, str):
+            return information.actual(self.value, steps)
+        return Published(stated_values(self.value, steps), np.full(steps.count, ALWAYS))
 
 
 @dataclass(frozen=True)
 class Data:
-    """A study's series over some span."""
+    """A study's series over some span, as they turned out. Decisions see `Information` instead."""
 
     series: Mapping[str, Series]
     samples: Callable[[str, date], Floats | None] = lambda name, day: None

@@ -1,7 +1,7 @@
 """The study: everything that a run needs to know, apart from the data."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, TypeVar
@@ -17,39 +17,50 @@ from pydantic import (
     model_validator,
 )
 
-from wattstack.study import kinds  # noqa: F401
-from wattstack.study.base import Clock, Day, Settings, Zone
-from wattstack.study.calendar import (
-    DAY_MINUTES,
+from wattstack.core.calendar import (
     ONE_DAY,
     Calendar,
     Steps,
     clock_minutes,
+    day_start_minutes,
     days_between,
 )
-from wattstack.study.community import size_batteries, with_homes
-from wattstack.study.consistency import consistency_problems
-from wattstack.study.contract import YEAR_BACK_DAYS
-from wattstack.study.costs import cost_problems
-from wattstack.study.errors import InputError, Problem
-from wattstack.study.finance import FinanceSettings
-from wattstack.study.implied import implied_markets
-from wattstack.study.methods import DeliverySettings, PlanSettings
-from wattstack.study.operation import OperationSettings
-from wattstack.study.origin import Origin
-from wattstack.study.parts import Asset, Connection, Input, Market, Part, of_its_kind
-from wattstack.study.references import reference_problems
-from wattstack.study.remainder import remainder_problems
-from wattstack.study.reserve import Reserve
+from wattstack.core.decisions import Timetable
+from wattstack.core.errors import InputError, Problem
+from wattstack.core.registry import Registry
+from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extended
+from wattstack.study.blocks.costs import cost_problems
+from wattstack.study.blocks.delivery import DeliverySettings
+from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.blocks.operation import OperationSettings
+from wattstack.study.blocks.plan import PlanSettings
+from wattstack.study.blocks.scenarios import ScenarioSettings
+from wattstack.study.blocks.series import SeriesSettings, Text
+from wattstack.study.connection import Connection
+from wattstack.study.data import Input
+from wattstack.study.loading.origin import Origin
+from wattstack.study.loading.references import reference_problems, with_files
+from wattstack.study.loading.remainder import hardware_is_whole, sound_remainder
+from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
+from wattstack.study.parts import Asset, Market, Part, of_its_kind
 from wattstack.study.roles import Known, Role
-from wattstack.study.scenarios import ScenarioSettings
-from wattstack.study.series import SeriesSettings, Text
 from wattstack.study.tree import Tree
-from wattstack.study.variants import Changes, as_written, changed, still_applying
 
 P = TypeVar("P", bound=Part)
-AnyAsset = Annotated[SerializeAsAny[Asset], BeforeValidator(partial(of_its_kind, Asset))]
-AnyMarket = Annotated[SerializeAsAny[Market], BeforeValidator(partial(of_its_kind, Market))]
+AnyAsset = Annotated[SerializeAsAny[Asset], BeforeValidator(partial(of_its_kind, "assets"))]
+AnyMarket = Annotated[SerializeAsAny[Market], BeforeValidator(partial(of_its_kind, "markets"))]
+AnyConnection = Annotated[
+    SerializeAsAny[Connection], BeforeValidator(partial(as_extended, Connection))
+]
+AnyPlan = Annotated[
+    SerializeAsAny[PlanSettings], BeforeValidator(partial(as_extended, PlanSettings))
+]
+AnyFinance = Annotated[
+    SerializeAsAny[FinanceSettings], BeforeValidator(partial(as_extended, FinanceSettings))
+]
+
+STUDY_CHECKS: Registry[Callable[["Study"], Iterable[Problem]]] = Registry()
+"""The checks between blocks whose settings are each valid, and that need no part to be there."""
 
 
 class Study(Settings):
@@ -76,17 +87,17 @@ class Study(Settings):
     """When a delivery day starts. From 12:00 on, that is on the date before."""
     series: dict[str, SeriesSettings] = Field(default_factory=dict)
     """The data, by name."""
-    connections: dict[str, Connection] = Field(default_factory=dict)
+    connections: dict[str, AnyConnection] = Field(default_factory=dict)
     """A tree of grid connections."""
     assets: dict[str, AnyAsset]
     """What makes and takes power."""
     markets: dict[str, AnyMarket]
     """What pays and charges for it."""
     scenarios: ScenarioSettings = ScenarioSettings()
-    plan: PlanSettings = PlanSettings()
+    plan: AnyPlan = Field(default_factory=lambda: extended(PlanSettings)())
     delivery: DeliverySettings = DeliverySettings()
     operation: OperationSettings = OperationSettings()
-    finance: FinanceSettings | None = None
+    finance: AnyFinance | None = None
     variants: dict[Text, dict[str, Any]] = Field(default_factory=dict)
     """Named changes, for `sweep`: new values by dotted path, of which `null` removes."""
 
@@ -95,16 +106,16 @@ class Study(Settings):
 
     def __init__(self, origin: Origin | None = None, /, **settings: Any) -> None:
         origin = origin or Origin()
-        settings, problems = with_homes(settings, origin.folder)
+        settings, problems = with_files(settings, origin.folder)
         problems += reference_problems(settings)
         try:
             super().__init__(**settings)
         except ValidationError as error:
             problems += [Problem(found["loc"], found["msg"]) for found in error.errors()]
         if problems:
-            problems += remainder_problems(Study, settings, problems)
+            problems += _further_problems(settings, problems)
         else:
-            problems += consistency_problems(self)
+            problems += self.problems()
         if problems:
             raise origin.error(problems)
         self._origin, self._written = origin, as_written(settings)
@@ -156,9 +167,13 @@ class Study(Settings):
         return code.upper()
 
     @model_validator(mode="after")
-    def _sizes_from_homes(self) -> "Study":
-        self.assets.update(size_batteries(self.assets, self.markets))
+    def _fit_assets(self) -> "Study":
+        self.assets.update({name: a.fitted_to(name, self) for name, a in self.assets.items()})
         return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Made again from its settings, because a preset's class cannot be imported by name.
+        return partial(Study, self._origin, **self.written), ()
 
     def conflicts(self) -> dict[str, str]:
         found = {
@@ -171,6 +186,16 @@ class Study(Settings):
         if clock_minutes(self.day_start) % self.step_minutes:
             found["day_start"] = f"{self.day_start} falls within a step. Move it to a step's edge."
         return found
+
+    def problems(self, *, between_parts: bool = True) -> Iterator[Problem]:
+        """Without `between_parts`, no part is judged by the others, as some may be missing."""
+        for check in STUDY_CHECKS.values():
+            yield from check(self)
+        if between_parts:
+            yield from self.plan.problems(self)
+            yield from self.delivery.problems(self)
+            for name, part in self.parts.items():
+                yield from (found.under(part.section, name) for found in part.problems(name, self))
 
     @property
     def origin(self) -> Origin:
@@ -203,15 +228,18 @@ class Study(Settings):
         if (name := self._baseline_name) is None:
             return None
         baseline = self.varied({**self.variants[name], "finance": None})
-        if problems := list(cost_problems(baseline, valued=True)):
+        if problems := list(cost_problems(baseline.assets, valued=True)):
             raise baseline.origin.error(problems)
         return baseline
 
     @cached_property
     def calendar(self) -> Calendar:
-        minutes = clock_minutes(self.day_start)
-        evening_before = minutes >= DAY_MINUTES / 2
-        return Calendar(self.timezone, self.step_minutes, minutes - evening_before * DAY_MINUTES)
+        return Calendar(self.timezone, self.step_minutes, day_start_minutes(self.day_start))
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        auctions = tuple((name, a) for name, m in self.markets.items() if (a := m.auction()))
+        return Timetable(self.calendar, auctions, self.plan.decisions == "each_gate")
 
     @cached_property
     def tree(self) -> Tree:
@@ -219,7 +247,16 @@ class Study(Settings):
 
     @cached_property
     def settled_markets(self) -> dict[str, Market]:
-        return self.markets | implied_markets(self)
+        """The written markets, and those that its parts imply."""
+        markets = dict(self.markets)
+        for part in (*self.markets.values(), *self.connections.values()):
+            markets |= part.implied_markets(self)
+        return markets
+
+    @cached_property
+    def traded_markets(self) -> list[str]:
+        """The markets whose trades add up to the portfolio's position."""
+        return [name for name, market in self.markets.items() if market.trades_energy]
 
     @property
     def written_parts(self) -> dict[str, Part]:
@@ -253,8 +290,7 @@ class Study(Settings):
     @property
     def history_days(self) -> int:
         """How far before `start` series are kept."""
-        contracts = any(reserve.contract for reserve in self.parts_of(Reserve).values())
-        return max(self.scenarios.history_days, YEAR_BACK_DAYS * contracts)
+        return max(self.scenarios.history_days, *(p.history_days for p in self.parts.values()))
 
     def with_changes(self, **settings: Any) -> "Study":
         """A copy with some valid blocks replaced. It is not checked again."""
@@ -268,13 +304,6 @@ class Study(Settings):
     @property
     def days(self) -> list[date]:
         return days_between(self.start, self.last_day)
-
-    def gate_us(self, day: date) -> int:
-        """The day's first gate closure. Without any auction, its plan is made as it starts."""
-        gates = [clock_minutes(g) for m in self.markets.values() if (g := m.gate_clock())]
-        if not gates:
-            return self.calendar.start_us(day)
-        return self.calendar.instant_us(day - ONE_DAY, min(gates))
 
     @property
     def look_ahead_steps(self) -> int:
@@ -291,3 +320,12 @@ class Study(Settings):
         if self.end:
             count = min(count, self.calendar.steps(day, self.end).count)
         return Steps(self.calendar, day, count)
+
+
+def _further_problems(settings: Mapping[str, Any], problems: list[Problem]) -> list[Problem]:
+    """The mistakes in what is left without these, so that all are reported in one go."""
+    try:
+        rest = Study.model_validate(sound_remainder(settings, problems))
+    except ValidationError:
+        return []
+    return list(rest.problems(between_parts=hardware_is_whole(settings, problems)))

@@ -2,19 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
+from enum import Enum, auto
 
-
-class Dimension(StrEnum):
-    """What a series measures. The value is the unit in which it is stored."""
-
-    POWER = "MW"
-    SHARE = "pu"
-    ENERGY_PRICE = "per MWh"
-    RESERVE_PRICE = "per MW per hour"
-    HYDROGEN_PRICE = "per kg"
-    FREQUENCY = "Hz"
-    SPEED = "m/s"
+from wattstack.core.units import Dimension
 
 
 class Known(Enum):

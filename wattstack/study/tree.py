@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 
-from wattstack.study.parts import PORTFOLIO, Asset, Connection
+from wattstack.core.values import PORTFOLIO
+from wattstack.study.connection import Connection
+from wattstack.study.parts import Asset
 
 
 class Tree:

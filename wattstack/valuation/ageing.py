@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import rainflow
 
-from wattstack.study.arrays import Floats
-from wattstack.study.costs import Ageing
+from wattstack.core.arrays import Floats
+from wattstack.study.blocks.costs import Ageing
 
 Cycles = list[tuple[float, float]]
 """Depths, as shares of `energy_mwh`, each with its count. A half cycle counts 0.5."""

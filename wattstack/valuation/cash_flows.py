@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wattstack.study.arrays import Floats
-from wattstack.study.costs import AssetValuation
-from wattstack.study.finance import FinanceSettings
+from wattstack.core.arrays import Floats
+from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.valuation.ageing import mean_capacity, replacements
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from wattstack.study.battery import Battery
-from wattstack.study.costs import AssetValuation
-from wattstack.study.finance import FinanceSettings
+from wattstack.core.errors import Caveat
+from wattstack.core.values import PORTFOLIO
+from wattstack.study.assets.battery import Battery
+from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.study.parts import PORTFOLIO, Caveat
 from wattstack.valuation.references import traded_awards
 from wattstack.valuation.years import Year, describe_years
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from wattstack.study.battery import Battery
+from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.references import with_perfect_foresight, without_batteries

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pyxirr
 
-from wattstack.study.arrays import Floats
-from wattstack.study.finance import FinanceSettings
+from wattstack.core.arrays import Floats
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.valuation.cash_flows import CashFlows, remaining_value
 
 

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
-from wattstack.study.parts import PORTFOLIO, Caveat
+from wattstack.core.errors import Caveat
+from wattstack.core.values import PORTFOLIO
 from wattstack.valuation.ageing import Cycles
 
 _ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", "days", "steps", "blocks", "cycles")

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from wattstack.study.errors import InputError, suggest
+from wattstack.core.errors import Caveat, InputError, suggest
+from wattstack.core.values import PORTFOLIO
+from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
-from wattstack.study.parts import PORTFOLIO, Caveat
-from wattstack.study.variants import Changes
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.value import Valuation
 

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping
 
-from wattstack.study.battery import Battery
-from wattstack.study.day_ahead import DayAhead
-from wattstack.study.electrolyser import Electrolyser, Hydrogen
-from wattstack.study.errors import InputError
+from wattstack.core.errors import InputError
+from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
+from wattstack.study.assets.battery import Battery
+from wattstack.study.loading.variants import as_written
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.study.network import ratings_above
 from wattstack.study.parts import Asset, Market
-from wattstack.study.reserve import Reserve
-from wattstack.study.variants import as_written
 
 
 def traded_awards(study: Study) -> list[str]:
@@ -56,8 +55,7 @@ def _without(study: Study, assets: Mapping[str, Asset], markets: Mapping[str, Ma
     # A study needs an asset and a market, so ones that do nothing stand in.
     if len(assets) == len(study.assets):
         name, asset = next(iter(assets.items()))
-        reactive = {"power_factor": 1} if ratings_above(name, study) else {}
-        changes[f"assets.{name}"] = {"type": "load", "profile": 0, "at": asset.at, **reactive}
+        changes[f"assets.{name}"] = {"type": "load", "profile": 0, "at": asset.at}
     if len(markets) == len(study.markets):
         changes[f"markets.{next(iter(markets))}"] = {"type": "fee", "income_per_year": 0}
     gone = assets.keys() | markets.keys()

@@ -4,19 +4,24 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from wattstack.study.calendar import days_in_year
-from wattstack.study.community import AGGREGATOR, Community
-from wattstack.study.electrolyser import Electrolyser
-from wattstack.study.errors import InputError
-from wattstack.study.finance import FinanceSettings
+from wattstack.core.calendar import days_in_year
+from wattstack.core.errors import Caveat, InputError
+from wattstack.core.values import PORTFOLIO
+from wattstack.extensions.community.settings import AGGREGATOR, Community
+from wattstack.extensions.hydrogen import cost as hydrogen_cost
+from wattstack.extensions.hydrogen.settings import Electrolyser
+from wattstack.extensions.option_to_wait.valuation import (
+    Option,
+    dearer_studies,
+    not_valued,
+    value_option,
+)
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.study.parts import PORTFOLIO, Caveat
-from wattstack.valuation import hydrogen_cost
 from wattstack.valuation.ageing import life_used
 from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows
 from wattstack.valuation.caveats import assumptions, omissions, unused_costs
 from wattstack.valuation.measures import Measure, measures
-from wattstack.valuation.option import Option, dearer_studies, not_valued, value_option
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.references import without_batteries, without_electrolysers
 from wattstack.valuation.years import (

@@ -1,7 +1,7 @@
 """Which settled years stand for the future."""
 
-from wattstack.study.calendar import ONE_DAY, days_in_year
-from wattstack.study.finance import FinanceSettings
+from wattstack.core.calendar import ONE_DAY, days_in_year
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.calendar import HOUR_US
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import DAY_US
 from wattstack.sources.layouts.conventions import marks_ends, runs_to_midnight, zone_of
 from wattstack.sources.layouts.numbers import numbers
@@ -22,10 +25,7 @@ from wattstack.sources.layouts.zones import (
     midnights,
     wall_of,
 )
-from wattstack.study.arrays import Bools, Ints
-from wattstack.study.calendar import HOUR_US
-from wattstack.study.errors import InputError
-from wattstack.study.series import SeriesSettings
+from wattstack.study.blocks.series import SeriesSettings
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.calendar import HOUR_US, MINUTE_US, SECOND_US
 from wattstack.sources.layouts.table import Cells
-from wattstack.study.arrays import Bools, Ints
-from wattstack.study.calendar import HOUR_US, MINUTE_US, SECOND_US
 
 DAY_US = 24 * HOUR_US
 CLOCK = r"\d\d?[ab]?(?:[:.h]\d\d[^~]*| ?[ap]m)?"

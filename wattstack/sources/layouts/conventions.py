@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
+from wattstack.core.calendar import HOUR_US, SECOND_US
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import DAY_US, distinct
 from wattstack.sources.layouts.publishers import publisher_of
 from wattstack.sources.layouts.stamps import Stamps
 from wattstack.sources.layouts.table import Table, as_text, words_of
 from wattstack.sources.layouts.time_columns import TimeColumns, column_zone, marks_end
 from wattstack.sources.layouts.zones import wall_of, zone_in
-from wattstack.study.calendar import HOUR_US, SECOND_US
-from wattstack.study.errors import InputError
 
 
 def zone_of(

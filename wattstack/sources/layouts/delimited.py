@@ -11,11 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import is_clock
 from wattstack.sources.layouts.header import HEAD_ROWS, Head, find_head, table_from, table_of_rows
 from wattstack.sources.layouts.stamps import looks_like_time
 from wattstack.sources.layouts.table import Table, flags, trimmed
-from wattstack.study.errors import InputError
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _HEAD_BYTES = 1_000_000

@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element, ParseError
 import pyarrow as pa
 from defusedxml import DefusedXmlException, ElementTree
 
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.table import NoRows, Table
-from wattstack.study.errors import InputError
 
 _Row = dict[str, str]
 _SUBJECT = "domain|sequence|category|psrtype|direction|agreement"

@@ -12,13 +12,13 @@ from pathlib import Path, PurePosixPath
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.delimited import delimited_table, to_utf8
 from wattstack.sources.layouts.entsoe_xml import xml_table
 from wattstack.sources.layouts.json_tree import json_table
 from wattstack.sources.layouts.table import Table, from_arrow
 from wattstack.sources.layouts.workbook import workbook_table
-from wattstack.study.errors import InputError
 
 _DAMAGE = (
     OSError,

@@ -9,12 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wattstack.core.arrays import Ints
+from wattstack.core.errors import InputError
+from wattstack.core.units import currency_in, unit_in_header
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.stamps import DATE_START, looks_like_time
 from wattstack.sources.layouts.table import Cells, NoRows, Table, flags, matches, trimmed
-from wattstack.study.arrays import Ints
-from wattstack.study.errors import InputError
-from wattstack.study.units import currency_in, unit_in_header
 
 HEAD_ROWS = 300
 _ASIDE = re.compile(r"#|(sub|grand )?(tota|sum|gesamt|average|mean|gemidd|min|max)", re.I)

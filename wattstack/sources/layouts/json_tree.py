@@ -7,11 +7,11 @@ from typing import Any
 
 import pyarrow as pa
 
+from wattstack.core.errors import InputError, suggest
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.numbers import number_text
 from wattstack.sources.layouts.stamps import looks_like_time
 from wattstack.sources.layouts.table import Cells, NoRows, Table, sample, trimmed
-from wattstack.study.errors import InputError, suggest
 
 _Columns = dict[str, list[Any]]
 _Found = Iterator[tuple[str, _Columns]]

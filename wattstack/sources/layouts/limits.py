@@ -1,6 +1,6 @@
 """How large and how deep a file may be. A decade of one-second frequency is about 9 GB of CSV."""
 
-from wattstack.study.errors import InputError
+from wattstack.core.errors import InputError
 
 FILE_BYTES = 50_000_000_000
 """Packed or unpacked."""

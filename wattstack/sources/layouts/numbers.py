@@ -6,6 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wattstack.core.arrays import Bools, Floats
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.table import (
     Cells,
     Table,
@@ -15,8 +17,6 @@ from wattstack.sources.layouts.table import (
     matches,
     words_of,
 )
-from wattstack.study.arrays import Bools, Floats
-from wattstack.study.errors import InputError
 
 _MISSING = r"^(-+|–|—|\.|\?|#?n[/.]?[ae]\.?|nan|<na>|null|none|nil|missing|#n/b|#nv|k\.a\.|nvt)$"
 _EXPONENT = r"(e[-+]?\d{1,3})?$"

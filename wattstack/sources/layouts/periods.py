@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.calendar import MINUTE_US
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import DAY_US
 from wattstack.sources.layouts.table import Table, words_of
 from wattstack.sources.layouts.zones import NO_TIME, ClockChange, midnights
-from wattstack.study.arrays import Bools, Ints
-from wattstack.study.calendar import MINUTE_US
-from wattstack.study.errors import InputError
 
 HOUR_WORDS = {"hour", "hours", "hr", "he", "stunde", "uur", "heure", "hora", "ora"}
 _MINUTES_BY_WORD = {"isp": 15, "pte": 15, "ptu": 15, "quarter": 15, "kwartier": 15, "hh": 30}

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import CLOCK, DAY_US, Clocks, distinct, parse_clocks
 from wattstack.sources.layouts.table import Cells, Table, Undecided, as_text, flags, matches, sample
-from wattstack.study.arrays import Bools, Ints
-from wattstack.study.errors import InputError
 
 _MONTHS = (
     "jan feb|fév mar|mrt|mär|maa apr|avr may|mei|mai jun|juin jul|juil aug|aoû sep oct|okt nov "

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wattstack.study.arrays import Bools, Ints
-from wattstack.study.errors import InputError, suggest
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.errors import InputError, suggest
 
 Cells: TypeAlias = pa.Array
 """One column. Text is trimmed, and an empty cell is null."""

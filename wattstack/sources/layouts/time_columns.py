@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from wattstack.core.calendar import MINUTE_US
+from wattstack.core.errors import InputError, suggest
 from wattstack.sources.layouts.clocks import DAY_US, is_clock, split_range
 from wattstack.sources.layouts.periods import PERIOD_WORDS
 from wattstack.sources.layouts.stamps import looks_like_time, read_stamps
 from wattstack.sources.layouts.table import Table, sample, words_of
 from wattstack.sources.layouts.zones import zone_in
-from wattstack.study.calendar import MINUTE_US
-from wattstack.study.errors import InputError, suggest
 
 _TIME_WORDS = {"time", "date", "datetime", "timestamp", "datum", "unix", "epoch", "utc", "dtm"}
 _TIME_WORDS |= {"start", "end", "ts", "t", "day", "zeit", "tijd", "zeitstempel", "dt", "month"}

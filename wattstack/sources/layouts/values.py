@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
+from wattstack.core.errors import InputError, suggest
+from wattstack.core.units import Unit, currency_in, parse_unit, unit_in_header
 from wattstack.sources.layouts.clocks import distinct
 from wattstack.sources.layouts.numbers import is_blank, is_numeric
 from wattstack.sources.layouts.publishers import publisher_of
 from wattstack.sources.layouts.table import NoRows, Table, as_text, plain, sample, words_of
-from wattstack.study.errors import InputError, suggest
-from wattstack.study.units import Unit, currency_in, parse_unit, unit_in_header
 
 _LABEL_WORDS = {"id", "mrid", "code", "ean", "mpan", "mprn", "serial", "position", "unnamed"}
 _UNIT_WORDS = {"unit", "units", "uom", "einheit", "eenheid", "unité"}

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 
 from python_calamine import CalamineWorkbook
 
+from wattstack.core.errors import InputError, suggest
 from wattstack.sources.layouts import limits
 from wattstack.sources.layouts.header import HEAD_ROWS, table_of_rows
 from wattstack.sources.layouts.numbers import number_text
 from wattstack.sources.layouts.stamps import looks_like_time
 from wattstack.sources.layouts.table import Table, plain
-from wattstack.study.errors import InputError, suggest
 
 
 def workbook_table(content: bytes, shown: str, sheet: str | None) -> Table:

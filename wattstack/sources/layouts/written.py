@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wattstack.core.arrays import Ints
+from wattstack.core.calendar import HOUR_US
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import DAY_US, Clocks, distinct, parse_clocks, split_range
 from wattstack.sources.layouts.stamps import Stamps, read_stamps
 from wattstack.sources.layouts.table import Table, as_text, flags, sample
 from wattstack.sources.layouts.time_columns import TimeColumns
-from wattstack.study.arrays import Ints
-from wattstack.study.calendar import HOUR_US
-from wattstack.study.errors import InputError
 
 
 def written_times(

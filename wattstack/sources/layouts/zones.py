@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.calendar import HOUR_US, MINUTE_US
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.clocks import DAY_US, FIRST_PASS, UNMARKED, ZONE_NAMES
 from wattstack.sources.layouts.table import Table, words_of
-from wattstack.study.arrays import Bools, Ints
-from wattstack.study.calendar import HOUR_US, MINUTE_US
-from wattstack.study.errors import InputError
 
 _OFFSET = re.compile(r"(?:utc|gmt) ?([+-]) ?([01]?\d)(?::?([0-5]\d))?(?!\d)", re.I)
 NO_TIME = np.iinfo(np.int64).min

@@ -4,9 +4,9 @@ from typing import Any
 
 import pyarrow as pa
 
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.json_tree import parse_json
 from wattstack.sources.layouts.table import Table, trimmed
-from wattstack.study.errors import InputError
 
 
 def json_of(content: bytes) -> Any:

@@ -12,11 +12,11 @@ import platformdirs
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from wattstack.core.calendar import ONE_DAY
+from wattstack.core.errors import OperationError
+from wattstack.core.units import parse_unit
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.service import Columns, Feed, midnight, midnight_us
-from wattstack.study.calendar import ONE_DAY
-from wattstack.study.errors import OperationError
-from wattstack.study.units import parse_unit
 
 _REVISIONS_EVERY = timedelta(hours=12)
 _WHOLE = 0.999

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+from wattstack.core.errors import InputError, suggest
 from wattstack.sources.services.elexon import ELEXON
 from wattstack.sources.services.energy_charts import ENERGY_CHARTS
 from wattstack.sources.services.entsoe import ENTSOE
@@ -12,8 +13,7 @@ from wattstack.sources.services.neso import NESO
 from wattstack.sources.services.regelleistung import REGELLEISTUNG
 from wattstack.sources.services.service import Dataset, Feed, Service
 from wattstack.sources.services.tennet import TENNET
-from wattstack.study.errors import InputError, suggest
-from wattstack.study.series import SeriesSettings
+from wattstack.study.blocks.series import SeriesSettings
 
 SERVICES = {
     "energy_charts": ENERGY_CHARTS,

@@ -14,7 +14,7 @@ from urllib.parse import quote, quote_plus
 import httpx
 import tenacity
 
-from wattstack.study.errors import InputError, OperationError
+from wattstack.core.errors import InputError, OperationError
 
 ATTEMPTS = 4
 BACK_OFF_SECONDS = 1.0

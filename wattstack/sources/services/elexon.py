@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from wattstack.core.calendar import MINUTE_US
 from wattstack.sources.services.answers import field, json_of, listed, table_of_records
 from wattstack.sources.services.service import Columns, Dataset, Feed, Request, Service, column_of
-from wattstack.study.calendar import MINUTE_US
 
 _PRICES = {"long": "systemSellPrice", "short": "systemBuyPrice"}
 

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.entsoe_xml import parse_xml, reason_of
 from wattstack.sources.layouts.table import Table, flags, matches, plain
 from wattstack.sources.samples import Samples
@@ -18,7 +19,6 @@ from wattstack.sources.services.service import (
     present,
     tables_in,
 )
-from wattstack.study.errors import InputError
 
 _AREAS = {
     "NL": "10YNL----------L",

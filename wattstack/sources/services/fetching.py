@@ -12,16 +12,16 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from filelock import FileLock
 
+from wattstack.core.calendar import ONE_DAY, SECOND_US, days_between, describe_days
+from wattstack.core.errors import InputError, OperationError
+from wattstack.core.units import parse_unit
 from wattstack.sources.reading import Reading
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.cache import DayCache, cache_folder
 from wattstack.sources.services.catalogue import Order, order_of
 from wattstack.sources.services.client import Client, KeyRefused
 from wattstack.sources.services.service import Columns, Feed, Request
-from wattstack.study.calendar import ONE_DAY, SECOND_US, days_between, describe_days
-from wattstack.study.errors import InputError, OperationError
-from wattstack.study.series import SeriesSettings
-from wattstack.study.units import parse_unit
+from wattstack.study.blocks.series import SeriesSettings
 
 _LOG = logging.getLogger("wattstack")
 _LONG_SECONDS = 20

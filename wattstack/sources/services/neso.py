@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from wattstack.core.calendar import HOUR_US
+from wattstack.core.errors import InputError
 from wattstack.sources.layouts.zones import wall_of
 from wattstack.sources.services.answers import field, json_of, listed, table_of_records
 from wattstack.sources.services.service import (
@@ -17,8 +19,6 @@ from wattstack.sources.services.service import (
     column_of,
     present,
 )
-from wattstack.study.calendar import HOUR_US
-from wattstack.study.errors import InputError
 
 _PRODUCTS = ("dcl", "dch", "dml", "dmh", "drl", "drh")
 _KEYS = {"start": "deliveryStart", "end": "deliveryEnd", "product": "auctionProduct"}

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from wattstack.core.errors import InputError
 from wattstack.sources.services.service import (
     Columns,
     Dataset,
@@ -12,7 +13,6 @@ from wattstack.sources.services.service import (
     present,
     tables_in,
 )
-from wattstack.study.errors import InputError
 
 _COUNTRIES = {
     "AT": "AUSTRIA",

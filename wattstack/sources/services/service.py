@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
+from wattstack.core.calendar import SECOND_US
+from wattstack.core.errors import InputError
+from wattstack.core.units import parse_unit
 from wattstack.sources.layouts.formats import tables
 from wattstack.sources.layouts.table import NoRows, Table
 from wattstack.sources.reading import read_tables
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.client import Client
-from wattstack.study.calendar import SECOND_US
-from wattstack.study.errors import InputError
-from wattstack.study.series import SeriesSettings
-from wattstack.study.units import parse_unit
+from wattstack.study.blocks.series import SeriesSettings
 
 Columns = dict[str, Samples]
 """A column that the service has no data for is left out."""

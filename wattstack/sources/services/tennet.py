@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import numpy as np
 
+from wattstack.core.calendar import MINUTE_US, ONE_DAY
+from wattstack.core.errors import InputError
+from wattstack.core.units import parse_unit
 from wattstack.sources.samples import Samples
 from wattstack.sources.services.answers import field, json_of, listed
 from wattstack.sources.services.service import Columns, Dataset, Feed, Request, Service, midnight_us
 from wattstack.study.base import parse_day
-from wattstack.study.calendar import MINUTE_US, ONE_DAY
-from wattstack.study.errors import InputError
-from wattstack.study.units import parse_unit
 
 _ZONE = "Europe/Amsterdam"
 _ISP_US = 15 * MINUTE_US

@@ -1,0 +1,1 @@
+"""Each kind of asset, and the connections, in the plan."""

@@ -1,0 +1,283 @@
+"""A battery in the plan."""
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, tidy
+from wattstack.core.instructions import KeptEnergy
+from wattstack.core.records import Plan
+from wattstack.optimizers.model.energy import add_stored_energy
+from wattstack.optimizers.model.flows import BatteryVariables, Flow
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import (
+    Daily,
+    Expressions,
+    Numbers,
+    Priority,
+    Soft,
+    Solved,
+    total,
+)
+from wattstack.optimizers.model.part import PlanPart
+from wattstack.optimizers.model.portfolio import TIE_BREAK
+from wattstack.study.assets.battery import SUNDAY, Battery, BatteryState, carried_over_mwh
+
+
+class BatteryPlan(PlanPart[Battery]):
+    def watch(self) -> None:
+        if not self.settings.grid_charging:
+            self.portfolio.watched.add(self.portfolio.study.tree.location[self.name])
+
+    def add(self) -> None:
+        portfolio, battery = self.portfolio, self.settings
+        self.charge_mw = self._power("charge", battery.max_charge_mw)
+        self.discharge_mw = self._power("discharge", battery.max_discharge_mw)
+        self.model.exclude(self.charge_mw, self.discharge_mw)
+        self.power_mw = self.discharge_mw - self.charge_mw
+        self._add_energy_balance()
+        if battery.daily_allowance_mwh is not None:
+            self._add_cycle_limit(battery.daily_allowance_mwh)
+
+        throughput_mw = self.charge_mw + self.discharge_mw
+        self.model.earn(self.discharge_mw, -battery.wear_cost_per_mwh * portfolio.step_hours)
+        self.model.prefer(throughput_mw, -2 * TIE_BREAK * portfolio.step_hours)
+        most_down, most_up = map(self._most_mw, (battery.max_charge_mw, battery.max_discharge_mw))
+        portfolio.add_flow(self.name, Flow(self.power_mw, [], [most_down], [most_up]))
+        families = [self.label("charge"), self.label("discharge")]
+        portfolio.commitments[self.label("power")] = self.power_mw, families
+        self.variables = portfolio.batteries[self.name] = BatteryVariables(
+            battery,
+            families,
+            self.charge_mw,
+            self.power_mw,
+            throughput_mw,
+            self.before_mwh,
+            self.soc_mwh,
+            self._availability,
+            up=portfolio.no_headroom(),
+            down=portfolio.no_headroom(),
+            headroom_changes=np.zeros(portfolio.steps, dtype=bool),
+        )
+        if portfolio.shape.on_the_day:
+            self._pin_past_steps()
+            self._keep_to_plan()
+
+    def close(self) -> None:
+        if self.variables.headroom_changes.any():
+            soft = Soft(Priority.RESERVE, self.portfolio.step_hours)
+            self.variables.require_headroom(self.model, self.label("power"), self.power_mw, soft)
+            self._add_reserve_energy()
+        if not self.settings.grid_charging:
+            self._add_own_charging()
+        self._add_cuts()
+
+    def _availability(self, day: DayInputs) -> Floats:
+        return day.outlook[self.name, "availability"]
+
+    def _start_mwh(self, day: DayInputs) -> float:
+        """What it holds as the first open step begins."""
+        if day.so_far:
+            return day.so_far.soc_mwh[self.name]
+        return self.settings.start_mwh(self.name, day.state)
+
+    def _most_mw(self, rating_mw: float) -> Daily:
+        return lambda day: self._availability(day) * rating_mw * self.settings.trade
+
+    def _power(self, what: str, rating_mw: float) -> Expressions:
+        name, steps = self.label(what), self.portfolio.steps
+        return self.model.variables(name, steps, high=self._most_mw(rating_mw), flexible=True)
+
+    def _add_energy_balance(self) -> None:
+        """It stays within its window, and ends the horizon at `soc_end` or above."""
+        battery, model, steps = self.settings, self.model, self.portfolio.steps
+        hours = self.portfolio.step_hours
+        self.kept_share = battery.kept_share(hours)
+
+        def lowest_mwh(day: DayInputs) -> float | Floats:
+            if not model.soft:
+                return battery.floor_mwh
+            # Self-discharge may take it below its floor. Discharging may not.
+            elapsed = np.maximum(np.arange(1, steps + 1) - day.first_open_step, 0)
+            return np.minimum(battery.floor_mwh, self._start_mwh(day) * self.kept_share**elapsed)
+
+        def start_mwh(limit_mwh: float) -> Numbers:
+            return lambda day: (
+                limit_mwh if day.lots is not None and battery.trade else self._start_mwh(day)
+            )
+
+        bounds = start_mwh(battery.floor_mwh), start_mwh(battery.ceiling_mwh)
+        start = model.variables(self.label("start"), 1, *bounds, flexible=True)
+        self.soc_mwh = model.variables(
+            self.label("soc"), steps, lowest_mwh, battery.ceiling_mwh, flexible=True
+        )
+        self.before_mwh = np.concatenate([start, self.soc_mwh[:-1]])
+        self.stored_mwh = hours * battery.efficiency_in * self.charge_mw
+        self.drawn_mwh = hours / battery.efficiency_out * self.discharge_mw
+        add_stored_energy(
+            model,
+            self.label("energy_balance"),
+            battery,
+            hours,
+            charge_mw=self.charge_mw,
+            discharge_mw=self.discharge_mw,
+            before_mwh=self.before_mwh,
+            after_mwh=self.soc_mwh,
+        )
+        if model.soft:
+            floor = Soft(Priority.PHYSICAL, hours)
+            model.require(self.label("floor"), self.soc_mwh, low=battery.floor_mwh, soft=floor)
+        if battery.trade and not self.portfolio.shape.on_the_day:
+            at_end = Soft(Priority.END_STATE, steps=np.zeros(1, int))
+            model.require(self.label("end"), self.soc_mwh[-1:], low=battery.end_mwh, soft=at_end)
+
+    def _pin_past_steps(self) -> None:
+        """The steps that are over keep their power, and the first open one starts as measured."""
+
+        def past_mw(way: int, rating_mw: float) -> Daily:
+            def pinned(day: DayInputs) -> Floats:
+                done_mw = way * day.today.power_mw[self.name]
+                return np.clip(done_mw, 0, self._most_mw(rating_mw)(day)[: len(done_mw)])
+
+            return pinned
+
+        self.model.pin(self.charge_mw, past_mw(-1, self.settings.max_charge_mw))
+        self.model.pin(self.discharge_mw, past_mw(1, self.settings.max_discharge_mw))
+        self.model.pin(
+            self.before_mwh,
+            lambda day: np.append(np.full(day.first_open_step, np.nan), self._start_mwh(day)),
+        )
+
+    def _keep_to_plan(self) -> None:
+        """It ends the day as planned, as tomorrow's bids rest on that, and leaves its schedule
+        only for a gain: power − more + less = the planned power."""
+        model, name, steps = self.model, self.name, self.portfolio.steps
+        if not self.settings.trade:
+            return
+
+        def end_mwh(day: DayInputs) -> Floats:
+            return day.today.plan.soc_mwh[name][-1:]
+
+        at_end = Soft(Priority.END_STATE, steps=np.array([steps - 1]))
+        model.require(self.label("end"), self.soc_mwh[-1:], low=end_mwh, high=end_mwh, soft=at_end)
+        model.require(
+            self.label("kept"),
+            self.soc_mwh,
+            low=lambda day: day.today.plan.instructions.get(name, KeptEnergy).kept_mwh,
+            soft=Soft(Priority.RESERVE, self.portfolio.step_hours),
+        )
+        more_mw, less_mw = (model.variables(self.label(way), steps) for way in ("more", "less"))
+        model.equate(
+            self.label("schedule"),
+            self.power_mw - more_mw + less_mw,
+            lambda day: day.today.plan.power_mw[name],
+            open_only=True,
+        )
+        model.prefer(more_mw + less_mw, -10 * TIE_BREAK * self.portfolio.step_hours)
+
+    def _add_cycle_limit(self, daily_mwh: float) -> None:
+        """discharged[d] + unspent[d] ≤ a seventh + unspent[d−1]; nothing outlasts a Sunday."""
+        lengths = self.portfolio.shape.day_lengths
+
+        def most_unspent_mwh(day: DayInputs) -> Floats:
+            weekday = (day.outlook.steps.day.weekday() + np.arange(len(lengths))) % 7
+            return np.where(weekday == SUNDAY, 0, daily_mwh * (weekday + 1))
+
+        def allowance_mwh(day: DayInputs) -> Floats:
+            today_mwh = daily_mwh + (day.state.get(self.name, BatteryState).unspent_mwh or 0.0)
+            if day.so_far:
+                # Keeping a connection's limit may already have taken more.
+                spent_mw = np.maximum(day.so_far.power_mw[self.name], 0)
+                today_mwh = max(today_mwh, spent_mw.sum() * self.portfolio.step_hours)
+            return np.array([today_mwh] + [daily_mwh] * (len(lengths) - 1))
+
+        unspent_mwh = self.model.variables(
+            self.label("unspent"), len(lengths), high=most_unspent_mwh, flexible=True
+        )
+        days = np.split(self.portfolio.step_hours * self.discharge_mw, np.cumsum(lengths)[:-1])
+        spent_mwh = np.concatenate([total(discharged) for discharged in days]) + unspent_mwh
+        spent_mwh[1:] = spent_mwh[1:] - unspent_mwh[:-1]
+        self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh)
+        self._allowance_mwh = allowance_mwh
+
+    def _add_reserve_energy(self) -> None:
+        """At both ends of a step: floor + up/η_d ≤ soc ≤ ceiling − down·η_c (Garrood eq. 33–34)."""
+        battery, variables = self.settings, self.variables
+        # A step's start needs its own row only where the headroom differs from the step before.
+        starts = np.flatnonzero(variables.headroom_changes)
+        step = np.concatenate([np.arange(self.portfolio.steps), starts])
+        soc_mwh = np.concatenate([self.soc_mwh, self.before_mwh[starts]])
+        soft = Soft(Priority.RESERVE, self.portfolio.step_hours, step)
+        after_up_mwh = soc_mwh - self._up_mwh[step]
+        after_down_mwh = soc_mwh + self._down_mwh[step]
+        require = self.model.require
+        require(self.label("energy_up"), after_up_mwh, low=battery.floor_mwh, soft=soft)
+        require(self.label("energy_down"), after_down_mwh, high=battery.ceiling_mwh, soft=soft)
+
+    @property
+    def _up_mwh(self) -> Expressions:
+        return np.asarray(self.variables.up.energy_mwh * (1 / self.settings.efficiency_out))
+
+    @property
+    def _down_mwh(self) -> Expressions:
+        return np.asarray(self.variables.down.energy_mwh * self.settings.efficiency_in)
+
+    def _add_own_charging(self) -> None:
+        """Batteries without grid charging take no more than renewables give (Biggins eq. 8.5)."""
+        portfolio, tree = self.portfolio, self.portfolio.study.tree
+        node = tree.location[self.name]
+        spare = portfolio.flow(node, renewables_only=True)
+        spare_mw, soft = spare.decided_mw, None
+        for index, name in enumerate(tree.assets_behind(node)):
+            variables = portfolio.batteries.get(name)
+            if variables is None or variables.settings.grid_charging:
+                continue
+            taken_mw = variables.charge_mw
+            if variables.expected_mw:
+                # It is the schedule that charges, and that includes making up for calls.
+                label = self.label(f"scheduled_charge_{index}")
+                taken_mw = self.model.variables(label, portfolio.steps, flexible=True)
+                self.model.require(
+                    label, taken_mw + variables.power_mw - sum(variables.expected_mw), low=0
+                )
+                soft = Soft(Priority.PHYSICAL, portfolio.step_hours)
+            spare_mw = spare_mw - taken_mw
+        self.model.require(
+            self.label("own_charging"),
+            spare_mw,
+            low=lambda day: -spare.given_mw(day),
+            soft=soft,
+            open_only=True,
+        )
+
+    def _add_cuts(self) -> None:
+        """A step goes one way, so either way alone must fit the power and the window."""
+        battery, variables, tighten = self.settings, self.variables, self.model.tighten
+        if battery.max_charge_mw == battery.max_discharge_mw and not variables.lopsided:
+            used_mw = variables.throughput_mw + 0.5 * (
+                variables.up.power_mw + variables.down.power_mw
+            )
+            used = used_mw * (1 / battery.max_charge_mw)
+        else:
+            used = self.charge_mw * (1 / battery.max_charge_mw)
+            used = used + self.discharge_mw * (1 / battery.max_discharge_mw)
+        tighten(self.label("one_way_power"), used, high=self._availability, first=True)
+        tighten(
+            self.label("one_way_floor"),
+            self.before_mwh - self.drawn_mwh - self._up_mwh,
+            low=lambda day: min(battery.floor_mwh, self._start_mwh(day)),
+        )
+        tighten(
+            self.label("one_way_ceiling"),
+            self.kept_share * self.before_mwh + self.stored_mwh + self._down_mwh,
+            high=battery.ceiling_mwh,
+        )
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        power_mw = solved[self.label("discharge")] - solved[self.label("charge")]
+        plan.power_mw[self.name] = power_mw = tidy(solved.kept(power_mw))
+        plan.soc_mwh[self.name] = soc_mwh = tidy(solved.kept(solved[self.label("soc")]))
+        unspent_mwh = None
+        if self.settings.cycles_per_week is not None:
+            spent_mwh = np.maximum(power_mw, 0).sum() * self.portfolio.step_hours
+            left_mwh = self._allowance_mwh(solved.day)[0] - spent_mwh
+            unspent_mwh = carried_over_mwh(left_mwh, plan.steps.day)
+        plan.end_state.put(self.name, BatteryState(float(soc_mwh[-1]), unspent_mwh))

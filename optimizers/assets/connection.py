@@ -1,0 +1,68 @@
+"""A connection in the plan (Garrood eq. 23–25)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.instructions import ConnectionLimits
+from wattstack.core.records import Plan
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import Daily, Expressions, Priority, Soft, Solved
+from wattstack.optimizers.model.part import PlanPart
+from wattstack.study.connection import Connection
+
+
+class ConnectionPlan(PlanPart[Connection]):
+    def watch(self) -> None:
+        if self.settings.limited:
+            self.portfolio.watched.add(self.name)
+
+    def close(self) -> None:
+        stated = any(map(self.settings.states_limit, ("import_mw", "export_mw")))
+        if stated or self.name in self.portfolio.export_caps:
+            net = self.portfolio.flow(self.name)
+            self.add_limits("limit", net.decided_mw, net.given_mw, self._limit_mw)
+
+    def _limit_mw(self, day: DayInputs, limit: str) -> Floats:
+        limit_mw = self.settings.active_limit_mw(self.name, limit, day.outlook)
+        cap_mw = self.portfolio.export_caps.get(self.name)
+        return np.minimum(limit_mw, cap_mw(day)) if cap_mw and limit == "export_mw" else limit_mw
+
+    def add_limits(
+        self,
+        label: str,
+        decided_mw: Expressions,
+        given_mw: Daily,
+        limit_mw: Callable[[DayInputs, str], Floats],
+    ) -> None:
+        """−import + room for downward reserve ≤ net power ≤ export − room for upward reserve."""
+        portfolio, require = self.portfolio, self.model.require
+        behind = portfolio.study.tree.assets_behind(self.name)
+        batteries = [portfolio.batteries[name] for name in behind if name in portfolio.batteries]
+        batteries = [variables for variables in batteries if variables.headroom_changes.any()]
+
+        def least_mw(day: DayInputs) -> Floats:
+            return -limit_mw(day, "import_mw") - given_mw(day)
+
+        def most_mw(day: DayInputs) -> Floats:
+            return limit_mw(day, "export_mw") - given_mw(day)
+
+        def overload_price(day: DayInputs) -> Floats:
+            return portfolio.step_hours * day.outlook.get(self.name, "overload_price", 0.0)
+
+        soft = Soft(Priority.PHYSICAL, portfolio.step_hours, price=overload_price)
+        if not batteries:
+            require(self.label(label), decided_mw, low=least_mw, high=most_mw, soft=soft)
+            return
+        if self.settings.export_mw is not None:
+            called_mw = decided_mw + sum(variables.up.connection_mw for variables in batteries)
+            require(self.label(f"export_{label}"), called_mw, high=most_mw, soft=soft)
+        if self.settings.import_mw is not None:
+            called_mw = decided_mw - sum(variables.down.connection_mw for variables in batteries)
+            require(self.label(f"import_{label}"), called_mw, low=least_mw, soft=soft)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        stated = (solved.day.outlook.arrays.get((self.name, k)) for k in ConnectionLimits._fields)
+        limits_mw = (None if mw is None else solved.kept(mw) for mw in stated)
+        plan.instructions.put(self.name, ConnectionLimits(*limits_mw))

@@ -1,0 +1,1 @@
+"""Each kind of market in the plan."""

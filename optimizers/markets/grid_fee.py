@@ -1,0 +1,97 @@
+"""A monthly peak charge in the plan. Fixed fees change no decision, and are left out."""
+
+from calendar import monthrange
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, first_steps
+from wattstack.core.calendar import ONE_DAY
+from wattstack.core.instructions import PlannedPeak
+from wattstack.core.records import Plan
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import Solved
+from wattstack.optimizers.model.part import PlanPart
+from wattstack.study.markets.charges import GridFee, PeakState
+
+
+class PeakPlan(PlanPart[GridFee]):
+    """import ≤ the peak at rest − shaved + raised, in every scenario.
+
+    The peak at rest is the month's so far, or what the site takes without batteries if that is
+    more. Shaving it saves the whole charge. Raising it lets batteries charge faster for the rest
+    of the month, so the horizon bears only its own share of that: with the whole charge on one
+    day, a battery alone would never start. On the day itself, a rise above the planned peak bears
+    the whole charge.
+    """
+
+    @classmethod
+    def lay_out(cls, name: str, settings: GridFee, day: DayInputs) -> tuple[int, ...]:
+        """Which month each day of the horizon is in, from 0."""
+        first, count = day.outlook.steps.day, len(day.outlook.steps.day_lengths)
+        days = [first + k * ONE_DAY for k in range(count if settings.per_peak_mw_month else 0)]
+        return tuple(12 * (each.year - first.year) + each.month - first.month for each in days)
+
+    def watch(self) -> None:
+        self.node = self.settings.node(self.portfolio.study)
+        if self.layout:
+            self.portfolio.watched.add(self.node)
+
+    def add(self) -> None:
+        if not self.layout:
+            return
+        portfolio, model, price = self.portfolio, self.model, self.settings.per_peak_mw_month
+        self.month = np.repeat(self.layout, portfolio.shape.day_lengths)
+        # The meter will see the schedule, and no scenario's recourse.
+        self.net, months = portfolio.flow(self.node, with_recourse=False), self.layout[-1] + 1
+        shaved_mw = model.variables(self.label("shaved"), months, high=self._rise_mw, flexible=True)
+        raised_mw = model.variables(
+            self.label("raised"), months, high=self._most_raised_mw, flexible=True
+        )
+        model.exclude(shaved_mw, raised_mw, decisive=True)
+        model.require(
+            self.label("peak"),
+            self.net.decided_mw + (raised_mw - shaved_mw)[self.month],
+            low=lambda day: -self._at_rest_mw(day)[self.month] - self.net.given_mw(day),
+        )
+        model.earn(portfolio.one, lambda day: -price * self._rise_mw(day).sum())
+        model.earn(shaved_mw, price)
+        model.earn(raised_mw, lambda day: -price * self._horizon_share(day))
+        self._decided = model.terms(self.net.decided_mw)
+
+    def _so_far_mw(self, day: DayInputs) -> Floats:
+        carried_mw = day.state.get(self.name, PeakState).peak_mw
+        if day.so_far:
+            planned = day.so_far.plan.instructions.get(self.name, PlannedPeak)
+            carried_mw = max(carried_mw, planned.peak_mw[0])
+        return np.array([carried_mw] + [0.0] * self.layout[-1])
+
+    def _peaks_mw(self, net_mw: Floats) -> Floats:
+        import_mw = np.atleast_2d(-net_mw).max(axis=0)
+        return np.maximum.reduceat(import_mw, first_steps(self.month))
+
+    def _at_rest_mw(self, day: DayInputs) -> Floats:
+        return np.maximum(self._so_far_mw(day), self._peaks_mw(self.net.given_mw(day)))
+
+    def _rise_mw(self, day: DayInputs) -> Floats:
+        return self._at_rest_mw(day) - self._so_far_mw(day)
+
+    def _most_raised_mw(self, day: DayInputs) -> Floats:
+        return np.maximum(self._peaks_mw(self.net.least_mw(day)) - self._at_rest_mw(day), 0)
+
+    def _horizon_share(self, day: DayInputs) -> Floats:
+        if day.so_far:
+            return np.ones(1)
+        first = day.outlook.steps.day
+        later_months = self.layout[-1]
+        days_left = [monthrange(first.year, first.month)[1] - first.day + 1] + [30] * later_months
+        covered_days = np.bincount(self.month) * self.portfolio.step_hours / 24
+        return np.minimum(covered_days / days_left, 1)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        if not self.layout:
+            return
+        net_mw = self._decided.at(solved.values) + self.net.given_mw(solved.day)
+        peak_mw = max(self._so_far_mw(solved.day)[0], -net_mw[:, : plan.steps.count].min())
+        peak = PeakState(round(float(peak_mw), 9))
+        plan.instructions.put(self.name, PlannedPeak(np.full(plan.steps.count, peak.peak_mw)))
+        plan.end_state.put(self.name, peak.after(plan.steps.day))

@@ -1,0 +1,109 @@
+"""The rules between reserves: calls that come together, and services that exclude each other."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from wattstack.core.arrays import Ints
+from wattstack.optimizers.markets.reserve import ReservePlan
+from wattstack.optimizers.model.model import Expressions, Priority, Soft
+from wattstack.optimizers.model.part import PlanPart, PlanRules
+from wattstack.study.markets.reserve.activation import UP
+
+
+class Stacking(PlanRules):
+    def after_close(self, part: PlanPart[Any]) -> None:
+        reserves = self.portfolio.reserves
+        if isinstance(part, ReservePlan) and part in reserves:
+            if part.settings.robust:
+                add_robust_energy(part, reserves)
+            if part is reserves[0]:
+                add_one_service(reserves)
+
+
+def add_robust_energy(part: ReservePlan, reserves: list[ReservePlan]) -> None:
+    """A full call fits on top of the schedule and of every other call (Moreno eq. 13–20).
+
+    With τ its hours: soc − (schedule·τ + Σ bid·its hours)/η_d ≥ floor, and the mirror image, from
+    both ends of each step. Where it does not bid, a relief lifts the rule.
+    """
+    portfolio, model, hours = part.portfolio, part.model, part.settings.energy_reserve_hours
+    offered = np.flatnonzero(part.layout.offered)
+    step = np.flatnonzero(np.isin(part.block, offered))
+    if not (step.size and hours):
+        return
+    # The blocks of a lot all bid or all do not, and so share one relief.
+    keys = np.where(part.lot >= 0, -1 - part.lot, np.arange(len(part.lot)))[offered]
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    group_of_step = group[offered.searchsorted(part.block[step])]
+    soft = Soft(Priority.RESERVE, portfolio.step_hours, np.tile(step, 2))
+    for name, variables in portfolio.batteries.items():
+        battery, label = variables.settings, f"{part.shares[name]}_robust"
+        span_mw = battery.max_charge_mw + battery.max_discharge_mw
+        all_hours = hours + sum(max(hours, r.settings.energy_reserve_hours) for r in reserves)
+        most_mwh = all_hours * span_mw / battery.efficiency_out
+        relief_mwh = model.variables(label, len(first), high=most_mwh, flexible=True)
+        held_mw = part.shares_mw[name][offered[first]]
+        if len(first) < len(offered) and len(portfolio.batteries) > 1:
+            # A battery's share may differ between a lot's blocks, and any of them binds it.
+            most_mw = part.settings.rating_mw(battery) + part.largest_mw
+            held_mw = model.variables(f"{label}_held", len(first), high=most_mw, flexible=True)
+            model.require(f"{label}_held", held_mw[group] - part.shares_mw[name][offered], low=0)
+        model.exclude(held_mw, relief_mwh, decisive=True)
+        soc_mwh = np.concatenate([variables.before_mwh[step], variables.soc_mwh[step]])
+        for way in part.settings.ways:
+            moved_mwh = _moved_mwh(name, reserves, way, hours, step)
+            if way == UP:
+                used_mwh = moved_mwh * (1 / battery.efficiency_out) - relief_mwh[group_of_step]
+                left_mwh = soc_mwh - np.tile(used_mwh, 2)
+                model.require(f"{label}_up", left_mwh, low=battery.floor_mwh, soft=soft)
+            else:
+                used_mwh = moved_mwh * battery.efficiency_in - relief_mwh[group_of_step]
+                full_mwh = soc_mwh + np.tile(used_mwh, 2)
+                model.require(f"{label}_down", full_mwh, high=battery.ceiling_mwh, soft=soft)
+
+
+def _moved_mwh(
+    battery: str, reserves: list[ReservePlan], way: int, hours: float, step: Ints
+) -> Expressions:
+    """What passes the terminals in that direction within so many hours, if all are called."""
+    moved_mwh = way * hours * reserves[0].portfolio.batteries[battery].power_mw[step]
+    for other in reserves:
+        reserve = other.settings
+        called_hours = reserve.energy_reserve_hours
+        # A longer robust call has a rule of its own that covers this one. A plain one has not.
+        if reserve.robust or reserve.window_penalty_per_mwh is not None:
+            called_hours = min(hours, called_hours)
+        per_mw = (way in reserve.ways) * called_hours - way * hours * reserve.expected_call
+        moved_mwh = moved_mwh + per_mw * other.shares_mw[battery][other.block[step]]
+    return np.asarray(moved_mwh)
+
+
+def add_one_service(reserves: list[ReservePlan]) -> None:
+    """In each block, the portfolio bids for at most one of the services that exclude each other."""
+    services: dict[str, list[ReservePlan]] = {}
+    for part in reserves:
+        if part.layout.exclusive_steps:
+            services.setdefault(part.settings.service or f".{part.name}", []).append(part)
+    if len(services) < 2:
+        return
+    parts = [part for members in services.values() for part in members]
+    model, portfolio = parts[0].model, parts[0].portfolio
+    step = np.unique(np.concatenate([part.first_step for part in parts]))
+    most_mw, sizes_mw = max(part.largest_mw for part in parts), []
+    for members in services.values():
+        size_mw = model.variables(
+            members[0].label("service"), len(step), high=most_mw, flexible=True
+        )
+        sizes_mw.append(size_mw)
+        for part in members:
+            own = step < part.layout.exclusive_steps
+            soft = Soft(Priority.RESERVE, portfolio.step_hours, step[own])
+            above_mw = part.bid_mw[part.block[step[own]]] - size_mw[own]
+            model.require(part.label("one_service"), above_mw, high=0, soft=soft)
+    model.require(parts[0].label("services"), np.asarray(sum(sizes_mw)), high=most_mw)
+    # The look-ahead's bids are never submitted: there the sum's limit will do.
+    kept = step < portfolio.kept_steps
+    for one_mw, other_mw in combinations(sizes_mw, 2):
+        model.exclude(one_mw[kept], other_mw[kept], decisive=True)

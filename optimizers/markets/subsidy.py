@@ -1,0 +1,37 @@
+"""Support in the plan: each MWh curtailed forgoes it."""
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.instructions import SupportRate
+from wattstack.core.records import Plan
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import Solved
+from wattstack.optimizers.model.part import PlanPart
+from wattstack.study.markets.subsidy import Subsidy
+
+
+class SubsidyPlan(PlanPart[Subsidy]):
+    def watch(self) -> None:
+        self.portfolio.singled_out.add(self.settings.asset)
+
+    def add(self) -> None:
+        portfolio, hours = self.portfolio, self.portfolio.step_hours
+        output = portfolio.flow_of(self.settings.asset)
+
+        def uncurtailed(day: DayInputs) -> Floats:
+            support: Floats = hours * self._rate(day) * output.given_mw(day)
+            return np.asarray(support.sum(axis=-1, keepdims=True))
+
+        self.model.earn(portfolio.one, uncurtailed)
+        self.model.earn(output.decided_mw, lambda day: hours * self._rate(day))
+
+    def _rate(self, day: DayInputs) -> Floats:
+        """Runs of negative prices are judged within the horizon, scenario by scenario."""
+        study, subsidy = self.portfolio.study, self.settings
+        price = subsidy.reference_price(study, day.outlook)
+        suspended = np.apply_along_axis(subsidy.suspended, -1, price, self.portfolio.step_hours)
+        return subsidy.rate(study, day.outlook, suspended)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        plan.instructions.put(self.name, SupportRate(solved.kept(self._rate(solved.day))))

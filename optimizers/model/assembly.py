@@ -1,0 +1,95 @@
+"""Builds the model for a shape of day from the study's parts."""
+
+from typing import Any
+
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import Model, ObjectiveTerm
+from wattstack.optimizers.model.part import PLAN_RULES, PlanPart
+from wattstack.optimizers.model.portfolio import Portfolio, Shape
+from wattstack.optimizers.model.program import Matrix
+from wattstack.optimizers.model.risk import add_tail
+from wattstack.study.model import Study
+from wattstack.study.parts import Part, kind_of
+
+
+def shape_of(study: Study, day: DayInputs) -> Shape:
+    outlook = day.outlook
+    parts = [(_plan_part(settings), name, settings) for name, settings in study.parts.items()]
+    branching = any(part.differs_by_scenario(name, s, outlook) for part, name, s in parts)
+    return Shape(
+        day_lengths=outlook.steps.day_lengths,
+        weights=tuple(outlook.weights.tolist()) if branching else (1.0,),
+        layouts=tuple(part.lay_out(name, settings, day) for part, name, settings in parts),
+        tail_scenarios=len(outlook.weights) if study.plan.risk and len(outlook.weights) > 1 else 0,
+        on_the_day=day.so_far is not None,
+    )
+
+
+def watched_nodes(study: Study, day: DayInputs) -> set[str]:
+    """The nodes whose flow matters to the plan."""
+    portfolio = Portfolio(study, shape_of(study, day))
+    _parts(portfolio)
+    return portfolio.watched
+
+
+def _plan_part(settings: Part) -> type[PlanPart[Any]]:
+    return kind_of(settings).plan or PlanPart
+
+
+def _parts(portfolio: Portfolio) -> list[PlanPart[Any]]:
+    return [
+        _plan_part(settings)(name, settings, portfolio, index)
+        for index, (name, settings) in enumerate(portfolio.study.parts.items())
+    ]
+
+
+class Assembly:
+    """A model, the parts that can read its solutions, and its exported matrix."""
+
+    def __init__(self, study: Study, shape: Shape) -> None:
+        self.portfolio = portfolio = Portfolio(study, shape)
+        self.model = portfolio.model
+        self.parts = _parts(portfolio)
+        self.rules = [rules(portfolio) for rules in PLAN_RULES.values()]
+        for part in sorted(self.parts, key=lambda part: part.reads_position):
+            part.add()
+            for rules in self.rules:
+                rules.after_add(part)
+        portfolio.add_energy_balance()
+        for part in self.parts:
+            part.after_balance()
+        for part in self.parts:
+            for rules in self.rules:
+                rules.before_close(part)
+            part.close()
+            for rules in self.rules:
+                rules.after_close(part)
+        self.commitments = {
+            name: self.model.terms(expressions)
+            for name, (expressions, _) in portfolio.commitments.items()
+        }
+        if shape.tail_scenarios:
+            add_tail(self.model, shape.tail_scenarios)
+        self.nearness = self._add_distances() if shape.nearest else []
+        self.matrix = Matrix(self.model, self._rebuild)
+
+    def _rebuild(self) -> Model:
+        return Assembly(self.portfolio.study, self.portfolio.shape).model
+
+    def _add_distances(self) -> list[ObjectiveTerm]:
+        """commitment − above + below = its target. The target is a family that the day fixes."""
+        nearness = []
+        for name, (expressions, _) in self.portfolio.commitments.items():
+            target, above, below = (
+                self.model.variables(label, expressions.shape)
+                for label in (target_of(name), f"{name}_above", f"{name}_below")
+            )
+            self.model.equate(f"{name}_distance", expressions - above + below - target)
+            nearness.append(
+                ObjectiveTerm(self.model.terms(above + below), -self.portfolio.step_hours)
+            )
+        return nearness
+
+
+def target_of(commitment: str) -> str:
+    return f"{commitment}_target"

@@ -1,0 +1,126 @@
+"""Solves one day: without slack if at all possible, and then for the most income."""
+
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
+
+import numpy as np
+
+from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.optimizers.model.assembly import Assembly, shape_of
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import ObjectiveTerm, Solved
+from wattstack.optimizers.model.portfolio import Shape
+from wattstack.optimizers.model.program import (
+    ExtraRows,
+    Goal,
+    Program,
+    Solution,
+    Solver,
+    SolverError,
+)
+from wattstack.optimizers.model.risk import with_tail
+from wattstack.optimizers.solver.highs import Relaxation
+from wattstack.study.model import Study
+
+_FEASIBLE = 1e-5
+_SHAPES_KEPT = 8
+
+
+@dataclass(frozen=True)
+class Optimum:
+    assembly: Assembly
+    solved: Solved
+    income: float
+    gap: float
+
+    def battery_mw(self, name: str) -> Floats:
+        """A battery's power in each step of the horizon."""
+        charge, discharge = self.assembly.portfolio.batteries[name].families
+        return self.solved[discharge] - self.solved[charge]
+
+    @property
+    def slack_mwh(self) -> float:
+        """How far the day itself, and the end state, break their rules."""
+        slack_mwh, solved = 0.0, self.solved
+        for terms, soft in solved.model.slacks:
+            slack = terms.at(solved.values)
+            slack = slack[0] if slack.shape[:-1] == (1,) else solved.day.outlook.mean_of(slack)
+            step = np.arange(len(slack)) if soft.steps is None else soft.steps
+            slack_mwh += soft.mwh_per_unit * slack[step < self.assembly.portfolio.kept_steps].sum()
+        return round(float(slack_mwh), 6)
+
+
+class Optimiser:
+    """Keeps a study's models, one per shape of day, and nothing else from day to day."""
+
+    def __init__(self, study: Study, solver: Solver) -> None:
+        self.study = study
+        self._assembly = lru_cache(_SHAPES_KEPT)(partial(Assembly, study))
+        self._solver = solver
+
+    def optimise(self, day: DayInputs, shape: Shape | None = None) -> Optimum:
+        """The best plan. A caller that knows the model's `shape` spares working it out."""
+        shape = shape or shape_of(self.study, day)
+        for soft in (False, True):
+            if optimum := self._optimise(self._assembly(shape._replace(soft=soft)), day):
+                return optimum
+        raise SolverError(f"The solver '{self.study.plan.solver}' found no plan, even with slack.")
+
+    def _optimise(self, assembly: Assembly, day: DayInputs) -> Optimum | None:
+        model, program, start = assembly.model, Program.fill(assembly.matrix, day), None
+        income = program.objective(model.incomes)
+        if self.study.plan.risk and assembly.portfolio.shape.tail_scenarios:
+            program, income = with_tail(program, self.study.plan.risk)
+        cost = income + program.objective(model.preferences)
+        goal = Goal(cost, self.study.plan.optimality_gap, cache(partial(_at_rest, program, cost)))
+        if model.slacks:
+            penalties = (
+                ObjectiveTerm(t, -s.priority.value * s.mwh_per_unit) for t, s in model.slacks
+            )
+            slack = program.objective(penalties)
+            if (least := self._solve(program, Goal(slack, TOLERANCE), None)) is None:
+                return None
+            # Fixed from here on, so that no price can buy a slack.
+            program = program.with_rows(ExtraRows.at_least(slack, least.value * (1 + 1e-9) - 1e-7))
+            start = least.values
+        if assembly.nearness:
+            nearest = Goal(program.objective(assembly.nearness), 0.01, prove=False)
+            if (near := self._solve(program, nearest, start)) is None:
+                return None
+            program, start = _with_commitments_fixed(assembly, program, near.values), near.values
+        best = self._solve(program, goal, start)
+        if best is None:
+            return None
+        gap = goal.gap_between(best.value, best.bound)
+        return Optimum(assembly, Solved(model, day, best.values), float(income @ best.values), gap)
+
+    def _solve(self, program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+        found = self._solver(program, goal, start)
+        if found and not program.violation(found.values) <= _FEASIBLE:
+            name = self.study.plan.solver
+            raise SolverError(f"The solver '{name}' returned a plan that breaks the model.")
+        return found and found._replace(values=np.clip(found.values, program.low, program.high))
+
+
+def _with_commitments_fixed(assembly: Assembly, program: Program, values: Floats) -> Program:
+    fixed = np.zeros(len(values), dtype=bool)
+    for _, families in assembly.portfolio.commitments.values():
+        for name in families:
+            fixed[assembly.model.families[name].columns] = True
+    values = np.where(program.matrix.integer, np.round(values), values)
+    low, high = np.where(fixed, values, program.low), np.where(fixed, values, program.high)
+    return replace(program, low=low, high=high)
+
+
+def _at_rest(program: Program, cost: Floats) -> float:
+    """The day's worth without batteries and reserves, so that the gap is on what those add."""
+    matrix = program.matrix
+    low, high = (np.where(matrix.flexible, 0.0, bound) for bound in (program.low, program.high))
+    # Without a battery a limit may be out of reach. Then it is left out too.
+    for dropped in (matrix.flexible_rows, matrix.flexible_rows | matrix.soft_rows):
+        row_low = np.where(dropped, -np.inf, program.row_low)
+        row_high = np.where(dropped, np.inf, program.row_high)
+        rest = replace(program, low=low, high=high, row_low=row_low, row_high=row_high)
+        if found := Relaxation(rest, cost, cuts=False).solve(low, high):
+            return found[1]
+    return 0.0

@@ -1,0 +1,34 @@
+-- Turns format 1 into format 2.
+
+CREATE TABLE trades (
+    day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
+    mw DOUBLE NOT NULL, price DOUBLE NOT NULL
+);
+CREATE TABLE _later_scenarios (
+    day DATE NOT NULL, decision INTEGER NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL,
+    weight DOUBLE NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE
+);
+
+-- A settled day's trades are its products, cut wherever an award begins, changes or ends.
+INSERT INTO trades
+WITH steps AS (
+    SELECT ledger.day, ledger.market, ledger.time, ledger.price, bids.time AS product,
+           bids.hours / count(*) OVER (PARTITION BY ledger.market, bids.time) AS hours,
+           coalesce(award.value, bids.mw) AS mw,
+           award.value IS DISTINCT FROM lag(award.value) OVER (PARTITION BY ledger.market ORDER BY ledger.time) AS changes
+    FROM (FROM ledger WHERE item = 'energy') AS ledger ASOF JOIN bids USING (market, time)
+    LEFT JOIN (FROM _setpoints WHERE name = 'awarded_mw') AS award
+        ON award.scope = ledger.market AND award.time = ledger.time
+)
+SELECT day, market, min(time), round(sum(hours), 12), first(mw ORDER BY time), round(avg(price), 9)
+FROM (SELECT *, count(*) FILTER (changes) OVER (PARTITION BY market, product ORDER BY time) AS piece FROM steps)
+GROUP BY day, market, product, piece;
+
+ALTER TABLE _stages RENAME basis TO fingerprint;
+UPDATE _meta SET key = replace(key, 'basis', 'fingerprint');
+UPDATE _meta SET value = replace(value, '{"basis":', '{"fingerprint":') WHERE key = 'sweep';
+
+-- Format 1 spread a state's series over many keys. Those days become stale, and are computed again.
+UPDATE _stages SET fingerprint = '', inputs = ''
+WHERE len(list_filter(json_keys(end_state),
+    lambda key: NOT regexp_full_match(key, '[^.]+\.(soc_mwh|unspent_mwh|peak_mw|hold_left_seconds)'))) > 0;

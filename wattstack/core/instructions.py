@@ -1,0 +1,62 @@
+"""What a plan tells delivery besides its schedule. Every field has a value per step of the day.
+
+They are stored in the table `_setpoints` under their fields' names, where SQL reads some of them.
+"""
+
+import math
+from typing import NamedTuple
+
+from wattstack.core.arrays import Floats
+
+
+class ImbalanceValue(NamedTuple):
+    """Of the portfolio: what the plan took a MWh of imbalance to be worth, penalty included."""
+
+    surplus_price: Floats
+    shortage_price: Floats
+    shortage_mw: Floats
+    """The shortage that the plan itself expects."""
+
+
+class ConnectionLimits(NamedTuple):
+    """The limits that the plan kept to."""
+
+    import_mw: Floats | None = None
+    export_mw: Floats | None = None
+
+
+class KeptEnergy(NamedTuple):
+    """The least that a battery may hold after each step when it leaves its plan."""
+
+    kept_mwh: Floats | float = -math.inf
+
+
+class PlannedCurtailment(NamedTuple):
+    """What the plan meant to curtail of a renewable, which is therefore no deviation."""
+
+    curtailed_mw: Floats
+
+
+class SoldShare(NamedTuple):
+    """The part of the position that a renewable's `bid_share` sold."""
+
+    sold_mw: Floats
+
+
+class TariffPrices(NamedTuple):
+    """What the plan expected a tariff to charge and to pay per MWh."""
+
+    buy_price: Floats
+    sell_price: Floats
+
+
+class SupportRate(NamedTuple):
+    """What the plan expected a subsidy to pay per MWh."""
+
+    rate: Floats
+
+
+class PlannedPeak(NamedTuple):
+    """The month's peak import that the plan accepted."""
+
+    peak_mw: Floats

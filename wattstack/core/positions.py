@@ -1,0 +1,103 @@
+"""From bids to trades, and the positions that they add up to. Selling is positive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from wattstack.core.arrays import Bools, Floats, Ints, first_steps
+from wattstack.core.calendar import Steps
+from wattstack.core.values import split_blocks
+
+
+@dataclass(frozen=True)
+class Bids:
+    """One market's bids: a value per product or block, zeros too."""
+
+    first_step: Ints
+    mw: Floats
+    price: Floats
+    """The least that is asked; NaN takes any price."""
+    expected_price: Floats
+    """What the plan reckoned with; NaN if it knew none."""
+
+    def lengths(self, steps: Steps) -> Ints:
+        return np.diff(self.first_step, append=steps.count)
+
+    def mw_by_step(self, steps: Steps) -> Floats:
+        return np.repeat(self.mw, self.lengths(steps))
+
+    def price_by_step(self, steps: Steps) -> Floats:
+        return np.repeat(self.price, self.lengths(steps))
+
+    def block_by_step(self, steps: Steps) -> Ints:
+        return np.repeat(np.arange(len(self.first_step)), self.lengths(steps))
+
+    def replaced_by(self, awarded_mw: Floats | None, steps: Steps) -> "Bids":
+        """The award in the steps that have one, and else the bid."""
+        if awarded_mw is None:
+            return self
+        block = self.block_by_step(steps)
+        first_step = first_steps(split_blocks(block, awarded_mw))
+        mw = np.where(np.isnan(awarded_mw), self.mw[block], awarded_mw)[first_step]
+        own = block[first_step]
+        return Bids(first_step, mw, self.price[own], self.expected_price[own])
+
+    def accepted(self, price: Floats, steps: Steps) -> Bools:
+        """The steps in which an auction that cleared at this price takes the bid. NaN is none."""
+        return price >= np.nan_to_num(self.price_by_step(steps), nan=-np.inf) - 1e-9
+
+
+class Trades(NamedTuple):
+    """What cleared in one energy market on one day."""
+
+    first_step: Ints
+    """Of each product."""
+    mw: Floats
+    """By step."""
+    price: Floats
+    """By step, per MWh."""
+
+
+@dataclass(frozen=True)
+class Positions:
+    """By market, the MW in each step that a decision can no longer change. NaN is still open."""
+
+    by_market: Mapping[str, Floats] = field(default_factory=dict)
+
+    def mw(self, market: str, count: int) -> Floats:
+        """Over the first `count` steps. Those that it does not reach are open."""
+        mw, held_mw = np.full(count, np.nan), self.by_market.get(market, ())[:count]
+        mw[: len(held_mw)] = held_mw
+        return mw
+
+    def overridden_by(self, newer: Mapping[str, Floats]) -> "Positions":
+        """These positions, with the `newer` ones wherever those have a value."""
+        joined = dict(self.by_market)
+        for market, mw in newer.items():
+            joined[market] = self.mw(market, max(len(mw), len(joined.get(market, ()))))
+            np.copyto(joined[market][: len(mw)], mw, where=np.isfinite(mw))
+        return Positions(joined)
+
+
+NO_POSITIONS = Positions()
+
+
+class AuctionResult(NamedTuple):
+    """What a market publishes after its gate, by step."""
+
+    price: Floats | None = None
+    """NaN where there was no auction. None where every bid is taken to stand."""
+    awarded_mw: Floats | None = None
+    """NaN where it is not known."""
+
+
+def clear(bids: Bids, result: AuctionResult, steps: Steps) -> Floats:
+    """The position in each step: the award if there is one, else the bid if it was accepted."""
+    mw = bids.mw_by_step(steps)
+    if result.price is not None:
+        mw = mw * bids.accepted(result.price, steps)
+    if result.awarded_mw is None:
+        return mw
+    return np.where(np.isnan(result.awarded_mw), mw, result.awarded_mw)

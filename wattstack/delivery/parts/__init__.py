@@ -1,0 +1,1 @@
+"""Each kind of asset and market in delivery."""

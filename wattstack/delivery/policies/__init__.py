@@ -1,0 +1,1 @@
+"""The values of `delivery.policy` that need no solver."""

@@ -1,0 +1,33 @@
+"""The `follow_plan` policy: the schedule, plus a correction back to the planned path."""
+
+from wattstack.core.arrays import TOLERANCE, clip
+from wattstack.delivery.policies.policy import Policy
+from wattstack.delivery.site import Site
+
+
+class FollowPlan(Policy):
+    def begin_day(self, site: Site) -> None:
+        super().begin_day(site)
+        self._followers = [Follower(site, name) for name in site.batteries]
+
+    def wanted_mw(self, step: int) -> list[float]:
+        return [follower.wanted_mw(step) for follower in self._followers]
+
+
+class Follower:
+    """What one battery wants to do in a step, from what is known before it."""
+
+    def __init__(self, site: Site, name: str) -> None:
+        self._simulated = simulated = site.batteries[name]
+        self._schedule_mw: list[float] = site.schedule_mw(name).tolist()
+        self._expected_call_mw: list[float] = simulated.expected_call_mw.tolist()
+        self._planned_mwh: list[float] = site.plan.soc_mwh[name].tolist()
+        self._lowest_mw, self._highest_mw = (mw.tolist() for mw in site.correction_range_mw(name))
+
+    def wanted_mw(self, step: int) -> float:
+        scheduled_mw = self._schedule_mw[step]
+        corrected_mw = self._simulated.power_to_reach_mw(self._planned_mwh[step])
+        corrected_mw -= self._expected_call_mw[step]
+        if abs(corrected_mw - scheduled_mw) < TOLERANCE / 10:
+            return scheduled_mw
+        return clip(corrected_mw, (self._lowest_mw[step], self._highest_mw[step]))

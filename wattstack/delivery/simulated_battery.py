@@ -1,0 +1,141 @@
+"""A battery's physics, step by step. It never leaves its power or energy limits."""
+
+from dataclasses import dataclass
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.study.assets.battery import Battery
+
+
+@dataclass
+class Held:
+    """The reserve held in one direction."""
+
+    bid_mw: Floats
+    connection_mw: Floats
+    power_mw: Floats
+    """The power that it needs kept free, headroom included."""
+    energy_mwh: Floats
+    """At the terminals."""
+
+
+class Log(NamedTuple):
+    """What a battery did in each step, under the names of the table `deliveries`."""
+
+    soc_mwh: Floats
+    charged_mwh: Floats
+    discharged_mwh: Floats
+    reserve_mwh: Floats
+    reserve_shortfall_mwh: Floats
+
+
+class SimulatedBattery:
+    """Works on plain floats: the steps depend on each other, so numpy would only slow them."""
+
+    def __init__(
+        self, battery: Battery, start_mwh: float, availability: Floats, step_hours: float
+    ) -> None:
+        count = len(availability)
+        self.settings, self.hours, self.soc_mwh = battery, step_hours, start_mwh
+        self.max_charge_mw: list[float] = (availability * battery.max_charge_mw).tolist()
+        self.max_discharge_mw: list[float] = (availability * battery.max_discharge_mw).tolist()
+        self.up, self.down = (Held(*np.zeros((4, count))) for _ in range(2))
+        self.robust_mw = np.zeros(count)
+        """What it holds of reserves whose full call must fit on top of its schedule."""
+        self.called_mwh = np.zeros((2, count))
+        """What all reserves asked of it, upwards and downwards."""
+        self.planned_call_mw = np.zeros(count)
+        """The part of its planned power that is expected calls, and not schedule."""
+        self.expected_call_mw = np.zeros(count)
+        """The same, for the bids that were taken."""
+        self.steady_call_mw = np.zeros(count)
+        """The part of that which is certain, as it has no frequency to follow."""
+        self.base_mw = np.zeros(count)
+        """What it was set to before each step, without reserve calls."""
+        self._rows = np.zeros((count, len(Log._fields)))
+        self.log = Log(*self._rows.T)
+        self._in, self._out = battery.efficiency_in, battery.efficiency_out
+        self._floor_mwh, self._ceiling_mwh = battery.floor_mwh, battery.ceiling_mwh
+        self._kept_share = battery.kept_share(step_hours)
+        self._call_mw = np.zeros((count, 1))
+        self.add_call(self._call_mw)
+
+    def add_call(self, call_mw: Floats) -> None:
+        """Add a reserve's call: a row of samples per step, positive to discharge."""
+        samples = lcm(self._call_mw.shape[1], call_mw.shape[1])
+        own, other = (np.repeat(mw, samples // mw.shape[1], 1) for mw in (self._call_mw, call_mw))
+        self._call_mw = total = own + other
+        self.mean_call_mw: list[float] = total.mean(axis=1).tolist()
+        self._extremes_mw = np.column_stack([total.min(axis=1), total.max(axis=1)]).tolist()
+
+    def power_to_reach_mw(self, target_mwh: float) -> float:
+        """The power that ends the coming step at this energy."""
+        surplus_mwh = self.soc_mwh * self._kept_share - target_mwh
+        return surplus_mwh * (self._out if surplus_mwh > 0 else 1 / self._in) / self.hours
+
+    def range_mw(self, step: int) -> tuple[float, float]:
+        """What it can be set to for the coming step. Even full, it can offset a steady call."""
+        return self._range_mw(step, self.steady_call_mw.item(step))
+
+    def _range_mw(self, step: int, call_mw: float = 0.0) -> tuple[float, float]:
+        to_full_mw = min(0.0, self.power_to_reach_mw(self._ceiling_mwh)) - max(call_mw, 0.0)
+        to_empty_mw = max(0.0, self.power_to_reach_mw(self._floor_mwh)) - min(call_mw, 0.0)
+        return (
+            max(-self.max_charge_mw[step], to_full_mw),
+            min(self.max_discharge_mw[step], to_empty_mw),
+        )
+
+    def run(self, step: int, base_mw: float, call_share: float, planned_mwh: float) -> None:
+        """Hold the base power, and on top of it this share of the reserve call."""
+        self.base_mw[step] = base_mw
+        low_mw, high_mw = self._range_mw(step)
+        least_mw, most_mw = (base_mw + mw for mw in self._extremes_mw[step])
+        one_way = least_mw >= 0 or most_mw <= 0
+        self.soc_mwh *= self._kept_share
+        if call_share == 1 and one_way and low_mw <= least_mw and most_mw <= high_mw:
+            reserve_mwh, missed_mwh = self.mean_call_mw[step] * self.hours, 0.0
+            net_mwh = base_mw * self.hours + reserve_mwh
+            charged_mwh, discharged_mwh = max(-net_mwh, 0.0), max(net_mwh, 0.0)
+        else:
+            charged_mwh, discharged_mwh, reserve_mwh, missed_mwh = self._replay(
+                step, base_mw, call_share
+            )
+        self.soc_mwh += self._in * charged_mwh - discharged_mwh / self._out
+        if abs(self.soc_mwh - planned_mwh) < TOLERANCE / 10:
+            # The solver's dust is no surprise, and must not be corrected as one.
+            self.soc_mwh = planned_mwh
+        self._rows[step] = self.soc_mwh, charged_mwh, discharged_mwh, reserve_mwh, missed_mwh
+
+    def _replay(
+        self, step: int, base_mw: float, call_share: float
+    ) -> tuple[float, float, float, float]:
+        """Sample by sample: what is charged, discharged, delivered as reserve and missed."""
+        call_mw = self._call_mw[step]
+        hours = self.hours / len(call_mw)
+        power_mw = np.minimum(base_mw + call_share * call_mw, self.max_discharge_mw[step])
+        power_mw = np.maximum(power_mw, -self.max_charge_mw[step])
+        gain_per_mw = np.where(power_mw > 0, -hours / self._out, -hours * self._in)
+        path_mwh = self.soc_mwh + np.cumsum(gain_per_mw * power_mw)
+        if path_mwh.min() < self._floor_mwh or path_mwh.max() > self._ceiling_mwh:
+            power_mw = self._within_window(gain_per_mw * power_mw) / gain_per_mw
+        way = np.sign(call_mw)
+        missed_mw = np.minimum(np.maximum(way * (base_mw + call_mw - power_mw), 0), way * call_mw)
+        discharged_mwh = float(np.maximum(power_mw, 0).sum()) * hours
+        return (
+            float(np.maximum(-power_mw, 0).sum()) * hours,
+            discharged_mwh,
+            float((call_mw - way * missed_mw).sum()) * hours,
+            float(missed_mw.sum()) * hours,
+        )
+
+    def _within_window(self, gains_mwh: Floats) -> Floats:
+        soc_mwh, allowed_mwh = self.soc_mwh, []
+        for wanted_mwh in gains_mwh.tolist():
+            lowest_mwh = min(0.0, self._floor_mwh - soc_mwh)
+            gain_mwh = max(lowest_mwh, min(wanted_mwh, self._ceiling_mwh - soc_mwh))
+            allowed_mwh.append(gain_mwh)
+            soc_mwh += gain_mwh
+        return np.array(allowed_mwh)

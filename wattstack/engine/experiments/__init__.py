@@ -1,0 +1,1 @@
+"""Further simulations of a changed study: sweeps and comparisons."""

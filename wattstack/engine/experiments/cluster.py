@@ -1,0 +1,129 @@
+"""Runs jobs on dask.distributed, and outlives the workers that die."""
+
+import logging
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, TypeVar
+
+import distributed
+from dask.system import CPU_COUNT
+
+from wattstack.core.errors import InputError, OperationError
+from wattstack.engine.experiments.jobs import Job, run_job
+from wattstack.valuation.outcome import Outcome
+
+WAIT_FOR_WORKERS_SECONDS = 120
+_RESUME = "What is finished is stored: run the sweep again to go on."
+# Ctrl-C reaches every local process. Only the coordinator should act on it.
+_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+# Dask annotates too little of itself for strict checking.
+_dask: Any = distributed
+
+Key = TypeVar("Key")
+
+
+@contextmanager
+def client_for(workers: int | None, scheduler: str | None, jobs: int) -> Iterator[Any]:
+    """Of the scheduler at that address, or else of local processes."""
+    with ExitStack() as stack:
+        # Dask logs a traceback for each failure that is reported here in a sentence.
+        stack.enter_context(_dask.utils.silence_logging_cmgr(logging.CRITICAL))
+        address = scheduler or stack.enter_context(
+            _dask.LocalCluster(
+                n_workers=min(workers or CPU_COUNT, jobs),
+                threads_per_worker=1,
+                memory_limit=None,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                worker_dashboard_address="127.0.0.1:0",
+                preload=[_IGNORE_CTRL_C],
+                silence_logs=logging.CRITICAL,
+            )
+        )
+        try:
+            client = _dask.Client(address, timeout=10, set_as_default=False)
+        except ValueError as error:
+            raise InputError(f"--scheduler {scheduler}: {error}. Write tcp://HOST:PORT.") from None
+        except OSError:
+            raise OperationError(
+                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`."
+            ) from None
+        with client:
+            yield client
+
+
+def run_jobs(
+    client: Any,
+    keys: Sequence[Key],
+    pack: Callable[[Key], Job],
+    work: Callable[[Job], Outcome] = run_job,
+) -> Iterator[tuple[Key, Outcome | Exception]]:
+    """Each job's outcome or failure, as it ends.
+
+    A job carries its own data, so a dead worker takes nothing with it that another job needs.
+    Only as many are under way as there are threads, which keeps the coordinator's memory flat.
+    """
+    waiting, suspects = deque(keys), deque[Key]()
+    running: dict[Any, Key] = {}
+    while waiting or suspects or running:
+        # Dask gives up on every job of a worker that keeps dying. Alone, only the cause fails.
+        alone = not waiting and not running
+        queue, room = (suspects, 1) if alone else (waiting, _threads(client))
+        while queue and len(running) < room:
+            key = queue.popleft()
+            try:
+                running[_submit(client, work, pack(key))] = key
+            except InputError as error:
+                yield key, error
+        for future in _finished(client, list(running), every=alone):
+            key = running.pop(future)
+            try:
+                result = future.result()
+            except _dask.KilledWorker:
+                if not alone:
+                    suspects.append(key)
+                    continue
+                result = OperationError("Every worker that ran it died. Did memory run out?")
+            except Exception as error:
+                # Raises if it was the scheduler that failed.
+                _threads(client)
+                result = error
+            yield key, result
+
+
+def _submit(client: Any, work: Callable[[Job], Outcome], job: Job) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        # In a closure, because Dask would search a dataclass's every setting for tasks.
+        return client.submit(lambda: work(job), pure=False)
+
+
+def _finished(client: Any, futures: list[Any], *, every: bool) -> list[Any]:
+    while futures and not (done := [future for future in futures if future.done()]):
+        with suppress(TimeoutError, _dask.client.CancelledError), client.as_current():
+            _dask.wait(futures, timeout=2, return_when="FIRST_COMPLETED")
+        if _threads(client) > len(futures) and not every:
+            # There may be room for more.
+            return [future for future in futures if future.done()]
+    return done if futures else []
+
+
+def _threads(client: Any) -> int:
+    deadline = time.monotonic() + WAIT_FOR_WORKERS_SECONDS
+    while True:
+        try:
+            threads = sum(client.nthreads().values()) if client.status == "running" else None
+        except (OSError, AttributeError, RuntimeError):
+            threads = None
+        if threads is None:
+            raise OperationError(f"The Dask scheduler is gone. {_RESUME}")
+        if threads:
+            return int(threads)
+        if time.monotonic() > deadline:
+            raise OperationError(
+                f"The cluster has had no worker for {WAIT_FOR_WORKERS_SECONDS} s. {_RESUME}"
+            )
+        time.sleep(0.2)

@@ -1,0 +1,100 @@
+"""A further simulation as a parcel: any process can run it, with no file and no home."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from wattstack.core.errors import InputError, OperationError, Problem
+from wattstack.engine.freshness.digests import RESULTS_VERSION, digest, series_digest
+from wattstack.engine.freshness.inputs import load_series
+from wattstack.engine.outcomes import add_up, run_stages
+from wattstack.engine.stages.review import review
+from wattstack.sources.ingest import source_digest
+from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.outcomes import store_outcome, stored_outcome
+from wattstack.warehouse.series import pack_series, unpack_series
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: dict[str, Any]
+    series: list[dict[str, bytes]]
+    results_version: int
+
+
+def run_job(job: Job) -> Outcome:
+    """Raises InputError if the data does not fit the study."""
+    if job.results_version != RESULTS_VERSION:
+        raise OperationError("The worker has another version of wattstack. Install the same one.")
+    study, warehouse = Study(**job.settings), Warehouse()
+    for packed in job.series:
+        unpack_series(warehouse, packed)
+    run_stages(study, warehouse)
+    return add_up(study, warehouse, review(study, warehouse))
+
+
+class Jobs:
+    """Packs studies as jobs, reading each series once, and keeps their outcomes by digest."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self.warehouse = warehouse
+        self._data: dict[str, str] = {}
+        self._packed: dict[tuple[str, str], dict[str, bytes]] = {}
+
+    def data_digest(self, study: Study, name: str) -> str:
+        key = series_digest(study, name)
+        # The settings do not tell one pandas series from another.
+        if key not in self._data or study.series[name].data is not None:
+            try:
+                self._data[key] = source_digest(study, name)
+            except InputError as error:
+                raise study.origin.error(Problem(("series", name), m) for m in error.args) from None
+        return self._data[key]
+
+    def digest(self, study: Study) -> str:
+        """Of all that shapes the outcome. Studies that differ only in costs share one."""
+        costs = {"__all__": set(AssetValuation.model_fields)}
+        left_out: dict[str, Any] = {
+            "name": True,
+            "finance": True,
+            "variants": True,
+            "operation": True,
+            "assets": costs,
+        }
+        data = [self.data_digest(study, name) for name in study.series]
+        # Caveats tell a setting that was given from one left at its default.
+        given = study.scenarios.idle_settings
+        return digest(
+            RESULTS_VERSION, study.model_dump(exclude=left_out), given, study.last_day, data
+        )
+
+    def pack(self, study: Study) -> Job:
+        series = []
+        for name in study.series:
+            data = self.data_digest(study, name)
+            key = name, digest(series_digest(study, name), data)
+            if key not in self._packed:
+                scratch = Warehouse()
+                load_series(study, scratch, name)
+                # The outcome is stored under the digest that was taken earlier.
+                if study.series[name].file and source_digest(study, name) != data:
+                    raise InputError(f"The file of '{name}' changed meanwhile. Run this again.")
+                self._packed[key] = pack_series(scratch, name)
+            series.append(self._packed[key])
+        # No worker needs a webhook's secret, nor a baseline, which may name a table's file.
+        settings = study.written | {"operation": None, "finance": None, "variants": None}
+        return Job(settings, series, RESULTS_VERSION)
+
+    def stored(self, study: Study) -> Outcome | None:
+        return stored_outcome(self.warehouse, self.digest(study))
+
+    def store(self, study: Study, outcome: Outcome) -> None:
+        store_outcome(self.warehouse, self.digest(study), outcome)
+
+    def outcome(self, study: Study) -> Outcome:
+        """The stored one, or else one simulated here and now."""
+        if (outcome := self.stored(study)) is None:
+            self.store(study, outcome := run_job(self.pack(study)))
+        return outcome

@@ -1,0 +1,192 @@
+"""Runs a study's variants, values them, and stores a row for each."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from wattstack.core.errors import Caveat, InputError, OperationError
+from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.sweep_variants import varied
+from wattstack.engine.freshness.digests import digest, study_digest
+from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.report.sweep_table import full_table, short_table
+from wattstack.study.loading.variants import Changes, as_text
+from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.ranking import Row, Verdict, caveat_lines, rank
+from wattstack.valuation.value import references, value
+from wattstack.valuation.years import NotValued
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.valuation import store_variants
+
+Progress = Callable[[int, int], None]
+"""Told how many simulations are finished, and of how many."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    table: pa.Table
+    summary: pd.DataFrame
+    remarks: list[str]
+    """Which variant is best, and what qualifies that."""
+    caveats: list[str]
+    errors: list[str]
+
+
+def sweep(
+    study: Study,
+    warehouse: Warehouse,
+    variants: Mapping[str, Changes],
+    *,
+    best: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = lambda done, total: None,
+) -> Sweep:
+    """The study's own days and KPIs stay as they are."""
+    jobs = Jobs(warehouse)
+    # A mistake in the study's own data is no one variant's.
+    load_inputs(study, warehouse if warehouse.note("fingerprint") is None else Warehouse())
+    rows = [Row(name, changes) for name, changes in variants.items()]
+    needed: dict[str, Study] = {}
+    for row in rows:
+        try:
+            row.study = varied(study, row.changes)
+            needed |= {jobs.digest(each): each for each in (row.study, *references(row.study))}
+        except InputError as error:
+            row.error = _reason(error)
+    if len(rows) > 1 and all(row.error for row in rows[1:]):
+        raise InputError(*_errors(rows))
+    failures = _simulate(needed, jobs, workers, scheduler, progress)
+    for row in rows:
+        if row.study and row.error is None:
+            _fill(row, row.study, jobs, failures)
+            row.caveats += _unvalued_additions(study, row.study)
+    verdict = rank(rows, best)
+    done = Sweep(
+        full_table(rows, verdict),
+        short_table(rows, verdict),
+        verdict.remarks,
+        caveat_lines(rows),
+        _errors(rows),
+    )
+    _store(study, jobs, done, rows, verdict)
+    return done
+
+
+def _simulate(
+    needed: dict[str, Study], jobs: Jobs, workers: int | None, scheduler: str | None, tell: Progress
+) -> dict[str, str]:
+    """Store each outcome as it comes, so that an interrupted sweep loses only those under way."""
+    to_do = [key for key, study in needed.items() if jobs.stored(study) is None]
+    failures: dict[str, str] = {}
+    tell(stored := len(needed) - len(to_do), len(needed))
+    if not to_do:
+        return failures
+    # Dask is slow to import, and reading a stored sweep does not need it.
+    from wattstack.engine.experiments.cluster import client_for, run_jobs
+
+    with client_for(workers, scheduler, len(to_do)) as client:
+        ended = run_jobs(client, to_do, lambda key: jobs.pack(needed[key]))
+        for count, (key, result) in enumerate(ended, stored + 1):
+            if isinstance(result, Exception):
+                failures[key] = _reason(result)
+            else:
+                jobs.store(needed[key], result)
+            tell(count, len(needed))
+    return failures
+
+
+def _fill(row: Row, study: Study, jobs: Jobs, failures: dict[str, str]) -> None:
+    def outcome_of(other: Study) -> Outcome:
+        if (found := jobs.stored(other)) is None:
+            why = failures.get(jobs.digest(other), "")
+            raise NotValued(f"the study that it is compared with cannot run. {why}")
+        return found
+
+    if (outcome := jobs.stored(study)) is None:
+        row.error = failures.get(jobs.digest(study), "Its period moved. Run the sweep again.")
+        return
+    row.fill(outcome, value(study, outcome, outcome_of), study.currency)
+    if baseline := study.baseline():
+        row.baseline = jobs.digest(baseline)
+
+
+def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
+    """The baseline is applied on top of a variant, so it keeps what that adds."""
+    baseline = variant.baseline()
+    return [
+        Caveat(
+            "added_to_baseline",
+            name,
+            f"The baseline gets '{name}' too, so the NPV leaves out what it costs and earns. To "
+            f"count it, add `assets.{name}: null` to the baseline.",
+        )
+        for name in (baseline.assets if baseline else ())
+        if name in variant.assets and name not in study.assets
+    ]
+
+
+def _reason(error: Exception) -> str:
+    ours = isinstance(error, InputError | OperationError)
+    return " ".join(str(error).splitlines()) if ours else f"{type(error).__name__}: {error}"
+
+
+def _errors(rows: list[Row]) -> list[str]:
+    return [f"Variant '{row.name}': {row.error}" for row in rows if row.error]
+
+
+def _reads_other_data(changes: Changes) -> bool:
+    # A community's table of homes is named under `markets`.
+    paths = (path.split(".") for path in changes)
+    return any(p[0] == "series" or (p[0] == "markets" and p[2:] in ([], ["homes"])) for p in paths)
+
+
+def _fingerprint(study: Study, jobs: Jobs, extra: list[Changes]) -> str:
+    """Of the study and of every file that it, its variants and the `extra` ones read."""
+
+    def of(changes: Changes) -> str | None:
+        try:
+            return jobs.digest(varied(study, changes))
+        except InputError:
+            return None
+
+    others = filter(_reads_other_data, [*study.variants.values(), *extra])
+    return digest(study_digest(study), of({}), [of(changes) for changes in others])
+
+
+def _store(study: Study, jobs: Jobs, done: Sweep, rows: list[Row], verdict: Verdict) -> None:
+    values = [row.figures.get(verdict.kpi, math.nan) for row in rows]
+    added = (row.changes for row in rows if row.name not in study.variants)
+    extra = json.loads(json.dumps(list(filter(_reads_other_data, added)), default=str))
+    shown = {
+        "fingerprint": _fingerprint(study, jobs, extra),
+        "extra": extra,
+        "kpi": verdict.kpi,
+        "unit": next((row.units[verdict.kpi] for row in rows if verdict.kpi in row.units), ""),
+        "values": [None if math.isnan(each) else each for each in values],
+        "changes": [{path: as_text(v) for path, v in row.changes.items()} for row in rows],
+        "summary": done.summary.to_dict("list"),
+        "remarks": done.remarks + done.errors,
+        "caveats": done.caveats,
+    }
+    with jobs.warehouse.transaction(write=True):
+        store_variants(jobs.warehouse, done.table)
+        jobs.warehouse.set_note("sweep", json.dumps(shown))
+
+
+def stored_sweep(study: Study, jobs: Jobs) -> dict[str, Any] | None:
+    """The last sweep, for the report. Empty if the study or its data has changed since."""
+    if (note := jobs.warehouse.note("sweep")) is None:
+        return None
+    shown = dict(json.loads(note))
+    return (
+        shown
+        if shown.pop("fingerprint") == _fingerprint(study, jobs, shown.pop("extra", []))
+        else {}
+    )

@@ -1,0 +1,62 @@
+"""Gathers a sweep's variants: the study's own, a spreadsheet's rows, and a grid."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml.error import YAMLError
+
+from wattstack.core.errors import InputError
+from wattstack.engine.experiments.variant_sheet import Named, parsed_value, sheet_variants
+from wattstack.extensions.hydrogen.settings import Electrolyser
+from wattstack.extensions.option_to_wait.settings import option_of
+from wattstack.study.loading.variants import BASE, Changes, as_text
+from wattstack.study.model import Study
+
+
+def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, Changes]:
+    """`base` first. Each is a change to the study itself: they are not crossed."""
+    found: dict[str, Changes] = {BASE: {}, **study.variants}
+    for name, changes in (*(sheet_variants(sheet) if sheet else ()), *_grid(sets)):
+        if name in found:
+            raise InputError(f"Two variants are called '{name}'. Rename or remove one.")
+        found[name] = changes
+    return found
+
+
+def varied(study: Study, changes: Changes) -> Study:
+    """The variant. Its option to wait loses the markets and electrolysers that it removes."""
+    option, at = option_of(study), "finance.option_to_wait"
+    if not option or "finance" in changes or at in changes:
+        return study.varied(changes)
+    physical = {path: new for path, new in changes.items() if not path.startswith("finance.")}
+    left = study.varied({**physical, "finance": None})
+    markets = [name for name in option.markets if name in left.markets]
+    if not markets and not any(path.startswith(at) for path in changes):
+        return study.varied({**changes, at: None})
+    trimmed: dict[str, Any] = {f"{at}.markets": markets} if markets else {}
+    if not left.parts_of(Electrolyser):
+        trimmed[f"{at}.consumption_decline_per_year"] = None
+    return study.varied({**trimmed, **changes})
+
+
+def _grid(sets: Sequence[str]) -> Iterator[Named]:
+    axes: dict[str, list[Any]] = {}
+    for given in sets:
+        path, _, listed = (part.strip() for part in given.partition("="))
+        try:
+            values = parsed_value(f"[{listed}]")
+        except (YAMLError, ValueError):
+            values = None
+        if not path or not values or not isinstance(values, list):
+            raise InputError(
+                f"--set {given}: write PATH=V1,V2 with values as in the study file, "
+                "like assets.bess.energy_mwh=2,4."
+            )
+        if path in axes:
+            raise InputError(f"--set {path} is given twice. List all its values in one.")
+        axes[path] = values
+    for values in product(*axes.values()) if axes else ():
+        changes = dict(zip(axes, values, strict=True))
+        yield ", ".join(f"{path}={as_text(value)}" for path, value in changes.items()), changes

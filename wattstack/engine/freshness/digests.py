@@ -1,0 +1,74 @@
+"""Short fingerprints of settings and arrays."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.model import Study
+
+RESULTS_VERSION = 1
+"""Raise it when a correction changes results: every stored day then becomes stale."""
+
+
+def digest(*things: Any) -> str:
+    """Of nested mappings, sequences, arrays and plain values. Order counts."""
+    hasher = hashlib.sha256()
+
+    def feed(thing: Any) -> None:
+        if isinstance(thing, np.ndarray) and thing.dtype == object:
+            hasher.update(repr(thing.tolist()).encode())
+        elif isinstance(thing, np.ndarray):
+            hasher.update(repr(thing.shape).encode())
+            # NaN and zero each have several bit patterns.
+            hasher.update(np.where(np.isnan(thing), np.nan, thing + 0.0).tobytes())
+        elif isinstance(thing, Mapping):
+            feed(list(thing.items()))
+        elif isinstance(thing, list | tuple):
+            hasher.update(b"[")
+            for each in thing:
+                feed(each)
+            hasher.update(b"]")
+        else:
+            hasher.update(f"{thing!r},".encode())
+
+    feed(things)
+    return hasher.hexdigest()[:24]
+
+
+def rules_digest(study: Study) -> str:
+    """The settings that shape every day. Those that vary in time count by each day's values.
+
+    Defaults are left out, so that a release which adds a setting leaves stored days fresh.
+    """
+    parts = {
+        name: part.model_dump(
+            exclude={*part.roles(), *AssetValuation.model_fields}, exclude_defaults=True
+        )
+        for name, part in study.parts.items()
+    }
+    rest = study.model_dump(
+        include={"timezone", "currency", "step_minutes", "day_start", "plan", "delivery"},
+        exclude_defaults=True,
+    )
+    return digest(RESULTS_VERSION, parts, study.tree.location, rest)
+
+
+def study_digest(study: Study) -> str:
+    """Changes with any setting that could change a result."""
+    # The baseline may read a table of its own, which the variant's text only names.
+    studies = [each for each in (study, study.baseline()) if each]
+    return digest(
+        RESULTS_VERSION,
+        *(each.model_dump(exclude={"operation"}, exclude_defaults=True) for each in studies),
+    )
+
+
+def series_digest(study: Study, name: str) -> str:
+    """All that decides how a series is read and stored."""
+    roles = sorted({repr(use.role) for use in study.uses_of(name)})
+    span = (study.start, study.end, study.history_days)
+    settings = study.series[name].model_dump(exclude_defaults=True)
+    return digest(RESULTS_VERSION, settings, roles, span, repr(study.calendar), study.currency)

@@ -1,0 +1,165 @@
+"""What a day's plan may no longer decide: awards, and recorded bids whose gate has closed."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, tidy
+from wattstack.core.calendar import HOUR_US, Steps, describe_days
+from wattstack.core.errors import Problem
+from wattstack.core.positions import Bids
+from wattstack.core.records import Plan
+from wattstack.core.values import Key
+from wattstack.engine.live.arrivals import late_series
+from wattstack.engine.live.clock import now_us, tomorrow
+from wattstack.study.data import Data
+from wattstack.study.model import Study
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.recorded import Recorded, read_record, record_bids, withdraw_open
+from wattstack.warehouse.series import Reach
+
+
+def awards_mw(study: Study, data: Data, day: date) -> dict[str, Floats]:
+    """By market, for those that have any that day. NaN where the result is not known."""
+    steps = study.calendar.steps(day)
+    found = {g.part: data.actual(g, steps) for g in study.inputs if g.field == "awarded_mw"}
+    return {market: tidy(mw) for market, mw in found.items() if np.isfinite(mw).any()}
+
+
+class KeptBid(NamedTuple):
+    """A recorded bid, by step, that differs from what the plan would bid now."""
+
+    recorded_mw: Floats
+
+
+class Commitments:
+    """One day's awards and recorded bids."""
+
+    def __init__(
+        self, study: Study, day: date, awards: dict[str, Floats], record: Mapping[str, Recorded]
+    ) -> None:
+        self.study, self.steps, self.awards = study, study.calendar.steps(day), awards
+        self._record, self._gates_us = record, study.timetable.gates_us(day)
+        self._now_us = now_us()
+        self._imposed: dict[str, Floats] = {}
+        self._open: set[str] = set()
+
+    def is_closed(self, market: str) -> bool:
+        """Moving a gate does not open it again. Nor is an auction open once its result is in."""
+        gate_us = self._gates_us[market]
+        if market in self._record:
+            gate_us = min(gate_us, self._record[market].gate_us)
+        decided = market in self.awards and np.isfinite(self.awards[market]).all()
+        return bool(gate_us <= self._now_us or decided)
+
+    def is_overtaken(self) -> bool:
+        """Whether a gate has closed since that market's bids were made."""
+        now = Commitments(self.study, self.steps.day, self.awards, self._record)
+        return any(now.is_closed(market) for market in self._open)
+
+    def plan_around(
+        self, markets: tuple[str, ...], solve: Callable[[Mapping[str, Floats]], Plan]
+    ) -> Plan:
+        """The best plan that keeps these markets' recorded bids. `solve` is given those to keep.
+
+        A recorded bid is only imposed where the plan would differ, in the order of the gates.
+        So unchanged inputs give the plan that they gave before the gate, to the bit.
+        """
+        imposed: dict[str, Floats] = {}
+        while True:
+            plan = solve(imposed)
+            # A gate may have closed while the solver ran.
+            self._now_us = now_us()
+            closed = self._closed_bids(markets)
+            differing = [m for m in closed if m not in imposed and self._differ(m, plan, closed[m])]
+            if not differing:
+                break
+            market = min(differing, key=self._gates_us.__getitem__)
+            imposed[market] = closed[market].mw_by_step(self.steps)
+        self._imposed |= imposed
+        self._open |= {market for market in markets if not self.is_closed(market)}
+        plan.bids |= closed
+        return plan
+
+    def note_in(self, plan: Plan) -> None:
+        """Store the awards with the plan, and the recorded bids that overruled it."""
+        plan.awarded_mw = self.awards
+        for market, mw in self._imposed.items():
+            plan.instructions.put(market, KeptBid(mw))
+
+    def counts(self, bidding_since: date) -> dict[Key, float]:
+        """The markets whose bids the plan had to keep, and those whose gate it missed."""
+        missed = [
+            market
+            for market in self._gates_us.keys() - self._record.keys() - self.awards.keys()
+            if self.is_closed(market) and self.steps.day >= bidding_since
+        ]
+        return {(m, "kept_bid_days"): 1.0 for m in self._imposed} | {
+            (m, "missed_gate_days"): 1.0 for m in missed
+        }
+
+    def record(self, warehouse: Warehouse, reach: Mapping[str, Reach]) -> None:
+        """Put the day's stored bids on record, in the markets that were open when it was made."""
+        day = self.steps.day
+        if self._record.keys() - self._gates_us.keys():
+            withdraw_open(warehouse, day, list(self._gates_us), self._now_us)
+        # A study of the years to come is not bidding yet.
+        for decision in (
+            self.study.timetable.before_the_day(day) if day <= tomorrow(self.study) else ()
+        ):
+            late = late_series(self.study, reach, day, min(decision.time_us, self._now_us))
+            for market in (market for market in decision.markets if not self.is_closed(market)):
+                gate_us = self._gates_us[market]
+                record_bids(warehouse, day, market, gate_us, self._now_us, ", ".join(late) or None)
+
+    def _closed_bids(self, markets: tuple[str, ...]) -> dict[str, Bids]:
+        return {
+            market: Bids(
+                self.steps.time_us.searchsorted(r.time_us), r.mw, r.price, r.expected_price
+            )
+            for market, r in self._record.items()
+            if market in markets and self.is_closed(market)
+        }
+
+    def _differ(self, market: str, plan: Plan, recorded: Bids) -> bool:
+        same = plan.bids[market].mw_by_step(self.steps) == recorded.mw_by_step(self.steps)
+        return not (same | np.isfinite(self.awards.get(market, np.nan))).all()
+
+
+def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
+    """Recorded bids that the study, as it is now, could neither keep nor settle."""
+    gone: dict[str, list[date]] = {}
+    unfit: list[date] = []
+    for day, markets in sorted(read_record(warehouse, study.start, study.last_day).items()):
+        for market, bids in markets.items():
+            if bids.gate_us > now_us():
+                continue
+            if market not in study.timetable.gates_us(day):
+                if bids.mw.any():
+                    gone.setdefault(market, []).append(day)
+            elif not _fits(bids, study.calendar.steps(day)) and day not in unfit:
+                unfit.append(day)
+    way_out = "move `start` past them, or set them aside with `wattstack run --force`."
+    for market, days in gone.items():
+        yield Problem(
+            ("markets",),
+            f"'{market}' is gone, but its bids for {describe_days(days)} are on record, and must "
+            f"be settled. Put it back, {way_out}",
+        )
+    if unfit:
+        yield Problem(
+            ("step_minutes",),
+            f"the bids on record for {describe_days(unfit)} do not fit these days and steps. Put "
+            f"`step_minutes`, `timezone` and `day_start` back, {way_out}",
+        )
+
+
+def _fits(bids: Recorded, steps: Steps) -> bool:
+    end_us = bids.time_us[-1] + round(bids.hours[-1] * HOUR_US)
+    return bool(
+        np.isin(bids.time_us, steps.time_us).all()
+        and bids.time_us[0] == steps.time_us[0]
+        and end_us == steps.time_us[-1] + steps.calendar.step_us
+    )

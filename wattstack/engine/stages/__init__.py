@@ -1,0 +1,1 @@
+"""The four daily stages, and how they are run over a warehouse."""

@@ -1,0 +1,160 @@
+"""Reads what the stages need for some consecutive days, once."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, Ints
+from wattstack.core.calendar import ONE_DAY
+from wattstack.core.information import Information
+from wattstack.core.records import Delivery, Plan
+from wattstack.core.values import Values
+from wattstack.engine.live.arrivals import reaches
+from wattstack.engine.live.clock import is_over
+from wattstack.engine.live.readings import measured
+from wattstack.engine.stages.contracts import choose_contracts
+from wattstack.engine.stages.rows import read_deliveries, read_plans, read_scenarios
+from wattstack.scenarios.maker import ScenarioMaker
+from wattstack.scenarios.on_the_day import SPREAD_DAYS, redispatch_inputs
+from wattstack.scenarios.outlook import HOLD_DAYS
+from wattstack.scenarios.paths import Scenarios
+from wattstack.study.data import Data, Input
+from wattstack.study.model import Study
+from wattstack.study.publication import information_of
+from wattstack.study.roles import READING, Holes, Known
+from wattstack.warehouse.contracts import Volume
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.recorded import Recorded, first_recorded_day, read_record
+from wattstack.warehouse.series import Reach, read_readings, read_samples, read_series, series_reach
+
+BATCH_DAYS = 92
+"""Memory stays flat over years, and a run that is cut off keeps its finished batches."""
+_SAMPLE_DAYS_AT_ONCE = 8
+
+
+class Batch:
+    """What the warehouse holds for some consecutive days. Each piece is read on first use."""
+
+    def __init__(self, study: Study, warehouse: Warehouse, days: list[date]) -> None:
+        self.study, self.warehouse, self.days = study, warehouse, days
+        self._samples = lru_cache(maxsize=4)(self._read_samples)
+
+    def data(self, names: Iterable[object], days_before: int, days_after: int) -> Data:
+        first, last = self.days[0] - days_before * ONE_DAY, self.days[-1] + days_after * ONE_DAY
+        named = sorted({name for name in names if isinstance(name, str)})
+        series = read_series(self.warehouse, named, self.study.calendar.steps(first, last))
+        return Data(series, self._samples_of_day)
+
+    def _samples_of_day(self, name: str, day: date) -> Floats | None:
+        samples = self._samples(name, (day - self.days[0]).days // _SAMPLE_DAYS_AT_ONCE).get(day)
+        return (
+            None if samples is None else samples.reshape(self.study.calendar.steps(day).count, -1)
+        )
+
+    def _read_samples(self, name: str, index: int) -> dict[date, Floats]:
+        first = self.days[0] + index * _SAMPLE_DAYS_AT_ONCE * ONE_DAY
+        return read_samples(
+            self.warehouse, name, first, first + (_SAMPLE_DAYS_AT_ONCE - 1) * ONE_DAY
+        )
+
+    @cached_property
+    def scenario_makers(self) -> list[ScenarioMaker]:
+        """One for each of a day's decisions."""
+        study = self.study
+        names = [*study.uncertain_series, *study.scenarios.drivers]
+        data = self.data(names, study.scenarios.history_days, study.look_ahead_days)
+        information, decisions = (
+            information_of(study, data),
+            study.timetable.before_the_day(study.start),
+        )
+        return [ScenarioMaker(study, information, k) for k in range(len(decisions))]
+
+    @cached_property
+    def known(self) -> Information:
+        """The series that plans read beside their scenarios."""
+        names = (g.value for g in self.study.inputs if g.role.known is not Known.AFTERWARDS)
+        return information_of(self.study, self.data(names, HOLD_DAYS, self.study.look_ahead_days))
+
+    @cached_property
+    def happened(self) -> Data:
+        return self.data((given.value for given in self.study.inputs), 1, 1)
+
+    @cached_property
+    def recent_prices(self) -> Information:
+        prices = redispatch_inputs(self.study)
+        return information_of(
+            self.study, self.data((g.value for g in prices), SPREAD_DAYS, 0), prices
+        )
+
+    @cached_property
+    def contracts(self) -> list[Volume]:
+        until = self.days[-1] + self.study.look_ahead_days * ONE_DAY
+        return choose_contracts(self.study, self.warehouse, until)
+
+    @cached_property
+    def awards(self) -> Data:
+        return self.data((given.value for given in self.study.inputs if given.role.optional), 0, 0)
+
+    @cached_property
+    def record(self) -> dict[date, dict[str, Recorded]]:
+        return read_record(self.warehouse, self.days[0], self.days[-1])
+
+    @cached_property
+    def bidding_since(self) -> date:
+        return first_recorded_day(self.warehouse) or date.max
+
+    @cached_property
+    def readings(self) -> dict[str, tuple[Ints, Floats]]:
+        days = self.days[0] - ONE_DAY, self.days[-1]
+        span_us = [self.study.timetable.before_the_day(day)[-1].time_us for day in days]
+        names = {str(battery.measured_soc) for battery in measured(self.study).values()}
+        return {name: read_readings(self.warehouse, name, *span_us) for name in names}
+
+    @cached_property
+    def reach(self) -> dict[str, Reach]:
+        return series_reach(self.warehouse)
+
+    @cached_property
+    def scenarios(self) -> dict[date, list[Scenarios]]:
+        """By day and decision."""
+        return read_scenarios(self.study, self.warehouse, self.days)
+
+    @cached_property
+    def plans(self) -> dict[date, Plan]:
+        return read_plans(self.study, self.warehouse, self.days)
+
+    @cached_property
+    def deliveries(self) -> dict[date, Delivery]:
+        return read_deliveries(self.study, self.warehouse, self.days)
+
+    def actual(self, inputs: list[Input], day: date, *, samples: bool) -> Values | None:
+        """What happened on a day, or None while some of it has not arrived."""
+        steps, arrays = self.study.calendar.steps(day), {}
+        if self.study.end is None and not self._has_arrived(inputs, day):
+            return None
+        for given in inputs:
+            if given.role is READING or (given.role.sampled and not samples):
+                continue
+            read = self.happened.sampled if given.role.sampled else self.happened.actual
+            arrays[given.key] = read(given, steps)
+            if given.role.holes is not Holes.KEEP and np.isnan(arrays[given.key]).any():
+                return None
+        return Values(steps, arrays, self.happened.dimensions)
+
+    def _has_arrived(self, inputs: list[Input], day: date) -> bool:
+        """What is missing at the end of a series is no hole yet, even where holes may stay."""
+        return is_over(self.study, day) and all(
+            reaches(self.study, self.reach[given.value].value_us, day)
+            for given in inputs
+            if isinstance(given.value, str) and not given.role.optional
+        )
+
+
+def batches(study: Study, warehouse: Warehouse, days: list[date]) -> Iterator[Batch]:
+    """Sorted days, in groups that each span at most BATCH_DAYS."""
+    while days:
+        count = sum((day - days[0]).days < BATCH_DAYS for day in days[:BATCH_DAYS])
+        yield Batch(study, warehouse, days[:count])
+        days = days[count:]

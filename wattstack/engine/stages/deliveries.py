@@ -1,0 +1,42 @@
+"""The stage `deliveries`: the decisions on the day itself, and what each asset did."""
+
+from datetime import date
+from functools import cached_property
+
+from wattstack.core.part_records import State
+from wattstack.delivery.deliver import deliver, delivery_inputs
+from wattstack.delivery.policies.policy import POLICIES, Policy
+from wattstack.engine.freshness.digests import digest
+from wattstack.engine.live import readings
+from wattstack.engine.stages.batch import Batch
+from wattstack.engine.stages.rows import delivery_rows
+from wattstack.engine.stages.stage import Computed, Stage, Task
+from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
+
+
+class DeliveryStage(Stage):
+    name, carries_state = "deliveries", True
+
+    @cached_property
+    def _policy(self) -> Policy:
+        return POLICIES[self.study.delivery.policy](self.study)
+
+    def task(self, batch: Batch, day: date) -> Task | None:
+        study, expected = self.study, None
+        if (actual := batch.actual(delivery_inputs(study), day, samples=True)) is None:
+            return None
+        used = [self.used(actual)]
+        if prices := redispatch_inputs(study):
+            if batch.actual(prices, day, samples=False) is None:
+                return None
+            scenarios = batch.scenarios[day][-1]
+            expected = expected_on_the_day(study, batch.known, batch.recent_prices, scenarios)
+            used += [self.used(expected.outlook), expected.long_price, expected.short_price]
+
+        def run(state: State | None) -> Computed:
+            plan = batch.plans[day]
+            start = readings.shifted(study, state or State(), readings.shifts_of(study, plan))
+            delivery = deliver(self._policy, plan, actual, start, expected)
+            return Computed(delivery_rows(delivery), delivery.end_state)
+
+        return Task(digest(self.rules, *used), run)

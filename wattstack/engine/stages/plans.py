@@ -1,0 +1,127 @@
+"""The stage `plans`: gathers what each decision before a day may know, and stores the outcome."""
+
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.decisions import Decision
+from wattstack.core.part_records import State
+from wattstack.core.positions import AuctionResult
+from wattstack.engine.freshness.digests import digest
+from wattstack.engine.live import readings
+from wattstack.engine.live.clock import is_over
+from wattstack.engine.live.commitments import Commitments, awards_mw
+from wattstack.engine.stages.batch import Batch
+from wattstack.engine.stages.contracts import contract_positions
+from wattstack.engine.stages.decisions import KnownAt, take_decisions
+from wattstack.engine.stages.rows import count_rows, plan_rows
+from wattstack.engine.stages.stage import Computed, Stage, Task
+from wattstack.optimizers.planner import Planner
+from wattstack.scenarios.outlook import outlook
+from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.model import Study
+from wattstack.warehouse.recorded import mark_recorded
+from wattstack.warehouse.rows import Block
+
+
+class PlanStage(Stage):
+    name, carries_state = "plans", True
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self._solved_with: dict[date, Commitments] = {}
+
+    @cached_property
+    def _planner(self) -> Planner:
+        return Planner(self.study)
+
+    def task(self, batch: Batch, day: date) -> Task:
+        study, awards = self.study, awards_mw(self.study, batch.awards, day)
+        first, *later = known = self._known(batch, day, awards)
+        contracted = contract_positions(study, first.outlook.steps, batch.contracts)
+
+        def run(state: State | None) -> Computed:
+            record = self._solved_with[day] = self._commitments(batch, day)
+            plan = take_decisions(self._planner, known, contracted, record, state or State())
+            summary: Block = {
+                "status": "planned",
+                "objective": plan.objective,
+                "optimality_gap": plan.optimality_gap,
+                "slack_mwh": plan.slack_mwh,
+                "solve_seconds": plan.solve_seconds,
+                "cold_start": state is None,
+                "stale": False,
+                "sees_future": study.scenarios.sees_future,
+            }
+            counts = record.counts(batch.bidding_since)
+            for name, mwh in readings.shifts_of(study, plan).items():
+                counts[name, "soc_shift_mwh"] = abs(mwh)
+            return Computed(
+                plan_rows(plan), plan.end_state, {"days": [summary], **count_rows(counts)}
+            )
+
+        # The record is left out: a stored plan either made it or was made around it.
+        inputs = digest(
+            self.rules,
+            study.scenarios.sees_future,
+            (self.used(first.outlook), first.outlook.source_minutes, awards),
+            list(readings.measured(study)),
+            first.readings,
+            *((self.used(each.outlook), each.results, each.readings) for each in later),
+            *contracted.by_market.items(),
+        )
+        return Task(inputs, run)
+
+    def _known(self, batch: Batch, day: date, awards: dict[str, Floats]) -> list[KnownAt]:
+        study, timetable = self.study, self.study.timetable
+        results, results_us = self._results(batch, day, awards), timetable.results_us(day)
+        known = []
+        for decision, scenarios in zip(
+            timetable.before_the_day(day), batch.scenarios[day], strict=True
+        ):
+            time_us = decision.time_us
+            # With one decision, the plan is simply made again around the awards as they come.
+            published = {
+                market: result
+                for market, result in results.items()
+                if results_us[market] <= time_us or not timetable.each_gate
+            }
+            believed = outlook(study, batch.known, scenarios, time_us)
+            measured = readings.last_readings(study, batch.readings, day, time_us)
+            known.append(KnownAt(decision, believed, published, measured))
+        if awards.keys() - known[-1].results.keys():
+            # The schedule must fit the last awards too, although no bid is left to make.
+            after = Decision(max(results_us.values()))
+            known.append(known[-1]._replace(decision=after, results=results))
+        return known
+
+    def _results(
+        self, batch: Batch, day: date, awards: dict[str, Floats]
+    ) -> dict[str, AuctionResult]:
+        """Reserves clear as they will in delivery. Energy is bid at any price."""
+        study, steps = self.study, self.study.calendar.steps(day)
+        results = {market: AuctionResult(awarded_mw=mw) for market, mw in awards.items()}
+        for name, reserve in study.parts_of(Reserve).items() if study.timetable.each_gate else ():
+            given = next(given for given in reserve.inputs(name) if given.field == "price")
+            price = reserve.block_prices(batch.happened.actual(given, steps), steps)
+            # In a live study, a day without any price may only be late.
+            if study.end or np.isfinite(price).any():
+                results[name] = AuctionResult(price, awards.get(name))
+        return results
+
+    def is_overtaken(self) -> bool:
+        # A gate may close while later days are solved, or while the warehouse is busy.
+        return any(commitments.is_overtaken() for commitments in self._solved_with.values())
+
+    def on_stored(self, batch: Batch, days: list[date]) -> None:
+        for day in days:
+            commitments = self._solved_with.pop(day, None)
+            if not is_over(self.study, day):
+                (commitments or self._commitments(batch, day)).record(batch.warehouse, batch.reach)
+        mark_recorded(batch.warehouse, batch.days[0], batch.days[-1])
+
+    def _commitments(self, batch: Batch, day: date) -> Commitments:
+        awards = awards_mw(self.study, batch.awards, day)
+        return Commitments(self.study, day, awards, batch.record.get(day, {}))

@@ -1,0 +1,228 @@
+"""Turns a day's records into table rows, and stored rows back into records."""
+
+from dataclasses import fields
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, group_means, tidy
+from wattstack.core.calendar import Steps
+from wattstack.core.part_records import State
+from wattstack.core.positions import Bids, Trades
+from wattstack.core.records import AssetDelivery, Calls, Delivery, LedgerRows, Plan
+from wattstack.core.values import Key
+from wattstack.scenarios.paths import Scenarios
+from wattstack.study.model import Study
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.days import stamps
+from wattstack.warehouse.rows import Block, read_arrays
+
+Rows = dict[str, list[Block]]
+"""By table."""
+
+_HELD = ".held_mw"
+"""After a reserve's name, it names a battery's share in the table `_setpoints`."""
+
+
+def scenario_rows(by_decision: list[Scenarios]) -> Rows:
+    """The first decision's scenarios are public, and are those whose errors become KPIs."""
+    first, *later = by_decision
+    short = {(name, "short_history_days"): 1.0 for name in first.short_history}
+    rows = {"scenarios": _path_rows(first), **count_rows(short)}
+    for decision, scenarios in enumerate(later, 1):
+        blocks = ({"decision": decision, **block} for block in _path_rows(scenarios))
+        rows.setdefault("_later_scenarios", []).extend(blocks)
+    return rows
+
+
+def _path_rows(scenarios: Scenarios) -> list[Block]:
+    count, steps = len(scenarios.weights), scenarios.steps
+    common = {
+        "scenario": np.repeat(np.arange(count), steps.count),
+        "weight": np.repeat(scenarios.weights, steps.count),
+        "time": np.tile(steps.time_us, count),
+    }
+    return [{"name": name, **common, "value": p.ravel()} for name, p in scenarios.paths.items()]
+
+
+def read_scenarios(
+    study: Study, warehouse: Warehouse, days: list[date]
+) -> dict[date, list[Scenarios]]:
+    """By day and decision."""
+    later = range(1, len(study.timetable.before_the_day(days[0])))
+    tables = ["scenarios", *(f"(FROM _later_scenarios WHERE decision = {k})" for k in later)]
+    columns = _same("scenario", "weight", "value")
+    with warehouse.transaction() as connection:
+        stored = [
+            read_arrays(connection, t, days, ["name"], columns, "scenario, time") for t in tables
+        ]
+    return {day: [_scenarios(study, day, each.get(day, {})) for each in stored] for day in days}
+
+
+def _scenarios(study: Study, day: date, stored: dict[str, dict[str, Floats]]) -> Scenarios:
+    # A study in which nothing is uncertain has no rows.
+    steps, weights, paths = study.horizon(day), np.ones(1), {}
+    for name, rows in stored.items():
+        paths[name] = rows["value"].reshape(int(rows["scenario"][-1]) + 1, -1)
+        steps = Steps(study.calendar, day, paths[name].shape[1])
+        weights = rows["weight"][:: steps.count].copy()
+    return Scenarios(steps, weights, paths)
+
+
+def plan_rows(plan: Plan) -> Rows:
+    time, setpoints = plan.steps.time_us, dict(plan.instructions.fields)
+    setpoints |= {(market, "awarded_mw"): mw for market, mw in plan.awarded_mw.items()}
+    for reserve, shares_mw in plan.held_mw.items():
+        setpoints |= {(battery, reserve + _HELD): mw for battery, mw in shares_mw.items()}
+    return {
+        "plans": [
+            {"time": time, "asset": name, "power_mw": mw, "soc_mwh": plan.soc_mwh.get(name, np.nan)}
+            for name, mw in plan.power_mw.items()
+        ],
+        "bids": [block for market in plan.bids for block in _bid_rows(plan, market)],
+        "_setpoints": [
+            {"time": time, "scope": scope, "name": name, "value": values}
+            for (scope, name), values in setpoints.items()
+        ],
+    }
+
+
+def _bid_rows(plan: Plan, market: str) -> list[Block]:
+    steps, bids = plan.steps, plan.bids[market]
+    awarded_mw = np.full(len(bids.mw), np.nan)
+    if (by_step := plan.awarded_mw.get(market)) is not None:
+        block, held_mw = bids.block_by_step(steps), bids.replaced_by(by_step, steps)
+        known = np.isfinite(group_means(by_step, block))
+        awarded_mw[known] = tidy(group_means(held_mw.mw_by_step(steps), block))[known]
+    columns = {
+        "time": steps.time_us[bids.first_step],
+        "hours": bids.lengths(steps) * steps.step_hours,
+        "mw": bids.mw,
+        "price": bids.price,
+        "expected_price": bids.expected_price,
+        "awarded_mw": awarded_mw,
+    }
+    return [
+        {"market": market, "status": status, **{c: v[rows] for c, v in columns.items()}}
+        for status, rows in (("planned", np.isnan(awarded_mw)), ("awarded", ~np.isnan(awarded_mw)))
+        if rows.any()
+    ]
+
+
+def read_plans(study: Study, warehouse: Warehouse, days: list[date]) -> dict[date, Plan]:
+    with warehouse.transaction() as connection:
+        schedules = read_arrays(connection, "plans", days, ["asset"], _same("power_mw", "soc_mwh"))
+        columns = {"time_us": "epoch_us(time)", **_same("mw", "price", "expected_price")}
+        bids = read_arrays(connection, "bids", days, ["market"], columns)
+        setpoints = read_arrays(connection, "_setpoints", days, ["scope", "name"], _same("value"))
+    plans = {}
+    for day, assets in schedules.items():
+        plan = plans[day] = Plan(study.calendar.steps(day), _column(assets, "power_mw"))
+        plan.soc_mwh = {
+            n: mwh for n, mwh in _column(assets, "soc_mwh").items() if np.isfinite(mwh[0])
+        }
+        for (part, name), values in _column(setpoints.get(day, {}), "value").items():
+            if name.endswith(_HELD):
+                plan.held_mw.setdefault(name.removesuffix(_HELD), {})[part] = values
+            elif name == "awarded_mw":
+                plan.awarded_mw[part] = values
+            else:
+                plan.instructions.fields[part, name] = values
+        for market, rows in bids.get(day, {}).items():
+            first_step = plan.steps.time_us.searchsorted(rows.pop("time_us"))
+            plan.bids[market] = Bids(first_step, **rows)
+    return plans
+
+
+def delivery_rows(delivery: Delivery) -> Rows:
+    time = delivery.steps.time_us
+    return {
+        "deliveries": [
+            {"time": time, "asset": name, **{c: tidy(v) for c, v in vars(did).items()}}
+            for name, did in delivery.assets.items()
+        ],
+        "flows": [
+            {
+                "time": time,
+                "connection": node,
+                "power_mw": mw,
+                "overload_mwh": tidy(delivery.overload_mwh[node]),
+            }
+            for node, mw in delivery.flow_mw.items()
+        ],
+        "calls": [
+            {"time": time, "market": market, **{c: tidy(v) for c, v in vars(calls).items()}}
+            for market, calls in delivery.calls.items()
+        ],
+        **count_rows(delivery.counts),
+    }
+
+
+def count_rows(counts: dict[Key, float]) -> Rows:
+    return {
+        "_counts": [
+            {"scope": scope, "kpi": kpi, "value": float(value)}
+            for (scope, kpi), value in counts.items()
+        ]
+    }
+
+
+def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dict[date, Delivery]:
+    with warehouse.transaction() as connection:
+        columns = _same(*(column.name for column in fields(AssetDelivery)))
+        assets = read_arrays(connection, "deliveries", days, ["asset"], columns)
+        columns = _same("power_mw", "overload_mwh")
+        flows = read_arrays(connection, "flows", days, ["connection"], columns)
+        columns = _same(*(column.name for column in fields(Calls)))
+        calls = read_arrays(connection, "calls", days, ["market"], columns)
+        stored = stamps(warehouse, "deliveries")
+    return {
+        day: Delivery(
+            study.calendar.steps(day),
+            {name: AssetDelivery(**rows) for name, rows in assets[day].items()},
+            _column(flows[day], "power_mw"),
+            _column(flows[day], "overload_mwh"),
+            {market: Calls(**rows) for market, rows in calls.get(day, {}).items()},
+            start_state=State.from_json(stored[day].start_state),
+        )
+        for day in assets
+    }
+
+
+def ledger_rows(steps: Steps, markets: dict[str, list[LedgerRows]]) -> Rows:
+    blocks: list[Block] = [
+        {
+            "time": steps.time_us[lines.step],
+            "market": market,
+            "scope": lines.scope,
+            "quantity": lines.quantity,
+            "unit": lines.unit,
+            "price": lines.price,
+            "amount": lines.quantity * lines.price + 0.0,
+            "item": lines.item,
+        }
+        for market, all_lines in markets.items()
+        for lines in all_lines
+        if len(lines.step)
+    ]
+    return {"ledger": blocks}
+
+
+def trade_rows(steps: Steps, markets: dict[str, Trades]) -> Rows:
+    """A row per product, at its mean price."""
+    blocks: list[Block] = []
+    for market, (first_step, mw, price) in markets.items():
+        lengths = np.diff(first_step, append=steps.count)
+        when = {"time": steps.time_us[first_step], "hours": lengths * steps.step_hours}
+        mean_price = tidy(np.add.reduceat(price, first_step) / lengths)
+        blocks.append({"market": market, **when, "mw": mw[first_step], "price": mean_price})
+    return {"trades": blocks}
+
+
+def _same(*columns: str) -> dict[str, str]:
+    return {name: name for name in columns}
+
+
+def _column(groups: dict[Any, dict[str, Floats]], name: str) -> dict[Any, Floats]:
+    return {key: columns[name] for key, columns in groups.items()}

@@ -1,0 +1,57 @@
+"""What each of the daily stages implements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import ClassVar, NamedTuple
+
+from wattstack.core.part_records import State
+from wattstack.core.values import Values
+from wattstack.engine.freshness.digests import rules_digest
+from wattstack.engine.stages.batch import Batch
+from wattstack.engine.stages.rows import Rows
+from wattstack.study.model import Study
+
+
+@dataclass(frozen=True)
+class Computed:
+    """What a stage makes of one day."""
+
+    rows: Rows
+    end_state: State = field(default_factory=State)
+    remarks: Rows = field(default_factory=dict)
+    """Rows that later stages do not read, such as timings."""
+
+
+class Task(NamedTuple):
+    """A stage's work for one day."""
+
+    inputs: str
+    """A digest of the settings and values that it uses, earlier stages' rows aside."""
+    run: Callable[[State | None], Computed]
+
+
+class Stage(ABC):
+    name: ClassVar[str]
+    carries_state: ClassVar[bool] = False
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.rules = rules_digest(study)
+
+    @abstractmethod
+    def task(self, batch: Batch, day: date) -> Task | None:
+        """None for a day whose data has not arrived."""
+
+    def is_overtaken(self) -> bool:
+        """Whether what it has computed and not yet stored must be computed again."""
+        return False
+
+    def on_stored(self, batch: Batch, days: list[date]) -> None:  # noqa: B027
+        """Called within the transaction that stores or confirms these days."""
+
+    def used(self, values: Values) -> object:
+        """For a digest: the arrays, and for those that come from a series, its unit."""
+        sources = [given.value for given in self.study.inputs if given.key in values.arrays]
+        return values.arrays, [str(values.dimensions[s]) for s in sources if isinstance(s, str)]

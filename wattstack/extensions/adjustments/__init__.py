@@ -1,0 +1,1 @@
+"""Batteries that may leave their schedule in each scenario (Ledro)."""

@@ -1,0 +1,36 @@
+"""The setting `plan.adjustments`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from wattstack.core.errors import Problem
+from wattstack.study.base import Settings
+from wattstack.study.blocks.plan import PlanSettings
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.model import Study
+
+
+class Adjustments(Settings):
+    """What leaving the schedule counts for, as a share of the expected day-ahead price."""
+
+    discharge_factor: Annotated[float, Field(ge=0, lt=1)] = 0.8
+    """Earned by giving more, or by taking less."""
+    charge_factor: Annotated[float, Field(gt=1, le=100)] = 1.2
+    """Paid for taking more, or for giving less."""
+
+
+class AdjustablePlan(PlanSettings):
+    __doc__ = PlanSettings.__doc__
+
+    adjustments: Adjustments | None = None
+    """`two_stage` only: in each scenario batteries may leave their schedule. `{}` is Ledro's."""
+
+    def conflicts(self) -> dict[str, str]:
+        return super().conflicts() | self.needs_two_stage("adjustments")
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        if self.adjustments and not study.parts_of(DayAhead):
+            message = "they go by the day-ahead price. Add that market."
+            yield Problem(("plan", "adjustments"), message)

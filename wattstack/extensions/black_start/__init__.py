@@ -1,0 +1,1 @@
+"""Black Start from wind and a battery (Marshall)."""

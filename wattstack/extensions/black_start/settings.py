@@ -1,0 +1,128 @@
+"""The settings of a Black Start contract, and the energy that a start needs."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from pydantic import Field
+
+from wattstack.core.arrays import Floats
+from wattstack.core.errors import Caveat, Problem
+from wattstack.core.values import Values
+from wattstack.study.assets.battery import Battery
+from wattstack.study.assets.renewable import Renewable
+from wattstack.study.base import Fraction, NonNegative, Positive
+from wattstack.study.markets.charges import Metered
+from wattstack.study.model import Study
+from wattstack.study.parts import Market
+
+# Every group of batteries has a rule of its own, so each one more doubles the work.
+_MOST_BATTERIES = 6
+
+
+def groups_of(count: int) -> Floats:
+    """Every group of so many batteries as a row of 0 and 1, the empty one first."""
+    return np.array(list(product((0.0, 1.0), repeat=count))).reshape(2**count, count)
+
+
+class BlackStart(Market):
+    """Pays for being able to restart the grid: a block load, from renewables and batteries."""
+
+    only_one = True
+
+    at: str | None = None
+    """Its assets lie behind this connection. Defaults to the topmost one, or without any to the
+    whole portfolio."""
+    block_mw: Positive
+    """The load to carry."""
+    duration_hours: Annotated[float, Field(gt=0, le=120)] = 10
+    """For how long."""
+    cranking_mwh: NonNegative = 0
+    """What the batteries must give beforehand to start the turbines, all attempts together."""
+    fee_per_mw_year: NonNegative
+    """On `block_mw`, for the share of the year in which a start would have succeeded."""
+    min_availability: Fraction = 0.9
+    """The share of each year that the contract asks for."""
+    count_on_wind: bool = True
+    """Whether plans hold only what the worst scenario's wind and sun leave uncovered. If false,
+    they hold enough for a calm night."""
+
+    @property
+    def _meter(self) -> Metered:
+        """It is placed as a charge is, but must not count as one."""
+        return Metered(type=self.type, at=self.at)
+
+    def node(self, study: Study) -> str:
+        return self._meter.node(study)
+
+    def batteries(self, study: Study) -> dict[str, Battery]:
+        behind = study.tree.assets_behind(self.node(study))
+        return {name: each for name, each in study.parts_of(Battery).items() if name in behind}
+
+    def renewables(self, study: Study) -> dict[str, Renewable]:
+        """Only those that can be curtailed can follow an island's load."""
+        behind = study.tree.assets_behind(self.node(study))
+        found = study.parts_of(Renewable).items()
+        return {name: each for name, each in found if name in behind and each.curtailable}
+
+    def step_count(self, study: Study) -> int:
+        return round(self.duration_hours * 60 / study.step_minutes)
+
+    def uncovered_mw(self, study: Study, values: Values) -> Floats:
+        """What renewables leave of the block."""
+        powers_mw = (r.available_mw(name, values) for name, r in self.renewables(study).items())
+        return np.maximum(self.block_mw - sum(powers_mw, np.zeros(values.steps.count)), 0)
+
+    def ratings_mw(self, study: Study, values: Values) -> Floats:
+        """By battery and step."""
+        batteries = self.batteries(study).items()
+        ratings_mw = [b.max_discharge_mw * values[name, "availability"] for name, b in batteries]
+        return np.array(ratings_mw).reshape(-1, values.steps.count)
+
+    def yield_of(self, study: Study, battery: Battery) -> tuple[float, float]:
+        """A battery gives slope · stored − offset at its terminals, after self-discharge."""
+        kept_share = battery.kept_share(study.step_minutes / 60) ** self.step_count(study)
+        return kept_share * battery.efficiency_out, battery.floor_mwh * battery.efficiency_out
+
+    def needed_mwh(self, study: Study, uncovered_mw: Floats, ratings_mw: Floats) -> Floats:
+        """By group of batteries and start: Δ·Σ max(uncovered − the others' ratings, 0).
+
+        A start succeeds exactly if every group holds that much. A group with all the power that
+        there is also cranks. `uncovered_mw` runs on to the end of the last start's block.
+        """
+        windows_mw = sliding_window_view(uncovered_mw, self.step_count(study))
+        others_mw = (1 - groups_of(len(ratings_mw))) @ ratings_mw
+        left_mw = np.maximum(windows_mw - others_mw[..., np.newaxis], 0)
+        block_mwh = left_mw.sum(axis=-1) * study.step_minutes / 60
+        return np.asarray(block_mwh + self.cranking_mwh * (others_mw == 0))
+
+    def problems(self, name: str, study: Study) -> Iterator[Problem]:
+        if self.duration_hours * 60 % study.step_minutes:
+            message = f"{self.duration_hours:g} is not a whole number of steps. Round it."
+            yield Problem(("duration_hours",), message)
+        misplaced = list(self._meter.problems(name, study))
+        yield from misplaced
+        if misplaced:
+            return
+        if (count := len(self.batteries(study))) > _MOST_BATTERIES:
+            yield Problem(
+                ("at",),
+                f"{count} batteries lie behind it, and at most {_MOST_BATTERIES} may. Join those "
+                "that are alike, or name a connection with fewer.",
+            )
+        tree, sources = study.tree, [*self.batteries(study), *self.renewables(study)]
+        passed = {node for source in sources for node in tree.upwards(tree.location[source])}
+        for node in sorted(passed - set(tree.upwards(self.node(study)))):
+            if study.connections[node].export_mw is not None:
+                yield Problem(
+                    ("at",),
+                    f"'{node}' has an export limit between the assets and the block load, which "
+                    f"is not modelled. Set `at: {node}`, or remove that limit.",
+                )
+
+    def caveats(self, name: str, study: Study) -> Iterator[Caveat]:
+        if not self.batteries(study):
+            message = f"'{name}' earns nothing: without a battery, nothing can start by itself."
+            yield Caveat("black_start_without_battery", name, message)

@@ -1,0 +1,1 @@
+"""Homes that share their batteries with an aggregator (Biggins)."""

@@ -1,0 +1,126 @@
+"""A community in delivery: what every home did with its own share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, group_means, tidy
+from wattstack.core.calendar import DAY_MINUTES
+from wattstack.core.part_records import State
+from wattstack.core.records import Delivery
+from wattstack.core.values import Values
+from wattstack.delivery.site import DeliveryPart
+from wattstack.extensions.community.home_battery import HomeBattery
+from wattstack.extensions.community.home_control import Batteries, Prices, run_batteries
+from wattstack.extensions.community.settings import KILO, Community, profile_field
+from wattstack.study.model import Study
+
+_LEARNING_SHARE = 0.25
+"""How far each day moves what homes expect towards what happened."""
+
+
+class HomesState(NamedTuple):
+    """What the homes carry from one day to the next."""
+
+    stored_kwh: Mapping[str, float] = {}
+    """By home."""
+    usual: Mapping[str, Sequence[float | None]] = {}
+    """By profile and time on the clock, what homes have come to expect."""
+
+
+@dataclass(frozen=True)
+class HomesDay:
+    """Energies by step, then by home."""
+
+    imported_mwh: Floats
+    exported_mwh: Floats
+    discharged_mwh: Floats
+    end_state: HomesState
+
+
+def run_homes(
+    name: str, community: Community, study: Study, actual: Values, state: State
+) -> HomesDay:
+    """It follows from the day's start and its data alone, so settlement can replay it."""
+    steps, before, slots = (
+        actual.steps,
+        state.get(name, HomesState),
+        DAY_MINUTES // study.step_minutes,
+    )
+    happened, expected, learnt = {}, {}, {}
+    for given in community.inputs(name):
+        if given.field not in community.roles():
+            usual = np.array(before.usual.get(given.field, ()), dtype=np.float64)
+            usual = usual if len(usual) == slots else np.full(slots, np.nan)
+            happened[given.field], expected[given.field] = actual[given.key], usual[steps.slot]
+            usual = _learnt(usual, group_means(actual[given.key], steps.slot, slots))
+            learnt[given.field] = [None if math.isnan(each) else each for each in usual.tolist()]
+
+    batteries, first_kwh = _own_shares(community, study)
+    homes = [home.name for home in community.homes.rows]
+    carried_kwh = [before.stored_kwh.get(h, kwh) for h, kwh in zip(homes, first_kwh, strict=True)]
+    expected_kw = _net_load_kw(community, expected, steps.count)
+    net_load_kw = _net_load_kw(community, happened, steps.count)
+    power_kw, end_kwh = run_batteries(
+        batteries,
+        Prices(actual[name, "buy_price"], actual[name, "sell_price"]),
+        np.clip(carried_kwh, 0, batteries.usable_kwh),
+        # With no day to go by, a home expects to need all that its battery can give.
+        np.where(np.isnan(expected_kw), batteries.power_kw, expected_kw),
+        net_load_kw,
+        steps.step_hours,
+    )
+    end_state = HomesState(dict(zip(homes, tidy(end_kwh).tolist(), strict=True)), learnt)
+    powers_kw = (net_load_kw - power_kw, power_kw - net_load_kw, power_kw)
+    imported, exported, discharged = (
+        np.maximum(kw, 0) * steps.step_hours / KILO for kw in powers_kw
+    )
+    return HomesDay(imported, exported, discharged, end_state)
+
+
+def _learnt(usual: Floats, today: Floats) -> Floats:
+    """Either may lack a time of day: on a cold start, and when the clocks go forward."""
+    moved = np.where(np.isnan(usual), today, usual + _LEARNING_SHARE * (today - usual))
+    return np.asarray(np.round(np.where(np.isnan(today), usual, moved), 12) + 0.0)
+
+
+def _net_load_kw(community: Community, profiles: dict[str, Floats], count: int) -> Floats:
+    homes, no_sun = community.homes.rows, np.zeros(count)
+    load_mw = np.array([profiles[profile_field("load", home.load)] for home in homes]).T
+    sun = [profiles[profile_field("solar", home.solar)] if home.solar else no_sun for home in homes]
+    scale, solar_kw = np.array([(home.load_scale, home.solar_kw) for home in homes]).T
+    return np.ascontiguousarray(KILO * scale * load_mw - solar_kw * np.array(sun).T)
+
+
+def _own_shares(community: Community, study: Study) -> tuple[Batteries, list[float]]:
+    """With the energy above the floor that each starts a first day with."""
+    models, rows = study.parts_of(HomeBattery), []
+    for home, name in zip(community.homes.rows, community.batteries(study.assets), strict=True):
+        if name is None:
+            rows.append((0.0, 0.0, 1.0, 1.0, 0.0))
+            continue
+        model, own_kwh = models[name], community.home_share * home.battery_kwh
+        rows.append(
+            (
+                own_kwh / model.duration_hours,
+                own_kwh * (model.soc_max - model.soc_min),
+                model.efficiency_in,
+                model.efficiency_out,
+                own_kwh * (model.soc_start - model.soc_min),
+            )
+        )
+    power_kw, usable_kwh, into, out_of, first_kwh = np.array(rows).T.copy()
+    batteries = Batteries(power_kw, usable_kwh, into, out_of, community.home_grid_charging)
+    return batteries, first_kwh.tolist()
+
+
+class CommunityDelivery(DeliveryPart[Community]):
+    def report(self, delivery: Delivery) -> None:
+        site = self.site
+        day = run_homes(self.name, self.settings, site.study, site.actual, site.state)
+        delivery.end_state.put(self.name, day.end_state)
+        for kpi in ("imported_mwh", "exported_mwh", "discharged_mwh"):
+            delivery.counts[self.name, kpi] = round(float(getattr(day, kpi).sum()), 9)

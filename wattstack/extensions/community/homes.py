@@ -1,0 +1,187 @@
+"""Reads a community's table, which has a row per home."""
+
+import csv
+import hashlib
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from wattstack.core.errors import MOST_MISTAKES, InputError, suggest
+from wattstack.study.loading.encoding import decoded
+
+COLUMNS = ("home", "load", "load_scale", "solar", "solar_kw", "battery", "battery_kwh", "made_up")
+_REQUIRED = ("home", "load", "battery_kwh")
+_DEFAULTS = {"load_scale": 1.0, "solar_kw": 0.0, "battery_kwh": 0.0}
+# Sizes stay below it, so a mark in a number can only set off decimals.
+_TOO_LARGE = 1000
+_YES, _NO = ("1", "true", "yes"), ("", "0", "false", "no")
+
+Rows = list[tuple[int, list[str]]]
+"""Cells, each row with its line."""
+
+
+class Home(NamedTuple):
+    name: str
+    load: str
+    load_scale: float
+    solar: str
+    solar_kw: float
+    battery: str
+    battery_kwh: float
+
+
+@dataclass(frozen=True, repr=False)
+class Homes:
+    """The table as it was read. A study carries it along, so no worker needs the file."""
+
+    shown: str
+    rows: tuple[Home, ...] = ()
+    lines: tuple[int, ...] = ()
+    made_up: bool = False
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr((self.rows, self.made_up)).encode()).hexdigest()[:24]
+
+    def __repr__(self) -> str:
+        return f"{len(self.rows):,} from {Path(self.shown).name}"
+
+    def first_places(self, column: str) -> dict[str, str]:
+        """Each name in a column, and where it first stands."""
+        found: dict[str, str] = {}
+        for line, home in zip(self.lines, self.rows, strict=True):
+            found.setdefault(getattr(home, column), f"{self.shown}:{line}: {column}")
+        return found
+
+
+def read_homes(source: str | Path | pd.DataFrame, folder: Path) -> Homes:
+    """From a CSV file, or a DataFrame with the same columns. Raises InputError."""
+    if not isinstance(source, pd.DataFrame):
+        return _parsed(_file_rows(folder / Path(source).expanduser(), str(source)), str(source))
+    frame = source.reset_index() if source.index.name == "home" else source
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows = [[str(cell).strip() for cell in row] for row in [list(frame.columns), *cells]]
+    return _parsed(list(enumerate(rows)), "DataFrame")
+
+
+def _file_rows(path: Path, shown: str) -> Rows:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"{shown}: cannot be read: {error.strerror}. Paths start at the study file's folder."
+        ) from None
+    if "\0" in (text := decoded(content)):
+        raise InputError(f"{shown}: is no CSV file. Save the table as CSV.")
+    header = next((line for line in text.splitlines() if re.search("(?i)battery.kwh", line)), text)
+    separator = max(",;\t|", key=header.count)
+    # Strict, or a quote that is never closed would swallow the homes after it.
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    rows: Rows = []
+    line = 1
+    try:
+        for cells in reader:
+            rows.append((line, [cell.strip() for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"{shown}:{line}: its quotes do not pair up. Remove them.") from None
+    return rows
+
+
+def _column(title: str) -> str:
+    """`Battery (kWh)` is `battery_kwh`."""
+    return "_".join(re.findall(r"[^\W_]+", title.lower()))
+
+
+def _parsed(rows: Rows, shown: str) -> Homes:
+    rows = [(line, cells) for line, cells in rows if any(cells)]
+    # A title may stand above the header.
+    known = (len({*map(_column, cells)} & {*COLUMNS}) for _, cells in rows)
+    first = next((k for k, count in enumerate(known) if count > 1), None)
+    if first is None or first + 1 == len(rows):
+        raise InputError(f"{shown}: it needs a row per home, under {','.join(COLUMNS[:-1])}.")
+    (line, titles), body = rows[first], rows[first + 1 :]
+    columns = [_column(title) for title in titles]
+    if mistakes := [f"{shown}:{line}: {message}" for message in _header_mistakes(titles, columns)]:
+        raise InputError(*mistakes)
+    homes, lines, made_up = [], dict[str, int](), False
+    for line, cells in body:
+        row = dict(zip(columns, cells, strict=False))
+        found = list(_shape_mistakes(columns, cells)) or list(_cell_mistakes(row))
+        if not found and lines.setdefault(row["home"], line) != line:
+            found = [f"home: '{row['home']}' is on line {lines[row['home']]} too. Rename one."]
+        mistakes += [f"{shown}:{line}: {message}" for message in found]
+        if not found:
+            homes.append(_home(row))
+            made_up |= row.get("made_up", "").lower() in _YES
+    if len(mistakes) > MOST_MISTAKES:
+        mistakes[MOST_MISTAKES:] = [f"{shown}: and {len(mistakes) - MOST_MISTAKES:,} more."]
+    if mistakes:
+        raise InputError(*mistakes)
+    return Homes(shown, tuple(homes), tuple(lines.values()), made_up)
+
+
+def _header_mistakes(titles: list[str], columns: list[str]) -> Iterator[str]:
+    for k, (title, column) in enumerate(zip(titles, columns, strict=True)):
+        if column in COLUMNS and column in columns[:k]:
+            yield f"the column '{title}' is there twice. Keep one."
+        elif column == "battery_kw":
+            yield f"{title}: power is `battery_kwh` over the battery's `duration_hours`. Remove it."
+        elif column and column not in COLUMNS and not column.startswith("note"):
+            yield (
+                f"there is no column '{title}'. {suggest(column, COLUMNS)} "
+                "To keep a column of your own, start its name with `note`."
+            )
+    solar = ("solar", "solar_kw") if {"solar", "solar_kw"} & {*columns} else ()
+    for column in (*_REQUIRED, *solar):
+        if column not in columns:
+            yield f"the column '{column}' is missing. Add it."
+
+
+def _shape_mistakes(columns: list[str], cells: list[str]) -> Iterator[str]:
+    if any(cell for k, cell in enumerate(cells) if k >= len(columns) or not columns[k]):
+        yield "a cell has no column's name above it. Remove it, or write decimals like 1.5."
+    elif absent := [column for column in columns[len(cells) :] if column in COLUMNS]:
+        yield f"{absent[0]}: the row ends before this column. Give it a cell for each."
+
+
+def _number(text: str) -> float | None:
+    if not re.fullmatch(r"\+?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?", text, re.I | re.A):
+        return None
+    return float(text.replace(",", "."))
+
+
+def _cell_mistakes(row: dict[str, str]) -> Iterator[str]:
+    if not row["home"] or not row["home"].isprintable():
+        yield f"home: {row['home']!r} is no name. Give each home one, on one line."
+    if not row["load"]:
+        yield "load: the cell is empty. Name the series of the home's load."
+    for column in (column for column in _DEFAULTS if column in row):
+        if (number := _number(text := row[column])) is None:
+            shown = f"'{text}' is no number from 0 up" if text else "the cell is empty"
+            none = "1 for the series as it is" if _DEFAULTS[column] else "0 for none"
+            yield f"{column}: {shown}. Write it like 1.5, with no unit, or {none}."
+        elif number >= _TOO_LARGE:
+            yield f"{column}: {text} is too large for a home. Give less than {_TOO_LARGE}."
+    if _number(row.get("solar_kw", "")) and not row["solar"]:
+        yield "solar: the cell is empty. Name a series per unit, or set `solar_kw` to 0."
+    if row.get("made_up", "").lower() not in _YES + _NO:
+        yield f"made_up: '{row['made_up']}' is neither yes nor no. Write one of those."
+
+
+def _home(row: dict[str, str]) -> Home:
+    scale, solar_kw, battery_kwh = (
+        (_number(row[column]) or 0.0) if column in row else default
+        for column, default in _DEFAULTS.items()
+    )
+    solar = row["solar"] if solar_kw else ""
+    battery = row.get("battery", "") if battery_kwh else ""
+    return Home(row["home"], row["load"], scale, solar, solar_kw, battery, battery_kwh)

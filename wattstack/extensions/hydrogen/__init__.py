@@ -1,0 +1,1 @@
+"""Electrolysers, the market for their hydrogen, and its levelised cost (Biggins)."""

@@ -1,0 +1,54 @@
+"""An electrolyser in the plan (Biggins eq. 11.1–11.5). Like curtailment, it differs by scenario."""
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, tidy
+from wattstack.core.records import Plan
+from wattstack.extensions.hydrogen.settings import Electrolyser, HydrogenValue
+from wattstack.optimizers.model.flows import Flow
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.model import Expressions, Priority, Soft, Solved
+from wattstack.optimizers.model.part import PlanPart
+from wattstack.optimizers.model.portfolio import TIE_BREAK
+
+
+class ElectrolyserPlan(PlanPart[Electrolyser]):
+    def add(self) -> None:
+        portfolio, hours = self.portfolio, self.portfolio.step_hours
+        taken_mw = self.model.variables(
+            self.label("taken"), portfolio.by_branch, high=self._capacity_mw, flexible=True
+        )
+        if self.settings.min_mw:
+            self._add_minimum_load(taken_mw)
+        self.model.earn(taken_mw, lambda day: hours * self._worth(day))
+        # It stays off at break-even, and does not run only to save a MWh from curtailment.
+        self.model.prefer(taken_mw, lambda day: -hours * self._reluctance(day))
+        portfolio.add_flow(self.name, Flow(-taken_mw, [], [self._capacity_mw]))
+        portfolio.steered = True
+
+    def _add_minimum_load(self, taken_mw: Expressions) -> None:
+        """taken + lacking ≥ the minimum load, where only an electrolyser that is off may lack."""
+        model, min_mw, hours = self.model, self.settings.min_mw, self.portfolio.step_hours
+        lacking_mw = model.variables(
+            self.label("lacking"), taken_mw.shape, high=min_mw, flexible=True
+        )
+        model.require(self.label("minimum_load"), taken_mw + lacking_mw, low=min_mw)
+        model.exclude(taken_mw, lacking_mw)
+        model.prefer(lacking_mw, -TIE_BREAK / 8 * hours)
+        if self.settings.must_run:
+            soft = Soft(Priority.END_STATE, hours)
+            model.require(self.label("must_run"), lacking_mw, high=0, soft=soft)
+
+    def _capacity_mw(self, day: DayInputs) -> Floats:
+        return np.full(self.portfolio.steps, self.settings.capacity_mw)
+
+    def _worth(self, day: DayInputs) -> Floats:
+        return self.settings.worth_per_mwh(self.portfolio.study, day.outlook)
+
+    def _reluctance(self, day: DayInputs) -> Floats:
+        return 2 * TIE_BREAK + self.portfolio.unpriced_cost(day)
+
+    def read(self, solved: Solved, plan: Plan) -> None:
+        plan.power_mw[self.name] = tidy(-solved.kept(solved[self.label("taken")]))
+        worth = self._worth(solved.day) - self.portfolio.unpriced_cost(solved.day)
+        plan.instructions.put(self.name, HydrogenValue(solved.kept(worth)))

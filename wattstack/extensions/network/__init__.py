@@ -1,0 +1,1 @@
+"""Ratings in MVA, and the price of holding them (Moreno)."""

@@ -1,0 +1,1 @@
+"""The value of building later, or never (Biggins)."""

@@ -1,0 +1,202 @@
+"""A study's option to wait: its cash flows in, and thresholds, measures and advice out."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from wattstack.core.errors import Caveat
+from wattstack.core.values import PORTFOLIO
+from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
+from wattstack.extensions.option_to_wait.settings import OptionToWait, option_of
+from wattstack.extensions.option_to_wait.thresholds import Project, Rule, waiting
+from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.markets.imbalance import Imbalance
+from wattstack.study.markets.subsidy import Subsidy
+from wattstack.study.model import Study
+from wattstack.valuation.cash_flows import CashFlows
+from wattstack.valuation.measures import Measure, discount_factors, returned_share
+from wattstack.valuation.references import with_dearer_hydrogen
+
+_DEARER = (1.5, 2.5)
+
+
+@dataclass(frozen=True)
+class Option:
+    caveats: list[Caveat] = field(default_factory=list)
+    measures: list[Measure] = field(default_factory=list)
+    thresholds: list[dict[str, float]] = field(default_factory=list)
+    """The rows of the table. NaN where a figure does not apply."""
+
+
+def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
+    """Those named. Without a market of their own, deviations settle at the day-ahead price."""
+    named = set(option.markets)
+    if named & study.parts_of(DayAhead).keys():
+        named |= study.parts_of(Imbalance).keys() - study.markets.keys()
+    return named
+
+
+def dearer_studies(study: Study) -> dict[float, Study]:
+    """By factor. An electrolyser that idles in the backtest would run once hydrogen is dearer."""
+    option, baseline = option_of(study), study.baseline()
+    if not option or not option.max_wait_years or not study.parts_of(Electrolyser):
+        return {}
+    # A baseline's own electrolysers would adapt too.
+    if baseline and baseline.parts_of(Electrolyser):
+        return {}
+    moves = study.parts_of(Hydrogen).keys() & set(option.markets)
+    return {factor: with_dearer_hydrogen(study, factor) for factor in _DEARER if moves}
+
+
+def not_valued(why: str) -> Option:
+    return Option(
+        [Caveat("option_not_valued", PORTFOLIO, f"The option to wait is not valued: {why}")]
+    )
+
+
+def value_option(
+    study: Study, finance: FinanceSettings, flows: Mapping[float, CashFlows], price_per_kg: float
+) -> Option:
+    """`flows` are the study's own, under 1, and then those of `dearer_studies`."""
+    if (option := option_of(study)) is None:
+        return Option()
+    if option.consumption_decline_per_year and not _adds_electrolysers(study):
+        return not_valued(
+            "the baseline has the same electrolysers, so waiting brings no better one. Remove "
+            "`consumption_decline_per_year`."
+        )
+    moving, hydrogen = uncertain_markets(study, option), set(study.parts_of(Hydrogen))
+    ways = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
+    if all(way.uncertain.sum() <= 0 for way in ways):
+        return not_valued(
+            f"the project gains nothing from {_listed(option)}. Name a market that it earns from, "
+            "or give a price at which it runs."
+        )
+    found = waiting(ways, option, finance.discount_rate)
+    per_kg = price_per_kg if moving <= hydrogen else math.nan
+    capex, kwh_per_kg = -float(flows[1].capex[0]), _kwh_per_kg(study)
+
+    def row(rule: Rule) -> dict[str, float]:
+        return rule._asdict() | {
+            "price_per_kg": rule.price_factor * per_kg,
+            "capex": capex * float(option.capex_factor(rule.earliest_years)),
+            "kwh_per_kg": kwh_per_kg * float(option.consumption_factor(rule.earliest_years)),
+            "best": rule is found.best,
+        }
+
+    best = row(found.best) if found.best else None
+    caveats = [
+        Caveat("option_to_wait", PORTFOLIO, _advice(best, found.rules[0], option, study.currency)),
+        Caveat(
+            "option_to_wait_basis", PORTFOLIO, _assumptions(option, finance, adapts=len(ways) > 1)
+        ),
+    ]
+    caveats += _held_contracts(study, moving, flows[1])
+    measures = _measures(found.best, found.rules[0], study.currency)
+    return Option(caveats, measures, [row(rule) for rule in found.rules])
+
+
+def _adds_electrolysers(study: Study) -> bool:
+    baseline = study.baseline()
+    return baseline is None or baseline.parts_of(Electrolyser) != study.parts_of(Electrolyser)
+
+
+def _held_contracts(study: Study, moving: set[str], flows: CashFlows) -> list[Caveat]:
+    """Contracts for difference that the project earns from, while their reference price moves."""
+    if not moving & study.parts_of(DayAhead).keys():
+        return []
+    return [
+        Caveat(
+            "option_ignores_strike",
+            name,
+            f"'{name}' pays less as the day-ahead price rises, but the option to wait leaves that "
+            "out. So it overstates the value of waiting, and misstates the chance of loss.",
+        )
+        for name, subsidy in study.parts_of(Subsidy).items()
+        if subsidy.strike_price is not None and flows.earned_in([name]).any()
+    ]
+
+
+def _project(
+    finance: FinanceSettings, flows: CashFlows, dearer: float, moving: set[str], hydrogen: set[str]
+) -> Project:
+    """Run as for hydrogen that is so many times `dearer`, but paid the backtest's price."""
+    factors = discount_factors(finance.discount_rate, len(flows.net))
+    paid = flows.earned_in(moving & hydrogen) * factors
+    unpaid = paid * (1 - 1 / dearer)
+    return Project(
+        npv=float(flows.net @ factors - unpaid.sum()),
+        capex=-float(flows.capex[0]) * (1 - returned_share(finance, factors)),
+        uncertain=flows.earned_in(moving) * factors - unpaid,
+        uncertain_hydrogen=paid - unpaid,
+        fixed_hydrogen=float(flows.earned_in(hydrogen - moving) @ factors),
+    )
+
+
+def _kwh_per_kg(study: Study) -> float:
+    """If the electrolysers agree on it."""
+    given = {each.kwh_per_kg for each in study.parts_of(Electrolyser).values()}
+    return given.pop() if len(given) == 1 else math.nan
+
+
+def _measures(best: Rule | None, now: Rule, currency: str) -> list[Measure]:
+    rule, note = best or Rule(0, math.nan, 0, 0, 0, 0, math.nan), "" if best else "Do not build."
+    return [
+        Measure("option_value", rule.value, currency),
+        Measure("value_of_waiting", rule.value - max(now.value, 0), currency),
+        Measure("wait_years", rule.wait_years, "years", note),
+        Measure("chance_of_building", rule.chance_of_building, "share"),
+        Measure("chance_of_loss", rule.chance_of_loss, "share"),
+        Measure("chance_of_loss_now", now.chance_of_loss, "share"),
+    ]
+
+
+def _listed(option: OptionToWait) -> str:
+    return " and ".join(f"'{name}'" for name in option.markets)
+
+
+def _advice(best: dict[str, float] | None, now: Rule, option: OptionToWait, currency: str) -> str:
+    at_once = f"{round(now.value):,} {currency}, and its chance of loss is {now.chance_of_loss:.0%}"
+    if best is None:
+        return f"Do not build: no threshold clearly pays. Building now is worth {at_once}."
+    if best["chance_of_building"] == 1 and not best["wait_years"]:
+        return f"Build now: no threshold clearly beats it. That is worth {at_once}."
+    return (
+        f"{_in_words(best, option, currency)} That is worth {best['value']:,.0f} {currency} "
+        f"(standard error {best['standard_error']:,.0f}). It is built in "
+        f"{best['chance_of_building']:.0%} of futures, after {best['wait_years']:.1f} years on "
+        f"average, and loses money in {best['chance_of_loss']:.0%} of all futures. Building now "
+        f"is worth {at_once}."
+    )
+
+
+def _in_words(rule: dict[str, float], option: OptionToWait, currency: str) -> str:
+    price = f"{rule['price_per_kg']:.2f} {currency}/kg"
+    if math.isnan(rule["price_per_kg"]):
+        price = f"{rule['price_factor']:.2f} times the backtest's"
+    if not (years := rule["earliest_years"]):
+        return f"Wait, and build once the price reaches {price}."
+    levels = []
+    if option.capex_decline_per_year:
+        levels.append(f"a capex of {rule['capex']:,.0f} {currency}")
+    if option.consumption_decline_per_year:
+        less = f"{1 - option.consumption_factor(years):.1%} less consumption"
+        levels.append(
+            less if math.isnan(rule["kwh_per_kg"]) else f"{rule['kwh_per_kg']:.1f} kWh/kg"
+        )
+    when = "the deadline" if years == option.max_wait_years else f"year {years}"
+    condition = f" if the price reaches {price}" if rule["price_factor"] else ""
+    return f"Wait until {when}, for {' and '.join(levels)}. Then build{condition}."
+
+
+def _assumptions(option: OptionToWait, finance: FinanceSettings, *, adapts: bool) -> str:
+    runs = "The plant runs as in the backtest at any price."
+    if adapts:
+        runs = "How the plant runs is settled when it is built, at that month's price."
+    factors = " `income_factors` count from whenever it is built." * bool(finance.income_factors)
+    return (
+        f"The option to wait scales the income from {_listed(option)} by a random price with no "
+        f"trend and a volatility of {option.volatility * 100:.3g}% a year. Other prices stay, and "
+        f"waiting is free. {runs}{factors}"
+    )

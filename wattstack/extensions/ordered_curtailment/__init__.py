@@ -1,0 +1,1 @@
+"""Curtailment that the grid's operator orders (Biggins)."""

@@ -1,0 +1,1 @@
+"""Point forecasts, from what was published before a decision."""

@@ -1,0 +1,96 @@
+"""Each uncertain series' point forecast, from what was published before the gate."""
+
+from datetime import date
+from typing import Protocol
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, mean_of_present
+from wattstack.scenarios.forecasters.medians import Medians
+from wattstack.scenarios.forecasters.past import Past
+from wattstack.scenarios.forecasters.regression import Regression
+from wattstack.scenarios.forecasters.rolling_mean import rolling_mean
+from wattstack.scenarios.paths import DecisionView, physical
+from wattstack.study.roles import WEATHER, Known
+
+# With fewer days than this behind it, or than the window if that is shorter, a forecast says so.
+_ENOUGH_DAYS = 7
+
+
+class Forecaster(Protocol):
+    def forecast(self, day: date, lead_days: int) -> Floats: ...
+
+
+class Forecasts:
+    def __init__(self, view: DecisionView) -> None:
+        study = view.study
+        self.settings = settings = study.scenarios
+        self.pasts = {
+            name: Past(view, name, role)
+            for name, role in study.uncertain_series.items()
+            if not role.switching
+        }
+        # Not cut at the study's end, so that moving it leaves the choice of error days alone.
+        self.span_days = 1 + study.look_ahead_days
+        self.reach_days = max(settings.window_days, settings.scenario_count) + self.span_days
+        # Only a driver's forecast is read, so its role is of no account.
+        self._drivers = {
+            name: self.pasts.get(name) or Past(view, name, WEATHER)
+            for name in sorted(settings.drivers)
+        }
+        self._fitted: dict[str, Forecaster] = {}
+        if settings.forecaster == "regression":
+            self._fitted = {name: self._forecaster(past) for name, past in self.pasts.items()}
+        self._points: dict[tuple[str, date], Floats] = {}
+
+    def _forecaster(self, past: Past) -> Forecaster:
+        if past.role.spiky:
+            return Medians(past, self.settings.window_days)
+        return Regression(past, [other for other in self._drivers.values() if other is not past])
+
+    def point(self, name: str, day: date) -> Floats:
+        """The forecast made at that day's gate, as a row per day of the horizon; NaN if unknown."""
+        if (name, day) not in self._points:
+            point = np.full((self.span_days, self.pasts[name].slots), np.nan)
+            point[0] = self.pasts[name].given_forecast(day)[0]
+            for lead_days, row in enumerate(point):
+                if name in self._fitted and (missing := np.isnan(row)).any():
+                    row[missing] = self._fitted[name].forecast(day, lead_days)[missing]
+            if np.isnan(point).any():
+                point = np.where(np.isnan(point), self._plain(self.pasts[name], day), point)
+            self._points[name, day] = point
+        return self._points[name, day]
+
+    def usable_point(self, name: str, day: date) -> Floats:
+        """A meter of which nothing is known is taken to stand still. A price stays unknown."""
+        point = self.point(name, day)
+        return np.nan_to_num(point) if self.pasts[name].role.known is Known.WHEN_METERED else point
+
+    def physical(self, name: str, day: date, paths: Floats) -> Floats:
+        past = self.pasts[name]
+        seen = np.concatenate([past.actual(day, self.reach_days), self.usable_point(name, day)])
+        return physical(paths, past.role, past.dimension, seen)
+
+    def fell_back(self, day: date) -> list[str]:
+        """The series with too little history, and the drivers that could not be used."""
+        short = [name for name, past in self.pasts.items() if self._is_short(past, day)]
+        idle = [name for name, past in self._drivers.items() if not self._can_drive(past, day)]
+        return list(dict.fromkeys(short + idle))
+
+    def _is_short(self, past: Past, day: date) -> bool:
+        if np.isfinite(past.given_forecast(day)).all():
+            return False
+        days = np.isfinite(past.actual(day, self.settings.window_days + 1)).any(axis=1).sum()
+        return bool(days < min(_ENOUGH_DAYS, self.settings.window_days))
+
+    def _can_drive(self, past: Past, day: date) -> bool:
+        days = np.isfinite(past.given_forecast(day, 4 * _ENOUGH_DAYS)[:-1]).any(axis=1).sum()
+        return past.is_forecast(day) and bool(days >= _ENOUGH_DAYS)
+
+    def _plain(self, past: Past, day: date) -> Floats:
+        """The rolling mean; without history, the day's given forecast, or else the rest's mean."""
+        own = rolling_mean(past, day, self.settings.window_days)
+        if past.role.spiky or not np.isnan(own).any():
+            return own
+        given = past.given_forecast(day)[0]
+        return np.where(np.isnan(own), np.where(np.isnan(given), mean_of_present(own), given), own)

@@ -1,0 +1,94 @@
+"""Rolls a model through time: makes its features, refits it, and forecasts with it.
+
+Blocks of features and refits are tied to the calendar, not to the data's span. A day therefore
+goes through the very same arithmetic alone and in any batch.
+"""
+
+from datetime import date
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from wattstack.core.arrays import Floats, tidy
+from wattstack.core.calendar import ONE_DAY
+from wattstack.scenarios.forecasters.day_types import day_types
+from wattstack.scenarios.forecasters.design import Design, Predictor, View
+from wattstack.scenarios.forecasters.meter_model import LOAD, WEATHER
+from wattstack.scenarios.forecasters.past import Past
+from wattstack.scenarios.forecasters.price_model import PRICE
+from wattstack.scenarios.forecasters.within_hour import RECENT_DAYS, within_hour
+from wattstack.scenarios.paths import physical
+from wattstack.study.blocks.scenarios import REFIT_DAYS
+from wattstack.study.roles import Known
+
+_BLOCK_DAYS = 28
+_YOUNG_DAYS = 28
+"""Until it has this much history, every new day teaches a model enough to refit it."""
+_HALF_LIFE_DAYS = 365
+
+
+class Regression:
+    def __init__(self, past: Past, drivers: list[Past]) -> None:
+        self._past, self._drivers = past, drivers
+        metered = WEATHER if past.role.weather else LOAD
+        self._model = metered if past.role.known is Known.WHEN_METERED else PRICE
+        self._blocks: dict[tuple[int, int, tuple[Past, ...]], Design] = {}
+        self._fits: dict[tuple[date, int, tuple[Past, ...]], Predictor] = {}
+        self._young: dict[date, bool] = {}
+
+    def forecast(self, day: date, lead_days: int) -> Floats:
+        """From `day`'s gate, a value per time on the clock of `lead_days` later; NaN if unknown."""
+        # A day without some driver gets a model that never had it.
+        offered = dict.fromkeys([*self._drivers, *([self._past] if lead_days else [])])
+        drivers = tuple(driver for driver in offered if driver.is_forecast(day))
+        block, row = divmod(day.toordinal(), _BLOCK_DAYS)
+        base, scale, features = (part[row] for part in self._block(block, lead_days, drivers))
+        if np.isnan(base).all():
+            return np.full(self._past.slots, np.nan)
+        hours = base + scale * self._fit(day, lead_days, drivers)(features)
+        past, recent = self._past, self._past.actual(day, RECENT_DAYS)
+        values = within_hour(hours, recent, past.role, day, lead_days)
+        return physical(tidy(values), past.role, past.dimension, recent)
+
+    def _fit(self, day: date, lead_days: int, drivers: tuple[Past, ...]) -> Predictor:
+        """The latest weekly fit, on the days whose outcome was published by its gate."""
+        count, gate = self._model.training_days, day - day.toordinal() % REFIT_DAYS * ONE_DAY
+        if self._is_young(gate):
+            gate = day
+        if (key := (gate, lead_days, drivers)) not in self._fits:
+            first = gate.toordinal() - count
+            blocks = range(first // _BLOCK_DAYS, gate.toordinal() // _BLOCK_DAYS + 1)
+            designs = [self._block(block, lead_days, drivers) for block in blocks]
+            actual = self._past.hourly(gate, 1, count)[0, ::-1][lead_days:]
+            rows = slice(first % _BLOCK_DAYS, first % _BLOCK_DAYS + len(actual))
+            design = Design(*(np.concatenate(parts)[rows] for parts in zip(*designs, strict=True)))
+            weight = 0.5 ** (np.arange(len(actual))[::-1] / _HALF_LIFE_DAYS)
+            self._fits[key] = self._model.fit(design, actual, weight)
+            self._blocks = {k: v for k, v in self._blocks.items() if k[0] >= blocks[0] - 1}
+        return self._fits[key]
+
+    def _is_young(self, gate: date) -> bool:
+        if gate not in self._young:
+            known = self._past.hourly(gate, 1, self._model.training_days)[0]
+            self._young[gate] = bool(np.isfinite(known).any(axis=1).sum() < _YOUNG_DAYS)
+        return self._young[gate]
+
+    def _block(self, block: int, lead_days: int, drivers: tuple[Past, ...]) -> Design:
+        if (key := (block, lead_days, drivers)) not in self._blocks:
+            first = date.fromordinal(block * _BLOCK_DAYS)
+            self._blocks[key] = self._model.design(self._view(first, lead_days, drivers))
+        return self._blocks[key]
+
+    def _view(self, first: date, lead_days: int, drivers: tuple[Past, ...]) -> View:
+        window = self._model.window_days
+        types = day_types(first - window * ONE_DAY, window + _BLOCK_DAYS + lead_days)
+        forecasts = [driver.hourly_forecasts(first, _BLOCK_DAYS, window) for driver in drivers]
+        weekday = (first.weekday() + lead_days + np.arange(_BLOCK_DAYS)) % 7
+        return View(
+            self._past.hourly(first, _BLOCK_DAYS, window),
+            [(each[:, 0], each[:, 1:]) for each in forecasts],
+            sliding_window_view(types, window)[:_BLOCK_DAYS, ::-1],
+            types[-_BLOCK_DAYS:, np.newaxis],
+            weekday[:, np.newaxis],
+            lead_days,
+        )

@@ -1,0 +1,46 @@
+"""Makes the scenarios for a decision, by the method that the study names."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from typing import Protocol
+
+import numpy as np
+
+from wattstack.core.information import Information
+from wattstack.core.registry import Registry
+from wattstack.scenarios.paths import DecisionView, Scenarios
+from wattstack.study.model import Study
+
+
+class Method(Protocol):
+    def scenarios(self, day: date) -> Scenarios | None:
+        """None for a day whose data has not arrived."""
+
+
+METHODS: Registry[Callable[[DecisionView], Method]] = Registry()
+"""By the value of `scenarios.method`."""
+
+
+class ScenarioMaker:
+    """For one of each day's decisions, counted from 0."""
+
+    def __init__(self, study: Study, information: Information, decision: int = 0) -> None:
+        self._view = DecisionView(study, information, decision)
+        self._method = METHODS[study.scenarios.method](self._view)
+
+    def scenarios(self, day: date) -> Scenarios | None:
+        """What an earlier auction has published is the same in every scenario."""
+        made, view = self._method.scenarios(day), self._view
+        if made is None or view.decision == 0:
+            return made
+        return with_published(made, view.information, view.decision_us(day))
+
+
+def with_published(scenarios: Scenarios, information: Information, time_us: int) -> Scenarios:
+    """The scenarios with the values that are known at that instant in place of their forecasts."""
+    paths = {}
+    for name, forecast in scenarios.paths.items():
+        known = information.actual(name, scenarios.steps).as_of(time_us)
+        paths[name] = np.where(np.isnan(known), forecast, known)
+    return replace(scenarios, paths=paths)

@@ -1,0 +1,74 @@
+"""Scenarios from what was published before the gate: a point forecast plus recent errors."""
+
+from datetime import date
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, mean_of_present
+from wattstack.core.calendar import ONE_DAY
+from wattstack.scenarios.forecasters.design import median_of_present
+from wattstack.scenarios.forecasters.forecasts import Forecasts
+from wattstack.scenarios.methods.markov import Chains
+from wattstack.scenarios.paths import DecisionView, Scenarios, draws
+
+_SPIKE = 5
+"""Times a usual day's largest error."""
+
+
+class History:
+    def __init__(self, view: DecisionView) -> None:
+        self.study = study = view.study
+        self.settings = study.scenarios
+        self.forecasts = Forecasts(view)
+        self.chains = Chains(view)
+
+    def scenarios(self, day: date) -> Scenarios:
+        horizon, count, forecasts = self.study.horizon(day), self.settings.count, self.forecasts
+        recent = {name: self._recent_errors(name, day) for name in forecasts.pasts}
+        rows, paths = self._error_rows(day, recent), self.chains.paths(day, count)
+        for name, past in forecasts.pasts.items():
+            point, errors = forecasts.usable_point(name, day), recent[name][rows]
+            if past.role.spiky:
+                errors = np.clip(errors, -np.abs(point), np.abs(point))
+            else:
+                errors = _without_spikes(errors, recent[name])
+            errors = np.nan_to_num(errors - mean_of_present(errors))
+            values = (point + errors)[:, horizon.day_index, horizon.slot]
+            paths[name] = forecasts.physical(name, day, values)
+        return Scenarios(horizon, np.full(count, 1 / count), paths, forecasts.fell_back(day))
+
+    def _recent_errors(self, name: str, day: date) -> Floats:
+        """By recent gate, day of its horizon and time on the clock; NaN where not yet known.
+
+        Yesterday's gate is left out, as meters have not finished that day.
+        """
+        reach_days, span_days = self.forecasts.reach_days, self.forecasts.span_days
+        gates = np.arange(reach_days - span_days)
+        known = self.forecasts.pasts[name].actual(day, reach_days)
+        made = [
+            self.forecasts.point(name, day - (reach_days - k) * ONE_DAY) for k in gates.tolist()
+        ]
+        errors: Floats = known[gates[:, np.newaxis] + np.arange(span_days)] - np.array(made)
+        return errors
+
+    def _error_rows(self, day: date, recent: dict[str, Floats]) -> list[int]:
+        """Draw the recent days whose errors become scenarios: the same for every series.
+
+        Days that more series cover go first.
+        """
+        count = self.forecasts.reach_days - self.forecasts.span_days
+        candidates, covering = (
+            draws(self.settings.seed, "", day).permutation(count),
+            np.zeros(count),
+        )
+        for errors in recent.values():
+            covering += np.isfinite(errors[:, 0]).any(axis=1)
+        ranked = sorted(candidates.tolist(), key=lambda row: -covering[row])
+        return sorted(ranked[: self.settings.count])
+
+
+def _without_spikes(errors: Floats, recent: Floats) -> Floats:
+    """Centring would turn one day's spike into a deep trough in all other scenarios."""
+    largest = np.fmax.reduce(np.abs(recent), axis=(1, 2))
+    limit = _SPIKE * median_of_present(np.where(largest > 1e-6, largest, np.nan))
+    return errors if np.isnan(limit) else np.clip(errors, -limit, limit)

@@ -1,0 +1,47 @@
+"""Scenarios that multiply a given forecast by uniform draws (Ledro §2.5.1)."""
+
+from datetime import date
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import ONE_DAY
+from wattstack.scenarios.forecasters.forecasts import Forecasts
+from wattstack.scenarios.methods.markov import Chains
+from wattstack.scenarios.paths import DecisionView, Scenarios, draws
+
+DEFAULT_RANGE = (0.9, 1.1)
+"""Ledro's."""
+
+
+class Multipliers:
+    """path[s, t] = forecast[t] · x[s, t], with x ~ U(low, high) (eq. 29–31).
+
+    A series with no `forecast_column` has the forecaster's path in every scenario.
+    """
+
+    def __init__(self, view: DecisionView) -> None:
+        self.study = view.study
+        self.forecasts = Forecasts(view)
+        self.chains = Chains(view)
+
+    def scenarios(self, day: date) -> Scenarios:
+        settings, horizon = self.study.scenarios, self.study.horizon(day)
+        weights = np.array(settings.weights or [1.0] * settings.count)
+        paths = self.chains.paths(day, len(weights))
+        for name in self.forecasts.pasts:
+            point = self.forecasts.usable_point(name, day)[horizon.day_index, horizon.slot]
+            factors = self._factors(name, day, len(weights))[:, : horizon.count]
+            paths[name] = self.forecasts.physical(name, day, point * factors)
+        return Scenarios(horizon, weights / weights.sum(), paths, self.forecasts.fell_back(day))
+
+    def _factors(self, name: str, day: date, count: int) -> Floats:
+        """For whole days, so that cutting the look-ahead leaves the draws alone."""
+        study, settings = self.study, self.study.scenarios
+        given = study.series[name].forecast_column
+        low, high = settings.ranges.get(name, DEFAULT_RANGE) if given else (1, 1)
+        days = (day + k * ONE_DAY for k in range(self.forecasts.span_days))
+        sizes = {each: (count, study.calendar.steps(each).count) for each in days}
+        return np.hstack(
+            [draws(settings.seed, name, d).uniform(low, high, sizes[d]) for d in sizes]
+        )

@@ -1,0 +1,40 @@
+"""Settles energy: each market's trades, and the imbalance that they leave."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wattstack.core.records import LedgerRows
+from wattstack.core.values import PORTFOLIO
+from wattstack.settlement.settle import SettlementInputs
+from wattstack.study.markets.imbalance import Imbalance
+from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.parts import Market
+
+# Rounding the assets' powers and the position leaves this much between them.
+_DUST_MW = 1e-7
+
+
+def settle_trades(name: str, market: Market, inputs: SettlementInputs) -> Iterator[LedgerRows]:
+    """position · Δ · price (Garrood eq. 28)."""
+    trades, hours = inputs.trades[name], inputs.plan.steps.step_hours
+    yield LedgerRows.of("energy", PORTFOLIO, "MWh", trades.mw * hours, trades.price)
+
+
+def settle_imbalance(
+    name: str, market: Imbalance, inputs: SettlementInputs
+) -> Iterator[LedgerRows]:
+    """(metered − Σ trades − corrected calls)·Δ, at the long price or the short one."""
+    steps = inputs.plan.steps
+    surplus_mw = inputs.delivery.flow_mw[PORTFOLIO]
+    for trades in inputs.trades.values():
+        surplus_mw = surplus_mw - trades.mw
+    for service, reserve in inputs.study.parts_of(Reserve).items():
+        if reserve.energy != "imbalance":
+            calls = inputs.delivery.calls[service]
+            surplus_mw = surplus_mw - (calls.delivered_mwh - calls.absorbed_mwh) / steps.step_hours
+    surplus_mw = np.where(np.abs(surplus_mw) < _DUST_MW, 0, surplus_mw)
+    long, short = market.sides
+    price = np.where(surplus_mw >= 0, inputs.actual[name, long], inputs.actual[name, short])
+    price = market.moved(price, surplus_mw)
+    yield LedgerRows.of("imbalance", PORTFOLIO, "MWh", surplus_mw * steps.step_hours, price)

@@ -1,0 +1,181 @@
+"""A battery's settings."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+from typing import Annotated, ClassVar, NamedTuple
+
+from pydantic import Field
+
+from wattstack.core.errors import Caveat, Problem
+from wattstack.core.part_records import State
+from wattstack.study import roles
+from wattstack.study.assets.renewable import Renewable
+from wattstack.study.bands import Varying
+from wattstack.study.base import Efficiency, Fraction, NonNegative, Positive
+from wattstack.study.model import Study
+from wattstack.study.parts import Asset
+
+SUNDAY = 6
+
+
+class BatteryState(NamedTuple):
+    """What a battery carries from one day to the next. Each is None on a cold start."""
+
+    soc_mwh: float | None = None
+    unspent_mwh: float | None = None
+    """What is left of the week's cycle limit so far."""
+
+
+def carried_over_mwh(unspent_mwh: float, day: date) -> float:
+    """What the next day gets of a cycle allowance: nothing outlasts a Sunday."""
+    return 0.0 if day.weekday() == SUNDAY else max(0.0, round(float(unspent_mwh), 9))
+
+
+class Battery(Asset):
+    """Stores energy. Powers are at the terminals."""
+
+    sizes: ClassVar[tuple[str, ...]] = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh")
+    """The settings that add up when like batteries are planned as one."""
+
+    power_mw: Positive | None = None
+    """The rating in both directions."""
+    charge_mw: Positive | None = None
+    """The rating for charging, if it differs."""
+    discharge_mw: Positive | None = None
+    """The rating for discharging, if it differs."""
+    energy_mwh: Positive
+    """What it stores when full."""
+    round_trip_efficiency: Efficiency = 0.9
+    """Its root applies each way."""
+    charge_efficiency: Efficiency | None = None
+    """With `discharge_efficiency`, instead of the round trip."""
+    discharge_efficiency: Efficiency | None = None
+    """With `charge_efficiency`, instead of the round trip."""
+    soc_min: Fraction = 0
+    """The lowest state of charge."""
+    soc_max: Fraction = 1
+    """The highest state of charge."""
+    soc_start: Fraction = 0.5
+    """The state of charge on a day with no day before it."""
+    soc_end: Fraction | None = None
+    """The least it holds at the end of each plan's horizon. Defaults to `soc_start`."""
+    cycles_per_week: NonNegative | None = None
+    """Caps planned discharge from Monday to Sunday. One cycle is `energy_mwh` discharged."""
+    wear_cost_per_mwh: NonNegative = 0
+    """Per MWh discharged. It steers the plan and is a KPI, but is not cash."""
+    self_discharge_per_hour: Annotated[float, Field(ge=0, le=0.5)] = 0
+    """The share of the stored energy lost each hour."""
+    availability: Annotated[Varying, roles.SHARE] = 1.0
+    """Scales its ratings."""
+    grid_charging: bool = True
+    """If false, it charges only from renewables behind its connection, reserve calls aside."""
+    trade: bool = True
+    """If false, no charging or discharging is planned for it. It can still hold reserve."""
+    measured_soc: Annotated[Varying | None, roles.READING] = None
+    """A series of readings, as fractions, at any instants. The last one before a decision
+    shifts the next day's start by measured − planned."""
+
+    @property
+    def max_charge_mw(self) -> float:
+        return self.charge_mw or self.power_mw or 0.0
+
+    @property
+    def max_discharge_mw(self) -> float:
+        return self.discharge_mw or self.power_mw or 0.0
+
+    @property
+    def efficiency_in(self) -> float:
+        return self.charge_efficiency or math.sqrt(self.round_trip_efficiency)
+
+    @property
+    def efficiency_out(self) -> float:
+        return self.discharge_efficiency or math.sqrt(self.round_trip_efficiency)
+
+    @property
+    def floor_mwh(self) -> float:
+        return self.soc_min * self.energy_mwh
+
+    @property
+    def ceiling_mwh(self) -> float:
+        return self.soc_max * self.energy_mwh
+
+    @property
+    def end_mwh(self) -> float:
+        return (self.soc_start if self.soc_end is None else self.soc_end) * self.energy_mwh
+
+    @property
+    def daily_allowance_mwh(self) -> float | None:
+        """The seventh of its cycle limit that accrues each day."""
+        return None if self.cycles_per_week is None else self.cycles_per_week * self.energy_mwh / 7
+
+    @property
+    def cold_start_mwh(self) -> float:
+        return self.soc_start * self.energy_mwh
+
+    def start_mwh(self, name: str, state: State) -> float:
+        """The energy at a day's start. What a larger battery left behind cannot all be held."""
+        carried_mwh = state.get(name, BatteryState).soc_mwh
+        return self.cold_start_mwh if carried_mwh is None else min(carried_mwh, self.ceiling_mwh)
+
+    def kept_share(self, step_hours: float) -> float:
+        """What self-discharge leaves of the stored energy after a step."""
+        return 1 - self.self_discharge_per_hour * step_hours
+
+    def facts(self) -> dict[str, float | None]:
+        cycles = self.cycles_per_week
+        return {
+            "energy_mwh": self.energy_mwh,
+            "charge_mw": self.max_charge_mw,
+            "discharge_mw": self.max_discharge_mw,
+            "charge_efficiency": self.efficiency_in,
+            "discharge_efficiency": self.efficiency_out,
+            "floor_mwh": self.floor_mwh,
+            "ceiling_mwh": self.ceiling_mwh,
+            "start_mwh": self.cold_start_mwh,
+            "weekly_mwh": None if cycles is None else cycles * self.energy_mwh,
+            "wear_cost_per_mwh": self.wear_cost_per_mwh,
+            "self_discharge_per_hour": self.self_discharge_per_hour,
+        }
+
+    def conflicts(self) -> dict[str, str]:
+        found = {}
+        if not (self.max_charge_mw and self.max_discharge_mw):
+            found["power_mw"] = "a rating is required: this, or `charge_mw` and `discharge_mw`."
+        elif self.power_mw and self.charge_mw and self.discharge_mw:
+            found["power_mw"] = "`charge_mw` and `discharge_mw` replace it. Remove it, or them."
+        one_way = {"charge_efficiency", "discharge_efficiency"}
+        given = {key for key in one_way if getattr(self, key) is not None}
+        if given and "round_trip_efficiency" in self.model_fields_set:
+            found["round_trip_efficiency"] = "give this or the two one-way efficiencies, not both."
+        elif len(given) == 1:
+            found[min(one_way - given)] = f"it is required with `{min(given)}`. 1 means no loss."
+        if not isinstance(self.measured_soc, str | None):
+            found["measured_soc"] = "readings have times: give a series' name, or use `soc_start`."
+        if self.soc_min >= self.soc_max:
+            found["soc_min"] = f"{self.soc_min:g} must lie below `soc_max`, {self.soc_max:g}."
+            return found
+        for key, value in (("soc_start", self.soc_start), ("soc_end", self.soc_end)):
+            if value is not None and not self.soc_min <= value <= self.soc_max:
+                found[key] = (
+                    f"{value:g} lies outside `soc_min` to `soc_max`. "
+                    f"Set it between {self.soc_min:g} and {self.soc_max:g}."
+                )
+        return found
+
+    def problems(self, name: str, study: Study) -> Iterator[Problem]:
+        neighbours = study.tree.assets_behind(study.tree.location[name])
+        if not self.grid_charging and not set(neighbours) & set(study.parts_of(Renewable)):
+            yield Problem(
+                ("grid_charging",),
+                "false, but no solar or wind lies behind its connection, so it could never "
+                "charge. Put it at their connection, or remove this setting.",
+            )
+
+    def caveats(self, name: str, study: Study) -> Iterator[Caveat]:
+        if self.trade and not self.wear_cost_per_mwh and self.cycles_per_week is None:
+            yield Caveat(
+                "free_cycling",
+                name,
+                f"'{name}' has neither a wear cost nor a cycle limit, so it cycles for any gain.",
+            )

@@ -1,0 +1,1 @@
+"""The blocks of a study file that are no assets, markets or connections."""

@@ -1,0 +1,44 @@
+"""How a study delivers."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wattstack.core.errors import Caveat, Problem
+from wattstack.core.values import PORTFOLIO
+from wattstack.study.base import AnyStudy, Settings
+
+
+class DeliverySettings(Settings):
+    """How assets are steered on the day."""
+
+    policy: Literal["follow_plan", "balance", "redispatch"] = "follow_plan"
+    """Batteries keep to the plan, absorb the portfolio's imbalance, or trade on its price."""
+    published_after_minutes: Annotated[int, Field(ge=0, le=10080)] | None = None
+    """`redispatch`: how long after its interval an imbalance price is known: 20 in Britain.
+    Without it, a day's prices are known from the next day's noon, as in the Netherlands."""
+
+    @property
+    def leaves_plan(self) -> bool:
+        """Whether batteries decide on the day, and so need to know more of the plan."""
+        return self.policy != "follow_plan"
+
+    def problems(self, study: AnyStudy) -> Iterator[Problem]:
+        # At the day-ahead price, which it already knows, imbalance would be free of any risk.
+        priced = any(market.type == "imbalance" for market in study.markets.values())
+        if self.policy == "redispatch" and not priced:
+            message = "`redispatch` trades on imbalance prices. Add that market."
+            yield Problem(("delivery", "policy"), message)
+
+    def caveats(self) -> Iterator[Caveat]:
+        if self.policy == "redispatch":
+            yield Caveat(
+                "deliberate_imbalance",
+                PORTFOLIO,
+                "Batteries leave the position on purpose. Check that the market's rules and your "
+                "balancing contract allow that.",
+            )
+        elif self.published_after_minutes is not None:
+            message = f"`{self.policy}` does not use published_after_minutes."
+            yield Caveat("idle_settings", PORTFOLIO, message)

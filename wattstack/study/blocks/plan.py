@@ -1,0 +1,57 @@
+"""How a study plans."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from wattstack.core.errors import Caveat, Problem
+from wattstack.study.base import AnyStudy, Fraction, NonNegative, Settings
+
+
+class Risk(Settings):
+    """Plans for (1 − weight) · the mean income + weight · the mean of its worst tail (CVaR)."""
+
+    weight: Fraction
+    """0 is indifferent to risk; 1 looks only at the tail."""
+    level: Annotated[float, Field(ge=0, le=0.999)] = 0.8
+    """The tail is the worst 1 − `level` of the scenarios."""
+
+
+class PlanSettings(Settings):
+    """How each day's MILP is stated and solved."""
+
+    method: Literal["two_stage", "scenario_average", "deterministic"] = "two_stage"
+    """How the scenarios become one plan."""
+    decisions: Literal["first_gate", "each_gate"] = "first_gate"
+    """Whether all bids are made at the day's first gate, or the plan is made again at every gate,
+    on what is known then and around what has cleared."""
+    look_ahead_hours: Annotated[int, Field(ge=0, le=168)] = 12
+    """Planned beyond the day, and not kept."""
+    imbalance_penalty: NonNegative = 0.25
+    """The plan values imbalance at the day-ahead price made worse by this share of it."""
+    imbalance_penalty_floor: NonNegative = 10
+    """The least that it is made worse by, per MWh."""
+    risk: Risk | None = None
+    """`two_stage` only: trades mean income for a better worst case."""
+    solver: str = "auto"
+    """`auto`, or the name of a PuLP solver, which gets the plain MILP."""
+    optimality_gap: Fraction = 0.001
+    """Relative to what batteries and reserves add to the day."""
+
+    def conflicts(self) -> dict[str, str]:
+        return self.needs_two_stage("risk")
+
+    def needs_two_stage(self, key: str) -> dict[str, str]:
+        """The conflict of a setting that weighs scenarios together with a method that does not."""
+        if getattr(self, key) and self.method != "two_stage":
+            return {key: f"`{self.method}` weighs no scenarios together. Use `two_stage`."}
+        return {}
+
+    def problems(self, study: AnyStudy) -> Iterator[Problem]:
+        """Where it does not fit the study's parts."""
+        return iter(())
+
+    def caveats(self, study: AnyStudy) -> Iterator[Caveat]:
+        """What a reader of the results must know about it."""
+        return iter(())

@@ -1,0 +1,147 @@
+"""How a study forecasts."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from wattstack.core.errors import Problem, suggest
+from wattstack.study.base import AnyStudy, NonNegative, Settings
+
+_USED_BY = {
+    "perfect": set[str](),
+    "noise": {"count", "seed", "quantiles", "errors", "offset", "offset_share"},
+    "history": {"count", "seed", "forecaster", "window_days", "drivers"},
+    "multipliers": {"count", "seed", "forecaster", "window_days", "drivers", "weights", "ranges"},
+}
+
+# How far forecasters look back. They are here because they decide how much history is stored.
+PRICE_WINDOW_DAYS = 56
+PRICE_TRAINING_DAYS = 364
+REFIT_DAYS = 7
+MEDIAN_TRIAL_DAYS = 56
+_LOOK_AHEAD_DAYS = 9
+
+
+def _error(value: Any) -> Any:
+    numbers = value if isinstance(value, list | tuple) else [value]
+    valid = numbers and all(type(n) in (int, float) and abs(n) < 1e12 for n in numbers)
+    if not valid or (numbers is not value and value < 0):
+        raise ValueError(f"{value!r} does not fit. Give a standard deviation or a list of errors.")
+    return value
+
+
+class ScenarioSettings(Settings):
+    """What a plan believes about tomorrow."""
+
+    method: Literal["history", "perfect", "noise", "multipliers"] = "history"
+    """`history` and `multipliers` use only what was published before the gate; the others read
+    the future."""
+    count: Annotated[int, Field(ge=1, le=200)] = 5
+    """The number of scenarios."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Seeds every draw."""
+    forecaster: Literal["regression", "rolling_mean"] = "regression"
+    """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead."""
+    window_days: Annotated[int, Field(ge=1, le=366)] = 14
+    """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
+    medians of reserve prices and the Markov chains of orders come from."""
+    drivers: tuple[str, ...] = ()
+    """`regression`: series with a `forecast_column`, such as national sun and wind, that help to
+    forecast energy prices, loads and renewables."""
+    weights: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(max_length=200)] = ()
+    """`multipliers`: each scenario's probability. Defaults to `count` equal ones."""
+    ranges: dict[str, tuple[NonNegative, NonNegative]] = Field(default_factory=dict)
+    """`multipliers`: by series, `[low, high]` of the draws that multiply its `forecast_column`.
+    Defaults to `[0.9, 1.1]`."""
+    quantiles: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
+    """`noise`: one scenario each. Defaults to `count` evenly spread ones."""
+    errors: dict[str, Annotated[float | tuple[float, ...], BeforeValidator(_error)]] = Field(
+        default_factory=dict
+    )
+    """`noise`: by series, a normal error's standard deviation or a list of observed errors, in
+    the stored unit (for renewables, as a share of the value). Defaults to a tenth of the value."""
+    offset: Literal["random", "daily"] = "random"
+    """`noise`: the mean path's offset is drawn per step, or per day and interpolated."""
+    offset_share: NonNegative = 0.5
+    """`noise`: the offset's standard deviation, as a share of the error's."""
+
+    @property
+    def sees_future(self) -> bool:
+        return self.method in ("perfect", "noise")
+
+    @property
+    def scenario_count(self) -> int:
+        return len(self.weights) if self.weights and self.method == "multipliers" else self.count
+
+    @property
+    def history_days(self) -> int:
+        """How far before a day its scenarios, and the filling of its gaps, may look."""
+        if self.sees_future:
+            return 31
+        error_days = max(self.window_days, self.scenario_count)
+        if self.forecaster == "rolling_mean":
+            return 31 + 2 * error_days
+        fitted_days = REFIT_DAYS + PRICE_TRAINING_DAYS + PRICE_WINDOW_DAYS
+        median_days = MEDIAN_TRIAL_DAYS + _LOOK_AHEAD_DAYS + self.window_days
+        return error_days + _LOOK_AHEAD_DAYS + max(fitted_days, median_days)
+
+    @property
+    def idle_settings(self) -> list[str]:
+        """Those given that belong to another method."""
+        return sorted(self.model_fields_set - _USED_BY[self.method] - {"method"})
+
+    def conflicts(self) -> dict[str, str]:
+        found = {}
+        for key, given in (("quantiles", len(self.quantiles)), ("weights", len(self.weights))):
+            if given and "count" in self.model_fields_set and given != self.count:
+                found["count"] = f"{self.count} differs from the {given} `{key}`. Remove it."
+        if self.weights and abs(sum(self.weights) - 1) > 1e-3:
+            found["weights"] = f"they add up to {sum(self.weights):g}. Make that 1."
+        for name, (low, high) in self.ranges.items():
+            if low > high:
+                found["ranges"] = f"{low:g} is above {high:g} for '{name}'. Write [low, high]."
+        if len(set(self.drivers)) < len(self.drivers):
+            found["drivers"] = "a series is listed twice. Keep one."
+        if self.drivers and self.forecaster != "regression":
+            found["drivers"] = f"`{self.forecaster}` cannot use them. Remove them or `forecaster`."
+        return found
+
+    def problems(self, study: AnyStudy) -> Iterator[Problem]:
+        """Where they do not fit the study's series."""
+        for name in self.errors:
+            if name not in study.uncertain_series:
+                hint = suggest(name, study.uncertain_series)
+                message = f"'{name}' is not a series that plans forecast. {hint}"
+                yield Problem(("scenarios", "errors", name), message)
+        given = [name for name, series in study.series.items() if series.forecast_column]
+        multiplied = [name for name in given if name in study.uncertain_series]
+        for name in self.ranges:
+            if name not in multiplied:
+                message = f"'{name}' is not a series that plans take a `forecast_column` from."
+                yield Problem(
+                    ("scenarios", "ranges", name), f"{message} {suggest(name, multiplied)}"
+                )
+        if self.method == "multipliers" and not multiplied:
+            message = "there is no forecast to multiply. Give a series its `forecast_column`."
+            yield Problem(("scenarios", "method"), message)
+        yield from self._driver_problems(study, given)
+
+    def _driver_problems(self, study: AnyStudy, given: list[str]) -> Iterator[Problem]:
+        roles = study.uncertain_series.items()
+        driven = {name for name, role in roles if not (role.spiky or role.switching)}
+        for index, name in enumerate(self.drivers):
+            if name not in study.series:
+                message = f"'{name}' is not under `series`. {suggest(name, study.series)}"
+            elif name not in given:
+                message = f"'{name}' has no `forecast_column`, which is what drives. Add one."
+            elif not driven - {name}:
+                message = f"'{name}' has no energy price, load or renewable to drive. Remove it."
+            else:
+                continue
+            yield Problem(("scenarios", "drivers", index), message)
+
+    def assumed_forecasts(self, study: AnyStudy) -> list[str]:
+        """The series whose `forecast_column` is taken to be known at the gate."""
+        read = () if self.sees_future else sorted({*study.uncertain_series, *self.drivers})
+        return [name for name in read if study.series[name].forecast_column]

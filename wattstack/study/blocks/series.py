@@ -1,0 +1,103 @@
+"""Where a series comes from, and how to read it."""
+
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from wattstack.core import units
+from wattstack.study.base import Settings, Zone
+
+
+def _gaps(value: Any) -> Any:
+    if value is None or value == "previous_week":
+        return value
+    if not isinstance(value, int | float) or value != value or abs(value) == float("inf"):
+        raise ValueError(f"{value!r} is no way to fill gaps. Give `previous_week` or a number.")
+    return value
+
+
+def _text(value: Any) -> Any:
+    return value if value is None or isinstance(value, dict | list) else str(value)
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+_FOR_FILES = ("where", "timezone", "stamps", "time_column", "date_order", "decimal", "sheet")
+
+
+class SeriesSettings(Settings):
+    """One column of values in time."""
+
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
+    file: Text | None = None
+    """A path relative to the study file. It may be a glob."""
+    data: SkipJsonSchema[pd.Series | pd.DataFrame | None] = Field(None, exclude=True, repr=False)
+    """From Python, instead of a file: pandas data indexed by time."""
+    source: (
+        Literal["energy_charts", "entsoe", "tennet", "regelleistung", "elexon", "neso"] | None
+    ) = None
+    """A public service to fetch from, instead of a file. See [Sources](sources.md)."""
+    dataset: Text | None = None
+    """Which of the source's series, such as `day_ahead`."""
+    area: Text | None = None
+    """A bidding zone or country, such as `NL`. Needed where the source has several."""
+    base_url: Text | None = None
+    """Another address for a source that needs no key. Else `WATTSTACK_<SOURCE>_URL`."""
+    column: Text | None = None
+    """Needed only where several could be meant."""
+    where: dict[Text, Text] = Field(default_factory=dict)
+    """Keeps the rows with these values, in files that stack several series."""
+    forecast_column: Text | None = None
+    """A forecast, assumed known at the first gate of the day before."""
+    unit: Text | None = None
+    """Else the file's; else per MWh, per MW per hour, Hz or per unit. Never a load's."""
+    scale: float = 1
+    """Multiplies the values."""
+    clip: tuple[float | None, float | None] | None = None
+    """`[low, high]`, in the series' unit, after `scale`."""
+    timezone: Zone | None = None
+    """The zone of times that carry no offset. Else the file's, else the study's."""
+    stamps: Literal["start", "end"] | None = None
+    """Which end of its interval a time marks. Else what the header says, else `start`."""
+    time_column: Text | None = None
+    """Needed only where several columns could hold the times."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """Needed only where the dates, like 01/02/2024, could be read both ways."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark. Needed only where the numbers, like 1.234, could be read both ways."""
+    sheet: Text | None = None
+    """Needed only where several sheets of a workbook, or lists in JSON, hold a series."""
+    gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
+    """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
+    made_up: bool = False
+    """Marks generated data, so that every result made with it says so."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_pandas(cls, data: Any) -> Any:
+        return {"data": data} if isinstance(data, pd.Series | pd.DataFrame) else data
+
+    def conflicts(self) -> dict[str, str]:
+        found = {}
+        if sum(origin is not None for origin in (self.file, self.data, self.source)) != 1:
+            found["file"] = "give either a `file` to read the series from, or a `source`."
+        elif self.source is None:
+            for key in ("dataset", "area", "base_url"):
+                if getattr(self, key) is not None:
+                    found[key] = "only a series with a `source` has this setting. Remove it."
+        else:
+            if self.dataset is None:
+                found["dataset"] = "a `source` needs a `dataset`, such as day_ahead. Add it."
+            for key in _FOR_FILES:
+                if getattr(self, key):
+                    found[key] = "this says how to read a file; a `source` needs none. Remove it."
+        if self.base_url is not None and not self.base_url.startswith(("http://", "https://")):
+            found["base_url"] = f"'{self.base_url}' is no address. Start it with https://."
+        if self.unit is not None and units.parse_unit(self.unit) is None:
+            found["unit"] = f"'{self.unit}' is not a known unit. Try {units.EXAMPLES}."
+        low, high = self.clip or (None, None)
+        if low is not None and high is not None and low > high:
+            found["clip"] = f"{low:g} is above {high:g}. Write [low, high]."
+        return found

@@ -1,0 +1,33 @@
+"""The imbalance settlement's settings."""
+
+from typing import Annotated
+
+from wattstack.study import roles
+from wattstack.study.bands import Varying
+from wattstack.study.markets.energy_market import EnergyMarket
+
+
+class Imbalance(EnergyMarket):
+    """Settles the difference between what was metered and what was sold."""
+
+    prices_energy = True
+
+    price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
+    """Per MWh, where one price serves both directions."""
+    long_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
+    """Paid per MWh of surplus."""
+    short_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
+    """Charged per MWh of shortage."""
+
+    @property
+    def sides(self) -> tuple[str, str]:
+        """The settings that hold the long price and the short one."""
+        return ("long_price", "short_price") if self.price is None else ("price", "price")
+
+    def conflicts(self) -> dict[str, str]:
+        absent = [key for key in ("long_price", "short_price") if getattr(self, key) is None]
+        if self.price is None:
+            return dict.fromkeys(absent, "give `long_price` and `short_price`, or one `price`.")
+        if len(absent) < 2:
+            return {"price": "give this or `long_price` and `short_price`, not both."}
+        return {}

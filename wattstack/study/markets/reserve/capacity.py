@@ -1,0 +1,176 @@
+"""A reserve as a capacity product."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from wattstack.core.arrays import TOLERANCE, Bools, Floats, Ints, group_means
+from wattstack.core.calendar import DAY_MINUTES, Steps, clock_minutes, day_start_minutes
+from wattstack.core.decisions import Auction
+from wattstack.core.values import Values, split_blocks
+from wattstack.study import roles
+from wattstack.study.assets.battery import Battery
+from wattstack.study.bands import Varying, Window
+from wattstack.study.base import Clock, Day, Fraction, NonNegative
+from wattstack.study.markets.reserve.activation import DOWN, UP
+from wattstack.study.markets.reserve.contract import YEAR_BACK_DAYS, Contract
+from wattstack.study.markets.reserve.energy import ReserveEnergy
+
+RESULT_AFTER_MINUTES = 30
+_EITHER_OR = (
+    ("windows", "block_hours"),
+    ("contract", "bid_mw"),
+    ("contract", "bid_price"),
+    ("robust", "window_penalty_per_mwh"),
+)
+
+
+def _given(value: Any) -> Any:
+    return None if isinstance(value, str) and value in ("optimise", "optimize") else value
+
+
+class ReserveCapacity(ReserveEnergy):
+    """The settings of the product: its blocks, its bids, and what a bid needs kept free."""
+
+    price: Annotated[Varying, roles.RESERVE_PRICE]
+    """Per MW per hour. A block without one has no auction."""
+    bid_mw: Annotated[Varying | None, roles.LIMIT, BeforeValidator(_given)] = None
+    """`optimise`, the default, or the bid."""
+    bid_price: Annotated[Varying | None, roles.ASKING_PRICE] = None
+    """Per MW per hour. A block that clears below it is neither paid nor called."""
+    awarded_mw: Annotated[Varying | None, roles.RESERVE_AWARD] = None
+    """The auction's result. Where it has a value, that is held and paid, whatever was bid."""
+    acceptance: Fraction = 1
+    """The share of the fee that is earned, where no award is known."""
+    min_mw: NonNegative = 1
+    """The smallest bid."""
+    increment_mw: NonNegative = 1
+    """Bids are whole multiples of it; 0 allows any size."""
+    max_mw: Annotated[Varying | None, roles.LIMIT] = None
+    """The largest bid."""
+    cleared_mw: Annotated[Varying | None, roles.DEPTH] = None
+    """The size of the market, taken as known before the gate. A hole keeps the last value."""
+    max_share: Fraction = 0.2
+    """The largest bid, as a share of `cleared_mw`."""
+    block_hours: Annotated[float, Field(gt=0, le=24)] = 4
+    """The length of a product, on the clock from the day's start."""
+    blocks_from: Clock | None = None
+    """A time at which the market's blocks begin. The study's `day_start` must fit it."""
+    windows: tuple[Window, ...] = ()
+    """Instead of blocks: the only times at which it is offered, with one volume in each."""
+    contract: Contract | None = None
+    """Fixes the volumes for whole seasons."""
+    offered_from: Day | None = None
+    """The first delivery day of the product."""
+    service: str | None = None
+    """Products with the same `service` may share a block even before `one_service_before`."""
+    one_service_before: Day | None = None
+    """Before this day, the products that have this setting exclude each other within a block."""
+    gate: Clock = "08:00"
+    """When bids close, on the day before."""
+    headroom_per_mw: NonNegative = 1.25
+    """Battery power kept free in each direction served, per MW bid."""
+    opposite_share: Fraction = 0
+    """One-way products: battery power kept free in the other direction, per MW bid."""
+    energy_reserve_hours: NonNegative = 0.25
+    """How long a full call must be deliverable."""
+    robust: bool = False
+    """That call must be deliverable on top of the scheduled power, and beside other calls."""
+    window_penalty_per_mwh: NonNegative | None = None
+    """Lets a plan trade with the reserve's energy, at this cost per MWh and hour. It is no cash."""
+
+    def auction(self) -> Auction:
+        gate_minutes = clock_minutes(self.gate)
+        # Britain's auctions cover a day that begins the evening before.
+        start_minutes = min(day_start_minutes(self.blocks_from or "00:00"), 0)
+        return Auction(gate_minutes, gate_minutes + RESULT_AFTER_MINUTES, start_minutes)
+
+    @property
+    def history_days(self) -> int:
+        return YEAR_BACK_DAYS if self.contract else 0
+
+    def slots(self, steps: Steps) -> Ints:
+        """Each step's window, or its block of the day; -1 where the product is not offered."""
+        if self.windows:
+            slot = np.full(steps.count, -1)
+            for index, window in reversed(list(enumerate(self.windows))):
+                slot[window.holds(steps)] = index
+        else:
+            slot = steps.clock // round(self.block_hours * 60)
+        if self.offered_from:
+            slot = np.where(steps.day_index < (self.offered_from - steps.day).days, -1, slot)
+        return slot
+
+    def offered(self, steps: Steps) -> Bools:
+        return self.slots(steps) >= 0
+
+    def blocks(self, steps: Steps) -> Ints:
+        if self.windows:
+            return split_blocks(steps.day_index, self.slots(steps).astype(np.float64))
+        return steps.blocks(round(self.block_hours * 60))
+
+    @property
+    def connection_room_per_mw(self) -> float:
+        return min(self.headroom_per_mw, 1.0)
+
+    def free_power_per_mw(self, way: int) -> float:
+        """What a battery keeps free in that direction."""
+        return self.headroom_per_mw if way in self.ways else self.opposite_share
+
+    def rating_mw(self, battery: Battery) -> float:
+        """The power that a battery has for this product (Garrood eq. 31)."""
+        ratings_mw = {UP: battery.max_discharge_mw, DOWN: battery.max_charge_mw}
+        return min(ratings_mw[way] for way in self.ways)
+
+    def block_prices(self, price: Floats, steps: Steps) -> Floats:
+        """Each step's price, averaged over its block. NaN where there was no auction."""
+        block = self.blocks(steps)
+        return group_means(price, block)[block]
+
+    def clears(self, name: str, block_price: Floats, values: Values) -> Bools:
+        """The steps in which a bid is taken."""
+        if self.bid_price is None:
+            return np.isfinite(block_price)
+        return block_price >= self.block_prices(values[name, "bid_price"], values.steps) - 1e-9
+
+    def awarded(self, name: str, values: Values) -> Bools:
+        """The steps for which the auction's result is known."""
+        return np.isfinite(values.get(name, "awarded_mw", np.nan))
+
+    def paid_share(self, name: str, values: Values) -> Floats:
+        """An award is paid in full. `acceptance` only stands in for one."""
+        return np.where(self.awarded(name, values), 1.0, self.acceptance)
+
+    def whole_bids_mw(self, most_mw: Floats) -> Floats:
+        """The largest valid bid up to each size."""
+        if self.increment_mw:
+            most_mw = np.floor(most_mw / self.increment_mw + TOLERANCE) * self.increment_mw
+        return np.where(most_mw >= self.min_mw - TOLERANCE, most_mw, 0.0)
+
+    def market_cap_mw(self, name: str, values: Values) -> Floats:
+        """What its windows, `max_mw` and the market's size allow in each step."""
+        cap_mw = np.where(self.offered(values.steps), values.get(name, "max_mw", math.inf), 0)
+        if self.cleared_mw is None:
+            return cap_mw
+        return np.minimum(cap_mw, self.max_share * values[name, "cleared_mw"])
+
+    def facts(self) -> dict[str, float | None]:
+        return {"increment_mw": self.increment_mw, "min_mw": self.min_mw}
+
+    def conflicts(self) -> dict[str, str]:
+        found, given = super().conflicts(), self.model_fields_set
+        for key, other in _EITHER_OR:
+            if {key, other} <= given and getattr(self, key) and getattr(self, other) is not None:
+                found[key] = f"give this or `{other}`, not both."
+        if self.opposite_share and self.direction == "both":
+            found["opposite_share"] = "only a one-way product has this. Set `direction`."
+        if self.service and not self.one_service_before and "service" in given:
+            found["service"] = "it only acts with `one_service_before`. Add that, or remove it."
+        if "max_share" in self.model_fields_set and self.cleared_mw is None:
+            found["max_share"] = "it is a share of `cleared_mw`. Add that, or remove this."
+        minutes = self.block_hours * 60
+        if minutes % 1 or DAY_MINUTES % minutes or (60 % minutes and minutes % 60):
+            found["block_hours"] = f"{self.block_hours:g} does not divide a day. Try 0.5, 1 or 4."
+        return found

@@ -1,0 +1,69 @@
+"""Britain's response services, as sets of defaults for the general reserve."""
+
+from datetime import date
+from typing import Any
+
+from pydantic import create_model
+from pydantic.fields import FieldInfo
+
+from wattstack.study.markets.reserve.reserve import Reserve
+
+_BRITISH = {"blocks_from": "23:00", "headroom_per_mw": 1.0, "penalty_factor": 1.0}
+_FIRM = {
+    **_BRITISH,
+    "energy": "paid",
+    "energy_reserve_hours": 0.5,
+    "deductions": ((0.95, 0.25), (0.6, 0.5), (0.1, 1.0)),
+}
+_DYNAMIC = {
+    **_BRITISH,
+    "energy": "corrected",
+    "one_service_before": date(2023, 11, 2),
+    "gate": "14:00",
+    "max_mw": 100.0,
+}
+_DIFFERING = (
+    "curve",
+    "energy_reserve_hours",
+    "opposite_share",
+    "throughput_hours_per_day",
+    "offered_from",
+)
+_SERVICES = {
+    "containment": (((0.015, 0), (0.2, 0.05), (0.5, 1)), 0.25, 0.1, 0.15, date(2020, 10, 1)),
+    "moderation": (((0.015, 0), (0.1, 0.05), (0.2, 1)), 0.5, 0.2, 1.0, date(2022, 5, 6)),
+    "regulation": (((0.015, 0), (0.2, 1)), 1.0, 0.4, 3.0, date(2022, 4, 8)),
+}
+
+PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
+    **{
+        f"d{service[0]}{side[0]}": (
+            f"Dynamic {service.title()}, {side.title()}",
+            {"service": service, "direction": direction, **_DYNAMIC}
+            | dict(zip(_DIFFERING, values, strict=True)),
+        )
+        for service, values in _SERVICES.items()
+        for side, direction in (("low", "up"), ("high", "down"))
+    },
+    "ffr_static": (
+        "Static Firm Frequency Response",
+        {**_FIRM, "direction": "up", "trigger_hz": 49.7},
+    ),
+    "ffr_dynamic": (
+        "Dynamic Firm Frequency Response, retired in November 2023",
+        {**_FIRM, "curve": ((0.015, 0), (0.5, 1))},
+    ),
+}
+"""By `type`, the product's name and its defaults."""
+
+
+def preset_settings(name: str) -> type[Reserve]:
+    """The class of a reserve with that preset's defaults."""
+    title, defaults = PRESETS[name]
+    fields: dict[str, Any] = {
+        key: (field.annotation, FieldInfo.merge_field_infos(field, default=defaults[key]))
+        for key, field in Reserve.model_fields.items()
+        if key in defaults
+    }
+    description = f"{title}: a reserve with these defaults."
+    return create_model(name, __base__=Reserve, __doc__=description, **fields)

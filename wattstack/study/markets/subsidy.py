@@ -1,0 +1,70 @@
+"""The settings of support for a renewable's output."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from wattstack.core.arrays import Bools, Floats, runs
+from wattstack.core.calendar import ONE_DAY, Steps
+from wattstack.core.errors import Problem, suggest
+from wattstack.core.values import Values
+from wattstack.study.assets.renewable import Renewable
+from wattstack.study.data import Data
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.model import Study
+from wattstack.study.parts import Market
+
+
+class Subsidy(Market):
+    """A premium or a contract for difference, on what a renewable makes."""
+
+    asset: str
+    """The solar or wind asset."""
+    premium_per_mwh: float | None = None
+    """Paid on top of the market's price."""
+    strike_price: float | None = None
+    """Pays this less the day-ahead price per MWh, and charges when that is negative."""
+    negative_run_hours: Annotated[float, Field(ge=0, le=24)] | None = None
+    """No support while day-ahead prices are negative for at least so long; 0 for any step."""
+
+    def rate(self, study: Study, values: Values, suspended: Bools | Floats) -> Floats:
+        """The support per MWh in each step."""
+        if self.strike_price is None:
+            return np.where(suspended, 0.0, self.premium_per_mwh or 0.0)
+        return np.where(suspended, 0.0, self.strike_price - self.reference_price(study, values))
+
+    def reference_price(self, study: Study, values: Values) -> Floats:
+        auction = next(iter(study.parts_of(DayAhead)), "")
+        return np.nan_to_num(values.get(auction, "price", 0.0))
+
+    def suspended(self, price: Floats, step_hours: float) -> Bools:
+        """The steps that lie in a long enough run of negative prices."""
+        found = np.zeros(len(price), dtype=bool)
+        if self.negative_run_hours is not None:
+            for first, stop in runs(price < 0):
+                found[first:stop] = (stop - first) * step_hours >= self.negative_run_hours - 1e-9
+        return found
+
+    def derived(self, name: str, study: Study, data: Data, day: Steps) -> dict[str, Floats]:
+        # A run may begin the day before, or end the day after.
+        days = study.calendar.steps(day.day - ONE_DAY, day.day + ONE_DAY)
+        price = np.zeros(days.count)
+        for auction, market in study.parts_of(DayAhead).items():
+            price = data.actual(next(g for g in market.inputs(auction) if g.field == "price"), days)
+        found = self.suspended(price, day.step_hours)[days.day_index == 1]
+        return {"suspended": found.astype(np.float64)}
+
+    def conflicts(self) -> dict[str, str]:
+        if (self.premium_per_mwh is None) == (self.strike_price is None):
+            return {"premium_per_mwh": "give either this or `strike_price`."}
+        return {}
+
+    def problems(self, name: str, study: Study) -> Iterator[Problem]:
+        if self.asset not in (renewables := study.parts_of(Renewable)):
+            hint = suggest(self.asset, renewables)
+            yield Problem(("asset",), f"'{self.asset}' is no solar or wind asset. {hint}")
+        for key in ("strike_price", "negative_run_hours"):
+            if getattr(self, key) is not None and not study.parts_of(DayAhead):
+                yield Problem((key,), "it goes by the day-ahead price. Add that market.")

@@ -1,0 +1,85 @@
+"""When each value of a study's series is published. Nothing else decides what a plan may know."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import cache, partial
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, Ints
+from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, Steps
+from wattstack.core.decisions import Auction
+from wattstack.core.information import ALWAYS, Information
+from wattstack.study.data import Data, Input
+from wattstack.study.model import Study
+from wattstack.study.roles import Known
+
+_NOON_MINUTES = 12 * 60
+_DAY_AHEAD_RESULT_MINUTES = 13 * 60
+
+
+def information_of(study: Study, data: Data, inputs: list[Input] | None = None) -> Information:
+    """The data with every value's publication time, which follows from its uses among `inputs`."""
+
+    @cache
+    def of_series(name: str) -> Floats:
+        series = data.series[name]
+        uses = [given for given in inputs or study.inputs if given.value == name]
+        return published_us(study, uses, series.steps(study.calendar), series.source_end_us)
+
+    return Information(data.series, of_series, partial(forecast_published_us, study))
+
+
+def published_us(
+    study: Study, uses: list[Input], steps: Steps, source_end_us: Ints | int = 0
+) -> Floats:
+    """When a series' value for each step becomes known, by what the study uses it for.
+
+    `source_end_us` is the end of the source's own intervals, which may be longer than a step.
+    """
+    known = {use.role.known for use in uses}
+    ended_us = np.maximum(steps.time_us + steps.calendar.step_us, source_end_us).astype(np.float64)
+    if Known.WHEN_METERED in known:
+        return ended_us
+    if Known.AT_AUCTION in known:
+        pricing = {use.part for use in uses if use.field == "price"}
+        auctions = [auction for market, auction in study.timetable.auctions if market in pricing]
+        results_us = [_result_us(auction, steps) for auction in auctions]
+        return np.max(results_us, axis=0) if auctions else _other_price_us(study, steps)
+    if Known.AHEAD in known:
+        return np.full(steps.count, ALWAYS)
+    if (minutes := study.delivery.published_after_minutes) is not None:
+        return ended_us + minutes * MINUTE_US
+    next_day = _calendar_days(steps, 0) + 1
+    return _by_day(steps, next_day, lambda day: steps.calendar.instant_us(day, _NOON_MINUTES))
+
+
+def forecast_published_us(study: Study, steps: Steps) -> Floats:
+    """A `forecast_column` is assumed to be known at the first decision for its day."""
+    return _by_day(steps, steps.day_index, lambda d: study.timetable.before_the_day(d)[0].time_us)
+
+
+def _result_us(auction: Auction, steps: Steps) -> Floats:
+    """A study's day that begins in the morning ends with hours of the market's next day."""
+    days = np.maximum(steps.day_index, _calendar_days(steps, auction.day_start_minutes))
+    instant_us = steps.calendar.instant_us
+    return _by_day(steps, days, lambda day: instant_us(day - ONE_DAY, auction.result_minutes))
+
+
+def _other_price_us(study: Study, steps: Steps) -> Floats:
+    """A price such as a tariff's comes after its day's decisions, and never before day-ahead's."""
+    decisions = study.timetable.before_the_day
+    decided_us = _by_day(steps, steps.day_index, lambda day: decisions(day)[-1].time_us + 1)
+    return np.maximum(decided_us, _result_us(Auction(0, _DAY_AHEAD_RESULT_MINUTES), steps))
+
+
+def _calendar_days(steps: Steps, start_minutes: int) -> Ints:
+    """Each step's day, from the first step's, if days start so many minutes after midnight."""
+    minutes = steps.clock + steps.calendar.start_minutes - start_minutes
+    return steps.day_index + minutes // DAY_MINUTES
+
+
+def _by_day(steps: Steps, days: Ints, instant_us: Callable[[date], int]) -> Floats:
+    first, last = int(days.min()), int(days.max())
+    instants_us = [instant_us(steps.day + k * ONE_DAY) for k in range(first, last + 1)]
+    return np.array(instants_us, dtype=np.float64)[days - first]
