@@ -9,13 +9,14 @@ import wattstack
 
 pytestmark = pytest.mark.real_data
 
-# Each study has the scope whose income is compared, and that income.
+# Each study has the scope whose income is compared, and that income as it is printed by
+# `python tests/reference/reference_model.py FOLDER`.
 INCOMES = {
     "dutch_2024": ("portfolio", 80_103.39),
     "dutch_2024_look_ahead": ("portfolio", 84_171.54),
     "dutch_2025": ("portfolio", 92_001.60),
-    "garrood_producer": ("portfolio", 29_381.67),
-    "optimised_fcr_2024": ("portfolio", 1_468_777.12),
+    "garrood_producer": ("portfolio", 29_381.66),
+    "optimised_fcr_2024": ("portfolio", 1_468_700.58),
     "given_fcr_2020": ("fcr", 179_600.31),
     "biggins_table_6_1": ("portfolio", 135_870.71),
     "ledro_battery": ("portfolio", 86_347.86),
