@@ -145,7 +145,7 @@ def schema() -> str:
     """Each part is held to its own type's settings, so that an editor offers no others."""
     document = Study.model_json_schema(schema_generator=_AsWritten)
     definitions = document["$defs"]
-    for name in definitions.keys() & SUBCLASSES.keys():
+    for name in sorted(definitions.keys() & SUBCLASSES.keys()):
         definitions[name] = SUBCLASSES[name].model_json_schema(schema_generator=_AsWritten)
         definitions |= definitions[name].pop("$defs", {})
     for sort in (Asset, Market):

@@ -56,9 +56,9 @@ def test_a_run_reports_each_day_and_a_corrupted_row_fails_its_check(tmp_path):
     with Home(home).warehouse(study).transaction(write=True) as connection:
         connection.execute("UPDATE ledger SET amount = amount + 1 WHERE day = '2024-01-09'")
     result = job.execute_in_process(tags=TAGS | {"wattstack/keep_fresh": "true"})
-    (failed,) = (check for check in result.get_asset_check_evaluations() if not check.passed)
-    assert failed.check_name == "amounts_multiply"
-    assert "2024-01-09" in failed.description
+    failed = [check for check in result.get_asset_check_evaluations() if not check.passed]
+    assert {check.check_name for check in failed} == {"amounts_multiply", "trades_are_booked"}
+    assert all("2024-01-09" in check.description for check in failed)
 
 
 def test_a_study_with_no_series_and_no_bids_runs(tmp_path):

@@ -1,26 +1,28 @@
-"""All of 2025 on real data, through Dagster."""
+"""All of 2025 on real data, through Dagster, with a decision at each gate."""
+
+from datetime import date, timedelta
 
 import dagster as dg
+import numpy as np
 import pandas as pd
 import pytest
 from commands import command, table, write_study
+from studies import ZONE, study
 
+import wattstack
 from wattstack.warehouse.checks import all_checks
 
 pytestmark = pytest.mark.real_data
 
 
-def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
+def dutch_park(test_data):
     folder = test_data / "data" / "nl"
 
     def source(name, **settings):
         return {"file": str(folder / f"{name}.parquet"), **settings}
 
-    write_study(
-        tmp_path,
-        start="2025-01-01",
-        end="2025-12-31",
-        series={
+    return {
+        "series": {
             "spot": source("day_ahead"),
             "long": source("imbalance", column="long_eur_mwh"),
             "short": source("imbalance", column="short_eur_mwh"),
@@ -28,19 +30,24 @@ def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
             "hertz": source("frequency_15min"),
             "sun": source("solar", column="actual_pu", forecast_column="forecast_pu"),
         },
-        connections={"park": {"import_mw": 2.5, "export_mw": 2}},
-        assets={
+        "connections": {"park": {"import_mw": 2.5, "export_mw": 2}},
+        "assets": {
             "bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4, "cycles_per_week": 7},
             "roof": {"type": "solar", "capacity_mw": 1.924, "profile": "sun"},
         },
-        markets={
+        "markets": {
             "day_ahead": {"price": "spot"},
             "imbalance": {"long_price": "long", "short_price": "short"},
             "fcr": {"price": "fcr_price", "frequency": "hertz"},
         },
-        scenarios={},
-        plan={},
-    )
+        "scenarios": {"method": "history"},
+        "plan": {"decisions": "each_gate"},
+    }
+
+
+def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
+    folder = test_data / "data" / "nl"
+    write_study(tmp_path, start="2025-01-01", end="2025-12-31", **dutch_park(test_data))
     command("run", "park.yaml", cwd=tmp_path)
 
     with dg.DagsterInstance.from_config(str(tmp_path / ".wattstack" / "dagster")) as instance:
@@ -64,8 +71,8 @@ def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
 
     metered = by_step("SELECT time, sum(power_mw) AS mw FROM deliveries GROUP BY time")
     sold, held = (
-        by_step(f"FROM bids WHERE market = '{market}'").reindex(metered.index, method="ffill")
-        for market in ("day_ahead", "fcr")
+        by_step(query).reindex(metered.index, method="ffill")
+        for query in ("FROM trades", "FROM bids WHERE market = 'fcr'")
     )
     surplus, prices = metered - sold, published("imbalance")
     price = prices["long_eur_mwh"].where(surplus > 0, prices["short_eur_mwh"])
@@ -79,3 +86,40 @@ def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
     assert len(metered) == 365 * 96
     for scope, income in (*incomes.items(), ("portfolio", sum(incomes.values()))):
         assert kpis[scope, "income"] == pytest.approx(income, abs=0.05), scope
+
+
+def bids_of(day, settings, spoilt):
+    """`spoilt` marks values by when they were published, as the markets' rules give that."""
+    series = {}
+    for name, given in settings["series"].items():
+        frame = pd.read_parquet(given["file"]).set_index("time").tz_convert(ZONE)
+        frame = frame.loc[str(day - timedelta(60)) : str(day + timedelta(3))].astype(float)
+        wall = frame.index.tz_localize(None)
+        metered = wall + pd.Timedelta(minutes=15)
+        published = {
+            "spot": wall.normalize() - pd.Timedelta(hours=11),
+            "fcr_price": wall.normalize() - pd.Timedelta(hours=15.5),
+            "sun": metered,
+            "hertz": metered,
+        }.get(name, wall.normalize() + pd.Timedelta(hours=36))
+        for column in frame:
+            at = wall.normalize() - pd.Timedelta(hours=16) if column == "forecast_pu" else published
+            other = frame[column] + 0.05 if name == "hertz" else frame[column] * 0.4
+            frame[column] = frame[column].mask(spoilt(at), other)
+        series[name] = {k: v for k, v in given.items() if k != "file"} | {"data": frame}
+    built = study(**settings | {"series": series}, start=day, end=day + timedelta(1))
+    bids = wattstack.simulate(built).bids
+    bids = bids[bids["day"] == pd.Timestamp(day)]
+    return {market: rows["mw"].tolist() for market, rows in bids.groupby("market")}
+
+
+@pytest.mark.parametrize("day", [date(2025, 3, 30), date(2025, 10, 26)], ids=str)
+def test_orders_follow_what_was_published_before_their_gate_and_nothing_after(test_data, day):
+    settings = dutch_park(test_data)
+    settings["markets"]["fcr"] |= {"min_mw": 0, "increment_mw": 0}
+    usual = bids_of(day, settings, lambda at: np.zeros(len(at), bool))
+
+    for market, hours_before in (("fcr", 16), ("day_ahead", 12)):
+        gate = pd.Timestamp(day) - pd.Timedelta(hours=hours_before)
+        assert bids_of(day, settings, lambda at, gate=gate: at > gate)[market] == usual[market]
+        assert bids_of(day, settings, lambda at, gate=gate: at <= gate)[market] != usual[market]

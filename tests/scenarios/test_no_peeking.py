@@ -161,3 +161,28 @@ def test_the_last_known_hour_of_a_driver_or_a_price_does_count(changed, moved):
     before, after = long_history(DAY, "history"), long_history(DAY, "history", [changed], 1)
 
     assert not np.array_equal(before[moved], after[moved])
+
+
+@pytest.mark.parametrize("forecaster", ["regression", "rolling_mean"])
+def test_a_day_that_starts_in_the_morning_does_not_see_the_night_before_it(forecaster):
+    def bids(raised_from):
+        """The six hours before the day's start clear in the auction that the plan bids in."""
+        prices = values("spot", "1h", 0)
+        prices[
+            (prices.index >= raised_from) & (prices.index < MIDNIGHT + pd.Timedelta(hours=6))
+        ] += 100
+        built = study(
+            start=DAY,
+            day_start="06:00",
+            step_minutes=60,
+            series={"spot": prices},
+            scenarios={"forecaster": forecaster},
+            assets={"bess": {"type": "battery", "power_mw": 1, "energy_mwh": 2}},
+            markets={"day_ahead": {"price": "spot"}},
+        )
+        return wattstack.simulate(built).bids
+
+    usual = bids(MIDNIGHT + pd.Timedelta(hours=6))
+
+    assert bids(MIDNIGHT).equals(usual)
+    assert not bids(MIDNIGHT - pd.Timedelta(days=1)).equals(usual)

@@ -27,10 +27,10 @@ CORRUPTIONS = [
     ),
     ("deliveries.energy_replays", f"UPDATE deliveries SET soc_mwh = soc_mwh + 0.01 WHERE {NOON}"),
     ("deliveries.energy_replays", f"UPDATE deliveries SET power_mw = 1.7 WHERE {NOON}"),
-    # An electrolyser does not generate.
+    # Flexible demand does not generate.
     (
         "deliveries.loads_are_possible",
-        "UPDATE _parts SET type = 'electrolyser' WHERE name = 'bess'",
+        """UPDATE _parts SET facts = '{"min_load_mw": 0}' WHERE name = 'bess'""",
     ),
     ("deliveries.overload_is_reported", f"UPDATE flows SET power_mw = 1.7 WHERE {NOON}"),
     ("deliveries.overload_is_reported", f"UPDATE flows SET overload_mwh = 1 WHERE {NOON}"),
@@ -54,6 +54,9 @@ CORRUPTIONS = [
     ("ledger.prices_are_the_series", "DELETE FROM series WHERE name = 'spot'"),
     ("ledger.bids_are_settled", f"UPDATE bids SET mw = mw + 0.1 WHERE {NOON}"),
     ("ledger.bids_are_settled", f"UPDATE bids SET awarded_mw = mw + 0.1 WHERE {NOON}"),
+    ("ledger.trades_are_booked", f"UPDATE trades SET mw = mw + 0.1 WHERE {NOON}"),
+    ("ledger.trades_are_booked", "UPDATE trades SET price = price + 1 WHERE mw > 0"),
+    ("ledger.trades_are_booked", "DELETE FROM trades"),
     ("ledger.energy_is_settled", f"UPDATE ledger SET quantity = quantity + 0.01 WHERE {NOON}"),
     ("ledger.energy_is_settled", "DELETE FROM ledger WHERE day = '2024-01-09'"),
     ("kpis.income_adds_up", "UPDATE kpis SET value = value + 1 WHERE scope = 'fcr'"),

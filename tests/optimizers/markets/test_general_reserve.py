@@ -46,8 +46,10 @@ def test_dynamic_ffr_answers_both_ways_and_a_stress_widens_the_swing():
     assert wider.response(np.array([49.87125])) == approx([0.5])
 
 
-def test_a_preset_can_be_sent_to_a_worker():
-    assert pickle.loads(pickle.dumps(preset("drh"))) == preset("drh")
+def test_a_study_with_a_preset_can_be_sent_to_another_process():
+    built = study(**BRITISH, assets=bess(), markets={"drh": {"price": 1}})
+
+    assert pickle.loads(pickle.dumps(built)).markets == built.markets
 
 
 def test_a_static_call_holds_over_midnight_and_its_energy_is_paid():
