@@ -30,6 +30,13 @@ def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:
         insert(connection, "caveats", (caveat._asdict() for caveat in sorted(caveats)))
 
 
+def counted_days(warehouse: Warehouse) -> dict[int, float]:
+    """By year, how many days the KPIs count."""
+    query = "SELECT year(day), count(*) FROM days WHERE is_counted(status, stale) GROUP BY 1"
+    with warehouse.transaction() as connection:
+        return dict(sorted(connection.execute(query).fetchall()))
+
+
 def stored_energy_mwh(warehouse: Warehouse, battery: str) -> dict[int, Floats]:
     """A battery's delivered state at each step's end, by year, on the days that KPIs count."""
     with warehouse.transaction() as connection:

@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from dask.system import CPU_COUNT
-
-from wattstack.engine.experiments.comparisons import missing_comparisons, simulating
+from wattstack.engine.experiments.comparisons import missing_comparisons
+from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.home import Home
 from wattstack.engine.report import home_report, write_report
 from wattstack.examples.catalogue import summaries, write_demo, write_example
@@ -17,10 +16,11 @@ def demo(home_path: Path | None) -> None:
     home = Home.at(home_path)
     study = load_study(path := write_demo(home.folder("demo")))
     warehouse = home.warehouse(study)
-    missing = missing_comparisons(study, warehouse)
+    executor = Executor(warehouse, workers=cores() - 1)
+    missing = missing_comparisons(study, executor)
     # One spare core has time only for the study without batteries, which the NPV needs anyway.
-    beside = [other for name, other in missing.items() if name == "bare" or CPU_COUNT > 2]
-    with simulating(beside, warehouse, spare=1):
+    beside = [other for name, other in missing.items() if name == "bare" or cores() > 2]
+    with executor.beside(beside):
         run(home_path, path, None, None)
     # Again, since the run's own report may have come before the last comparison.
     write_report(study, warehouse, report := home_report(study, home))

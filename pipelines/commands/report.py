@@ -4,7 +4,8 @@ import sys
 from pathlib import Path
 
 from wattstack.core.errors import InputError
-from wattstack.engine.experiments.comparisons import missing_comparisons, simulating
+from wattstack.engine.experiments.comparisons import missing_comparisons
+from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home, slug
 from wattstack.engine.report import home_report, report_html
@@ -28,12 +29,14 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
         raise InputError(f"'{study.name}' has no settled, fresh day. Run `wattstack run {path}`.")
     if left_out:
         screen.warn(f"{len(left_out)} days are stale or not settled, and are left out.")
+    executor = Executor(warehouse, workers=cores())
     # Simulations cover the whole period, so they say nothing of a part of it.
-    if not (study.end and left_out) and (missing := missing_comparisons(study, warehouse)):
+    if not (study.end and left_out) and (missing := missing_comparisons(study, executor)):
         screen.say(f"Simulating {len(missing)} more, to measure what the batteries add.")
-        with simulating(list(missing.values()), warehouse) as failures:
-            pass
-        for failure in failures:
+        executor.run(missing.values())
+        for failure in filter(None, map(executor.failure, missing.values())):
+            if not isinstance(failure, InputError):
+                raise failure
             screen.warn(f"a study to compare with cannot run. {failure}")
     html = report_html(study, warehouse).encode()
     write_whole(home_report(study, Home.at(home)), lambda copy: copy.write(html))

@@ -4,11 +4,10 @@ from pages import drawn, opened
 from studies import LOSSLESS, series, study
 
 import wattstack
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.report import report_html
 from wattstack.valuation.comparison import compare, compared_studies
 from wattstack.valuation.ranking import Row, rank
-from wattstack.warehouse.database import Warehouse
 
 MARKUP = "</script><b id=mine>bold</b> & {{ 1 }}"
 BATTERY = LOSSLESS | {"soc_start": 0}
@@ -67,9 +66,9 @@ def test_foresight_of_the_load_is_not_credited_to_the_batteries():
         },
         scenarios={"method": "history"},
     )
-    jobs = Jobs(Warehouse())
-    others = {name: jobs.outcome(other) for name, other in compared_studies(built).items()}
-    compared = compare(jobs.outcome(built), others)
+    executor = Executor()
+    others = {name: executor.outcome(other) for name, other in compared_studies(built).items()}
+    compared = compare(executor.outcome(built), others)
 
     assert others["perfect_bare"].total("income") > others["bare"].total("income")
     assert compared.added == pytest.approx(80)
@@ -89,10 +88,10 @@ def test_the_study_without_batteries_is_not_held_to_their_trades():
             "imbalance": {"long_price": 0, "short_price": 1000},
         },
     )
-    jobs = Jobs(Warehouse())
-    others = {name: jobs.outcome(other) for name, other in compared_studies(built).items()}
+    executor = Executor()
+    others = {name: executor.outcome(other) for name, other in compared_studies(built).items()}
 
-    assert compare(jobs.outcome(built), others).added == pytest.approx(50 - 10)
+    assert compare(executor.outcome(built), others).added == pytest.approx(50 - 10)
 
 
 @pytest.mark.parametrize(
@@ -109,7 +108,7 @@ def test_any_portfolio_has_a_report_and_something_to_compare_with(settings):
 
     assert "Month by month" in report_html(built, wattstack.simulate(built)._warehouse)
     for other in compared_studies(built).values():
-        assert Jobs(Warehouse()).outcome(other).total("income") == 0
+        assert Executor().outcome(other).total("income") == 0
 
 
 def test_a_missed_black_start_contract_is_set_apart():
@@ -117,7 +116,7 @@ def test_a_missed_black_start_contract_is_set_apart():
     contract = {"block_mw": 1, "duration_hours": 3, "fee_per_mw_year": 1000}
     built = study(step_minutes=60, assets={"bess": BATTERY}, markets={"black_start": contract})
     html = report_html(built, wattstack.simulate(built)._warehouse)
-    row = Row("small", {}, figures={"income": 0}, caveats=Jobs(Warehouse()).outcome(built).caveats)
+    row = Row("small", {}, figures={"income": 0}, caveats=Executor().outcome(built).caveats)
 
     assert html.count('class="grave">&#39;black_start&#39; was available for 0.00%') == 1
     assert "'small' misses the availability" in rank([row], None).remarks[-1]

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 
 from wattstack.core.calendar import describe_days
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import results_are_current
 from wattstack.engine.home import Home
@@ -34,13 +34,13 @@ def staleness_warnings(study: Study, warehouse: Warehouse) -> Iterator[str]:
     """What a reader of the stored tables must be told."""
     if not results_are_current(study, warehouse):
         yield (
-            "the study, its data or its days have changed since the KPIs were made. "
-            f"`wattstack run {study.origin.shown}` brings the results up to date."
+            "the study, its data or its days have changed since the KPIs were made, or wattstack "
+            f"was upgraded. `wattstack run {study.origin.shown}` brings the results up to date."
         )
-    if stored_sweep(study, Jobs(warehouse)) == {}:
+    if stored_sweep(study, Executor(warehouse)) == {}:
         yield (
-            "the table `variants` is from before the study or its data changed. "
-            f"`wattstack sweep {study.origin.shown}` makes it again."
+            "the table `variants` is from before the study or its data changed, or wattstack "
+            f"was upgraded. `wattstack sweep {study.origin.shown}` makes it again."
         )
     if stale := stale_days(warehouse):
         yield (

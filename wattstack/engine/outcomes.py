@@ -32,10 +32,11 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
             *series_caveats(warehouse),
             *contract_caveats(warehouse),
             *result_caveats(study, kpis, days, reviewed),
-            *black_start_caveats(study, kpis),
         ]
         cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
-    return Outcome([Kpi(*row) for row in kpis.itertuples(index=False)], caveats, cycles)
+    outcome = Outcome([Kpi(*row) for row in kpis.itertuples(index=False)], caveats, cycles)
+    caveats += black_start_caveats(study, outcome)
+    return outcome
 
 
 def _cycles(warehouse: Warehouse, name: str, battery: Battery) -> dict[int, Cycles]:

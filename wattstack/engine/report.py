@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattstack.core.errors import Caveat
 from wattstack.engine.experiments.comparisons import stored_comparison
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.home import Home, slug
@@ -51,8 +51,11 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             frames = {name: read_frame(warehouse, query) for name, query in _QUERIES.items()}
             caveats = read_frame(warehouse, table_query("caveats"))
             units = dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
-            outcome, jobs = _outcome(frames["kpis"], caveats), Jobs(warehouse)
-            comparison, sweep = stored_comparison(study, outcome, jobs), stored_sweep(study, jobs)
+            outcome, executor = _outcome(frames["kpis"], caveats), Executor(warehouse)
+            comparison, sweep = (
+                stored_comparison(study, outcome, executor),
+                stored_sweep(study, executor),
+            )
     return render(Contents(study, outcome, comparison, sweep, units=units, **frames))
 
 

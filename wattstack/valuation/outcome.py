@@ -4,8 +4,10 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import pandas as pd
 
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
@@ -30,6 +32,8 @@ class Outcome:
     caveats: list[Caveat]
     cycles: dict[str, dict[int, Cycles]]
     """By battery and year."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """The public tables that were asked for, by name. They are not stored."""
 
     def by_year(self, kpi: str, scope: str = PORTFOLIO) -> dict[int, float]:
         return {row.year: row.value for row in self.kpis if (row.scope, row.kpi) == (scope, kpi)}
@@ -43,6 +47,9 @@ class Outcome:
 
     def mean(self, kpi: str, years: Sequence[tuple[int, ...]], scope: str = PORTFOLIO) -> float:
         return sum(self.total(kpi, year, scope) for year in years) / len(years)
+
+    def caveat_messages(self) -> list[str]:
+        return [caveat.message for caveat in sorted(self.caveats)]
 
     def over_period(self, currency: str) -> dict[tuple[str, str], float]:
         """Every KPI over all years, by scope and name: a sum, a peak, or a mean over the days."""
@@ -66,7 +73,7 @@ class Outcome:
         return {key: combined(rows) for key, rows in grouped.items()}
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps({"kpis": self.kpis, "caveats": self.caveats, "cycles": self.cycles})
 
     @classmethod
     def from_json(cls, text: str) -> "Outcome":

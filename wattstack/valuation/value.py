@@ -45,12 +45,15 @@ class Valuation:
 
 
 def references(study: Study) -> list[Study]:
-    """The further studies whose outcomes `value` may ask for."""
+    """The studies whose outcomes `value` looks up. It says so itself if one cannot be made."""
     if study.finance is None or len(study.days) < 365:
         return []
-    baseline = study.baseline()
-    valued = [study, *([baseline] if baseline else []), *dearer_studies(study).values()]
-    found = [*valued[1:], *(without_batteries(each) for each in valued if _ages(each))]
+    found = [baseline] if (baseline := study.baseline()) else []
+    with suppress(InputError):
+        found += dearer_studies(study).values()
+    for each in filter(_ages, [study, *found]):
+        with suppress(InputError):
+            found.append(without_batteries(each))
     if 0 < len(study.parts_of(Electrolyser)) < len(study.assets):
         # It costs only the LCOH, whose note says why.
         with suppress(InputError):
@@ -63,7 +66,8 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
     wear = list(_capacity_losses(study, outcome))
     if (finance := study.finance) is None:
         return Valuation(list(unused_costs(study)), wear)
-    whole, baseline = whole_years(study, outcome), study.baseline()
+    days = outcome.by_year("days")
+    whole, baseline = whole_years(study, days), study.baseline()
 
     def flows_on(years: list[Year], run: Study = study, result: Outcome = outcome) -> CashFlows:
         own = cash_flows(finance, run.assets, _typical(run, result, years, outcome_of))
@@ -93,7 +97,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         return value_option(study, finance, each, per_kg)
 
     try:
-        chosen = income_years(finance, whole, outcome)
+        chosen = income_years(finance, whole, days)
         flows, found = flows_on(chosen), measures_on(chosen)
         yearly = [
             Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)

@@ -13,9 +13,8 @@ class NotValued(Exception):
     """Says why there is no NPV."""
 
 
-def whole_years(study: Study, outcome: Outcome) -> list[Year]:
+def whole_years(study: Study, days: dict[int, float]) -> list[Year]:
     """Calendar years with every day counted; or a study of exactly twelve months."""
-    days = outcome.by_year("days")
     whole: list[Year] = [(y,) for y, count in days.items() if count == days_in_year(y)]
     after, start = study.last_day + ONE_DAY, study.start
     twelve_months = (after.year - 1, after.month, after.day) == (start.year, start.month, start.day)
@@ -24,8 +23,7 @@ def whole_years(study: Study, outcome: Outcome) -> list[Year]:
     return whole
 
 
-def income_years(finance: FinanceSettings, whole: list[Year], outcome: Outcome) -> list[Year]:
-    days = outcome.by_year("days")
+def income_years(finance: FinanceSettings, whole: list[Year], days: dict[int, float]) -> list[Year]:
     for year in finance.income_years:
         if (year,) not in whole:
             raise NotValued(f"only {days.get(year, 0):.0f} days of {year} are settled and fresh.")
@@ -39,6 +37,14 @@ def income_years(finance: FinanceSettings, whole: list[Year], outcome: Outcome) 
     if len(whole) > 1:
         raise NotValued("several years are whole. Choose among them with `finance.income_years`.")
     return whole
+
+
+def can_be_valued(study: Study, days: dict[int, float]) -> bool:
+    """Whether the settled `days`, counted by year, hold the years that `finance` needs."""
+    try:
+        return bool(study.finance and income_years(study.finance, whole_years(study, days), days))
+    except NotValued:
+        return False
 
 
 def same_days(own: Outcome, other: Outcome, years: list[Year]) -> Outcome:

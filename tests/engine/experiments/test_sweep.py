@@ -61,7 +61,7 @@ def test_a_job_that_kills_its_workers_costs_only_itself():
     def work(job):
         return os._exit(1) if job == 1 else job
 
-    with client_for(1, None, 3) as client:
+    with client_for(1) as client:
         client.cluster.scheduler.allowed_failures = 0
         ended = dict(run_jobs(client, [0, 1, 2], lambda key: key, work))
 
@@ -84,7 +84,7 @@ def test_a_separate_cluster_that_loses_a_worker(tmp_path):
             assert started[0].poll() is None
             time.sleep(0.1)
         address = json.loads(found.read_text())["address"]
-        with client_for(None, address, 0) as client:
+        with client_for(0, address) as client:
             client.wait_for_workers(2, timeout=120)
         grid = f"{SIZE}=3,4,5,6,7"
         sweep = subprocess.Popen(

@@ -4,7 +4,7 @@ from commands import write_prices, write_study
 from studies import LOSSLESS, study
 
 import wattstack
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep, sweep
 from wattstack.engine.experiments.sweep_variants import gather
 from wattstack.valuation.outcome import Kpi, Outcome
@@ -124,18 +124,18 @@ def test_a_sweep_is_outdated_by_a_file_that_only_a_variant_reads(tmp_path, in_st
     variants = {"base": {}, **calm}
     # With every outcome stored, no cluster starts.
     for changes in variants.values():
-        Jobs(warehouse).outcome(park.varied(changes))
+        Executor(warehouse).outcome(park.varied(changes))
     sweep(park, warehouse, variants)
 
-    assert stored_sweep(park, Jobs(warehouse))["values"] == pytest.approx([2 * 40, 2 * 10])
+    assert stored_sweep(park, Executor(warehouse))["values"] == pytest.approx([2 * 40, 2 * 10])
     write_prices(tmp_path / "calm.csv", [10] * 12 + [90] * 12)
-    assert stored_sweep(park, Jobs(warehouse)) == {}
+    assert stored_sweep(park, Executor(warehouse)) == {}
 
 
 def test_a_file_edited_during_a_sweep_is_not_taken_for_the_old_one(tmp_path):
-    park, jobs = wattstack.load_study(write_study(tmp_path)), Jobs(Warehouse())
-    jobs.digest(park)
+    park, executor = wattstack.load_study(write_study(tmp_path)), Executor()
+    executor.packer.digest(park)
     write_prices(tmp_path / "prices.csv", [10] * 72)
 
     with pytest.raises(wattstack.InputError, match="changed meanwhile"):
-        jobs.outcome(park)
+        executor.outcome(park)

@@ -7,7 +7,6 @@ from commands import typing, write_study
 from days import bess, hourly, hours, megawatts, one_day, run_days
 
 from wattstack.core.errors import InputError
-from wattstack.extensions.black_start.availability import black_start_caveats
 from wattstack.extensions.black_start.sizing import smallest_battery
 
 FARM = {"farm": {"type": "wind", "capacity_mw": 10, "profile": "wind"}}
@@ -143,8 +142,7 @@ def test_a_missed_minimum_is_told():
     # The outage's three starts, and the three before the study, which are taken to be alike.
     assert studies.kpi(result, "hours_unavailable", "black_start") == 6
     assert studies.kpi(result, "income", "black_start") == pytest.approx(2 * 18)
-    [caveat] = black_start_caveats(studies.study(**settings), result.kpis)
-    assert "75.00%" in caveat.message
+    assert "75.00%" in result.caveats.set_index("caveat")["message"]["black_start_missed"]
 
 
 def test_the_smallest_battery_bridges_the_longest_lull():

@@ -10,7 +10,8 @@ from homes import LOSSLESS, NIGHT_AND_PEAK, TWO_HOMES, booked, settings
 from stored import assert_same_tables, run_days, stored, tables
 from studies import kpi, run, series, study
 
-from wattstack.engine.experiments.jobs import Jobs, run_job
+from wattstack.engine.experiments.executor import Executor
+from wattstack.engine.experiments.jobs import Packer, run_job
 from wattstack.engine.experiments.sweep import stored_sweep, sweep
 from wattstack.engine.freshness.digests import study_digest
 from wattstack.engine.simulate import simulate
@@ -174,7 +175,7 @@ def test_a_changed_table_makes_days_stale(tmp_path):
     # The fleet and the series stay the same.
     TWO_HOMES.assign(load_scale=[2, 1]).to_csv(path, index=False)
     second = study(**settings(path, days=2))
-    assert Jobs(warehouse).digest(second) != Jobs(warehouse).digest(first)
+    assert Packer().digest(second) != Packer().digest(first)
     assert review(second, warehouse).stale == second.days
     for day in second.days:
         run_days(second, warehouse, [day], keep_fresh=True)
@@ -186,12 +187,12 @@ def test_a_variant_s_changed_table_makes_the_stored_sweep_stale(tmp_path):
     TWO_HOMES.to_csv(path := tmp_path / "other.csv", index=False)
     variants = {"other": {"markets.community.homes": str(path)}}
     built, warehouse = study(**settings(), variants=variants), Warehouse()
-    Jobs(warehouse).outcome(built)
+    Executor(warehouse).outcome(built)
     sweep(built, warehouse, {"base": {}, **variants})
-    assert stored_sweep(built, Jobs(warehouse))["values"] == pytest.approx([-11.32] * 2)
+    assert stored_sweep(built, Executor(warehouse))["values"] == pytest.approx([-11.32] * 2)
 
     TWO_HOMES.assign(load_scale=3).to_csv(path, index=False)
-    assert stored_sweep(built, Jobs(warehouse)) == {}
+    assert stored_sweep(built, Executor(warehouse)) == {}
 
 
 def test_a_baseline_s_changed_table_outdates_the_results(tmp_path):
@@ -212,7 +213,7 @@ def test_a_worker_needs_no_table(tmp_path):
     finance = {"discount_rate": 0, "life_years": 1, "baseline": "before"}
     variants = {"before": {"markets.community.homes": str(path)}}
     built = study(**settings(path), finance=finance, variants=variants)
-    job = pickle.dumps(Jobs(Warehouse()).pack(built))
+    job = pickle.dumps(Packer().pack(built))
     path.unlink()
 
     assert run_job(pickle.loads(job)).total("income") == pytest.approx(-4.0 - 7.8 + 0.48)

@@ -9,12 +9,11 @@ from ruamel.yaml import YAML
 from studies import MONDAY, ZONE
 
 from wattstack.core.errors import InputError
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor
 from wattstack.extensions.network.command import network
 from wattstack.extensions.network.service_price import price_service
 from wattstack.valuation.ranking import Row, rank
 from wattstack.valuation.value import Valuation
-from wattstack.warehouse.database import Warehouse
 
 FULL = bess(energy_mwh=1, soc_start=1, soc_end=0)
 
@@ -35,7 +34,7 @@ def settings(peak_mw, **grid):
 
 def priced(peak_mw, **grid):
     study = hourly(hours(0), **settings(peak_mw, **grid))
-    return price_service(study, None, Jobs(Warehouse()).outcome)
+    return price_service(study, None, Executor().outcome)
 
 
 def test_the_command_gives_the_income_forgone(tmp_path, capsys):
@@ -67,14 +66,14 @@ def test_overload_that_remains_is_told_and_its_charge_is_no_part_of_the_price():
 
 @pytest.mark.parametrize(("cost_per_day", "best"), [(89, "reinforced"), (91, "base")])
 def test_reinforcing_is_best_if_it_costs_less_than_the_service(cost_per_day, best):
-    study, jobs = hourly(hours(0), **settings(4.6)), Jobs(Warehouse())
+    study, executor = hourly(hours(0), **settings(4.6)), Executor()
     fee = {"type": "fee", "income_per_year": -366 * cost_per_day}
     rows = [
         Row("base", {}),
         Row("reinforced", {"connections.grid.rating_mva": 6, "markets.works": fee}),
     ]
     for row in rows:
-        row.fill(jobs.outcome(study.varied(row.changes)), Valuation([], []), "EUR")
+        row.fill(executor.outcome(study.varied(row.changes)), Valuation([], []), "EUR")
 
     assert rank(rows, None).best == best
 
@@ -91,4 +90,4 @@ def test_a_study_without_the_service_is_refused(changes, name, message):
     study = hourly(hours(0), **settings(4)).varied(changes)
 
     with pytest.raises(InputError, match=message):
-        price_service(study, name, Jobs(Warehouse()).outcome)
+        price_service(study, name, Executor().outcome)

@@ -9,14 +9,13 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
 import distributed
-from dask.system import CPU_COUNT
 
 from wattstack.core.errors import InputError, OperationError
 from wattstack.engine.experiments.jobs import Job, run_job
 from wattstack.valuation.outcome import Outcome
 
 WAIT_FOR_WORKERS_SECONDS = 120
-_RESUME = "What is finished is stored: run the sweep again to go on."
+_RESUME = "What is finished is stored: run the command again to go on."
 # Ctrl-C reaches every local process. Only the coordinator should act on it.
 _IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 # Dask annotates too little of itself for strict checking.
@@ -26,14 +25,14 @@ Key = TypeVar("Key")
 
 
 @contextmanager
-def client_for(workers: int | None, scheduler: str | None, jobs: int) -> Iterator[Any]:
-    """Of the scheduler at that address, or else of local processes."""
+def client_for(workers: int, scheduler: str | None = None) -> Iterator[Any]:
+    """Of the scheduler at that address, or else of so many local processes."""
     with ExitStack() as stack:
         # Dask logs a traceback for each failure that is reported here in a sentence.
         stack.enter_context(_dask.utils.silence_logging_cmgr(logging.CRITICAL))
-        address = scheduler or stack.enter_context(
+        address: Any = scheduler or stack.enter_context(
             _dask.LocalCluster(
-                n_workers=min(workers or CPU_COUNT, jobs),
+                n_workers=0,
                 threads_per_worker=1,
                 memory_limit=None,
                 host="127.0.0.1",
@@ -43,6 +42,9 @@ def client_for(workers: int | None, scheduler: str | None, jobs: int) -> Iterato
                 silence_logs=logging.CRITICAL,
             )
         )
+        if not scheduler:
+            # Unlike `n_workers`, this does not wait for them to start.
+            address.scale(workers)
         try:
             client = _dask.Client(address, timeout=10, set_as_default=False)
         except ValueError as error:
@@ -95,10 +97,9 @@ def run_jobs(
 
 
 def _submit(client: Any, work: Callable[[Job], Outcome], job: Job) -> Any:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        # In a closure, because Dask would search a dataclass's every setting for tasks.
-        return client.submit(lambda: work(job), pure=False)
+    warnings.filterwarnings("ignore", "Sending large graph")
+    # In a closure, because Dask would search a dataclass's every setting for tasks.
+    return client.submit(lambda: work(job), pure=False)
 
 
 def _finished(client: Any, futures: list[Any], *, every: bool) -> list[Any]:

@@ -1,9 +1,10 @@
-"""A further simulation as a parcel: any process can run it, with no file and no home."""
+"""A side simulation as a parcel: any process can run it, with no file and no home."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from wattstack.core.errors import InputError, OperationError, Problem
+from wattstack.engine.caveats import study_caveats
 from wattstack.engine.freshness.digests import RESULTS_VERSION, digest, series_digest
 from wattstack.engine.freshness.inputs import load_series
 from wattstack.engine.outcomes import add_up, run_stages
@@ -13,15 +14,19 @@ from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.outcomes import store_outcome, stored_outcome
 from wattstack.warehouse.series import pack_series, unpack_series
+from wattstack.warehouse.tables import read_frame, table_query
 
 
 @dataclass(frozen=True)
 class Job:
+    """Made only by `Packer.pack`, and opened only by `run_job`."""
+
     settings: dict[str, Any]
     series: list[dict[str, bytes]]
     results_version: int
+    tables: tuple[str, ...]
+    """The public tables to send back with the outcome."""
 
 
 def run_job(job: Job) -> Outcome:
@@ -32,14 +37,15 @@ def run_job(job: Job) -> Outcome:
     for packed in job.series:
         unpack_series(warehouse, packed)
     run_stages(study, warehouse)
-    return add_up(study, warehouse, review(study, warehouse))
+    outcome = add_up(study, warehouse, review(study, warehouse))
+    tables = {name: read_frame(warehouse, table_query(name)) for name in job.tables}
+    return replace(outcome, tables=tables)
 
 
-class Jobs:
-    """Packs studies as jobs, reading each series once, and keeps their outcomes by digest."""
+class Packer:
+    """Packs studies as jobs, reading each series once."""
 
-    def __init__(self, warehouse: Warehouse) -> None:
-        self.warehouse = warehouse
+    def __init__(self) -> None:
         self._data: dict[str, str] = {}
         self._packed: dict[tuple[str, str], dict[str, bytes]] = {}
 
@@ -65,12 +71,12 @@ class Jobs:
         }
         data = [self.data_digest(study, name) for name in study.series]
         # Caveats tell a setting that was given from one left at its default.
-        given = study.scenarios.idle_settings
+        caveats = list(study_caveats(study))
         return digest(
-            RESULTS_VERSION, study.model_dump(exclude=left_out), given, study.last_day, data
+            RESULTS_VERSION, study.model_dump(exclude=left_out), caveats, study.last_day, data
         )
 
-    def pack(self, study: Study) -> Job:
+    def pack(self, study: Study, tables: tuple[str, ...] = ()) -> Job:
         series = []
         for name in study.series:
             data = self.data_digest(study, name)
@@ -85,16 +91,4 @@ class Jobs:
             series.append(self._packed[key])
         # No worker needs a webhook's secret, nor a baseline, which may name a table's file.
         settings = study.written | {"operation": None, "finance": None, "variants": None}
-        return Job(settings, series, RESULTS_VERSION)
-
-    def stored(self, study: Study) -> Outcome | None:
-        return stored_outcome(self.warehouse, self.digest(study))
-
-    def store(self, study: Study, outcome: Outcome) -> None:
-        store_outcome(self.warehouse, self.digest(study), outcome)
-
-    def outcome(self, study: Study) -> Outcome:
-        """The stored one, or else one simulated here and now."""
-        if (outcome := self.stored(study)) is None:
-            self.store(study, outcome := run_job(self.pack(study)))
-        return outcome
+        return Job(settings, series, RESULTS_VERSION, tables)

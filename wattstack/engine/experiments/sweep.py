@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from wattstack.core.errors import Caveat, InputError, OperationError
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor, Progress, cores
 from wattstack.engine.experiments.sweep_variants import varied
 from wattstack.engine.freshness.digests import digest, study_digest
 from wattstack.engine.freshness.inputs import load_inputs
@@ -23,9 +23,6 @@ from wattstack.valuation.value import references, value
 from wattstack.valuation.years import NotValued
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.valuation import store_variants
-
-Progress = Callable[[int, int], None]
-"""Told how many simulations are finished, and of how many."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ def sweep(
     progress: Progress = lambda done, total: None,
 ) -> Sweep:
     """The study's own days and KPIs stay as they are."""
-    jobs = Jobs(warehouse)
+    executor = Executor(warehouse, workers or cores(), scheduler)
     # A mistake in the study's own data is no one variant's.
     load_inputs(study, warehouse if warehouse.note("fingerprint") is None else Warehouse())
     rows = [Row(name, changes) for name, changes in variants.items()]
@@ -57,15 +54,17 @@ def sweep(
     for row in rows:
         try:
             row.study = varied(study, row.changes)
-            needed |= {jobs.digest(each): each for each in (row.study, *references(row.study))}
+            needed |= {
+                executor.packer.digest(each): each for each in (row.study, *references(row.study))
+            }
         except InputError as error:
             row.error = _reason(error)
     if len(rows) > 1 and all(row.error for row in rows[1:]):
         raise InputError(*_errors(rows))
-    failures = _simulate(needed, jobs, workers, scheduler, progress)
+    executor.run(needed.values(), progress)
     for row in rows:
         if row.study and row.error is None:
-            _fill(row, row.study, jobs, failures)
+            _fill(row, row.study, executor)
             row.caveats += _unvalued_additions(study, row.study)
     verdict = rank(rows, best)
     done = Sweep(
@@ -75,46 +74,23 @@ def sweep(
         caveat_lines(rows),
         _errors(rows),
     )
-    _store(study, jobs, done, rows, verdict)
+    _store(study, executor, done, rows, verdict)
     return done
 
 
-def _simulate(
-    needed: dict[str, Study], jobs: Jobs, workers: int | None, scheduler: str | None, tell: Progress
-) -> dict[str, str]:
-    """Store each outcome as it comes, so that an interrupted sweep loses only those under way."""
-    to_do = [key for key, study in needed.items() if jobs.stored(study) is None]
-    failures: dict[str, str] = {}
-    tell(stored := len(needed) - len(to_do), len(needed))
-    if not to_do:
-        return failures
-    # Dask is slow to import, and reading a stored sweep does not need it.
-    from wattstack.engine.experiments.cluster import client_for, run_jobs
-
-    with client_for(workers, scheduler, len(to_do)) as client:
-        ended = run_jobs(client, to_do, lambda key: jobs.pack(needed[key]))
-        for count, (key, result) in enumerate(ended, stored + 1):
-            if isinstance(result, Exception):
-                failures[key] = _reason(result)
-            else:
-                jobs.store(needed[key], result)
-            tell(count, len(needed))
-    return failures
-
-
-def _fill(row: Row, study: Study, jobs: Jobs, failures: dict[str, str]) -> None:
+def _fill(row: Row, study: Study, executor: Executor) -> None:
     def outcome_of(other: Study) -> Outcome:
-        if (found := jobs.stored(other)) is None:
-            why = failures.get(jobs.digest(other), "")
+        if (found := executor.stored(other)) is None:
+            why = _reason(executor.failure(other))
             raise NotValued(f"the study that it is compared with cannot run. {why}")
         return found
 
-    if (outcome := jobs.stored(study)) is None:
-        row.error = failures.get(jobs.digest(study), "Its period moved. Run the sweep again.")
+    if (outcome := executor.stored(study)) is None:
+        row.error = _reason(executor.failure(study))
         return
     row.fill(outcome, value(study, outcome, outcome_of), study.currency)
     if baseline := study.baseline():
-        row.baseline = jobs.digest(baseline)
+        row.baseline = executor.packer.digest(baseline)
 
 
 def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
@@ -132,7 +108,9 @@ def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
     ]
 
 
-def _reason(error: Exception) -> str:
+def _reason(error: Exception | None) -> str:
+    if error is None:
+        return "Its period moved. Run the sweep again."
     ours = isinstance(error, InputError | OperationError)
     return " ".join(str(error).splitlines()) if ours else f"{type(error).__name__}: {error}"
 
@@ -147,12 +125,12 @@ def _reads_other_data(changes: Changes) -> bool:
     return any(p[0] == "series" or (p[0] == "markets" and p[2:] in ([], ["homes"])) for p in paths)
 
 
-def _fingerprint(study: Study, jobs: Jobs, extra: list[Changes]) -> str:
+def _fingerprint(study: Study, executor: Executor, extra: list[Changes]) -> str:
     """Of the study and of every file that it, its variants and the `extra` ones read."""
 
     def of(changes: Changes) -> str | None:
         try:
-            return jobs.digest(varied(study, changes))
+            return executor.packer.digest(varied(study, changes))
         except InputError:
             return None
 
@@ -160,12 +138,14 @@ def _fingerprint(study: Study, jobs: Jobs, extra: list[Changes]) -> str:
     return digest(study_digest(study), of({}), [of(changes) for changes in others])
 
 
-def _store(study: Study, jobs: Jobs, done: Sweep, rows: list[Row], verdict: Verdict) -> None:
+def _store(
+    study: Study, executor: Executor, done: Sweep, rows: list[Row], verdict: Verdict
+) -> None:
     values = [row.figures.get(verdict.kpi, math.nan) for row in rows]
     added = (row.changes for row in rows if row.name not in study.variants)
     extra = json.loads(json.dumps(list(filter(_reads_other_data, added)), default=str))
     shown = {
-        "fingerprint": _fingerprint(study, jobs, extra),
+        "fingerprint": _fingerprint(study, executor, extra),
         "extra": extra,
         "kpi": verdict.kpi,
         "unit": next((row.units[verdict.kpi] for row in rows if verdict.kpi in row.units), ""),
@@ -175,18 +155,18 @@ def _store(study: Study, jobs: Jobs, done: Sweep, rows: list[Row], verdict: Verd
         "remarks": done.remarks + done.errors,
         "caveats": done.caveats,
     }
-    with jobs.warehouse.transaction(write=True):
-        store_variants(jobs.warehouse, done.table)
-        jobs.warehouse.set_note("sweep", json.dumps(shown))
+    with executor.warehouse.transaction(write=True):
+        store_variants(executor.warehouse, done.table)
+        executor.warehouse.set_note("sweep", json.dumps(shown))
 
 
-def stored_sweep(study: Study, jobs: Jobs) -> dict[str, Any] | None:
+def stored_sweep(study: Study, executor: Executor) -> dict[str, Any] | None:
     """The last sweep, for the report. Empty if the study or its data has changed since."""
-    if (note := jobs.warehouse.note("sweep")) is None:
+    if (note := executor.warehouse.note("sweep")) is None:
         return None
     shown = dict(json.loads(note))
     return (
         shown
-        if shown.pop("fingerprint") == _fingerprint(study, jobs, shown.pop("extra", []))
+        if shown.pop("fingerprint") == _fingerprint(study, executor, shown.pop("extra", []))
         else {}
     )

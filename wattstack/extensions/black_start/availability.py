@@ -2,30 +2,25 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from wattstack.core.errors import Caveat
 from wattstack.extensions.black_start.settings import BlackStart
 from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
 
 
-def availability_by_year(kpis: pd.DataFrame, name: str) -> dict[int, float]:
-    own = kpis[kpis["scope"] == name].set_index(["year", "kpi"])["value"]
-    return {
-        int(year): own[year, "hours_available"]
-        / (own[year, "hours_available"] + own[year, "hours_unavailable"])
-        for year, kpi in own.index
-        if kpi == "hours_available"
-    }
+def availability_by_year(outcome: Outcome, name: str) -> dict[int, float]:
+    unavailable = outcome.by_year("hours_unavailable", name)
+    available = outcome.by_year("hours_available", name)
+    return {year: hours / (hours + unavailable[year]) for year, hours in available.items()}
 
 
 def meets(contract: BlackStart, availability: float) -> bool:
     return availability >= contract.min_availability - 1e-9
 
 
-def black_start_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
+def black_start_caveats(study: Study, outcome: Outcome) -> Iterator[Caveat]:
     for name, contract in study.parts_of(BlackStart).items():
-        for year, availability in availability_by_year(kpis, name).items():
+        for year, availability in availability_by_year(outcome, name).items():
             if not meets(contract, availability):
                 yield Caveat(
                     "black_start_missed",

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from wattstack.core.errors import InputError, suggest
-from wattstack.engine.experiments.trial import Trials, portfolio_total
-from wattstack.engine.simulate import simulate
+from wattstack.engine.experiments.executor import Executor, for_search
 from wattstack.extensions.black_start.availability import availability_by_year, meets
 from wattstack.extensions.black_start.settings import BlackStart
 from wattstack.study.markets.reserve.reserve import BidTooLarge
@@ -43,11 +42,11 @@ def smallest_battery(
         raise InputError(f"A step of {step_mwh:g} MWh does not fit. Give one above 0.")
     if not (contracts := study.parts_of(BlackStart)):
         raise InputError("The study has no contract to meet. Add a `black_start` market.")
-    [(market, contract)], trials = contracts.items(), Trials(study)
+    [(market, contract)], study, executor = contracts.items(), for_search(study), Executor()
     name, tried = _chosen(study, contract, battery), dict[int, Size]()
 
     def passes(steps: int) -> bool:
-        tried[steps] = _try(trials, market, name, round(steps * step_mwh, 9))
+        tried[steps] = _try(executor, study, market, name, round(steps * step_mwh, 9))
         tell(tried[steps])
         return tried[steps].meets_contract
 
@@ -80,23 +79,23 @@ def _calm_size_mwh(study: Study, contract: BlackStart, name: str) -> float:
     return needed_mwh / battery.efficiency_out / (battery.soc_max - battery.soc_min)
 
 
-def _try(trials: Trials, market: str, battery: str, energy_mwh: float) -> Size:
+def _try(executor: Executor, study: Study, market: str, battery: str, energy_mwh: float) -> Size:
     try:
-        study = trials.varied({f"assets.{battery}.energy_mwh": energy_mwh})
+        study = study.varied({f"assets.{battery}.energy_mwh": energy_mwh})
     except InputError:
         return Size(energy_mwh, math.nan, False, math.nan)
     try:
-        result = simulate(study)
+        outcome = executor.outcome(study)
     except InputError as error:
         # A bid from a series is only held against the battery once it is read.
         if not error.problems or not all(isinstance(p, BidTooLarge) for p in error.problems):
             raise
         return Size(energy_mwh, math.nan, False, math.nan)
-    availability = min(availability_by_year(result.kpis, market).values())
+    availability = min(availability_by_year(outcome, market).values())
     return Size(
         energy_mwh,
         availability,
         meets(study.parts_of(BlackStart)[market], availability),
-        portfolio_total(result.kpis, "income"),
-        tuple(result.caveats["message"]),
+        outcome.total("income"),
+        tuple(outcome.caveat_messages()),
     )

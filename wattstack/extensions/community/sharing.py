@@ -7,13 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from wattstack.core.errors import InputError
-from wattstack.engine.experiments.jobs import Jobs
-from wattstack.engine.experiments.trial import Trials, portfolio_total
-from wattstack.engine.simulate import simulate
+from wattstack.engine.experiments.executor import Executor, for_search
 from wattstack.extensions.community.settings import Community
 from wattstack.study.model import Study
 from wattstack.valuation.references import without_batteries
-from wattstack.warehouse.database import Warehouse
 
 _TENTHS = tuple(tenth / 10 for tenth in range(11))
 _HALF_A_CENT = 0.005
@@ -55,23 +52,21 @@ def assess_sharing(
     """Tries every share, and the study's own: minimum bids can give the saving several peaks."""
     if not (communities := study.parts_of(Community)):
         raise InputError("The study has no homes. Add a `community` market.")
-    [(name, community)], trials = communities.items(), Trials(study)
+    [(name, community)], study, executor = communities.items(), for_search(study), Executor()
     if not any(community.batteries(study.assets)):
         raise InputError("The homes have no battery to share. Add a `home_battery` asset.")
-    own, jobs = trials.run({}), Jobs(Warehouse())
-    bills = home_bills(name, community, own.ledger, simulate(without_batteries(study)).ledger)
-    tried = {
-        community.home_share: Share(community.home_share, -portfolio_total(own.kpis, "income"))
-    }
+    own, bare = (executor.outcome(s, ("ledger",)) for s in (study, without_batteries(study)))
+    bills = home_bills(name, community, own.tables["ledger"], bare.tables["ledger"])
+    tried = {community.home_share: Share(community.home_share, -own.total("income"))}
     others = [share for share in home_shares if share not in tried]
     for done, share in enumerate(others, 1):
         try:
-            outcome = jobs.outcome(trials.varied({f"markets.{name}.home_share": share}))
+            outcome = executor.outcome(study.varied({f"markets.{name}.home_share": share}))
             tried[share] = Share(share, -outcome.total("income"))
         except InputError as error:
             tried[share] = Share(share, math.nan, " ".join(error.args))
         tell(done, len(others))
-    return Sharing(community, bills, [tried[k] for k in sorted(tried)], [*own.caveats["message"]])
+    return Sharing(community, bills, [tried[k] for k in sorted(tried)], own.caveat_messages())
 
 
 def home_bills(

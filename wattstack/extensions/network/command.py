@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from wattstack.engine.experiments.jobs import Jobs
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.home import Home
 from wattstack.extensions.network.service_price import price_service
 from wattstack.pipelines.commands import results, screen
@@ -16,10 +16,10 @@ from wattstack.valuation.outcome import Outcome
 def network(home: Path | None, path: Path, connection: str | None, output: str) -> None:
     study = load_study(path)
     results.require_writable(output)
-    jobs, done = Jobs(Home.at(home).warehouse(study)), list[Outcome]()
+    executor, done = Executor(Home.at(home).warehouse(study)), list[Outcome]()
 
     def outcome_of(case: Study) -> Outcome:
-        done.append(jobs.outcome(case))
+        done.append(executor.outcome(case))
         screen.say(f"simulations: {len(done)}/3")
         return done[-1]
 

@@ -9,13 +9,13 @@ import numpy as np
 from wattstack.core.arrays import Bools, Floats
 from wattstack.core.calendar import DAY_MINUTES
 from wattstack.core.errors import InputError, Problem, suggest
-from wattstack.engine.experiments.trial import Trials, portfolio_total
-from wattstack.engine.simulate import Result
+from wattstack.engine.experiments.executor import Executor, for_search
 from wattstack.extensions.tenders.acceptance import Acceptance, skill
 from wattstack.extensions.tenders.outcomes import Outcomes
 from wattstack.extensions.tenders.past_tenders import PastTenders
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
 
 _MOST_LOTS = 6
 _CANDIDATES = 400
@@ -38,7 +38,7 @@ def assess_tender(
     tell: Callable[[int, int], None] = lambda done, total: None,
 ) -> Tender:
     """`given` is each lot's chance, or the tenders to learn it from. Raises InputError."""
-    trials = Trials(study)
+    searched, executor = for_search(study), Executor()
     asked = _lots(study, None if isinstance(given, PastTenders) else given)
     lots, prices = list(asked), np.array(list(asked.values()))
     accepted = np.array(list(product((True, False), repeat=len(lots))))
@@ -46,7 +46,8 @@ def assess_tender(
 
     rows, caveats, offered = [], dict[str, None](), []
     for outcome in accepted:
-        result = trials.run(_without(study, [lots[k] for k in np.flatnonzero(~outcome)]))
+        changes = _without(study, [lots[k] for k in np.flatnonzero(~outcome)])
+        result = executor.outcome(searched.varied(changes), tables=("ledger", "calls"))
         if outcome.all():
             offered = [_offered(study, result, lot, model) for lot in lots]
         caveats |= dict.fromkeys(_caveats(result, first=bool(outcome.all())))
@@ -112,16 +113,17 @@ def _without(study: Study, rejected: list[str]) -> dict[str, object]:
     return changes
 
 
-def _figures(result: Result, lots: list[str], prices: Floats) -> tuple[Floats, float, float]:
-    fees = result.ledger[result.ledger["item"].isin(["capacity", "penalty"])]
+def _figures(result: Outcome, lots: list[str], prices: Floats) -> tuple[Floats, float, float]:
+    fees = result.tables["ledger"].query("item in ('capacity', 'penalty')")
     paid_mw_h = np.array([fees["amount"][fees["market"] == lot].sum() for lot in lots]) / prices
-    other_income = portfolio_total(result.kpis, "income") - float(paid_mw_h @ prices)
-    return paid_mw_h, other_income, portfolio_total(result.kpis, "wear_cost")
+    other_income = result.total("income") - float(paid_mw_h @ prices)
+    return paid_mw_h, other_income, result.total("wear_cost")
 
 
-def _offered(study: Study, result: Result, lot: str, model: Acceptance | None) -> Bools:
+def _offered(study: Study, result: Outcome, lot: str, model: Acceptance | None) -> Bools:
     """The minutes of the local day in which the lot is held."""
-    held = result.calls[(result.calls["market"] == lot) & (result.calls["held_mw"] > 0)]
+    calls = result.tables["calls"]
+    held = calls[(calls["market"] == lot) & (calls["held_mw"] > 0)]
     local = held["time"].dt.tz_convert(study.timezone)
     first = np.unique(local.dt.hour * 60 + local.dt.minute).astype(int)
     offered = np.zeros(DAY_MINUTES, dtype=bool)
@@ -133,13 +135,14 @@ def _offered(study: Study, result: Result, lot: str, model: Acceptance | None) -
     return offered
 
 
-def _caveats(result: Result, *, first: bool) -> list[str]:
+def _caveats(result: Outcome, *, first: bool) -> list[str]:
     """All those of the first outcome, and of the others what went wrong in them."""
-    rows = result.caveats
     if first:
-        return list(rows["message"])
-    wrong = rows["caveat"].isin(["slack", "overload", "black_start_missed"])
-    return [f"With a lot rejected: {message}" for message in rows["message"][wrong]]
+        return result.caveat_messages()
+    wrong = ("slack", "overload", "black_start_missed")
+    return [
+        f"With a lot rejected: {c.message}" for c in sorted(result.caveats) if c.caveat in wrong
+    ]
 
 
 def _learnt_caveats(

@@ -1,0 +1,123 @@
+"""Runs every side simulation, in this process or on Dask, and keeps the outcomes."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
+
+from wattstack.core.errors import InputError, OperationError, Problem
+from wattstack.engine.experiments.jobs import Packer, run_job
+from wattstack.study.model import Study
+from wattstack.valuation.outcome import Outcome
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.outcomes import store_outcome, stored_outcome
+from wattstack.warehouse.series import sources
+
+Progress = Callable[[int, int], None]
+"""Told how many simulations are finished, and of how many."""
+
+Ended = Iterator[tuple[str, Outcome | Exception]]
+"""Each study's digest with its outcome or its failure, as it ends."""
+
+
+class Executor:
+    """Simulates studies, each once. Outcomes are stored in the warehouse, by default in memory.
+
+    It works in this process unless it is given a number of local `workers`, or the address of a
+    Dask `scheduler`.
+    """
+
+    def __init__(
+        self, warehouse: Warehouse | None = None, workers: int = 0, scheduler: str | None = None
+    ) -> None:
+        self.warehouse, self.packer = warehouse or Warehouse(), Packer()
+        self._workers, self._scheduler = workers, scheduler
+        self._failures: dict[str, Exception] = {}
+
+    def stored(self, study: Study) -> Outcome | None:
+        return stored_outcome(self.warehouse, self.packer.digest(study))
+
+    def failure(self, study: Study) -> Exception | None:
+        """Why `run` or `beside` has no outcome for the study."""
+        return self._failures.get(self.packer.digest(study))
+
+    def has_stored_data(self, study: Study) -> bool:
+        """Whether the files are still those that the study's own results were made from."""
+        stored = sources(self.warehouse)
+        return all(stored[n].data == self.packer.data_digest(study, n) for n in study.series)
+
+    def outcome(self, study: Study, tables: tuple[str, ...] = ()) -> Outcome:
+        """The stored outcome, or else one simulated here and now. Raises what made it fail.
+
+        The named `tables` come with it. They are never stored, so they take a simulation.
+        """
+        if failure := self.failure(study):
+            raise failure
+        if tables or (outcome := self.stored(study)) is None:
+            outcome = run_job(self.packer.pack(study, tables))
+            store_outcome(self.warehouse, self.packer.digest(study), outcome)
+        return outcome
+
+    def run(self, studies: Iterable[Study], progress: Progress = lambda done, total: None) -> None:
+        """Simulate those that are not stored. One that fails does not stop the others."""
+        needed = {self.packer.digest(study): study for study in studies}
+        to_do = {key: study for key, study in needed.items() if not self.stored(study)}
+        progress(stored := len(needed) - len(to_do), len(needed))
+        # A single simulation gains nothing from a process of its own.
+        on_dask = self._scheduler or (self._workers and len(to_do) > 1)
+        with self._on_dask(to_do) if on_dask else nullcontext(self._here(to_do)) as ended:
+            self._keep(ended, lambda count: progress(stored + count, len(needed)))
+
+    @contextmanager
+    def beside(self, studies: Iterable[Study]) -> Iterator[None]:
+        """Simulate the studies on Dask during the block, and wait for them as it ends.
+
+        The block must open the warehouse's file for itself: a thread uses this connection.
+        """
+        to_do = {self.packer.digest(study): study for study in studies}
+        # If the block fails, the cluster closes first, and that ends the thread.
+        with ThreadPoolExecutor(1) as thread, self._on_dask(to_do) as ended:
+            kept = thread.submit(self._keep, ended)
+            yield
+            kept.result()
+
+    def _keep(self, ended: Ended, tell: Callable[[int], None] = lambda count: None) -> None:
+        """Store each outcome as it comes, so that an interruption loses only those under way."""
+        for count, (key, result) in enumerate(ended, 1):
+            if isinstance(result, Exception):
+                self._failures[key] = result
+            else:
+                store_outcome(self.warehouse, key, result)
+            tell(count)
+
+    def _here(self, studies: dict[str, Study]) -> Ended:
+        for key, study in studies.items():
+            try:
+                yield key, run_job(self.packer.pack(study))
+            except (InputError, OperationError) as error:
+                yield key, error
+
+    @contextmanager
+    def _on_dask(self, studies: dict[str, Study]) -> Iterator[Ended]:
+        if not studies:
+            yield iter(())
+            return
+        # Dask is slow to import, and reading stored outcomes does not need it.
+        from wattstack.engine.experiments.cluster import client_for, run_jobs
+
+        with client_for(min(max(self._workers, 1), len(studies)), self._scheduler) as client:
+            yield run_jobs(client, list(studies), lambda key: self.packer.pack(studies[key]))
+
+
+def cores() -> int:
+    """How many processor cores this process may use."""
+    from dask.system import CPU_COUNT
+
+    return int(CPU_COUNT)
+
+
+def for_search(study: Study) -> Study:
+    """The study that a command varies in its search: without `finance`, which none needs."""
+    if study.end is None:
+        problem = Problem(("end",), "this command needs a period that is over. Add it.")
+        raise study.origin.error([problem])
+    return study.varied({"finance": None})
