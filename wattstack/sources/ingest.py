@@ -13,15 +13,20 @@ from wattstack.core.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.core.errors import InputError
 from wattstack.core.series import Series
 from wattstack.core.units import Unit
-from wattstack.sources.conversion import converted, overruled_unit, settle_unit, to_stored_unit
-from wattstack.sources.files import find_files
-from wattstack.sources.gaps import fill_gaps
-from wattstack.sources.grid import Overlaps
-from wattstack.sources.layouts.table import NoRows
-from wattstack.sources.plausibility import sample_warnings, use_warnings
+from wattstack.sources.formats.files import find_files
+from wattstack.sources.preparation.conversion import (
+    converted,
+    overruled_unit,
+    settle_unit,
+    to_stored_unit,
+)
+from wattstack.sources.preparation.gaps import fill_gaps
+from wattstack.sources.preparation.grid import Overlaps
+from wattstack.sources.preparation.plausibility import sample_warnings, use_warnings
 from wattstack.sources.reading import Reading, read_source
-from wattstack.sources.samples import Samples
+from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.fetching import fetched_digest, read_fetched
+from wattstack.sources.tables.table import NoRows
 from wattstack.study.consistency import out_of_range
 from wattstack.study.data import Input
 from wattstack.study.markets.day_ahead import DayAhead
@@ -195,15 +200,13 @@ def _period(study: Study, steps: Steps, present: Bools) -> slice:
 
 def _on_steps(samples: Samples, values: Floats, steps: Steps) -> tuple[Floats, Floats, Ints]:
     """Each step's mean, the share of it that has values, and its last source row."""
-    means, shares, last_rows = [], [], []
+    parts = []
     for first in range(0, steps.count, _STEPS_AT_ONCE):
         first_us, count = int(steps.time_us[first]), min(_STEPS_AT_ONCE, steps.count - first)
         cut = Overlaps.of(samples.start_us, samples.end_us, first_us, steps.calendar.step_us, count)
-        mean, covered = cut.mean(values)
-        means.append(mean)
-        shares.append(covered)
-        last_rows.append(cut.last_row())
-    return np.concatenate(means), np.concatenate(shares), np.concatenate(last_rows)
+        parts.append((*cut.mean(values), cut.last_row()))
+    means, shares, last_rows = map(np.concatenate, zip(*parts, strict=True))
+    return means, shares, last_rows
 
 
 def _long_gaps(study: Study, name: str, unit: Unit, minutes: Floats) -> Floats | str | None:

@@ -12,13 +12,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from wattstack.core.errors import InputError
-from wattstack.sources.files import find_files
-from wattstack.sources.joining import join
-from wattstack.sources.layouts.clocks import DAY_US
-from wattstack.sources.layouts.formats import file_tables
-from wattstack.sources.layouts.table import NoRows, Table, Undecided, from_pandas, words_of
-from wattstack.sources.rows import Rows, Understood, keep, read_rows
-from wattstack.sources.samples import Samples
+from wattstack.sources.formats.files import file_tables, find_files
+from wattstack.sources.series.joining import join
+from wattstack.sources.series.rows import Interpretation, Rows, keep, read_rows
+from wattstack.sources.series.samples import Samples
+from wattstack.sources.tables.table import Ambiguous, NoRows, Table, from_pandas, words_of
+from wattstack.sources.times.clocks import DAY_US
 from wattstack.study.blocks.series import SeriesSettings
 
 Tables = Callable[[], Iterator[Table]]
@@ -33,7 +32,7 @@ class Reading:
     forecast: Samples | None = None
     currency: str | None = None
     warnings: tuple[str, ...] = ()
-    tables: tuple[Understood, ...] = ()
+    tables: tuple[Interpretation, ...] = ()
 
 
 def read_source(
@@ -52,7 +51,7 @@ def read_source(
         files = [lambda: iter([from_pandas(data)])]
     else:
         paths = find_files(settings.file or "", folder)
-        files = [partial(file_tables, p, _shown(p), settings.sheet) for p in paths]
+        files = [partial(file_tables, path, settings.sheet, settings.encoding) for path in paths]
     place = settings.file or "the pandas data"
     return read_tables(files, settings, study_zone, place, span_us, lone_row_us)
 
@@ -66,15 +65,15 @@ def read_tables(
     lone_row_us: int | None = None,
 ) -> Reading:
     parts: list[Rows] = []
-    undecided: list[Table] = []
+    ambiguous: list[Table] = []
     empty: list[NoRows] = []
     for tables in files:
         try:
             for table in tables():
                 try:
                     parts.append(_trimmed(_rows(table, settings, study_zone), span_us))
-                except Undecided:
-                    undecided.append(table)
+                except Ambiguous:
+                    ambiguous.append(table)
                 except NoRows as error:
                     empty.append(error)
                 del table
@@ -87,7 +86,7 @@ def read_tables(
         for key in ("date_order", "decimal")
         if len(found := {getattr(part.about, key) for part in parts} - {None}) == 1
     }
-    parts += [_rows(table, settings.model_copy(update=shown), study_zone) for table in undecided]
+    parts += [_rows(table, settings.model_copy(update=shown), study_zone) for table in ambiguous]
     if not parts:
         raise empty[0] if empty else NoRows(f"{place}: holds no data.")
     if lone_row_us and [(len(part.stamp_us), part.end_us is None) for part in parts] == [(1, True)]:
@@ -103,10 +102,6 @@ def read_tables(
         warnings.append(f"{place}: {listed} are joined as one series. Check that they are one.")
     warnings += [f"A file was left out. {error}" for error in empty[:3] if not settings.where]
     return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
-
-
-def _shown(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def _rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Rows:
@@ -126,11 +121,14 @@ def _trimmed(rows: Rows, span_us: tuple[int, int] | None) -> Rows:
         # A few rows always stay, so that a series outside the span is reported as such.
         wanted[:10] = True
         keep(rows, np.flatnonzero(wanted))
-        rows.stamp_us, rows.values = _set_apart(rows.stamp_us), list(map(_set_apart, rows.values))
+        rows.stamp_us, rows.values = (
+            _memory_mapped(rows.stamp_us),
+            list(map(_memory_mapped, rows.values)),
+        )
     return rows
 
 
-def _set_apart(array: NDArray[Any]) -> NDArray[Any]:
+def _memory_mapped(array: NDArray[Any]) -> NDArray[Any]:
     """A copy whose memory returns to the system once joined, which the allocator's may not."""
     copy = np.frombuffer(mmap.mmap(-1, array.nbytes), array.dtype)
     copy[:] = array

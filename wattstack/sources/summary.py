@@ -5,8 +5,9 @@ import pandas as pd
 
 from wattstack.core.arrays import Ints
 from wattstack.core.calendar import HOUR_US, MINUTE_US, SECOND_US
-from wattstack.sources.plausibility import sample_warnings, size_warnings
+from wattstack.sources.preparation.plausibility import sample_warnings, size_warnings
 from wattstack.sources.reading import Reading
+from wattstack.sources.series.samples import describe_utc
 
 _SHOWN = 4
 
@@ -21,9 +22,12 @@ def summary(reading: Reading) -> dict[str, str]:
     times += [about.date_order.replace("_", " ")] if about.date_order else []
     zones = (f"{t.zone} ({t.zone_origin})" if t.zone else t.zone_origin for t in reading.tables)
     currency = f", but in {reading.currency}" if reading.currency else ""
+    publisher = "" if about.publisher.name in about.layout else f" ({about.publisher.name})"
     lines = {
         "file": about.shown + (f", and {more} more" if more else ""),
-        "layout": about.layout + (f", decimal {about.decimal}" if about.decimal else ""),
+        "layout": about.layout
+        + publisher
+        + (f", decimal {about.decimal}" if about.decimal else ""),
         "columns": ", ".join(about.names[:40]) + (", …" if len(about.names) > 40 else ""),
         "time": "; ".join(times),
         "zone": "; ".join(dict.fromkeys(zones)),
@@ -37,7 +41,7 @@ def summary(reading: Reading) -> dict[str, str]:
         "values": f"{len(values):,}, from {values.min():g} to {values.max():g}, "
         f"mean {values.mean():g}; {len(present) - len(values):,} empty",
         "step": _steps(end_us - start_us),
-        "span": f"{_utc(start_us[0])} to {_utc(end_us[-1])} UTC",
+        "span": f"{describe_utc(start_us[0]).removesuffix(' UTC')} to {describe_utc(end_us[-1])}",
         "gaps": _gaps(start_us, end_us),
     }
 
@@ -48,10 +52,6 @@ def warnings_of(reading: Reading) -> list[str]:
     if unit and not unit.foreign and not unit.per_interval:
         found += size_warnings(samples.value * unit.factor, unit.dimension)
     return found
-
-
-def _utc(instant_us: int) -> str:
-    return f"{pd.Timestamp(int(instant_us), unit='us'):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
 
 
 def _duration(length_us: int) -> str:
@@ -75,5 +75,5 @@ def _gaps(start_us: Ints, end_us: Ints) -> str:
         return "none"
     length_us = start_us[before + 1] - end_us[before]
     longest = np.argsort(-length_us, kind="stable")[:_SHOWN]
-    spans = (f"{_duration(length_us[k])} from {_utc(end_us[before[k]])} UTC" for k in longest)
+    spans = (f"{_duration(length_us[k])} from {describe_utc(end_us[before[k]])}" for k in longest)
     return f"{len(before):,}, {_duration(length_us.sum())} in all; longest: {', '.join(spans)}"

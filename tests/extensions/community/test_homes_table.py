@@ -55,7 +55,8 @@ def test_tables_as_spreadsheets_save_them(tmp_path, content):
         ("home,load,battery,battery_kwh\na,flat,modle,4", ":2: battery: 'modle' is no"),
         ("home,load,load_scale,battery_kwh\na,flat,500,4", ":2: load: 'a' would take 500.0 kW"),
         (HEADER + "a,flat,sun,1,0", "assets.model: no home has it"),
-        ("PK\3\4\0\0", "Save the table as CSV"),
+        ("PK\3\4\0\0", "Save it again as xlsx"),
+        ("%PDF-1.7", "Save it as CSV or xlsx"),
     ],
 )
 def test_a_bad_table_is_named_with_its_row_and_column(tmp_path, text, words):

@@ -1,8 +1,6 @@
 """Reads a community's table, which has a row per home."""
 
-import csv
 import hashlib
-import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +11,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from wattstack.core.errors import MOST_MISTAKES, InputError, suggest
-from wattstack.study.loading.encoding import decoded
+from wattstack.core.files.rows import Row
+from wattstack.core.files.sheet import Sheet, column_name, read_sheet, sheet_of
 
 COLUMNS = ("home", "load", "load_scale", "solar", "solar_kw", "battery", "battery_kwh", "made_up")
 _REQUIRED = ("home", "load", "battery_kwh")
@@ -21,9 +20,6 @@ _DEFAULTS = {"load_scale": 1.0, "solar_kw": 0.0, "battery_kwh": 0.0}
 # Sizes stay below it, so a mark in a number can only set off decimals.
 _TOO_LARGE = 1000
 _YES, _NO = ("1", "true", "yes"), ("", "0", "false", "no")
-
-Rows = list[tuple[int, list[str]]]
-"""Cells, each row with its line."""
 
 
 class Home(NamedTuple):
@@ -61,59 +57,25 @@ class Homes:
 
 
 def read_homes(source: str | Path | pd.DataFrame, folder: Path) -> Homes:
-    """From a CSV file, or a DataFrame with the same columns. Raises InputError."""
+    """From a CSV file or a workbook, or a DataFrame with the same columns. Raises InputError."""
     if not isinstance(source, pd.DataFrame):
-        return _parsed(_file_rows(folder / Path(source).expanduser(), str(source)), str(source))
+        path, fix = folder / Path(source).expanduser(), "Paths start at the study file's folder."
+        return _parsed(read_sheet(path, str(source), COLUMNS, fix), str(source))
     frame = source.reset_index() if source.index.name == "home" else source
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    rows = [[str(cell).strip() for cell in row] for row in [list(frame.columns), *cells]]
-    return _parsed(list(enumerate(rows)), "DataFrame")
+    rows = (Row(k, [*map(str, row)]) for k, row in enumerate([list(frame.columns), *cells]))
+    return _parsed(sheet_of(rows, COLUMNS), "DataFrame")
 
 
-def _file_rows(path: Path, shown: str) -> Rows:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"{shown}: cannot be read: {error.strerror}. Paths start at the study file's folder."
-        ) from None
-    if "\0" in (text := decoded(content)):
-        raise InputError(f"{shown}: is no CSV file. Save the table as CSV.")
-    header = next((line for line in text.splitlines() if re.search("(?i)battery.kwh", line)), text)
-    separator = max(",;\t|", key=header.count)
-    # Strict, or a quote that is never closed would swallow the homes after it.
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    rows: Rows = []
-    line = 1
-    try:
-        for cells in reader:
-            rows.append((line, [cell.strip() for cell in cells]))
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"{shown}:{line}: its quotes do not pair up. Remove them.") from None
-    return rows
-
-
-def _column(title: str) -> str:
-    """`Battery (kWh)` is `battery_kwh`."""
-    return "_".join(re.findall(r"[^\W_]+", title.lower()))
-
-
-def _parsed(rows: Rows, shown: str) -> Homes:
-    rows = [(line, cells) for line, cells in rows if any(cells)]
-    # A title may stand above the header.
-    known = (len({*map(_column, cells)} & {*COLUMNS}) for _, cells in rows)
-    first = next((k for k, count in enumerate(known) if count > 1), None)
-    if first is None or first + 1 == len(rows):
+def _parsed(sheet: Sheet, shown: str) -> Homes:
+    if not sheet.rows:
         raise InputError(f"{shown}: it needs a row per home, under {','.join(COLUMNS[:-1])}.")
-    (line, titles), body = rows[first], rows[first + 1 :]
-    columns = [_column(title) for title in titles]
+    line, titles = sheet.header
+    columns = [column_name(title) for title in titles]
     if mistakes := [f"{shown}:{line}: {message}" for message in _header_mistakes(titles, columns)]:
         raise InputError(*mistakes)
     homes, lines, made_up = [], dict[str, int](), False
-    for line, cells in body:
+    for line, cells in sheet.rows:
         row = dict(zip(columns, cells, strict=False))
         found = list(_shape_mistakes(columns, cells)) or list(_cell_mistakes(row))
         if not found and lines.setdefault(row["home"], line) != line:

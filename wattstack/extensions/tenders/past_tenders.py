@@ -1,6 +1,5 @@
 """Reads a table of past tenders."""
 
-import csv
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from pydantic import TypeAdapter
 from wattstack.core.arrays import Bools, Floats, Ints
 from wattstack.core.calendar import DAY_MINUTES, clock_minutes
 from wattstack.core.errors import MOST_MISTAKES, InputError
+from wattstack.core.files.sheet import column_name, read_sheet
 from wattstack.study.base import Clock, parse_day
 
 _YES, _NO = ("1", "true", "yes", "accepted"), ("0", "false", "no", "rejected")
@@ -73,24 +73,26 @@ _COLUMNS: dict[str, Callable[[str], Any]] = {
 
 
 def read_past_tenders(path: Path) -> PastTenders:
-    """From CSV. A `made_up` column that says yes anywhere marks the table as generated."""
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            reader = csv.DictReader(file, restval="")
-            rows = [(reader.line_num, row) for row in reader]
-    except (OSError, UnicodeError, csv.Error) as error:
-        reason = error.strerror if isinstance(error, OSError) else "it is no CSV in UTF-8"
-        raise InputError(f"{path}: cannot be read: {reason}.") from None
-    if not rows or _COLUMNS.keys() - set(reader.fieldnames or ()):
+    """From CSV or a workbook. Raises InputError.
+
+    A `made_up` column that says yes anywhere marks the table as generated.
+    """
+    sheet = read_sheet(path, str(path), _COLUMNS)
+    names = [column_name(title) for title in sheet.header.cells]
+    # Sorting a table can move tenders above its header.
+    misplaced = any(sum(map(bool, row.cells)) >= len(_COLUMNS) for row in sheet.titles)
+    if not sheet.rows or misplaced or any(names.count(name) != 1 for name in _COLUMNS):
         raise InputError(f"{path}: it needs a row per tender, under {','.join(_COLUMNS)}.")
     columns: dict[str, list[Any]] = {name: [] for name in _COLUMNS}
-    mistakes = []
-    for line, row in rows:
-        if None in row:
+    mistakes, made_up = [], False
+    for line, cells in sheet.rows:
+        if any(cells[len(names) :]):
             mistakes.append(f"{path}:{line}: it has more cells than the header. Remove them.")
+        row = dict(zip(names, cells, strict=False))
+        made_up |= row.get("made_up", "").lower() in _YES
         for name, parse in _COLUMNS.items():
             try:
-                columns[name].append(parse(row[name].strip()))
+                columns[name].append(parse(sheet.with_decimal_point(row.get(name, ""))))
             except ValueError as error:
                 mistakes.append(f"{path}:{line}: {name}: {error}")
     if mistakes:
@@ -99,5 +101,4 @@ def read_past_tenders(path: Path) -> PastTenders:
     # A window may pass midnight. One that ends as it begins is the whole day.
     length = (stop - first - 1) % DAY_MINUTES + 1
     offered = (np.arange(DAY_MINUTES) - first[:, np.newaxis]) % DAY_MINUTES < length[:, np.newaxis]
-    made_up = any(row.get("made_up", "").strip().lower() in _YES for _, row in rows)
     return PastTenders(day, offered, price, accepted, made_up)

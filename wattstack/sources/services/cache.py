@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.errors import OperationError
 from wattstack.core.units import parse_unit
-from wattstack.sources.samples import Samples
+from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.service import Columns, Feed, midnight, midnight_us
 
 _REVISIONS_EVERY = timedelta(hours=12)
@@ -96,9 +96,10 @@ class DayCache:
             start_us, end_us = np.empty(count, np.int64), np.empty(count, np.int64)
             value, at = np.empty(count), 0
             for day in held:
-                part = self._day(day, column)
-                rows = slice(at, at := at + len(part.value))
-                start_us[rows], end_us[rows], value[rows] = part.start_us, part.end_us, part.value
+                with pq.ParquetFile(self._path(day, column)) as file:
+                    part = file.read(use_threads=False)
+                rows = slice(at, at := at + len(part))
+                start_us[rows], end_us[rows], value[rows] = (c.to_numpy() for c in part.columns)
         except (OSError, pa.ArrowException):
             raise OperationError(
                 f"The downloads in {self.folder} are damaged. Remove it."
@@ -107,11 +108,6 @@ class DayCache:
 
     def _path(self, day: date, column: str) -> Path:
         return self.folder / f"{day}.{column}.parquet"
-
-    def _day(self, day: date, column: str) -> Samples:
-        with pq.ParquetFile(self._path(day, column)) as file:
-            start_us, end_us, value = (c.to_numpy() for c in file.read(use_threads=False).columns)
-        return Samples(start_us, end_us, value, None)
 
     def _written(
         self, day: date, column: str, samples: Samples | None, old: Entry | None, now_seconds: float
@@ -125,10 +121,8 @@ class DayCache:
         rows = slice(
             samples.end_us.searchsorted(first_us, "right"), samples.start_us.searchsorted(stop_us)
         )
-        start_us, end_us = (
-            samples.start_us[rows].clip(min=first_us),
-            samples.end_us[rows].clip(max=stop_us),
-        )
+        start_us = samples.start_us[rows].clip(min=first_us)
+        end_us = samples.end_us[rows].clip(max=stop_us)
         value = samples.value[rows]
         if not (known := np.isfinite(value)).any():
             return unchanged

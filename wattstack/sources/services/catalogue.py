@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from wattstack.core.errors import InputError, suggest
-from wattstack.sources.services.elexon import ELEXON
-from wattstack.sources.services.energy_charts import ENERGY_CHARTS
-from wattstack.sources.services.entsoe import ENTSOE
-from wattstack.sources.services.neso import NESO
-from wattstack.sources.services.regelleistung import REGELLEISTUNG
+from wattstack.sources.services.providers.elexon import ELEXON
+from wattstack.sources.services.providers.energy_charts import ENERGY_CHARTS
+from wattstack.sources.services.providers.entsoe import ENTSOE
+from wattstack.sources.services.providers.neso import NESO
+from wattstack.sources.services.providers.regelleistung import REGELLEISTUNG
+from wattstack.sources.services.providers.tennet import TENNET
 from wattstack.sources.services.service import Dataset, Feed, Service
-from wattstack.sources.services.tennet import TENNET
 from wattstack.study.blocks.series import SeriesSettings
 
 SERVICES = {
@@ -26,7 +26,7 @@ SERVICES = {
 
 
 @dataclass(frozen=True)
-class Order:
+class Query:
     source: str
     service: Service
     base_url: str
@@ -35,7 +35,7 @@ class Order:
     """The values' feed and column, and then the forecast's."""
 
 
-def order_of(settings: SeriesSettings) -> Order:
+def query_of(settings: SeriesSettings) -> Query:
     source, name = settings.source or "", settings.dataset or ""
     service = SERVICES[source]
     if (dataset := service.datasets.get(name)) is None:
@@ -54,7 +54,7 @@ def order_of(settings: SeriesSettings) -> Order:
             raise InputError(f"{name} calls its forecast so: set `forecast_column: forecast`.")
         columns.append("forecast")
     wanted = [(feeds[column], column) for column in columns]
-    return Order(source, service, _base_url(settings, service), _area(settings, dataset), wanted)
+    return Query(source, service, _base_url(settings, service), _area(settings, dataset), wanted)
 
 
 def _area(settings: SeriesSettings, dataset: Dataset) -> str:

@@ -46,11 +46,11 @@ class Answer:
     status: int
     content: bytes = b""
     retry_after_seconds: float | None = None
-    trouble: str = ""
+    failure: str = ""
     """Why there is no answer at all."""
 
     @property
-    def is_passing_trouble(self) -> bool:
+    def is_temporary_failure(self) -> bool:
         return self.status in (0, 408, 429) or self.status >= 500
 
 
@@ -59,7 +59,7 @@ class Client:
     title: str
     base_url: str
     pause_seconds: float
-    turn_file: Path
+    next_request_file: Path
     """Holds the time before which the service must not be asked again, for all processes."""
     key_variable: str
     key: str = field(default="", repr=False)
@@ -79,7 +79,7 @@ class Client:
             return bool(no_data and answer.status < 500 and re.search(no_data, text, re.I))
 
         retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_result(lambda answer: answer.is_passing_trouble),
+            retry=tenacity.retry_if_result(lambda answer: answer.is_temporary_failure),
             wait=tenacity.wait_exponential(BACK_OFF_SECONDS),
             stop=tenacity.stop_after_attempt(ATTEMPTS),
             retry_error_callback=lambda state: state.outcome and state.outcome.result(),
@@ -116,8 +116,8 @@ class Client:
             ) as response:
                 answer = self._received(response)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            answer = Answer(0, trouble=f"{type(error).__name__}: {error}")
-        asked_seconds = answer.retry_after_seconds if answer.is_passing_trouble else None
+            answer = Answer(0, failure=f"{type(error).__name__}: {error}")
+        asked_seconds = answer.retry_after_seconds if answer.is_temporary_failure else None
         self._hold_off(max(self.pause_seconds, asked_seconds or 0))
         return answer
 
@@ -131,11 +131,11 @@ class Client:
         return Answer(response.status_code, bytes(content), asked_seconds)
 
     def _hold_off(self, seconds: float) -> None:
-        self.turn_file.write_text(str(time.time() + min(seconds, 86_400)))
+        self.next_request_file.write_text(str(time.time() + min(seconds, 86_400)))
 
     def _wait_for_turn(self) -> None:
         try:
-            seconds = float(self.turn_file.read_text()) - time.time()
+            seconds = float(self.next_request_file.read_text()) - time.time()
         except (OSError, ValueError):
             return
         if seconds > LONGEST_WAIT_SECONDS:
@@ -149,7 +149,7 @@ class Client:
         if answer.status == 0:
             return OperationError(
                 f"{self.title} cannot be reached at {httpx.URL(self.base_url).host} "
-                f"({self.scrubbed(answer.trouble)})."
+                f"({self.scrubbed(answer.failure)})."
             )
         text = self.scrubbed(answer.content[:100_000].decode(errors="replace"))
         reason = re.search(r"<text>(.*?)</text>", text, re.S)

@@ -6,6 +6,7 @@ import os
 import time
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from itertools import groupby
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -16,9 +17,9 @@ from wattstack.core.calendar import ONE_DAY, SECOND_US, days_between, describe_d
 from wattstack.core.errors import InputError, OperationError
 from wattstack.core.units import parse_unit
 from wattstack.sources.reading import Reading
-from wattstack.sources.samples import Samples
+from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.cache import DayCache, cache_folder
-from wattstack.sources.services.catalogue import Order, order_of
+from wattstack.sources.services.catalogue import Query, query_of
 from wattstack.sources.services.client import Client, KeyRefused
 from wattstack.sources.services.service import Columns, Feed, Request
 from wattstack.study.blocks.series import SeriesSettings
@@ -35,36 +36,36 @@ def now_seconds() -> float:
 
 def fetched_digest(settings: SeriesSettings, span_us: tuple[int, int]) -> str:
     """Fetch what is due, and digest what there is. A failure is left for the reading to raise."""
-    order, digest = order_of(settings), hashlib.sha256()
+    query, digest = query_of(settings), hashlib.sha256()
     _failures.pop(key := repr((settings, span_us)), None)
     try:
-        _update(order, span_us)
+        _update(query, span_us)
     except OperationError as error:
         _failures[key] = error
         return "unfinished"
-    for feed, column in order.wanted:
-        cache = _cache(order, feed)
-        for day in _days(order, feed, span_us):
+    for feed, column in query.wanted:
+        cache = _cache(query, feed)
+        for day in _days(query, feed, span_us):
             if (entry := cache.entry(day, column)) and entry.digest:
                 digest.update(f"{entry.digest} {entry.unit}".encode())
-        digest.update(b"|" + bytes(bool(_unrefreshed(order, feed, column, span_us))))
+        digest.update(b"|" + bytes(bool(_unrefreshed(query, feed, column, span_us))))
     return digest.hexdigest()
 
 
 def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
-    order = order_of(settings)
+    query = query_of(settings)
     if failure := _failures.pop(repr((settings, span_us)), None):
         raise failure
-    _update(order, span_us)
+    _update(query, span_us)
     found, warnings = [], []
-    for feed, column in order.wanted:
-        samples = _cache(order, feed).read(_days(order, feed, span_us), column)
+    for feed, column in query.wanted:
+        samples = _cache(query, feed).read(_days(query, feed, span_us), column)
         if samples is None:
             samples = Samples.nothing(span_us[0], parse_unit(feed.unit))
-            warnings.append(f"{order.service.title} has no '{column}' for any of the study's days.")
-        if days := _unrefreshed(order, feed, column, span_us):
+            warnings.append(f"{query.service.title} has no '{column}' for any of the study's days.")
+        if days := _unrefreshed(query, feed, column, span_us):
             warnings.append(
-                f"{order.service.title} could not be asked again for {describe_days(days)}, so "
+                f"{query.service.title} could not be asked again for {describe_days(days)}, so "
                 "later or revised values may be missing."
             )
         found.append(samples)
@@ -72,57 +73,53 @@ def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
     return Reading(found[0], found[1] if len(found) > 1 else None, currency, tuple(warnings))
 
 
-def _folder(order: Order) -> Path:
+def _folder(query: Query) -> Path:
     """Answers from another address never pass for the service's own."""
-    address = hashlib.sha256(order.base_url.encode()).hexdigest()[:8]
-    return cache_folder() / f"{order.source}-{address}"
+    address = hashlib.sha256(query.base_url.encode()).hexdigest()[:8]
+    return cache_folder() / f"{query.source}-{address}"
 
 
-def _cache(order: Order, feed: Feed) -> DayCache:
-    return DayCache(_folder(order) / order.area / feed.name, feed, order.service.zone)
+def _cache(query: Query, feed: Feed) -> DayCache:
+    return DayCache(_folder(query) / query.area / feed.name, feed, query.service.zone)
 
 
-def _days(order: Order, feed: Feed, span_us: tuple[int, int]) -> list[date]:
+def _days(query: Query, feed: Feed, span_us: tuple[int, int]) -> list[date]:
     def day_of(seconds: float) -> date:
-        return datetime.fromtimestamp(seconds, ZoneInfo(order.service.zone)).date()
+        return datetime.fromtimestamp(seconds, ZoneInfo(query.service.zone)).date()
 
     latest = day_of(now_seconds()) + timedelta(days=feed.days_ahead)
     first, last = day_of(span_us[0] // SECOND_US), day_of((span_us[1] - 1) // SECOND_US)
     return days_between(first, min(last, latest))
 
 
-def _unrefreshed(order: Order, feed: Feed, column: str, span_us: tuple[int, int]) -> list[date]:
-    cache = _cache(order, feed)
-    days = _days(order, feed, span_us)
+def _unrefreshed(query: Query, feed: Feed, column: str, span_us: tuple[int, int]) -> list[date]:
+    cache = _cache(query, feed)
+    days = _days(query, feed, span_us)
     return [day for day in days if (entry := cache.entry(day, column)) and entry.failed_seconds]
 
 
-def _due(order: Order, cache: DayCache, column: str, span_us: tuple[int, int]) -> list[date]:
-    days, now = _days(order, cache.feed, span_us), now_seconds()
-    return [day for day in days if cache.is_due(day, column, now, order.service.poll)]
+def _due(query: Query, cache: DayCache, column: str, span_us: tuple[int, int]) -> list[date]:
+    days, now = _days(query, cache.feed, span_us), now_seconds()
+    return [day for day in days if cache.is_due(day, column, now, query.service.poll)]
 
 
 def _chunks(days: list[date], most: int) -> Iterator[list[date]]:
-    chunk: list[date] = []
-    for day in days:
-        if chunk and (len(chunk) == most or day != chunk[-1] + ONE_DAY):
-            yield chunk
-            chunk = []
-        chunk.append(day)
-    if chunk:
-        yield chunk
+    """Runs of consecutive days, none longer than `most`."""
+    for _, numbered in groupby(enumerate(days), lambda item: item[1].toordinal() - item[0]):
+        run = [day for _, day in numbered]
+        yield from (run[first : first + most] for first in range(0, len(run), most))
 
 
-def _update(order: Order, span_us: tuple[int, int]) -> None:
-    for feed, column in order.wanted:
-        if not _due(order, _cache(order, feed), column, span_us):
+def _update(query: Query, span_us: tuple[int, int]) -> None:
+    for feed, column in query.wanted:
+        if not _due(query, _cache(query, feed), column, span_us):
             continue
         try:
-            _folder(order).mkdir(parents=True, exist_ok=True)
-            with FileLock(_folder(order) / "lock"):
+            _folder(query).mkdir(parents=True, exist_ok=True)
+            with FileLock(_folder(query) / "lock"):
                 # Another process may have fetched it meanwhile.
-                cache = _cache(order, feed)
-                _fetch(order, cache, column, _due(order, cache, column, span_us))
+                cache = _cache(query, feed)
+                _fetch(query, cache, column, _due(query, cache, column, span_us))
         except OSError as error:
             raise OperationError(
                 f"Downloads cannot be kept in {cache_folder()}: {error.strerror}. "
@@ -130,12 +127,12 @@ def _update(order: Order, span_us: tuple[int, int]) -> None:
             ) from None
 
 
-def _fetch(order: Order, cache: DayCache, column: str, due: list[date]) -> None:
+def _fetch(query: Query, cache: DayCache, column: str, due: list[date]) -> None:
     """Each chunk is stored as it arrives, so that an interrupted download resumes."""
     chunks = list(_chunks(due, cache.feed.chunk_days))
     # What was never fetched goes first, should the service's allowance run out.
     chunks.sort(key=lambda days: all(cache.entry(day, column) for day in days))
-    client = _client(order)
+    client = _client(query)
     if (seconds := (len(chunks) - 1) * client.pause_seconds) > _LONG_SECONDS:
         _LOG.warning(
             "Fetching %d days of %s from %s. Its limits make that take %.0f min or more; "
@@ -144,7 +141,7 @@ def _fetch(order: Order, cache: DayCache, column: str, due: list[date]) -> None:
         )
     for done, days in enumerate(chunks):
         try:
-            cache.store(days, _answer(order, client, cache.feed, days), now_seconds())
+            cache.store(days, _answer(query, client, cache.feed, days), now_seconds())
         except OperationError as error:
             left = sorted(day for chunk in chunks[done:] for day in chunk)
             if missing := [day for day in left if cache.entry(day, column) is None]:
@@ -156,8 +153,8 @@ def _fetch(order: Order, cache: DayCache, column: str, due: list[date]) -> None:
             return
 
 
-def _answer(order: Order, client: Client, feed: Feed, days: list[date]) -> Columns:
-    request = Request(client, order.area, days[0], days[-1] + ONE_DAY, order.service.zone)
+def _answer(query: Query, client: Client, feed: Feed, days: list[date]) -> Columns:
+    request = Request(client, query.area, days[0], days[-1] + ONE_DAY, query.service.zone)
     try:
         return feed.fetch(request)
     except KeyRefused:
@@ -168,8 +165,8 @@ def _answer(order: Order, client: Client, feed: Feed, days: list[date]) -> Colum
     raise OperationError(f"{client.title} sent an answer that cannot be used: {reason}")
 
 
-def _client(order: Order) -> Client:
-    service, variable = order.service, f"{order.source.upper()}_API_KEY"
+def _client(query: Query) -> Client:
+    service, variable = query.service, f"{query.source.upper()}_API_KEY"
     key = os.environ.get(variable, "").strip() if service.key_help else ""
     if service.key_help and not (key and key.isascii() and key.isprintable()):
         raise InputError(
@@ -177,6 +174,6 @@ def _client(order: Order) -> Client:
             f"Get one from {service.key_help}."
         )
     # The limits are those of the public address; any other says so itself, with `Retry-After`.
-    pause_seconds = service.pause_seconds if order.base_url == service.url else 0
-    turn_file = _folder(order) / "next_request"
-    return Client(service.title, order.base_url, pause_seconds, turn_file, variable, key)
+    pause_seconds = service.pause_seconds if query.base_url == service.url else 0
+    next_request_file = _folder(query) / "next_request"
+    return Client(service.title, query.base_url, pause_seconds, next_request_file, variable, key)

@@ -1,22 +1,17 @@
-"""What there is to know about a public service, and what its datasets have in common."""
+"""What there is to know about a public service: its datasets and how to ask for them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
 from zoneinfo import ZoneInfo
 
 from wattstack.core.calendar import SECOND_US
-from wattstack.core.errors import InputError
-from wattstack.core.units import parse_unit
-from wattstack.sources.layouts.formats import tables
-from wattstack.sources.layouts.table import NoRows, Table
-from wattstack.sources.reading import read_tables
-from wattstack.sources.samples import Samples
+from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.client import Client
-from wattstack.study.blocks.series import SeriesSettings
 
-Columns = dict[str, Samples]
-"""A column that the service has no data for is left out."""
+Columns = Mapping[str, Samples | None]
+"""A column that the service has no data for is None, or left out."""
 
 
 @dataclass(frozen=True)
@@ -78,37 +73,19 @@ class Service:
     """Where to get a key, if it needs one."""
 
 
+def with_forecast(
+    name: str, fetch: Callable[[str, Request], Columns], chunk_days: int
+) -> tuple[Feed, Feed]:
+    """A power in MW and its forecast of the day before. `fetch` takes the column's name first."""
+    return (
+        Feed(name, ("actual",), "MW", partial(fetch, "actual"), chunk_days, 0, 14),
+        Feed(f"{name}_forecast", ("forecast",), "MW", partial(fetch, "forecast"), chunk_days, 1, 2),
+    )
+
+
 def midnight(day: date, zone: str) -> datetime:
     return datetime.combine(day, time(), ZoneInfo(zone)).astimezone(UTC)
 
 
 def midnight_us(day: date, zone: str) -> int:
     return int(midnight(day, zone).timestamp()) * SECOND_US
-
-
-def tables_in(content: bytes) -> list[Table]:
-    try:
-        return list(tables(content, "the answer"))
-    except NoRows:
-        return []
-
-
-def column_of(found: Iterable[Table], unit: str, **settings: object) -> Samples | None:
-    """Read an answer as a download would be, and insist on the documented unit.
-
-    In it, `{currency}` stands for the one that the answer names.
-    """
-    stated = SeriesSettings.model_validate({"file": "the answer", **settings})
-    try:
-        reading = read_tables([lambda: iter(found)], stated, "UTC", "the answer")
-    except NoRows:
-        return None
-    samples = reading.samples
-    expected = parse_unit(unit.format(currency=reading.currency or "EUR"))
-    if samples.unit and expected and not samples.unit.same_as(expected):
-        raise InputError(f"it is in {samples.unit.text}, where {expected.text} is documented")
-    return Samples(samples.start_us, samples.end_us, samples.value, expected)
-
-
-def present(**columns: Samples | None) -> Columns:
-    return {name: samples for name, samples in columns.items() if samples is not None}

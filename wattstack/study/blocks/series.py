@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from wattstack.core import units
@@ -22,8 +22,25 @@ def _text(value: Any) -> Any:
     return value if value is None or isinstance(value, dict | list) else str(value)
 
 
+def _codec(name: str) -> str:
+    try:
+        "text".encode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f"'{name}' is no encoding. Give one like utf-8 or cp1250.") from None
+    return name
+
+
 Text = Annotated[str, BeforeValidator(_text)]
-_FOR_FILES = ("where", "timezone", "stamps", "time_column", "date_order", "decimal", "sheet")
+_FOR_FILES = (
+    "where",
+    "timezone",
+    "stamps",
+    "time_column",
+    "date_order",
+    "decimal",
+    "sheet",
+    "encoding",
+)
 
 
 class SeriesSettings(Settings):
@@ -69,6 +86,8 @@ class SeriesSettings(Settings):
     """The decimal mark. Needed only where the numbers, like 1.234, could be read both ways."""
     sheet: Text | None = None
     """Needed only where several sheets of a workbook, or lists in JSON, hold a series."""
+    encoding: Annotated[Text, AfterValidator(_codec)] | None = None
+    """Such as `cp1250`. Needed only for text that is not in UTF-8, UTF-16 or Windows-1252."""
     gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
     """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
     made_up: bool = False

@@ -9,7 +9,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from wattstack.core.errors import InputError, KeyPath, Problem
-from wattstack.study.loading.encoding import decoded
+from wattstack.core.files.text import decoded
 from wattstack.study.loading.origin import Origin
 
 MAX_BYTES = 2_000_000
@@ -35,7 +35,7 @@ def _text(path: Path) -> str:
         raise InputError(
             f"{path}: {error.strerror}. Give a study's YAML file; `wattstack init` writes one."
         ) from None
-    return decoded(content)
+    return decoded(content)[0]
 
 
 class _Document:

@@ -1,0 +1,1 @@
+"""Turns the files that users bring into text, and into rows of cells."""

@@ -1,1 +1,0 @@
-"""Finds the table, its times, its numbers and its unit in a file."""

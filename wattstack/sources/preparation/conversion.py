@@ -1,0 +1,84 @@
+"""Settles a series' unit, and converts its values to the stored one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import HOUR_US
+from wattstack.core.errors import InputError
+from wattstack.core.units import Dimension, Unit, parse_unit
+from wattstack.sources.reading import Reading
+from wattstack.sources.series.samples import Samples
+from wattstack.study.model import Study
+
+
+def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
+    """The study's `unit`, else the source's own, else what the series' use implies."""
+    stated, uses = study.series[name].unit, study.uses_of(name)
+    samples = reading.samples
+    unit = parse_unit(stated) if stated else samples.unit
+    for table in reading.tables:
+        if uses and not stated and table.publisher.unit_needed:
+            raise InputError(table.publisher.unit_needed)
+    if unit is None:
+        if needy := [use for use in uses if use.role.needs_unit]:
+            raise InputError(
+                f"the file does not say its unit, and that of {'.'.join(needy[0].path)} is never "
+                "assumed. Set `unit`: kW or MW for power, kWh or MWh for energy per row."
+            )
+        dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
+        unit = Unit(dimension.value, dimension)
+    for use in uses:
+        if unit.dimension not in use.role.dimensions or unit.foreign:
+            raise InputError(
+                f"it is in {unit.text}, but {'.'.join(use.path)} needs "
+                f"{' or '.join(use.role.dimensions)}. Choose another `column`, or set `unit` "
+                "(with `scale`, if the values need it)."
+            )
+    if unit.currency not in (None, study.currency):
+        raise InputError(
+            f"it is in {unit.text}, but the study's currency is {study.currency}. Set "
+            f"`currency: {unit.currency}`, or convert the series with `scale` and `unit`."
+        )
+    is_converted = stated and study.series[name].scale != 1
+    if reading.currency not in (None, study.currency) and not is_converted:
+        raise InputError(
+            f"the source is in {reading.currency}, but the study's currency is {study.currency}. "
+            f"Set `currency: {reading.currency}`, or convert the series with `scale` and `unit`."
+        )
+    other = reading.forecast.unit if reading.forecast else None
+    if other and not other.same_as(samples.unit or unit):
+        raise InputError(
+            f"the values are in {(samples.unit or unit).text}, but the forecast in {other.text}. "
+            "Choose a `column` and a `forecast_column` in the same unit."
+        )
+    return unit
+
+
+def overruled_unit(study: Study, name: str, samples: Samples, unit: Unit) -> list[str]:
+    """A warning if `unit` contradicts the source, with no `scale` to account for it."""
+    own = samples.unit
+    if own is None or study.series[name].scale != 1:
+        return []
+    if own.foreign and unit.text.lower().startswith(f"{own.text.lower()}/"):
+        return []  # The source says ct, and `unit` per what.
+    if replace(own, currency=None).same_as(replace(unit, currency=None)):
+        return []
+    return [f"the source says {own.text}, but it is read as {unit.text}, as `unit` says."]
+
+
+def to_stored_unit(values: Floats, unit: Unit, hours: Floats) -> Floats:
+    """Convert values that each stand for an interval of so many hours."""
+    values = values if unit.factor == 1 else values * unit.factor
+    return values / hours if unit.per_interval else values
+
+
+def converted(study: Study, name: str, samples: Samples, unit: Unit) -> Floats:
+    """The values: scaled, clipped, and in the stored unit."""
+    settings, values = study.series[name], samples.value
+    values = values if settings.scale == 1 else values * settings.scale
+    if settings.clip and settings.clip != (None, None):
+        values = np.clip(values, *settings.clip)
+    hours = (samples.end_us - samples.start_us) / HOUR_US if unit.per_interval else np.ones(1)
+    return to_stored_unit(values, unit, hours)

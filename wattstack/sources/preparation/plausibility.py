@@ -1,0 +1,97 @@
+"""Warns of values that look as if their unit, zone or meaning was mistaken."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import HOUR_US, Steps
+from wattstack.core.units import Dimension, Unit
+from wattstack.sources.series.samples import Samples
+from wattstack.study.model import Study
+from wattstack.study.roles import WEATHER
+
+_PLACEHOLDERS = (-999, -9999, -99999, -999999, 999999, 9999999)
+_MOST_LOOKED_AT = 200_000
+
+
+def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
+    """What shows in the source's own numbers."""
+    values = samples.value[:_MOST_LOOKED_AT]
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return
+    # Prices do reach -999.
+    is_price = unit is not None and unit.dimension is Dimension.ENERGY_PRICE
+    if (odd := np.isin(values, _PLACEHOLDERS[is_price:])).any():
+        yield (
+            f"{odd.sum()} values are {values[odd][0]:.0f}, which often stands for a missing one. "
+            "If so, empty those cells."
+        )
+    if unit and unit.dimension is Dimension.SHARE and unit.factor == 0.01 and 0 < values.max() <= 1:
+        yield (
+            "it stays under 1 %, as fractions do that a spreadsheet only shows in per cent. "
+            "If so, set `unit: pu`."
+        )
+    if unit is None or not unit.per_interval:
+        return
+    rises = np.diff(values)
+    only_rises = len(values) > 47 and rises.min() >= 0 and (rises > 0).mean() > 0.25
+    if unit.dimension is Dimension.POWER and only_rises:
+        yield (
+            "the values only ever rise, like a meter's register, but each is read as its "
+            "interval's energy. If so, give the differences."
+        )
+    short = np.median(samples.end_us[:1000] - samples.start_us[:1000]) <= HOUR_US
+    if unit.dimension is Dimension.RESERVE_PRICE and short:
+        yield (
+            f"{unit.text} does not say per what time, and each price is taken to be for its own "
+            "row of an hour or less. If it is per hour or per longer block, set `unit` to per MW "
+            "per hour, with a `scale` of 1 / the hours that it pays for."
+        )
+
+
+def size_warnings(values: Floats, dimension: Dimension) -> Iterator[str]:
+    """For values in the stored unit."""
+    sizes = np.abs(values[np.isfinite(values)])
+    if dimension is Dimension.ENERGY_PRICE and sizes.any():
+        if sizes.max() < 2:
+            yield (
+                f"prices are near {np.median(sizes):.2g} per MWh, which looks like prices per kWh. "
+                "If so, set `unit: per kWh`."
+            )
+        elif np.median(sizes) > 20_000:
+            yield f"prices are near {np.median(sizes):,.0f} per MWh. Check `unit` and `decimal`."
+    if dimension is Dimension.SHARE and sizes.max(initial=0) > 1.5:
+        yield (
+            f"it reaches {sizes.max():g} per unit. If it is in per cent or in kW, "
+            "set `unit: '%'` or `unit: kW`."
+        )
+
+
+def use_warnings(
+    study: Study, name: str, unit: Unit, steps: Steps, values: Floats
+) -> Iterator[str]:
+    """What does not fit the part of the study that uses the values."""
+    uses = study.uses_of(name)
+    if not uses or unit.foreign or not np.isfinite(values).any():
+        return
+    yield from size_warnings(values, unit.dimension)
+    peak = float(np.nanmax(values))
+    for use in uses:
+        asset = study.assets.get(str(use.path[1])) if use.role == WEATHER else None
+        capacity_mw = getattr(asset, "capacity_mw", None)
+        is_power = unit.dimension is Dimension.POWER and peak > 0
+        if capacity_mw and is_power and not 0.02 <= peak / capacity_mw <= 1.5:
+            yield (
+                f"it peaks at {peak:.4g} MW, but {use.path[1]} has {capacity_mw:g} MW. If it "
+                "is another plant's output, set `unit: pu` and `scale` to 1 / its size."
+            )
+        night = values[np.isin(steps.wall.astype("M8[h]").astype(np.int64) % 24, (23, 0, 1))]
+        night = night[np.isfinite(night)]
+        is_solar = getattr(asset, "type", None) == "solar"
+        if is_solar and (night > 0.05 * peak).sum() > 0.1 * len(night):
+            yield (
+                f"{use.path[1]} is solar, but produces around midnight. "
+                "Check `column` and `timezone`."
+            )

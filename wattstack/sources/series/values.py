@@ -1,0 +1,164 @@
+"""Picks a series' rows and its column of values, and finds their unit."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from wattstack.core.errors import InputError, suggest
+from wattstack.core.units import Unit, currency_in, parse_unit, unit_in_header
+from wattstack.sources.tables.numbers import is_blank, is_numeric
+from wattstack.sources.tables.table import (
+    NoRows,
+    Table,
+    as_text,
+    distinct,
+    normalised,
+    sample,
+    words_of,
+)
+
+_LABEL_WORDS = {"id", "mrid", "code", "ean", "mpan", "mprn", "serial", "position", "unnamed"}
+_UNIT_WORDS = {"unit", "units", "uom", "einheit", "eenheid", "unité"}
+_CURRENCY_WORDS = {"currency", "währung", "valuta"}
+_UNIT_CODES = {"MAW": "MW", "MWH": "MWh", "KWT": "kW"}
+_MOST_LABELS = 60
+
+
+def selected(table: Table, where: dict[str, str]) -> Table:
+    for name, wanted in where.items():
+        texts, index = distinct(as_text(table.columns[table.find(name)]))
+        kept = np.array([_label(text) == _label(wanted) for text in texts])
+        if not kept.any():
+            hint = suggest(wanted, texts[:1000])
+            raise NoRows(f"{table.shown}: no row has '{wanted}' under '{name}'. {hint}")
+        table = table.take(np.flatnonzero(kept[index]))
+    return table
+
+
+def _label(text: str) -> str:
+    return re.sub(r"^(\d+)\.0$", r"\1", normalised(text))
+
+
+def only_value_column(table: Table, taken: set[int]) -> int:
+    """The one column that could hold the values."""
+    if table.value_column:
+        return len(table.names) - 1
+    free = [k for k in range(len(table.names)) if k not in taken]
+    numeric = [k for k in free if is_numeric(table.columns[k]) or _has_units(table, k)]
+    numeric = [k for k in numeric if not _is_label(table, k)]
+    # A column without any value is no rival.
+    filled = [k for k in numeric if len(numeric) == 1 or not is_blank(table.columns[k])]
+    found = filled or numeric or free
+    if len(found) != 1:
+        raise InputError(
+            f"{table.shown}: {len(found)} columns could hold the values. Set `column`. "
+            + suggest("", [table.names[k] for k in found])
+            if found
+            else f"{table.shown}: has times, but no column of values beside them."
+        )
+    return found[0]
+
+
+def _has_units(table: Table, column: int) -> bool:
+    """Cells like "1.5 kWh" cannot be read, but must not leave the choice to another column."""
+    found = [re.fullmatch(r"[-+]?[\d.,]+ ?(\D+)", text) for text in sample(table.columns[column])]
+    return all(parts and parse_unit(parts[1]) for parts in found)
+
+
+def _is_label(table: Table, column: int) -> bool:
+    name, cells = table.names[column], table.columns[column]
+    if words_of(name) & _LABEL_WORDS and not unit_in_header(name):
+        return True
+    # The row numbers that pandas and R write.
+    first = as_text(cells[:4]).to_pylist()
+    return name in ("column 1", "index") and first in (list("0123"), list("1234"))
+
+
+def stacking_hint(table: Table, taken: set[int]) -> str:
+    """The `where` that might tell stacked series apart."""
+    hints = []
+    for k, name in enumerate(table.names):
+        if k not in taken:
+            texts = pc.unique(as_text(table.columns[k][:100_000])).drop_null().to_pylist()
+            counts = all(re.fullmatch(r"\d\d?", text) for text in texts) and len(texts) < 4
+            if 1 < len(texts) <= _MOST_LABELS and (counts or not is_numeric(table.columns[k])):
+                hints.append(f"'{name}' ({', '.join(sorted(texts)[:12])})")
+    return (
+        f" If it stacks several series, set `where` on {' or '.join(hints[:4])}." if hints else ""
+    )
+
+
+def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
+    """The column's unit and its currency, as far as the file states them."""
+    name = table.names[column]
+    stated = table.units.get(name, "")
+    # The row of units may only continue the name, as "per hour" does under "FCR (EUR/MW)".
+    header = f"{name} {stated}" if stated.startswith(("/", "per ")) else name
+    unit = unit_in_header(header) or parse_unit(stated.strip("[]() ")) or unit_in_header(stated)
+    currency = currency_in(f"{name} {stated}")
+    is_price = bool(currency or re.search(r"pri[cj]|preis|prix", name.lower()))
+    if is_price or unit is None:
+        currency = currency or currency_in(_constant(table, _CURRENCY_WORDS, ""))
+    if unit is None and is_price:
+        per = _constant(table, _UNIT_WORDS, "price") or _constant(table, _UNIT_WORDS, "")
+        unit = parse_unit(f"{currency or ''}/{per}") or parse_unit(per) if per else None
+        if unit is None or "/" not in unit.text:
+            # Money that we do not know, such as öre, must not pass for the study's.
+            odd = unit_in_header(per)
+            unit = odd if odd and ("/" in per or odd.foreign) else None
+    elif unit is None:
+        per = _constant(table, _UNIT_WORDS, name)
+        unit = parse_unit(per) or unit_in_header(per) or _unit_of_labels(table)
+    unit = unit or _unit_in_notes(table, name)
+    if unit is None and is_price and (usual := table.publisher.price_unit):
+        unit = parse_unit(usual)
+    if unit and unit.currency is None and currency and is_price:
+        unit = replace(unit, currency=currency)
+    return unit, (unit.currency if unit else None) or (currency if is_price or not unit else None)
+
+
+def _constant(table: Table, words: set[str], about: str) -> str:
+    """What a column of units or currencies says, preferring one that names the quantity."""
+    found = [k for k, name in enumerate(table.names) if words_of(name) & words]
+    found = [k for k in found if not is_numeric(table.columns[k])]
+    if words is _UNIT_WORDS:
+        found = [k for k in found if not words_of(table.names[k]) & _CURRENCY_WORDS]
+    found = [k for k in found if words_of(table.names[k]) & words_of(about)] or found
+    if len(found) != 1:
+        return ""
+    texts = {
+        normalised(text): text for text in distinct(as_text(table.columns[found[0]]))[0] if text
+    }
+    if len(texts) > 1:
+        name, some = table.names[found[0]], ", ".join([*texts.values()][:5])
+        raise InputError(f"{table.shown}: '{name}' differs by row: {some}. Keep one with `where`.")
+    text = next(iter(texts.values()), "")
+    return _UNIT_CODES.get(text, text)
+
+
+def _unit_of_labels(table: Table) -> Unit | None:
+    """As in a column that says "Active Import (kWh)" in every row."""
+    for cells in table.columns:
+        first = str(as_text(cells[:1])[0].as_py())
+        unit = unit_in_header(first) if re.search(r"[(\[]", first) else None
+        if unit and len(pc.unique(cells)) == 1:
+            return unit
+    return None
+
+
+def _unit_in_notes(table: Table, name: str) -> Unit | None:
+    own = rf"(?:^{re.escape(name)}: (.*)|(?<!\w){re.escape(name)} in ([^\s,]+))"
+    if found := re.search(own, table.notes, re.M):
+        return unit_in_header(found[1] or found[2])
+    general = (
+        r"(?:(?:prices?|values?|preise?|werte|angaben|prijzen|waarden|data)(?: are)? in"
+        r"|^\W*(?:units?|einheit|eenheid)[:,]+) *([^\s,]+)"
+    )
+    texts = {text.rstrip(".") for text in re.findall(general, table.notes, re.I | re.M)}
+    texts |= set(re.findall(r"^[^:\n]*[(\[]([^()\[\]\n]+)[)\]]$", table.notes, re.M))
+    # A price's unit, unless it belongs to a number in the title.
+    texts |= set(re.findall(r"(?<!\d )(?<![^\s,])[^\s\d,(\[]+/[kM]Wh(?![^\s,.])", table.notes))
+    units = [unit for text in sorted(texts) if (unit := unit_in_header(f"({text})"))]
+    return units[0] if units and all(units[0].same_as(unit) for unit in units) else None

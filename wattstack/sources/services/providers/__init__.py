@@ -1,0 +1,1 @@
+"""The public services, one in each file."""

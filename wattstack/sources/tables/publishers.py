@@ -1,0 +1,65 @@
+"""Publishers' layouts: what each documents about its downloads, but does not write in them.
+
+A table is matched against `PUBLISHERS` first. The general reader settles what its entry leaves
+open, and all of a table that matches none. A new layout needs only a new entry.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Publisher:
+    """One layout of one publisher."""
+
+    name: str = ""
+    marks: tuple[str, ...] = ()
+    """Patterns that must each match a column's name, a note or the format, in lower case."""
+    zone: str | None = None
+    price_unit: str | None = None
+    defaults: Mapping[str, object] = field(default_factory=dict)
+    """Settings of a series, such as `column` or `decimal`, that hold unless the study sets them."""
+    offset_note: str | None = None
+    """The key in its notes that gives the times' offset from UTC, in seconds."""
+    hour_stamps_drift: bool = False
+    """A stamp names a moment within the hour that its row stands for."""
+    end_stamped: str | None = None
+    """A pattern for the columns that average the interval before their stamp."""
+    unit_needed: str | None = None
+    """Why a study must set `unit`, and how to find it."""
+
+
+PUBLISHERS = [
+    Publisher("TenneT", ("^timeinterval.start( loc)?$", "^isp$"), "Europe/Amsterdam", "EUR/MWh"),
+    Publisher("TenneT", ("^pte$", "^period_from$", "^consume$"), "Europe/Amsterdam"),
+    Publisher("SMARD", ("^datum von$", "auflösungen$"), "Europe/Berlin"),
+    Publisher("SMARD", ("^start date$", "(original|calculated) resolutions$"), "Europe/Berlin"),
+    Publisher("regelleistung.net", ("^date_from$", "^product(name)?$"), "Europe/Berlin"),
+    Publisher("Nord Pool", ("^elspot ", "^hours$"), "Europe/Oslo"),
+    Publisher("Elexon", ("^settlement ?period$", "^system ?sell"), "Europe/London", "GBP/MWh"),
+    Publisher("NESO", ("^auctionproduct$", "^deliverystart$"), "UTC", "GBP/MW/h"),
+    Publisher("NESO", ("^dtm$", "^f$"), "UTC"),
+    Publisher("Elia", ("^resolution code$", "imbalance price$"), price_unit="EUR/MWh"),
+    Publisher("PVGIS", ("^t2m$|pvgis", "^h_sun$"), "UTC", hour_stamps_drift=True),
+    Publisher(
+        "Open-Meteo",
+        ("utc_offset_seconds",),
+        offset_note="utc_offset_seconds",
+        end_stamped="(radiation|irradiance)(?!_inst)",
+    ),
+    Publisher(
+        "ENTSO-E",
+        ("^entso-e xml, document type a81$",),
+        unit_needed="ENTSO-E's reserve prices do not say per what time they are. "
+        "Compare one with the auction's own result. Then set `unit` to per MW per hour, with "
+        "`scale: 4` if they are per quarter-hour, as we have seen for the Netherlands.",
+    ),
+]
+UNKNOWN = Publisher()
+
+
+def publisher_in(text: str) -> Publisher:
+    """The first layout whose marks all show in the lines of this text."""
+    known = (p for p in PUBLISHERS if all(re.search(mark, text, re.M) for mark in p.marks))
+    return next(known, UNKNOWN)

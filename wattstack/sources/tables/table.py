@@ -1,0 +1,157 @@
+"""Cells under a header, whatever kind of file they came from."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wattstack.core.arrays import Bools, Ints
+from wattstack.core.errors import InputError, suggest
+from wattstack.sources.tables.publishers import UNKNOWN, Publisher, publisher_in
+
+Cells: TypeAlias = pa.Array
+"""One column. Text is trimmed, and an empty cell is null."""
+
+
+class NoRows(InputError):
+    """A table holds nothing of the series. Beside tables that do, that is no mistake."""
+
+
+class Ambiguous(InputError):
+    """A table can be read in two ways. The series' other tables may settle which."""
+
+
+@dataclass(frozen=True)
+class Table:
+    shown: str
+    layout: str
+    names: list[str]
+    columns: list[Cells]
+    lines: Ints | range
+    """Each row's number in its file."""
+    notes: str = ""
+    """The text above and below the rows."""
+    units: dict[str, str] = field(default_factory=dict)
+    """By column, where the file gives them apart from the names."""
+    point_is_decimal: bool = False
+    """Whether the format rules out a point as a thousands mark."""
+    value_column: str | None = None
+    """Where the layout leaves no choice."""
+    revision: int = 0
+    """Where two tables cover one time, the higher revision holds."""
+    subject: tuple[str, ...] = ()
+    """The columns that say what a row is of. Only a table of the same things revises another."""
+    publisher: Publisher = UNKNOWN
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"{self.shown}:{self.lines[int(row)]}"
+
+    def cell(self, column: int, row: int) -> str:
+        value = as_text(self.columns[column].slice(int(row), 1))[0].as_py()
+        return "" if value is None else str(value)[:80]
+
+    def bad_cell(self, column: int, row: int, expected: str) -> InputError:
+        """The error for a cell that is not what is `expected`, which goes on to give the fix."""
+        cell, name = self.cell(column, row), self.names[column]
+        return InputError(f"{self.place(row)}: '{cell}' under '{name}' is not {expected}")
+
+    def with_publisher(self) -> "Table":
+        lines = [self.layout, *self.names, *self.notes.splitlines()]
+        return replace(self, publisher=publisher_in("\n".join(map(normalised, lines))))
+
+    def take(self, rows: Ints) -> "Table":
+        columns = [cells.take(rows) for cells in self.columns]
+        return replace(self, columns=columns, lines=np.asarray(self.lines)[rows])
+
+    def find(self, name: str) -> int:
+        """A column by its name: exactly, else in any case and spacing, else without its unit."""
+        for spelling in (str, normalised, lambda text: normalised(re.split(r"[(\[]", text)[0])):
+            wanted = name if spelling is str else normalised(name)
+            found = [k for k, own in enumerate(self.names) if spelling(own) == wanted]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                alike = ", ".join(f"'{self.names[k]}'" for k in found)
+                raise InputError(
+                    f"{self.shown}: '{name}' could be several columns: {alike}. "
+                    "Give the whole name, or rename one in the file."
+                )
+        raise InputError(f"{self.shown}: no column '{name}'. {suggest(name, self.names)}")
+
+
+def normalised(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def words_of(name: str) -> set[str]:
+    """The words in "Delivery Start (UTC)", "deliveryStartUTC" or "delivery_start_utc"."""
+    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def is_text(cells: Cells) -> bool:
+    return bool(pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type))
+
+
+def as_text(cells: Cells) -> Cells:
+    return cells if is_text(cells) else cells.cast(pa.string())
+
+
+def trimmed(cells: Cells) -> Cells:
+    cells = pc.utf8_trim_whitespace(cells)
+    empty = pc.equal(cells, "")
+    return pc.if_else(empty, None, cells) if pc.any(empty).as_py() else cells
+
+
+def as_bools(truths: Cells) -> Bools:
+    found: Bools = truths.fill_null(False).to_numpy(zero_copy_only=False)
+    return found
+
+
+def matches(cells: Cells, pattern: str) -> Bools:
+    return as_bools(pc.match_substring_regex(cells, pattern, ignore_case=True))
+
+
+def distinct(cells: Cells) -> tuple[list[str], Ints]:
+    """The different texts, and each cell's place among them."""
+    coded = cells.fill_null("").dictionary_encode()
+    return coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64)
+
+
+def sample(cells: Cells, count: int = 30) -> list[str]:
+    """The first cells that are not empty, as text."""
+    return list(as_text((cells.drop_null() if cells.null_count else cells)[:count]).to_pylist())
+
+
+def from_arrow(shown: str, layout: str, data: pa.Table) -> Table:
+    names, columns = [], []
+    for name, chunks in zip(data.column_names, data.columns, strict=True):
+        cells = chunks.combine_chunks()
+        if pa.types.is_dictionary(cells.type):
+            cells = cells.dictionary_decode()
+        if not (pa.types.is_nested(cells.type) or pa.types.is_binary(cells.type)):
+            names.append("time" if name == "__index_level_0__" else name.strip())
+            columns.append(trimmed(cells) if is_text(cells) else cells)
+    return Table(shown, layout, names, columns, range(1, len(data) + 1), point_is_decimal=True)
+
+
+def from_pandas(data: "pd.DataFrame | pd.Series[float]") -> Table:
+    """A frame whose index may hold the times."""
+    frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
+    if isinstance(frame.index, pd.PeriodIndex):
+        frame = frame.set_axis(frame.index.to_timestamp())
+    if not pd.api.types.is_numeric_dtype(frame.index):
+        frame = frame.reset_index(names="time", allow_duplicates=True)
+    columns = [
+        pa.array(cells.astype("str") if cells.dtype == object else cells, from_pandas=True)
+        for _, cells in frame.items()
+    ]
+    arrow = pa.table(columns, names=[str(name) for name in frame.columns])
+    return from_arrow("the pandas data", "pandas", arrow)

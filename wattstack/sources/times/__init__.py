@@ -1,0 +1,1 @@
+"""From a table's dates, clocks and period numbers to intervals in UTC."""

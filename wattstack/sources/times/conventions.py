@@ -1,0 +1,95 @@
+"""Settles which zone a table's times are in, and which end of an interval they mark."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from wattstack.core.calendar import HOUR_US, SECOND_US
+from wattstack.core.errors import InputError
+from wattstack.sources.tables.table import Table, as_text, distinct, words_of
+from wattstack.sources.times.clocks import DAY_US
+from wattstack.sources.times.stamps import Stamps
+from wattstack.sources.times.time_columns import TimeColumns, column_zone, marks_end
+from wattstack.sources.times.zones import to_local, zone_in
+
+
+def zone_of(
+    table: Table, columns: TimeColumns, stamps: Stamps, stated: str | None, warnings: list[str]
+) -> tuple[str, str] | None:
+    """The zone of local times and how it is known, unless that is left to the study."""
+    own = (stamps.clocks and stamps.clocks.zone) or _file_zone(table, columns)
+    if own and (stated is None or columns.beside_local):
+        return own, "stated in the file"
+    publisher = table.publisher
+    if stated:
+        some_us = stamps.wall_us[:: max(len(table) // 1000, 1)]
+        usual = own or publisher.zone
+        if usual and (to_local(some_us, usual) != to_local(some_us, stated)).any():
+            warnings.append(
+                f"{table.shown}: its times should be in {usual}, but are read in {stated}, as "
+                "`timezone` says. Remove that setting unless the file is wrong."
+            )
+        return stated, "as set"
+    return (publisher.zone, f"as {publisher.name} publishes") if publisher.zone else None
+
+
+def _file_zone(table: Table, columns: TimeColumns) -> str | None:
+    for column in (columns.stamp, columns.clock, columns.period):
+        if column is not None and (zone := column_zone(table, column)):
+            return zone
+    if "local" in words_of(table.names[columns.stamp]):
+        return None
+    for name, cells in zip(table.names, table.columns, strict=True):
+        if re.fullmatch(r"time[ _]?zone|tz|zeitzone|tijdzone", name.lower()):
+            texts = distinct(as_text(cells))[0]
+            if len(texts) == 1 and re.fullmatch(r"z|[+-]\d\d:?\d\d", texts[0], re.I):
+                return zone_in(f"UTC {texts[0]}")
+            zones = {zone_in(text) for text in texts}
+            if len(zones) > 1 and zones != {"UTC", "Europe/London"}:
+                raise InputError(f"{table.shown}: '{name}' changes. Write offsets in the times.")
+            return "Europe/London" if len(zones) > 1 else zones.pop()
+    lines = table.notes.splitlines()
+    key = table.publisher.offset_note
+    for line, below in pairwise([*lines, ""] if key else []):
+        # A key with its value beside it, or under it.
+        pairs = dict(zip(line.split(","), below.split(","), strict=False))
+        seconds = pairs.get(str(key)) or line.partition(f"{key}: ")[2]
+        if re.fullmatch(r"-?\d{1,5}", seconds):
+            hours, minutes = divmod(abs(int(seconds)) // 60, 60)
+            return zone_in(f"UTC{'-' if int(seconds) < 0 else '+'}{hours}:{minutes:02}")
+    about = r"time ?zone|zeitzone|tijdzone|\b(times?|timestamps?|dates?) (are |is )?(given )?in\b"
+    zones = {zone_in(line) for line in lines if re.search(about, line, re.I)} - {None}
+    return zones.pop() if len(zones) == 1 else None
+
+
+def marks_ends(
+    table: Table, columns: TimeColumns, stated: str | None, value_name: str, warnings: list[str]
+) -> bool:
+    """Whether each row's only time is the end of its interval."""
+    name = table.names[columns.stamp if columns.clock is None else columns.clock]
+    if columns.clock is not None and columns.end is None and not marks_end(name):
+        name = f"{table.names[columns.stamp]}, {name}"
+    averaged = table.publisher.end_stamped
+    says_end = marks_end(name) or bool(averaged and re.search(averaged, value_name))
+    if says_end and stated == "start":
+        warnings.append(
+            f"{table.shown}: the times under '{name}' seem to end their intervals, but are read "
+            "as starts, as `stamps` says."
+        )
+    return stated == "end" if stated else says_end
+
+
+def runs_to_midnight(stamps: Stamps, study_zone: str | None) -> bool:
+    if len(stamps.wall_us) < 24:
+        return False
+    edges_us = np.sort(stamps.wall_us[[0, 1, -2, -1]])
+    if stamps.absolute:
+        edges_us = to_local(edges_us, study_zone or "UTC")
+    first_us, second_us, _, last_us = edges_us.tolist()
+    if stamps.absolute and second_us - first_us >= HOUR_US:
+        return False  # They may be whole days of the next zone.
+    # An end may be written as its last second, 00:14:59.
+    early_us = SECOND_US * (second_us - first_us > SECOND_US and last_us % DAY_US > 0)
+    starts_late = 0 < (first_us + early_us) % DAY_US == second_us - first_us
+    return bool(starts_late and (last_us + early_us) % DAY_US == 0)
