@@ -9,6 +9,7 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
+from wattstack.study.idle_settings import idle_caveats
 from wattstack.study.markets.charges import GridFee, Tariff
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.energy_market import EnergyMarket
@@ -68,11 +69,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
     for name in scenarios.assumed_forecasts(study):
         message = f"The forecast of '{name}' is assumed to be known at the day's first gate."
         yield Caveat("assumed_forecast", name, message)
-    if scenarios.idle_settings:
-        yield _general(
-            "idle_settings",
-            f"`{scenarios.method}` scenarios do not use {', '.join(scenarios.idle_settings)}.",
-        )
+    yield from idle_caveats(study)
     yield from study.plan.caveats(study)
     yield from study.delivery.caveats()
     yield from _market_caveats(study)

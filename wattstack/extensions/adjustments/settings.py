@@ -5,11 +5,27 @@ from typing import Annotated
 
 from pydantic import Field
 
-from wattstack.core.errors import Problem
+from wattstack.core.errors import Caveat, Problem
+from wattstack.study.assets.renewable import Renewable
 from wattstack.study.base import Settings
 from wattstack.study.blocks.plan import PlanSettings
+from wattstack.study.idle_settings import has_one_scenario, has_trading_battery, idle_caveats, when
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.model import Study
+from wattstack.study.roles import DEMAND
+
+_PATH = "plan.adjustments"
+_IDLE = {
+    "there is no battery that trades": when(lambda study: not has_trading_battery(study), _PATH),
+    "there is only one scenario": when(has_one_scenario, _PATH),
+    "without solar, wind or a load's series, the scenarios differ in price alone": when(
+        lambda study: (
+            not study.parts_of(Renewable)
+            and not any(use.role is DEMAND and isinstance(use.value, str) for use in study.inputs)
+        ),
+        _PATH,
+    ),
+}
 
 
 class Adjustments(Settings):
@@ -34,3 +50,7 @@ class AdjustablePlan(PlanSettings):
         if self.adjustments and not study.parts_of(DayAhead):
             message = "they go by the day-ahead price. Add that market."
             yield Problem(("plan", "adjustments"), message)
+
+    def caveats(self, study: Study) -> Iterator[Caveat]:
+        yield from super().caveats(study)
+        yield from idle_caveats(study, _IDLE)

@@ -39,6 +39,3 @@ class DeliverySettings(Settings):
                 "Batteries leave the position on purpose. Check that the market's rules and your "
                 "balancing contract allow that.",
             )
-        elif self.published_after_minutes is not None:
-            message = f"`{self.policy}` does not use published_after_minutes."
-            yield Caveat("idle_settings", PORTFOLIO, message)

@@ -1,0 +1,208 @@
+"""Warns of settings that were given, but of which no value could change a result."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+
+from wattstack.core.errors import Caveat, InputError
+from wattstack.core.values import PORTFOLIO
+from wattstack.study import roles
+from wattstack.study.assets.battery import Battery
+from wattstack.study.assets.renewable import Renewable
+from wattstack.study.loading.variants import leads_somewhere, value_at
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.model import P, Study
+
+Rule = Callable[[Study], Iterable[str]]
+"""The dotted paths of some settings that cannot act in a study, whether or not they were given."""
+
+
+def when(holds: Callable[[Study], object], *paths: str) -> Rule:
+    """These settings are idle if the condition holds for the study."""
+    return lambda study: paths if holds(study) else ()
+
+
+def in_each(kind: type[P], holds: Callable[[P], object], *keys: str) -> Rule:
+    """These settings are idle in every part of that kind for which the condition holds."""
+    return lambda study: [
+        f"{part.section}.{name}.{key}"
+        for name, part in study.parts_of(kind).items()
+        for key in keys
+        if holds(part)
+    ]
+
+
+def has_one_scenario(study: Study) -> bool:
+    scenarios = study.scenarios
+    quantiles = scenarios.quantiles if scenarios.method == "noise" else ()
+    return scenarios.method == "perfect" or (len(quantiles) or scenarios.scenario_count) == 1
+
+
+def has_trading_battery(study: Study) -> bool:
+    return any(battery.trade for battery in study.parts_of(Battery).values())
+
+
+def _has_one_decision(study: Study) -> bool:
+    gates = {auction.gate_minutes for _, auction in study.timetable.auctions}
+    awards = (roles.RESERVE_AWARD, roles.ENERGY_AWARD)
+    return len(gates) < 2 and not any(given.role in awards for given in study.inputs)
+
+
+def _has_no_imbalance_series(study: Study) -> bool:
+    prices = (given.value for given in study.inputs if given.role is roles.SETTLEMENT_PRICE)
+    return not any(isinstance(price, str) for price in prices)
+
+
+def _is_never_called(reserve: Reserve) -> bool:
+    return reserve.frequency is None and not reserve.expected_call
+
+
+RULES: dict[str, Rule] = {
+    "nothing uses this series": lambda study: [
+        f"series.{name}"
+        for name in study.series
+        if not study.uses_of(name) and name not in study.scenarios.drivers
+    ],
+    "no plan reads this forecast": lambda study: [
+        f"series.{name}.forecast_column"
+        for name in study.series
+        if name not in study.scenarios.assumed_forecasts(study)
+    ],
+    "`{study.scenarios.method}` scenarios do not use it": lambda study: [
+        f"scenarios.{key}" for key in study.scenarios.idle_settings
+    ],
+    "no series needs a forecast": when(
+        lambda study: not study.uncertain_series,
+        *("scenarios.seed", "scenarios.forecaster", "scenarios.window_days"),
+        *("scenarios.offset", "scenarios.offset_share"),
+    ),
+    # Even a constant renewable gives each scenario variables of its own, which a plan may use.
+    "no series needs a forecast, so all scenarios are the same": when(
+        lambda study: not study.uncertain_series and not study.parts_of(Renewable),
+        *("scenarios.count", "scenarios.quantiles"),
+    ),
+    "a single `history` scenario is the forecast itself": when(
+        lambda study: (
+            (study.scenarios.method, study.scenarios.count) == ("history", 1)
+            and not any(role.switching for role in study.uncertain_series.values())
+        ),
+        "scenarios.seed",
+    ),
+    "with `offset_share: 0` nothing is drawn": when(
+        lambda study: study.scenarios.method == "noise" and not study.scenarios.offset_share,
+        *("scenarios.seed", "scenarios.offset"),
+    ),
+    "there is only one scenario": when(has_one_scenario, "plan.method", "plan.risk"),
+    "with `weight: 0` the tail does not count": when(
+        lambda study: study.plan.risk and not study.plan.risk.weight, "plan.risk.level"
+    ),
+    "there is no second gate, and no award, to plan again for": when(
+        _has_one_decision, "plan.decisions"
+    ),
+    "the study ends with its first day, and no plan looks beyond the end": when(
+        lambda study: (
+            study.start == study.end and study.scenarios.sees_future and study.look_ahead_steps
+        ),
+        "plan.look_ahead_hours",
+    ),
+    "it worsens the day-ahead price, and there is no day-ahead market": when(
+        lambda study: not study.parts_of(DayAhead),
+        *("plan.imbalance_penalty", "plan.imbalance_penalty_floor"),
+    ),
+    "there is no battery to steer": when(
+        lambda study: not study.parts_of(Battery),
+        *("delivery.policy", "delivery.published_after_minutes"),
+    ),
+    "`{study.delivery.policy}` does not use it": when(
+        lambda study: study.delivery.policy != "redispatch", "delivery.published_after_minutes"
+    ),
+    "`redispatch` steers only batteries that trade, and none does": when(
+        lambda study: study.delivery.policy == "redispatch" and not has_trading_battery(study),
+        *("delivery.policy", "delivery.published_after_minutes"),
+    ),
+    "imbalance prices that are not a series are known ahead": when(
+        _has_no_imbalance_series, "delivery.published_after_minutes"
+    ),
+    "a study with an `end` has no daily schedule": when(
+        lambda study: study.end, "operation.plan_minutes_before_gate", "operation.settle_at"
+    ),
+    "a study with an `end` is not watched for new data": when(
+        lambda study: (
+            study.end and not (study.operation.failure_webhook or study.operation.failure_command)
+        ),
+        "operation.watch_seconds",
+    ),
+    "no charging or discharging is planned for this battery": in_each(
+        Battery, lambda battery: not battery.trade, "soc_end", "cycles_per_week"
+    ),
+    "there is no `frequency` to respond to": in_each(
+        Reserve, lambda reserve: reserve.frequency is None, "curve", "trigger_hz", "hold_minutes"
+    ),
+    "without a `frequency` this reserve is never called": in_each(
+        Reserve,
+        _is_never_called,
+        *("delivered_factor", "absorbed_factor", "penalty_factor", "deductions"),
+    ),
+    # A preset that pays for energy needs either `energy` or a price, so this cannot be removed.
+    "without a `frequency` this reserve moves no energy": in_each(
+        Reserve,
+        lambda reserve: (
+            _is_never_called(reserve) and type(reserve).model_fields["energy"].default != "paid"
+        ),
+        "energy",
+    ),
+    "an `up` reserve absorbs no energy": in_each(
+        Reserve, lambda reserve: reserve.direction == "up", "absorbed_factor"
+    ),
+    "a `down` reserve delivers no energy": in_each(
+        Reserve, lambda reserve: reserve.direction == "down", "delivered_factor"
+    ),
+    "with `penalty_factor: 0` nothing is forfeited": in_each(
+        Reserve, lambda reserve: not reserve.penalty_factor, "deductions"
+    ),
+    "with `energy_reserve_hours: 0` no energy is kept for calls": in_each(
+        Reserve, lambda reserve: not reserve.energy_reserve_hours, "window_penalty_per_mwh"
+    ),
+    "there is no other reserve to exclude": lambda study: in_each(
+        Reserve, lambda _: len(study.parts_of(Reserve)) == 1, "service", "one_service_before"
+    )(study),
+}
+"""By the reason that the warning gives. Where several name one setting, the first is shown."""
+
+
+def idle_caveats(study: Study, rules: Mapping[str, Rule] = RULES) -> Iterator[Caveat]:
+    """A warning for each given setting that acts neither in the study nor in any of its variants.
+
+    An extension passes the `rules` for its own settings.
+    """
+    idle = {path: why for path, why in _reasons(study, rules).items() if _is_given(study, path)}
+    for changes in study.variants.values() if idle else ():
+        # A variant's own mistakes are for `sweep` to report.
+        with suppress(InputError):
+            variant = study.varied(changes)
+            reasons = _reasons(variant, rules)
+            idle = {
+                path: why
+                for path, why in idle.items()
+                if path in reasons or _lies_within(path, reasons) or not _is_given(variant, path)
+            }
+    for path, why in idle.items():
+        if not _lies_within(path, idle):
+            yield Caveat("idle_settings", PORTFOLIO, f"`{path}` has no effect: {why}.")
+
+
+def _reasons(study: Study, rules: Mapping[str, Rule]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for reason, rule in rules.items():
+        for path in rule(study):
+            found.setdefault(path, reason.format(study=study))
+    return found
+
+
+def _is_given(study: Study, path: str) -> bool:
+    written = study.written
+    return leads_somewhere(written, path) and value_at(written, path) is not None
+
+
+def _lies_within(path: str, blocks: Iterable[str]) -> bool:
+    return any(path.startswith(f"{block}.") for block in blocks)
