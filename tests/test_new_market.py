@@ -20,12 +20,15 @@ def with_premium(tmp_path, monkeypatch):
     installed = {folder: site / package.replace(".", "/") for package, folder in FOLDERS.items()}
     for folder, copy in installed.items():
         shutil.copytree(ROOT / folder, copy)
+    extensions = site / "wattstack" / "extensions"
+    (extensions / "premium").mkdir()
+    (extensions / "premium" / "__init__.py").touch()
     page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
     for folder, path, code in re.findall(r"```python\n# (\w+)/(\S+)\n(.*?)```", page, re.S):
         assert not (installed[folder] / path).exists()
         (installed[folder] / path).write_text(code, encoding="utf-8")
-    kinds = site / "wattstack" / "study" / "kinds.py"
-    kinds.write_text(kinds.read_text().replace("    load,\n", "    load,\n    premium,\n"))
+    listed = extensions / "__init__.py"
+    listed.write_text(listed.read_text() + 'INSTALLED += ("premium",)\n')
     monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
 
 

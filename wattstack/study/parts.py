@@ -128,6 +128,12 @@ class Kind:
     implied: bool = False
     """Whether other parts add it to a study, so that a user cannot."""
 
+    def __post_init__(self) -> None:
+        # An asset that one stage passed over would silently change the result.
+        needed = (self.settle,) if issubclass(self.settings, Market) else (self.plan,)
+        if None in needed or (issubclass(self.settings, Asset) and self.delivery is None):
+            raise TypeError(f"{self.settings.__name__} lacks its code for a stage that it needs.")
+
 
 KINDS: Registry[Kind] = Registry()
 
