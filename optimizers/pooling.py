@@ -30,6 +30,9 @@ def interchangeable(study: Study, day: DayInputs) -> Groups:
     # A robust reserve binds only the batteries that hold it, and a pool would be bound as a whole.
     if len(batteries) < 2 or any(reserve.robust for reserve in study.parts_of(Reserve).values()):
         return ()
+    # A user's constraint may tell any two batteries apart.
+    if study.plan.constraints:
+        return ()
     watched, groups = watched_nodes(study, day), dict[str, list[str]]()
     for name, battery in batteries.items():
         node = next(n for n in study.tree.upwards(study.tree.location[name]) if n in watched)

@@ -6,6 +6,7 @@ from pathlib import Path
 import typer
 
 import wattstack
+from wattstack.optimizers.model.user_model import UserModel
 from wattstack.pipelines.cli import app
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import PUBLIC_TABLES, read_frame, table_query
@@ -32,6 +33,8 @@ def kpi_names():
 
 def current_names():
     names = {f"python {name}" for name in wattstack.__all__} | {*setting_names(), *kpi_names()}
+    names |= {f"python api.{name}" for name in wattstack.api.__all__}
+    names |= {f"python model.{name}" for name in UserModel.__slots__ if name[0] != "_"}
     program = typer.main.get_command(app)
     for name, command in {"wattstack": program, **program.commands}.items():
         flags = [flag for param in command.params for flag in param.opts if flag.startswith("-")]

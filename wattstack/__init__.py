@@ -15,10 +15,12 @@ _HOMES = {
     "load_study": "wattstack.study.loader",
     "simulate": "wattstack.engine.simulate",
 }
-__all__ = sorted(_HOMES)
+__all__ = sorted({*_HOMES, "api"})
 
 
 def __getattr__(name: str) -> Any:
+    if name == "api":
+        return import_module("wattstack.api")
     if name not in _HOMES:
         raise AttributeError(f"module 'wattstack' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -8,6 +8,7 @@ from wattstack.optimizers.model.part import PLAN_RULES, PlanPart
 from wattstack.optimizers.model.portfolio import Portfolio, Shape
 from wattstack.optimizers.model.program import Matrix
 from wattstack.optimizers.model.risk import add_tail
+from wattstack.optimizers.model.user_rows import UserRows
 from wattstack.study.model import Study
 from wattstack.study.parts import Part, kind_of
 
@@ -71,6 +72,7 @@ class Assembly:
         if shape.tail_scenarios:
             add_tail(self.model, shape.tail_scenarios)
         self.nearness = self._add_distances() if shape.nearest else []
+        self.user_rows = UserRows(portfolio)
         self.matrix = Matrix(self.model, self._rebuild)
 
     def _rebuild(self) -> Model:

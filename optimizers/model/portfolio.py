@@ -33,6 +33,8 @@ class Shape(NamedTuple):
     soft: bool = False
     nearest: bool = False
     """Whether commitments first get as near as they can to the day's fixed targets."""
+    breakable_rows: int = 0
+    """How many rows of users' constraints get a slack, once the day has made them impossible."""
 
     @property
     def branches(self) -> int:
@@ -74,7 +76,7 @@ class Portfolio:
         """The families that `scenario_average` takes from the mean scenario."""
         self.commitments: dict[str, tuple[Expressions, list[str]]] = {}
         """What is decided before the day, the same in all scenarios, and its families."""
-        self.singled_out: set[str] = set()
+        self.singled_out = set(study.assets if study.plan.constraints else ())
         """The renewables whose own output matters, and which so share nothing."""
         self.corrections: list[Flow] = []
         """What the operator adds to the metered power before imbalance is settled."""

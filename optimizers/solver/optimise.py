@@ -6,6 +6,8 @@ from functools import cache, lru_cache, partial
 import numpy as np
 
 from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.core.calendar import Steps
+from wattstack.core.errors import InputError
 from wattstack.optimizers.model.assembly import Assembly, shape_of
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import ObjectiveTerm, Solved
@@ -19,6 +21,7 @@ from wattstack.optimizers.model.program import (
     SolverError,
 )
 from wattstack.optimizers.model.risk import with_tail
+from wattstack.optimizers.model.user_model import StatedRows, stated_rows
 from wattstack.optimizers.solver.highs import Relaxation
 from wattstack.study.model import Study
 
@@ -57,22 +60,52 @@ class Optimiser:
         self.study = study
         self._assembly = lru_cache(_SHAPES_KEPT)(partial(Assembly, study))
         self._solver = solver
+        self._stated = lru_cache(1)(self._state_constraints)
 
     def optimise(self, day: DayInputs, shape: Shape | None = None) -> Optimum:
         """The best plan. A caller that knows the model's `shape` spares working it out."""
-        shape = shape or shape_of(self.study, day)
-        for soft in (False, True):
-            if optimum := self._optimise(self._assembly(shape._replace(soft=soft)), day):
+        shape, stated = shape or shape_of(self.study, day), self._stated(day.outlook.steps)
+        soft = shape._replace(soft=True)
+        shapes = [shape._replace(soft=False), soft]
+        if stated and day.so_far:
+            # What has happened may have put a user's constraint out of reach.
+            shapes.append(soft._replace(breakable_rows=sum(len(each.low) for each in stated)))
+        for each in shapes:
+            if optimum := self._optimise(self._assembly(each), day, stated):
                 return optimum
+        if stated and self._optimise(self._assembly(soft), day, []):
+            raise self._cannot_hold(self._assembly(soft), day, stated)
         raise SolverError(f"The solver '{self.study.plan.solver}' found no plan, even with slack.")
 
-    def _optimise(self, assembly: Assembly, day: DayInputs) -> Optimum | None:
+    def _state_constraints(self, steps: Steps) -> list[StatedRows]:
+        """Users' constraints see only the steps, so a day's decisions share their rows."""
+        return [stated_rows(plugin, self.study, steps) for plugin in self.study.constraints]
+
+    def _cannot_hold(
+        self, assembly: Assembly, day: DayInputs, stated: list[StatedRows]
+    ) -> InputError:
+        """Names the constraints that leave no plan, and none that has no part in that."""
+        for each in list(stated):
+            others = [other for other in stated if other is not each]
+            stated = stated if self._optimise(assembly, day, others) else others
+        first, *rest = (each.plugin for each in stated)
+        beside = "".join(f" together with '{other.name}'" for other in rest)
+        return first.error(
+            f"cannot hold{beside} in the plan for {day.outlook.steps.day}. Loosen it, or check "
+            "that the assets can meet it from where they start, in every scenario."
+        )
+
+    def _optimise(
+        self, assembly: Assembly, day: DayInputs, stated: list[StatedRows]
+    ) -> Optimum | None:
         model, program, start = assembly.model, Program.fill(assembly.matrix, day), None
         income = program.objective(model.incomes)
         if self.study.plan.risk and assembly.portfolio.shape.tail_scenarios:
             program, income = with_tail(program, self.study.plan.risk)
         cost = income + program.objective(model.preferences)
         goal = Goal(cost, self.study.plan.optimality_gap, cache(partial(_at_rest, program, cost)))
+        for rows in assembly.user_rows.rows(stated, day):
+            program = program.with_rows(rows)
         if model.slacks:
             penalties = (
                 ObjectiveTerm(t, -s.priority.value * s.mwh_per_unit) for t, s in model.slacks

@@ -13,6 +13,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import tomllib
 from contextlib import ExitStack, contextmanager
 from datetime import date, timedelta
 from pathlib import Path
@@ -30,6 +31,7 @@ from studies import ZONE, failed_checks
 import wattstack
 from wattstack.engine.experiments.sweep_variants import varied
 from wattstack.engine.live.alerts import alert
+from wattstack.plugins.installed import GROUP
 
 BIN = Path(PROGRAM).parent
 SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
@@ -268,7 +270,11 @@ class Reader:
         assert path.read_text().startswith(text.partition("\n")[0] if self.real else text)
 
     def on_python(self, text):
-        exec(text, {})
+        """A block that begins with a file's name is saved, and any other is run."""
+        if named := re.match(r"# (\w+\.py)\n", text):
+            (self.folder / named[1]).write_text(text, encoding="utf-8")
+        else:
+            exec(text, {})
 
     def on_yaml(self, text):
         if (settings := parse_yaml(text)) is None:
@@ -296,6 +302,10 @@ class Reader:
             alert(wattstack.load_study(self._write("hooked.yaml", settings)), "run", "…", "…")
 
         assert received == [json.loads(text)]
+
+    def on_toml(self, text):
+        """A package's entry points."""
+        assert list(tomllib.loads(text)["project"]["entry-points"]) == [GROUP]
 
     def on_ini(self, text):
         """A systemd unit."""

@@ -1,7 +1,9 @@
 """The study: everything that a run needs to know, apart from the data."""
 
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal, TypeVar
@@ -26,9 +28,11 @@ from wattstack.core.calendar import (
     days_between,
 )
 from wattstack.core.decisions import Timetable
-from wattstack.core.errors import InputError, Problem
+from wattstack.core.errors import InputError, KeyPath, Problem
 from wattstack.core.registry import Registry
-from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extended
+from wattstack.plugins.defining import BUILT_IN_FORECASTERS
+from wattstack.plugins.plugin import Key, Plugin
+from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extended, listed
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.delivery import DeliverySettings
 from wattstack.study.blocks.finance import FinanceSettings
@@ -61,6 +65,10 @@ AnyFinance = Annotated[
 
 STUDY_CHECKS: Registry[Callable[["Study"], Iterable[Problem]]] = Registry()
 """The checks between blocks whose settings are each valid, and that need no part to be there."""
+
+
+def _file_names(files: Any) -> list[Any]:
+    return [os.fspath(f) if isinstance(f, os.PathLike) else f for f in listed(files or [])]
 
 
 class Study(Settings):
@@ -100,6 +108,9 @@ class Study(Settings):
     finance: AnyFinance | None = None
     variants: dict[Text, dict[str, Any]] = Field(default_factory=dict)
     """Named changes, for `sweep`: new values by dotted path, of which `null` removes."""
+    plugins: Annotated[tuple[str, ...], BeforeValidator(_file_names)] = ()
+    """Python files with [plug-ins](plugins.md), relative to the study's file. They are run as the
+    study is loaded."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _written: dict[str, Any] = PrivateAttr(default_factory=dict)
@@ -115,10 +126,11 @@ class Study(Settings):
         if problems:
             problems += _further_problems(settings, problems)
         else:
+            plugins, problems = origin.plugins.chosen(origin.folder, self.plugins, self._wanted())
             problems += self.problems()
         if problems:
             raise origin.error(problems)
-        self._origin, self._written = origin, as_written(settings)
+        self._origin, self._written = replace(origin, plugins=plugins), as_written(settings)
         try:
             self.baseline()
         except InputError as error:
@@ -201,6 +213,37 @@ class Study(Settings):
     def origin(self) -> Origin:
         return self._origin
 
+    def _wanted(self) -> dict[KeyPath, Key]:
+        """The plug-ins that it picks, by the setting that names each."""
+        names = enumerate(self.plan.constraints)
+        wanted: dict[KeyPath, Key] = {
+            ("plan", "constraints", index): ("constraint", name) for index, name in names
+        }
+        if self.scenarios.forecaster not in BUILT_IN_FORECASTERS:
+            wanted["scenarios", "forecaster"] = "forecaster", self.scenarios.forecaster
+        return wanted
+
+    @property
+    def forecaster(self) -> Plugin | None:
+        """None for a built-in one."""
+        name = self.scenarios.forecaster
+        return None if name in BUILT_IN_FORECASTERS else self._origin.plugins["forecaster", name]
+
+    @property
+    def constraints(self) -> list[Plugin]:
+        return [self._origin.plugins["constraint", name] for name in self.plan.constraints]
+
+    @property
+    def removed_assets(self) -> list[str]:
+        """Those that its constraints may name although a variant has taken them out.
+
+        A study needs an asset, so a load of nothing may stand in for its last one.
+        """
+        there = {
+            n for n, a in self.assets.items() if (a.type, dict(a).get("profile")) != ("load", 0)
+        }
+        return sorted(self._origin.plugins.former_assets - there) if self.plan.constraints else []
+
     @property
     def written(self) -> dict[str, Any]:
         """The settings as they were given, from which the study can be made again."""
@@ -216,8 +259,10 @@ class Study(Settings):
             for name, own in self.variants.items()
             if name == baseline
         }
+        former = self._origin.plugins.former_assets.union(self.assets)
+        plugins = replace(self._origin.plugins, former_assets=former)
         # The file's lines hold other values, so messages name only the key.
-        return Study(Origin(self._origin.path), **settings)
+        return Study(Origin(self._origin.path, plugins=plugins), **settings)
 
     @property
     def _baseline_name(self) -> str | None:
@@ -295,7 +340,9 @@ class Study(Settings):
     def with_changes(self, **settings: Any) -> "Study":
         """A copy with some valid blocks replaced. It is not checked again."""
         kept = {name: getattr(self, name) for name in Study.model_fields}
-        return Study.model_construct(**kept | settings)
+        changed = Study.model_construct(**kept | settings)
+        changed._origin = self._origin
+        return changed
 
     @property
     def last_day(self) -> date:

@@ -53,7 +53,7 @@ def rules_digest(study: Study) -> str:
         include={"timezone", "currency", "step_minutes", "day_start", "plan", "delivery"},
         exclude_defaults=True,
     )
-    return digest(RESULTS_VERSION, parts, study.tree.location, rest)
+    return digest(RESULTS_VERSION, parts, study.tree.location, rest, *constraint_digests(study))
 
 
 def study_digest(study: Study) -> str:
@@ -63,7 +63,21 @@ def study_digest(study: Study) -> str:
     return digest(
         RESULTS_VERSION,
         *(each.model_dump(exclude={"operation"}, exclude_defaults=True) for each in studies),
+        *(found for each in studies for found in plugin_digests(each)),
     )
+
+
+def plugin_digests(study: Study) -> list[str]:
+    """Of the source of each plug-in that it picks. Without any, there is nothing to add."""
+    return [*forecaster_digests(study), *constraint_digests(study)]
+
+
+def forecaster_digests(study: Study) -> list[str]:
+    return [study.forecaster.digest] if study.forecaster else []
+
+
+def constraint_digests(study: Study) -> list[str]:
+    return [*(constraint.digest for constraint in study.constraints), *study.removed_assets]
 
 
 def series_digest(study: Study, name: str) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from wattstack.engine.freshness.digests import digest
+from wattstack.engine.freshness.digests import digest, forecaster_digests
 from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.rows import scenario_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
@@ -18,4 +18,5 @@ class ScenarioStage(Stage):
         # They are cheap, and only they can tell which of the past's values they used.
         rows = scenario_rows(made)
         horizon = repr(self.study.calendar), made[0].steps.count, self.study.scenarios.sees_future
-        return Task(digest(rows, horizon), lambda state: Computed(rows))
+        inputs = digest(rows, horizon, *forecaster_digests(self.study))
+        return Task(inputs, lambda state: Computed(rows))

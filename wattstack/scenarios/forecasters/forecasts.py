@@ -5,9 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, mean_of_present
+from wattstack.core.arrays import Floats, group_means, mean_of_present
 from wattstack.scenarios.forecasters.medians import Medians
 from wattstack.scenarios.forecasters.past import Past
+from wattstack.scenarios.forecasters.plugged_in import PluggedIn, horizon_of
 from wattstack.scenarios.forecasters.regression import Regression
 from wattstack.scenarios.forecasters.rolling_mean import rolling_mean
 from wattstack.scenarios.paths import DecisionView, physical
@@ -23,7 +24,7 @@ class Forecaster(Protocol):
 
 class Forecasts:
     def __init__(self, view: DecisionView) -> None:
-        study = view.study
+        self._study = study = view.study
         self.settings = settings = study.scenarios
         self.pasts = {
             name: Past(view, name, role)
@@ -39,9 +40,10 @@ class Forecasts:
             for name in sorted(settings.drivers)
         }
         self._fitted: dict[str, Forecaster] = {}
-        if settings.forecaster == "regression":
+        if settings.forecaster != "rolling_mean":
             self._fitted = {name: self._forecaster(past) for name, past in self.pasts.items()}
         self._points: dict[tuple[str, date], Floats] = {}
+        self._plugged_in = PluggedIn(view, study.forecaster) if study.forecaster else None
 
     def _forecaster(self, past: Past) -> Forecaster:
         if past.role.spiky:
@@ -50,6 +52,29 @@ class Forecasts:
 
     def point(self, name: str, day: date) -> Floats:
         """The forecast made at that day's gate, as a row per day of the horizon; NaN if unknown."""
+        if (own := self._own(name, day)) is None:
+            return self._built_in(name, day)
+        steps, slots = horizon_of(self._study, day), self.pasts[name].slots
+        cell = steps.day_index * slots + steps.slot
+        point = group_means(np.atleast_2d(own).mean(axis=0), cell, self.span_days * slots)
+        return point.reshape(self.span_days, slots)
+
+    def path(self, name: str, day: date) -> Floats:
+        """The usable forecast by step. A plug-in that makes scenarios has a row for each."""
+        horizon = self._study.horizon(day)
+        if (own := self._own(name, day)) is None:
+            return self.usable_point(name, day)[horizon.day_index, horizon.slot]
+        return self._usable(name, own[..., : horizon.count])
+
+    def _own(self, name: str, day: date) -> Floats | None:
+        """The plug-in's forecast by step, with the built-in one's wherever it gives NaN."""
+        own = self._plugged_in.forecast(name, day) if self._plugged_in else None
+        if own is None or not np.isnan(own).any():
+            return own
+        steps = horizon_of(self._study, day)
+        return np.where(np.isnan(own), self._built_in(name, day)[steps.day_index, steps.slot], own)
+
+    def _built_in(self, name: str, day: date) -> Floats:
         if (name, day) not in self._points:
             point = np.full((self.span_days, self.pasts[name].slots), np.nan)
             point[0] = self.pasts[name].given_forecast(day)[0]
@@ -62,8 +87,10 @@ class Forecasts:
         return self._points[name, day]
 
     def usable_point(self, name: str, day: date) -> Floats:
+        return self._usable(name, self.point(name, day))
+
+    def _usable(self, name: str, point: Floats) -> Floats:
         """A meter of which nothing is known is taken to stand still. A price stays unknown."""
-        point = self.point(name, day)
         return np.nan_to_num(point) if self.pasts[name].role.known is Known.WHEN_METERED else point
 
     def physical(self, name: str, day: date, paths: Floats) -> Floats:
@@ -73,11 +100,14 @@ class Forecasts:
 
     def fell_back(self, day: date) -> list[str]:
         """The series with too little history, and the drivers that could not be used."""
-        short = [name for name, past in self.pasts.items() if self._is_short(past, day)]
+        short = [name for name in self.pasts if self._is_short(name, day)]
         idle = [name for name, past in self._drivers.items() if not self._can_drive(past, day)]
         return list(dict.fromkeys(short + idle))
 
-    def _is_short(self, past: Past, day: date) -> bool:
+    def _is_short(self, name: str, day: date) -> bool:
+        if self._plugged_in and (own := self._plugged_in.forecast(name, day)) is not None:
+            return bool(np.isnan(own[..., : self._study.horizon(day).count]).any())
+        past = self.pasts[name]
         if np.isfinite(past.given_forecast(day)).all():
             return False
         days = np.isfinite(past.actual(day, self.settings.window_days + 1)).any(axis=1).sum()

@@ -24,18 +24,24 @@ class History:
 
     def scenarios(self, day: date) -> Scenarios:
         horizon, count, forecasts = self.study.horizon(day), self.settings.count, self.forecasts
-        recent = {name: self._recent_errors(name, day) for name in forecasts.pasts}
+        made = {name: forecasts.path(name, day) for name in forecasts.pasts}
+        recent = {name: self._recent_errors(name, day) for name in made if made[name].ndim == 1}
         rows, paths = self._error_rows(day, recent), self.chains.paths(day, count)
-        for name, past in forecasts.pasts.items():
-            point, errors = forecasts.usable_point(name, day), recent[name][rows]
-            if past.role.spiky:
-                errors = np.clip(errors, -np.abs(point), np.abs(point))
-            else:
-                errors = _without_spikes(errors, recent[name])
-            errors = np.nan_to_num(errors - mean_of_present(errors))
-            values = (point + errors)[:, horizon.day_index, horizon.slot]
+        for name, values in made.items():
+            if name in recent:
+                errors = self._centred(name, day, recent[name], rows)
+                values = values + errors[:, horizon.day_index, horizon.slot]
             paths[name] = forecasts.physical(name, day, values)
         return Scenarios(horizon, np.full(count, 1 / count), paths, forecasts.fell_back(day))
+
+    def _centred(self, name: str, day: date, recent: Floats, rows: list[int]) -> Floats:
+        """The errors of the chosen days, without spikes, and with a mean of zero."""
+        if self.forecasts.pasts[name].role.spiky:
+            size = np.abs(self.forecasts.usable_point(name, day))
+            errors = np.clip(recent[rows], -size, size)
+        else:
+            errors = _without_spikes(recent[rows], recent)
+        return np.nan_to_num(errors - mean_of_present(errors))
 
     def _recent_errors(self, name: str, day: date) -> Floats:
         """By recent gate, day of its horizon and time on the clock; NaN where not yet known.

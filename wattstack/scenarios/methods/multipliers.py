@@ -30,9 +30,9 @@ class Multipliers:
         weights = np.array(settings.weights or [1.0] * settings.count)
         paths = self.chains.paths(day, len(weights))
         for name in self.forecasts.pasts:
-            point = self.forecasts.usable_point(name, day)[horizon.day_index, horizon.slot]
-            factors = self._factors(name, day, len(weights))[:, : horizon.count]
-            paths[name] = self.forecasts.physical(name, day, point * factors)
+            if (values := self.forecasts.path(name, day)).ndim == 1:
+                values = values * self._factors(name, day, len(weights))[:, : horizon.count]
+            paths[name] = self.forecasts.physical(name, day, values)
         return Scenarios(horizon, weights / weights.sum(), paths, self.forecasts.fell_back(day))
 
     def _factors(self, name: str, day: date, count: int) -> Floats:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from wattstack.core.errors import Caveat, Problem
-from wattstack.study.base import AnyStudy, Fraction, NonNegative, Settings
+from wattstack.study.base import AnyStudy, Fraction, NonNegative, Settings, listed
 
 
 class Risk(Settings):
@@ -38,6 +38,8 @@ class PlanSettings(Settings):
     """`auto`, or the name of a PuLP solver, which gets the plain MILP."""
     optimality_gap: Fraction = 0.001
     """Relative to what batteries and reserves add to the day."""
+    constraints: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
+    """The names of [plug-in](plugins.md) constraints, which hold at every decision."""
 
     def conflicts(self) -> dict[str, str]:
         return self.needs_two_stage("risk")
@@ -54,4 +56,10 @@ class PlanSettings(Settings):
 
     def caveats(self, study: AnyStudy) -> Iterator[Caveat]:
         """What a reader of the results must know about it."""
-        return iter(())
+        for name, asset in study.assets.items() if self.constraints else ():
+            if asset.type not in ("battery", "load") and getattr(asset, "curtailable", True):
+                message = (
+                    f"Constraints bind only the plan of '{name}'. Delivery sets its power by "
+                    "prices and limits, and may break a constraint that names it."
+                )
+                yield Caveat("constraints_in_plan_only", name, message)

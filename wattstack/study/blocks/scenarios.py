@@ -20,6 +20,7 @@ PRICE_WINDOW_DAYS = 56
 PRICE_TRAINING_DAYS = 364
 REFIT_DAYS = 7
 MEDIAN_TRIAL_DAYS = 56
+PLUGIN_HISTORY_DAYS = 365
 _LOOK_AHEAD_DAYS = 9
 
 
@@ -41,14 +42,15 @@ class ScenarioSettings(Settings):
     """The number of scenarios."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seeds every draw."""
-    forecaster: Literal["regression", "rolling_mean"] = "regression"
-    """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead."""
+    forecaster: str = "regression"
+    """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead. It is
+    `regression`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
     """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
     medians of reserve prices and the Markov chains of orders come from."""
     drivers: tuple[str, ...] = ()
-    """`regression`: series with a `forecast_column`, such as national sun and wind, that help to
-    forecast energy prices, loads and renewables."""
+    """`regression`, plug-ins: series with a `forecast_column`, such as national sun and wind, that
+    help to forecast energy prices, loads and renewables."""
     weights: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(max_length=200)] = ()
     """`multipliers`: each scenario's probability. Defaults to `count` equal ones."""
     ranges: dict[str, tuple[NonNegative, NonNegative]] = Field(default_factory=dict)
@@ -84,7 +86,7 @@ class ScenarioSettings(Settings):
             return 31 + 2 * error_days
         fitted_days = REFIT_DAYS + PRICE_TRAINING_DAYS + PRICE_WINDOW_DAYS
         median_days = MEDIAN_TRIAL_DAYS + _LOOK_AHEAD_DAYS + self.window_days
-        return error_days + _LOOK_AHEAD_DAYS + max(fitted_days, median_days)
+        return error_days + _LOOK_AHEAD_DAYS + max(fitted_days, median_days, PLUGIN_HISTORY_DAYS)
 
     @property
     def idle_settings(self) -> list[str]:
@@ -103,7 +105,7 @@ class ScenarioSettings(Settings):
                 found["ranges"] = f"{low:g} is above {high:g} for '{name}'. Write [low, high]."
         if len(set(self.drivers)) < len(self.drivers):
             found["drivers"] = "a series is listed twice. Keep one."
-        if self.drivers and self.forecaster != "regression":
+        if self.drivers and self.forecaster == "rolling_mean":
             found["drivers"] = f"`{self.forecaster}` cannot use them. Remove them or `forecaster`."
         return found
 
@@ -135,7 +137,7 @@ class ScenarioSettings(Settings):
                 message = f"'{name}' is not under `series`. {suggest(name, study.series)}"
             elif name not in given:
                 message = f"'{name}' has no `forecast_column`, which is what drives. Add one."
-            elif not driven - {name}:
+            elif not driven - {name} and self.forecaster == "regression":
                 message = f"'{name}' has no energy price, load or renewable to drive. Remove it."
             else:
                 continue

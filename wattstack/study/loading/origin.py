@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wattstack.core.errors import InputError, KeyPath, Problem
+from wattstack.plugins.choosing import Plugins
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,8 @@ class Origin:
     shown: str = ""
     """The path as the user typed it."""
     lines: Mapping[KeyPath, int] = field(default_factory=dict)
+    plugins: Plugins = field(default_factory=Plugins)
+    """The code that it names, as that was when the study was made."""
 
     @property
     def folder(self) -> Path:

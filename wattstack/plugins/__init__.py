@@ -1,0 +1,1 @@
+"""Finds users' own functions, calls them, and tells when they have changed."""
