@@ -181,14 +181,14 @@ def test_redispatch_remembers_the_energy_of_steps_that_are_over():
 
 
 def test_what_has_happened_never_fails_the_day():
-    def never_below_one(model):
+    def mostly_full(model):
         for soc_mwh in model.soc_mwh["bess"]:
-            model += soc_mwh >= 1
+            model += soc_mwh >= 1.5
 
     # The load was forecast to be nothing. Its peak empties the battery, to spare the connection.
     demand = series([0] * 10 + [2, 2] + [0] * 12).to_frame("actual").assign(forecast=0.0)
     result = run_with(
-        never_below_one,
+        mostly_full,
         series={
             "demand": {
                 "data": demand,
@@ -205,8 +205,9 @@ def test_what_has_happened_never_fails_the_day():
     )
 
     soc_mwh = column(result.deliveries, "soc_mwh", asset="bess")
-    assert soc_mwh[11] == pytest.approx(0)
-    assert soc_mwh[12:].min() >= 1 - 1e-6
+    # An hour at 1 MW is as near as it can get.
+    assert soc_mwh[11:13] == pytest.approx([0, 1])
+    assert soc_mwh[13:].min() >= 1.5 - 1e-6
 
 
 def test_a_removed_battery_counts_as_nothing():

@@ -12,8 +12,10 @@ from studies import kpi, series
 
 import wattstack
 from wattstack import InputError
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.freshness.digests import study_digest
 from wattstack.plugins import defining, installed
+from wattstack.valuation.references import without_batteries
 
 RULES = """\
 import pandas as pd
@@ -251,3 +253,23 @@ def test_a_sweep_with_two_workers_follows_an_edit_and_names_an_error(tmp_path):
         rows = pd.read_csv(io.StringIO(done.stdout)).set_index("variant")
         assert rows["income"][["base", "free"]].tolist() == pytest.approx([earned, 4 * EARNED])
         assert "rules.py:15: the constraint 'broken' failed for 2024-01-08" in done.stderr
+
+
+@pytest.mark.slow
+def test_workers_get_a_notebook_function_or_an_error_says_why_not(tmp_path):
+    locked = "import threading\nLOCK = threading.Lock()\napi.constraint('locked')(lambda m: LOCK)"
+    in_a_notebook(locked, in_a_notebook(RULES))
+    study, executor = wattstack.load_study(write(tmp_path, None)), Executor(workers=2)
+    unsendable = study.varied({"plan.constraints": ["locked"]})
+
+    executor.run([study, unsendable])
+
+    assert executor.failure(study) is None
+    assert executor.stored(study) is not None
+    assert str(executor.failure(unsendable)).startswith("<cell>:3: the constraint 'locked' cannot")
+
+
+def test_finance_compares_with_a_run_that_lacks_the_battery(tmp_path):
+    study = wattstack.load_study(write(tmp_path, RULES.replace("<= 0.5", "== 0.5")))
+
+    assert income(without_batteries(study)) == 0

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
+import cloudpickle
 import distributed
 
 from wattstack.core.errors import InputError, OperationError
@@ -98,6 +99,8 @@ def run_jobs(
 
 def _submit(client: Any, work: Callable[[Job], Outcome], job: Job) -> Any:
     warnings.filterwarnings("ignore", "Sending large graph")
+    # Dask would hide the InputError of a plug-in that cannot be sent.
+    cloudpickle.dumps(job)
     # In a closure, because Dask would search a dataclass's every setting for tasks.
     return client.submit(lambda: work(job), pure=False)
 

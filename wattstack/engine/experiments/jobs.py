@@ -5,12 +5,19 @@ from typing import Any
 
 from wattstack.core.errors import InputError, OperationError, Problem
 from wattstack.engine.caveats import study_caveats
-from wattstack.engine.freshness.digests import RESULTS_VERSION, digest, series_digest
+from wattstack.engine.freshness.digests import (
+    RESULTS_VERSION,
+    digest,
+    plugin_digests,
+    series_digest,
+)
 from wattstack.engine.freshness.inputs import load_series
 from wattstack.engine.outcomes import add_up, run_stages
 from wattstack.engine.stages.review import review
+from wattstack.plugins.choosing import Plugins
 from wattstack.sources.ingest import source_digest
 from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.loading.origin import Origin
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 from wattstack.warehouse.database import Warehouse
@@ -27,13 +34,14 @@ class Job:
     results_version: int
     tables: tuple[str, ...]
     """The public tables to send back with the outcome."""
+    plugins: Plugins
 
 
 def run_job(job: Job) -> Outcome:
     """Raises InputError if the data does not fit the study."""
     if job.results_version != RESULTS_VERSION:
         raise OperationError("The worker has another version of wattstack. Install the same one.")
-    study, warehouse = Study(**job.settings), Warehouse()
+    study, warehouse = Study(Origin(plugins=job.plugins), **job.settings), Warehouse()
     for packed in job.series:
         unpack_series(warehouse, packed)
     run_stages(study, warehouse)
@@ -69,7 +77,7 @@ class Packer:
             "operation": True,
             "assets": costs,
         }
-        data = [self.data_digest(study, name) for name in study.series]
+        data = [self.data_digest(study, name) for name in study.series] + plugin_digests(study)
         # Caveats tell a setting that was given from one left at its default.
         caveats = list(study_caveats(study))
         return digest(
@@ -91,4 +99,4 @@ class Packer:
             series.append(self._packed[key])
         # No worker needs a webhook's secret, nor a baseline, which may name a table's file.
         settings = study.written | {"operation": None, "finance": None, "variants": None}
-        return Job(settings, series, RESULTS_VERSION, tables)
+        return Job(settings, series, RESULTS_VERSION, tables, study.origin.plugins)

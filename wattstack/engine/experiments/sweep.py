@@ -122,7 +122,9 @@ def _errors(rows: list[Row]) -> list[str]:
 def _reads_other_data(changes: Changes) -> bool:
     # A community's table of homes is named under `markets`.
     paths = (path.split(".") for path in changes)
-    return any(p[0] == "series" or (p[0] == "markets" and p[2:] in ([], ["homes"])) for p in paths)
+    # Plug-ins are named under the last three.
+    named = ("series", "plugins", "scenarios", "plan")
+    return any(p[0] in named or (p[0] == "markets" and p[2:] in ([], ["homes"])) for p in paths)
 
 
 def _fingerprint(study: Study, executor: Executor, extra: list[Changes]) -> str:
