@@ -9,6 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from wattstack.core.errors import InputError, OperationError
+from wattstack.pipelines.commands.arguments import COMMANDS, Output, StudyFile
 
 
 class _Commands(TyperGroup):
@@ -27,12 +28,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YAML file.")]
-Output = Annotated[
-    str,
-    typer.Option("-o", "--output", metavar="OUT", help="A .csv, .parquet or .xlsx file, or -."),
-]
 
 
 @app.callback()
@@ -247,60 +242,8 @@ def sql(
     query.sql(context.obj, study, select, output)
 
 
-@app.command()
-def community(study: StudyFile, output: Output = "-") -> None:
-    """Give each home's bill, and the share that serves the homes best. Piped output is CSV."""
-    from wattstack.extensions.community import command as community
-
-    community.community(study, output)
-
-
-@app.command()
-def network(
-    context: typer.Context,
-    study: StudyFile,
-    at: Annotated[
-        str | None, typer.Option(metavar="CONNECTION", help="Which one, where several are rated.")
-    ] = None,
-    output: Output = "-",
-) -> None:
-    """Price holding a connection's rating in MVA, as the income forgone. Piped output is CSV."""
-    from wattstack.extensions.network import command as network
-
-    network.network(context.obj, study, at, output)
-
-
-@app.command()
-def size(
-    study: StudyFile,
-    battery: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which one, where there are several.")
-    ] = None,
-    step_mwh: Annotated[float, typer.Option(metavar="MWH", help="Sizes are multiples of it.")] = 1,
-    output: Output = "-",
-) -> None:
-    """Find the smallest battery that meets the Black Start contract. Piped output is CSV."""
-    from wattstack.extensions.black_start import command as size
-
-    size.size(study, battery, step_mwh, output)
-
-
-@app.command()
-def tender(
-    study: StudyFile,
-    past: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A CSV of past tenders to learn from.")
-    ] = None,
-    chances: Annotated[
-        list[str] | None,
-        typer.Option("--chance", metavar="LOT=SHARE", help="Instead of --past: one for each lot."),
-    ] = None,
-    output: Output = "-",
-) -> None:
-    """Weigh every outcome of a tender, and find the best prices to ask. Piped output is CSV."""
-    from wattstack.extensions.tenders import command as tender
-
-    tender.tender(study, past, chances or [], output)
+for _name in sorted(COMMANDS):
+    app.command(_name)(COMMANDS[_name])
 
 
 def main() -> None:

@@ -8,15 +8,17 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import Caveat
 from wattstack.study.model import Study
+from wattstack.valuation.rules import product_kpis
 from wattstack.warehouse.database import Warehouse, sql_file
 from wattstack.warehouse.rows import insert
 
 
 def store_kpis(warehouse: Warehouse, study: Study) -> None:
     parameters = {"step_hours": study.step_minutes / 60, "currency": study.currency}
+    products = {"product_kpis": [*product_kpis()], "product_facts": [*product_kpis().values()]}
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM kpis")
-        connection.execute(sql_file("kpis.sql"), parameters)
+        connection.execute(sql_file("kpis.sql"), parameters | products)
         # A year at a time, as the scenarios are by far the largest table.
         for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
             span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}

@@ -34,8 +34,7 @@ assets AS (
            discharged_mwh * fact(facts, 'wear_cost_per_mwh') AS wear_cost,
            net_mwh * fact(facts, 'produces') AS produced_mwh,
            curtailed_mwh * fact(facts, 'produces') AS curtailed_mwh,
-           0 - net_mwh * fact(facts, 'consumes') AS consumed_mwh,
-           0 - net_mwh * fact(facts, 'kg_per_mwh') AS hydrogen_kg
+           0 - net_mwh * fact(facts, 'consumes') AS consumed_mwh
     FROM asset_totals JOIN _parts ON name = asset
 ),
 asset_figures AS (
@@ -44,6 +43,12 @@ asset_figures AS (
         FROM assets UNION ALL BY NAME
         SELECT year, 'portfolio' AS scope, exact_sum(COLUMNS(* EXCLUDE (year, scope))) FROM assets GROUP BY year
     )
+),
+-- What assets make from the power that they take. NULL for an asset that does not make it.
+products AS (
+    SELECT year, asset AS scope, kpi, 0 - net_mwh * fact(facts, per_mwh) AS value
+    FROM asset_totals JOIN _parts ON name = asset,
+         (SELECT unnest($product_kpis::VARCHAR[]) AS kpi, unnest($product_facts::VARCHAR[]) AS per_mwh)
 ),
 
 counted_flows AS (
@@ -106,6 +111,8 @@ wide AS (
 long AS (
     FROM wide UNPIVOT (value FOR kpi IN (COLUMNS(* EXCLUDE (year, scope))))
     UNION ALL BY NAME FROM counts
+    UNION ALL BY NAME FROM products WHERE value IS NOT NULL
+    UNION ALL BY NAME SELECT year, 'portfolio' AS scope, kpi, exact_sum(value) AS value FROM products GROUP BY ALL
     UNION ALL BY NAME SELECT year, 'portfolio' AS scope, 'best_day_share' AS kpi FROM portfolio_income WHERE income <= 0
     UNION ALL BY NAME SELECT year, scope, 'cycles' AS kpi, 0 AS value FROM asset_figures
         WHERE scope = 'portfolio' AND cycles IS NULL

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from markdown_it import MarkdownIt
 from ruamel.yaml import YAML
 
+from wattstack.examples.catalogue import example_files
+
 ROOT = Path(__file__).parents[2]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-EXAMPLES = {path.stem: path for path in sorted((ROOT / "wattstack" / "examples").glob("*.yaml"))}
+EXAMPLES = example_files()
 
 
 class Block(NamedTuple):

@@ -1,16 +1,18 @@
 """Runs a study's stages, and adds its days up to an outcome."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wattstack.engine.caveats import contract_caveats, result_caveats, study_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.stages.sequence import STAGES
-from wattstack.extensions.black_start.availability import black_start_caveats
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import Cycles, rainflow_cycles
 from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.rules import BREACHES
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh
 from wattstack.warehouse.series import series_caveats
@@ -35,8 +37,8 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
         ]
         cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
     outcome = Outcome([Kpi(*row) for row in kpis.itertuples(index=False)], caveats, cycles)
-    caveats += black_start_caveats(study, outcome)
-    return outcome
+    breaches = [found for breach in BREACHES.values() for found in breach.find(study, outcome)]
+    return replace(outcome, caveats=caveats + breaches)
 
 
 def _cycles(warehouse: Warehouse, name: str, battery: Battery) -> dict[int, Cycles]:

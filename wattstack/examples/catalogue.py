@@ -1,30 +1,51 @@
 """Lists the examples, and writes one out with its data."""
 
 import re
+from collections.abc import Callable
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 import pyarrow as pa
 
 from wattstack.core.errors import InputError, suggest
-from wattstack.examples import (
-    made_up,
-    made_up_britain,
-    made_up_homes,
-    made_up_response,
-    made_up_solar,
-)
+from wattstack.core.registry import Registry, extension_packages
+from wattstack.examples import made_up, made_up_britain, made_up_response
 from wattstack.report.files import write_table, write_whole
+
+Tables = Callable[[], dict[str, pd.DataFrame]]
+"""Generates made-up data, by file name."""
+
+
+class Example(NamedTuple):
+    """An extension's example. Its study is NAME.yaml in the extension's folder."""
+
+    extension: str
+    tables: Tables = dict
+    """The data that only it needs."""
+    needs: tuple[str, ...] = ()
+    """Further extensions. Without them it is not listed."""
+
+
+EXAMPLES: Registry[Example] = Registry("example")
+
+
+def example_files() -> dict[str, Traversable]:
+    """By name, the study of every example that can run."""
+    found = [file for file in files("wattstack.examples").iterdir() if file.name.endswith(".yaml")]
+    packages = {package.rpartition(".")[2]: package for package in extension_packages()}
+    found += [
+        files(packages[example.extension]) / f"{name}.yaml"
+        for name, example in EXAMPLES.items()
+        if packages.keys() >= set(example.needs)
+    ]
+    return {f.name.removesuffix(".yaml"): f for f in sorted(found, key=lambda file: file.name)}
 
 
 def _texts() -> dict[str, str]:
-    entries = sorted(files("wattstack.examples").iterdir(), key=lambda entry: entry.name)
-    return {
-        entry.name.removesuffix(".yaml"): entry.read_text(encoding="utf-8")
-        for entry in entries
-        if entry.name.endswith(".yaml")
-    }
+    return {name: file.read_text(encoding="utf-8") for name, file in example_files().items()}
 
 
 def summaries() -> dict[str, str]:
@@ -57,19 +78,15 @@ def _write(name: str, text: str, folder: Path) -> Path:
         raise InputError(f"{data} cannot be made: {error.strerror}. Name another folder.") from None
     for file in sorted(set(re.findall(r"made-up/([\w.-]+\w)", text))):
         if not (data / file).exists():
-            write_table(pa.Table.from_pandas(_table(file), preserve_index=False), data / file)
+            write_table(pa.Table.from_pandas(_table(name, file), preserve_index=False), data / file)
     # The study comes last: once it is there, so is its data.
     write_whole(folder / f"{name}.yaml", lambda file: file.write(text.encode()))
     return folder / f"{name}.yaml"
 
 
-def _table(file: str) -> pd.DataFrame:
+def _table(example: str, file: str) -> pd.DataFrame:
     # The quickest to generate come first.
-    generators = (
-        made_up_solar.tables,
-        made_up_response.tables,
-        made_up_britain.tables,
-        made_up_homes.tables,
-        made_up.tables,
-    )
+    generators: list[Tables] = [made_up_response.tables, made_up_britain.tables, made_up.tables]
+    if example in EXAMPLES:
+        generators.insert(0, EXAMPLES[example].tables)
     return next(tables[file] for generate in generators if file in (tables := generate()))

@@ -1,4 +1,4 @@
-"""A made-up year of a market like the British one, and made-up tenders. None was measured."""
+"""A made-up year of a market like the British one. None of it was measured."""
 
 from functools import cache
 
@@ -7,10 +7,6 @@ import pandas as pd
 
 from wattstack.core.arrays import Floats
 from wattstack.examples.made_up import drift
-
-_WINDOWS = (("23:00", "07:00", 6.0), ("07:00", "15:00", 7.0), ("15:00", "23:00", 18.0))
-"""Each with the price at which half the tenders are accepted."""
-_STEEPNESS = 4.0
 
 
 @cache
@@ -31,31 +27,15 @@ def tables() -> dict[str, pd.DataFrame]:
     return {
         "offshore_prices.csv": pd.DataFrame({"time": time, **prices}),
         "offshore_speed.csv": pd.DataFrame({"time": time, **speeds}),
-        "tenders.csv": past_tenders(rng, per_round=20),
-        "offshore_output.csv": _output(rng, time, speed_m_s, forecast_m_s),
+        "offshore_output.csv": _output(time, speed_m_s, forecast_m_s),
     }
 
 
-def _output(
-    rng: np.random.Generator, time: pd.DatetimeIndex, speed_m_s: Floats, forecast_m_s: Floats
-) -> pd.DataFrame:
+def _output(time: pd.DatetimeIndex, speed_m_s: Floats, forecast_m_s: Floats) -> pd.DataFrame:
     """The operator orders a part of it curtailed in spells, when it is windy."""
+    # Further along the stream that made the prices, so that the two share no draws.
+    rng = np.random.Generator(np.random.PCG64(2019).advance(54_430))
     wind_pu, forecast_pu = (np.clip((m_s - 3) / 9, 0, 1) ** 2 for m_s in (speed_m_s, forecast_m_s))
     ordered_pu = np.clip(0.5 * wind_pu + 0.25 * drift(rng, len(time), 8) - 0.5, 0, 1)
     columns = {"wind_pu": wind_pu, "forecast_pu": forecast_pu, "ordered_pu": ordered_pu}
     return pd.DataFrame({"time": time, **{name: pu.round(4) for name, pu in columns.items()}})
-
-
-def past_tenders(rng: np.random.Generator, per_round: int) -> pd.DataFrame:
-    """Twelve monthly rounds. A tender's chance is 1 / (1 + (price / the window's own)^4)."""
-    rows = []
-    for month in range(1, 13):
-        for first, stop, even_price in _WINDOWS:
-            prices = (even_price * rng.lognormal(0, 0.4, per_round)).round(2)
-            won = rng.random(per_round) < 1 / (1 + (prices / even_price) ** _STEEPNESS)
-            rows += [
-                (f"2024-{month:02}-15", first, stop, price, "yes" if accepted else "no", "yes")
-                for price, accepted in zip(prices, won, strict=True)
-            ]
-    columns = ["date", "from", "to", "price_per_mw_h", "accepted", "made_up"]
-    return pd.DataFrame(rows, columns=columns)

@@ -33,17 +33,16 @@ def chart_data(contents: Contents) -> dict[str, Any]:
         "cycles": _cycles(contents),
         "fans": list(_fans(contents)),
         "cashFlows": contents.cash_flows.to_dict("list"),
-        "waiting": _waiting(contents.thresholds),
         "sweep": contents.sweep,
     }
 
 
-def _listed(values: "pd.Series[float] | Floats") -> list[float | None]:
+def json_numbers(values: "pd.Series[float] | Floats") -> list[float | None]:
     return [None if np.isnan(value) else float(value) for value in np.round(values, 4)]
 
 
 def _lines(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{"name": name, "values": _listed(table[name])} for name in table]
+    return [{"name": name, "values": json_numbers(table[name])} for name in table]
 
 
 def _packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
@@ -137,43 +136,6 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _waiting(rules: pd.DataFrame) -> dict[str, Any] | None:
-    """A line for each earliest date that matters: none, the best, and the last."""
-    if not rules["price_factor"].any():
-        return None
-    per_kg = bool(rules["price_per_kg"].notna().all())
-    rules = rules.assign(price=rules["price_per_kg" if per_kg else "price_factor"])
-    best = rules[rules["best"]]
-    # Thresholds that are hardly ever reached would squeeze the rest.
-    reached = rules[rules["chance_of_building"] >= 0.02]
-    shown = rules[rules["price"] <= max(reached["price"].max(), *(1.2 * best["price"]), 0)]
-    # No line leads from "any price" to the lowest threshold: nothing between them was valued.
-    if (shown["price_factor"] > 0).any():
-        shown = shown[shown["price_factor"] > 0]
-    dates = {0, *best["earliest_years"], rules["earliest_years"].max()}
-    columns = ["price", "value", "chance_of_loss", "wait_years"]
-
-    def points(rows: pd.DataFrame) -> dict[str, Any]:
-        return {column: _listed(rows[column]) for column in columns}
-
-    def name(rows: pd.DataFrame) -> str:
-        rule, now = rows.iloc[0], rules.iloc[0]
-        if not rule["earliest_years"]:
-            return "price alone"
-        levels = [f"capex {rule['capex']:,.0f}"] * bool(rule["capex"] != now["capex"])
-        levels += [f"{rule['kwh_per_kg']:.1f} kWh/kg"] * bool(
-            rule["kwh_per_kg"] < now["kwh_per_kg"]
-        )
-        return ", ".join([f"from year {rule['earliest_years']}", *levels])
-
-    lines = [shown[shown["earliest_years"] == years] for years in sorted(dates)]
-    return {
-        "perKg": per_kg,
-        "lines": [{"name": name(rows), **points(rows)} for rows in lines],
-        "best": points(best),
-    }
-
-
 def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
     flows, step_hours = contents.flows.groupby("connection"), contents.study.step_minutes / 60
     for name in contents.study.connections or [PORTFOLIO]:
@@ -190,8 +152,8 @@ def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
                 {"tightest ": least_mw, "widest ": most_mw} if least_mw < most_mw else {"": most_mw}
             )
             limits += [{"name": f"{end}{way} limit", "mw": sign * v} for end, v in ends.items()]
-        hours = _listed((kept + 0.5) * step_hours)
-        yield {"name": name, "hours": hours, "mw": _listed(mw[kept]), "limits": limits}
+        hours = json_numbers((kept + 0.5) * step_hours)
+        yield {"name": name, "hours": hours, "mw": json_numbers(mw[kept]), "limits": limits}
 
 
 def _curtailment(contents: Contents) -> list[dict[str, Any]]:
@@ -226,7 +188,7 @@ def _fans(contents: Contents) -> Iterator[dict[str, Any]]:
         days = []
         for day, own in rows[rows["name"] == name].groupby("day"):
             own = own.head(study.calendar.steps(pd.Timestamp(str(day)).date()).count)
-            paths = {key: _listed(own[key]) for key in ("low", "high", "mean", "value")}
+            paths = {key: json_numbers(own[key]) for key in ("low", "high", "mean", "value")}
             days.append({"day": str(day)[:10], **paths})
         unit = contents.units[name]
         unit = f"{study.currency} {unit}" if unit.startswith("per M") else unit

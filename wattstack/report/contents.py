@@ -1,10 +1,12 @@
 """All that a report is made from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from wattstack.core.registry import Registry
 from wattstack.study.model import Study
 from wattstack.valuation.comparison import Comparison
 from wattstack.valuation.outcome import Outcome
@@ -33,3 +35,19 @@ class Contents:
     """Of the series."""
     scenarios: pd.DataFrame
     """Of one day in each month."""
+
+
+class Section(NamedTuple):
+    """An extension's part of the report. It follows the NPV, if the study has its measures."""
+
+    package: str
+    """Holds the template `section.html`, and `section.js`, which draws its chart."""
+    titles: dict[str, str]
+    """Of the measures that the template gets as `section.tiles`."""
+    advice: str
+    """The caveat that is an answer. The template gets it as `section.advice`, and no list does."""
+    chart: Callable[[Contents], dict[str, Any] | None]
+    """Gives `section.chart`, which the script finds in `DATA.sections`."""
+
+
+SECTIONS: Registry[Section] = Registry()

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
+from wattstack.valuation.rules import product_kpis
 
 _FIRST = ["income", "days"]
-_OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh", "hydrogen_kg"}
+_OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh"}
 _WHOLE = ("days", "steps", "blocks")
 
 
@@ -31,7 +32,8 @@ def plain(value: float) -> str:
 def kpis_by_year(kpis: pd.DataFrame) -> pd.DataFrame:
     """A row per figure and a column per year, as text: income first, then scope by scope."""
     # The table has a total of 0 even where there is no such asset. A reader has no use for it.
-    kpis = kpis[~kpis["kpi"].isin(_OF_SOME_ASSETS - set(kpis["kpi"][kpis["scope"] != PORTFOLIO]))]
+    absent = {*_OF_SOME_ASSETS, *product_kpis()} - set(kpis["kpi"][kpis["scope"] != PORTFOLIO])
+    kpis = kpis[~kpis["kpi"].isin(absent)]
     rows = kpis.assign(
         text=[figure(v, u) for v, u in zip(kpis["value"], kpis["unit"], strict=True)]
     )

@@ -1,5 +1,6 @@
 """Puts the report together, as one HTML file that needs nothing else."""
 
+from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any
 
@@ -8,35 +9,27 @@ import pandas as pd
 
 from wattstack.report import tables
 from wattstack.report.charts import chart_data
-from wattstack.report.contents import Contents
+from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
+from wattstack.valuation.rules import BREACHES
 
-_GRAVE = (
-    "made_up_data",
-    "sees_future",
-    "stale_days",
-    "unsettled_days",
-    "overload",
-    "slack",
-    "black_start_missed",
+_GRAVE = ("made_up_data", "sees_future", "stale_days", "unsettled_days", "overload", "slack")
+"""The caveats that are set apart and come first, as breaches of contract do."""
+_TEMPLATES = jinja2.Environment(
+    autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
-"""The caveats that are set apart, and come first."""
-_ADVICE = "option_to_wait"
-"""The caveat that is an answer, and heads its own section."""
 
 
-def _own(name: str) -> str:
-    return files("wattstack.report").joinpath(name).read_text(encoding="utf-8")
+def _own(name: str, package: str = "wattstack.report") -> str:
+    return files(package).joinpath(name).read_text(encoding="utf-8")
 
 
 def render(contents: Contents) -> str:
+    grave, advice = {*_GRAVE, *BREACHES}, {section.advice for section in SECTIONS.values()}
     caveats = [
-        (c.caveat in _GRAVE, c.message) for c in contents.outcome.caveats if c.caveat != _ADVICE
+        (c.caveat in grave, c.message) for c in contents.outcome.caveats if c.caveat not in advice
     ]
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.from_string(_own("report.html")).render(
+    return _TEMPLATES.from_string(_own("report.html")).render(
         study=contents.study,
         caveats=sorted(caveats, key=lambda caveat: not caveat[0]),
         style=_own("report.css"),
@@ -48,6 +41,7 @@ def render(contents: Contents) -> str:
 def _results(contents: Contents) -> dict[str, Any]:
     study, sweep = contents.study, contents.sweep
     totals = contents.outcome.over_period(study.currency)
+    sections = list(_sections(contents))
     return {
         "first_day": contents.flows["day"].min(),
         "last_day": contents.flows["day"].max(),
@@ -55,16 +49,28 @@ def _results(contents: Contents) -> dict[str, Any]:
         "markets": tables.market_bars(study, totals),
         "measures": tables.measures(contents),
         "cash_flows": tables.cash_flows(contents),
-        "waiting": tables.waiting(contents),
-        "advice": [c.message for c in contents.outcome.caveats if c.caveat == _ADVICE],
+        "sections": sections,
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
         "sweep_table": pd.DataFrame(sweep["summary"]) if sweep else None,
         "kpis": kpis_by_year(contents.kpis),
         "assumptions": tables.assumptions(study),
-        "data": chart_data(contents),
-        "plotly": files("plotly")
-        .joinpath("package_data/plotly.min.js")
-        .read_text(encoding="utf-8"),
+        "data": chart_data(contents) | {"sections": {s["name"]: s["chart"] for s in sections}},
+        "plotly": _own("package_data/plotly.min.js", "plotly"),
         "script": _own("report.js"),
     }
+
+
+def _sections(contents: Contents) -> Iterator[dict[str, Any]]:
+    for name, section in SECTIONS.items():
+        if tiles := tables.measure_tiles(contents, section.titles):
+            yield {
+                "name": name,
+                "template": _TEMPLATES.from_string(_own("section.html", section.package)),
+                "script": _own("section.js", section.package),
+                "tiles": tiles,
+                "advice": [
+                    c.message for c in contents.outcome.caveats if c.caveat == section.advice
+                ],
+                "chart": section.chart(contents),
+            }

@@ -108,22 +108,6 @@ function cash() {
   chart("cash", (width) => [[...shown, running], { xaxis: axis("Time since the capex (years)", { zeroline: false, tickformat: "d", dtick: Math.ceil((45 * flows.year.length) / width), range: [-0.6, flows.year.length - 0.4] }), yaxis: axis(`Cash flow (${DATA.currency})`) }]);
 }
 
-function waiting() {
-  const { lines, best, perKg } = DATA.waiting;
-  const panels = [["value", `Value (${DATA.currency})`, ",.0f", [0.54, 1]], ["chance_of_loss", "Chance of loss", ".0%", [0.27, 0.48]], ["wait_years", "Wait (years)", ".1f", [0, 0.21]]];
-  const layout = { hoversubplots: "axis", xaxis: axis(`Price threshold (${perKg ? `${DATA.currency}/kg` : "times the backtest's"})`, { anchor: "y3", hoverformat: ".2f", zeroline: false }) };
-  const traces = panels.flatMap(([key, title, format, domain], row) => {
-    const n = row ? row + 1 : "";
-    layout[`yaxis${n}`] = axis(title, { domain, rangemode: "tozero", nticks: row ? 4 : 7, ...(format === ".0%" && { tickformat: format }) });
-    const trace = (points, name, look) => ({ x: points.price, y: points[key], name, yaxis: `y${n}`, yhoverformat: format, showlegend: !row, ...look });
-    return [
-      ...lines.map((line, index) => trace(line, line.name, { mode: line.price.length > 1 ? "lines" : "markers", line: { color: colour(index) } })),
-      trace(best, "best", { mode: "markers", marker: { color: INK, symbol: "diamond", size: 10, line: { color: "#fff", width: 1 } } }),
-    ];
-  });
-  chart("waiting", () => [traces, { ...layout, height: printing ? 420 : 560 }]);
-}
-
 function sweep() {
   const { summary, values, kpi, unit } = DATA.sweep;
   const rows = values.map((_, k) => k);
@@ -252,6 +236,8 @@ function fan() {
   byId("fan-day").selectedIndex = Math.floor(DATA.fans[0].days.length / 2);
 }
 
+// By the id of their element. The script of an extension's section adds its own.
+const OPTIONAL_CHARTS = { cash, sweep, cycles, fan };
 const drawAll = () => Promise.all(drawers.map((draw) => draw()));
 
 async function main() {
@@ -259,7 +245,7 @@ async function main() {
   for (const key of ["minute", "offset", "day"]) steps[key] = await unpack(steps[key]);
   for (const line of [...steps.heat, ...steps.panels.flatMap((panel) => panel.lines)]) line.values = await unpack(line);
   months();
-  for (const [id, add] of Object.entries({ cash, waiting, sweep, cycles, fan })) if (byId(id)) add();
+  for (const [id, add] of Object.entries(OPTIONAL_CHARTS)) if (byId(id)) add();
   week(steps);
   heat(steps);
   durations();

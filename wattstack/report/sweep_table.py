@@ -9,19 +9,13 @@ from pydantic import BaseModel
 from wattstack.report.figures import figure
 from wattstack.study.loading.variants import as_text, value_at
 from wattstack.valuation.ranking import Row, Verdict
+from wattstack.valuation.rules import KPI_RULES
 
-_FIRST = (
-    "income",
-    "npv",
-    "irr",
-    "payback_years",
-    "lcoh",
-    "option_value",
-    "cycles",
-    "curtailed_mwh",
-    "overload_mwh",
-    "days",
-)
+
+def _leading_kpis() -> list[str]:
+    added = [kpi for kpi, rule in KPI_RULES.items() if rule.in_sweep_summary]
+    money = ["income", "npv", "irr", "payback_years", *added]
+    return [*money, "cycles", "curtailed_mwh", "overload_mwh", "days"]
 
 
 def full_table(rows: list[Row], verdict: Verdict) -> pa.Table:
@@ -31,7 +25,8 @@ def full_table(rows: list[Row], verdict: Verdict) -> pa.Table:
         # Only a wrong path can have the name of another column.
         if path not in ("variant", *named, "rank", "best", "error", "caveats"):
             columns[path] = _settings([_setting(row, path) for row in rows])
-    for name in sorted(named, key=lambda n: (_FIRST.index(n) if n in _FIRST else 99, "." in n, n)):
+    first = _leading_kpis()
+    for name in sorted(named, key=lambda n: (first.index(n) if n in first else 99, "." in n, n)):
         values = [row.figures.get(name) for row in rows]
         columns[name] = pa.array(values, pa.float64(), from_pandas=True)
     columns["rank"] = pa.array([verdict.place(row.name) for row in rows], pa.int32())
@@ -61,7 +56,7 @@ def _settings(values: list[Any]) -> pa.Array:
 def short_table(rows: list[Row], verdict: Verdict) -> pd.DataFrame:
     units = {name: unit for row in rows for name, unit in row.units.items()}
     table = {"variant": [row.name for row in rows]}
-    for name in dict.fromkeys((*_FIRST, verdict.kpi)):
+    for name in dict.fromkeys((*_leading_kpis(), verdict.kpi)):
         if unit := units.get(name):
             title = name if unit == "share" or unit.lower() in name else f"{name} ({unit})"
             table[title] = [

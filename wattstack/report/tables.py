@@ -11,6 +11,7 @@ from wattstack.report.contents import Contents
 from wattstack.report.figures import figure
 from wattstack.study.loading.variants import as_text
 from wattstack.study.model import Study
+from wattstack.valuation.rules import KPI_RULES, product_kpis
 
 Totals = Mapping[tuple[str, str], float]
 
@@ -21,16 +22,6 @@ _MEASURES = {
     "capex": "Capex",
     "break_even_capex": "Break-even capex",
     "lcoe": "Cost of energy",
-    "lcoh": "Cost of hydrogen",
-    "lcoh_of_power": "Of which power",
-}
-_OF_WAITING = {
-    "option_value": "Best rule's value",
-    "value_of_waiting": "Of which waiting",
-    "wait_years": "Mean wait",
-    "chance_of_building": "Chance of building",
-    "chance_of_loss": "Chance of loss",
-    "chance_of_loss_now": "If built now",
 }
 _METERED = {
     "imported_mwh": "Imported (MWh)",
@@ -39,14 +30,6 @@ _METERED = {
     "peak_export_mw": "Peak export (MW)",
     "hours_at_limit": "At a limit (h)",
     "overload_mwh": "Overload (MWh)",
-}
-_BEHIND = {
-    "produced_mwh": "Produced (MWh)",
-    "curtailed_mwh": "Curtailed (MWh)",
-    "consumed_mwh": "Consumed (MWh)",
-    "hydrogen_kg": "Hydrogen (kg)",
-    "charged_mwh": "Charged (MWh)",
-    "discharged_mwh": "Discharged (MWh)",
 }
 
 
@@ -73,7 +56,7 @@ def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Ti
     return Tile(key, title, whole(value), unit, note)
 
 
-def _tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
+def measure_tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
     return [
         _amount(kpi, titles[kpi], value, unit, note)
         for kpi, value, unit, note in contents.valuation.itertuples(index=False)
@@ -82,11 +65,8 @@ def _tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
 
 
 def measures(contents: Contents) -> list[Tile]:
-    return _tiles(contents, _MEASURES)
-
-
-def waiting(contents: Contents) -> list[Tile]:
-    return _tiles(contents, _OF_WAITING)
+    added = {kpi: rule.title for kpi, rule in KPI_RULES.items() if rule.title}
+    return measure_tiles(contents, _MEASURES | added)
 
 
 def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
@@ -106,13 +86,11 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
 
     title, share = "Share of perfect foresight", compared.share_of_perfect
     if share is None:
-        note = "Even then " + ("trading adds" if compared.saved_at_home else "they add")
+        note = "Even then " + ("trading adds" if compared.fixed_saving else "they add")
         yield Tile("share", title, "n/a", note=compared.missing or f"{note} nothing.")
     else:
-        most = f"{whole((compared.added_with_foresight or 0) - compared.saved_at_home)} {currency}"
-        note = f"Knowing the future, they add {most}."
-        if compared.saved_at_home:
-            note = f"Of the payback alone, which is {most} if the aggregator knows the future."
+        most = f"{whole((compared.added_with_foresight or 0) - compared.fixed_saving)} {currency}"
+        note = compared.share_note.format(most=most)
         if study.delivery.policy == "redispatch":
             note += " Imbalance prices are forecast even then."
         yield _amount("share", title, share, "share", note)
@@ -148,12 +126,20 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
     """A row per connection, with everything behind it."""
     study, rows = contents.study, []
     booked = contents.ledger.groupby("scope")["amount"].sum()
+    asset_titles = {
+        "produced_mwh": "Produced (MWh)",
+        "curtailed_mwh": "Curtailed (MWh)",
+        "consumed_mwh": "Consumed (MWh)",
+        **{kpi: KPI_RULES[kpi].title for kpi in product_kpis()},
+        "charged_mwh": "Charged (MWh)",
+        "discharged_mwh": "Discharged (MWh)",
+    }
     for name in study.connections:
         behind = study.tree.assets_behind(name)
         row = {"Site": name, "Assets": ", ".join(behind)}
         for kpi, title in _METERED.items():
             row[title] = figure(totals.get((name, kpi), 0), "MW" if kpi.endswith("_mw") else "")
-        for kpi, title in _BEHIND.items():
+        for kpi, title in asset_titles.items():
             if totals.get((PORTFOLIO, kpi)):
                 own = [totals.get((asset, kpi), 0.0) for asset in behind]
                 row[title] = figure(sum(own), "")

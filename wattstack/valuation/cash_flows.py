@@ -108,3 +108,8 @@ def cash_flows(
             for name, income in year.market_income.items()
         },
     )
+
+
+def costs_of(finance: FinanceSettings, assets: Mapping[str, AssetValuation]) -> Floats:
+    """What owning these assets costs in each year, as negative amounts."""
+    return cash_flows(finance, assets, TypicalYear(0, 0, 0, {})).costs

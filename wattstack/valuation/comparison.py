@@ -1,6 +1,6 @@
 """What the batteries add, and how near that comes to perfect foresight."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from wattstack.study.assets.battery import Battery
@@ -16,15 +16,16 @@ class Comparison:
     overload_avoided_mwh: float = 0.0
     missing: str = ""
     """Why a figure is absent."""
-    saved_at_home: float = 0.0
-    """The part of both amounts that homes save on their bills. No foresight changes it."""
+    fixed_saving: float = 0.0
+    """The part of both amounts that no foresight changes."""
+    share_note: str = "Knowing the future, they add {most}."
 
     @property
     def share_of_perfect(self) -> float | None:
-        most = (self.added_with_foresight or 0.0) - self.saved_at_home
+        most = (self.added_with_foresight or 0.0) - self.fixed_saving
         if self.added is None or self.added_with_foresight is None or most < 0.005:
             return None
-        return (self.added - self.saved_at_home) / most
+        return (self.added - self.fixed_saving) / most
 
 
 def compared_studies(study: Study) -> dict[str, Study]:
@@ -44,9 +45,12 @@ def compare(
     own: Outcome,
     others: Mapping[str, Outcome | None],
     why_absent: str = "",
-    communities: Iterable[str] = (),
+    fixed_savings: Mapping[str, str] | None = None,
 ) -> Comparison:
-    """`others` are the outcomes of `compared_studies`, as far as there are any."""
+    """`others` are the outcomes of `compared_studies`, as far as there are any.
+
+    `fixed_savings` are as `ValuationRules` gives them.
+    """
     if not others:
         return Comparison(missing="The study has no battery.")
     found = {name: other for name, other in others.items() if other}
@@ -61,5 +65,8 @@ def compare(
         return Comparison(added, None, avoided_mwh, why_absent)
     perfect, perfect_bare = found.get("perfect", own), found.get("perfect_bare", bare)
     most = perfect.total("income") - perfect_bare.total("income")
-    saved = sum(own.total("income", scope=n) - bare.total("income", scope=n) for n in communities)
-    return Comparison(added, most, avoided_mwh, saved_at_home=saved)
+    notes = fixed_savings or {}
+    if saved := sum(own.total("income", scope=n) - bare.total("income", scope=n) for n in notes):
+        note = " ".join(dict.fromkeys(notes.values()))
+        return Comparison(added, most, avoided_mwh, fixed_saving=saved, share_note=note)
+    return Comparison(added, most, avoided_mwh)

@@ -62,9 +62,9 @@ def returned_share(finance: FinanceSettings, factors: Floats) -> float:
 
 
 def measures(
-    flows: CashFlows, finance: FinanceSettings, currency: str, hydrogen_costs: Floats | float = 0.0
+    flows: CashFlows, finance: FinanceSettings, currency: str, other_costs: Floats | float = 0.0
 ) -> list[Measure]:
-    """`hydrogen_costs` are among the flows, but are no cost of energy."""
+    """`other_costs` are among the flows, but are no cost of energy."""
     factors = discount_factors(finance.discount_rate, len(flows.net))
     npv, capex = float(flows.net @ factors), 0.0 - float(flows.capex[0])
     returned = returned_share(finance, factors)
@@ -78,6 +78,6 @@ def measures(
         found.append(Measure("break_even_capex", capex + npv / (1 - returned), currency))
     # Against a baseline with the same plant, the energy is only what is no longer curtailed.
     if (energy_mwh := float(flows.produced_mwh @ factors)) > 0 and finance.baseline is None:
-        costs = float((hydrogen_costs - flows.costs) @ factors)
+        costs = float((other_costs - flows.costs) @ factors)
         found.append(Measure("lcoe", costs / energy_mwh, f"{currency}/MWh"))
     return found

@@ -9,6 +9,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.rules import BREACHES, KPI_RULES, KpiRule
 from wattstack.valuation.value import Valuation
 
 _MORE_IS_BETTER = (
@@ -16,13 +17,8 @@ _MORE_IS_BETTER = (
     "npv",
     "irr",
     "break_even_capex",
-    "option_value",
-    "value_of_waiting",
-    "chance_of_building",
-    "hydrogen_kg",
     "produced_mwh",
     "exported_mwh",
-    "hours_available",
     "mean_held_mw",
 )
 _SAME_MWH = 1e-6
@@ -76,7 +72,8 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         return Verdict("income", [], ["No variant could be run."])
     columns = dict.fromkeys(column for row in done for column in row.figures)
     kpi = choice or ("npv" if "npv" in columns else "income")
-    highest = kpi.rpartition(".")[2] in _MORE_IS_BETTER
+    name = kpi.rpartition(".")[2]
+    highest = name in _MORE_IS_BETTER or KPI_RULES.get(name, KpiRule()).more_is_better
     if kpi.startswith(("max:", "min:")):
         highest, kpi = kpi.startswith("max:"), kpi[4:]
     if choice and kpi not in columns:
@@ -111,8 +108,9 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         )
     if best and _sees_future(best) and not all(map(_sees_future, done)):
         remarks.append(f"'{best.name}' reads the future, and others do not.")
-    if best and any(caveat.caveat == "black_start_missed" for caveat in best.caveats):
-        remarks.append(f"'{best.name}' misses the availability that Black Start asks for.")
+    for caveat, breach in BREACHES.items():
+        if best and any(each.caveat == caveat for each in best.caveats):
+            remarks.append(f"'{best.name}' {breach.remark}")
     return Verdict(kpi, [row.name for row in able], remarks)
 
 

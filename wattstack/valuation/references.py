@@ -1,15 +1,12 @@
 """The studies that a study is measured against."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 
 from wattstack.core.errors import InputError
-from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
 from wattstack.study.assets.battery import Battery
-from wattstack.study.loading.variants import as_written
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.study.parts import Asset, Market
 
 
 def traded_awards(study: Study) -> list[str]:
@@ -20,49 +17,37 @@ def traded_awards(study: Study) -> list[str]:
 
 def without_batteries(study: Study) -> Study:
     """Nor the reserves that they hold. Every other market stays. Raises InputError."""
-    return _without(study, study.parts_of(Battery), study.parts_of(Reserve))
+    return without_parts(study, [*study.parts_of(Battery), *study.parts_of(Reserve)])
 
 
-def without_electrolysers(study: Study) -> Study:
-    """Nor the market for their hydrogen. Raises InputError."""
-    return _without(study, study.parts_of(Electrolyser), study.parts_of(Hydrogen))
+def ageing_references(study: Study) -> list[Study]:
+    """Only what batteries add fades as they age, so valuing them takes the study without them."""
+    return [without_batteries(study)] if any(a.ageing for a in study.assets.values()) else []
 
 
-def with_dearer_hydrogen(study: Study, factor: float) -> Study:
-    """Its price times the factor, however that is given."""
-    [(name, market)] = study.parts_of(Hydrogen).items()
-    price, at = market.price_per_kg, f"markets.{name}.price_per_kg"
-    changes: dict[str, object] = {"finance": None}
-    if isinstance(price, str):
-        series = study.series[price]
-        scaled: dict[str, object] = {"scale": series.scale * factor}
-        if series.clip:
-            scaled["clip"] = [None if end is None else end * factor for end in series.clip]
-        if isinstance(series.gaps, int | float):
-            scaled["gaps"] = series.gaps * factor
-        changes[f"series.{price}"] = as_written(series) | scaled
-    elif isinstance(price, tuple):
-        changes |= {f"{at}.{k}.value": band.value * factor for k, band in enumerate(price)}
-    else:
-        changes[at] = price * factor
-    return study.varied(changes)
-
-
-def _without(study: Study, assets: Mapping[str, Asset], markets: Mapping[str, Market]) -> Study:
-    changes: dict[str, object] = dict.fromkeys(["finance", *traded_awards(study)])
-    changes |= {f"assets.{name}": None for name in assets}
+def removal(study: Study, parts: Collection[str]) -> dict[str, object]:
+    """The changes that take these assets and markets out of the study, and leave it valid."""
+    assets = {name: asset for name, asset in study.assets.items() if name in parts}
+    markets = [name for name in study.markets if name in parts]
+    changes: dict[str, object] = {f"assets.{name}": None for name in assets}
     changes |= {f"markets.{name}": None for name in markets}
     # A study needs an asset and a market, so ones that do nothing stand in.
     if len(assets) == len(study.assets):
         name, asset = next(iter(assets.items()))
         changes[f"assets.{name}"] = {"type": "load", "profile": 0, "at": asset.at}
     if len(markets) == len(study.markets):
-        changes[f"markets.{next(iter(markets))}"] = {"type": "fee", "income_per_year": 0}
-    gone = assets.keys() | markets.keys()
+        changes[f"markets.{markets[0]}"] = {"type": "fee", "income_per_year": 0}
+    # A forecast's settings are refused for a series that no plan forecasts any more.
     for key in ("errors", "ranges"):
         for series in getattr(study.scenarios, key):
-            if all(use.part in gone or not use.role.uncertain for use in study.uses_of(series)):
+            if all(use.part in parts or not use.role.uncertain for use in study.uses_of(series)):
                 changes[f"scenarios.{key}.{series}"] = None
+    return changes
+
+
+def without_parts(study: Study, parts: Collection[str]) -> Study:
+    """Nor its `finance`, nor the awards that held the parts' trades. Raises InputError."""
+    changes = dict.fromkeys(["finance", *traded_awards(study)]) | removal(study, parts)
     try:
         return study.varied(changes)
     except InputError:

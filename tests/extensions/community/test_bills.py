@@ -126,7 +126,7 @@ def test_what_homes_save_does_not_flatter_the_share_of_perfect_foresight():
         return Outcome([Kpi(2024, k, "income", v, "") for k, v in incomes.items()], [], {})
 
     others = {"bare": outcome(1000, 0), "perfect": outcome(100, 40)}
-    found = compare(outcome(100, 30), others, communities=["community"])
+    found = compare(outcome(100, 30), others, fixed_savings={"community": ""})
 
     assert (found.added, found.share_of_perfect) == (930, 30 / 40)
 

@@ -11,8 +11,8 @@ import wattstack
 from wattstack.engine.experiments.sweep_variants import varied
 from wattstack.engine.freshness.digests import rules_digest
 from wattstack.engine.report import report_html
+from wattstack.extensions.option_to_wait.hydrogen import with_dearer_hydrogen
 from wattstack.valuation.outcome import Kpi, Outcome
-from wattstack.valuation.references import with_dearer_hydrogen
 from wattstack.valuation.value import value
 from wattstack.valuation.years import NotValued
 

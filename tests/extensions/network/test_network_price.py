@@ -10,7 +10,7 @@ from studies import MONDAY, ZONE
 
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.executor import Executor
-from wattstack.extensions.network.command import network
+from wattstack.extensions.network.console import network
 from wattstack.extensions.network.service_price import price_service
 from wattstack.valuation.ranking import Row, rank
 from wattstack.valuation.value import Valuation

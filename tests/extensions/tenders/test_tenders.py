@@ -11,9 +11,9 @@ from commands import typing, write_study
 from days import bess, hourly
 
 from wattstack.core.errors import InputError
-from wattstack.examples.made_up_britain import past_tenders
 from wattstack.extensions.tenders.acceptance import Acceptance, skill
 from wattstack.extensions.tenders.assessment import assess_tender
+from wattstack.extensions.tenders.example import past_tenders
 from wattstack.extensions.tenders.outcomes import Outcomes
 from wattstack.extensions.tenders.past_tenders import read_past_tenders
 

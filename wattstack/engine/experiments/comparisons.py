@@ -1,11 +1,13 @@
 """Finds the side simulations that the report's headline needs."""
 
+from collections import ChainMap
+
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.executor import Executor
-from wattstack.extensions.community.settings import Community
 from wattstack.study.model import Study
 from wattstack.valuation.comparison import Comparison, compare, compared_studies
 from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.rules import VALUATION_RULES
 
 
 def stored_comparison(study: Study, own: Outcome, executor: Executor) -> Comparison:
@@ -19,7 +21,8 @@ def stored_comparison(study: Study, own: Outcome, executor: Executor) -> Compari
         return Comparison(missing="Not every day has been run.")
     found = found if current else dict.fromkeys(found)
     why_absent = "Not computed yet: `wattstack report` adds it."
-    return compare(own, found, why_absent, study.parts_of(Community))
+    savings = ChainMap(*(rules.fixed_savings(study) for rules in VALUATION_RULES.values()))
+    return compare(own, found, why_absent, savings)
 
 
 def missing_comparisons(study: Study, executor: Executor) -> dict[str, Study]:

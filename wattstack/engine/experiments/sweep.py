@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -120,11 +121,12 @@ def _errors(rows: list[Row]) -> list[str]:
 
 
 def _reads_other_data(changes: Changes) -> bool:
-    # A community's table of homes is named under `markets`.
-    paths = (path.split(".") for path in changes)
-    # Plug-ins are named under the last three.
+    # Plug-ins are named under the last three, and a market may name a table's file.
     named = ("series", "plugins", "scenarios", "plan")
-    return any(p[0] in named or (p[0] == "markets" and p[2:] in ([], ["homes"])) for p in paths)
+    return any(
+        path.startswith(named) or (path.startswith("markets") and not isinstance(new, Real))
+        for path, new in changes.items()
+    )
 
 
 def _fingerprint(study: Study, executor: Executor, extra: list[Changes]) -> str:

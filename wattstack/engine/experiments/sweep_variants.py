@@ -9,10 +9,9 @@ from ruamel.yaml.error import YAMLError
 
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.variant_sheet import Named, parsed_value, sheet_variants
-from wattstack.extensions.hydrogen.settings import Electrolyser
-from wattstack.extensions.option_to_wait.settings import option_of
 from wattstack.study.loading.variants import BASE, Changes, as_text
 from wattstack.study.model import Study
+from wattstack.valuation.rules import VALUATION_RULES
 
 
 def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, Changes]:
@@ -26,19 +25,10 @@ def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, C
 
 
 def varied(study: Study, changes: Changes) -> Study:
-    """The variant. Its option to wait loses the markets and electrolysers that it removes."""
-    option, at = option_of(study), "finance.option_to_wait"
-    if not option or "finance" in changes or at in changes:
-        return study.varied(changes)
-    physical = {path: new for path, new in changes.items() if not path.startswith("finance.")}
-    left = study.varied({**physical, "finance": None})
-    markets = [name for name in option.markets if name in left.markets]
-    if not markets and not any(path.startswith(at) for path in changes):
-        return study.varied({**changes, at: None})
-    trimmed: dict[str, Any] = {f"{at}.markets": markets} if markets else {}
-    if not left.parts_of(Electrolyser):
-        trimmed[f"{at}.consumption_decline_per_year"] = None
-    return study.varied({**trimmed, **changes})
+    """The variant, with the further changes that extensions need. Raises InputError."""
+    for rules in VALUATION_RULES.values():
+        changes = rules.variant_changes(study, changes)
+    return study.varied(changes)
 
 
 def _grid(sets: Sequence[str]) -> Iterator[Named]:

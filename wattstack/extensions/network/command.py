@@ -1,31 +1,25 @@
-"""`wattstack network`."""
+"""The arguments of `wattstack network`."""
 
-from pathlib import Path
+from typing import Annotated
 
-import pandas as pd
+import typer
 
-from wattstack.engine.experiments.executor import Executor
-from wattstack.engine.home import Home
-from wattstack.extensions.network.service_price import price_service
-from wattstack.pipelines.commands import results, screen
-from wattstack.study.loader import load_study
-from wattstack.study.model import Study
-from wattstack.valuation.outcome import Outcome
+from wattstack.pipelines.commands.arguments import COMMANDS, Output, StudyFile
 
 
-def network(home: Path | None, path: Path, connection: str | None, output: str) -> None:
-    study = load_study(path)
-    results.require_writable(output)
-    executor, done = Executor(Home.at(home).warehouse(study)), list[Outcome]()
+def network(
+    context: typer.Context,
+    study: StudyFile,
+    at: Annotated[
+        str | None, typer.Option(metavar="CONNECTION", help="Which one, where several are rated.")
+    ] = None,
+    output: Output = "-",
+) -> None:
+    """Price holding a connection's rating in MVA, as the income forgone. Piped output is CSV."""
+    from wattstack.extensions.network import console
 
-    def outcome_of(case: Study) -> Outcome:
-        done.append(executor.outcome(case))
-        screen.say(f"simulations: {len(done)}/3")
-        return done[-1]
+    console.network(context.obj, study, at, output)
 
-    price = price_service(study, connection, outcome_of)
-    table = pd.DataFrame([price.rated, price.unrated, price.no_batteries])
-    table["gain"] = table["net_income"] - price.rated.net_income
-    with results.beside(table, output):
-        print(*price.remarks(study.currency), sep="\n")
-        screen.show_caveats([caveat.message for caveat in price.caveats])
+
+def register() -> None:
+    COMMANDS.add("network", network)

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import Problem, suggest
+from wattstack.extensions.option_to_wait.hydrogen import electrolysers
 from wattstack.study.base import Fraction, Settings, listed
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.blocks.series import Text
@@ -75,7 +76,7 @@ def _option_problems(study: Study, option: OptionToWait) -> Iterator[Problem]:
     if not option.consumption_decline_per_year:
         return
     key = ("consumption_decline_per_year",)
-    given = [a.kwh_per_kg for a in study.assets.values() if hasattr(a, "kwh_per_kg")]
+    given = [each.kwh_per_kg for each in electrolysers(study).values()]
     if not given:
         yield Problem(key, "the study has no electrolyser. Remove the setting.")
     elif (

@@ -1,32 +1,61 @@
 """A study's option to wait: its cash flows in, and thresholds, measures and advice out."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
-from wattstack.core.errors import Caveat
+from wattstack.core.errors import Caveat, InputError
 from wattstack.core.values import PORTFOLIO
-from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
+from wattstack.extensions.option_to_wait.hydrogen import (
+    electrolysers,
+    hydrogen_markets,
+    mean_price_per_kg,
+    with_dearer_hydrogen,
+)
 from wattstack.extensions.option_to_wait.settings import OptionToWait, option_of
 from wattstack.extensions.option_to_wait.thresholds import Project, Rule, waiting
 from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.loading.variants import Changes
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.markets.subsidy import Subsidy
 from wattstack.study.model import Study
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.measures import Measure, discount_factors, returned_share
-from wattstack.valuation.references import with_dearer_hydrogen
+from wattstack.valuation.references import ageing_references
+from wattstack.valuation.rules import Appraisal, Findings, ValuationRules
+from wattstack.valuation.years import NotValued
 
 _DEARER = (1.5, 2.5)
 
 
-@dataclass(frozen=True)
-class Option:
-    caveats: list[Caveat] = field(default_factory=list)
-    measures: list[Measure] = field(default_factory=list)
-    thresholds: list[dict[str, float]] = field(default_factory=list)
-    """The rows of the table. NaN where a figure does not apply."""
+class OptionValuation(ValuationRules):
+    def references(self, study: Study) -> Iterator[Study]:
+        for dearer in dearer_studies(study).values():
+            yield dearer
+            yield from ageing_references(dearer)
+
+    def variant_changes(self, study: Study, changes: Changes) -> Changes:
+        """The option loses the markets and electrolysers that the variant removes."""
+        option, at = option_of(study), "finance.option_to_wait"
+        if not option or "finance" in changes or at in changes:
+            return changes
+        physical = {path: new for path, new in changes.items() if not path.startswith("finance.")}
+        left = study.varied({**physical, "finance": None})
+        markets = [name for name in option.markets if name in left.markets]
+        if not markets and not any(path.startswith(at) for path in changes):
+            return {**changes, at: None}
+        trimmed: dict[str, object] = {f"{at}.markets": markets} if markets else {}
+        if not electrolysers(left):
+            trimmed[f"{at}.consumption_decline_per_year"] = None
+        return {**trimmed, **changes}
+
+    def findings(self, appraisal: Appraisal, measures: list[Measure]) -> Findings:
+        try:
+            option = option_of(appraisal.study)
+            return _value_option(appraisal, option) if option else Findings()
+        except (NotValued, InputError) as why:
+            message = f"The option to wait is not valued: {why}"
+            return Findings([Caveat("option_not_valued", PORTFOLIO, message)])
 
 
 def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
@@ -40,41 +69,34 @@ def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
 def dearer_studies(study: Study) -> dict[float, Study]:
     """By factor. An electrolyser that idles in the backtest would run once hydrogen is dearer."""
     option, baseline = option_of(study), study.baseline()
-    if not option or not option.max_wait_years or not study.parts_of(Electrolyser):
+    if not option or not option.max_wait_years or not electrolysers(study):
         return {}
     # A baseline's own electrolysers would adapt too.
-    if baseline and baseline.parts_of(Electrolyser):
+    if baseline and electrolysers(baseline):
         return {}
-    moves = study.parts_of(Hydrogen).keys() & set(option.markets)
+    moves = hydrogen_markets(study).keys() & set(option.markets)
     return {factor: with_dearer_hydrogen(study, factor) for factor in _DEARER if moves}
 
 
-def not_valued(why: str) -> Option:
-    return Option(
-        [Caveat("option_not_valued", PORTFOLIO, f"The option to wait is not valued: {why}")]
-    )
-
-
-def value_option(
-    study: Study, finance: FinanceSettings, flows: Mapping[float, CashFlows], price_per_kg: float
-) -> Option:
-    """`flows` are the study's own, under 1, and then those of `dearer_studies`."""
-    if (option := option_of(study)) is None:
-        return Option()
+def _value_option(appraisal: Appraisal, option: OptionToWait) -> Findings:
+    study, finance = appraisal.study, appraisal.finance
+    runs = {1.0: study, **dearer_studies(study)}
+    outcomes = {factor: appraisal.outcome_of(run) for factor, run in runs.items()}
+    flows = {factor: appraisal.flows_of(run) for factor, run in runs.items()}
     if option.consumption_decline_per_year and not _adds_electrolysers(study):
-        return not_valued(
+        raise NotValued(
             "the baseline has the same electrolysers, so waiting brings no better one. Remove "
             "`consumption_decline_per_year`."
         )
-    moving, hydrogen = uncertain_markets(study, option), set(study.parts_of(Hydrogen))
+    moving, hydrogen = uncertain_markets(study, option), set(hydrogen_markets(study))
     ways = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
     if all(way.uncertain.sum() <= 0 for way in ways):
-        return not_valued(
+        raise NotValued(
             f"the project gains nothing from {_listed(option)}. Name a market that it earns from, "
             "or give a price at which it runs."
         )
     found = waiting(ways, option, finance.discount_rate)
-    per_kg = price_per_kg if moving <= hydrogen else math.nan
+    per_kg = mean_price_per_kg(study, outcomes, appraisal.years) if moving <= hydrogen else math.nan
     capex, kwh_per_kg = -float(flows[1].capex[0]), _kwh_per_kg(study)
 
     def row(rule: Rule) -> dict[str, float]:
@@ -94,12 +116,12 @@ def value_option(
     ]
     caveats += _held_contracts(study, moving, flows[1])
     measures = _measures(found.best, found.rules[0], study.currency)
-    return Option(caveats, measures, [row(rule) for rule in found.rules])
+    return Findings(caveats, measures, [row(rule) for rule in found.rules])
 
 
 def _adds_electrolysers(study: Study) -> bool:
     baseline = study.baseline()
-    return baseline is None or baseline.parts_of(Electrolyser) != study.parts_of(Electrolyser)
+    return baseline is None or electrolysers(baseline) != electrolysers(study)
 
 
 def _held_contracts(study: Study, moving: set[str], flows: CashFlows) -> list[Caveat]:
@@ -136,7 +158,7 @@ def _project(
 
 def _kwh_per_kg(study: Study) -> float:
     """If the electrolysers agree on it."""
-    given = {each.kwh_per_kg for each in study.parts_of(Electrolyser).values()}
+    given = {each.kwh_per_kg for each in electrolysers(study).values()}
     return given.pop() if len(given) == 1 else math.nan
 
 

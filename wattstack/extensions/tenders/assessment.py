@@ -16,6 +16,8 @@ from wattstack.extensions.tenders.past_tenders import PastTenders
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.references import removal
+from wattstack.valuation.rules import BREACHES
 
 _MOST_LOTS = 6
 _CANDIDATES = 400
@@ -46,7 +48,8 @@ def assess_tender(
 
     rows, caveats, offered = [], dict[str, None](), []
     for outcome in accepted:
-        changes = _without(study, [lots[k] for k in np.flatnonzero(~outcome)])
+        # A rejected lot's capacity is free to trade.
+        changes = removal(study, [lots[k] for k in np.flatnonzero(~outcome)])
         result = executor.outcome(searched.varied(changes), tables=("ledger", "calls"))
         if outcome.all():
             offered = [_offered(study, result, lot, model) for lot in lots]
@@ -99,20 +102,6 @@ def _lots(study: Study, chances: Mapping[str, float] | None) -> dict[str, float]
     return lots
 
 
-def _without(study: Study, rejected: list[str]) -> dict[str, object]:
-    """A rejected lot's capacity is free to trade."""
-    changes: dict[str, object] = {f"markets.{name}": None for name in rejected}
-    if len(rejected) == len(study.markets):
-        # A study needs a market, so one that pays nothing stands in.
-        changes[f"markets.{rejected[0]}"] = {"type": "fee", "income_per_year": 0}
-    # A forecast's settings are refused for a series that no plan forecasts any more.
-    for key in ("errors", "ranges"):
-        for series in getattr(study.scenarios, key):
-            if all(use.part in rejected or not use.role.uncertain for use in study.uses_of(series)):
-                changes[f"scenarios.{key}.{series}"] = None
-    return changes
-
-
 def _figures(result: Outcome, lots: list[str], prices: Floats) -> tuple[Floats, float, float]:
     fees = result.tables["ledger"].query("item in ('capacity', 'penalty')")
     paid_mw_h = np.array([fees["amount"][fees["market"] == lot].sum() for lot in lots]) / prices
@@ -139,7 +128,7 @@ def _caveats(result: Outcome, *, first: bool) -> list[str]:
     """All those of the first outcome, and of the others what went wrong in them."""
     if first:
         return result.caveat_messages()
-    wrong = ("slack", "overload", "black_start_missed")
+    wrong = ("slack", "overload", *BREACHES)
     return [
         f"With a lot rejected: {c.message}" for c in sorted(result.caveats) if c.caveat in wrong
     ]

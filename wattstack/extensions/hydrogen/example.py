@@ -1,10 +1,11 @@
-"""A made-up year of sun at two British latitudes. None of it was measured."""
+"""The examples, and a made-up year of sun at two British latitudes. None of it was measured."""
 
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from wattstack.examples.catalogue import EXAMPLES, Example
 from wattstack.examples.made_up import drift
 
 _SITES = {"south": (50.4, 0.3), "north": (55.8, -0.2)}
@@ -27,3 +28,8 @@ def tables() -> dict[str, pd.DataFrame]:
         through_clouds = 0.12 + 0.88 / (1 + np.exp(-sky))
         columns[f"{site}_pu"] = (0.95 * np.maximum(height, 0) ** 1.1 * through_clouds).round(4)
     return {"regional_sun.csv": pd.DataFrame({"time": time, **columns})}
+
+
+def register() -> None:
+    EXAMPLES.add("hydrogen", Example("hydrogen", needs=("ordered_curtailment",)))
+    EXAMPLES.add("solar-regions", Example("hydrogen", tables))

@@ -1,4 +1,4 @@
-"""A thousand made-up homes, and a year of their load and sun. None was measured."""
+"""The example: a thousand made-up homes, and a year of their load and sun. None was measured."""
 
 from functools import cache
 
@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.arrays import Floats
+from wattstack.examples.catalogue import EXAMPLES, Example
 from wattstack.examples.made_up import drift
 
 _HOMES, _LOADS = 1000, 8
@@ -63,3 +64,7 @@ def _homes(rng: np.random.Generator) -> pd.DataFrame:
         "made_up": "yes",
     }
     return pd.DataFrame(columns)
+
+
+def register() -> None:
+    EXAMPLES.add("community", Example("community", tables))
