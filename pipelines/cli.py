@@ -86,6 +86,9 @@ def read(
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="Of a workbook, or a list in JSON.")
     ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a text file, such as cp1250.")
+    ] = None,
     output: Annotated[
         str | None,
         typer.Option("-o", "--output", metavar="OUT", help="Writes it as time,value; - to stdout."),
@@ -103,6 +106,7 @@ def read(
         "date_order": date_order,
         "decimal": decimal,
         "sheet": sheet,
+        "encoding": encoding,
     }
     read.read(options, where or [], output)
 

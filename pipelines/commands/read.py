@@ -14,7 +14,8 @@ from wattstack.sources.reading import read_source
 from wattstack.sources.summary import summary, warnings_of
 from wattstack.study.blocks.series import SeriesSettings
 
-_SETTING = r"`(column|where|timezone|stamps|time_column|date_order|decimal|sheet)(?::( \w+))?`"
+_FLAGS = "column|where|timezone|stamps|time_column|date_order|decimal|sheet|encoding"
+_SETTING = rf"`({_FLAGS})(?::( [\w-]+))?`"
 
 
 def read(options: dict[str, str | None], where: list[str], output: str | None) -> None:

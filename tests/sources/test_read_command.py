@@ -22,3 +22,14 @@ def test_read_assumes_no_zone(tmp_path):
     (tmp_path / "meter.csv").write_text(METER)
 
     assert "`--timezone`" in command("read", "meter.csv", cwd=tmp_path, code=2).stderr
+
+
+def test_read_takes_the_encoding_of_the_file(tmp_path):
+    text = "Czas;Zużycie (kWh)\n2024-01-08T00:00Z;1,5\n2024-01-08T01:00Z;2\n"
+    (tmp_path / "meter.csv").write_bytes(text.encode("cp1250"))
+
+    read = command("read", "meter.csv", "--encoding", "cp1250", cwd=tmp_path)
+    refused = command("read", "meter.csv", "--encoding", "utf-8", cwd=tmp_path, code=2)
+
+    assert "Zużycie" in read.stdout
+    assert "Correct `--encoding`" in refused.stderr

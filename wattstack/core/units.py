@@ -25,7 +25,7 @@ class Dimension(StrEnum):
     SHARE = "pu"
     ENERGY_PRICE = "per MWh"
     RESERVE_PRICE = "per MW per hour"
-    HYDROGEN_PRICE = "per kg"
+    PRICE_PER_KG = "per kg"
     FREQUENCY = "Hz"
     SPEED = "m/s"
 
@@ -93,7 +93,7 @@ def _price(text: str, per: list[str], factor: float, currency: str | None) -> Un
             factor /= _WATTS_MW[energy[:-1]]
             return Unit(text, Dimension.ENERGY_PRICE, factor, currency=currency)
         case ["kg"]:
-            return Unit(text, Dimension.HYDROGEN_PRICE, factor, currency=currency)
+            return Unit(text, Dimension.PRICE_PER_KG, factor, currency=currency)
         case [power, "h" | "hr" | "hour"] if power in _WATTS_MW:
             return Unit(text, Dimension.RESERVE_PRICE, factor / _WATTS_MW[power], False, currency)
         case [power] | [power, "block"] if power in _WATTS_MW:

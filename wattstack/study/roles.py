@@ -56,7 +56,7 @@ AUCTION_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION)
 SETTLEMENT_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS)
 RESERVE_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AT_AUCTION, Holes.KEEP, spiky=True)
 ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD)
-HYDROGEN_PRICE = Role((Dimension.HYDROGEN_PRICE,), Known.AHEAD, low=0)
+PRICE_PER_KG = Role((Dimension.PRICE_PER_KG,), Known.AHEAD, low=0)
 CHARGE = Role((Dimension.ENERGY_PRICE,), Known.AHEAD, low=0)
 WEATHER = Role(
     (Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, Holes.INTERPOLATE, weather=True

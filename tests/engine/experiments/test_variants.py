@@ -109,7 +109,7 @@ def test_the_most_available_is_best():
 def test_a_point_that_may_group_thousands_is_refused(tmp_path):
     (tmp_path / "v.csv").write_text("variant;a;assets.bess.capex_per_mw\nhigh;0.132;250.000\n")
 
-    with pytest.raises(wattstack.InputError, match=r"v.csv:2: .* Write 250000 or"):
+    with pytest.raises(wattstack.InputError, match=r"v.csv:2: .* Write 250000 for thousands"):
         gather(PARK, tmp_path / "v.csv", [])
 
 

@@ -43,7 +43,7 @@ _LEAST_PRICE = 2
 
 def _already_read(value: Any) -> Homes:
     if not isinstance(value, Homes):
-        raise ValueError("give the name of a CSV file that has a row per home.")
+        raise ValueError("give the name of a CSV file or workbook that has a row per home.")
     return value
 
 
@@ -60,7 +60,7 @@ class Community(Market):
         PlainSerializer(lambda homes: homes.digest),
         WithJsonSchema({"type": "string"}),
     ]
-    """A CSV file with a row per home, relative to the study file."""
+    """A CSV file or workbook with a row per home, relative to the study file."""
     home_share: Fraction
     """The share of each battery's power and energy that its home runs."""
     payback_share: Fraction

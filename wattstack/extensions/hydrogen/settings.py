@@ -93,5 +93,5 @@ class Hydrogen(Market):
 
     only_one = True
 
-    price_per_kg: Annotated[Varying, roles.HYDROGEN_PRICE]
+    price_per_kg: Annotated[Varying, roles.PRICE_PER_KG]
     """Net of any cost per kg. It is known ahead, as in a contract."""

@@ -11,7 +11,7 @@ from wattstack.pipelines.commands.arguments import COMMANDS, Output, StudyFile
 def tender(
     study: StudyFile,
     past: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A CSV of past tenders to learn from.")
+        Path | None, typer.Option(metavar="FILE", help="A table of past tenders to learn from.")
     ] = None,
     chances: Annotated[
         list[str] | None,
