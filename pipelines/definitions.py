@@ -33,7 +33,15 @@ StudyLike = Study | str | os.PathLike[str]
 def definitions(
     studies: StudyLike | Iterable[StudyLike], home: str | os.PathLike[str] | None = None
 ) -> dg.Definitions:
-    """Each study's assets, checks, jobs, schedules and sensors, to merge into a deployment."""
+    """Return the Dagster definitions of some studies, to merge into a deployment.
+
+    studies: a `Study` or the path of its YAML file, or several of these with different names.
+    home: the folder for warehouses, bid files and reports. The default is $WATTSTACK_HOME, or else
+        ./.wattstack.
+
+    Each study gets its assets, its checks and a job. A live study, which has no `end`, also gets
+    schedules and a sensor for new data. Raises InputError if a study is not valid.
+    """
     listed = [studies] if isinstance(studies, Study | str | os.PathLike) else studies
     loaded = [study if isinstance(study, Study) else load_study(study) for study in listed]
     require_distinct_names(loaded)

@@ -11,10 +11,12 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def forecaster(name: str) -> Callable[[_Function], _Function]:
-    """Offer `function(history, times, drivers)` under the `name` that `scenarios.forecaster` takes.
+    """Return a decorator that registers `function(history, times, drivers)` as a forecaster.
 
-    It is called for each series that plans forecast, at each decision before a day. Times are in
-    the study's zone, and values are in the series' stored unit, such as MW or EUR/MWh.
+    name: what a study writes under `scenarios.forecaster` to use it.
+
+    The function is called for each series that plans forecast, at each decision before a day.
+    Times are in the study's zone, and values in the series' stored unit, such as MW or EUR/MWh.
 
     history: a pandas Series, named after the series, from 365 days before the day to the last
         step that is known at the decision. NaN is missing.
@@ -29,9 +31,11 @@ def forecaster(name: str) -> Callable[[_Function], _Function]:
 
 
 def constraint(name: str) -> Callable[[_Function], _Function]:
-    """Offer `function(model)` under a `name` that `plan.constraints` takes.
+    """Return a decorator that registers `function(model)` as a constraint on the plan.
 
-    It adds PuLP constraints with `model += ...`, which then hold at every decision.
+    name: what a study lists under `plan.constraints` to use it.
+
+    The function adds PuLP constraints with `model += ...`, which then hold at every decision.
 
     model.times: the local start of each step, as a pandas DatetimeIndex.
     model.step_hours: the length of a step, in hours.

@@ -20,7 +20,7 @@ def demo(home_path: Path | None) -> None:
     missing = missing_comparisons(study, executor)
     # One spare core has time only for the study without batteries, which the NPV needs anyway.
     beside = [other for name, other in missing.items() if name == "bare" or cores() > 2]
-    with executor.beside(beside):
+    with executor.in_background(beside):
         run(home_path, path, None, None)
     # Again, since the run's own report may have come before the last comparison.
     write_report(study, warehouse, report := home_report(study, home))

@@ -1,1 +1,1 @@
-"""The stages in a row, over a warehouse. Dagster's assets and `simulate` both call these."""
+"""Runs a study's stages on a warehouse. Dagster's assets and `simulate` both call this code."""

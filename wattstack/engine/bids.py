@@ -1,4 +1,4 @@
-"""Bids as an operator takes them: current or on record, in local time with offsets."""
+"""Writes each day's current or recorded bids to a CSV file, in local time with UTC offsets."""
 
 import io
 from datetime import date
@@ -15,7 +15,7 @@ from wattstack.warehouse.days import stamps
 from wattstack.warehouse.recorded import IN_FORCE
 from wattstack.warehouse.tables import read_frame
 
-# What is on record stands, even while the day's plan is stale or being made again.
+# Recorded bids remain valid even while the day's plan is stale or being made again.
 _STANDING = f"""
 FROM (
     FROM bids WHERE day IN (SELECT unnest($current::DATE[]))
@@ -39,7 +39,7 @@ def standing_bids(
 def write_bid_files(
     study: Study, warehouse: Warehouse, days: list[date], folder: Path
 ) -> dict[date, Path | None]:
-    """A CSV file for each of the days that has a current plan. None if it has no bids."""
+    """Write a CSV file for each day with a current plan. A day without bids maps to None."""
     with warehouse.exclusive_work():
         ready = ready_days("bids", ("scenarios", "plans"), study, warehouse, days)
         paths = _write(study, warehouse, ready, set(days) - ready, folder)
@@ -54,7 +54,7 @@ def retire_bid_files(study: Study, warehouse: Warehouse, days: list[date], folde
 
 
 def refresh_bid_files(study: Study, warehouse: Warehouse, days: list[date], folder: Path) -> None:
-    """Bring into line the files of days whose plan has just been replaced or removed."""
+    """Update the existing files of days whose plan has just been replaced or removed."""
     if written := {day for day in days if _file(folder, day).exists()}:
         with warehouse.exclusive_work():
             planned = written & stamps(warehouse, "plans").keys()

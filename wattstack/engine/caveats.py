@@ -55,14 +55,14 @@ _BY_KPI = {
 
 
 def study_caveats(study: Study) -> Iterator[Caveat]:
-    """Those that follow from the settings alone."""
+    """The caveats that follow from the settings alone."""
     scenarios = study.scenarios
     if made_up := [name for name, series in study.series.items() if series.made_up]:
-        yield _general(
+        yield _portfolio_caveat(
             "made_up_data", f"Made-up data ({', '.join(made_up)}): no real market paid this."
         )
     if scenarios.sees_future:
-        yield _general(
+        yield _portfolio_caveat(
             "sees_future",
             f"`{scenarios.method}` scenarios read the future: no real trader could earn this.",
         )
@@ -81,32 +81,37 @@ def _market_caveats(study: Study) -> Iterator[Caveat]:
     missing = ["intraday trading", "aFRR", "mFRR"]
     if not any(isinstance(market, Tariff | GridFee) for market in study.markets.values()):
         missing += ["taxes", "grid charges"]
-    if unmoved := [
+    if price_takers := [
         n for n, market in study.parts_of(EnergyMarket).items() if not market.price_slope_per_mw
     ]:
-        missing.append(f"the effect of the portfolio's own volume on prices ({', '.join(unmoved)})")
-    yield _general("not_modelled", f"Not modelled: {', '.join(missing[:-1])}, and {missing[-1]}.")
+        names = ", ".join(price_takers)
+        missing.append(f"the effect of the portfolio's own volume on prices ({names})")
+    yield _portfolio_caveat(
+        "not_modelled", f"Not modelled: {', '.join(missing[:-1])}, and {missing[-1]}."
+    )
     if not any(market.prices_energy for market in study.settled_markets.values()):
-        yield _general(
+        yield _portfolio_caveat(
             "unpriced_energy", "No market prices energy, so it is taken and given for free."
         )
     elif study.parts_of(Imbalance) and not study.parts_of(DayAhead):
-        yield _general("no_day_ahead", "With no day-ahead market, all energy settles as imbalance.")
+        yield _portfolio_caveat(
+            "no_day_ahead", "With no day-ahead market, all energy settles as imbalance."
+        )
     elif study.parts_of(Imbalance).keys() - study.markets.keys():
-        yield _general(
+        yield _portfolio_caveat(
             "no_imbalance_prices",
             "With no imbalance market, deviations settle at the day-ahead price.",
         )
 
 
 def contract_caveats(warehouse: Warehouse) -> Iterator[Caveat]:
-    doubtful = read_frame(
+    uncertain = read_frame(
         warehouse,
         """SELECT market, status,
                   string_agg(DISTINCT first_day::VARCHAR, ', ' ORDER BY first_day::VARCHAR)
            FROM contracts WHERE status != 'chosen' GROUP BY market, status ORDER BY ALL""",
     )
-    for market, status, days in doubtful.itertuples(index=False):
+    for market, status, days in uncertain.itertuples(index=False):
         if status == "no_data":
             yield Caveat(
                 "no_contract",
@@ -126,7 +131,7 @@ def contract_caveats(warehouse: Warehouse) -> Iterator[Caveat]:
 def result_caveats(
     study: Study, kpis: pd.DataFrame, days: pd.DataFrame, review: Review
 ) -> Iterator[Caveat]:
-    """Those that the run brought to light."""
+    """The caveats that follow from the simulated days and their KPIs."""
     totals = (
         kpis[kpis["scope"] != PORTFOLIO].groupby(["kpi", "scope"], as_index=False)["value"].sum()
     )
@@ -145,7 +150,7 @@ def result_caveats(
         ("days_outside", review.outside, "are stored but outside the period, and are left out"),
     ):
         if listed:
-            yield _general(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
+            yield _portfolio_caveat(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
 
 
 def _best_days(kpis: pd.DataFrame) -> Iterator[Caveat]:
@@ -153,7 +158,9 @@ def _best_days(kpis: pd.DataFrame) -> Iterator[Caveat]:
         figures = dict(zip(rows["kpi"], rows["value"], strict=True))
         # In a short study every day is a large share.
         if (share := figures["best_day_share"]) > max(0.1, 2 / figures["days"]):
-            yield _general("best_day", f"One day makes {share:.0%} of the income of {year}.")
+            yield _portfolio_caveat(
+                "best_day", f"One day makes {share:.0%} of the income of {year}."
+            )
 
 
 def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
@@ -161,22 +168,22 @@ def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
         return describe_days(days["day"][marked].dt.date.tolist())
 
     if (slack := days["slack_mwh"] > 0).any():
-        yield _general(
+        yield _portfolio_caveat(
             "slack",
             f"No plan could keep every limit on {named(slack)}: they fall short by "
             f"{plain(days['slack_mwh'].sum())} MWh.",
         )
     if (cold := days["cold_start"] & (days["day"].dt.date != study.start)).any():
-        yield _general(
+        yield _portfolio_caveat(
             "cold_start", f"With no stored day before, {named(cold)} began at `soc_start`."
         )
     if (open_gap := days["optimality_gap"] > study.plan.optimality_gap + 1e-6).any():
-        yield _general(
+        yield _portfolio_caveat(
             "optimality_gap",
             f"The search stopped early on {open_gap.sum()} days. Their plans are within "
             f"{days['optimality_gap'].max():.2%} of the best.",
         )
 
 
-def _general(caveat: str, message: str) -> Caveat:
+def _portfolio_caveat(caveat: str, message: str) -> Caveat:
     return Caveat(caveat, PORTFOLIO, message)

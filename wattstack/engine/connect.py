@@ -19,9 +19,15 @@ from wattstack.warehouse.days import stale_days
 def connect(
     study: Study | str | os.PathLike[str], home: str | os.PathLike[str] | None = None
 ) -> Connection:
-    """The study's stored tables as they are now, copied into a DuckDB in memory.
+    """Return a DuckDB connection to an in-memory copy of a study's stored tables.
 
-    It holds no lock, so runs go on while it is open. Connect again to see their results.
+    study: a `Study`, or the path of its YAML file.
+    home: the folder that the study was run in. The default is $WATTSTACK_HOME, or else
+        ./.wattstack.
+
+    The tables and units are those of `simulate`. The copy holds no lock, so runs go on while it is
+    open. Connect again to see their results. Warns if the results are out of date, and raises
+    InputError if there are none.
     """
     study = study if isinstance(study, Study) else load_study(study)
     warehouse = Home.at(home).results(study)
@@ -31,7 +37,7 @@ def connect(
 
 
 def staleness_warnings(study: Study, warehouse: Warehouse) -> Iterator[str]:
-    """What a reader of the stored tables must be told."""
+    """A warning for each way in which the stored tables are out of date."""
     if not results_are_current(study, warehouse):
         yield (
             "the study, its data or its days have changed since the KPIs were made, or wattstack "

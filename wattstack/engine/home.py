@@ -14,7 +14,7 @@ from wattstack.warehouse.database import Warehouse
 
 
 def slug(name: str) -> str:
-    """A user's name as one that files and Dagster take. Different names stay different."""
+    """Make a name safe for files and for Dagster. Different names stay different."""
     plain = re.sub(r"[^A-Za-z0-9_]+", "_", name)
     if plain == name:
         return name
@@ -53,7 +53,7 @@ class Home:
         return self.folder("bids", slug(study.name))
 
     def run_lock(self, study: Study) -> BaseFileLock:
-        """Held by `wattstack run`, so that a second one finds the first one's work done."""
+        """The lock that makes a second `wattstack run` wait for the first and reuse its work."""
         self.folder("warehouse")
         return FileLock(self._file(study).with_suffix(".run.lock"))
 
@@ -61,17 +61,17 @@ class Home:
         """The study's warehouse, to run it in. It is made if need be."""
         self.folder("warehouse")
         warehouse = Warehouse(self._file(study))
-        if self._owner(study, warehouse) != self._claim(study):
+        if self._checked_owner(study, warehouse) != self._study_file(study):
             with warehouse.transaction(write=True):
-                self._owner(study, warehouse)
-                warehouse.set_note("study_file", self._claim(study))
+                self._checked_owner(study, warehouse)
+                warehouse.set_note("study_file", self._study_file(study))
         return warehouse
 
     def results(self, study: Study) -> Warehouse:
         """The study's warehouse, to read from."""
         if self._file(study).exists():
             warehouse = Warehouse(self._file(study))
-            self._owner(study, warehouse)
+            self._checked_owner(study, warehouse)
             if warehouse.note("fingerprint"):
                 return warehouse
         raise InputError(
@@ -82,12 +82,12 @@ class Home:
     def _file(self, study: Study) -> Path:
         return self.path / "warehouse" / f"{slug(study.name)}.duckdb"
 
-    def _claim(self, study: Study) -> str:
+    def _study_file(self, study: Study) -> str:
         # Relative, so that a project can be moved or copied together with its home.
         return os.path.relpath(study.origin.path, self.path) if study.origin.path else ""
 
-    def _owner(self, study: Study, warehouse: Warehouse) -> str | None:
-        """The file whose results these are. Another file may take them over once it is gone."""
+    def _checked_owner(self, study: Study, warehouse: Warehouse) -> str | None:
+        """The study file that made these results. Raises if that is another file that exists."""
         owner = warehouse.note("study_file")
         other = (self.path / (owner or "")).resolve()
         if other.is_file() and other != study.origin.path:

@@ -43,7 +43,7 @@ _QUERIES = {
 
 
 def report_html(study: Study, warehouse: Warehouse) -> str:
-    """Of the stored days that still hold, with the comparisons that are stored."""
+    """The report on the stored days that are up to date, with any stored comparisons."""
     with warehouse.exclusive_work():
         if warehouse.note("kpis_fingerprint") != current_fingerprint(study, warehouse):
             summarise(study, warehouse)

@@ -1,4 +1,4 @@
-"""A whole study in memory: no Dagster, no home, the same stages."""
+"""Runs a whole study in memory, with the same stages as Dagster but without a home folder."""
 
 import pandas as pd
 
@@ -11,7 +11,14 @@ from wattstack.warehouse.tables import PUBLIC_TABLES, read_frame, table_query
 
 
 class Result:
-    """A study's tables as DataFrames, by their names: `result.kpis`, `result.ledger`, …"""
+    """The results of `simulate`. Each table is an attribute that holds a pandas DataFrame.
+
+    For example, `result.kpis` has the figures by year, `result.ledger` every payment, and
+    `result.caveats` what qualifies them. `dir(result)` lists all tables.
+
+    Times are in UTC and mark the start of a step. Power is in MW and positive towards the grid.
+    Energy is in MWh. Money is in the study's currency, and income is positive.
+    """
 
     def __init__(self, warehouse: Warehouse) -> None:
         self._warehouse = warehouse
@@ -31,7 +38,13 @@ class Result:
 
 
 def simulate(study: Study) -> Result:
-    """Run every day of the study. Raises InputError if its data is wrong."""
+    """Plan, deliver and settle every day of a study in memory, and return its tables.
+
+    study: the study to run, as `load_study` returns it.
+
+    Returns a `Result`, which also states the units. No results are written to disk. Raises
+    InputError if the study's data cannot be read or does not fit its settings.
+    """
     if not isinstance(study, Study):
         raise TypeError("simulate takes a Study: try simulate(load_study(path)).")
     warehouse = Warehouse()

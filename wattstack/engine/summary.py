@@ -18,7 +18,7 @@ from wattstack.warehouse.valuation import store_valuation
 
 
 def summarise(study: Study, warehouse: Warehouse) -> Review:
-    """A valuation may need side simulations, such as its baseline. They are run once."""
+    """Store the KPIs, valuation and caveats, running any side simulations that are missing."""
     with warehouse.exclusive_work():
         reviewed = review(study, warehouse)
         # Before the transaction, which would keep every reader waiting.
@@ -34,10 +34,10 @@ def summarise(study: Study, warehouse: Warehouse) -> Review:
 
 
 def _run_references(study: Study, executor: Executor) -> Callable[[Study], Outcome]:
-    """Simulate the studies that the valuation needs, and return the means to look them up."""
+    """Simulate the studies that the valuation needs, and return a look-up of their outcomes."""
     if can_be_valued(study, counted_days(executor.warehouse)):
         for other in references(study):
-            # The look-up below meets the same mistake, and puts it into words.
+            # `outcome_of` meets the same error later, and explains it.
             with suppress(InputError):
                 executor.run([other] if executor.has_stored_data(study) else [])
 

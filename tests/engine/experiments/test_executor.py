@@ -32,10 +32,10 @@ def test_tables_come_even_with_an_outcome_that_is_stored(park):
 @pytest.mark.slow
 def test_a_block_waits_for_the_simulations_beside_it_unless_it_is_interrupted(park, tmp_path):
     executor = Executor(Warehouse(tmp_path / "park.duckdb"), workers=1)
-    with pytest.raises(KeyboardInterrupt), executor.beside([park]):
+    with pytest.raises(KeyboardInterrupt), executor.in_background([park]):
         raise KeyboardInterrupt
     assert executor.stored(park) is None
 
-    with executor.beside([park]):
+    with executor.in_background([park]):
         pass
     assert executor.stored(park).total("income") == pytest.approx(2 * 40)

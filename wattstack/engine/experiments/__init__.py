@@ -1,1 +1,1 @@
-"""Further simulations of a changed study: sweeps and comparisons."""
+"""Side simulations, which run a changed copy of a study for a sweep or a comparison."""

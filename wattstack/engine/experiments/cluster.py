@@ -1,4 +1,4 @@
-"""Runs jobs on dask.distributed, and outlives the workers that die."""
+"""Runs jobs on dask.distributed, and carries on when a worker dies."""
 
 import logging
 import time
@@ -19,7 +19,7 @@ WAIT_FOR_WORKERS_SECONDS = 120
 _RESUME = "What is finished is stored: run the command again to go on."
 # Ctrl-C reaches every local process. Only the coordinator should act on it.
 _IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
-# Dask annotates too little of itself for strict checking.
+# Dask has too few type annotations for strict checking.
 _dask: Any = distributed
 
 Key = TypeVar("Key")
@@ -27,7 +27,7 @@ Key = TypeVar("Key")
 
 @contextmanager
 def client_for(workers: int, scheduler: str | None = None) -> Iterator[Any]:
-    """Of the scheduler at that address, or else of so many local processes."""
+    """A client of the Dask `scheduler`, or else of a new cluster of `workers` local processes."""
     with ExitStack() as stack:
         # Dask logs a traceback for each failure that is reported here in a sentence.
         stack.enter_context(_dask.utils.silence_logging_cmgr(logging.CRITICAL))
@@ -64,18 +64,18 @@ def run_jobs(
     pack: Callable[[Key], Job],
     work: Callable[[Job], Outcome] = run_job,
 ) -> Iterator[tuple[Key, Outcome | Exception]]:
-    """Each job's outcome or failure, as it ends.
+    """Yield each job's outcome or exception as the job finishes.
 
     A job carries its own data, so a dead worker takes nothing with it that another job needs.
     Only as many are under way as there are threads, which keeps the coordinator's memory flat.
     """
-    waiting, suspects = deque(keys), deque[Key]()
+    waiting, to_retry = deque(keys), deque[Key]()
     running: dict[Any, Key] = {}
-    while waiting or suspects or running:
-        # Dask gives up on every job of a worker that keeps dying. Alone, only the cause fails.
+    while waiting or to_retry or running:
+        # Dask fails every job of a worker that keeps dying. Retried alone, only the cause fails.
         alone = not waiting and not running
-        queue, room = (suspects, 1) if alone else (waiting, _threads(client))
-        while queue and len(running) < room:
+        queue, capacity = (to_retry, 1) if alone else (waiting, _threads(client))
+        while queue and len(running) < capacity:
             key = queue.popleft()
             try:
                 running[_submit(client, work, pack(key))] = key
@@ -87,7 +87,7 @@ def run_jobs(
                 result = future.result()
             except _dask.KilledWorker:
                 if not alone:
-                    suspects.append(key)
+                    to_retry.append(key)
                     continue
                 result = OperationError("Every worker that ran it died. Did memory run out?")
             except Exception as error:
@@ -110,7 +110,7 @@ def _finished(client: Any, futures: list[Any], *, every: bool) -> list[Any]:
         with suppress(TimeoutError, _dask.client.CancelledError), client.as_current():
             _dask.wait(futures, timeout=2, return_when="FIRST_COMPLETED")
         if _threads(client) > len(futures) and not every:
-            # There may be room for more.
+            # A thread is idle, so return and let the caller submit another job.
             return [future for future in futures if future.done()]
     return done if futures else []
 

@@ -11,7 +11,7 @@ from wattstack.valuation.rules import VALUATION_RULES
 
 
 def stored_comparison(study: Study, own: Outcome, executor: Executor) -> Comparison:
-    """From what is stored. It simulates nothing."""
+    """Compare the study with its stored side simulations. Nothing is simulated here."""
     try:
         found = {name: executor.stored(other) for name, other in compared_studies(study).items()}
         current = executor.has_stored_data(study)

@@ -13,10 +13,10 @@ from wattstack.warehouse.outcomes import store_outcome, stored_outcome
 from wattstack.warehouse.series import sources
 
 Progress = Callable[[int, int], None]
-"""Told how many simulations are finished, and of how many."""
+"""Called with the number of finished simulations and their total number."""
 
-Ended = Iterator[tuple[str, Outcome | Exception]]
-"""Each study's digest with its outcome or its failure, as it ends."""
+Finished = Iterator[tuple[str, Outcome | Exception]]
+"""Yields each study's digest with its outcome or exception, as its simulation finishes."""
 
 
 class Executor:
@@ -37,7 +37,7 @@ class Executor:
         return stored_outcome(self.warehouse, self.packer.digest(study))
 
     def failure(self, study: Study) -> Exception | None:
-        """Why `run` or `beside` has no outcome for the study."""
+        """Why `run` or `in_background` has no outcome for the study."""
         return self._failures.get(self.packer.digest(study))
 
     def has_stored_data(self, study: Study) -> bool:
@@ -46,9 +46,9 @@ class Executor:
         return all(stored[n].data == self.packer.data_digest(study, n) for n in study.series)
 
     def outcome(self, study: Study, tables: tuple[str, ...] = ()) -> Outcome:
-        """The stored outcome, or else one simulated here and now. Raises what made it fail.
+        """Return the stored outcome, or else simulate it in this process. A failure is raised.
 
-        The named `tables` come with it. They are never stored, so they take a simulation.
+        The outcome includes the named `tables`. Those are never stored, so they need a new run.
         """
         if failure := self.failure(study):
             raise failure
@@ -58,38 +58,44 @@ class Executor:
         return outcome
 
     def run(self, studies: Iterable[Study], progress: Progress = lambda done, total: None) -> None:
-        """Simulate those that are not stored. One that fails does not stop the others."""
+        """Simulate the studies that have no stored outcome. A failure does not stop the others."""
         needed = {self.packer.digest(study): study for study in studies}
         to_do = {key: study for key, study in needed.items() if not self.stored(study)}
         progress(stored := len(needed) - len(to_do), len(needed))
         # A single simulation gains nothing from a process of its own.
         on_dask = self._scheduler or (self._workers and len(to_do) > 1)
-        with self._on_dask(to_do) if on_dask else nullcontext(self._here(to_do)) as ended:
-            self._keep(ended, lambda count: progress(stored + count, len(needed)))
+        with (
+            self._on_dask(to_do)
+            if on_dask
+            else nullcontext(self._in_this_process(to_do)) as finished
+        ):
+            self._store(finished, lambda count: progress(stored + count, len(needed)))
 
     @contextmanager
-    def beside(self, studies: Iterable[Study]) -> Iterator[None]:
+    def in_background(self, studies: Iterable[Study]) -> Iterator[None]:
         """Simulate the studies on Dask during the block, and wait for them as it ends.
 
         The block must open the warehouse's file for itself: a thread uses this connection.
         """
         to_do = {self.packer.digest(study): study for study in studies}
         # If the block fails, the cluster closes first, and that ends the thread.
-        with ThreadPoolExecutor(1) as thread, self._on_dask(to_do) as ended:
-            kept = thread.submit(self._keep, ended)
+        with ThreadPoolExecutor(1) as thread, self._on_dask(to_do) as finished:
+            storing = thread.submit(self._store, finished)
             yield
-            kept.result()
+            storing.result()
 
-    def _keep(self, ended: Ended, tell: Callable[[int], None] = lambda count: None) -> None:
+    def _store(
+        self, finished: Finished, on_stored: Callable[[int], None] = lambda count: None
+    ) -> None:
         """Store each outcome as it comes, so that an interruption loses only those under way."""
-        for count, (key, result) in enumerate(ended, 1):
+        for count, (key, result) in enumerate(finished, 1):
             if isinstance(result, Exception):
                 self._failures[key] = result
             else:
                 store_outcome(self.warehouse, key, result)
-            tell(count)
+            on_stored(count)
 
-    def _here(self, studies: dict[str, Study]) -> Ended:
+    def _in_this_process(self, studies: dict[str, Study]) -> Finished:
         for key, study in studies.items():
             try:
                 yield key, run_job(self.packer.pack(study))
@@ -97,7 +103,7 @@ class Executor:
                 yield key, error
 
     @contextmanager
-    def _on_dask(self, studies: dict[str, Study]) -> Iterator[Ended]:
+    def _on_dask(self, studies: dict[str, Study]) -> Iterator[Finished]:
         if not studies:
             yield iter(())
             return
@@ -116,7 +122,7 @@ def cores() -> int:
 
 
 def for_search(study: Study) -> Study:
-    """The study that a command varies in its search: without `finance`, which none needs."""
+    """The study without `finance`, for a command that searches over its variants."""
     if study.end is None:
         problem = Problem(("end",), "this command needs a period that is over. Add it.")
         raise study.origin.error([problem])

@@ -1,4 +1,4 @@
-"""A side simulation as a parcel: any process can run it, with no file and no home."""
+"""Packs a side simulation with its data, so that any process can run it without files."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -27,7 +27,7 @@ from wattstack.warehouse.tables import read_frame, table_query
 
 @dataclass(frozen=True)
 class Job:
-    """Made only by `Packer.pack`, and opened only by `run_job`."""
+    """A study's settings and series. `Packer.pack` makes it, and `run_job` runs it."""
 
     settings: dict[str, Any]
     series: list[dict[str, bytes]]
@@ -38,7 +38,7 @@ class Job:
 
 
 def run_job(job: Job) -> Outcome:
-    """Raises InputError if the data does not fit the study."""
+    """Simulate the job in memory. Raises InputError if the data does not fit the study."""
     if job.results_version != RESULTS_VERSION:
         raise OperationError("The worker has another version of wattstack. Install the same one.")
     study, warehouse = Study(Origin(plugins=job.plugins), **job.settings), Warehouse()
@@ -59,7 +59,7 @@ class Packer:
 
     def data_digest(self, study: Study, name: str) -> str:
         key = series_digest(study, name)
-        # The settings do not tell one pandas series from another.
+        # Two pandas series can have the same settings, so their digests are not cached.
         if key not in self._data or study.series[name].data is not None:
             try:
                 self._data[key] = source_digest(study, name)
@@ -68,7 +68,7 @@ class Packer:
         return self._data[key]
 
     def digest(self, study: Study) -> str:
-        """Of all that shapes the outcome. Studies that differ only in costs share one."""
+        """A digest of all that affects the outcome. Studies that differ only in costs share it."""
         costs = {"__all__": set(AssetValuation.model_fields)}
         left_out: dict[str, Any] = {
             "name": True,
@@ -78,7 +78,7 @@ class Packer:
             "assets": costs,
         }
         data = [self.data_digest(study, name) for name in study.series] + plugin_digests(study)
-        # Caveats tell a setting that was given from one left at its default.
+        # The caveats depend on whether a setting was given or left at its default.
         caveats = list(study_caveats(study))
         return digest(
             RESULTS_VERSION, study.model_dump(exclude=left_out), caveats, study.last_day, data

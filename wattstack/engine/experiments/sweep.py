@@ -46,9 +46,9 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = lambda done, total: None,
 ) -> Sweep:
-    """The study's own days and KPIs stay as they are."""
+    """Simulate, value and rank the variants. The study's own days and KPIs are not changed."""
     executor = Executor(warehouse, workers or cores(), scheduler)
-    # A mistake in the study's own data is no one variant's.
+    # Check the study's own data first, so that a mistake in it is not blamed on a variant.
     load_inputs(study, warehouse if warehouse.note("fingerprint") is None else Warehouse())
     rows = [Row(name, changes) for name, changes in variants.items()]
     needed: dict[str, Study] = {}
@@ -95,7 +95,7 @@ def _fill(row: Row, study: Study, executor: Executor) -> None:
 
 
 def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
-    """The baseline is applied on top of a variant, so it keeps what that adds."""
+    """Warn of assets that a variant adds: its baseline gets them too, so the NPV omits them."""
     baseline = variant.baseline()
     return [
         Caveat(
@@ -112,8 +112,8 @@ def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
 def _reason(error: Exception | None) -> str:
     if error is None:
         return "Its period moved. Run the sweep again."
-    ours = isinstance(error, InputError | OperationError)
-    return " ".join(str(error).splitlines()) if ours else f"{type(error).__name__}: {error}"
+    expected = isinstance(error, InputError | OperationError)
+    return " ".join(str(error).splitlines()) if expected else f"{type(error).__name__}: {error}"
 
 
 def _errors(rows: list[Row]) -> list[str]:
@@ -130,7 +130,7 @@ def _reads_other_data(changes: Changes) -> bool:
 
 
 def _fingerprint(study: Study, executor: Executor, extra: list[Changes]) -> str:
-    """Of the study and of every file that it, its variants and the `extra` ones read."""
+    """A digest of the study and of every file that it, its variants and the `extra` ones read."""
 
     def of(changes: Changes) -> str | None:
         try:

@@ -15,7 +15,7 @@ from wattstack.valuation.rules import VALUATION_RULES
 
 
 def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, Changes]:
-    """`base` first. Each is a change to the study itself: they are not crossed."""
+    """The changes by variant name, `base` first. Variants are not combined with each other."""
     found: dict[str, Changes] = {BASE: {}, **study.variants}
     for name, changes in (*(sheet_variants(sheet) if sheet else ()), *_grid(sets)):
         if name in found:

@@ -20,7 +20,7 @@ def parsed_value(text: str) -> Any:
 
 
 def sheet_variants(file: Path) -> Iterator[Named]:
-    """A row each, as in Marshall's Table 3.1. An empty cell changes nothing."""
+    """Yield a variant per row, as in Marshall's Table 3.1. An empty cell changes nothing."""
     sheet = read_sheet(file, str(file), ["variant"])
     paths = ["variant" if column_name(cell) == "variant" else cell for cell in sheet.header.cells]
     named = [path for path in paths if path]

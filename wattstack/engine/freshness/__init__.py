@@ -1,1 +1,1 @@
-"""Digests of settings and data, which tell whether a stored day still holds."""
+"""Digests of settings and data, which tell whether a stored day is still up to date."""

@@ -1,4 +1,4 @@
-"""Short fingerprints of settings and arrays."""
+"""Computes the digests, or short hashes, of settings and arrays."""
 
 import hashlib
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ RESULTS_VERSION = 1
 
 
 def digest(*things: Any) -> str:
-    """Of nested mappings, sequences, arrays and plain values. Order counts."""
+    """Hash nested mappings, sequences, arrays and plain values. Their order matters."""
     hasher = hashlib.sha256()
 
     def feed(thing: Any) -> None:
@@ -39,7 +39,7 @@ def digest(*things: Any) -> str:
 
 
 def rules_digest(study: Study) -> str:
-    """The settings that shape every day. Those that vary in time count by each day's values.
+    """A digest of the settings that apply to all days. Time-varying ones are hashed by day.
 
     Defaults are left out, so that a release which adds a setting leaves stored days fresh.
     """
@@ -57,7 +57,7 @@ def rules_digest(study: Study) -> str:
 
 
 def study_digest(study: Study) -> str:
-    """Changes with any setting that could change a result."""
+    """A digest that changes with any setting that could change a result."""
     # The baseline may read a table of its own, which the variant's text only names.
     studies = [each for each in (study, study.baseline()) if each]
     return digest(
@@ -68,7 +68,7 @@ def study_digest(study: Study) -> str:
 
 
 def plugin_digests(study: Study) -> list[str]:
-    """Of the source of each plug-in that it picks. Without any, there is nothing to add."""
+    """The digests of the source code of the plug-ins that the study uses."""
     return [*forecaster_digests(study), *constraint_digests(study)]
 
 
@@ -81,7 +81,7 @@ def constraint_digests(study: Study) -> list[str]:
 
 
 def series_digest(study: Study, name: str) -> str:
-    """All that decides how a series is read and stored."""
+    """A digest of the settings that decide how a series is read and stored."""
     roles = sorted({repr(use.role) for use in study.uses_of(name)})
     span = (study.start, study.end, study.history_days)
     settings = study.series[name].model_dump(exclude_defaults=True)

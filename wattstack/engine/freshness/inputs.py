@@ -33,35 +33,37 @@ def load_inputs(study: Study, warehouse: Warehouse) -> None:
     Raises InputError with every mistake, and then leaves the warehouse as it was.
     """
     with warehouse.exclusive_work():
-        found = _look_at(study, study.series)
+        found = _current_sources(study, study.series)
         with warehouse.transaction(write=True):
             for name in sources(warehouse).keys() - study.series.keys():
                 drop_series(warehouse, name)
-            _accept(study, warehouse, _update(study, warehouse, found))
+            _check_and_record(study, warehouse, _update(study, warehouse, found))
 
 
 def load_series(study: Study, warehouse: Warehouse, name: str) -> None:
     """Read one series again, if its files or settings changed."""
     with warehouse.exclusive_work():
-        found = _look_at(study, [name])
+        found = _current_sources(study, [name])
         with warehouse.transaction(write=True):
             if problems := _update(study, warehouse, found):
                 raise study.origin.error(problems)
 
 
 def current_fingerprint(study: Study, warehouse: Warehouse) -> str:
-    """One digest of the study and all its stored series, which are first made to fit it."""
+    """One digest of the study and its series. Series with changed settings are read again."""
     with warehouse.transaction():
         stored, accepted = sources(warehouse), warehouse.note("fingerprint")
     if accepted == (fingerprint := _fingerprint(study, stored)):
         return fingerprint
-    unfit = [
+    changed = [
         name
         for name in study.series
         if name not in stored or stored[name].settings != series_digest(study, name)
     ]
     with warehouse.exclusive_work(), warehouse.transaction(write=True):
-        return _accept(study, warehouse, _update(study, warehouse, _look_at(study, unfit)))
+        return _check_and_record(
+            study, warehouse, _update(study, warehouse, _current_sources(study, changed))
+        )
 
 
 def results_are_current(study: Study, warehouse: Warehouse) -> bool:
@@ -85,8 +87,8 @@ def _fingerprint(study: Study, stored: dict[str, Source]) -> str:
     return digest(study_digest(study), [stored.get(name) for name in study.series])
 
 
-def _look_at(study: Study, names: Iterable[str]) -> dict[str, Source | InputError]:
-    """It may download for minutes, so it comes before the transaction that keeps readers out."""
+def _current_sources(study: Study, names: Iterable[str]) -> dict[str, Source | InputError]:
+    """Digest each source. This may download for minutes, so call it outside a transaction."""
     found: dict[str, Source | InputError] = {}
     for name in names:
         try:
@@ -129,7 +131,7 @@ def _read(
 
 def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: Ingested) -> None:
     roles = {use.role for use in study.uses_of(name)}
-    # To the data's end: tomorrow a live study has another day, and the file may be the same.
+    # A live study stores up to the data's end: it gains a day even if the file stays the same.
     days = days_between(study.start, study.end or study.calendar.day_of(read.steps.time_us[-1]))
     fine_days = () if roles == {READING} else read.fine_days(days)
     store_series(warehouse, name, source, read.steps, read.series, fine_days)
@@ -138,7 +140,7 @@ def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: 
         store_readings(warehouse, name, at_us, fine.value)
 
 
-def _accept(study: Study, warehouse: Warehouse, unreadable: list[Problem]) -> str:
+def _check_and_record(study: Study, warehouse: Warehouse, unreadable: list[Problem]) -> str:
     skipped = {str(problem.path[1]) for problem in unreadable}
     problems = [*unreadable, *_solver_problems(study), *_data_problems(study, warehouse, skipped)]
     problems += record_problems(study, warehouse)

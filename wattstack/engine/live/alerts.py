@@ -1,4 +1,4 @@
-"""Tells the user's webhook and command of a failure."""
+"""Reports a failure to the user's webhook and command."""
 
 import json
 import subprocess
@@ -17,25 +17,25 @@ _TIMEOUT_SECONDS = 15
 def alert(
     study: Study, failed: Literal["run", "check"], message: str, run_id: str | None = None
 ) -> list[str]:
-    """Returns what went wrong in the telling, which must not hide the failure itself."""
+    """Send the alerts. Errors in sending are returned, so that they do not hide the failure."""
     text = f"wattstack: a {failed} of '{study.name}' failed. {message}"
     body = json.dumps(
         {"study": study.name, "failed": failed, "message": message, "run_id": run_id, "text": text}
     ).encode()
-    settings, troubles = study.operation, []
+    settings, errors = study.operation, []
     if settings.failure_webhook:
         try:
             _post(settings.failure_webhook, body)
         except httpx.HTTPStatusError as error:
-            troubles.append(f"`failure_webhook` answered {error.response.status_code}.")
+            errors.append(f"`failure_webhook` answered {error.response.status_code}.")
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            troubles.append(f"`failure_webhook` could not be reached ({type(error).__name__}).")
+            errors.append(f"`failure_webhook` could not be reached ({type(error).__name__}).")
     if settings.failure_command:
         try:
             _call(settings.failure_command, body, study.origin.folder)
         except (OSError, subprocess.SubprocessError) as error:
-            troubles.append(f"`failure_command` failed: {error}")
-    return troubles
+            errors.append(f"`failure_command` failed: {error}")
+    return errors
 
 
 @retry(

@@ -11,13 +11,13 @@ from wattstack.warehouse.series import Reach
 
 
 def reaches(study: Study, last_us: int | None, day: date) -> bool:
-    """Whether a series whose last step starts then has arrived to the end of the day."""
+    """Whether a series whose last step starts at `last_us` covers the day to its end."""
     end_us = study.calendar.start_us(day + ONE_DAY)
     return last_us is not None and last_us + study.calendar.step_us >= end_us
 
 
 def late_series(study: Study, reach: Mapping[str, Reach], day: date, time_us: int) -> list[str]:
-    """Those of which more was published by that instant than the day's plan has."""
+    """The series that lack values which should have been published by `time_us`."""
     late, steps = set(), study.calendar.steps(day - 3 * ONE_DAY, day)
     for given in study.inputs:
         if not isinstance(name := given.value, str) or given.role.known is Known.AFTERWARDS:
@@ -35,6 +35,6 @@ def late_series(study: Study, reach: Mapping[str, Reach], day: date, time_us: in
 
 
 def awaited_series(study: Study, reach: Mapping[str, Reach], day: date) -> list[str]:
-    """Those without which the day cannot be settled."""
+    """The series that must still arrive before the day can be settled."""
     needed = {g.value for g in study.inputs if isinstance(g.value, str) and not g.role.optional}
     return sorted(name for name in needed if not reaches(study, reach[name].value_us, day))

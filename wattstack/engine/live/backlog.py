@@ -1,4 +1,4 @@
-"""What a live study has left to do, from the marks in its warehouse: nothing is compared."""
+"""Finds the days that a live study has left to run, from the status stored with each day."""
 
 from datetime import date
 from typing import NamedTuple
@@ -28,7 +28,7 @@ def planning_minutes(study: Study) -> list[int]:
 
 
 def last_due(study: Study, at_us: int) -> date:
-    """Today, and from the planning time on, tomorrow."""
+    """The last day that should have a plan: today, or tomorrow once it is time to plan it."""
     local = study.calendar.local(at_us)
     return local.date() + (60 * local.hour + local.minute >= planning_minutes(study)[0]) * ONE_DAY
 

@@ -1,4 +1,4 @@
-"""The time now. It decides which gates have closed and which days are over, and nothing else."""
+"""The current time, which is used only to tell which gates have closed and which days are over."""
 
 from datetime import UTC, date, datetime
 

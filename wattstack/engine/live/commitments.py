@@ -22,7 +22,7 @@ from wattstack.warehouse.series import Reach
 
 
 def awards_mw(study: Study, data: Data, day: date) -> dict[str, Floats]:
-    """By market, for those that have any that day. NaN where the result is not known."""
+    """The day's awarded MW by market and step, for markets with any. NaN is not known yet."""
     steps = study.calendar.steps(day)
     found = {g.part: data.actual(g, steps) for g in study.inputs if g.field == "awarded_mw"}
     return {market: tidy(mw) for market, mw in found.items() if np.isfinite(mw).any()}
@@ -47,14 +47,14 @@ class Commitments:
         self._open: set[str] = set()
 
     def is_closed(self, market: str) -> bool:
-        """Moving a gate does not open it again. Nor is an auction open once its result is in."""
+        """Whether the gate has passed or all awards are in. Moving a gate does not reopen it."""
         gate_us = self._gates_us[market]
         if market in self._record:
             gate_us = min(gate_us, self._record[market].gate_us)
         decided = market in self.awards and np.isfinite(self.awards[market]).all()
         return bool(gate_us <= self._now_us or decided)
 
-    def is_overtaken(self) -> bool:
+    def has_gate_closed(self) -> bool:
         """Whether a gate has closed since that market's bids were made."""
         now = Commitments(self.study, self.steps.day, self.awards, self._record)
         return any(now.is_closed(market) for market in self._open)
@@ -62,10 +62,10 @@ class Commitments:
     def plan_around(
         self, markets: tuple[str, ...], solve: Callable[[Mapping[str, Floats]], Plan]
     ) -> Plan:
-        """The best plan that keeps these markets' recorded bids. `solve` is given those to keep.
+        """The best plan that keeps these markets' recorded bids. `solve` takes the MW to fix.
 
         A recorded bid is only imposed where the plan would differ, in the order of the gates.
-        So unchanged inputs give the plan that they gave before the gate, to the bit.
+        So unchanged inputs give the plan that they gave before the gate, bit for bit.
         """
         imposed: dict[str, Floats] = {}
         while True:
@@ -83,14 +83,14 @@ class Commitments:
         plan.bids |= closed
         return plan
 
-    def note_in(self, plan: Plan) -> None:
+    def add_to_plan(self, plan: Plan) -> None:
         """Store the awards with the plan, and the recorded bids that overruled it."""
         plan.awarded_mw = self.awards
         for market, mw in self._imposed.items():
             plan.instructions.put(market, KeptBid(mw))
 
     def counts(self, bidding_since: date) -> dict[Key, float]:
-        """The markets whose bids the plan had to keep, and those whose gate it missed."""
+        """KPI counts for markets whose recorded bids were imposed, or whose gate was missed."""
         missed = [
             market
             for market in self._gates_us.keys() - self._record.keys() - self.awards.keys()
@@ -101,11 +101,11 @@ class Commitments:
         }
 
     def record(self, warehouse: Warehouse, reach: Mapping[str, Reach]) -> None:
-        """Put the day's stored bids on record, in the markets that were open when it was made."""
+        """Record the day's stored bids in the markets that were open when they were made."""
         day = self.steps.day
         if self._record.keys() - self._gates_us.keys():
             withdraw_open(warehouse, day, list(self._gates_us), self._now_us)
-        # A study of the years to come is not bidding yet.
+        # Days after tomorrow are not being bid yet, so their bids are not recorded.
         for decision in (
             self.study.timetable.before_the_day(day) if day <= tomorrow(self.study) else ()
         ):
@@ -131,7 +131,7 @@ class Commitments:
 def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
     """Recorded bids that the study, as it is now, could neither keep nor settle."""
     gone: dict[str, list[date]] = {}
-    unfit: list[date] = []
+    mismatched: list[date] = []
     for day, markets in sorted(read_record(warehouse, study.start, study.last_day).items()):
         for market, bids in markets.items():
             if bids.gate_us > now_us():
@@ -139,8 +139,8 @@ def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
             if market not in study.timetable.gates_us(day):
                 if bids.mw.any():
                     gone.setdefault(market, []).append(day)
-            elif not _fits(bids, study.calendar.steps(day)) and day not in unfit:
-                unfit.append(day)
+            elif not _fits(bids, study.calendar.steps(day)) and day not in mismatched:
+                mismatched.append(day)
     way_out = "move `start` past them, or set them aside with `wattstack run --force`."
     for market, days in gone.items():
         yield Problem(
@@ -148,10 +148,10 @@ def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
             f"'{market}' is gone, but its bids for {describe_days(days)} are on record, and must "
             f"be settled. Put it back, {way_out}",
         )
-    if unfit:
+    if mismatched:
         yield Problem(
             ("step_minutes",),
-            f"the bids on record for {describe_days(unfit)} do not fit these days and steps. Put "
+            f"the bids on record for {describe_days(mismatched)} do not fit these days and steps. Put "
             f"`step_minutes`, `timezone` and `day_start` back, {way_out}",
         )
 

@@ -43,7 +43,7 @@ def measured(study: Study) -> dict[str, Battery]:
 def last_readings(
     study: Study, series: Mapping[str, tuple[Ints, Floats]], day: date, decision_us: int
 ) -> dict[str, Reading]:
-    """Each battery's last before one of the day's decisions, unless an earlier day has used it."""
+    """Each battery's last reading before the decision, unless an earlier day has used it."""
     found = {}
     for name, battery in measured(study).items():
         time_us, soc = series[str(battery.measured_soc)]
@@ -55,7 +55,7 @@ def last_readings(
 
 
 def shifts_mwh(study: Study, state: State, readings: Mapping[str, Reading]) -> dict[str, float]:
-    """measured − planned, as far as the start stays within the battery's window."""
+    """Measured less planned energy by battery, limited so that the start stays within bounds."""
     shifts = {}
     for name, reading in readings.items():
         battery, path = measured(study)[name], state.get(name, PlannedPath)
@@ -73,7 +73,7 @@ def shifts_of(study: Study, plan: Plan) -> dict[str, float]:
 
 
 def shifted(study: Study, state: State, shifts: Mapping[str, float]) -> State:
-    """The planned or the delivered state, corrected."""
+    """The planned or delivered state, with each battery's shift added to its stored energy."""
     corrected = state.copy()
     for name, shift_mwh in shifts.items():
         battery = measured(study)[name]
@@ -83,14 +83,14 @@ def shifted(study: Study, state: State, shifts: Mapping[str, float]) -> State:
     return corrected
 
 
-def hand_on(study: Study, plan: Plan, state: State, shifts: Mapping[str, float]) -> None:
-    """Note the shifts in the plan, and the path that the next day's reading is compared with."""
+def store_in_plan(study: Study, plan: Plan, state: State, shifts: Mapping[str, float]) -> None:
+    """Add the shifts to the plan, and the path that the next day's reading is compared with."""
     steps, start = plan.steps, shifted(study, state, shifts)
     step_us = steps.calendar.step_us
     for name, battery in measured(study).items():
         if name in shifts:
             plan.instructions.put(name, StartShift(np.full(steps.count, shifts[name])))
-        # Shifted too, or the next reading would correct the same difference again.
+        # The earlier path is shifted too, or the next reading would correct the same error again.
         before = state.get(name, PlannedPath)
         path = {at_us: mwh + shifts.get(name, 0.0) for at_us, mwh in zip(*before, strict=True)}
         path[int(steps.time_us[0])] = battery.start_mwh(name, start)

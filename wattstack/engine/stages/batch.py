@@ -30,7 +30,7 @@ from wattstack.warehouse.recorded import Recorded, first_recorded_day, read_reco
 from wattstack.warehouse.series import Reach, read_readings, read_samples, read_series, series_reach
 
 BATCH_DAYS = 92
-"""Memory stays flat over years, and a run that is cut off keeps its finished batches."""
+"""Batches keep memory flat over years, and an interrupted run keeps those it has finished."""
 _SAMPLE_DAYS_AT_ONCE = 8
 
 
@@ -61,7 +61,7 @@ class Batch:
 
     @cached_property
     def scenario_makers(self) -> list[ScenarioMaker]:
-        """One for each of a day's decisions."""
+        """A scenario maker for each of a day's decisions."""
         study = self.study
         names = [*study.uncertain_series, *study.scenarios.drivers]
         data = self.data(names, study.scenarios.history_days, study.look_ahead_days)
@@ -78,7 +78,7 @@ class Batch:
         return information_of(self.study, self.data(names, HOLD_DAYS, self.study.look_ahead_days))
 
     @cached_property
-    def happened(self) -> Data:
+    def actual_data(self) -> Data:
         return self.data((given.value for given in self.study.inputs), 1, 1)
 
     @cached_property
@@ -118,7 +118,7 @@ class Batch:
 
     @cached_property
     def scenarios(self) -> dict[date, list[Scenarios]]:
-        """By day and decision."""
+        """The stored scenarios, by day and decision."""
         return read_scenarios(self.study, self.warehouse, self.days)
 
     @cached_property
@@ -137,14 +137,14 @@ class Batch:
         for given in inputs:
             if given.role is READING or (given.role.sampled and not samples):
                 continue
-            read = self.happened.sampled if given.role.sampled else self.happened.actual
+            read = self.actual_data.sampled if given.role.sampled else self.actual_data.actual
             arrays[given.key] = read(given, steps)
             if given.role.holes is not Holes.KEEP and np.isnan(arrays[given.key]).any():
                 return None
-        return Values(steps, arrays, self.happened.dimensions)
+        return Values(steps, arrays, self.actual_data.dimensions)
 
     def _has_arrived(self, inputs: list[Input], day: date) -> bool:
-        """What is missing at the end of a series is no hole yet, even where holes may stay."""
+        """Whether the day is over and all required series cover it. Late data is not a gap."""
         return is_over(self.study, day) and all(
             reaches(self.study, self.reach[given.value].value_us, day)
             for given in inputs
@@ -153,7 +153,7 @@ class Batch:
 
 
 def batches(study: Study, warehouse: Warehouse, days: list[date]) -> Iterator[Batch]:
-    """Sorted days, in groups that each span at most BATCH_DAYS."""
+    """Split sorted days into batches that each span at most BATCH_DAYS."""
     while days:
         count = sum((day - days[0]).days < BATCH_DAYS for day in days[:BATCH_DAYS])
         yield Batch(study, warehouse, days[:count])

@@ -23,9 +23,9 @@ from wattstack.warehouse.contracts import Volume, keep_only, read_volumes, store
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import read_series
 
-_LEAST_COVERED = 0.5
+_MIN_COVERED_SHARE = 0.5
 # Last year's season must have ended before this one's gate, so a very long one is cut short.
-_MOST_DAYS = YEAR_BACK_DAYS - 4
+_MAX_SEASON_DAYS = YEAR_BACK_DAYS - 4
 
 
 def contracted_reserves(study: Study) -> dict[str, tuple[Reserve, Contract]]:
@@ -33,15 +33,15 @@ def contracted_reserves(study: Study) -> dict[str, tuple[Reserve, Contract]]:
 
 
 def choose_contracts(study: Study, warehouse: Warehouse, until: date) -> list[Volume]:
-    """The volumes of every season begun by that day. Stored ones that still hold are kept."""
+    """The volumes of every season begun by `until`. Stored ones are reused if up to date."""
     volumes: list[Volume] = []
     for first in _season_starts(study, min(until, study.end or until)):
-        volumes += _season(study, warehouse, first, volumes)
+        volumes += _season_volumes(study, warehouse, first, volumes)
     return volumes
 
 
 def update_contracts(study: Study, warehouse: Warehouse) -> list[Volume]:
-    """All that the study needs, and no others."""
+    """Choose the contracts of all the study's seasons, and delete those of other seasons."""
     until = study.end or study.last_day + study.look_ahead_days * ONE_DAY
     with warehouse.exclusive_work():
         keep_only(warehouse, _season_starts(study, until))
@@ -49,7 +49,7 @@ def update_contracts(study: Study, warehouse: Warehouse) -> list[Volume]:
 
 
 def contract_positions(study: Study, steps: Steps, volumes: list[Volume]) -> Positions:
-    """Each step's contracted volume. Seasons that are not chosen yet are open."""
+    """Each step's contracted MW. It is NaN in seasons whose volumes are not chosen yet."""
     positions_mw = {}
     for name, (reserve, _) in contracted_reserves(study).items():
         slot, mw = reserve.slots(steps), np.full(steps.count, np.nan)
@@ -71,19 +71,24 @@ def _start_of(study: Study, contract: Contract, day: date) -> date:
     return max(study.start, contract.season_of(day)[0])
 
 
-def _season(study: Study, warehouse: Warehouse, first: date, earlier: list[Volume]) -> list[Volume]:
-    """The seasons that start on this day, chosen together, around those that still run."""
+def _season_volumes(
+    study: Study, warehouse: Warehouse, first: date, earlier: list[Volume]
+) -> list[Volume]:
+    """Choose together the volumes of seasons that start on `first`, given running contracts."""
     reserves = contracted_reserves(study)
     ends = {
         name: contract.season_of(first)[1]
         for name, (_, contract) in reserves.items()
         if _start_of(study, contract, first) == first
     }
-    last = min(max(ends.values()), first + _MOST_DAYS * ONE_DAY)
+    last = min(max(ends.values()), first + _MAX_SEASON_DAYS * ONE_DAY)
     if study.scenarios.sees_future:
         last = min(last, study.end or last)
     steps = study.calendar.steps(first, last)
-    season, running = _believed(study, warehouse, steps), contract_positions(study, steps, earlier)
+    season, running = (
+        _season_outlook(study, warehouse, steps),
+        contract_positions(study, steps, earlier),
+    )
     used = season and (season.arrays, season.source_minutes, running.by_market)
     inputs = digest(rules_digest(study), ends, used)
     if stored := read_volumes(warehouse, first, inputs):
@@ -105,7 +110,7 @@ def _season(study: Study, warehouse: Warehouse, first: date, earlier: list[Volum
     return volumes
 
 
-def _believed(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook | None:
+def _season_outlook(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook | None:
     """The season as it was a year before, or with foresight as it will be. None without data."""
     back = 0 if study.scenarios.sees_future else YEAR_BACK_DAYS
     source = Steps(study.calendar, steps.day - back * ONE_DAY, steps.count)
@@ -116,7 +121,7 @@ def _believed(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook | Non
             past.actual(name, source).as_of(time_us) if back else past.in_hindsight(name, source)
         )
         if study.uncertain_series[name].holes is not Holes.KEEP:
-            if np.isfinite(values).mean() < _LEAST_COVERED:
+            if np.isfinite(values).mean() < _MIN_COVERED_SHARE:
                 return None
             values = fill_from_neighbours(values)
         paths[name] = values[np.newaxis]
@@ -139,7 +144,7 @@ def _believed(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook | Non
 
 
 def _lots(study: Study, steps: Steps, running: Positions) -> dict[str, Ints]:
-    """Numbers the steps that must have one volume: a slot within a season. -1 is in no lot."""
+    """Number the lots: the steps of one slot and season, which share a volume. -1 is no lot."""
     lots = {}
     days = [steps.day + k * ONE_DAY for k in range(len(steps.day_lengths))]
     for name, (reserve, contract) in contracted_reserves(study).items():

@@ -22,7 +22,7 @@ class KnownAt(NamedTuple):
     decision: Decision
     outlook: Outlook
     results: dict[str, AuctionResult]
-    """Of the auctions whose result is published by then."""
+    """The results of the auctions that are published by then, by market."""
     readings: dict[str, Reading]
     """By battery, its latest measured state of charge."""
 
@@ -51,8 +51,8 @@ def take_decisions(
         optimality_gap=max(each.optimality_gap for each in plans),
         solve_seconds=sum(each.solve_seconds for each in plans),
     )
-    record.note_in(plan)
-    readings.hand_on(study, plan, state, shifts)
+    record.add_to_plan(plan)
+    readings.store_in_plan(study, plan, state, shifts)
     return plan
 
 

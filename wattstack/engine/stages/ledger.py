@@ -21,7 +21,7 @@ class LedgerStage(Stage):
         derived = {
             (name, key): values
             for name, market in study.markets.items()
-            for key, values in market.derived(name, study, batch.happened, actual.steps).items()
+            for key, values in market.derived(name, study, batch.actual_data, actual.steps).items()
         }
         actual = replace(actual, arrays={**actual.arrays, **derived})
 

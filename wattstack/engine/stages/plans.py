@@ -62,7 +62,7 @@ class PlanStage(Stage):
                 plan_rows(plan), plan.end_state, {"days": [summary], **count_rows(counts)}
             )
 
-        # The record is left out: a stored plan either made it or was made around it.
+        # Recorded bids are left out: a stored plan either made them or was made around them.
         inputs = digest(
             self.rules,
             study.scenarios.sees_future,
@@ -88,9 +88,9 @@ class PlanStage(Stage):
                 for market, result in results.items()
                 if results_us[market] <= time_us or not timetable.each_gate
             }
-            believed = outlook(study, batch.known, scenarios, time_us)
+            expected = outlook(study, batch.known, scenarios, time_us)
             measured = readings.last_readings(study, batch.readings, day, time_us)
-            known.append(KnownAt(decision, believed, published, measured))
+            known.append(KnownAt(decision, expected, published, measured))
         if awards.keys() - known[-1].results.keys():
             # The schedule must fit the last awards too, although no bid is left to make.
             after = Decision(max(results_us.values()))
@@ -100,20 +100,20 @@ class PlanStage(Stage):
     def _results(
         self, batch: Batch, day: date, awards: dict[str, Floats]
     ) -> dict[str, AuctionResult]:
-        """Reserves clear as they will in delivery. Energy is bid at any price."""
+        """The auction results: stated awards and, under `each_gate`, actual reserve prices."""
         study, steps = self.study, self.study.calendar.steps(day)
         results = {market: AuctionResult(awarded_mw=mw) for market, mw in awards.items()}
         for name, reserve in study.parts_of(Reserve).items() if study.timetable.each_gate else ():
             given = next(given for given in reserve.inputs(name) if given.field == "price")
-            price = reserve.block_prices(batch.happened.actual(given, steps), steps)
+            price = reserve.block_prices(batch.actual_data.actual(given, steps), steps)
             # In a live study, a day without any price may only be late.
             if study.end or np.isfinite(price).any():
                 results[name] = AuctionResult(price, awards.get(name))
         return results
 
-    def is_overtaken(self) -> bool:
+    def has_gate_closed(self) -> bool:
         # A gate may close while later days are solved, or while the warehouse is busy.
-        return any(commitments.is_overtaken() for commitments in self._solved_with.values())
+        return any(commitments.has_gate_closed() for commitments in self._solved_with.values())
 
     def on_stored(self, batch: Batch, days: list[date]) -> None:
         for day in days:

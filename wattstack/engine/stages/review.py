@@ -1,4 +1,4 @@
-"""Tells which stored days still hold.
+"""Finds the stored days that are stale.
 
 Each stage of each day is stamped with a digest of the values it used, and with its start and end
 state. Comparing values is slow, so the stamp also has the `fingerprint`, one digest of the whole
@@ -22,11 +22,11 @@ from wattstack.warehouse.days import Stamp, confirm, mark_stale, stale_days, sta
 @dataclass(frozen=True)
 class Review:
     stale: list[date]
-    """Within the study's period."""
+    """Days within the study's period that must be run again."""
     unfinished: list[date]
-    """Not stale, but not settled either."""
+    """Days that are not stale, but not settled either."""
     outside: list[date]
-    """Stored, but no longer in the period."""
+    """Days that are stored, but no longer in the period."""
 
     @property
     def to_do(self) -> list[date]:
@@ -34,12 +34,12 @@ class Review:
 
     @property
     def retired(self) -> list[date]:
-        """Those whose stored plan no longer holds."""
+        """The days whose stored plan is no longer valid."""
         return self.stale + self.outside
 
 
 def start_state(study: Study, stored: dict[date, Stamp], day: date) -> str | None:
-    """The stored end of the day before. The study's first day never has one."""
+    """The stored end state of the day before. The study's first day never has one."""
     before = stored.get(day - ONE_DAY)
     return before.end_state if before and day > study.start else None
 
@@ -51,16 +51,16 @@ def outdated_days(
     days: list[date],
     fingerprint: str,
 ) -> set[date]:
-    """Those of the stored days whose inputs have changed. The others are confirmed."""
-    doubtful = [day for day in days if day in stored and stored[day].fingerprint != fingerprint]
+    """Return the stored days whose inputs have changed, and stamp the others as current."""
+    to_check = [day for day in days if day in stored and stored[day].fingerprint != fingerprint]
     same = [
         day
-        for batch in batches(stage.study, warehouse, doubtful)
+        for batch in batches(stage.study, warehouse, to_check)
         for day in batch.days
         if (task := stage.task(batch, day)) and task.inputs == stored[day].inputs
     ]
     confirm(warehouse, stage.name, same, fingerprint)
-    return set(doubtful) - set(same)
+    return set(to_check) - set(same)
 
 
 def review(study: Study, warehouse: Warehouse) -> Review:
@@ -70,8 +70,8 @@ def review(study: Study, warehouse: Warehouse) -> Review:
         stale: set[date] = set()
         stored = {name: stamps(warehouse, name) for name in STAGES}
         for name, stage in STAGES.items():
-            sound = [day for day in period if day not in stale]
-            stale |= outdated_days(stage(study), warehouse, stored[name], sound, fingerprint)
+            fresh = [day for day in period if day not in stale]
+            stale |= outdated_days(stage(study), warehouse, stored[name], fresh, fingerprint)
         for name, stage in STAGES.items():
             if stage.carries_state:
                 stale |= broken_chains(study, stored[name])
@@ -95,7 +95,7 @@ def broken_chains(study: Study, stored: dict[date, Stamp]) -> set[date]:
 
 
 def mark_broken_chains(study: Study, warehouse: Warehouse, stage: str) -> list[date]:
-    """Mark those days as stale, which needs no comparing of values."""
+    """Mark the days of `broken_chains` as stale, and return them. No values are compared."""
     with warehouse.exclusive_work(), warehouse.transaction(write=True):
         if broken := sorted(broken_chains(study, stamps(warehouse, stage))):
             mark_stale(warehouse, [*stale_days(warehouse), *broken])

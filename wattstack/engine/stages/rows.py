@@ -19,10 +19,10 @@ from wattstack.warehouse.days import stamps
 from wattstack.warehouse.rows import Block, read_arrays
 
 Rows = dict[str, list[Block]]
-"""By table."""
+"""Blocks of rows, by table name."""
 
 _HELD = ".held_mw"
-"""After a reserve's name, it names a battery's share in the table `_setpoints`."""
+"""A reserve's name with this suffix names a battery's share of it in the table `_setpoints`."""
 
 
 def scenario_rows(by_decision: list[Scenarios]) -> Rows:
@@ -49,7 +49,7 @@ def _path_rows(scenarios: Scenarios) -> list[Block]:
 def read_scenarios(
     study: Study, warehouse: Warehouse, days: list[date]
 ) -> dict[date, list[Scenarios]]:
-    """By day and decision."""
+    """The stored scenarios, by day and decision."""
     later = range(1, len(study.timetable.before_the_day(days[0])))
     tables = ["scenarios", *(f"(FROM _later_scenarios WHERE decision = {k})" for k in later)]
     columns = _same("scenario", "weight", "value")
@@ -139,8 +139,8 @@ def delivery_rows(delivery: Delivery) -> Rows:
     time = delivery.steps.time_us
     return {
         "deliveries": [
-            {"time": time, "asset": name, **{c: tidy(v) for c, v in vars(did).items()}}
-            for name, did in delivery.assets.items()
+            {"time": time, "asset": name, **{c: tidy(v) for c, v in vars(actual).items()}}
+            for name, actual in delivery.assets.items()
         ],
         "flows": [
             {

@@ -18,7 +18,7 @@ from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import Stamp, StoredDay, confirm, replace_days, stamps
 
 Progress = Callable[[str, date], None]
-"""Told the stage and the day, as each is finished."""
+"""Called with the stage's name and the day, as each day is finished."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Done:
     computed: list[date] = field(default_factory=list)
     kept: list[date] = field(default_factory=list)
     waiting: list[date] = field(default_factory=list)
-    """Their data has not arrived."""
+    """The days whose data has not arrived."""
 
 
 def run_stage(
@@ -38,7 +38,7 @@ def run_stage(
     keep_fresh: bool = False,
     progress: Progress = lambda stage, day: None,
 ) -> Done:
-    """Compute and store one stage of the days. With `keep_fresh`, only where it would differ."""
+    """Compute and store one stage of the days. `keep_fresh` skips days that are up to date."""
     days, done = sorted(days), Done()
     with warehouse.exclusive_work():
         while days:
@@ -54,7 +54,7 @@ def _run_days(
     progress: Progress,
     done: Done,
 ) -> list[date]:
-    """Adds to `done`. Returns the days that are left if a gate closes before a plan is stored."""
+    """Run the days and add them to `done`. Returns those to redo if a gate closed meanwhile."""
     name, study = stage.name, stage.study
     fingerprint, stored = current_fingerprint(study, warehouse), stamps(warehouse, name)
     ready = ready_days(name, list(STAGES)[: list(STAGES).index(name)], study, warehouse, days)
@@ -78,7 +78,7 @@ def _run_days(
                 stored[day] = new[day].stamp
             progress(name, day)
         with warehouse.transaction(write=True):
-            if stage.is_overtaken():
+            if stage.has_gate_closed():
                 return days[days.index(batch.days[0]) :]
             replace_days(warehouse, name, new)
             confirm(warehouse, name, confirmed, fingerprint)

@@ -1,4 +1,4 @@
-"""The stage `scenarios`: what each of a day's decisions believes."""
+"""The stage `scenarios`: the forecasts that each of a day's decisions plans with."""
 
 from datetime import date
 
@@ -15,7 +15,7 @@ class ScenarioStage(Stage):
         made = [scenarios for maker in batch.scenario_makers if (scenarios := maker.scenarios(day))]
         if not made:
             return None
-        # They are cheap, and only they can tell which of the past's values they used.
+        # Scenarios are cheap to make, so the digest is of the result and not of the history used.
         rows = scenario_rows(made)
         horizon = repr(self.study.calendar), made[0].steps.count, self.study.scenarios.sees_future
         inputs = digest(rows, horizon, *forecaster_digests(self.study))

@@ -42,16 +42,16 @@ class Stage(ABC):
 
     @abstractmethod
     def task(self, batch: Batch, day: date) -> Task | None:
-        """None for a day whose data has not arrived."""
+        """The work for one day, or None if its data has not arrived."""
 
-    def is_overtaken(self) -> bool:
-        """Whether what it has computed and not yet stored must be computed again."""
+    def has_gate_closed(self) -> bool:
+        """Whether a gate has closed since the unstored days were computed, so they need redoing."""
         return False
 
     def on_stored(self, batch: Batch, days: list[date]) -> None:  # noqa: B027
         """Called within the transaction that stores or confirms these days."""
 
     def used(self, values: Values) -> object:
-        """For a digest: the arrays, and for those that come from a series, its unit."""
+        """The part of `values` that enters a digest: the arrays, and the units of their series."""
         sources = [given.value for given in self.study.inputs if given.key in values.arrays]
         return values.arrays, [str(values.dimensions[s]) for s in sources if isinstance(s, str)]
