@@ -31,7 +31,7 @@ class Binding:
 
     @cached_property
     def warehouse(self) -> Warehouse:
-        """Opened by the first step that runs, never by loading definitions."""
+        """The study's warehouse, opened by the first step that runs and not when code loads."""
         return self.home.warehouse(self.study)
 
     @property

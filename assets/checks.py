@@ -1,4 +1,4 @@
-"""Asset checks, each over all current days: checks per partition fail in ranged runs."""
+"""Asset checks. Each covers all current days, as checks per partition fail in ranged runs."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -42,8 +42,8 @@ def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetCh
             days = describe_days(sorted(set(breaches["day"].dt.date)))
             if not breaches.empty:
                 message = f"{asset}.{check.name} is broken on {days}. {check.description}"
-                for trouble in alert(study, "check", message, context.run.run_id):
-                    context.log.error(trouble)
+                for error in alert(study, "check", message, context.run.run_id):
+                    context.log.error(error)
             yield dg.AssetCheckResult(
                 asset_key=key,
                 check_name=check.name,

@@ -15,10 +15,10 @@ from wattstack.engine.stages.sequence import STAGES
 from wattstack.warehouse.tables import read_frame, table_query
 
 KEEP_FRESH_TAG = "wattstack/keep_fresh"
-"""A run with this tag leaves alone the days that would come out the same."""
+"""A run with this tag skips the days that are up to date."""
 
 Finished = dict[date, dict[str, Any]]
-"""The days that do not wait for data, each with its metadata."""
+"""The metadata of each finished day. Days that wait for data are left out."""
 
 
 def daily_asset(
@@ -29,7 +29,7 @@ def daily_asset(
     figures: str,
     work: Callable[[dg.AssetExecutionContext, list[date]], Finished],
 ) -> dg.AssetsDefinition:
-    """`figures` selects `day` and the columns to show for it, between $first and $last."""
+    """An asset partitioned by day. The SQL `figures` selects metadata from $first to $last."""
 
     def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         days = [date.fromisoformat(key) for key in context.partition_keys]

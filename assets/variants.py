@@ -11,7 +11,7 @@ from wattstack.report.figures import markdown
 
 
 class SweepConfig(dg.Config):
-    """As the options of `wattstack sweep`."""
+    """The same options as those of `wattstack sweep`."""
 
     best: str | None = None
     workers: int | None = None

@@ -25,7 +25,7 @@ _BATCHED = (DagsterEventType.ASSET_MATERIALIZATION, DagsterEventType.ASSET_MATER
 
 @lru_cache(maxsize=16)
 def _engine(address: str) -> Engine:
-    """Kept for its compiled statements. It pools no connection, so no file stays open."""
+    """An engine, cached for its compiled statements. It has no pool, so no file stays open."""
     timeout = {"timeout": SQLITE_BUSY_TIMEOUT_SECONDS}
     return create_engine(address, poolclass=NullPool, connect_args=timeout)
 

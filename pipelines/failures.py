@@ -1,4 +1,4 @@
-"""Makes failed runs visible, those whose process has vanished included."""
+"""Reports failed runs, including those whose process has died."""
 
 import time
 from pathlib import Path
@@ -16,7 +16,7 @@ COMMAND_TAG = "wattstack/command"
 _STATUS = dg.DagsterRunStatus
 _UNFINISHED = [_STATUS.QUEUED, _STATUS.STARTING, _STATUS.STARTED, _STATUS.CANCELING]
 _LONGEST_START_SECONDS = 900
-_VANISHED = "Its process ended without a word: it was killed, or the machine stopped."
+_PROCESS_DIED = "Its process ended without a word: it was killed, or the machine stopped."
 
 
 def failure_sensor(binding: Binding) -> dg.SensorDefinition:
@@ -26,14 +26,14 @@ def failure_sensor(binding: Binding) -> dg.SensorDefinition:
         minimum_interval_seconds=min(binding.study.operation.watch_seconds, 30),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
-    def tell(context: dg.RunFailureSensorContext) -> None:
+    def send_alerts(context: dg.RunFailureSensorContext) -> None:
         run = context.dagster_run
         if not belongs_to(binding, run) or COMMAND_TAG in run.tags:
             return
-        if troubles := alert(binding.study, "run", _cause(context), run.run_id):
-            raise dg.Failure(" ".join(troubles))
+        if errors := alert(binding.study, "run", _cause(context), run.run_id):
+            raise dg.Failure(" ".join(errors))
 
-    return tell
+    return send_alerts
 
 
 def _cause(context: dg.RunFailureSensorContext) -> str:
@@ -50,16 +50,16 @@ def unfinished_runs(instance: dg.DagsterInstance, binding: Binding) -> list[dg.R
 
 
 def close_dead_runs(instance: dg.DagsterInstance, binding: Binding) -> None:
-    """A killed run counts as running for ever, and so holds up every queued run of its study."""
+    """Mark killed runs as failed. They would otherwise block the study's queued runs."""
     # Only in the home's own instance are runs known to be processes of this machine.
     if instance.is_ephemeral or Path(instance.root_directory) != binding.home.path / "dagster":
         return
     for record in unfinished_runs(instance, binding):
         if _is_dead(instance, record):
             run = record.dagster_run
-            instance.report_run_failed(run, _VANISHED)
+            instance.report_run_failed(run, _PROCESS_DIED)
             if COMMAND_TAG in run.tags:
-                alert(binding.study, "run", _VANISHED, run.run_id)
+                alert(binding.study, "run", _PROCESS_DIED, run.run_id)
 
 
 def _is_dead(instance: dg.DagsterInstance, record: dg.RunRecord) -> bool:

@@ -13,7 +13,7 @@ from wattstack.engine.home import Home
 from wattstack.report.files import write_whole
 
 _UNFINISHED = "setup.unfinished"
-_OURS = "# Written by wattstack on every start. Remove this line to keep changes of your own."
+_HEADER = "# Written by wattstack on every start. Remove this line to keep changes of your own."
 _SETTINGS = """
 telemetry:
   enabled: false
@@ -31,18 +31,18 @@ concurrency:
 
 
 def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
-    """Also sets the environment, for this process and for those that it starts."""
+    """Open the home's instance, and set Dagster's environment variables for it."""
     folder = home.folder("dagster")
     os.environ |= {"DAGSTER_HOME": str(folder), "DAGSTER_DISABLE_TELEMETRY": "1"}
     os.environ.setdefault("DAGSTER_EVENT_BATCH_SIZE", "1000")
     path = folder / "dagster.yaml"
-    text = _OURS + _SETTINGS.format(
+    text = _HEADER + _SETTINGS.format(
         runs=json.dumps(str(folder / "history" / "runs"), ensure_ascii=False)
     )
-    # Two processes that both create Dagster's databases trip over each other.
+    # Two processes must not create Dagster's databases at the same time.
     with FileLock(folder / "setup.lock"):
-        found = path.read_text(encoding="utf-8") if path.exists() else _OURS
-        if found != text and found.startswith(_OURS):
+        found = path.read_text(encoding="utf-8") if path.exists() else _HEADER
+        if found != text and found.startswith(_HEADER):
             write_whole(path, lambda file: file.write(text.encode()))
         _clear_unfinished_setup(folder)
         instance = dg.DagsterInstance.from_config(str(folder))
@@ -56,7 +56,7 @@ def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
 
 
 def _clear_unfinished_setup(folder: Path) -> None:
-    """Dagster cannot use databases whose making was cut off. No run is in them yet."""
+    """Delete Dagster's databases if their creation was interrupted. They hold no run yet."""
     if not (folder / "history").exists():
         (folder / _UNFINISHED).touch()
     if (folder / _UNFINISHED).exists():

@@ -30,7 +30,7 @@ def asset_job(
 
 
 def review_job(binding: Binding) -> dg.JobDefinition:
-    """Reading data may take longer than a sensor is given, so the sensor has a run do it."""
+    """A job that reads new data. That can take longer than Dagster allows a sensor."""
 
     @dg.op(name=f"{binding.name}__review", pool=binding.name)
     def read_and_review(context: dg.OpExecutionContext) -> None:
@@ -53,6 +53,6 @@ def review_job(binding: Binding) -> dg.JobDefinition:
 
 
 def belongs_to(binding: Binding, run: dg.DagsterRun) -> bool:
-    """Runs that the UI makes of a selection of assets have no job of ours."""
+    """Whether the run is this study's, by its tag or, if started in the UI, by its assets."""
     studies = {key.path[0] for key in run.asset_selection or ()}
     return binding.name in (run.tags.get(STUDY_TAG), *studies)

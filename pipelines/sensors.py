@@ -22,7 +22,7 @@ def data_sensor(binding: Binding, jobs: Sequence[Any]) -> dg.SensorDefinition:
     @dg.sensor(
         name=f"{binding.name}_data",
         jobs=jobs,
-        description="Has new and corrected data read, and then what went stale computed again.",
+        description="Reads new and corrected data, and then recomputes the days that went stale.",
         minimum_interval_seconds=binding.study.operation.watch_seconds,
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
@@ -44,12 +44,12 @@ def data_sensor(binding: Binding, jobs: Sequence[Any]) -> dg.SensorDefinition:
 
 class _Wanted(NamedTuple):
     reasons: str
-    """A digest."""
+    """A digest of why the run is needed."""
     tags: dict[str, str]
 
 
 def _wanted_runs(binding: Binding) -> dict[str, _Wanted]:
-    """By job. Computing comes first, or a file that grows every minute would hold it off."""
+    """The runs needed, by job. Computing comes first, or a growing file would always delay it."""
     wanted = {}
     try:
         # Each run reads the study's file afresh, so this must too.

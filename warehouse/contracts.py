@@ -14,13 +14,13 @@ class Volume(NamedTuple):
     first_day: date
     last_day: date
     slot: int
-    """The window's place in its list, or the block's in the day, from 0."""
+    """The index, from 0, of the window in its list or of the block in the day."""
     mw: float
     status: str
 
 
 def read_volumes(warehouse: Warehouse, first_day: date, inputs: str) -> list[Volume]:
-    """Those of the seasons that start on that day, if they were chosen from these inputs."""
+    """The stored volumes of seasons that start on that day, if chosen from these `inputs`."""
     query = f"""SELECT {", ".join(Volume._fields)} FROM contracts JOIN _seasons USING (first_day)
                 WHERE first_day = ? AND inputs = ? ORDER BY ALL"""
     with warehouse.transaction() as connection:
@@ -37,7 +37,7 @@ def store_volumes(
         insert(connection, "contracts", (volume._asdict() for volume in volumes))
 
 
-def keep_only(warehouse: Warehouse, first_days: list[date]) -> None:
+def keep_only_seasons(warehouse: Warehouse, first_days: list[date]) -> None:
     others = "first_day NOT IN (SELECT unnest(?::DATE[]))"
     with warehouse.transaction(write=True) as connection:
         for table in _TABLES:

@@ -4,7 +4,7 @@ from wattstack.warehouse.database import Connection, Warehouse, new_connection
 
 
 def copy_tables(warehouse: Warehouse) -> Connection:
-    """All but the working tables, as they were at one moment."""
+    """Copy all tables but the internal ones to memory, in one transaction."""
     copy = new_connection()
     with warehouse.transaction() as connection:
         names = connection.execute(

@@ -15,7 +15,7 @@ from filelock import FileLock
 from wattstack.core.errors import InputError, OperationError
 from wattstack.warehouse import migrations
 
-FOREIGN_WAIT_SECONDS = 20.0
+LOCK_WAIT_SECONDS = 20.0
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -59,7 +59,7 @@ class Warehouse:
 
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Connection]:
-        """All or nothing. One opened within another joins it."""
+        """Commit all of the block's changes or none. A nested transaction joins the outer one."""
         if self._in_transaction:
             yield self._connection
             return
@@ -117,7 +117,7 @@ class Warehouse:
             self._connection.execute("USE memory; DETACH DATABASE IF EXISTS study")
 
     def _migrate(self, path: Path, found: int) -> None:
-        """All steps or none, and the file as it was is kept beside it."""
+        """Bring the file to the newest format in one transaction, and keep a backup beside it."""
         with self._in_use(path, write=True):
             self._connection.execute("CHECKPOINT study")
         shutil.copyfile(path, path.with_suffix(f".format{found}.backup"))
@@ -153,7 +153,7 @@ class Warehouse:
         os.replace(draft, path)  # noqa: PTH105
 
     def _attach(self, path: Path, write: bool) -> None:
-        deadline = time.monotonic() + FOREIGN_WAIT_SECONDS
+        deadline = time.monotonic() + LOCK_WAIT_SECONDS
         options = "TYPE duckdb" if write else "TYPE duckdb, READ_ONLY"
         while True:
             try:
@@ -179,7 +179,7 @@ class Warehouse:
         return version
 
     def note(self, key: str) -> str | None:
-        """One of the few facts that are kept about the warehouse as a whole."""
+        """Read a value from the warehouse's key-value table `_meta`, or None if it is not set."""
         with self.transaction() as connection:
             found = connection.execute("SELECT value FROM _meta WHERE key = ?", [key]).fetchall()
         return str(found[0][0]) if found else None

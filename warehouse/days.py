@@ -13,13 +13,13 @@ STAGE_TABLES = {
     "deliveries": ("deliveries", "flows", "calls"),
     "ledger": ("ledger", "trades"),
 }
-"""In the order in which they depend on each other."""
+"""Each stage's tables. The stages are in the order in which they run."""
 
 _IN_DAYS = "day BETWEEN $first AND $last AND day IN (SELECT unnest($days))"
 
 
 class Stamp(NamedTuple):
-    """How one stage of one day came about. States are JSON; a cold start has none."""
+    """The digests and states of one stage of one day. States are JSON; a cold start has none."""
 
     fingerprint: str
     inputs: str
@@ -45,7 +45,7 @@ def stamps(warehouse: Warehouse, stage: str) -> dict[date, Stamp]:
 def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay]) -> None:
     """Replace one stage of some days. Where its rows change, the later stages go too.
 
-    So a day is never a mix of old and new, whenever a run is cut off.
+    A day is therefore never a mix of old and new rows, even if a run is interrupted.
     """
     if not days:
         return
@@ -54,7 +54,7 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
         again = [day for day in days if day in before]
         changed = [day for day in again if before[day].outputs != days[day].stamp.outputs]
         _delete(connection, stage, again)
-        for later in _from(stage)[1:]:
+        for later in _stages_from(stage)[1:]:
             _delete(connection, later, changed)
         for table in (*STAGE_TABLES[stage], "_counts"):
             own = {"stage": stage} if table == "_counts" else {}
@@ -73,7 +73,7 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
                     SELECT day FROM _stages
                     WHERE stage IN ('plans', 'deliveries') AND start_state IS NULL)
                 WHERE {_IN_DAYS}""",
-            _among(list(days)),
+            _day_parameters(list(days)),
         )
         # The KPIs were made from the days as they were.
         warehouse.set_note("kpis_fingerprint", "")
@@ -83,7 +83,7 @@ def drop_from(warehouse: Warehouse, stage: str, days: list[date]) -> None:
     """Remove a stage of some days, and all after it."""
     if days:
         with warehouse.transaction(write=True) as connection:
-            for each in _from(stage):
+            for each in _stages_from(stage):
                 _delete(connection, each, days)
             warehouse.set_note("kpis_fingerprint", "")
 
@@ -95,28 +95,28 @@ def confirm(warehouse: Warehouse, stage: str, days: list[date], fingerprint: str
             connection.execute(
                 "UPDATE _stages SET fingerprint = $fingerprint "
                 f"WHERE stage = $stage AND {_IN_DAYS}",
-                {"fingerprint": fingerprint, "stage": stage, **_among(days)},
+                {"fingerprint": fingerprint, "stage": stage, **_day_parameters(days)},
             )
 
 
 def mark_stale(warehouse: Warehouse, days: list[date]) -> None:
-    """These days are stale, and no others."""
+    """Mark these days as stale, and all others as fresh."""
     with warehouse.transaction(write=True) as connection:
         connection.execute("UPDATE days SET stale = day IN (SELECT unnest(?::DATE[]))", [days])
 
 
 def stale_days(warehouse: Warehouse) -> list[date]:
-    """As last marked."""
+    """The days that are marked as stale. Nothing is compared here."""
     with warehouse.transaction() as connection:
         rows = connection.execute("SELECT day FROM days WHERE stale ORDER BY day").fetchall()
     return [day for (day,) in rows]
 
 
-def _from(stage: str) -> list[str]:
+def _stages_from(stage: str) -> list[str]:
     return list(STAGE_TABLES)[list(STAGE_TABLES).index(stage) :]
 
 
-def _among(days: list[date]) -> dict[str, object]:
+def _day_parameters(days: list[date]) -> dict[str, object]:
     return {"first": min(days), "last": max(days), "days": days}
 
 
@@ -124,9 +124,9 @@ def _delete(connection: Connection, stage: str, days: list[date]) -> None:
     if not days:
         return
     for table in STAGE_TABLES[stage]:
-        connection.execute(f"DELETE FROM {table} WHERE {_IN_DAYS}", _among(days))
+        connection.execute(f"DELETE FROM {table} WHERE {_IN_DAYS}", _day_parameters(days))
     for table in ("_counts", "_stages"):
         connection.execute(
             f"DELETE FROM {table} WHERE stage = $stage AND {_IN_DAYS}",
-            {"stage": stage, **_among(days)},
+            {"stage": stage, **_day_parameters(days)},
         )

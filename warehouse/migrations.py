@@ -7,7 +7,7 @@ of a stored one: tests/warehouse/test_formats.py compares the two.
 from importlib.resources import files
 
 STEPS = [files("wattstack.warehouse").joinpath("format_2.sql").read_text(encoding="utf-8")]
-"""SQL. The first turns format 1 into format 2."""
+"""The SQL of each step. The first turns format 1 into format 2."""
 
 
 def newest_format() -> int:

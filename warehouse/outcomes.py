@@ -1,4 +1,4 @@
-"""Keeps the outcomes of further simulations, by a digest of their settings and data."""
+"""Stores the outcomes of side simulations, by a digest of their settings and data."""
 
 from wattstack.valuation.outcome import Outcome
 from wattstack.warehouse.database import Warehouse

@@ -25,7 +25,7 @@ class Recorded(NamedTuple):
 
 
 def read_record(warehouse: Warehouse, first: date, last: date) -> dict[date, dict[str, Recorded]]:
-    """By day and market."""
+    """The recorded bids that are in force, by day and market."""
     columns = {"gate_us": "epoch_us(gate)", "time_us": "epoch_us(time)", **{c: c for c in _COLUMNS}}
     with warehouse.transaction() as connection:
         found = read_arrays(connection, IN_FORCE, [first, last], ["market"], columns)
@@ -45,7 +45,7 @@ def first_recorded_day(warehouse: Warehouse) -> date | None:
 def record_bids(
     warehouse: Warehouse, day: date, market: str, gate_us: int, now_us: int, late_data: str | None
 ) -> None:
-    """Put a market's stored bids on record, unless they are there as they are."""
+    """Put a market's stored bids on record, unless the record already has the same bids."""
     columns, own = ", ".join(("time", *_COLUMNS)), "WHERE day = $day AND market = $market"
     new = f"""SELECT {columns}, make_timestamptz($gate::BIGINT) AS gate,
                      $late::VARCHAR AS late_data FROM bids {own}"""
@@ -87,7 +87,7 @@ def set_aside(warehouse: Warehouse, first: date, last: date, now_us: int) -> lis
 
 
 def withdraw_open(warehouse: Warehouse, day: date, keep: list[str], now_us: int) -> None:
-    """Before their gate, the bids of a market that has left the study leave the record too."""
+    """Withdraw the recorded bids of markets not in `keep`, if their gate is still open."""
     where = """WHERE day = $day AND NOT list_contains($keep::VARCHAR[], market)
                AND gate > make_timestamptz($now::BIGINT)"""
     _set_aside(warehouse, where, {"day": day, "keep": keep}, now_us)

@@ -11,7 +11,7 @@ from wattstack.core.arrays import Floats
 from wattstack.warehouse.database import Connection
 
 Block = Mapping[str, Any]
-"""Rows of a table: by column, an array or one value for all. NaN is stored as NULL."""
+"""Rows of a table. Each column is an array, or one value for all rows. NaN becomes NULL."""
 
 _INSTANTS = ("time", "source_end")
 

@@ -61,7 +61,7 @@ def drop_series(warehouse: Warehouse, name: str) -> None:
 
 
 def keep_series(warehouse: Warehouse, name: str, source: Source) -> None:
-    """Let the stored values stand for a source that could not be read."""
+    """Keep the stored values of a source that could not be read, and stamp them as current."""
     with warehouse.transaction(write=True) as connection:
         connection.execute("UPDATE _sources SET data = ? WHERE name = ?", [source.data, name])
 
@@ -97,7 +97,7 @@ def store_series(
 
 
 def _packed(samples: Floats) -> bytes:
-    """As Parquet: a transaction holds a year of seconds in memory, and plain that is gigabytes."""
+    """Compress samples as Parquet. A year of seconds would otherwise take gigabytes of memory."""
     file = io.BytesIO()
     pq.write_table(pa.table({"value": samples.ravel()}), file, compression="zstd")
     return file.getvalue()
@@ -154,7 +154,7 @@ def store_readings(warehouse: Warehouse, name: str, time_us: Ints, values: Float
 def read_readings(
     warehouse: Warehouse, name: str, first_us: int, stop_us: int
 ) -> tuple[Ints, Floats]:
-    """Their instants and values, in order."""
+    """The times and values of a series' readings from `first_us` up to `stop_us`, in order."""
     with warehouse.transaction() as connection:
         rows = connection.sql(
             """SELECT epoch_us(time) AS time_us, value FROM _readings

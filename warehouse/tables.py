@@ -30,7 +30,7 @@ PUBLIC_TABLES = {
     "thresholds": "earliest_years, price_factor",
     "variants": "rowid",
 }
-"""Each with its order, which does not depend on the order in which days were run."""
+"""Each table's sort order, which does not depend on the order in which days were run."""
 
 
 def table_query(table: str) -> str:
@@ -50,14 +50,16 @@ def read_only_query(warehouse: Warehouse, query: str) -> pa.Table:
     """Run a query that the user wrote."""
     with warehouse.transaction() as connection:
         try:
-            return connection.sql(_reading(connection.extract_statements(query))).to_arrow_table()
+            return connection.sql(
+                _single_select(connection.extract_statements(query))
+            ).to_arrow_table()
         except duckdb.Error as error:
             raise InputError(
                 f"The query failed. {error}\nThe tables are: {', '.join(PUBLIC_TABLES)}."
             ) from None
 
 
-def _reading(statements: list[duckdb.Statement]) -> str:
+def _single_select(statements: list[duckdb.Statement]) -> str:
     if not statements:
         raise InputError('The query is empty. Try "SELECT * FROM kpis".')
     kinds, query = [statement.type.name for statement in statements], statements[0].query

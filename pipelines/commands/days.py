@@ -1,4 +1,4 @@
-"""Days as they are typed."""
+"""Parses the days that are given on the command line."""
 
 from datetime import date
 

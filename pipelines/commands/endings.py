@@ -1,4 +1,4 @@
-"""Puts into words the ways in which a run is cut off from outside."""
+"""Turns Ctrl-C and disk errors during a run into plain messages."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -6,15 +6,15 @@ from contextlib import contextmanager
 
 from wattstack.core.errors import InputError, OperationError
 
-_KEPT = "Every stored day is whole, and the next `wattstack run` goes on from there."
+_HOW_TO_RESUME = "Every stored day is whole, and the next `wattstack run` goes on from there."
 
 
 class Interrupted(OperationError):
-    """The user stopped it, and so needs no alert."""
+    """The user stopped the run, so no alert is sent."""
 
 
 @contextmanager
-def worded_endings() -> Iterator[None]:
+def explaining_interruptions() -> Iterator[None]:
     try:
         yield
     except (InputError, OperationError):
@@ -22,11 +22,11 @@ def worded_endings() -> Iterator[None]:
     except BaseException as error:
         causes = _causes(error)
         if any(map(_is_interrupt, causes)):
-            raise Interrupted(f"Interrupted. {_KEPT}") from None
+            raise Interrupted(f"Interrupted. {_HOW_TO_RESUME}") from None
         if disk := [c for c in causes if isinstance(c, OSError | sqlite3.OperationalError)]:
             raise OperationError(
                 f"A file could not be read or written: {disk[0]}. If the disk is full, make room. "
-                f"{_KEPT}"
+                f"{_HOW_TO_RESUME}"
             ) from None
         raise
 

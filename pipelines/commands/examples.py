@@ -19,13 +19,13 @@ def demo(home_path: Path | None) -> None:
     executor = Executor(warehouse, workers=cores() - 1)
     missing = missing_comparisons(study, executor)
     # One spare core has time only for the study without batteries, which the NPV needs anyway.
-    beside = [other for name, other in missing.items() if name == "bare" or cores() > 2]
-    with executor.in_background(beside):
+    alongside = [other for name, other in missing.items() if name == "bare" or cores() > 2]
+    with executor.in_background(alongside):
         run(home_path, path, None, None)
-    # Again, since the run's own report may have come before the last comparison.
+    # Write the report again: the run may have written it before the last comparison finished.
     write_report(study, warehouse, report := home_report(study, home))
     print(f"\nThe report is {report}")
-    if len(beside) < len(missing):
+    if len(alongside) < len(missing):
         screen.say(f"For the share of perfect foresight in it: wattstack report {path}")
     screen.say(f"\nThe study is {path}. `wattstack init demo` gives you a copy to change.")
 

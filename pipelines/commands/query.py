@@ -11,7 +11,7 @@ from wattstack.pipelines.commands import results, screen
 from wattstack.study.loader import load_study
 from wattstack.warehouse.tables import read_only_query, table_query
 
-_MOST_ROWS_AS_TABLE = 2000
+_MAX_ROWS_AS_TABLE = 2000
 
 
 def export(home: Path | None, path: Path, table: str, output: str) -> None:
@@ -20,7 +20,7 @@ def export(home: Path | None, path: Path, table: str, output: str) -> None:
 
 def sql(home: Path | None, path: Path, query: str, output: str) -> None:
     rows = _query(home, path, query)
-    if output == "-" and sys.stdout.isatty() and rows.num_rows <= _MOST_ROWS_AS_TABLE:
+    if output == "-" and sys.stdout.isatty() and rows.num_rows <= _MAX_ROWS_AS_TABLE:
         frame = rows.to_pandas()
         screen.show_table(frame, right=frame.select_dtypes("number").columns)
     else:

@@ -30,7 +30,7 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
     if left_out:
         screen.warn(f"{len(left_out)} days are stale or not settled, and are left out.")
     executor = Executor(warehouse, workers=cores())
-    # Simulations cover the whole period, so they say nothing of a part of it.
+    # Side simulations cover the whole period, so they cannot be compared with a part of it.
     if not (study.end and left_out) and (missing := missing_comparisons(study, executor)):
         screen.say(f"Simulating {len(missing)} more, to measure what the batteries add.")
         executor.run(missing.values())

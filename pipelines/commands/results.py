@@ -1,4 +1,4 @@
-"""Hands out a command's table: to a file or a pipe as data, and to a reader as text."""
+"""Writes a command's table to a file or a pipe as data, or to a terminal as text."""
 
 import sys
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from wattstack.report.files import require_folder, table_writer, write_csv, writ
 
 
 def require_writable(output: str) -> None:
-    """Before long work, so that it is not lost to a typing mistake."""
+    """Check the output path before long work, so that a typing mistake does not waste it."""
     if output != "-":
         table_writer(Path(output))
         require_folder(Path(output))
@@ -34,8 +34,8 @@ def write(table: pa.Table | pd.DataFrame, output: str) -> None:
 
 
 @contextmanager
-def beside(table: pa.Table | pd.DataFrame, output: str) -> Iterator[None]:
-    """Write the table. What is printed within goes to standard error if that would spoil it."""
+def writing(table: pa.Table | pd.DataFrame, output: str) -> Iterator[None]:
+    """Write the table. If it goes to a pipe, the block's prints go to standard error."""
     if is_piped(output) or output != "-":
         write(table, output)
     with redirect_stdout(sys.stderr if is_piped(output) else sys.stdout):

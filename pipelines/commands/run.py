@@ -20,7 +20,7 @@ from wattstack.engine.stages.review import review
 from wattstack.engine.stages.sequence import STAGES
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.days import study_day
-from wattstack.pipelines.commands.endings import Interrupted, worded_endings
+from wattstack.pipelines.commands.endings import Interrupted, explaining_interruptions
 from wattstack.report.figures import kpis_by_year
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
@@ -43,7 +43,7 @@ def run(
     if last < first:
         raise InputError(f"--to: {last} is before --from, {first}. Swap them.")
     keep_fresh = first_text is None and last_text is None and not force
-    with _alerting(study), worded_endings(), _turn(study, home):
+    with _alerting(study), explaining_interruptions(), _holding_run_lock(study, home):
         warehouse = home.warehouse(study)
         if force:
             _set_bids_aside(study, warehouse, first, last)
@@ -51,7 +51,7 @@ def run(
         reviewed, folder = review(study, warehouse), home.bid_folder(study)
         retire_bid_files(study, warehouse, reviewed.retired, folder)
         if keep_fresh:
-            # To the end: a day that is computed again may hand the next one another state.
+            # Run to the last day, because a recomputed day may change the next one's start state.
             first = min([*reviewed.to_do, *days_without_file(study, folder), last])
         days = (last - first).days + 1
         if keep_fresh and not reviewed.to_do:
@@ -77,13 +77,13 @@ def _alerting(study: Study) -> Iterator[None]:
     except Interrupted:
         raise
     except Exception as error:
-        for trouble in alert(study, "run", str(error)):
-            screen.warn(trouble)
+        for problem in alert(study, "run", str(error)):
+            screen.warn(problem)
         raise
 
 
 @contextmanager
-def _turn(study: Study, home: Home) -> Iterator[None]:
+def _holding_run_lock(study: Study, home: Home) -> Iterator[None]:
     lock = home.run_lock(study)
     try:
         held = lock.acquire(blocking=False)
@@ -95,7 +95,7 @@ def _turn(study: Study, home: Home) -> Iterator[None]:
 
 
 def _set_bids_aside(study: Study, warehouse: Warehouse, first: date, last: date) -> None:
-    """The data is read in the same transaction, so that wrong input leaves the record alone."""
+    """Take the days' bids off the record. If the input is wrong, this is rolled back."""
     with warehouse.exclusive_work(), warehouse.transaction(write=True):
         days = set_aside(warehouse, first, last, now_us())
         load_inputs(study, warehouse)

@@ -29,7 +29,7 @@ def show_table(frame: pd.DataFrame, right: Iterable[str] = (), title: str = "") 
     console, right = Console(width=None if sys.stdout.isatty() else 400), set(right)
     if title:
         print(f"{title}\n")
-    for number, part in enumerate(_side_by_side(frame, right, console.width)):
+    for number, part in enumerate(_split_to_width(frame, right, console.width)):
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
         for name in part.columns:
             side: JustifyMethod = "right" if name in right else "left"
@@ -41,8 +41,8 @@ def show_table(frame: pd.DataFrame, right: Iterable[str] = (), title: str = "") 
         console.print(table)
 
 
-def _side_by_side(frame: pd.DataFrame, right: set[str], width: int) -> Iterator[pd.DataFrame]:
-    """Columns that do not fit go on below, under the same labels, so that no number is split."""
+def _split_to_width(frame: pd.DataFrame, right: set[str], width: int) -> Iterator[pd.DataFrame]:
+    """Split a wide table by columns, repeating its row labels, so that no number is wrapped."""
     widths = [max(len(str(cell)) for cell in (name, *cells)) + 3 for name, cells in frame.items()]
     labels = [0, 1] if len(widths) > 1 and right.isdisjoint(frame.columns[:2]) else [0]
     room, taken = max(width + 3 - sum(widths[k] for k in labels), width // 3), list[int]()
@@ -96,7 +96,7 @@ def simulation_bar() -> Iterator[Callable[[int, int], None]]:
     )
     task = bar.add_task("", total=None)
 
-    def tell(done: int, total: int) -> None:
+    def update(done: int, total: int) -> None:
         if done and bar.tasks[task].total is None:
             say(f"{done} of {total} simulations are already stored.")
         elif bar.disable:
@@ -104,4 +104,4 @@ def simulation_bar() -> Iterator[Callable[[int, int], None]]:
         bar.update(task, completed=done, total=total)
 
     with bar:
-        yield tell
+        yield update

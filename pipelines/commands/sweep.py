@@ -26,7 +26,7 @@ def sweep(
         raise InputError("--workers starts local processes, and --scheduler uses none. Give one.")
     results.require_writable(output)
     warehouse = Home.at(home).warehouse(study)
-    with screen.simulation_bar() as tell:
+    with screen.simulation_bar() as progress:
         done = engine.sweep(
             study,
             warehouse,
@@ -34,10 +34,10 @@ def sweep(
             best=best,
             workers=workers,
             scheduler=scheduler,
-            progress=tell,
+            progress=progress,
         )
     show_rows = not results.is_piped(output)
-    with results.beside(done.table, output):
+    with results.writing(done.table, output):
         if show_rows:
             screen.show_table(done.summary, right=done.summary.columns[1:-1])
         print("", *done.remarks, sep="\n")

@@ -37,7 +37,7 @@ def ui(home_path: Path | None, given: list[Path], port: int, host: str) -> None:
     screen.say(
         f"Showing {', '.join(s.name for s in studies)} at http://{host}:{port}. Ctrl-C stops it."
     )
-    # From Dagster's own folder, so that no file of the user's is imported or read as its settings.
+    # Start in Dagster's folder, so that it does not import or read any of the user's files.
     os.chdir(home.folder("dagster"))
     command = [sys.executable, "-m", "dagster", "dev", "-m", "wattstack.pipelines.workspace"]
     os.execv(sys.executable, [*command, "--host", host, "--port", str(port)])
@@ -52,7 +52,7 @@ def _studies_at(path: Path) -> list[Path]:
 
 
 def _studies_in(folder: Path) -> list[Path]:
-    """A folder may hold other YAML files too."""
+    """The folder's YAML files that have a `markets` key. Others are not studies."""
     return sorted(
         path
         for path in folder.iterdir()

@@ -91,7 +91,7 @@ def test_wrong_settings_are_refused(tmp_path, typed, operation, words):
 
 
 def test_run_names_the_program_that_holds_the_file(tmp_path, typed, monkeypatch):
-    monkeypatch.setattr(database, "FOREIGN_WAIT_SECONDS", 0.5)
+    monkeypatch.setattr(database, "LOCK_WAIT_SECONDS", 0.5)
     path = write_study(tmp_path)
     file = Home.at().warehouse(wattstack.load_study(path)).path
     hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"

@@ -70,7 +70,7 @@ def test_a_damaged_file_is_named(warehouse):
 
 
 def test_another_program_can_open_the_file_and_is_named_if_it_keeps_it(warehouse, monkeypatch):
-    monkeypatch.setattr(database, "FOREIGN_WAIT_SECONDS", 0)
+    monkeypatch.setattr(database, "LOCK_WAIT_SECONDS", 0)
     hold = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", hold, warehouse.path], **pipes) as notebook:

@@ -15,8 +15,8 @@ from wattstack.report.contents import Contents
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 
-MOST_LINES = 7
-"""In one panel. Beyond it assets are added up by type, which also bounds the file's size."""
+MAX_LINES = 7
+"""The most lines in a panel. More assets are added up by type, which also keeps the file small."""
 _CURVE_POINTS = 400
 _MISSING = -(2**31)
 
@@ -46,7 +46,7 @@ def _lines(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
-    """Whole numbers with their bytes regrouped by significance, which deflate far better."""
+    """Compress values as 32-bit integers. Grouping their bytes by significance helps zlib."""
     numbers = np.asarray(values, dtype=float)
     while np.abs(np.nan_to_num(numbers)).max() * 10.0**decimals >= -_MISSING - 1:
         decimals -= 1
@@ -60,7 +60,7 @@ def _by_asset(contents: Contents, names: list[str], column: str, index: str) -> 
         contents.deliveries[contents.deliveries["asset"].isin(names)],
         contents.study.assets,
     )
-    labels = {n: f"all {assets[n].type}" if len(assets) > MOST_LINES else n for n in names}
+    labels = {n: f"all {assets[n].type}" if len(assets) > MAX_LINES else n for n in names}
     table = rows.groupby([index, rows["asset"].map(labels)])[column].sum().unstack()
     return table.reindex(columns=list(dict.fromkeys(labels.values())))
 
@@ -122,12 +122,12 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
             {
                 "id": key,
                 "title": title
-                if len(table.columns) <= MOST_LINES
-                else f"{title}, first {MOST_LINES}",
+                if len(table.columns) <= MAX_LINES
+                else f"{title}, first {MAX_LINES}",
                 "unit": unit,
                 "lines": [
                     {"name": name, **_packed(table[name].reindex(time), decimals)}
-                    for name in table.columns[:MOST_LINES]
+                    for name in table.columns[:MAX_LINES]
                 ],
             }
             for key, title, unit, decimals, table in panels
@@ -184,7 +184,7 @@ def _fans(contents: Contents) -> Iterator[dict[str, Any]]:
     rows = contents.scenarios.merge(series, how="left", on=["time", "name"])
     priced = {g.value for g in study.inputs if g.section == "markets" and isinstance(g.value, str)}
     order = dict.fromkeys([*(name for name in study.series if name in priced), *study.series])
-    for name in [name for name in order if name in study.uncertain_series][: 2 * MOST_LINES]:
+    for name in [name for name in order if name in study.uncertain_series][: 2 * MAX_LINES]:
         days = []
         for day, own in rows[rows["name"] == name].groupby("day"):
             own = own.head(study.calendar.steps(pd.Timestamp(str(day)).date()).count)

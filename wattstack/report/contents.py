@@ -14,7 +14,7 @@ from wattstack.valuation.outcome import Outcome
 
 @dataclass(frozen=True)
 class Contents:
-    """The daily tables hold only the days that the KPIs count, with `time` in microseconds."""
+    """A study's results. Daily tables hold the days that KPIs count; `time` is in microseconds."""
 
     study: Study
     outcome: Outcome
@@ -25,16 +25,16 @@ class Contents:
     cash_flows: pd.DataFrame
     thresholds: pd.DataFrame
     ledger: pd.DataFrame
-    """Added up by `month`, `market` and `scope`."""
+    """The amounts, added up by `month`, `market` and `scope`."""
     deliveries: pd.DataFrame
     flows: pd.DataFrame
     limits: pd.DataFrame
     bids: pd.DataFrame
     series: pd.DataFrame
     units: dict[str, str]
-    """Of the series."""
+    """The unit of each series."""
     scenarios: pd.DataFrame
-    """Of one day in each month."""
+    """The scenarios' range and mean, for one day in each month."""
 
 
 class Section(NamedTuple):
@@ -43,9 +43,9 @@ class Section(NamedTuple):
     package: str
     """Holds the template `section.html`, and `section.js`, which draws its chart."""
     titles: dict[str, str]
-    """Of the measures that the template gets as `section.tiles`."""
+    """The titles of the measures that the template gets as `section.tiles`."""
     advice: str
-    """The caveat that is an answer. The template gets it as `section.advice`, and no list does."""
+    """The name of the caveat that is shown as `section.advice`, and not among the caveats."""
     chart: Callable[[Contents], dict[str, Any] | None]
     """Gives `section.chart`, which the script finds in `DATA.sections`."""
 

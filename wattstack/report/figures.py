@@ -1,4 +1,4 @@
-"""Figures as text."""
+"""Formats numbers and tables as text."""
 
 import math
 
@@ -23,7 +23,7 @@ def figure(value: float, unit: str) -> str:
 
 
 def plain(value: float) -> str:
-    """Four significant digits, or all the whole ones, and never an exponent."""
+    """Format with four significant digits, or as a whole number from 1,000, with no exponent."""
     if abs(value) >= 1000:
         return f"{value:,.0f}"
     return np.format_float_positional(value, precision=4, fractional=False, trim="-")

@@ -21,7 +21,7 @@ _FORMULA = re.compile(r"(?![+-]?\d*\.?\d+\Z)\s*[=+@-]")
 
 
 def write_table(table: pa.Table, path: Path) -> None:
-    """By the path's extension. An existing file is replaced whole, or not at all."""
+    """Write in the format of the path's extension. An existing file is replaced atomically."""
     writer = table_writer(path)
     write_whole(path, lambda file: writer(table, file))
 
@@ -59,17 +59,17 @@ def write_csv(table: pa.Table, file: BinaryIO) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8", newline="")
     writer = csv.writer(text, lineterminator="\n")
     for row in chain([table.column_names], _rows(table)):
-        writer.writerow([_inert(cell) if isinstance(cell, str) else cell for cell in row])
+        writer.writerow([_escape_formula(cell) if isinstance(cell, str) else cell for cell in row])
     text.detach()
 
 
-def _inert(text: str) -> str:
-    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+def _escape_formula(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def _rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
-    """Instants become ISO text with their offset, which no reader can mistake."""
+    """Yield the table's rows, with timestamps as ISO 8601 text that includes the UTC offset."""
     for batch in table.to_batches(20_000):
         columns = [
             _iso(column) if pa.types.is_timestamp(column.type) else column.to_pylist()

@@ -13,26 +13,36 @@ from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
 from wattstack.valuation.rules import BREACHES
 
-_GRAVE = ("made_up_data", "sees_future", "stale_days", "unsettled_days", "overload", "slack")
+_SERIOUS_CAVEATS = (
+    "made_up_data",
+    "sees_future",
+    "stale_days",
+    "unsettled_days",
+    "overload",
+    "slack",
+)
 """The caveats that are set apart and come first, as breaches of contract do."""
 _TEMPLATES = jinja2.Environment(
     autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
 
 
-def _own(name: str, package: str = "wattstack.report") -> str:
+def _package_text(name: str, package: str = "wattstack.report") -> str:
     return files(package).joinpath(name).read_text(encoding="utf-8")
 
 
 def render(contents: Contents) -> str:
-    grave, advice = {*_GRAVE, *BREACHES}, {section.advice for section in SECTIONS.values()}
+    serious, advice = (
+        {*_SERIOUS_CAVEATS, *BREACHES},
+        {section.advice for section in SECTIONS.values()},
+    )
     caveats = [
-        (c.caveat in grave, c.message) for c in contents.outcome.caveats if c.caveat not in advice
+        (c.caveat in serious, c.message) for c in contents.outcome.caveats if c.caveat not in advice
     ]
-    return _TEMPLATES.from_string(_own("report.html")).render(
+    return _TEMPLATES.from_string(_package_text("report.html")).render(
         study=contents.study,
         caveats=sorted(caveats, key=lambda caveat: not caveat[0]),
-        style=_own("report.css"),
+        style=_package_text("report.css"),
         settled=not contents.kpis.empty,
         **({} if contents.kpis.empty else _results(contents)),
     )
@@ -56,8 +66,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "kpis": kpis_by_year(contents.kpis),
         "assumptions": tables.assumptions(study),
         "data": chart_data(contents) | {"sections": {s["name"]: s["chart"] for s in sections}},
-        "plotly": _own("package_data/plotly.min.js", "plotly"),
-        "script": _own("report.js"),
+        "plotly": _package_text("package_data/plotly.min.js", "plotly"),
+        "script": _package_text("report.js"),
     }
 
 
@@ -66,8 +76,8 @@ def _sections(contents: Contents) -> Iterator[dict[str, Any]]:
         if tiles := tables.measure_tiles(contents, section.titles):
             yield {
                 "name": name,
-                "template": _TEMPLATES.from_string(_own("section.html", section.package)),
-                "script": _own("section.js", section.package),
+                "template": _TEMPLATES.from_string(_package_text("section.html", section.package)),
+                "script": _package_text("section.js", section.package),
                 "tiles": tiles,
                 "advice": [
                     c.message for c in contents.outcome.caveats if c.caveat == section.advice

@@ -41,8 +41,8 @@ class Tile(NamedTuple):
     note: str = ""
 
 
-def whole(value: float, beside: float = 0) -> str:
-    """Money, with cents only where it and the amounts beside it are small."""
+def money(value: float, beside: float = 0) -> str:
+    """Format money, with cents only if it and the amount `beside` it are below 100."""
     decimals = 2 if 0 < max(abs(round(value, 2)), beside) < 100 else 0
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
@@ -53,7 +53,7 @@ def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Ti
     if unit in ("share", "years"):
         text = f"{value:.1%}" if unit == "share" else f"{value:.1f}"
         return Tile(key, title, text.replace("-", "−"), unit.replace("share", ""), note)
-    return Tile(key, title, whole(value), unit, note)
+    return Tile(key, title, money(value), unit, note)
 
 
 def measure_tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
@@ -89,7 +89,7 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
         note = "Even then " + ("trading adds" if compared.fixed_saving else "they add")
         yield Tile("share", title, "n/a", note=compared.missing or f"{note} nothing.")
     else:
-        most = f"{whole((compared.added_with_foresight or 0) - compared.fixed_saving)} {currency}"
+        most = f"{money((compared.added_with_foresight or 0) - compared.fixed_saving)} {currency}"
         note = compared.share_note.format(most=most)
         if study.delivery.policy == "redispatch":
             note += " Imbalance prices are forecast even then."
@@ -113,7 +113,7 @@ def market_bars(study: Study, totals: Totals) -> list[dict[str, Any]]:
     return [
         {
             "name": name,
-            "text": whole(income, beside=max(high, -low)),
+            "text": money(income, beside=max(high, -low)),
             "left": (min(income, 0) - low) * scale,
             "width": abs(income) * scale,
             "zero": -low * scale,
@@ -146,7 +146,7 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
         within = [each for each in study.connections if name in study.tree.upwards(each)]
         if booked.index.isin([*study.connections, *study.assets]).any():
             amount = booked[booked.index.isin([*within, *behind])].sum()
-            row[f"Booked here ({study.currency})"] = whole(amount)
+            row[f"Booked here ({study.currency})"] = money(amount)
         rows.append(row)
     table = pd.DataFrame(rows)
     if not 0 < len(rows) <= 4:
@@ -157,12 +157,12 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
 def cash_flows(contents: Contents) -> pd.DataFrame:
     flows = contents.cash_flows
     kept = [name for name in flows.columns[1:] if flows[name].any() or name == "cash_flow"]
-    columns = {name.replace("_", " ").capitalize(): flows[name].map(whole) for name in kept}
+    columns = {name.replace("_", " ").capitalize(): flows[name].map(money) for name in kept}
     return pd.DataFrame({"Year": flows["year"].astype(str), **columns})
 
 
 def assumptions(study: Study) -> pd.DataFrame:
-    """The settings as given. Files and sources are left out: they are the author's own affair."""
+    """The settings as given. Files and sources are left out, because they may be private."""
     written, rows = study.written, []
 
     def listed(block: Any) -> str:

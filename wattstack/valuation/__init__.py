@@ -1,1 +1,1 @@
-"""Ageing and finance: from annual KPIs to the worth of an investment."""
+"""Ageing and finance: from annual KPIs to the value of an investment."""

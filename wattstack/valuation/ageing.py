@@ -40,7 +40,7 @@ def mean_capacity(ageing: Ageing, life_per_year: float, life_years: int) -> Floa
 
 
 def replacements(life_per_year: float, life_years: int) -> Floats:
-    """How many fall in each year. A battery that lasts to the project's last day is kept."""
+    """The number of replacements in each year. None is made on the project's last day."""
     lives = np.floor(life_per_year * np.arange(life_years + 1) + 1e-9)
     lives[-1] = max(math.ceil(life_per_year * life_years - 1e-9) - 1, 0)
     return np.diff(lives)

@@ -1,4 +1,4 @@
-"""A project's money, year by year."""
+"""A project's cash flows, year by year."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,14 +13,14 @@ from wattstack.valuation.ageing import mean_capacity, replacements
 
 @dataclass(frozen=True)
 class TypicalYear:
-    """The backtest's year that stands for the future."""
+    """The backtest's year that is assumed to repeat over the project's life."""
 
     income: float
     produced_mwh: float
     added_by_batteries: float
     """The part of the income that fades with their capacity."""
     life_used: Mapping[str, float]
-    """By battery that ages."""
+    """The share of its life that each ageing battery uses in the year."""
     market_income: Mapping[str, float] = field(default_factory=dict)
     market_added_by_batteries: Mapping[str, float] = field(default_factory=dict)
 
@@ -37,7 +37,7 @@ class CashFlows:
     residual_value: Floats
     produced_mwh: Floats
     by_market: Mapping[str, Floats]
-    """The income, less what is lost to ageing."""
+    """Each market's income, less what is lost to ageing."""
 
     @property
     def costs(self) -> Floats:

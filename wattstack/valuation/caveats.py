@@ -1,4 +1,4 @@
-"""What qualifies an NPV."""
+"""The caveats on an NPV."""
 
 from collections.abc import Iterator
 
@@ -31,7 +31,7 @@ def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
 
 
 def omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:
-    """What flatters the NPV. An asset that the baseline has too drops out of it."""
+    """Caveats on what makes the NPV too high. Assets that the baseline shares cancel out."""
     if baseline and (awards := traded_awards(baseline)):
         message = (
             "The baseline is held to the day-ahead awards, and settles as imbalance what it "

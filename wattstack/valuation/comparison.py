@@ -17,19 +17,22 @@ class Comparison:
     missing: str = ""
     """Why a figure is absent."""
     fixed_saving: float = 0.0
-    """The part of both amounts that no foresight changes."""
+    """The part of both amounts that does not depend on foresight."""
     share_note: str = "Knowing the future, they add {most}."
 
     @property
     def share_of_perfect(self) -> float | None:
-        most = (self.added_with_foresight or 0.0) - self.fixed_saving
-        if self.added is None or self.added_with_foresight is None or most < 0.005:
+        added_perfect = (self.added_with_foresight or 0.0) - self.fixed_saving
+        if self.added is None or self.added_with_foresight is None or added_perfect < 0.005:
             return None
-        return (self.added - self.fixed_saving) / most
+        return (self.added - self.fixed_saving) / added_perfect
 
 
 def compared_studies(study: Study) -> dict[str, Study]:
-    """Foresight also helps sun, wind and load. The third study keeps that out of the share."""
+    """The studies to compare with: without batteries ("bare"), with foresight, and with both.
+
+    Foresight also helps wind, solar and load. The third study removes that gain from the share.
+    """
     if not study.parts_of(Battery):
         return {}
     bare = without_batteries(study)
@@ -47,9 +50,9 @@ def compare(
     why_absent: str = "",
     fixed_savings: Mapping[str, str] | None = None,
 ) -> Comparison:
-    """`others` are the outcomes of `compared_studies`, as far as there are any.
+    """Compare a study's outcome with those of its `compared_studies`, which may be missing.
 
-    `fixed_savings` are as `ValuationRules` gives them.
+    `fixed_savings` comes from `ValuationRules.fixed_savings`.
     """
     if not others:
         return Comparison(missing="The study has no battery.")
@@ -64,9 +67,9 @@ def compare(
     if len(found) < len(others):
         return Comparison(added, None, avoided_mwh, why_absent)
     perfect, perfect_bare = found.get("perfect", own), found.get("perfect_bare", bare)
-    most = perfect.total("income") - perfect_bare.total("income")
+    added_perfect = perfect.total("income") - perfect_bare.total("income")
     notes = fixed_savings or {}
     if saved := sum(own.total("income", scope=n) - bare.total("income", scope=n) for n in notes):
         note = " ".join(dict.fromkeys(notes.values()))
-        return Comparison(added, most, avoided_mwh, fixed_saving=saved, share_note=note)
-    return Comparison(added, most, avoided_mwh)
+        return Comparison(added, added_perfect, avoided_mwh, fixed_saving=saved, share_note=note)
+    return Comparison(added, added_perfect, avoided_mwh)

@@ -1,4 +1,4 @@
-"""NPV, IRR and the other measures of a row of cash flows."""
+"""NPV, IRR and the other measures of a series of yearly cash flows."""
 
 import math
 from typing import NamedTuple
@@ -14,10 +14,10 @@ from wattstack.valuation.cash_flows import CashFlows, remaining_value
 class Measure(NamedTuple):
     kpi: str
     value: float
-    """NaN where it does not exist."""
+    """NaN if the measure does not exist."""
     unit: str
     note: str = ""
-    """Why it does not exist."""
+    """Why the measure does not exist, if so."""
 
 
 def discount_factors(rate: float, count: int) -> Floats:
@@ -57,14 +57,14 @@ def payback(net: Floats) -> Measure:
 
 
 def returned_share(finance: FinanceSettings, factors: Floats) -> float:
-    """Each unit more of capex comes back in part, as residual value."""
+    """The share of the capex that comes back as residual value, discounted."""
     return float(remaining_value(finance, finance.life_years) * factors[-1])
 
 
 def measures(
     flows: CashFlows, finance: FinanceSettings, currency: str, other_costs: Floats | float = 0.0
 ) -> list[Measure]:
-    """`other_costs` are among the flows, but are no cost of energy."""
+    """NPV, IRR, payback, capex, break-even capex and LCOE. LCOE leaves out `other_costs`."""
     factors = discount_factors(finance.discount_rate, len(flows.net))
     npv, capex = float(flows.net @ factors), 0.0 - float(flows.capex[0])
     returned = returned_share(finance, factors)

@@ -26,12 +26,12 @@ class Kpi(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """None of it depends on costs or on `finance`."""
+    """A simulation's KPIs, caveats and cycles. They do not depend on costs or on `finance`."""
 
     kpis: list[Kpi]
     caveats: list[Caveat]
     cycles: dict[str, dict[int, Cycles]]
-    """By battery and year."""
+    """The rainflow cycles, by battery and year."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The public tables that were asked for, by name. They are not stored."""
 
@@ -41,7 +41,7 @@ class Outcome:
     def total(
         self, kpi: str, years: tuple[int, ...] | None = None, scope: str = PORTFOLIO
     ) -> float:
-        """One of the figures that add up."""
+        """The sum of an additive KPI over the given years, or else over all years."""
         values = self.by_year(kpi, scope)
         return sum(values.get(year, 0.0) for year in years or values)
 
@@ -59,9 +59,8 @@ class Outcome:
         days, incomes = self.by_year("days"), self.by_year("income")
 
         def combined(rows: list[Kpi]) -> float:
-            if len(rows) == 1 or rows[0].unit in (currency, *_ADDITIVE_UNITS):
-                return sum(row.value for row in rows)
-            if rows[0].kpi == "capacity_loss_share":
+            additive = rows[0].unit in (currency, *_ADDITIVE_UNITS)
+            if len(rows) == 1 or additive or rows[0].kpi == "capacity_loss_share":
                 return sum(row.value for row in rows)
             if rows[0].kpi.startswith("peak_"):
                 return max(row.value for row in rows)

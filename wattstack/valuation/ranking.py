@@ -31,11 +31,11 @@ class Row:
     study: Study | None = None
     error: str | None = None
     figures: dict[str, float] = field(default_factory=dict)
-    """Over the whole period. The portfolio's by their names, and others' as `scope.kpi`."""
+    """KPIs over the whole period. The portfolio's are named `kpi`, and others `scope.kpi`."""
     units: dict[str, str] = field(default_factory=dict)
     caveats: list[Caveat] = field(default_factory=list)
     baseline: str | None = None
-    """A digest of what its NPV is measured against."""
+    """The digest of the study that this variant's NPV is measured against."""
 
     def fill(self, outcome: Outcome, valuation: Valuation, currency: str) -> None:
         own = [row for row in valuation.kpis if row.scope != PORTFOLIO]
@@ -66,7 +66,7 @@ class Verdict:
 
 
 def rank(rows: list[Row], choice: str | None) -> Verdict:
-    """`choice` is a column, with `max:` or `min:` before it to set the direction."""
+    """Rank the variants by the column `choice`. A prefix `max:` or `min:` sets the direction."""
     done = [row for row in rows if row.error is None]
     if not done:
         return Verdict("income", [], ["No variant could be run."])
@@ -79,12 +79,12 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
     if choice and kpi not in columns:
         raise InputError(f"--best: no variant has a '{kpi}'. {suggest(kpi, columns)}")
     least_mwh = min(row.figures.get("overload_mwh", 0) for row in done)
-    over = [row for row in done if row.figures.get("overload_mwh", 0) > least_mwh + _SAME_MWH]
+    overloaded = [row for row in done if row.figures.get("overload_mwh", 0) > least_mwh + _SAME_MWH]
     blank = [row for row in done if math.isnan(row.figures.get(kpi, math.nan))]
-    out = {row.name for row in (*over, *blank)}
-    able = [row for row in done if row.name not in out]
-    able.sort(key=lambda row: row.figures[kpi], reverse=highest)
-    best = able[0] if able else None
+    excluded = {row.name for row in (*overloaded, *blank)}
+    eligible = [row for row in done if row.name not in excluded]
+    eligible.sort(key=lambda row: row.figures[kpi], reverse=highest)
+    best = eligible[0] if eligible else None
     remarks = [
         f"Best: '{best.name}', with the {'highest' if highest else 'lowest'} {kpi}."
         if best
@@ -93,7 +93,7 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
     if best and kpi == "income":
         remarks.append("Income leaves out what the assets cost.")
     for listed, why in (
-        (over, "more overload than the least"),
+        (overloaded, "more overload than the least"),
         (blank, f"no {kpi}"),
         ([row for row in rows if row.error], "an error"),
     ):
@@ -111,7 +111,7 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
     for caveat, breach in BREACHES.items():
         if best and any(each.caveat == caveat for each in best.caveats):
             remarks.append(f"'{best.name}' {breach.remark}")
-    return Verdict(kpi, [row.name for row in able], remarks)
+    return Verdict(kpi, [row.name for row in eligible], remarks)
 
 
 def caveat_lines(rows: list[Row]) -> list[str]:

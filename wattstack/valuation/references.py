@@ -16,12 +16,12 @@ def traded_awards(study: Study) -> list[str]:
 
 
 def without_batteries(study: Study) -> Study:
-    """Nor the reserves that they hold. Every other market stays. Raises InputError."""
+    """The study without its batteries and reserve markets. Raises InputError."""
     return without_parts(study, [*study.parts_of(Battery), *study.parts_of(Reserve)])
 
 
 def ageing_references(study: Study) -> list[Study]:
-    """Only what batteries add fades as they age, so valuing them takes the study without them."""
+    """The study without batteries, if any of them ages: only the income they add fades."""
     return [without_batteries(study)] if any(a.ageing for a in study.assets.values()) else []
 
 
@@ -46,7 +46,7 @@ def removal(study: Study, parts: Collection[str]) -> dict[str, object]:
 
 
 def without_parts(study: Study, parts: Collection[str]) -> Study:
-    """Nor its `finance`, nor the awards that held the parts' trades. Raises InputError."""
+    """The study without these parts, its `finance` and its traded awards. Raises InputError."""
     changes = dict.fromkeys(["finance", *traded_awards(study)]) | removal(study, parts)
     try:
         return study.varied(changes)

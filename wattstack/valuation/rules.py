@@ -26,7 +26,7 @@ class Appraisal(NamedTuple):
     years: list[Year]
     outcome_of: Callable[[Study], Outcome]
     flows_of: Callable[[Study], CashFlows]
-    """Net of the baseline's."""
+    """Gives a study's cash flows, net of the baseline's."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Findings:
     caveats: list[Caveat] = field(default_factory=list)
     measures: list[Measure] = field(default_factory=list)
     thresholds: list[dict[str, float]] = field(default_factory=list)
-    """The rows of that table. NaN where a figure does not apply."""
+    """Rows for the table `thresholds`. NaN where a figure does not apply."""
     beside_npv: str = ""
     """A sentence for the caveat that states the NPV and its years."""
 
@@ -66,11 +66,11 @@ class ValuationRules:
         return {}
 
     def measures(self, appraisal: Appraisal) -> list[Measure]:
-        """Those that are given for each whole year too, as the NPV is."""
+        """Further measures. Like the NPV, they are also given for each whole year."""
         return []
 
     def findings(self, appraisal: Appraisal, measures: list[Measure]) -> Findings:
-        """What it finds once, on the years that stand for the future."""
+        """Further results, which are computed once, on the years that the NPV is based on."""
         return Findings()
 
 
@@ -78,11 +78,11 @@ class KpiRule(NamedTuple):
     """How an extension's KPI or measure is ranked and shown."""
 
     title: str = ""
-    """In the report, beside the NPV or in the table of sites."""
+    """Its title in the report, beside the NPV or in the table of sites."""
     more_is_better: bool = False
     in_sweep_summary: bool = False
     per_consumed_mwh: str | None = None
-    """The fact of an asset that turns the MWh it takes into this KPI. The portfolio has the sum."""
+    """The key in an asset's `facts` of this KPI's amount per MWh consumed."""
 
 
 class Breach(NamedTuple):
@@ -96,7 +96,7 @@ class Breach(NamedTuple):
 VALUATION_RULES: Registry[ValuationRules] = Registry()
 KPI_RULES: Registry[KpiRule] = Registry()
 BREACHES: Registry[Breach] = Registry()
-"""By the name of the caveat."""
+"""The kinds of breach, by the name of their caveat."""
 
 
 def product_kpis() -> dict[str, str]:

@@ -29,14 +29,14 @@ from wattstack.valuation.years import (
 class Valuation:
     caveats: list[Caveat]
     kpis: list[Kpi]
-    """Each year's ageing, and the measures if that year alone stood for the future."""
+    """Each year's capacity loss, and the measures that result if that year alone repeats."""
     measures: list[Measure] = field(default_factory=list)
     flows: CashFlows | None = None
     thresholds: list[dict[str, float]] = field(default_factory=list)
 
 
 def references(study: Study) -> list[Study]:
-    """The studies whose outcomes `value` looks up. It says so itself if one cannot be made."""
+    """The studies whose outcomes `value` looks up. Invalid ones are left for it to report."""
     if study.finance is None or len(study.days) < 365:
         return []
     baseline = study.baseline()
@@ -51,7 +51,7 @@ def references(study: Study) -> list[Study]:
 
 
 def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]) -> Valuation:
-    """`outcome_of` may raise NotValued."""
+    """Value a study's outcome. `outcome_of` looks up other studies, and may raise NotValued."""
     wear = list(_capacity_losses(study, outcome))
     if (finance := study.finance) is None:
         return Valuation(list(unused_costs(study)), wear)

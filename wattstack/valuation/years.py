@@ -1,4 +1,4 @@
-"""Which settled years stand for the future."""
+"""Chooses the settled years that a valuation assumes to repeat."""
 
 from wattstack.core.calendar import ONE_DAY, days_in_year
 from wattstack.study.blocks.finance import FinanceSettings
@@ -6,7 +6,7 @@ from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
 
 Year = tuple[int, ...]
-"""Twelve settled months, as the calendar years that they lie in."""
+"""Twelve settled months, given as the one or two calendar years that they lie in."""
 
 
 class NotValued(Exception):

@@ -131,7 +131,7 @@ class Commitments:
 def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
     """Recorded bids that the study, as it is now, could neither keep nor settle."""
     gone: dict[str, list[date]] = {}
-    mismatched: list[date] = []
+    misfits: list[date] = []
     for day, markets in sorted(read_record(warehouse, study.start, study.last_day).items()):
         for market, bids in markets.items():
             if bids.gate_us > now_us():
@@ -139,8 +139,8 @@ def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
             if market not in study.timetable.gates_us(day):
                 if bids.mw.any():
                     gone.setdefault(market, []).append(day)
-            elif not _fits(bids, study.calendar.steps(day)) and day not in mismatched:
-                mismatched.append(day)
+            elif not _fits(bids, study.calendar.steps(day)) and day not in misfits:
+                misfits.append(day)
     way_out = "move `start` past them, or set them aside with `wattstack run --force`."
     for market, days in gone.items():
         yield Problem(
@@ -148,10 +148,10 @@ def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
             f"'{market}' is gone, but its bids for {describe_days(days)} are on record, and must "
             f"be settled. Put it back, {way_out}",
         )
-    if mismatched:
+    if misfits:
         yield Problem(
             ("step_minutes",),
-            f"the bids on record for {describe_days(mismatched)} do not fit these days and steps. Put "
+            f"the bids on record for {describe_days(misfits)} do not fit these days and steps. Put "
             f"`step_minutes`, `timezone` and `day_start` back, {way_out}",
         )
 

@@ -19,7 +19,7 @@ from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.publication import information_of
 from wattstack.study.roles import DEPTH, Holes
-from wattstack.warehouse.contracts import Volume, keep_only, read_volumes, store_volumes
+from wattstack.warehouse.contracts import Volume, keep_only_seasons, read_volumes, store_volumes
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import read_series
 
@@ -44,7 +44,7 @@ def update_contracts(study: Study, warehouse: Warehouse) -> list[Volume]:
     """Choose the contracts of all the study's seasons, and delete those of other seasons."""
     until = study.end or study.last_day + study.look_ahead_days * ONE_DAY
     with warehouse.exclusive_work():
-        keep_only(warehouse, _season_starts(study, until))
+        keep_only_seasons(warehouse, _season_starts(study, until))
         return choose_contracts(study, warehouse, until)
 
 

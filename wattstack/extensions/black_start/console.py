@@ -19,7 +19,7 @@ def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
     results.require_writable(output)
     sizing = smallest_battery(study, battery, step_mwh, lambda each: screen.say(_told(each)))
     table = pd.DataFrame(sizing.tried).drop(columns="caveats")
-    with results.beside(table, output):
+    with results.writing(table, output):
         if (smallest := sizing.smallest) is None:
             raise OperationError(
                 f"No size of '{sizing.battery}' up to {sizing.tried[-1].energy_mwh:g} MWh meets "

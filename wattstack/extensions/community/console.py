@@ -14,7 +14,7 @@ def community(path: Path, output: str) -> None:
     study = load_study(path)
     results.require_writable(output)
     found = assess_sharing(study, screen.counting("shares"))
-    with results.beside(found.bills.round(6), output):
+    with results.writing(found.bills.round(6), output):
         print(f"{len(found.bills):,} homes, {study.start} to {study.end}, in {study.currency}\n")
         _show_bills(found)
         _show_shares(found, study.currency)

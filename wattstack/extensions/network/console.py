@@ -26,6 +26,6 @@ def network(home: Path | None, path: Path, connection: str | None, output: str) 
     price = price_service(study, connection, outcome_of)
     table = pd.DataFrame([price.rated, price.unrated, price.no_batteries])
     table["gain"] = table["net_income"] - price.rated.net_income
-    with results.beside(table, output):
+    with results.writing(table, output):
         print(*price.remarks(study.currency), sep="\n")
         screen.show_caveats([caveat.message for caveat in price.caveats])

@@ -21,7 +21,7 @@ def tender(path: Path, past: Path | None, chances: list[str], output: str) -> No
     given = read_past_tenders(past) if past else _chances(chances)
     found = assess_tender(study, given, screen.counting("outcomes"))
     table = _outcomes(found)
-    with results.beside(table, output):
+    with results.writing(table, output):
         shown = table.assign(
             chance=[figure(share, "share") for share in table["chance"]],
             **{name: [figure(v, "") for v in table[name]] for name in table.columns[2:]},
