@@ -12,27 +12,27 @@ from wattstack.core.values import Outlook
 from wattstack.optimizers.markets.reserve import ReservePlan
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.solver.optimise import Optimiser
-from wattstack.optimizers.solver.search import solve_roughly
+from wattstack.optimizers.solver.search import solve_by_search
 from wattstack.study.model import Study
 
 SEASON_GAP = 0.005
-"""A season is itself only a guess at the next, and its LP is a hundred times a day's."""
+"""A loose gap: the season's data is only an estimate, and its LP is a hundred times a day's."""
 
 
 class Choice(NamedTuple):
     mw: dict[str, Floats]
     """By reserve, the volume in each step. Steps with the same `lot` have the same one."""
     proven: bool
-    """Whether the search showed it to be within the gap, before it was cut short."""
+    """Whether the search proved the volumes to be within the optimality gap."""
 
 
 def choose_volumes(
     study: Study, season: Outlook, running: Positions, lots: Mapping[str, Ints]
 ) -> Choice:
-    """One volume for each lot, around the contracts that are still `running`."""
+    """Choose one volume for each lot, given the contracts that are still `running`."""
     gap = max(SEASON_GAP, study.plan.optimality_gap)
     rough = study.with_changes(plan=study.plan.model_copy(update={"optimality_gap": gap}))
-    optimum = Optimiser(rough, solve_roughly).optimise(
+    optimum = Optimiser(rough, solve_by_search).optimise(
         DayInputs(season, State(), running, lots=lots)
     )
     mw = {

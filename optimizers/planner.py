@@ -1,4 +1,4 @@
-"""The three ways from a day's scenarios to its plan."""
+"""Turns a day's scenarios into its plan, by one of the three values of `plan.method`."""
 
 import time
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from wattstack.optimizers.model.program import Solver, SolverError
 from wattstack.optimizers.pooling import Groups, Pooled, interchangeable
 from wattstack.optimizers.solver.optimise import Optimiser, Optimum
 from wattstack.optimizers.solver.plain import solve_plain
-from wattstack.optimizers.solver.search import solve_fast, solve_roughly
+from wattstack.optimizers.solver.search import solve_by_search, solve_fast
 from wattstack.study.model import Study
 
 
@@ -40,7 +40,7 @@ class Planner:
 
     def _pool(self, groups: Groups) -> tuple[Pooled, "_Method"]:
         pooled = Pooled.of(self.study, groups)
-        return pooled, _Method(pooled.study, solve_roughly)
+        return pooled, _Method(pooled.study, solve_by_search)
 
     def _pooled_plan(self, day: DayInputs) -> Plan | None:
         settings = self.study.plan
@@ -88,7 +88,7 @@ class _Method:
         mean = self._deterministic(day)
         if len(day.outlook.weights) == 1:
             return mean
-        fixed = {name: mean.solved[name] for name in mean.assembly.portfolio.settled_first}
+        fixed = {name: mean.solved[name] for name in mean.assembly.portfolio.fixed_from_mean}
         alone = [
             self._optimise(replace(day, outlook=day.outlook.only(scenario), fixed=fixed))
             for scenario in range(len(day.outlook.weights))

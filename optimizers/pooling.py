@@ -14,7 +14,7 @@ from wattstack.core.arrays import tidy
 from wattstack.core.instructions import KeptEnergy
 from wattstack.core.part_records import State
 from wattstack.core.records import Plan
-from wattstack.optimizers.model.assembly import watched_nodes
+from wattstack.optimizers.model.assembly import requested_nodes
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.study.assets.battery import Battery, BatteryState
 from wattstack.study.blocks.costs import AssetValuation
@@ -25,7 +25,7 @@ Groups = tuple[tuple[str, ...], ...]
 
 
 def interchangeable(study: Study, day: DayInputs) -> Groups:
-    """The groups of two or more."""
+    """The names of the interchangeable batteries, in groups of two or more."""
     batteries = study.parts_of(Battery)
     # A robust reserve binds only the batteries that hold it, and a pool would be bound as a whole.
     if len(batteries) < 2 or any(reserve.robust for reserve in study.parts_of(Reserve).values()):
@@ -33,9 +33,9 @@ def interchangeable(study: Study, day: DayInputs) -> Groups:
     # A user's constraint may tell any two batteries apart.
     if study.plan.constraints:
         return ()
-    watched, groups = watched_nodes(study, day), dict[str, list[str]]()
+    nodes, groups = requested_nodes(study, day), dict[str, list[str]]()
     for name, battery in batteries.items():
-        node = next(n for n in study.tree.upwards(study.tree.location[name]) if n in watched)
+        node = next(n for n in study.tree.upwards(study.tree.location[name]) if n in nodes)
         others = {"at", *battery.sizes, *battery.roles(), *AssetValuation.model_fields}
         sizes = {key: getattr(battery, key) for key in battery.sizes if key != "power_mw"}
         sizes |= {"charge_mw": battery.max_charge_mw, "discharge_mw": battery.max_discharge_mw}
@@ -74,7 +74,7 @@ class Pooled:
         return cls(study.with_changes(assets=assets), shares)
 
     def joined(self, state: State) -> State:
-        """All that a battery carries is energy, which adds up."""
+        """The state of the pooled study. Each pool has the sum of its members' energies."""
         joined = state.copy()
         for pool, members in self.shares.items():
             carried = zip(*(state.get(name, BatteryState) for name in members), strict=True)

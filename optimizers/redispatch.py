@@ -18,7 +18,7 @@ from wattstack.delivery.site import Site
 from wattstack.optimizers.model.assembly import shape_of
 from wattstack.optimizers.model.inputs import DayInputs, DaySoFar
 from wattstack.optimizers.solver.optimise import Optimiser
-from wattstack.optimizers.solver.search import solve_roughly
+from wattstack.optimizers.solver.search import solve_by_search
 from wattstack.study.assets.battery import BatteryState, carried_over_mwh
 from wattstack.study.model import Study
 
@@ -26,16 +26,16 @@ from wattstack.study.model import Study
 class Redispatch(Policy):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
-        # Every step must be quick, so the search is never proven, whatever `plan.solver` says.
+        # Every step must be quick, so only the search runs, whatever `plan.solver` says.
         exact = study.plan.model_copy(update={"optimality_gap": 0.0})
-        self._optimiser = Optimiser(study.with_changes(plan=exact), solve_roughly)
+        self._optimiser = Optimiser(study.with_changes(plan=exact), solve_by_search)
 
     def begin_day(self, site: Site) -> None:
         super().begin_day(site)
         assert site.expected is not None
         self._expected, self._decisions = site.expected, before_each_step(site.plan.steps)
         self._envelopes = {name: OperatingEnvelope(site, name) for name in site.batteries}
-        self._resting = {
+        self._not_trading = {
             name: Follower(site, name) for name, b in site.batteries.items() if not b.settings.trade
         }
         positions_mw = {name: sum(held.values()) for name, held in site.held_mw.items()}
@@ -50,12 +50,12 @@ class Redispatch(Policy):
         for name, battery in self.site.batteries.items():
             envelope = self._envelopes[name]
             mw = optimum.battery_mw(name)[step] - battery.expected_call_mw[step]
-            if name in self._resting:
-                mw = self._resting[name].wanted_mw(step)
+            if name in self._not_trading:
+                mw = self._not_trading[name].wanted_mw(step)
             elif optimum.slack_mwh:
                 # To get back into its window, it may use the headroom above a reserve's bid.
                 mw = clip(mw, envelope.range_mw(step))
-            # A change within the solver's tolerance is no decision.
+            # A change within the solver's tolerance is rounding noise, so the schedule stands.
             planned_mw = envelope.schedule_mw[step]
             wanted_mw.append(float(planned_mw if abs(mw - planned_mw) < TOLERANCE else mw))
         return wanted_mw
@@ -79,22 +79,22 @@ class Redispatch(Policy):
         return self.site.batteries[name].base_mw + self.site.batteries[name].expected_call_mw
 
     def _deliberate_mw(self) -> Floats:
-        """The batteries' moves, less the part that only made up for a surprise elsewhere."""
+        """The batteries' deviation from schedule, less what offset others' forecast errors."""
         site, zeros = self.site, np.zeros(self.site.plan.steps.count)
-        traders = [name for name in site.batteries if name not in self._resting]
+        traders = [name for name in site.batteries if name not in self._not_trading]
         moved_mw = sum((site.batteries[n].base_mw - site.schedule_mw(n) for n in traders), zeros)
-        surprise_mw = sum(
+        error_mw = sum(
             site.left_alone_mw(name) - site.plan.power_mw[name]
             for name in site.study.assets
             if name not in site.batteries
         )
-        # A surplus worth less than nothing is curtailed, and so needs no making up for.
+        # A surplus with a negative value is curtailed, so batteries need not offset it.
         if value := site.plan.instructions.find(PORTFOLIO, ImbalanceValue):
-            surprise_mw = np.where(value.surplus_price < 0, np.minimum(surprise_mw, 0), surprise_mw)
-        return np.clip(moved_mw + surprise_mw, np.minimum(moved_mw, 0), np.maximum(moved_mw, 0))
+            error_mw = np.where(value.surplus_price < 0, np.minimum(error_mw, 0), error_mw)
+        return np.clip(moved_mw + error_mw, np.minimum(moved_mw, 0), np.maximum(moved_mw, 0))
 
     def finish(self) -> None:
-        """The cycle limit accrues as in the plan, but is spent by what the batteries did."""
+        """Record the deliberate imbalance, and what actual discharge left of the cycle limit."""
         site = self.site
         site.deliberate_mw = self._deliberate_mw()
         for name, battery in site.batteries.items():

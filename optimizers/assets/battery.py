@@ -23,9 +23,9 @@ from wattstack.study.assets.battery import SUNDAY, Battery, BatteryState, carrie
 
 
 class BatteryPlan(PlanPart[Battery]):
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         if not self.settings.grid_charging:
-            self.portfolio.watched.add(self.portfolio.study.tree.location[self.name])
+            self.portfolio.requested_nodes.add(self.portfolio.study.tree.location[self.name])
 
     def add(self) -> None:
         portfolio, battery = self.portfolio, self.settings
@@ -74,7 +74,7 @@ class BatteryPlan(PlanPart[Battery]):
         return day.outlook[self.name, "availability"]
 
     def _start_mwh(self, day: DayInputs) -> float:
-        """What it holds as the first open step begins."""
+        """The energy stored as the first open step begins."""
         if day.so_far:
             return day.so_far.soc_mwh[self.name]
         return self.settings.start_mwh(self.name, day.state)
@@ -87,7 +87,7 @@ class BatteryPlan(PlanPart[Battery]):
         return self.model.variables(name, steps, high=self._most_mw(rating_mw), flexible=True)
 
     def _add_energy_balance(self) -> None:
-        """It stays within its window, and ends the horizon at `soc_end` or above."""
+        """floor ≤ soc ≤ ceiling in MWh. Before the day, a trading battery ends at ≥ `soc_end`."""
         battery, model, steps = self.settings, self.model, self.portfolio.steps
         hours = self.portfolio.step_hours
         self.kept_share = battery.kept_share(hours)
@@ -130,7 +130,7 @@ class BatteryPlan(PlanPart[Battery]):
             model.require(self.label("end"), self.soc_mwh[-1:], low=battery.end_mwh, soft=at_end)
 
     def _pin_past_steps(self) -> None:
-        """The steps that are over keep their power, and the first open one starts as measured."""
+        """Fix the power of past steps, and start the first open step at the measured energy."""
 
         def past_mw(way: int, rating_mw: float) -> Daily:
             def pinned(day: DayInputs) -> Floats:
@@ -147,8 +147,11 @@ class BatteryPlan(PlanPart[Battery]):
         )
 
     def _keep_to_plan(self) -> None:
-        """It ends the day as planned, as tomorrow's bids rest on that, and leaves its schedule
-        only for a gain: power − more + less = the planned power."""
+        """On the day itself, end at the planned energy, because tomorrow's bids depend on it.
+
+        power − more + less = planned power, in MW. A tiny cost on `more` and `less` keeps the
+        battery on its schedule unless leaving it earns something.
+        """
         model, name, steps = self.model, self.name, self.portfolio.steps
         if not self.settings.trade:
             return
@@ -174,7 +177,7 @@ class BatteryPlan(PlanPart[Battery]):
         model.prefer(more_mw + less_mw, -10 * TIE_BREAK * self.portfolio.step_hours)
 
     def _add_cycle_limit(self, daily_mwh: float) -> None:
-        """discharged[d] + unspent[d] ≤ a seventh + unspent[d−1]; nothing outlasts a Sunday."""
+        """discharged[d] + unspent[d] ≤ daily allowance + unspent[d−1], in MWh, reset on Mondays."""
         lengths = self.portfolio.shape.day_lengths
 
         def most_unspent_mwh(day: DayInputs) -> Floats:
@@ -184,7 +187,7 @@ class BatteryPlan(PlanPart[Battery]):
         def allowance_mwh(day: DayInputs) -> Floats:
             today_mwh = daily_mwh + (day.state.get(self.name, BatteryState).unspent_mwh or 0.0)
             if day.so_far:
-                # Keeping a connection's limit may already have taken more.
+                # Holding a connection within its limit may already have discharged more.
                 spent_mw = np.maximum(day.so_far.power_mw[self.name], 0)
                 today_mwh = max(today_mwh, spent_mw.sum() * self.portfolio.step_hours)
             return np.array([today_mwh] + [daily_mwh] * (len(lengths) - 1))
@@ -221,7 +224,7 @@ class BatteryPlan(PlanPart[Battery]):
         return np.asarray(self.variables.down.energy_mwh * self.settings.efficiency_in)
 
     def _add_own_charging(self) -> None:
-        """Batteries without grid charging take no more than renewables give (Biggins eq. 8.5)."""
+        """Without grid charging, Σ charge ≤ Σ renewable output, in MW (Biggins eq. 8.5)."""
         portfolio, tree = self.portfolio, self.portfolio.study.tree
         node = tree.location[self.name]
         spare = portfolio.flow(node, renewables_only=True)
@@ -232,7 +235,7 @@ class BatteryPlan(PlanPart[Battery]):
                 continue
             taken_mw = variables.charge_mw
             if variables.expected_mw:
-                # It is the schedule that charges, and that includes making up for calls.
+                # The limit is on scheduled charging, which includes recharging after calls.
                 label = self.label(f"scheduled_charge_{index}")
                 taken_mw = self.model.variables(label, portfolio.steps, flexible=True)
                 self.model.require(
@@ -249,9 +252,9 @@ class BatteryPlan(PlanPart[Battery]):
         )
 
     def _add_cuts(self) -> None:
-        """A step goes one way, so either way alone must fit the power and the window."""
-        battery, variables, tighten = self.settings, self.variables, self.model.tighten
-        if battery.max_charge_mw == battery.max_discharge_mw and not variables.lopsided:
+        """A step charges or discharges, so each alone must fit the ratings and the window."""
+        battery, variables, add_cut = self.settings, self.variables, self.model.add_cut
+        if battery.max_charge_mw == battery.max_discharge_mw and not variables.asymmetric:
             used_mw = variables.throughput_mw + 0.5 * (
                 variables.up.power_mw + variables.down.power_mw
             )
@@ -259,13 +262,13 @@ class BatteryPlan(PlanPart[Battery]):
         else:
             used = self.charge_mw * (1 / battery.max_charge_mw)
             used = used + self.discharge_mw * (1 / battery.max_discharge_mw)
-        tighten(self.label("one_way_power"), used, high=self._availability, first=True)
-        tighten(
+        add_cut(self.label("one_way_power"), used, high=self._availability, first=True)
+        add_cut(
             self.label("one_way_floor"),
             self.before_mwh - self.drawn_mwh - self._up_mwh,
             low=lambda day: min(battery.floor_mwh, self._start_mwh(day)),
         )
-        tighten(
+        add_cut(
             self.label("one_way_ceiling"),
             self.kept_share * self.before_mwh + self.stored_mwh + self._down_mwh,
             high=battery.ceiling_mwh,

@@ -14,9 +14,9 @@ from wattstack.study.connection import Connection
 
 
 class ConnectionPlan(PlanPart[Connection]):
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         if self.settings.limited:
-            self.portfolio.watched.add(self.name)
+            self.portfolio.requested_nodes.add(self.name)
 
     def close(self) -> None:
         stated = any(map(self.settings.states_limit, ("import_mw", "export_mw")))
@@ -36,7 +36,7 @@ class ConnectionPlan(PlanPart[Connection]):
         given_mw: Daily,
         limit_mw: Callable[[DayInputs, str], Floats],
     ) -> None:
-        """−import + room for downward reserve ≤ net power ≤ export − room for upward reserve."""
+        """−import limit + downward headroom ≤ net power ≤ export limit − upward headroom, in MW."""
         portfolio, require = self.portfolio, self.model.require
         behind = portfolio.study.tree.assets_behind(self.name)
         batteries = [portfolio.batteries[name] for name in behind if name in portfolio.batteries]

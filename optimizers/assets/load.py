@@ -1,11 +1,11 @@
-"""A load in the plan: given."""
+"""A load in the plan. Its power is an input, not a decision."""
 
 from wattstack.core.arrays import Floats, tidy
 from wattstack.core.records import Plan
 from wattstack.core.values import Outlook
 from wattstack.optimizers.model.flows import Flow
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import Solved, nothing
+from wattstack.optimizers.model.model import Solved, zeros
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.study.assets.load import Load
 
@@ -16,7 +16,7 @@ class LoadPlan(PlanPart[Load]):
         return any(isinstance(given.value, str) for given in settings.inputs(name))
 
     def add(self) -> None:
-        flow = Flow(nothing(self.portfolio.steps), [self._power_mw])
+        flow = Flow(zeros(self.portfolio.steps), [self._power_mw])
         self.portfolio.add_flow(self.name, flow)
 
     def _power_mw(self, day: DayInputs) -> Floats:

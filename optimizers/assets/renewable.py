@@ -6,7 +6,7 @@ from wattstack.core.records import Plan
 from wattstack.core.values import Outlook
 from wattstack.optimizers.model.flows import Flow
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import Solved, nothing
+from wattstack.optimizers.model.model import Solved, zeros
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.study.assets.renewable import Renewable
 
@@ -18,12 +18,12 @@ class RenewablePlan(PlanPart[Renewable]):
         weather = (getattr(settings, key) for key in settings.roles())
         return settings.curtailable or any(isinstance(given, str) for given in weather)
 
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         if self.settings.bid_share is not None:
-            self.portfolio.singled_out.add(self.name)
+            self.portfolio.requested_assets.add(self.name)
 
     def add(self) -> None:
-        flow = Flow(nothing(self.portfolio.steps), [self._available_mw])
+        flow = Flow(zeros(self.portfolio.steps), [self._available_mw])
         self.portfolio.add_flow(self.name, flow, renewable=True)
         if self.settings.curtailable:
             self._curtailed_share = self.portfolio.allow_curtailing(self.name, self._available_mw)

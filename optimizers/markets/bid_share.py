@@ -9,7 +9,7 @@ from wattstack.optimizers.model.portfolio import Portfolio
 
 
 class BidShare:
-    """sold = share · the output's mean over scenarios and the product; unsold = output − sold.
+    """sold = share · mean output over scenarios and the product; unsold = output − sold, in MW.
 
     The output is the planned one, so nothing is sold that a limit or a negative price curtails.
     """

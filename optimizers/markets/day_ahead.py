@@ -9,7 +9,7 @@ from wattstack.core.records import Plan
 from wattstack.core.values import PORTFOLIO, split_blocks
 from wattstack.optimizers.markets.bid_share import BidShare
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import Solved, nothing
+from wattstack.optimizers.model.model import Solved, zeros
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import ImbalancePrices
 from wattstack.optimizers.model.price_impact import PriceImpact
@@ -37,10 +37,10 @@ class DayAheadPlan(PlanPart[DayAhead]):
         return tuple(product.tolist()), tuple(committed.tolist())
 
     def add(self) -> None:
-        """The position in each product earns its price.
+        """income = Σ position · Δ · price, with the position in MW and the price per MWh.
 
-        Before the day, imbalance is worth that price made worse by the penalty. What a bid share
-        leaves unsold is imbalance by choice, and is worth the price itself.
+        Before the day, a surplus is valued at price − penalty and a shortage at price + penalty.
+        What a bid share leaves unsold is deliberate imbalance, and is valued without the penalty.
         """
         portfolio, model, hours = self.portfolio, self.model, self.portfolio.step_hours
         self.product, self.committed = (np.array(each, dtype=np.int64) for each in self.layout)
@@ -53,7 +53,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
             portfolio.trades_mw.append(sold_mw)
             model.earn(sold_mw, lambda day: hours * self._price(day))
         if not portfolio.shape.on_the_day:
-            portfolio.rest_while(self._without_price)
+            portfolio.keep_idle_while(self._without_price)
             portfolio.imbalance_prices = ImbalancePrices(
                 surplus=lambda day: self._price(day) - self._penalty(day),
                 shortage=lambda day: self._price(day) + self._penalty(day),
@@ -61,7 +61,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
             )
 
     def _add_positions(self) -> None:
-        """In ticks, or else in MW. The look-ahead's are never bid, so they need not be whole."""
+        """Add a position per product, in ticks or else MW. Look-ahead ticks may be fractional."""
         model, committed = self.model, self.committed
 
         def committed_units(day: DayInputs) -> Floats:
@@ -71,7 +71,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         names = [self.label("position"), self.label("later_position")]
         bounds = (lambda day: -self._most_units(day), self._most_units)
         self.open = np.setdiff1d(np.arange(kept), committed)
-        self.units = units = nothing(len(self.first_step))
+        self.units = units = zeros(len(self.first_step))
         ticks = self.settings.tick_mw is not None
         units[self.open] = model.variables(names[0], len(self.open), *bounds, integer=ticks)
         units[kept:] = model.variables(names[1], len(units) - kept, *bounds)
@@ -82,7 +82,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         self.portfolio.commitments[names[0]] = self.position_mw, names
 
     def _most_units(self, day: DayInputs) -> float:
-        """More than the portfolio can give or take. Bounded variables solve faster."""
+        """A bound above any position that the portfolio can take. Bounds speed up the solver."""
         reach_mw = self.net.reach_mw(day) + sum(s.most_mw(day) for s in self.shares.values())
         committed_mw = np.abs(np.nan_to_num(day.committed_mw(self.name))).max()
         return float(np.ceil((1 + max(reach_mw, committed_mw)) / self.unit_mw))
@@ -92,17 +92,17 @@ class DayAheadPlan(PlanPart[DayAhead]):
         return np.asarray(means)
 
     def after_balance(self) -> None:
-        """A price maker's expected imbalance counts as volume, or it would sell there instead."""
+        """Add the price impact, on expected imbalance too, or the plan would sell there instead."""
         portfolio, model, self.impact = self.portfolio, self.model, None
         slope, hours = self.settings.price_slope_per_mw, portfolio.step_hours
         if not slope or portfolio.shape.on_the_day:
             return
 
         def priced_hours(day: DayInputs) -> Floats:
-            """With no price to set against it, the slope alone would curtail everything."""
+            """Leave out steps without a price, where the impact alone would curtail all output."""
             return np.asarray(hours * np.bincount(self.product, 1 - self._unpriced(day)))
 
-        def at_rest_mw(day: DayInputs) -> Floats:
+        def given_mw(day: DayInputs) -> Floats:
             return self._by_product(day.outlook.mean_of(self.net.given_mw(day)))
 
         surplus_mw, shortage_mw = portfolio.surplus_mw, portfolio.shortage_mw
@@ -114,15 +114,15 @@ class DayAheadPlan(PlanPart[DayAhead]):
             volume_mw=np.asarray(self._by_product(self.position_mw + expected_mw)),
             hours=priced_hours,
             slope=slope,
-            centre_mw=at_rest_mw,
+            centre_mw=given_mw,
             reach_mw=lambda day: 3 * self._most_units(day) * self.unit_mw,
         )
-        model.earn(portfolio.one, lambda d: -slope * float(priced_hours(d) @ at_rest_mw(d) ** 2))
+        model.earn(portfolio.one, lambda d: -slope * float(priced_hours(d) @ given_mw(d) ** 2))
         if len(self.committed):
-            model.earn(surplus_mw, lambda day: hours * self._cleared_move(day).clip(max=0))
-            model.earn(shortage_mw, lambda day: -hours * self._cleared_move(day).clip(min=0))
+            model.earn(surplus_mw, lambda day: hours * self._cleared_correction(day).clip(max=0))
+            model.earn(shortage_mw, lambda day: -hours * self._cleared_correction(day).clip(min=0))
 
-    def _cleared_move(self, day: DayInputs) -> Floats:
+    def _cleared_correction(self, day: DayInputs) -> Floats:
         """The price correction per MWh, 2·slope·committed_mw.
 
         Volume that has cleared no longer moves the price.
@@ -139,7 +139,7 @@ class DayAheadPlan(PlanPart[DayAhead]):
         }
 
     def _price(self, day: DayInputs) -> Floats:
-        """Each step has its product's price, or a plan could bet on the difference."""
+        """Each step's product price per MWh. A finer price would invite arbitrage on imbalance."""
         price = np.nan_to_num(day.outlook[self.name, "price"])
         return self._by_product(price)[..., self.product]
 
@@ -147,13 +147,14 @@ class DayAheadPlan(PlanPart[DayAhead]):
         return np.isnan(day.outlook.mean_of(day.outlook[self.name, "price"])).astype(np.float64)
 
     def _without_price(self, day: DayInputs) -> Floats:
-        """No price is known, and no position waits to be met."""
+        """1 in the steps that have neither a known price nor a committed position, else 0."""
         return np.asarray(self._unpriced(day) * np.isnan(day.committed_mw(self.name)))
 
     def _penalty(self, day: DayInputs) -> Floats:
+        """max(imbalance_penalty · |price|, imbalance_penalty_floor), per MWh."""
         settings = self.portfolio.study.plan
         share = settings.imbalance_penalty * np.abs(self._price(day))
-        # Without a price, nothing says that a surplus is worth less than curtailing it.
+        # Without a price the floor is left out, as it would make the plan curtail every surplus.
         floor = np.where(self._without_price(day), 0, settings.imbalance_penalty_floor)
         return np.maximum(share, floor)
 
@@ -169,17 +170,17 @@ class DayAheadPlan(PlanPart[DayAhead]):
 
         for name, share in self.shares.items():
             plan.instructions.put(name, SoldShare(share.sold_mw(solved)))
-        if self.portfolio.steered:
+        if self.portfolio.needs_marginal_values:
             plan.instructions.put(PORTFOLIO, self._imbalance_value(solved))
 
     def _imbalance_value(self, solved: Solved) -> ImbalanceValue:
         day = solved.day
         price, penalty = solved.kept(self._price(day)), solved.kept(self._penalty(day))
         if self.impact:
-            priced, cleared = 1 - self._unpriced(day), solved.kept(self._cleared_move(day))
+            priced, cleared = 1 - self._unpriced(day), solved.kept(self._cleared_correction(day))
             margin = self.impact.margin(solved)
             move, error = (solved.kept(priced * by[self.product]) for by in margin)
-            # That correction lies on one side only, so it shifts the middle and widens by half.
+            # The correction applies to one side only: half moves the price, half adds penalty.
             price, penalty = price - move + cleared / 2, penalty + error + np.abs(cleared) / 2
         shortage_mw = solved.kept(solved["shortage"])
         return ImbalanceValue(tidy(price - penalty), tidy(price + penalty), tidy(shortage_mw))

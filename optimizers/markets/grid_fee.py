@@ -15,13 +15,13 @@ from wattstack.study.markets.charges import GridFee, PeakState
 
 
 class PeakPlan(PlanPart[GridFee]):
-    """import ≤ the peak at rest − shaved + raised, in every scenario.
+    """import ≤ baseline peak − shaved + raised, in MW, in every scenario.
 
-    The peak at rest is the month's so far, or what the site takes without batteries if that is
-    more. Shaving it saves the whole charge. Raising it lets batteries charge faster for the rest
-    of the month, so the horizon bears only its own share of that: with the whole charge on one
-    day, a battery alone would never start. On the day itself, a rise above the planned peak bears
-    the whole charge.
+    The baseline peak is the month's peak so far, or the site's peak without batteries if that is
+    higher. Shaving it saves the whole charge. Raising it lets batteries charge faster for the rest
+    of the month, so the horizon bears only its own share of that: with the whole charge on one day,
+    a battery alone would never start. On the day itself, a rise above the planned peak bears the
+    whole charge.
     """
 
     @classmethod
@@ -31,10 +31,10 @@ class PeakPlan(PlanPart[GridFee]):
         days = [first + k * ONE_DAY for k in range(count if settings.per_peak_mw_month else 0)]
         return tuple(12 * (each.year - first.year) + each.month - first.month for each in days)
 
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         self.node = self.settings.node(self.portfolio.study)
         if self.layout:
-            self.portfolio.watched.add(self.node)
+            self.portfolio.requested_nodes.add(self.node)
 
     def add(self) -> None:
         if not self.layout:
@@ -47,18 +47,18 @@ class PeakPlan(PlanPart[GridFee]):
         raised_mw = model.variables(
             self.label("raised"), months, high=self._most_raised_mw, flexible=True
         )
-        model.exclude(shaved_mw, raised_mw, decisive=True)
+        model.exclude(shaved_mw, raised_mw, branch_first=True)
         model.require(
             self.label("peak"),
             self.net.decided_mw + (raised_mw - shaved_mw)[self.month],
-            low=lambda day: -self._at_rest_mw(day)[self.month] - self.net.given_mw(day),
+            low=lambda day: -self._baseline_peak_mw(day)[self.month] - self.net.given_mw(day),
         )
         model.earn(portfolio.one, lambda day: -price * self._rise_mw(day).sum())
         model.earn(shaved_mw, price)
         model.earn(raised_mw, lambda day: -price * self._horizon_share(day))
         self._decided = model.terms(self.net.decided_mw)
 
-    def _so_far_mw(self, day: DayInputs) -> Floats:
+    def _peak_so_far_mw(self, day: DayInputs) -> Floats:
         carried_mw = day.state.get(self.name, PeakState).peak_mw
         if day.so_far:
             planned = day.so_far.plan.instructions.get(self.name, PlannedPeak)
@@ -69,14 +69,14 @@ class PeakPlan(PlanPart[GridFee]):
         import_mw = np.atleast_2d(-net_mw).max(axis=0)
         return np.maximum.reduceat(import_mw, first_steps(self.month))
 
-    def _at_rest_mw(self, day: DayInputs) -> Floats:
-        return np.maximum(self._so_far_mw(day), self._peaks_mw(self.net.given_mw(day)))
+    def _baseline_peak_mw(self, day: DayInputs) -> Floats:
+        return np.maximum(self._peak_so_far_mw(day), self._peaks_mw(self.net.given_mw(day)))
 
     def _rise_mw(self, day: DayInputs) -> Floats:
-        return self._at_rest_mw(day) - self._so_far_mw(day)
+        return self._baseline_peak_mw(day) - self._peak_so_far_mw(day)
 
     def _most_raised_mw(self, day: DayInputs) -> Floats:
-        return np.maximum(self._peaks_mw(self.net.least_mw(day)) - self._at_rest_mw(day), 0)
+        return np.maximum(self._peaks_mw(self.net.least_mw(day)) - self._baseline_peak_mw(day), 0)
 
     def _horizon_share(self, day: DayInputs) -> Floats:
         if day.so_far:
@@ -91,7 +91,7 @@ class PeakPlan(PlanPart[GridFee]):
         if not self.layout:
             return
         net_mw = self._decided.at(solved.values) + self.net.given_mw(solved.day)
-        peak_mw = max(self._so_far_mw(solved.day)[0], -net_mw[:, : plan.steps.count].min())
+        peak_mw = max(self._peak_so_far_mw(solved.day)[0], -net_mw[:, : plan.steps.count].min())
         peak = PeakState(round(float(peak_mw), 9))
         plan.instructions.put(self.name, PlannedPeak(np.full(plan.steps.count, peak.peak_mw)))
         plan.end_state.put(self.name, peak.after(plan.steps.day))

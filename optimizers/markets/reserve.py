@@ -11,7 +11,7 @@ from wattstack.core.records import Plan
 from wattstack.core.values import split_blocks
 from wattstack.optimizers.model.flows import BatteryVariables, Flow
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import Expressions, Solved, nothing
+from wattstack.optimizers.model.model import Expressions, Solved, zeros
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import TIE_BREAK
 from wattstack.study.markets.reserve.activation import DOWN, UP
@@ -21,14 +21,14 @@ from wattstack.study.markets.reserve.sizing import given_shares, largest_bid
 
 class Layout(NamedTuple):
     block: tuple[int, ...]
-    """Each step's."""
+    """The block that each step belongs to."""
     committed: tuple[int, ...]
     lot: tuple[int, ...]
-    """Each block's, while a season is being contracted; else -1."""
+    """The lot of each block while a season is being contracted, and otherwise -1."""
     offered: tuple[bool, ...]
-    """By block, for a robust product."""
+    """Whether the product is offered in each block. Empty unless the reserve is robust."""
     exclusive_steps: int
-    """How many steps, from the first, it may share with no other service."""
+    """The number of steps, from the first, in which it excludes the other services."""
 
 
 class ReservePlan(PlanPart[Reserve]):
@@ -55,7 +55,7 @@ class ReservePlan(PlanPart[Reserve]):
         self.first_step = first_steps(self.block)
         self.kept_blocks = self.block[portfolio.kept_steps - 1] + 1
         self.shares: dict[str, str] = {}
-        """By battery, its family of variables."""
+        """By battery, the name of the variables that hold its share of the bid."""
         self.largest_mw = largest_bid(self.settings, study)[0]
         if not (self.committed.size or self.settings.whole_bids_mw(np.array(self.largest_mw))):
             return
@@ -67,7 +67,7 @@ class ReservePlan(PlanPart[Reserve]):
             self._add_headroom(name, share_mw[self.block])
             if portfolio.shape.on_the_day:
                 self.model.pin(share_mw, partial(self._held_mw, name))
-        self.bid_mw = sum(self.shares_mw.values(), nothing(len(self.first_step)))
+        self.bid_mw = sum(self.shares_mw.values(), zeros(len(self.first_step)))
         if self.settings.bid_mw is None:
             self._add_bid_sizes(self.bid_mw)
         self.model.earn(self.bid_mw[self.block], self._fee_per_mw)
@@ -79,7 +79,7 @@ class ReservePlan(PlanPart[Reserve]):
     def _add_share(self, battery: str, variables: BatteryVariables) -> Expressions:
         """A given bid is split by rated power. An optimised share is at most the rating."""
         name = self.shares[battery] = self.label(f"share_{len(self.shares)}")
-        self.portfolio.settled_first.append(name)
+        self.portfolio.fixed_from_mean.append(name)
         blocks = len(self.first_step)
         part = given_shares(self.settings, self.portfolio.study)[battery]
         if self.settings.bid_mw is None:
@@ -97,7 +97,7 @@ class ReservePlan(PlanPart[Reserve]):
         return self.model.variables(name, blocks, given_mw, given_mw, flexible=True)
 
     def _held_mw(self, battery: str, day: DayInputs) -> Floats:
-        """On the day each battery keeps its share, because that is what it is called for."""
+        """On the day itself a battery's share is fixed, because its calls follow that share."""
         return day.today.held_mw[self.name][battery][self.first_step]
 
     def _rated_mw(self, variables: BatteryVariables, day: DayInputs) -> Floats:
@@ -126,17 +126,17 @@ class ReservePlan(PlanPart[Reserve]):
             headroom.power_mw = headroom.power_mw + (power - expected) * share_mw
             headroom.connection_mw = headroom.connection_mw + (room - expected) * share_mw
             if served and not reserve.robust:
-                needed_mwh = self._less_soft_part(
+                needed_mwh = self._net_of_soft_window(
                     battery, way, reserve.energy_reserve_hours * share_mw
                 )
                 headroom.energy_mwh = headroom.energy_mwh + needed_mwh
         if reserve.expected_call:
             variables.expected_mw.append(reserve.expected_call * share_mw)
         variables.headroom_changes[self.first_step] = True
-        variables.lopsided |= reserve.direction != "both"
+        variables.asymmetric |= reserve.direction != "both"
 
-    def _less_soft_part(self, battery: str, way: int, needed_mwh: Expressions) -> Expressions:
-        """With a soft window, any part of the energy may be used, at a penalty (Biggins ch. 7)."""
+    def _net_of_soft_window(self, battery: str, way: int, needed_mwh: Expressions) -> Expressions:
+        """needed − used ≥ 0, in MWh. The energy used pays the window's penalty (Biggins ch. 7)."""
         if (penalty := self.settings.window_penalty_per_mwh) is None:
             return needed_mwh
         variables, name = (
@@ -151,7 +151,7 @@ class ReservePlan(PlanPart[Reserve]):
         return np.asarray(needed_mwh - used_mwh)
 
     def _add_expected_energy(self) -> None:
-        """It is corrected out of the position, and may be paid for."""
+        """Correct the imbalance for the expected calls, and add their income if they are paid."""
         reserve, portfolio = self.settings, self.portfolio
         call_mw = reserve.expected_call * self.bid_mw[self.block]
         most_mw = np.full(portfolio.steps, abs(reserve.expected_call) * self.largest_mw)
@@ -170,7 +170,7 @@ class ReservePlan(PlanPart[Reserve]):
     def _add_bid_sizes(self, bid_mw: Expressions) -> None:
         """A bid is 0, or between the minimum and the maximum in whole increments.
 
-        The look-ahead's are never submitted, and may have any size: that keeps the search small.
+        Look-ahead bids are never submitted and may have any size, which keeps the search small.
         When a season is being contracted, the blocks of one lot all have the same volume.
         """
         reserve, model = self.settings, self.model
@@ -204,7 +204,7 @@ class ReservePlan(PlanPart[Reserve]):
     def _most_mw(self, day: DayInputs) -> Floats:
         reserve = self.settings
         cap_mw = np.minimum(reserve.market_cap_mw(self.name, day.outlook), self.largest_mw)
-        # A bid that was settled on the mean scenario stands in those where it would not clear.
+        # A bid that was fixed on the mean scenario also stands in those where it would not clear.
         if not (reserve.contract or day.fixed.keys() & self.shares.values()):
             cap_mw = cap_mw * reserve.clears(self.name, self._expected_price(day), day.outlook)
         return reserve.whole_bids_mw(np.minimum.reduceat(cap_mw, self.first_step))
@@ -222,7 +222,7 @@ class ReservePlan(PlanPart[Reserve]):
         return self.settings.block_prices(mean, day.outlook.steps)
 
     def _fee_per_mw(self, day: DayInputs) -> Floats:
-        """r · hours · price · acceptance, where the bid is expected to clear."""
+        """Δ · price · acceptance, per MW bid, in the steps where the bid is expected to clear."""
         expected, price = self._expected_price(day), day.outlook[self.name, "price"]
         price = np.where(np.isnan(price), expected, price)
         taken = self.settings.clears(self.name, expected, day.outlook)

@@ -25,8 +25,9 @@ class Stacking(PlanRules):
 def add_robust_energy(part: ReservePlan, reserves: list[ReservePlan]) -> None:
     """A full call fits on top of the schedule and of every other call (Moreno eq. 13–20).
 
-    With τ its hours: soc − (schedule·τ + Σ bid·its hours)/η_d ≥ floor, and the mirror image, from
-    both ends of each step. Where it does not bid, a relief lifts the rule.
+    soc − (schedule·τ + Σ bid·hours called)/η_d ≥ floor, in MWh, at both ends of each step, and
+    likewise for the ceiling. τ is `energy_reserve_hours`. A relief variable lifts the rule in the
+    blocks in which the battery holds none of this reserve.
     """
     portfolio, model, hours = part.portfolio, part.model, part.settings.energy_reserve_hours
     offered = np.flatnonzero(part.layout.offered)
@@ -50,7 +51,7 @@ def add_robust_energy(part: ReservePlan, reserves: list[ReservePlan]) -> None:
             most_mw = part.settings.rating_mw(battery) + part.largest_mw
             held_mw = model.variables(f"{label}_held", len(first), high=most_mw, flexible=True)
             model.require(f"{label}_held", held_mw[group] - part.shares_mw[name][offered], low=0)
-        model.exclude(held_mw, relief_mwh, decisive=True)
+        model.exclude(held_mw, relief_mwh, branch_first=True)
         soc_mwh = np.concatenate([variables.before_mwh[step], variables.soc_mwh[step]])
         for way in part.settings.ways:
             moved_mwh = _moved_mwh(name, reserves, way, hours, step)
@@ -67,12 +68,12 @@ def add_robust_energy(part: ReservePlan, reserves: list[ReservePlan]) -> None:
 def _moved_mwh(
     battery: str, reserves: list[ReservePlan], way: int, hours: float, step: Ints
 ) -> Expressions:
-    """What passes the terminals in that direction within so many hours, if all are called."""
+    """The energy at the terminals in that direction within `hours`, if every reserve is called."""
     moved_mwh = way * hours * reserves[0].portfolio.batteries[battery].power_mw[step]
     for other in reserves:
         reserve = other.settings
         called_hours = reserve.energy_reserve_hours
-        # A longer robust call has a rule of its own that covers this one. A plain one has not.
+        # A longer robust call has its own rule for the remaining hours. An ordinary call has not.
         if reserve.robust or reserve.window_penalty_per_mwh is not None:
             called_hours = min(hours, called_hours)
         per_mw = (way in reserve.ways) * called_hours - way * hours * reserve.expected_call
@@ -103,7 +104,7 @@ def add_one_service(reserves: list[ReservePlan]) -> None:
             above_mw = part.bid_mw[part.block[step[own]]] - size_mw[own]
             model.require(part.label("one_service"), above_mw, high=0, soft=soft)
     model.require(parts[0].label("services"), np.asarray(sum(sizes_mw)), high=most_mw)
-    # The look-ahead's bids are never submitted: there the sum's limit will do.
+    # Look-ahead bids are never submitted, so the limit on their sum is enough.
     kept = step < portfolio.kept_steps
     for one_mw, other_mw in combinations(sizes_mw, 2):
-        model.exclude(one_mw[kept], other_mw[kept], decisive=True)
+        model.exclude(one_mw[kept], other_mw[kept], branch_first=True)

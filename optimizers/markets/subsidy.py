@@ -1,4 +1,4 @@
-"""Support in the plan: each MWh curtailed forgoes it."""
+"""A subsidy in the plan: income = rate · output · Δ, so each MWh curtailed loses the rate."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from wattstack.study.markets.subsidy import Subsidy
 
 
 class SubsidyPlan(PlanPart[Subsidy]):
-    def watch(self) -> None:
-        self.portfolio.singled_out.add(self.settings.asset)
+    def request_flows(self) -> None:
+        self.portfolio.requested_assets.add(self.settings.asset)
 
     def add(self) -> None:
         portfolio, hours = self.portfolio, self.portfolio.step_hours

@@ -24,9 +24,9 @@ class TariffPlan(PlanPart[Tariff]):
         buy, sell = _prices(name, day.outlook)
         return bool((sell > buy).any())
 
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         self.node = self.settings.node(self.portfolio.study)
-        self.portfolio.watched.add(self.node)
+        self.portfolio.requested_nodes.add(self.node)
 
     def add(self) -> None:
         portfolio, model, hours = self.portfolio, self.model, self.portfolio.step_hours
@@ -43,7 +43,7 @@ class TariffPlan(PlanPart[Tariff]):
         model.earn(import_mw, lambda day: -hours * _prices(self.name, day.outlook)[0])
         model.earn(export_mw, lambda day: hours * _prices(self.name, day.outlook)[1])
         model.prefer(import_mw, -TIE_BREAK / 4 * hours)
-        portfolio.rest_while(self._without_price)
+        portfolio.keep_idle_while(self._without_price)
 
     def _without_price(self, day: DayInputs) -> Floats:
         outlook = day.outlook

@@ -26,11 +26,11 @@ def shape_of(study: Study, day: DayInputs) -> Shape:
     )
 
 
-def watched_nodes(study: Study, day: DayInputs) -> set[str]:
-    """The nodes whose flow matters to the plan."""
+def requested_nodes(study: Study, day: DayInputs) -> set[str]:
+    """The nodes whose net power appears in some rule or price of the plan."""
     portfolio = Portfolio(study, shape_of(study, day))
     _parts(portfolio)
-    return portfolio.watched
+    return portfolio.requested_nodes
 
 
 def _plan_part(settings: Part) -> type[PlanPart[Any]]:
@@ -71,7 +71,7 @@ class Assembly:
         }
         if shape.tail_scenarios:
             add_tail(self.model, shape.tail_scenarios)
-        self.nearness = self._add_distances() if shape.nearest else []
+        self.distance_terms = self._add_distances() if shape.nearest else []
         self.user_rows = UserRows(portfolio)
         self.matrix = Matrix(self.model, self._rebuild)
 
@@ -79,18 +79,18 @@ class Assembly:
         return Assembly(self.portfolio.study, self.portfolio.shape).model
 
     def _add_distances(self) -> list[ObjectiveTerm]:
-        """commitment − above + below = its target. The target is a family that the day fixes."""
-        nearness = []
+        """commitment − above + below = target, in MW. Returns the terms of −Δ·(above + below)."""
+        distance_terms = []
         for name, (expressions, _) in self.portfolio.commitments.items():
             target, above, below = (
                 self.model.variables(label, expressions.shape)
                 for label in (target_of(name), f"{name}_above", f"{name}_below")
             )
             self.model.equate(f"{name}_distance", expressions - above + below - target)
-            nearness.append(
+            distance_terms.append(
                 ObjectiveTerm(self.model.terms(above + below), -self.portfolio.step_hours)
             )
-        return nearness
+        return distance_terms
 
 
 def target_of(commitment: str) -> str:

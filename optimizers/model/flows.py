@@ -1,4 +1,4 @@
-"""What parts show each other in a plan: their power, and a battery's headroom."""
+"""What the parts of a plan share with each other: their power, and a battery's headroom."""
 
 from dataclasses import dataclass, field
 
@@ -16,7 +16,7 @@ class Headroom:
 
     power_mw: Expressions
     energy_mwh: Expressions
-    """At the terminals."""
+    """The energy of a full call, measured at the battery's terminals."""
     connection_mw: Expressions
 
 
@@ -37,14 +37,14 @@ class BatteryVariables:
     up: Headroom
     down: Headroom
     headroom_changes: Bools
-    """The steps in which the headroom may differ from the step before. Only reserves mark any."""
-    lopsided: bool = False
+    """The steps in which the headroom may differ from the step before. None without reserves."""
+    asymmetric: bool = False
     """Whether the power kept free upwards may differ from that downwards."""
     expected_mw: list[Expressions] = field(default_factory=list)
-    """By reserve, the expected calls: the part of its power that is not schedule."""
+    """The expected call of each reserve. The battery's power is its schedule plus these."""
 
     def require_headroom(self, model: Model, label: str, power_mw: Expressions, soft: Soft) -> None:
-        """discharge − charge + headroom ≤ the discharge rating, and the mirror image."""
+        """power + upward headroom ≤ the available discharge rating, in MW; likewise downwards."""
         for way, used_mw, rating_mw in (
             ("up", power_mw + self.up.power_mw, self.settings.max_discharge_mw),
             ("down", self.down.power_mw - power_mw, self.settings.max_charge_mw),
@@ -58,7 +58,7 @@ class BatteryVariables:
 
 @dataclass
 class Flow:
-    """Power towards the grid: a part that the plan decides, and a part that the day brings."""
+    """Power towards the grid: the sum of a part that the plan decides and a part that is given."""
 
     decided_mw: Expressions
     given: list[Daily] = field(default_factory=list)
@@ -76,7 +76,7 @@ class Flow:
         return self.given_mw(day) + added(self.most_up, day)
 
     def reach_mw(self, day: DayInputs) -> float:
-        """The most that it can be in either direction, in any scenario and step."""
+        """The largest absolute power that is possible, in any scenario and step."""
         return float(max(self.most_mw(day).max(), -self.least_mw(day).min()))
 
 

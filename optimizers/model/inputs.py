@@ -18,13 +18,13 @@ class DaySoFar:
 
     first_open_step: int
     plan: Plan
-    """The last plan made on the day before. Its end state stands."""
+    """The last plan made on the day before. Its end state must still be reached."""
     power_mw: Mapping[str, Floats]
     """By battery, its power in the steps that are over, with the calls that were expected."""
     soc_mwh: Mapping[str, float]
-    """By battery, what it holds now."""
+    """By battery, the energy stored now."""
     held_mw: Mapping[str, Mapping[str, Floats]]
-    """By reserve and battery, what it holds in each step."""
+    """By reserve and battery, the capacity held in each step."""
     long_price: Floats
     """By step, what a MWh of surplus is now expected to earn."""
     short_price: Floats
@@ -36,7 +36,7 @@ class DayInputs:
 
     outlook: Outlook
     state: State
-    """As the day begins."""
+    """The state at the start of the day."""
     positions: Positions = NO_POSITIONS
     so_far: DaySoFar | None = None
     """None for a decision before the day."""
@@ -60,6 +60,6 @@ class DayInputs:
 
     @property
     def today(self) -> DaySoFar:
-        """For the rules that only a model of the day itself has."""
+        """`so_far`, for the rules that exist only in a decision on the day itself."""
         assert self.so_far is not None
         return self.so_far

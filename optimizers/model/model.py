@@ -30,7 +30,7 @@ def numbers_for(day: DayInputs, numbers: Numbers) -> float | Floats:
 
 
 class Priority(Enum):
-    """When data leaves no feasible plan, a heavier rule is broken last."""
+    """When the data leaves no feasible plan, rules with a higher value are broken last."""
 
     END_STATE = 1
     RESERVE = 10
@@ -39,14 +39,14 @@ class Priority(Enum):
 
 @dataclass(frozen=True)
 class Soft:
-    """Marks a rule that data can break."""
+    """Marks a rule that gets a slack when the data leaves no feasible plan."""
 
     priority: Priority
     mwh_per_unit: float = 1.0
     steps: Ints | None = None
     """The step of each of its rows, if they are not simply one per step."""
     price: Numbers | None = None
-    """What each unit of slack costs. That only chooses among the plans with the least of it."""
+    """The cost per unit of slack. It only decides between the plans that have the least slack."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Variables:
     high: Numbers
     integer: bool
     flexible: bool
-    """Zero when batteries rest and no reserve is sold."""
+    """Whether they are zero when batteries are idle and no reserve is sold."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class ObjectiveTerm:
 
 
 class Model:
-    """One shape of day. With `soft`, the rules that data can break get slacks."""
+    """The MILP for one shape of day. With `soft`, the rules marked `Soft` get slacks."""
 
     def __init__(self, soft: bool) -> None:
         self.soft = soft
@@ -127,7 +127,7 @@ class Model:
         integer: bool = False,
         flexible: bool = False,
     ) -> Expressions:
-        """A family of variables. Name it by a part's index: PuLP rewrites users' names."""
+        """Add a family of variables. Name it with `PlanPart.label`: PuLP rewrites users' names."""
         if name in self.families:
             raise ValueError(f"Two families of variables are called {name}.")
         variables, first = np.empty(shape, dtype=object), self.size
@@ -177,14 +177,16 @@ class Model:
         """Fix the first variables at these values, through their bounds. NaN leaves one free."""
         self.pins.append((self.terms(variables).column, values))
 
-    def exclude(self, first: Expressions, second: Expressions, *, decisive: bool = False) -> None:
-        """Of each pair of bounded variables, at most one is above zero: a binary each.
+    def exclude(
+        self, first: Expressions, second: Expressions, *, branch_first: bool = False
+    ) -> None:
+        """first · second = 0 for each pair of bounded variables, by one binary per pair.
 
-        The search settles `decisive` pairs, which shape the whole plan, before all else.
+        The search branches first on pairs marked `branch_first`, which shape the whole plan.
         """
-        self.exclusive.append((self.terms(first).column, self.terms(second).column, decisive))
+        self.exclusive.append((self.terms(first).column, self.terms(second).column, branch_first))
 
-    def tighten(
+    def add_cut(
         self,
         name: str,
         cut: Expressions,
@@ -193,9 +195,9 @@ class Model:
         high: Numbers = math.inf,
         first: bool = False,
     ) -> None:
-        """A rule by step that follows from the others and the binaries, and shortens the search.
+        """Add a cut: a rule by step that the MILP already implies, but that tightens its LP.
 
-        A large LP starts with those marked `first`, which stand in for several of its rules.
+        A large LP starts with the cuts marked `first`, which stand in for several of its rules.
         """
         if not self.soft:
             steps = np.arange(len(cut))
@@ -244,18 +246,18 @@ class Solved:
         return found
 
     def kept(self, values: Floats) -> Floats:
-        """The scenarios' mean, without the look-ahead."""
+        """The mean of the values over the scenarios, for the day without its look-ahead."""
         mean = values[0] if values.shape[:-1] == (1,) else self.day.outlook.mean_of(values)
         return mean[: self.day.outlook.steps.day_lengths[0]]
 
 
-def nothing(shape: int | tuple[int, ...]) -> Expressions:
-    """Empty sums to add to."""
+def zeros(shape: int | tuple[int, ...]) -> Expressions:
+    """An array of zero expressions, to which others can be added."""
     return np.zeros(shape, dtype=object)
 
 
 def total(expressions: Expressions) -> Expressions:
-    """Their sum, as an array of one."""
-    summed = nothing(1)
+    """The sum of the expressions, as an array with one element."""
+    summed = zeros(1)
     summed[0] = pulp.lpSum(expressions.flat)
     return summed

@@ -21,18 +21,18 @@ class PlanPart(Generic[SettingsT]):
     """
 
     reads_position: ClassVar[bool] = False
-    """It is added last, once reserves have said what is corrected out of the position."""
+    """Whether it is added last, after reserves have stated their corrections to the imbalance."""
 
     def __init__(self, name: str, settings: SettingsT, portfolio: Portfolio, index: int) -> None:
         self.name, self.settings, self.portfolio = name, settings, portfolio
         self.model = portfolio.model
         self.index = index
         self.layout: Any = portfolio.shape.layouts[index]
-        self.watch()
+        self.request_flows()
 
     @classmethod
     def lay_out(cls, name: str, settings: SettingsT, day: DayInputs) -> Hashable:
-        """Whatever of the day shapes its matrix, such as its products' lengths."""
+        """The facts of the day that its matrix depends on, such as its products' lengths."""
         return None
 
     @classmethod
@@ -40,8 +40,8 @@ class PlanPart(Generic[SettingsT]):
         """Whether its limits, and not only its prices, depend on the scenario."""
         return False
 
-    def watch(self) -> None:
-        """Name the nodes whose flow it needs."""
+    def request_flows(self) -> None:
+        """Tell the portfolio which nodes' and assets' power it needs, before any part is added."""
 
     def add(self) -> None:
         """State its variables and rules. Assets come before markets."""
@@ -66,13 +66,13 @@ class PlanRules:
         self.portfolio, self.model, self.study = portfolio, portfolio.model, portfolio.study
 
     def after_add(self, part: PlanPart[Any]) -> None:
-        """State what follows a part's variables."""
+        """State the rules that need this part's variables."""
 
     def before_close(self, part: PlanPart[Any]) -> None:
         """State what comes before a part's closing rules."""
 
     def after_close(self, part: PlanPart[Any]) -> None:
-        """State what comes after them."""
+        """State what comes after a part's closing rules."""
 
     def read(self, solved: Solved, plan: Plan) -> None:
         """Write its share of the solution into the plan."""

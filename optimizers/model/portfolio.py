@@ -11,7 +11,7 @@ from wattstack.core.arrays import Floats, ratio
 from wattstack.core.values import PORTFOLIO
 from wattstack.optimizers.model.flows import BatteryVariables, Flow, Headroom, added
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import Daily, Expressions, Model, Solved, nothing
+from wattstack.optimizers.model.model import Daily, Expressions, Model, Solved, zeros
 from wattstack.study.model import Study
 
 # Per MWh: far below any price, well above the solver's tolerance.
@@ -24,7 +24,7 @@ class Shape(NamedTuple):
 
     day_lengths: tuple[int, ...]
     weights: tuple[float, ...]
-    """Of the branches: one for each scenario, or a single one where they differ in price alone."""
+    """The probability of each branch. Scenarios that differ only in price share one branch."""
     layouts: tuple[Hashable, ...]
     tail_scenarios: int
     """How many scenarios a risk measure ranks; 0 without one."""
@@ -32,9 +32,9 @@ class Shape(NamedTuple):
     """Whether it starts at some step of the day, trades imbalance, and keeps the planned end."""
     soft: bool = False
     nearest: bool = False
-    """Whether commitments first get as near as they can to the day's fixed targets."""
+    """Whether the commitments are first brought as near as possible to given targets."""
     breakable_rows: int = 0
-    """How many rows of users' constraints get a slack, once the day has made them impossible."""
+    """How many rows of users' constraints get a slack, if past steps have made them infeasible."""
 
     @property
     def branches(self) -> int:
@@ -42,18 +42,18 @@ class Shape(NamedTuple):
 
 
 class ImbalancePrices(NamedTuple):
-    """What a plan takes a MWh of imbalance to be worth."""
+    """The prices per MWh at which a plan values a surplus and a shortage."""
 
     surplus: Daily
     shortage: Daily
     most_mw: Callable[[DayInputs], float]
-    """More than the imbalance can be. Bounded variables solve faster."""
+    """A bound above any possible imbalance. Bounds speed up the solver."""
 
 
 class _Entry(NamedTuple):
     node: str
     asset: str | None
-    """None for what several renewables share."""
+    """None for the curtailment that several renewables share."""
     flow: Flow
     renewable: bool
 
@@ -65,19 +65,19 @@ class Portfolio:
         self.study, self.shape = study, shape
         self.model = Model(shape.soft)
         self.one = self.model.variables("one", 1, low=1.0, high=1.0)
-        """Carries constant income. It also keeps a model from being empty, which HiGHS passes."""
+        """Carries constant income. It also ensures that HiGHS never gets an empty model."""
         self.steps = sum(shape.day_lengths)
         self.kept_steps = shape.day_lengths[0]
         self.step_hours = study.step_minutes / 60
         self.batteries: dict[str, BatteryVariables] = {}
-        self.watched = {PORTFOLIO}
-        """The nodes whose flow matters. Renewables below one share their variables."""
-        self.settled_first: list[str] = []
-        """The families that `scenario_average` takes from the mean scenario."""
+        self.requested_nodes = {PORTFOLIO}
+        """The nodes whose net power a part needs. Renewables below one are curtailed as a pool."""
+        self.fixed_from_mean: list[str] = []
+        """The families of variables that `scenario_average` fixes at the mean scenario's values."""
         self.commitments: dict[str, tuple[Expressions, list[str]]] = {}
-        """What is decided before the day, the same in all scenarios, and its families."""
-        self.singled_out = set(study.assets if study.plan.constraints else ())
-        """The renewables whose own output matters, and which so share nothing."""
+        """The first-stage decisions, which all scenarios share, and their families of variables."""
+        self.requested_assets = set(study.assets if study.plan.constraints else ())
+        """The renewables whose own output a part needs. Each is curtailed on its own."""
         self.corrections: list[Flow] = []
         """What the operator adds to the metered power before imbalance is settled."""
         self.recourse: dict[str, Flow] = {}
@@ -85,13 +85,13 @@ class Portfolio:
         self.trades_mw: list[Expressions] = []
         """What each energy market sells, by step."""
         self.imbalance_prices: ImbalancePrices | None = None
-        """Without them no market values energy, and the plan needs no balance."""
+        """None if no market values imbalance. The plan then needs no energy balance."""
         self.export_caps: dict[str, Daily] = {}
         """By connection, a limit on its export besides its own."""
         self.reserves: list[Any] = []
         """The parts that hold reserve, for the rules between them."""
-        self.steered = False
-        """Whether delivery sets some asset's power by what the plan took it to be worth."""
+        self.needs_marginal_values = False
+        """Whether delivery sets some asset's power by the plan's marginal values."""
         self._without_price: list[Daily] = []
         self._entries: list[_Entry] = []
         self._pools: dict[tuple[str, str | None], tuple[str, Flow]] = {}
@@ -100,18 +100,18 @@ class Portfolio:
         self._entries.append(_Entry(self.study.tree.location[asset], asset, flow, renewable))
 
     def allow_curtailing(self, asset: str, available_mw: Daily) -> Callable[[Solved], Floats]:
-        """0 ≤ curtailed ≤ available. Returns the share curtailed, the same for its whole pool."""
-        node = self._watched_above(self.study.tree.location[asset])
-        key = node, asset if asset in self.singled_out else None
+        """0 ≤ curtailed ≤ available, in MW. Returns a reader of its pool's curtailed share."""
+        node = self._requested_above(self.study.tree.location[asset])
+        key = node, asset if asset in self.requested_assets else None
         if key not in self._pools:
-            name, pool = f"curtailed_{len(self._pools)}", Flow(nothing(self.steps))
+            name, pool = f"curtailed_{len(self._pools)}", Flow(zeros(self.steps))
             curtailed_mw = self.model.variables(name, self.by_branch, high=pool.given_mw)
             self.model.prefer(curtailed_mw, -TIE_BREAK * self.step_hours)
             self._entries.append(_Entry(*key, Flow(-curtailed_mw, [], [pool.given_mw]), True))
             self._pools[key] = name, pool
         name, pool = self._pools[key]
         pool.given.append(available_mw)
-        self.steered = True
+        self.needs_marginal_values = True
         return lambda solved: ratio(solved[name], pool.given_mw(solved.day))
 
     @property
@@ -126,7 +126,7 @@ class Portfolio:
         without_batteries: bool = False,
         with_recourse: bool = True,
     ) -> Flow:
-        """The net power behind a watched node, by branch and step."""
+        """The net power behind one of the `requested_nodes`, by branch and step."""
         flows = [
             entry.flow
             for entry in self._entries
@@ -142,14 +142,14 @@ class Portfolio:
 
     @cached_property
     def _fleets(self) -> dict[str, Flow]:
-        """The batteries below each watched node as one flow.
+        """The batteries below each requested node as one flow.
 
         Several get a variable for their sum, which keeps the rows of every scenario short.
         """
         members: dict[str, list[Flow]] = {}
         for entry in self._entries:
             if entry.asset in self.batteries:
-                members.setdefault(self._watched_above(entry.node), []).append(entry.flow)
+                members.setdefault(self._requested_above(entry.node), []).append(entry.flow)
         fleets = {}
         for index, (node, flows) in enumerate(members.items()):
             fleets[node] = flows[0] if len(flows) == 1 else self._summed(f"fleet_{index}", flows)
@@ -163,15 +163,17 @@ class Portfolio:
         self.model.equate(name, sum_mw - joined.decided_mw[0])
         return replace(joined, decided_mw=sum_mw)
 
-    def _watched_above(self, node: str) -> str:
-        return next(above for above in self.study.tree.upwards(node) if above in self.watched)
+    def _requested_above(self, node: str) -> str:
+        return next(
+            above for above in self.study.tree.upwards(node) if above in self.requested_nodes
+        )
 
     def settled_flow(self) -> Flow:
-        """The portfolio's net power, as its position must cover it."""
+        """The portfolio's net power as imbalance settlement sees it: with the corrections."""
         return self._joined([self.flow(PORTFOLIO, with_recourse=False), *self.corrections])
 
     def add_energy_balance(self) -> None:
-        """net power − Σ trades = surplus − shortage, in every branch and step."""
+        """net power − Σ trades = surplus − shortage, in MW, in every branch and step."""
         if (prices := self.imbalance_prices) is None:
             return
         model, hours, net = self.model, self.step_hours, self.settled_flow()
@@ -189,7 +191,7 @@ class Portfolio:
         model.prefer(self.surplus_mw + self.shortage_mw, -TIE_BREAK / 2 * hours)
 
     def flow_of(self, asset: str) -> Flow:
-        """The power of a renewable that is singled out, or of any other asset."""
+        """One asset's power. A renewable must be among the `requested_assets`."""
         return self._joined(entry.flow for entry in self._entries if entry.asset == asset)
 
     def _joined(self, parts: Iterable[Flow]) -> Flow:
@@ -197,22 +199,22 @@ class Portfolio:
         # What all branches share is added up once, before it is spread over them.
         decided = sorted((flow.decided_mw for flow in flows), key=np.ndim)
         return Flow(
-            np.broadcast_to(sum(decided, nothing(self.steps)), self.by_branch),
+            np.broadcast_to(sum(decided, zeros(self.steps)), self.by_branch),
             [power for flow in flows for power in flow.given],
             [power for flow in flows for power in flow.most_down],
             [power for flow in flows for power in flow.most_up],
         )
 
-    def rest_while(self, unpriced: Daily) -> None:
-        """In the steps marked 1, no price is known: batteries rest, unless a limit needs them."""
+    def keep_idle_while(self, unpriced: Daily) -> None:
+        """Keep batteries idle where `unpriced` is 1, unless a limit needs them."""
         self._without_price.append(unpriced)
         cost = -_UNPRICED_COST * self.step_hours
         for variables in self.batteries.values():
             self.model.prefer(variables.throughput_mw, lambda day: cost * unpriced(day))
 
     def unpriced_cost(self, day: DayInputs) -> Floats:
-        """Per MWh, what keeps any other flexible asset at rest in those steps."""
+        """The cost per MWh that keeps other flexible assets idle in the steps without a price."""
         return _UNPRICED_COST * added(self._without_price, day)
 
     def no_headroom(self) -> Headroom:
-        return Headroom(nothing(self.steps), nothing(self.steps), nothing(self.steps))
+        return Headroom(zeros(self.steps), zeros(self.steps), zeros(self.steps))

@@ -1,6 +1,6 @@
 """What the portfolio's own volume costs a price maker: slope · volume² (Biggins eq. 6.12).
 
-The square is made piecewise linear about a centre. Its pieces widen with the distance, so that
+The cost is made piecewise linear about a centre. Its pieces widen with the distance, so that
 the error is a small share of the cost for a small trade and for a large one alike.
 """
 
@@ -12,13 +12,13 @@ from wattstack.core.arrays import Floats
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import Daily, Expressions, Model, Solved, total
 
-# The narrowest piece is at most this share of the reach, and moves the price by at most so much.
+# The narrowest piece spans at most this share of `reach_mw`, and this price change per MWh.
 _FINEST_SHARE = 1 / 200
 _FINEST_MOVE = 0.25
 
 
 class PriceImpact:
-    """Takes slope · volume² · hours off the income, but for what the centre alone costs."""
+    """income −= slope · (volume² − centre²) · hours, with volume and centre in MW."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class PriceImpact:
         return np.append(0, np.geomspace(finest_mw, reach_mw, self._pieces))
 
     def margin(self, solved: Solved) -> tuple[Floats, Floats]:
-        """What one more MW would cost per MWh, and by how much the pieces may be off that."""
+        """The marginal cost per MWh, 2·slope·volume, and the largest error of its piece."""
         edges_mw, volume_mw = self._edges_mw(solved.day), self._volume.at(solved.values)
         piece = edges_mw.searchsorted(np.abs(volume_mw - self._centre_mw(solved.day)))
         width_mw = np.diff(edges_mw)[np.minimum(piece, self._pieces - 1)]

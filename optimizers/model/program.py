@@ -34,7 +34,7 @@ class Rows:
         self._step = _joined(steps)
 
     def bounds(self, day: DayInputs) -> tuple[Floats, Floats]:
-        """Each row's lower and upper bound. Those of the steps that are over are lifted."""
+        """Each row's lower and upper bound. The rows of past steps are unbounded."""
         low = _filled(day, ((rule.terms.shape, rule.low) for rule in self.rules))
         high = _filled(day, ((rule.terms.shape, rule.high) for rule in self.rules))
         over = self._step < day.first_open_step
@@ -58,8 +58,8 @@ class Matrix:
             self.flexible[family.columns] = family.flexible
         pairs = [np.stack(pair[:2]) for pair in model.exclusive]
         self.pairs: Ints = np.concatenate([np.zeros((2, 0), int), *pairs], axis=1)
-        marks = np.array([decisive for *_, decisive in model.exclusive], dtype=bool)
-        self.decisive: Bools = np.repeat(marks, [pair.shape[1] for pair in pairs])
+        marks = np.array([branch_first for *_, branch_first in model.exclusive], dtype=bool)
+        self.branch_first: Bools = np.repeat(marks, [pair.shape[1] for pair in pairs])
 
     @cached_property
     def soft_rows(self) -> Bools:
@@ -122,7 +122,7 @@ class Program:
         return cls(matrix, day, low, high, *matrix.rows.bounds(day))
 
     def objective(self, valued: Iterable[ObjectiveTerm]) -> Floats:
-        """Each variable's expected value."""
+        """Each variable's coefficient in the objective, as the mean over the scenarios."""
         weights, cost = self.day.outlook.weights, np.zeros(len(self.low))
         for terms, numbers in ((entry.terms, entry.value) for entry in valued):
             value = np.asarray(numbers_for(self.day, numbers))
@@ -131,14 +131,14 @@ class Program:
             elif value.ndim == 2:
                 value = weights @ value
             by_element = np.broadcast_to(value, terms.shape).ravel()
-            worth = terms.coefficient * by_element[terms.element]
-            cost += np.bincount(terms.column, worth, len(cost))
+            amounts = terms.coefficient * by_element[terms.element]
+            cost += np.bincount(terms.column, amounts, len(cost))
         if not np.isfinite(cost).all():
             raise SolverError("A price in the plan is not a number.")
         return cost
 
     def by_scenario(self, valued: Iterable[ObjectiveTerm]) -> Floats:
-        """Each variable's value in each scenario."""
+        """Each variable's coefficient in the objective, with a row per scenario."""
         count = len(self.day.outlook.weights)
         cost = np.zeros((count, len(self.low)))
         for terms, numbers in ((entry.terms, entry.value) for entry in valued):
@@ -147,8 +147,10 @@ class Program:
             branch, step = np.divmod(terms.element, steps)
             shared = len(terms.shape) == 1 or terms.shape[0] == 1
             for scenario in range(count):
-                worth = terms.coefficient * value[scenario, step] * (shared | (branch == scenario))
-                cost[scenario] += np.bincount(terms.column, worth, len(self.low))
+                amounts = (
+                    terms.coefficient * value[scenario, step] * (shared | (branch == scenario))
+                )
+                cost[scenario] += np.bincount(terms.column, amounts, len(self.low))
         return cost
 
     def with_rows(self, rows: ExtraRows) -> "Program":
@@ -193,7 +195,7 @@ class Goal:
     """The value from which the relative gap is measured. Only asked for when needed."""
     least_scale: float = 1.0
     prove: bool = True
-    """If false, the small search's best will do."""
+    """If false, the search's best solution is accepted without proof that it is in the gap."""
 
     def scale(self, value: float) -> float:
         return max(abs(value - self.baseline()), self.least_scale)

@@ -22,6 +22,7 @@ def with_tail(program: Program, risk: Risk) -> tuple[Program, Floats]:
     """The program with the tail's rows, and its objective.
 
     CVaR = max(edge − Σ weight·below / (1 − level)), with below ≥ edge − the scenario's income.
+    The edge is the value at risk, and the objective is (1 − w)·mean + w·CVaR for `risk.weight` w.
     Prices are coefficients here, so these rows are made anew each day.
     """
     model, weights = program.matrix.model, program.day.outlook.weights

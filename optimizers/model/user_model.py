@@ -22,7 +22,7 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 
 Quantity = tuple[str, str]
-"""An asset, and the name of what is meant of it, such as `soc_mwh`."""
+"""An asset's name, and the name of one of its quantities, such as `soc_mwh`."""
 
 _NO_VARIABLES = "A constraint cannot add variables. State it on those that `model` offers."
 
@@ -154,7 +154,7 @@ class _Statement:
         return self._variables[quantity]
 
     def add(self, constraint: Any) -> None:
-        """A removed asset counts as zero, and a row that concerns no other is left out."""
+        """Add a row. Removed assets count as zero, and a row with only those is left out."""
         if constraint is True:
             return
         # In PuLP 4 a comparison is an expression with a sense.
@@ -180,7 +180,7 @@ class _Statement:
         self.bounds.append((low, high))
 
     def expression(self, variable: Any) -> Any:
-        """A new one each time, as `+=` changes it. In PuLP 4, `==` of bare variables is a bool."""
+        """Wrap it anew, as `+=` changes an expression and PuLP 4's `variable == x` is a bool."""
         self._handed_out.append(1.0 * variable)
         return self._handed_out[-1]
 

@@ -15,7 +15,7 @@ from wattstack.optimizers.model.user_model import Quantity, StatedRows
 
 
 class UserRows:
-    """For one model. Its matrix is cached, and these rows are not, as they may follow the date."""
+    """The users' rows for one model. They may depend on the date, so they are not in its matrix."""
 
     def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio, self._model = portfolio, portfolio.model
@@ -72,7 +72,7 @@ class UserRows:
         return csr_array((terms.coefficient, (terms.element, terms.column)), shape)
 
     def _given(self, quantity: Quantity, branch: int, day: DayInputs) -> Floats:
-        """By step, the part that no decision changes. In a step that is over, that is all."""
+        """By step, the part of the quantity that is given. In a past step, that is all of it."""
         portfolio, (asset, what), past = self._portfolio, quantity, day.first_open_step
         if asset in portfolio.batteries:
             given = np.zeros(portfolio.steps)
@@ -86,7 +86,7 @@ class UserRows:
         return given
 
     def _battery_so_far(self, name: str, what: str, day: DayInputs) -> Floats:
-        """In the steps that are over. Its energy is traced back from what it holds now."""
+        """A battery's quantity in the past steps. Its energy is traced back from the present."""
         power_mw, hours = day.today.power_mw[name], self._portfolio.step_hours
         charge_mw, discharge_mw = np.maximum(-power_mw, 0), np.maximum(power_mw, 0)
         if what != "soc_mwh":
@@ -100,7 +100,7 @@ class UserRows:
         return np.array(soc_mwh[::-1])
 
     def _without_recourse(self, stated: StatedRows) -> Iterator[ExtraRows]:
-        """No scenario may take a battery off its schedule in a step that bears on the rows."""
+        """recourse = 0 for a battery, in every step that affects the users' rows."""
         for (asset, what), coefficients in stated.coefficients.items():
             if recourse := self._portfolio.recourse.get(asset):
                 steps = np.unique(coefficients.indices)
@@ -110,7 +110,7 @@ class UserRows:
 
 
 def _concerns(stated: StatedRows, steps: Bools, but: set[str] | None = None) -> Bools:
-    """The rows that hold some asset, `but` these, in any of the marked steps."""
+    """Which rows involve an asset, other than those in `but`, in any of the marked steps."""
     found = np.zeros(len(stated.low), dtype=bool)
     for (asset, _), coefficients in stated.coefficients.items():
         if asset not in (but or ()):

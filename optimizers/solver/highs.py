@@ -20,7 +20,7 @@ _ANSWERS = (Status.kOptimal, Status.kObjectiveBound, *INFEASIBLE)
 
 # Limits count nodes, never seconds, so that no result depends on the clock.
 MILP_NODE_LIMIT = 200
-_BROKEN = 1e-8
+_ROW_TOLERANCE = 1e-8
 # On models this small, these cost more time than they save.
 _MILP_OFF = (
     "mip_heuristic_run_feasibility_jump",
@@ -40,9 +40,9 @@ class Basis(NamedTuple):
 
 
 class Relaxation:
-    """The program without its integers and binaries, in a HiGHS of its own.
+    """The LP relaxation of a program, in its own instance of HiGHS.
 
-    A new one for every program: a basis carried over from another day would break ties its way.
+    Each program gets a new one, because a basis from another day would change how ties are broken.
     """
 
     def __init__(self, program: Program, cost: Floats, *, cuts: bool = True) -> None:
@@ -61,23 +61,23 @@ class Relaxation:
         self._row_high = np.concatenate([program.row_high, cut_high])
         self._waiting = np.isfinite(self._row_low) | np.isfinite(self._row_high)
         self._waiting[len(program.row_low) :] &= cuts
-        self._admit(program.matrix.first_rows)
+        self._add_waiting_rows(program.matrix.first_rows)
         for extra in program.extra:
             self._add_rows(*extra)
 
     def solve(
         self, low: Floats, high: Floats, least: float = -np.inf
     ) -> tuple[Floats, float] | None:
-        """The best values within these bounds, and their worth; None if none beat `least`."""
+        """The optimal values within these bounds and their objective; None unless above `least`."""
         self._set_bounds(low, high)
         self.highs.setOptionValue("objective_bound", -least)
-        while self._run() and (worth := -self.highs.getObjectiveValue()) > least:
+        while self._run() and (objective := -self.highs.getObjectiveValue()) > least:
             values = np.array(self.highs.getSolution().col_value)
             rows = self.program.matrix.rows_and_cuts @ values
-            if not self._admit(
-                (rows < self._row_low - _BROKEN) | (rows > self._row_high + _BROKEN)
+            if not self._add_waiting_rows(
+                (rows < self._row_low - _ROW_TOLERANCE) | (rows > self._row_high + _ROW_TOLERANCE)
             ):
-                return values, worth
+                return values, objective
         return None
 
     def basis(self) -> Basis:
@@ -102,8 +102,8 @@ class Relaxation:
             raise SolverError(f"HiGHS stopped with: {self.highs.modelStatusToString(status)}.")
         return bool(status == Status.kOptimal)
 
-    def _admit(self, wanted: Bools) -> bool:
-        """Add those of the rows that are not in the LP yet. Whether there were any."""
+    def _add_waiting_rows(self, wanted: Bools) -> bool:
+        """Add the wanted rows that are not in the LP yet, and return whether there were any."""
         if len(new := np.flatnonzero(wanted & self._waiting)):
             rows = self.program.matrix.rows_and_cuts[new]
             self._add_rows(rows, self._row_low[new], self._row_high[new])
@@ -111,10 +111,10 @@ class Relaxation:
         return bool(len(new))
 
     def solve_as_milp(self, goal: Goal, best: Solution | None) -> Solution | None:
-        """Put the integers and binaries back, and let HiGHS search. This uses the LP up."""
+        """Restore the integers and binaries, and run HiGHS's MILP. The LP cannot be reused."""
         program, highs = self.program, self.highs
         self._set_bounds(program.low, program.high)
-        self._admit(self._waiting)
+        self._add_waiting_rows(self._waiting)
         first, second = program.matrix.pairs[:, (program.high[program.matrix.pairs] > 0).all(0)]
         binary = self._add_binaries(first, second)
         whole = np.concatenate([np.flatnonzero(program.matrix.integer), binary])

@@ -25,7 +25,7 @@ from wattstack.optimizers.model.user_model import StatedRows, stated_rows
 from wattstack.optimizers.solver.highs import Relaxation
 from wattstack.study.model import Study
 
-_FEASIBLE = 1e-5
+_FEASIBILITY_TOLERANCE = 1e-5
 _SHAPES_KEPT = 8
 
 
@@ -43,7 +43,7 @@ class Optimum:
 
     @property
     def slack_mwh(self) -> float:
-        """How far the day itself, and the end state, break their rules."""
+        """The total slack in the day itself and in the end state, as the scenarios' mean."""
         slack_mwh, solved = 0.0, self.solved
         for terms, soft in solved.model.slacks:
             slack = terms.at(solved.values)
@@ -63,7 +63,7 @@ class Optimiser:
         self._stated = lru_cache(1)(self._state_constraints)
 
     def optimise(self, day: DayInputs, shape: Shape | None = None) -> Optimum:
-        """The best plan. A caller that knows the model's `shape` spares working it out."""
+        """The best plan. Pass the model's `shape`, if known, to save working it out again."""
         shape, stated = shape or shape_of(self.study, day), self._stated(day.outlook.steps)
         soft = shape._replace(soft=True)
         shapes = [shape._replace(soft=False), soft]
@@ -74,17 +74,17 @@ class Optimiser:
             if optimum := self._optimise(self._assembly(each), day, stated):
                 return optimum
         if stated and self._optimise(self._assembly(soft), day, []):
-            raise self._cannot_hold(self._assembly(soft), day, stated)
+            raise self._infeasibility_error(self._assembly(soft), day, stated)
         raise SolverError(f"The solver '{self.study.plan.solver}' found no plan, even with slack.")
 
     def _state_constraints(self, steps: Steps) -> list[StatedRows]:
         """Users' constraints see only the steps, so a day's decisions share their rows."""
         return [stated_rows(plugin, self.study, steps) for plugin in self.study.constraints]
 
-    def _cannot_hold(
+    def _infeasibility_error(
         self, assembly: Assembly, day: DayInputs, stated: list[StatedRows]
     ) -> InputError:
-        """Names the constraints that leave no plan, and none that has no part in that."""
+        """An error that names a minimal set of users' constraints that leaves no feasible plan."""
         for each in list(stated):
             others = [other for other in stated if other is not each]
             stated = stated if self._optimise(assembly, day, others) else others
@@ -103,7 +103,9 @@ class Optimiser:
         if self.study.plan.risk and assembly.portfolio.shape.tail_scenarios:
             program, income = with_tail(program, self.study.plan.risk)
         cost = income + program.objective(model.preferences)
-        goal = Goal(cost, self.study.plan.optimality_gap, cache(partial(_at_rest, program, cost)))
+        goal = Goal(
+            cost, self.study.plan.optimality_gap, cache(partial(_baseline_objective, program, cost))
+        )
         for rows in assembly.user_rows.rows(stated, day):
             program = program.with_rows(rows)
         if model.slacks:
@@ -113,11 +115,11 @@ class Optimiser:
             slack = program.objective(penalties)
             if (least := self._solve(program, Goal(slack, TOLERANCE), None)) is None:
                 return None
-            # Fixed from here on, so that no price can buy a slack.
+            # The slack is fixed at its minimum, so that no income can justify more of it.
             program = program.with_rows(ExtraRows.at_least(slack, least.value * (1 + 1e-9) - 1e-7))
             start = least.values
-        if assembly.nearness:
-            nearest = Goal(program.objective(assembly.nearness), 0.01, prove=False)
+        if assembly.distance_terms:
+            nearest = Goal(program.objective(assembly.distance_terms), 0.01, prove=False)
             if (near := self._solve(program, nearest, start)) is None:
                 return None
             program, start = _with_commitments_fixed(assembly, program, near.values), near.values
@@ -129,7 +131,7 @@ class Optimiser:
 
     def _solve(self, program: Program, goal: Goal, start: Floats | None) -> Solution | None:
         found = self._solver(program, goal, start)
-        if found and not program.violation(found.values) <= _FEASIBLE:
+        if found and not program.violation(found.values) <= _FEASIBILITY_TOLERANCE:
             name = self.study.plan.solver
             raise SolverError(f"The solver '{name}' returned a plan that breaks the model.")
         return found and found._replace(values=np.clip(found.values, program.low, program.high))
@@ -145,11 +147,11 @@ def _with_commitments_fixed(assembly: Assembly, program: Program, values: Floats
     return replace(program, low=low, high=high)
 
 
-def _at_rest(program: Program, cost: Floats) -> float:
-    """The day's worth without batteries and reserves, so that the gap is on what those add."""
+def _baseline_objective(program: Program, cost: Floats) -> float:
+    """The objective without batteries and reserves. The gap is relative to what those add."""
     matrix = program.matrix
     low, high = (np.where(matrix.flexible, 0.0, bound) for bound in (program.low, program.high))
-    # Without a battery a limit may be out of reach. Then it is left out too.
+    # Without batteries a limit may be infeasible. The second try leaves out the soft rules too.
     for dropped in (matrix.flexible_rows, matrix.flexible_rows | matrix.soft_rows):
         row_low = np.where(dropped, -np.inf, program.row_low)
         row_high = np.where(dropped, np.inf, program.row_high)

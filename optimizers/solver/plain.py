@@ -53,7 +53,7 @@ def solve_plain(name: str, program: Program, goal: Goal, start: Floats | None) -
 
 
 def _add_rules(model: Model, program: Program, variables: list[Any]) -> bool:
-    """False if a row without variables cannot hold."""
+    """Add every row to the PuLP problem. Returns False if one without variables is infeasible."""
     rows: list[tuple[str, Any]] = [
         (f"{r.name}_{k}", e) for r in model.rules for k, e in enumerate(r.expressions.flat)
     ]

@@ -1,7 +1,8 @@
 """The fast solver: a small branch and bound over the LP, with HiGHS's MILP behind it.
 
 Few of a day's integers matter. Reserve bids are a handful, and a battery only wants to charge
-and discharge at once when power is worth less than nothing.
+and discharge at once when power has a negative value. An overlap is an exclusive pair, such as
+charge and discharge, of which the LP uses both variables.
 """
 
 import math
@@ -14,10 +15,10 @@ from wattstack.optimizers.model.program import Goal, Program, Solution
 from wattstack.optimizers.solver.highs import Basis, Relaxation
 
 LP_LIMIT = 120
-# Equal prices make clashes symmetric, which HiGHS's cuts handle better, while its MILP is cheap.
-SMALL_MODEL_CLASH_LIMIT = 8
-_WHOLE = 1e-6
-_CLASH_MW = 1e-8
+# Equal prices make overlaps symmetric. In a small model, HiGHS's MILP resolves those faster.
+SMALL_MODEL_OVERLAP_LIMIT = 8
+_INTEGER_TOLERANCE = 1e-6
+_OVERLAP_MW = 1e-8
 
 
 def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
@@ -29,51 +30,52 @@ def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution |
     return search.lp.solve_as_milp(goal, best)
 
 
-def solve_roughly(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
-    """The small search alone, which only dives on batteries' clashes.
+def solve_by_search(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+    """Run only the search, and remove ordinary overlaps by diving, without branching on them.
 
-    So its bound also holds where one battery stands for several that each go their own way.
+    Its bound therefore also holds for a pool of batteries, of which one may charge while another
+    discharges.
     """
-    search = _Search(program, goal, start, split_clashes=False)
+    search = _Search(program, goal, start, split_overlaps=False)
     search.run()
     return search.result()
 
 
 class _Node(NamedTuple):
     bound: float
-    """Its parent's worth."""
+    """The objective of its parent's LP."""
     low: Floats
     high: Floats
     dived: bool = False
     basis: Basis | None = None
-    """Its parent's, which is a nearer start than wherever the search has got to since."""
+    """Its parent's basis, which is a better start than that of the last LP solved."""
 
 
 class _Search:
     def __init__(
-        self, program: Program, goal: Goal, start: Floats | None, *, split_clashes: bool = True
+        self, program: Program, goal: Goal, start: Floats | None, *, split_overlaps: bool = True
     ) -> None:
-        self.program, self.goal, self.split_clashes = program, goal, split_clashes
+        self.program, self.goal, self.split_overlaps = program, goal, split_overlaps
         self.lp = Relaxation(program, goal.cost)
         self.integers = np.flatnonzero(program.matrix.integer)
         self.best = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)
-        self.closed_bound = -math.inf
+        self.pruned_bound = -math.inf
         self.open = [_Node(math.inf, program.low, program.high)]
         self.solved = 0
-        self.clashes_left = LP_LIMIT if program.matrix.large else SMALL_MODEL_CLASH_LIMIT
+        self.overlaps_left = LP_LIMIT if program.matrix.large else SMALL_MODEL_OVERLAP_LIMIT
 
     def result(self) -> Solution | None:
-        bounds = [self.best_value, self.closed_bound, *(node.bound for node in self.open)]
+        bounds = [self.best_value, self.pruned_bound, *(node.bound for node in self.open)]
         return None if self.best is None else Solution(self.best, self.best_value, max(bounds))
 
     def run(self) -> bool:
-        """Depth first. Whether the gap was proven."""
+        """Search depth first, and return whether the gap was proven."""
         while self.open:
-            if self._closes(self.open[-1].bound):
+            if self._prunes(self.open[-1].bound):
                 self.open.pop()
                 continue
-            if self.solved >= LP_LIMIT or self.clashes_left < 0:
+            if self.solved >= LP_LIMIT or self.overlaps_left < 0:
                 return False
             node = self.open.pop()
             self.lp.return_to(node.basis)
@@ -81,68 +83,70 @@ class _Search:
             if relaxed := self._solve(node.low, node.high, enough):
                 self._branch(relaxed[0], node._replace(bound=relaxed[1]))
             else:
-                self.closed_bound = max(self.closed_bound, enough)
+                self.pruned_bound = max(self.pruned_bound, enough)
         return True
 
-    def _closes(self, bound: float) -> bool:
+    def _prunes(self, bound: float) -> bool:
         if self.best is None or self.goal.gap_between(self.best_value, bound) > self.goal.gap:
             return False
-        self.closed_bound = max(self.closed_bound, bound)
+        self.pruned_bound = max(self.pruned_bound, bound)
         return True
 
     def _solve(self, low: Floats, high: Floats, least: float) -> tuple[Floats, float] | None:
         self.solved += 1
         return self.lp.solve(low, high, least)
 
-    def _clashes(self, values: Floats, *, decisive: bool) -> Ints:
-        """The exclusive pairs of which both are in use, first the variable to give up."""
+    def _overlaps(self, values: Floats, branch_first: bool) -> Ints:
+        """The exclusive pairs with both variables above zero. Row 0 has the one to set to zero."""
         matrix = self.program.matrix
-        pairs = matrix.pairs[:, matrix.decisive == decisive]
-        pairs = pairs[:, values[pairs].min(axis=0) > _CLASH_MW]
+        pairs = matrix.pairs[:, matrix.branch_first == branch_first]
+        pairs = pairs[:, values[pairs].min(axis=0) > _OVERLAP_MW]
         size = np.where(self.program.low[pairs] > 0, np.inf, values[pairs])
         return np.where(size[0] <= size[1], pairs, pairs[::-1])
 
-    def _distance(self, values: Floats) -> Floats:
+    def _fractionality(self, values: Floats) -> Floats:
         return np.abs(values[self.integers] - np.round(values[self.integers]))
 
+    def _is_fractional(self, values: Floats) -> bool:
+        return bool(self._fractionality(values).max(initial=0) > _INTEGER_TOLERANCE)
+
     def _branch(self, values: Floats, node: _Node) -> None:
-        decisive, clashes = (self._clashes(values, decisive=mark) for mark in (True, False))
-        distance = self._distance(values)
-        coarse = decisive.size or distance.max(initial=0) > _WHOLE
-        if not (coarse or clashes.size):
-            self._offer(values, node.bound)
+        first_overlaps, overlaps = (self._overlaps(values, mark) for mark in (True, False))
+        coarse = first_overlaps.size or self._is_fractional(values)
+        if not (coarse or overlaps.size):
+            self._keep_if_best(values, node.bound)
             return
         node = node._replace(basis=self.lp.basis())
         if self.solved == 1 or not (coarse or node.dived):
             self._dive(values, node.low, node.high)
-        if decisive.size:
-            self._split(decisive, values, node)
+        if first_overlaps.size:
+            self._split(first_overlaps, values, node)
         elif coarse:
-            column = self.integers[distance.argmax()]
+            column = self.integers[self._fractionality(values).argmax()]
             below = math.floor(values[column])
             down = node._replace(high=_changed(node.high, column, below))
             up = node._replace(low=_changed(node.low, column, below + 1))
             self.open += [up, down] if values[column] - below < 0.5 else [down, up]
-        elif self.split_clashes:
-            self.clashes_left -= 1
-            self._split(clashes, values, node._replace(dived=True))
+        elif self.split_overlaps:
+            self.overlaps_left -= 1
+            self._split(overlaps, values, node._replace(dived=True))
         else:
-            self.closed_bound = max(self.closed_bound, node.bound)
+            self.pruned_bound = max(self.pruned_bound, node.bound)
 
-    def _split(self, clashes: Ints, values: Floats, node: _Node) -> None:
-        for column in clashes[::-1, values[clashes[0]].argmax()]:
+    def _split(self, overlaps: Ints, values: Floats, node: _Node) -> None:
+        for column in overlaps[::-1, values[overlaps[0]].argmax()]:
             if node.low[column] <= 0:
                 self.open.append(node._replace(high=_changed(node.high, column, 0)))
 
     def _dive(self, values: Floats, low: Floats, high: Floats) -> None:
-        """Shut the smaller side of clashes and round the integers, until nothing is left."""
+        """Zero the smaller side of each overlap and round the integers, until nothing is broken."""
         while True:
-            if (decisive := self._clashes(values, decisive=True)).size:
-                tries = [(low, _changed(high, decisive[0], 0))]
+            if (first_overlaps := self._overlaps(values, branch_first=True)).size:
+                tries = [(low, _changed(high, first_overlaps[0], 0))]
             else:
-                shut = _changed(high, self._clashes(values, decisive=False)[0], 0)
+                shut = _changed(high, self._overlaps(values, branch_first=False)[0], 0)
                 # Rounding up may break a limit, which rounding down seldom does.
-                nudges = (0.5, _WHOLE) if self._distance(values).max(initial=0) > _WHOLE else (0.5,)
+                nudges = (0.5, _INTEGER_TOLERANCE) if self._is_fractional(values) else (0.5,)
                 tries = [
                     (_changed(low, self.integers, whole), _changed(shut, self.integers, whole))
                     for whole in (np.floor(values[self.integers] + nudge) for nudge in nudges)
@@ -153,12 +157,12 @@ class _Search:
             else:
                 return
             values = np.clip(relaxed[0], low, high)
-            clashing = any(self._clashes(values, decisive=mark).size for mark in (True, False))
-            if not clashing and self._distance(values).max(initial=0) <= _WHOLE:
-                self._offer(values, relaxed[1])
+            overlapping = any(self._overlaps(values, mark).size for mark in (True, False))
+            if not (overlapping or self._is_fractional(values)):
+                self._keep_if_best(values, relaxed[1])
                 return
 
-    def _offer(self, values: Floats, value: float) -> None:
+    def _keep_if_best(self, values: Floats, value: float) -> None:
         if value > self.best_value:
             self.best, self.best_value = values, value
 

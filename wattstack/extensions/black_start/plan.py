@@ -13,9 +13,9 @@ from wattstack.study.markets.reserve.activation import UP
 
 
 class BlackStartPlan(PlanPart[BlackStart]):
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         # Keeps batteries on either side of the connection out of one pool.
-        self.portfolio.watched.add(self.settings.node(self.portfolio.study))
+        self.portfolio.requested_nodes.add(self.settings.node(self.portfolio.study))
 
     def close(self) -> None:
         """After each step, each group's energy beyond upward reserves ≥ what a start needs of it.

@@ -24,7 +24,7 @@ class ElectrolyserPlan(PlanPart[Electrolyser]):
         # It stays off at break-even, and does not run only to save a MWh from curtailment.
         self.model.prefer(taken_mw, lambda day: -hours * self._reluctance(day))
         portfolio.add_flow(self.name, Flow(-taken_mw, [], [self._capacity_mw]))
-        portfolio.steered = True
+        portfolio.needs_marginal_values = True
 
     def _add_minimum_load(self, taken_mw: Expressions) -> None:
         """taken + lacking ≥ the minimum load, where only an electrolyser that is off may lack."""

@@ -20,7 +20,7 @@ from wattstack.extensions.network.settings import (
 )
 from wattstack.optimizers.model.flows import BatteryVariables
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import Daily, Expressions, Priority, Soft, Solved, nothing
+from wattstack.optimizers.model.model import Daily, Expressions, Priority, Soft, Solved, zeros
 from wattstack.optimizers.model.part import PlanPart, PlanRules
 from wattstack.optimizers.model.portfolio import Portfolio
 
@@ -84,7 +84,7 @@ class Ratings:
 
     def _calls(self) -> dict[str, dict[str, Expressions]]:
         """What each battery adds to its schedule, in each case that the ratings must hold for."""
-        uncalled = {"uncalled": {name: nothing(self.portfolio.steps) for name in self.batteries}}
+        uncalled = {"uncalled": {name: zeros(self.portfolio.steps) for name in self.batteries}}
         holders = sum(
             bool(variables.headroom_changes.any()) for variables in self.batteries.values()
         )

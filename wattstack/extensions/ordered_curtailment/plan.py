@@ -18,7 +18,7 @@ class OrderedPower(NamedTuple):
 
 
 class OrdersPlan(PlanPart[OrderedCurtailment]):
-    def watch(self) -> None:
+    def request_flows(self) -> None:
         study, self.node = self.portfolio.study, self.settings.node(self.portfolio.study)
         cap_mw = partial(self.settings.export_cap_mw, self.name, study)
         self.portfolio.export_caps[self.node] = lambda day: cap_mw(day.outlook)
