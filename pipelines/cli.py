@@ -35,7 +35,7 @@ def options(
     context: typer.Context,
     home: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Holds results. Else WATTSTACK_HOME, else ./.wattstack."),
+        typer.Option(metavar="DIR", help="For results. Default: WATTSTACK_HOME or ./.wattstack."),
     ] = None,
 ) -> None:
     """What batteries, wind and solar earn on stacked power markets, without seeing the future."""
@@ -64,18 +64,20 @@ def init(
 @app.command()
 def read(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A download, or a glob in quotes.")],
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="Holds the values.")] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column of values.")
+    ] = None,
     where: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keeps only these rows.")
     ] = None,
     timezone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="Of times that carry no offset.")
+        str | None, typer.Option(metavar="ZONE", help="The zone of times without an offset.")
     ] = None,
     stamps: Annotated[
-        str | None, typer.Option(metavar="start|end", help="What a time marks of its interval.")
+        str | None, typer.Option(metavar="start|end", help="Which end of an interval times mark.")
     ] = None,
     time_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Holds the times.")
+        str | None, typer.Option(metavar="NAME", help="The column of times.")
     ] = None,
     date_order: Annotated[
         str | None, typer.Option(metavar="day_first|month_first", help="For dates like 01/02/2024.")
@@ -84,7 +86,7 @@ def read(
         str | None, typer.Option(metavar="point|comma", help="For numbers like 1.234.")
     ] = None,
     sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of a workbook, or a list in JSON.")
+        str | None, typer.Option(metavar="NAME", help="A workbook's sheet, or a list in JSON.")
     ] = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="Of a text file, such as cp1250.")
@@ -94,7 +96,7 @@ def read(
         typer.Option("-o", "--output", metavar="OUT", help="Writes it as time,value; - to stdout."),
     ] = None,
 ) -> None:
-    """Say how a data file is understood, and write it tidy."""
+    """Show how a data file is read, and write it as a tidy table."""
     from wattstack.pipelines.commands import read
 
     options = {
@@ -143,7 +145,9 @@ def report(
     study: StudyFile,
     output: Annotated[
         str | None,
-        typer.Option("-o", "--output", metavar="OUT", help="An .html file, or -. Else NAME.html."),
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="An .html file or -. Default: NAME.html"
+        ),
     ] = None,
 ) -> None:
     """Write the results as one HTML file that opens offline."""
@@ -162,14 +166,14 @@ def sweep(
     ] = None,
     sheet: Annotated[
         Path | None,
-        typer.Option("--variants", metavar="FILE", help="A CSV or xlsx with a variant a row."),
+        typer.Option("--variants", metavar="FILE", help="A CSV or xlsx with one variant per row."),
     ] = None,
     best: Annotated[
         str | None,
-        typer.Option(metavar="KPI", help="Names the best by it. Else npv, else income."),
+        typer.Option(metavar="KPI", help="The KPI to rank by. Default: npv, or else income."),
     ] = None,
     workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Local processes. Else one a core.")
+        int | None, typer.Option(min=1, metavar="N", help="Local processes. Default: one per core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask cluster to use instead.")
@@ -187,7 +191,8 @@ def bids(
     context: typer.Context,
     study: StudyFile,
     day: Annotated[
-        str | None, typer.Option("--day", metavar="DAY", help="The delivery day. Else tomorrow.")
+        str | None,
+        typer.Option("--day", metavar="DAY", help="The delivery day. Default: tomorrow."),
     ] = None,
     market: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this market's bids.")
@@ -205,7 +210,7 @@ def ui(
     context: typer.Context,
     studies: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[STUDY or DIR]...", help="Else this folder's, else the demo."),
+        typer.Argument(metavar="[STUDY or DIR]...", help="Default: those here, or else the demo."),
     ] = None,
     port: Annotated[
         int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")

@@ -23,7 +23,7 @@ def read(options: dict[str, str | None], where: list[str], output: str | None) -
         reading = read_source(_settings(options, where), Path.cwd(), None)
     except InputError as error:
         raise InputError(*map(_with_flags, error.args)) from None
-    # Where the rows go to standard output, nothing else may.
+    # If the rows go to standard output, the summary goes to standard error.
     stream = sys.stderr if output == "-" else sys.stdout
     for label, text in summary(reading).items():
         print(f"{label:<8} {text}", file=stream)
@@ -51,5 +51,5 @@ def _settings(options: dict[str, str | None], where: list[str]) -> SeriesSetting
 
 
 def _with_flags(message: str) -> str:
-    """A study's settings are this command's flags."""
+    """Reword the settings that a message names as this command's flags."""
     return re.sub(_SETTING, lambda m: f"`--{m[1].replace('_', '-')}{m[2] or ''}`", message)

@@ -72,5 +72,5 @@ def _free_address(host: str, port: int) -> IPv4Address | IPv6Address:
             reason = os.strerror(error.errno)
             raise InputError(f"--port: {port} cannot be used ({reason}). Choose another.") from None
         raise InputError(
-            f"--host: '{host}' is no address of this machine. Give one, or leave it out."
+            f"--host: '{host}' is not an address of this machine. Give one, or leave it out."
         ) from None

@@ -1,4 +1,4 @@
-"""Each paper's special subject, whole. No other module imports one, nor does any import another.
+"""One folder for each paper's special subject. Neither the core nor another extension imports it.
 
 To remove an extension, delete its folder and its name here.
 """

@@ -47,7 +47,7 @@ def test_tables_as_spreadsheets_save_them(tmp_path, content):
         (HEADER + "a,flat,sun,1,", ":2: battery_kwh: the cell is empty"),
         (HEADER + "a,flat,sun,1", ":2: battery_kwh: the row ends"),
         (HEADER + "a,flat,sun,1,5,4", ":2: a cell has no column's name"),
-        (HEADER + "a,flat,sun,-1,4", ":2: solar_kw: '-1' is no number from 0 up"),
+        (HEADER + "a,flat,sun,-1,4", ":2: solar_kw: '-1' is not a number of 0 or more"),
         (HEADER + "a,flat,sun,1,4000", ":2: battery_kwh: 4000 is too large"),
         (HEADER + "a,flat,,1,4", ":2: solar: the cell is empty"),
         (HEADER + "a,flatt,sun,1,4", ":2: load: 'flatt' is not under `series`. Did you mean"),

@@ -82,7 +82,7 @@ def test_reinforcing_is_best_if_it_costs_less_than_the_service(cost_per_day, bes
     ("changes", "name", "message"),
     [
         ({"connections.grid.rating_mva": None}, None, "No connection has a `rating_mva`"),
-        ({}, "gird", "'gird' is no rated connection. Did you mean 'grid'"),
+        ({}, "gird", "'gird' is not a rated connection. Did you mean 'grid'"),
         ({"assets.bess": None}, None, "No battery lies behind 'grid'"),
     ],
 )

@@ -107,7 +107,7 @@ def test_scenarios_know_no_order_after_the_gate():
     [
         ({"connections": {"park": {}}}, "export_mw"),
         ({"assets": bess()}, "no curtailable solar or wind"),
-        ({"series": {"sun": series(hours(1)), "orders": series(hours(40))}}, "no share"),
+        ({"series": {"sun": series(hours(1)), "orders": series(hours(40))}}, "not a share"),
     ],
 )
 def test_mistakes_are_named(change, message):

@@ -145,8 +145,8 @@ def test_every_wrong_cell_is_named(tmp_path):
     ("settings", "chances", "message"),
     [
         ({}, {"a": 0.5}, "a chance for b too"),
-        ({}, {"a": 56, "b": 1}, "56 is no chance"),
-        ({}, {"a": 1, "b": 1, "day_ahead": 1}, "is no lot"),
+        ({}, {"a": 56, "b": 1}, "56 is not a chance"),
+        ({}, {"a": 1, "b": 1, "day_ahead": 1}, "is not a lot"),
         ({"acceptance": 0.5}, {"a": 1, "b": 1}, "the tender decides"),
     ],
 )

@@ -144,7 +144,7 @@ def _season_outlook(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook
 
 
 def _lots(study: Study, steps: Steps, running: Positions) -> dict[str, Ints]:
-    """Number the lots: the steps of one slot and season, which share a volume. -1 is no lot."""
+    """Number the lots: the steps of one slot and season, which share a volume. -1 is not a lot."""
     lots = {}
     days = [steps.day + k * ONE_DAY for k in range(len(steps.day_lengths))]
     for name, (reserve, contract) in contracted_reserves(study).items():

@@ -21,11 +21,11 @@ from wattstack.study.markets.day_ahead import DayAhead
 
 
 class AdjustmentRules(PlanRules):
-    """Gives each battery that trades its adjustments, and keeps what is sold deliverable."""
+    """Adds adjustments to each battery that trades, and keeps what is sold deliverable."""
 
     def __init__(self, portfolio: Portfolio) -> None:
         super().__init__(portfolio)
-        self._adjusted: dict[str, Adjusted] = {}
+        self._adjusted: dict[str, AdjustedBattery] = {}
 
     def after_add(self, part: PlanPart[Any]) -> None:
         portfolio, plan = self.portfolio, self.study.plan
@@ -34,7 +34,7 @@ class AdjustmentRules(PlanRules):
             return
         if isinstance(part, BatteryPlan) and part.settings.trade:
             label = part.label("adjusted")
-            self._adjusted[part.name] = Adjusted(portfolio, part.name, label, factors)
+            self._adjusted[part.name] = AdjustedBattery(portfolio, part.name, label, factors)
         elif isinstance(part, DayAheadPlan) and self._adjusted:
             self._keep_deliverable(part)
 
@@ -56,7 +56,7 @@ class AdjustmentRules(PlanRules):
             )
 
     def _keep_deliverable(self, auction: DayAheadPlan) -> None:
-        """With adjustments the schedule may exceed a limit, but no position may count on that."""
+        """Limit bids to what the connections can carry, which an adjusted schedule may exceed."""
         most_mw = deliverable_mw(self.portfolio, auction.net)
         free = np.setdiff1d(np.arange(len(auction.units)), auction.committed)
 
@@ -72,8 +72,8 @@ class AdjustmentRules(PlanRules):
         )
 
 
-class Adjusted:
-    """Each scenario's own power and stored energy. The schedule must stand without them."""
+class AdjustedBattery:
+    """A battery's power and energy in each scenario. Its schedule must be feasible alone."""
 
     def __init__(self, portfolio: Portfolio, name: str, label: str, factors: Adjustments) -> None:
         self._portfolio, self._model, self._label = portfolio, portfolio.model, label
@@ -88,10 +88,12 @@ class Adjusted:
         model.equate(label, self._power_mw - self._variables.power_mw - more_mw + less_mw)
         model.earn(more_mw, lambda day: hours * self._price(day, factors.discharge_factor))
         model.earn(less_mw, lambda day: -hours * self._price(day, factors.charge_factor))
-        further_mw = self._discharge_mw - (self._variables.power_mw + self._variables.charge_mw)
-        model.earn(further_mw, -battery.wear_cost_per_mwh * hours)
+        extra_discharge_mw = self._discharge_mw - (
+            self._variables.power_mw + self._variables.charge_mw
+        )
+        model.earn(extra_discharge_mw, -battery.wear_cost_per_mwh * hours)
         if battery.cycles_per_week is not None:
-            kept_mw = [total(row[: portfolio.kept_steps]) for row in further_mw]
+            kept_mw = [total(row[: portfolio.kept_steps]) for row in extra_discharge_mw]
             model.require(f"{label}_cycles", np.concatenate(kept_mw), high=0)
         self._add_energy_balance()
         reach = [lambda day: np.full(portfolio.steps, span_mw)]
@@ -106,14 +108,14 @@ class Adjusted:
         )
 
     def _price(self, day: DayInputs, factor: float) -> Floats:
-        """From the mean price, as a scenario's own would be foresight. Worse when negative too."""
+        """mean + (factor − 1)·|mean| of the day-ahead price. A scenario's own is foresight."""
         [auction] = self._portfolio.study.parts_of(DayAhead)
         price = np.nan_to_num(day.outlook.mean_of(day.outlook[auction, "price"]))
         unpriced_cost = np.sign(factor - 1) * self._portfolio.unpriced_cost(day)
         return np.asarray(price + (factor - 1) * np.abs(price) + unpriced_cost)
 
     def _add_energy_balance(self) -> None:
-        """It starts where the schedule does, and ends no emptier."""
+        """Each scenario starts with the schedule's energy, and ends with at least as much."""
         battery, variables, hours = (
             self._variables.settings,
             self._variables,
@@ -138,7 +140,7 @@ class Adjusted:
         model.require(f"{label}_end", self._soc_mwh[:, -1] - variables.soc_mwh[-1:], low=0)
 
     def close(self) -> None:
-        """It keeps the window, the reserves' headroom, and any ban on grid charging."""
+        """Keep the energy limits, the reserves' headroom and any ban on grid charging."""
         portfolio, variables, battery = self._portfolio, self._variables, self._variables.settings
         require, label = self._model.require, self._label
         soft = Soft(Priority.RESERVE, portfolio.step_hours)
@@ -173,7 +175,7 @@ def deliverable_mw(portfolio: Portfolio, net: Flow) -> Callable[[DayInputs, int]
 
     def most_mw(day: DayInputs, way: int) -> Floats:
         carried_mw = reach_mw(day, net, way) - lost_mw(day, PORTFOLIO, way)
-        # What nothing can hold back is an overload, and is traded all the same.
+        # Power that cannot be curtailed overloads the connection, but is still traded.
         mw = np.atleast_2d(np.maximum(carried_mw, -reach_mw(day, net, -way))).max(axis=0)
         return np.asarray(mw.clip(0))
 

@@ -48,7 +48,7 @@ class AdjustablePlan(PlanSettings):
 
     def problems(self, study: Study) -> Iterator[Problem]:
         if self.adjustments and not study.parts_of(DayAhead):
-            message = "they go by the day-ahead price. Add that market."
+            message = "adjustments are priced from the day-ahead price. Add that market."
             yield Problem(("plan", "adjustments"), message)
 
     def caveats(self, study: Study) -> Iterator[Caveat]:

@@ -1,4 +1,4 @@
-"""Holds each year's Black Start availability against the contract's minimum."""
+"""Checks each year's Black Start availability against the contract's minimum."""
 
 from collections.abc import Iterator
 

@@ -17,7 +17,7 @@ from wattstack.study.model import Study
 def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
     study = load_study(path)
     results.require_writable(output)
-    sizing = smallest_battery(study, battery, step_mwh, lambda each: screen.say(_told(each)))
+    sizing = smallest_battery(study, battery, step_mwh, lambda each: screen.say(_describe(each)))
     table = pd.DataFrame(sizing.tried).drop(columns="caveats")
     with results.writing(table, output):
         if (smallest := sizing.smallest) is None:
@@ -26,7 +26,7 @@ def size(path: Path, battery: str | None, step_mwh: float, output: str) -> None:
                 "the contract. Check its power and `availability`, the export limit, and "
                 "`count_on_wind`."
             )
-        print(f"The smallest '{sizing.battery}' that meets the contract is {_told(smallest)}.")
+        print(f"The smallest '{sizing.battery}' that meets the contract is {_describe(smallest)}.")
         screen.show_caveats([*_start_caveats(study, sizing.battery), *smallest.caveats])
 
 
@@ -39,7 +39,7 @@ def _start_caveats(study: Study, name: str) -> Iterator[str]:
         )
 
 
-def _told(tried: Size) -> str:
+def _describe(tried: Size) -> str:
     if math.isnan(tried.availability):
         return f"{tried.energy_mwh:g} MWh: too small for the given bids"
     return f"{tried.energy_mwh:g} MWh: available {tried.availability:.2%} of its worst year"

@@ -8,10 +8,10 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.records import Calls, Delivery
 from wattstack.delivery.site import DeliveryPart
-from wattstack.extensions.black_start.settings import BlackStart, groups_of
+from wattstack.extensions.black_start.settings import BlackStart, battery_groups
 
-# The solver keeps a rule only so closely.
-_DUST_MWH = 1e-4
+# The solver meets a constraint only to within a tolerance.
+_TOLERANCE_MWH = 1e-4
 
 
 class OpenStarts(NamedTuple):
@@ -19,7 +19,7 @@ class OpenStarts(NamedTuple):
 
     uncovered_mw: Sequence[float] = ()
     rating_mw: Mapping[str, Sequence[float]] = {}
-    """By battery."""
+    """Each battery's available power."""
     usable_mwh: Mapping[str, Sequence[float]] = {}
 
 
@@ -56,7 +56,7 @@ class BlackStartDelivery(DeliveryPart[BlackStart]):
             for each in (rated, usable)
         )
         needed_mwh = contract.needed_mwh(study, uncovered_mw, ratings_mw)
-        enough = groups_of(len(usable_mwh)) @ usable_mwh >= needed_mwh - _DUST_MWH
+        enough = battery_groups(len(usable_mwh)) @ usable_mwh >= needed_mwh - _TOLERANCE_MWH
         available = enough.all(axis=0) & ratings_mw.any(axis=0)
 
         held_mw = np.where(available, contract.block_mw, 0.0)
@@ -78,9 +78,9 @@ class BlackStartDelivery(DeliveryPart[BlackStart]):
         return np.asarray(np.min(limits_mw, axis=0) >= self.settings.block_mw, dtype=np.float64)
 
     def _usable_mwh(self, name: str) -> Floats:
-        """At the terminals, as each step begins."""
+        """The energy that a battery could give at its terminals, as each step begins."""
         simulated = self.site.batteries[name]
-        slope, offset_mwh = self.settings.yield_of(self.site.study, simulated.settings)
+        slope, offset_mwh = self.settings.usable_energy_line(self.site.study, simulated.settings)
         stored_mwh = np.append(self.start_mwh[name], simulated.log.soc_mwh[:-1])
         return np.asarray(np.maximum(slope * stored_mwh - offset_mwh, 0))
 

@@ -1,11 +1,11 @@
-"""Black Start in the plan: batteries hold what a start would need. The fee decides nothing."""
+"""Black Start in the plan: batteries hold the energy for a start, whatever the fee."""
 
 import numpy as np
 
 from wattstack.core.arrays import Floats, tidy
 from wattstack.core.instructions import KeptEnergy
 from wattstack.core.records import Plan
-from wattstack.extensions.black_start.settings import BlackStart, groups_of
+from wattstack.extensions.black_start.settings import BlackStart, battery_groups
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import Expressions, Priority, Soft, Solved
 from wattstack.optimizers.model.part import PlanPart
@@ -18,7 +18,7 @@ class BlackStartPlan(PlanPart[BlackStart]):
         self.portfolio.requested_nodes.add(self.settings.node(self.portfolio.study))
 
     def close(self) -> None:
-        """After each step, each group's energy beyond upward reserves ≥ what a start needs of it.
+        """Each group of batteries holds what a start needs, on top of its upward reserves.
 
         Batteries that cannot hold so much hold all they can. Given reserve bids come first.
         """
@@ -27,9 +27,11 @@ class BlackStartPlan(PlanPart[BlackStart]):
         # On the day, each battery keeps the energy that the plan set aside for it.
         if not self.batteries or portfolio.shape.on_the_day:
             return
-        yields = [self.settings.yield_of(study, battery) for battery in self.batteries.values()]
+        yields = [
+            self.settings.usable_energy_line(study, battery) for battery in self.batteries.values()
+        ]
         self.slope, self.offset_mwh = np.array(yields).T[..., np.newaxis]
-        self.groups = groups_of(len(self.batteries))[1:]
+        self.groups = battery_groups(len(self.batteries))[1:]
         held_mwh = np.array(
             [
                 slope * portfolio.batteries[name].soc_mwh - self._reserved_mwh(name)
@@ -50,7 +52,7 @@ class BlackStartPlan(PlanPart[BlackStart]):
         )
 
     def read(self, solved: Solved, plan: Plan) -> None:
-        """Tell a policy that leaves the plan what each battery must keep. They share the spare."""
+        """Tell a policy that leaves the plan what each battery must keep. Any spare is shared."""
         if not (self.batteries and self.portfolio.study.delivery.leaves_plan):
             return
         spare_mwh = self._held.at(solved.values) - self._least_mwh(solved.day)
@@ -61,7 +63,7 @@ class BlackStartPlan(PlanPart[BlackStart]):
             plan.instructions.put(name, KeptEnergy(tidy(np.maximum(kept_mwh, 0))))
 
     def _reserved_mwh(self, battery: str) -> Expressions:
-        """For upward calls. Robust reserves have rules of their own, and so are in no headroom."""
+        """The energy held for upward calls, including robust reserves, which headroom omits."""
         reserved_mwh = self.portfolio.batteries[battery].up.energy_mwh
         for part in self.portfolio.reserves:
             if part.settings.robust and UP in part.settings.ways:
@@ -74,7 +76,7 @@ class BlackStartPlan(PlanPart[BlackStart]):
         return np.ravel(np.minimum(wanted_mwh, self.groups @ (self.slope * self._fullest_mwh(day))))
 
     def _needed_mwh(self, day: DayInputs) -> Floats:
-        """For a start as each step ends, in the worst scenario. Past the horizon it is calm."""
+        """The worst scenario's need for a start after each step, with no wind past the horizon."""
         contract, study = self.settings, self.portfolio.study
         paths_mw = np.atleast_2d(contract.uncovered_mw(study, day.outlook))
         if not contract.count_on_wind:

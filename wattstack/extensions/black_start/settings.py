@@ -18,12 +18,12 @@ from wattstack.study.markets.charges import Metered
 from wattstack.study.model import Study
 from wattstack.study.parts import Market
 
-# Every group of batteries has a rule of its own, so each one more doubles the work.
-_MOST_BATTERIES = 6
+# Every subset of the batteries has its own constraint, so each battery doubles the work.
+_MAX_BATTERIES = 6
 
 
-def groups_of(count: int) -> Floats:
-    """Every group of so many batteries as a row of 0 and 1, the empty one first."""
+def battery_groups(count: int) -> Floats:
+    """Every subset of `count` batteries as a row of 0 and 1, the empty one first."""
     return np.array(list(product((0.0, 1.0), repeat=count))).reshape(2**count, count)
 
 
@@ -51,7 +51,7 @@ class BlackStart(Market):
 
     @property
     def _meter(self) -> Metered:
-        """It is placed as a charge is, but must not count as one."""
+        """Finds and checks `at` as a metered charge does, although this market is not one."""
         return Metered(type=self.type, at=self.at)
 
     def node(self, study: Study) -> str:
@@ -62,7 +62,7 @@ class BlackStart(Market):
         return {name: each for name, each in study.parts_of(Battery).items() if name in behind}
 
     def renewables(self, study: Study) -> dict[str, Renewable]:
-        """Only those that can be curtailed can follow an island's load."""
+        """The renewables behind the connection that can be curtailed to follow an island's load."""
         behind = study.tree.assets_behind(self.node(study))
         found = study.parts_of(Renewable).items()
         return {name: each for name, each in found if name in behind and each.curtailable}
@@ -71,29 +71,29 @@ class BlackStart(Market):
         return round(self.duration_hours * 60 / study.step_minutes)
 
     def uncovered_mw(self, study: Study, values: Values) -> Floats:
-        """What renewables leave of the block."""
+        """The part of the block load that renewables cannot supply."""
         powers_mw = (r.available_mw(name, values) for name, r in self.renewables(study).items())
         return np.maximum(self.block_mw - sum(powers_mw, np.zeros(values.steps.count)), 0)
 
     def ratings_mw(self, study: Study, values: Values) -> Floats:
-        """By battery and step."""
+        """The available discharge power, by battery and step."""
         batteries = self.batteries(study).items()
         ratings_mw = [b.max_discharge_mw * values[name, "availability"] for name, b in batteries]
         return np.array(ratings_mw).reshape(-1, values.steps.count)
 
-    def yield_of(self, study: Study, battery: Battery) -> tuple[float, float]:
-        """A battery gives slope · stored − offset at its terminals, after self-discharge."""
+    def usable_energy_line(self, study: Study, battery: Battery) -> tuple[float, float]:
+        """The slope and offset in: usable MWh = slope · stored − offset, after self-discharge."""
         kept_share = battery.kept_share(study.step_minutes / 60) ** self.step_count(study)
         return kept_share * battery.efficiency_out, battery.floor_mwh * battery.efficiency_out
 
     def needed_mwh(self, study: Study, uncovered_mw: Floats, ratings_mw: Floats) -> Floats:
         """By group of batteries and start: Δ·Σ max(uncovered − the others' ratings, 0).
 
-        A start succeeds exactly if every group holds that much. A group with all the power that
-        there is also cranks. `uncovered_mw` runs on to the end of the last start's block.
+        A start succeeds exactly if every group holds that much. A group that has all the available
+        power also needs `cranking_mwh`. `uncovered_mw` runs to the end of the last start's block.
         """
         windows_mw = sliding_window_view(uncovered_mw, self.step_count(study))
-        others_mw = (1 - groups_of(len(ratings_mw))) @ ratings_mw
+        others_mw = (1 - battery_groups(len(ratings_mw))) @ ratings_mw
         left_mw = np.maximum(windows_mw - others_mw[..., np.newaxis], 0)
         block_mwh = left_mw.sum(axis=-1) * study.step_minutes / 60
         return np.asarray(block_mwh + self.cranking_mwh * (others_mw == 0))
@@ -106,10 +106,10 @@ class BlackStart(Market):
         yield from misplaced
         if misplaced:
             return
-        if (count := len(self.batteries(study))) > _MOST_BATTERIES:
+        if (count := len(self.batteries(study))) > _MAX_BATTERIES:
             yield Problem(
                 ("at",),
-                f"{count} batteries lie behind it, and at most {_MOST_BATTERIES} may. Join those "
+                f"{count} batteries lie behind it, and at most {_MAX_BATTERIES} may. Join those "
                 "that are alike, or name a connection with fewer.",
             )
         tree, sources = study.tree, [*self.batteries(study), *self.renewables(study)]

@@ -18,7 +18,7 @@ _DOUBLINGS = 3
 class Size:
     energy_mwh: float
     availability: float
-    """In the worst year. NaN if the study's given bids do not fit so small a battery."""
+    """The share of the worst year. NaN if the given bids do not fit so small a battery."""
     meets_contract: bool
     income: float
     caveats: tuple[str, ...] = ()
@@ -35,9 +35,9 @@ def smallest_battery(
     study: Study,
     battery: str | None = None,
     step_mwh: float = 1,
-    tell: Callable[[Size], None] = lambda size: None,
+    progress: Callable[[Size], None] = lambda size: None,
 ) -> Sizing:
-    """Bisects `energy_mwh`, at the battery's own power, to a size one step above one that fails."""
+    """Bisect `energy_mwh` at constant power, to the first multiple of `step_mwh` that passes."""
     if not 0 < step_mwh < math.inf:
         raise InputError(f"A step of {step_mwh:g} MWh does not fit. Give one above 0.")
     if not (contracts := study.parts_of(BlackStart)):
@@ -47,7 +47,7 @@ def smallest_battery(
 
     def passes(steps: int) -> bool:
         tried[steps] = _try(executor, study, market, name, round(steps * step_mwh, 9))
-        tell(tried[steps])
+        progress(tried[steps])
         return tried[steps].meets_contract
 
     low, high = 0, math.ceil(_calm_size_mwh(study, contract, name) / step_mwh - 1e-9)
@@ -68,7 +68,7 @@ def _chosen(study: Study, contract: BlackStart, name: str | None) -> str:
     if name is None and len(batteries) > 1:
         raise InputError(f"Say which battery to size, with --battery. {suggest('', batteries)}")
     if name is not None and name not in batteries:
-        raise InputError(f"'{name}' is no battery of the contract. {suggest(name, batteries)}")
+        raise InputError(f"'{name}' is not a battery of the contract. {suggest(name, batteries)}")
     return name or next(iter(batteries))
 
 
@@ -87,7 +87,7 @@ def _try(executor: Executor, study: Study, market: str, battery: str, energy_mwh
     try:
         outcome = executor.outcome(study)
     except InputError as error:
-        # A bid from a series is only held against the battery once it is read.
+        # A bid from a series is only checked against the battery once the series is read.
         if not error.problems or not all(isinstance(p, BidTooLarge) for p in error.problems):
             raise
         return Size(energy_mwh, math.nan, False, math.nan)

@@ -26,9 +26,9 @@ class HomesState(NamedTuple):
     """What the homes carry from one day to the next."""
 
     stored_kwh: Mapping[str, float] = {}
-    """By home."""
+    """Each home's stored energy above its floor."""
     usual: Mapping[str, Sequence[float | None]] = {}
-    """By profile and time on the clock, what homes have come to expect."""
+    """What homes expect of each profile, by time of day."""
 
 
 @dataclass(frozen=True)
@@ -44,26 +44,26 @@ class HomesDay:
 def run_homes(
     name: str, community: Community, study: Study, actual: Values, state: State
 ) -> HomesDay:
-    """It follows from the day's start and its data alone, so settlement can replay it."""
+    """Simulate the homes for a day. Settlement repeats this from the same state and data."""
     steps, before, slots = (
         actual.steps,
         state.get(name, HomesState),
         DAY_MINUTES // study.step_minutes,
     )
-    happened, expected, learnt = {}, {}, {}
+    observed, expected, learnt = {}, {}, {}
     for given in community.inputs(name):
         if given.field not in community.roles():
             usual = np.array(before.usual.get(given.field, ()), dtype=np.float64)
             usual = usual if len(usual) == slots else np.full(slots, np.nan)
-            happened[given.field], expected[given.field] = actual[given.key], usual[steps.slot]
-            usual = _learnt(usual, group_means(actual[given.key], steps.slot, slots))
+            observed[given.field], expected[given.field] = actual[given.key], usual[steps.slot]
+            usual = _updated_expectation(usual, group_means(actual[given.key], steps.slot, slots))
             learnt[given.field] = [None if math.isnan(each) else each for each in usual.tolist()]
 
     batteries, first_kwh = _own_shares(community, study)
     homes = [home.name for home in community.homes.rows]
     carried_kwh = [before.stored_kwh.get(h, kwh) for h, kwh in zip(homes, first_kwh, strict=True)]
     expected_kw = _net_load_kw(community, expected, steps.count)
-    net_load_kw = _net_load_kw(community, happened, steps.count)
+    net_load_kw = _net_load_kw(community, observed, steps.count)
     power_kw, end_kwh = run_batteries(
         batteries,
         Prices(actual[name, "buy_price"], actual[name, "sell_price"]),
@@ -81,8 +81,8 @@ def run_homes(
     return HomesDay(imported, exported, discharged, end_state)
 
 
-def _learnt(usual: Floats, today: Floats) -> Floats:
-    """Either may lack a time of day: on a cold start, and when the clocks go forward."""
+def _updated_expectation(usual: Floats, today: Floats) -> Floats:
+    """Move `usual` towards `today`. Either may have NaN, on a cold start or a short day."""
     moved = np.where(np.isnan(usual), today, usual + _LEARNING_SHARE * (today - usual))
     return np.asarray(np.round(np.where(np.isnan(today), usual, moved), 12) + 0.0)
 
@@ -96,7 +96,7 @@ def _net_load_kw(community: Community, profiles: dict[str, Floats], count: int) 
 
 
 def _own_shares(community: Community, study: Study) -> tuple[Batteries, list[float]]:
-    """With the energy above the floor that each starts a first day with."""
+    """The homes' own shares of their batteries, and each one's initial kWh above its floor."""
     models, rows = study.parts_of(HomeBattery), []
     for home, name in zip(community.homes.rows, community.batteries(study.assets), strict=True):
         if name is None:

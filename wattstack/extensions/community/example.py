@@ -11,7 +11,7 @@ from wattstack.examples.made_up import drift
 
 _HOMES, _LOADS = 1000, 8
 _ROOFS = {"east": 10.5, "south": 12.0, "west": 13.5}
-"""Each with the hour, in UTC, at which it gives most."""
+"""Each roof's direction, with the hour in UTC at which its output peaks."""
 _LATITUDE = np.radians(51.5)
 
 

@@ -42,7 +42,7 @@ class HomeBattery(Battery):
         return self.fleet_mwh
 
     def fitted_to(self, name: str, study: AnyStudy) -> Self:
-        """As large as the aggregator's share: like batteries can do just what their sum can."""
+        """Size it as the aggregator's share of all such batteries, which act as one large one."""
         community = next((m for m in study.markets.values() if m.type == "community"), None)
         if community is None:
             return self

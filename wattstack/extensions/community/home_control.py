@@ -37,32 +37,32 @@ def levels_kwh(
     prices: Prices,
     expected_kw: Floats,
     hours: float,
-    own: Floats,
-    per: Floats,
+    price: Floats,
+    price_factor: Floats,
 ) -> Floats:
-    """For the end of each step, the energy that is worth more than λ = own[step] · per[home].
+    """By step's end, the stored energy worth more than λ = price[step] · price_factor[home].
 
     level[t−1] = clip(level[t] + drawn[t] − stored[t], 0, usable), where drawn is the load that
     saves more than λ per kWh stored, and stored is what can be had for less than λ. Tomorrow is
     taken to be like today, and what is left after it to be worth nothing.
     """
-    distinct, row = np.unique(own, return_inverse=True)
-    worth = distinct[:, np.newaxis] * per
+    distinct, row = np.unique(price, return_inverse=True)
+    threshold = distinct[:, np.newaxis] * price_factor
     into, out_of, power_kw = batteries.efficiency_in, batteries.efficiency_out, batteries.power_kw
     drawn_kwh = np.clip(expected_kw, 0, power_kw) * hours / out_of
     solar_kwh = np.clip(-expected_kw, 0, power_kw) * hours * into
     full_kwh = power_kw * hours * into
-    dear, cheap = worth / out_of + _TIE, worth * into - _TIE
+    discharge_above, charge_below = threshold / out_of + _TIE, threshold * into - _TIE
 
-    level_kwh = np.where(worth < 0, batteries.usable_kwh, 0.0)
+    level_kwh = np.where(threshold < 0, batteries.usable_kwh, 0.0)
     levels = np.empty(expected_kw.shape)
-    for step in [*reversed(range(len(own)))] * 2:
+    for step in [*reversed(range(len(price)))] * 2:
         levels[step] = level_kwh[row[step]]
-        from_sun = prices.sell[step] < cheap
+        from_sun = prices.sell[step] < charge_below
         # Importing starts only once the surplus is used up.
-        from_grid = (prices.buy[step] < cheap) & (from_sun | (solar_kwh[step] == 0))
+        from_grid = (prices.buy[step] < charge_below) & (from_sun | (solar_kwh[step] == 0))
         from_grid &= batteries.grid_charging
-        level_kwh += (prices.buy[step] > dear) * drawn_kwh[step]
+        level_kwh += (prices.buy[step] > discharge_above) * drawn_kwh[step]
         level_kwh -= np.where(from_grid, full_kwh, from_sun * solar_kwh[step])
         np.clip(level_kwh, 0, batteries.usable_kwh, out=level_kwh)
     return levels
@@ -79,8 +79,12 @@ def run_batteries(
     """Each battery's power, positive when discharging, and its energy at the end."""
     into, out_of, rating_kw = batteries.efficiency_in, batteries.efficiency_out, batteries.power_kw
     keep_kwh, grid_kwh, solar_kwh = (
-        levels_kwh(batteries, prices, expected_kw, hours, own, per)
-        for own, per in ((prices.buy, out_of), (prices.buy, 1 / into), (prices.sell, 1 / into))
+        levels_kwh(batteries, prices, expected_kw, hours, price, price_factor)
+        for price, price_factor in (
+            (prices.buy, out_of),
+            (prices.buy, 1 / into),
+            (prices.sell, 1 / into),
+        )
     )
     stored_kwh, power_kw = start_kwh.copy(), np.empty(net_load_kw.shape)
     for step, load_kw in enumerate(net_load_kw):

@@ -17,7 +17,7 @@ from wattstack.core.files.sheet import Sheet, column_name, read_sheet, sheet_of
 COLUMNS = ("home", "load", "load_scale", "solar", "solar_kw", "battery", "battery_kwh", "made_up")
 _REQUIRED = ("home", "load", "battery_kwh")
 _DEFAULTS = {"load_scale": 1.0, "solar_kw": 0.0, "battery_kwh": 0.0}
-# Sizes stay below it, so a mark in a number can only set off decimals.
+# Sizes stay below this, so a point or comma in a number is always a decimal mark.
 _TOO_LARGE = 1000
 _YES, _NO = ("1", "true", "yes"), ("", "0", "false", "no")
 
@@ -49,7 +49,7 @@ class Homes:
         return f"{len(self.rows):,} from {Path(self.shown).name}"
 
     def first_places(self, column: str) -> dict[str, str]:
-        """Each name in a column, and where it first stands."""
+        """Each name in a column, with the file and line where it first appears."""
         found: dict[str, str] = {}
         for line, home in zip(self.lines, self.rows, strict=True):
             found.setdefault(getattr(home, column), f"{self.shown}:{line}: {column}")
@@ -123,12 +123,12 @@ def _number(text: str) -> float | None:
 
 def _cell_mistakes(row: dict[str, str]) -> Iterator[str]:
     if not row["home"] or not row["home"].isprintable():
-        yield f"home: {row['home']!r} is no name. Give each home one, on one line."
+        yield f"home: {row['home']!r} is not a name. Give each home one, on one line."
     if not row["load"]:
         yield "load: the cell is empty. Name the series of the home's load."
     for column in (column for column in _DEFAULTS if column in row):
         if (number := _number(text := row[column])) is None:
-            shown = f"'{text}' is no number from 0 up" if text else "the cell is empty"
+            shown = f"'{text}' is not a number of 0 or more" if text else "the cell is empty"
             none = "1 for the series as it is" if _DEFAULTS[column] else "0 for none"
             yield f"{column}: {shown}. Write it like 1.5, with no unit, or {none}."
         elif number >= _TOO_LARGE:

@@ -37,8 +37,8 @@ _PROFILES = {
     "load": Role((Dimension.POWER,), Known.AFTERWARDS, Holes.INTERPOLATE, needs_unit=True),
     "solar": Role((Dimension.SHARE,), Known.AFTERWARDS, Holes.INTERPOLATE, 0, 1.5),
 }
-_MOST_MEAN_LOAD_KW = 100
-_LEAST_PRICE = 2
+_MAX_MEAN_LOAD_KW = 100
+_MIN_PLAUSIBLE_PRICE = 2
 
 
 def _already_read(value: Any) -> Homes:
@@ -100,7 +100,7 @@ class Community(Market):
                 yield Input(self.section, name, profile_field(column, series), role, series)
 
     def batteries(self, assets: Mapping[str, Asset]) -> list[str | None]:
-        """Each home's model. A study with none at all is the same homes without batteries."""
+        """Each home's battery model, or None. Without any model, no home has a battery."""
         models = [name for name, asset in assets.items() if isinstance(asset, HomeBattery)]
         return [
             (home.battery or models[0]) if models and home.battery_kwh else None
@@ -108,18 +108,18 @@ class Community(Market):
         ]
 
     def paid_back_share(self, assets: Mapping[str, Asset]) -> float:
-        """Homes that lend nothing have no part in the aggregator's fixed fees."""
+        """The share of the aggregator's profit that homes get. It is 0 if they lend nothing."""
         return self.payback_share * (self.home_share < 1 and any(self.batteries(assets)))
 
     def scopes(self, name: str) -> list[str]:
-        """Each home's, in the ledger. No part's name has a dot, so none can pass for a home."""
+        """Each home's scope in the ledger. It has a dot, so it cannot be the name of a part."""
         return [f"{name}.{home.name}" for home in self.homes.rows]
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
         if study.connections:
             yield Problem((), "no connection's limit or meter counts homes. Remove `connections`.")
         if AGGREGATOR in study.written_parts:
-            yield Problem((), f"the name '{AGGREGATOR}' is where it books its trader. Free it.")
+            yield Problem((), f"the name '{AGGREGATOR}' is reserved. Rename that part.")
         for other, asset in study.assets.items():
             # A study needs an asset, so a load of nothing stands in for absent batteries.
             if not (
@@ -127,7 +127,7 @@ class Community(Market):
             ):
                 yield Problem(
                     (),
-                    f"'{other}' is no `home_battery`, but its income would count as the "
+                    f"'{other}' is not a `home_battery`, but its income would count as the "
                     "aggregator's profit. Give it a study of its own.",
                 )
         late = {
@@ -145,7 +145,7 @@ class Community(Market):
                     f"homes know a day's tariff as it begins, but '{price}' is an imbalance price: "
                     "it would show them the future. Give a number, bands or another series.",
                 )
-            if 0 < (most := max(map(abs, stated_numbers(price)), default=0)) < _LEAST_PRICE:
+            if 0 < (most := max(map(abs, stated_numbers(price)), default=0)) < _MIN_PLAUSIBLE_PRICE:
                 message = f"{most:g} looks like a price per kWh. Per MWh it is {most * KILO:g}."
                 yield Problem((key,), message)
 
@@ -156,11 +156,11 @@ class Community(Market):
             present = load_mw[np.isfinite(load_mw)]
             means_kw[series] = KILO * present.sum() / max(len(present), 1)
         for line, home in zip(self.homes.lines, self.homes.rows, strict=True):
-            if not 0 <= (mean_kw := means_kw[home.load] * home.load_scale) <= _MOST_MEAN_LOAD_KW:
+            if not 0 <= (mean_kw := means_kw[home.load] * home.load_scale) <= _MAX_MEAN_LOAD_KW:
                 yield Problem(
                     ("homes",),
                     f"{self.homes.shown}:{line}: load: '{home.name}' would take {mean_kw:,.1f} kW "
-                    f"on average, and a home takes 0 to {_MOST_MEAN_LOAD_KW}. Check `load_scale`, "
+                    f"on average, and a home takes 0 to {_MAX_MEAN_LOAD_KW}. Check `load_scale`, "
                     f"and the `unit` and `scale` of '{home.load}'.",
                 )
                 return
@@ -217,7 +217,7 @@ def _unknown_names(homes: Homes, settings: Mapping[str, Any]) -> Iterator[str]:
     models = _written_as(settings, "assets", "home_battery")
     for name, place in homes.first_places("battery").items():
         if name and models and name not in models:
-            yield f"{place}: '{name}' is no `home_battery` under `assets`. {suggest(name, models)}"
+            yield f"{place}: '{name}' is not a `home_battery` asset. {suggest(name, models)}"
     for line, home in zip(homes.lines, homes.rows, strict=True):
         if home.battery_kwh and not home.battery and len(models) > 1:
             yield f"{homes.shown}:{line}: battery: say which model it is. {suggest('', models)}"

@@ -28,7 +28,7 @@ def settle_bills(name: str, community: Community, inputs: SettlementInputs) -> I
 def settle_aggregator(
     name: str, market: Aggregator, inputs: SettlementInputs
 ) -> Iterator[LedgerRows]:
-    """It takes all that the traded share earned, and pays each home by its battery's energy.
+    """Take all that the traded share earned, and pay homes back by their batteries' size.
 
     A day's loss is shared too, so that the days add up to a share of the whole profit.
     """
@@ -49,7 +49,7 @@ def settle_aggregator(
 
 
 def _daily(item: str, scopes: list[str], unit: str, quantity: Floats, price: Floats) -> LedgerRows:
-    """At the day's first step. They are too small to be rounded as a portfolio's rows are."""
+    """Ledger rows at the day's first step. They are too small to be rounded like other rows."""
     kept = np.abs(quantity) > 1e-12
     own = np.array(scopes, dtype=object)[kept]
     return LedgerRows(item, own, unit, np.zeros(len(own), int), quantity[kept], price[kept])

@@ -20,7 +20,7 @@ _HALF_A_CENT = 0.005
 class Share:
     home_share: float
     net_bills: float
-    """Of all homes, less their payback. NaN if the study cannot run at this share."""
+    """All homes' bills, less their payback. NaN if the study cannot run at this share."""
     error: str = ""
 
 
@@ -34,22 +34,22 @@ class Sharing:
 
     @property
     def best(self) -> Share:
-        """Of equal ones, that which leaves the homes most of their batteries."""
+        """The share with the lowest bills. A tie goes to the largest `home_share`."""
         ran = [share for share in self.shares if not share.error]
         least = min(share.net_bills for share in ran)
         return [share for share in ran if share.net_bills < least + _HALF_A_CENT][-1]
 
     def mean_saving(self, share: Share) -> float:
-        """Per home, against having no battery."""
+        """The mean saving per home, against having no battery."""
         return float(self.bills["bill_without_battery"].sum() - share.net_bills) / len(self.bills)
 
 
 def assess_sharing(
     study: Study,
-    tell: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
     home_shares: tuple[float, ...] = _TENTHS,
 ) -> Sharing:
-    """Tries every share, and the study's own: minimum bids can give the saving several peaks."""
+    """Run the study at every share, because minimum bids can give the saving several peaks."""
     if not (communities := study.parts_of(Community)):
         raise InputError("The study has no homes. Add a `community` market.")
     [(name, community)], study, executor = communities.items(), for_search(study), Executor()
@@ -65,14 +65,14 @@ def assess_sharing(
             tried[share] = Share(share, -outcome.total("income"))
         except InputError as error:
             tried[share] = Share(share, math.nan, " ".join(error.args))
-        tell(done, len(others))
+        progress(done, len(others))
     return Sharing(community, bills, [tried[k] for k in sorted(tried)], own.caveat_messages())
 
 
 def home_bills(
     name: str, community: Community, ledger: pd.DataFrame, bare_ledger: pd.DataFrame
 ) -> pd.DataFrame:
-    """From the ledgers with and without batteries. A bill is positive when the home pays."""
+    """Each home's bill, from the ledgers with and without batteries. Positive is a cost."""
 
     def by_home(rows: pd.DataFrame, *items: str) -> "pd.Series[float]":
         amounts = rows[rows["item"].isin(items)].groupby("scope")["amount"].sum()

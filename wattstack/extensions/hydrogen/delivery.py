@@ -7,8 +7,8 @@ from wattstack.extensions.hydrogen.settings import Electrolyser, HydrogenValue
 class ElectrolyserDelivery(DeliveryPart[Electrolyser]):
     def prepare(self) -> None:
         site, settings = self.site, self.settings
-        worth = site.plan.instructions.get(self.name, HydrogenValue).worth
+        value_per_mwh = site.plan.instructions.get(self.name, HydrogenValue).worth
         site.power_mw[self.name] = site.plan.power_mw[self.name]
         site.demands[self.name] = Demand(
-            settings.min_mw, settings.capacity_mw, settings.must_run, worth
+            settings.min_mw, settings.capacity_mw, settings.must_run, value_per_mwh
         )

@@ -20,35 +20,35 @@ class ElectrolyserPlan(PlanPart[Electrolyser]):
         )
         if self.settings.min_mw:
             self._add_minimum_load(taken_mw)
-        self.model.earn(taken_mw, lambda day: hours * self._worth(day))
+        self.model.earn(taken_mw, lambda day: hours * self._value_per_mwh(day))
         # It stays off at break-even, and does not run only to save a MWh from curtailment.
-        self.model.prefer(taken_mw, lambda day: -hours * self._reluctance(day))
+        self.model.prefer(taken_mw, lambda day: -hours * self._tie_break_cost(day))
         portfolio.add_flow(self.name, Flow(-taken_mw, [], [self._capacity_mw]))
         portfolio.needs_marginal_values = True
 
     def _add_minimum_load(self, taken_mw: Expressions) -> None:
-        """taken + lacking ≥ the minimum load, where only an electrolyser that is off may lack."""
+        """taken + shortfall ≥ the minimum load. A shortfall is allowed only while it is off."""
         model, min_mw, hours = self.model, self.settings.min_mw, self.portfolio.step_hours
-        lacking_mw = model.variables(
+        shortfall_mw = model.variables(
             self.label("lacking"), taken_mw.shape, high=min_mw, flexible=True
         )
-        model.require(self.label("minimum_load"), taken_mw + lacking_mw, low=min_mw)
-        model.exclude(taken_mw, lacking_mw)
-        model.prefer(lacking_mw, -TIE_BREAK / 8 * hours)
+        model.require(self.label("minimum_load"), taken_mw + shortfall_mw, low=min_mw)
+        model.exclude(taken_mw, shortfall_mw)
+        model.prefer(shortfall_mw, -TIE_BREAK / 8 * hours)
         if self.settings.must_run:
             soft = Soft(Priority.END_STATE, hours)
-            model.require(self.label("must_run"), lacking_mw, high=0, soft=soft)
+            model.require(self.label("must_run"), shortfall_mw, high=0, soft=soft)
 
     def _capacity_mw(self, day: DayInputs) -> Floats:
         return np.full(self.portfolio.steps, self.settings.capacity_mw)
 
-    def _worth(self, day: DayInputs) -> Floats:
-        return self.settings.worth_per_mwh(self.portfolio.study, day.outlook)
+    def _value_per_mwh(self, day: DayInputs) -> Floats:
+        return self.settings.value_per_mwh(self.portfolio.study, day.outlook)
 
-    def _reluctance(self, day: DayInputs) -> Floats:
+    def _tie_break_cost(self, day: DayInputs) -> Floats:
         return 2 * TIE_BREAK + self.portfolio.unpriced_cost(day)
 
     def read(self, solved: Solved, plan: Plan) -> None:
         plan.power_mw[self.name] = tidy(-solved.kept(solved[self.label("taken")]))
-        worth = self._worth(solved.day) - self.portfolio.unpriced_cost(solved.day)
-        plan.instructions.put(self.name, HydrogenValue(solved.kept(worth)))
+        value_per_mwh = self._value_per_mwh(solved.day) - self.portfolio.unpriced_cost(solved.day)
+        plan.instructions.put(self.name, HydrogenValue(solved.kept(value_per_mwh)))

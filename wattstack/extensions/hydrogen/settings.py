@@ -18,7 +18,7 @@ from wattstack.study.parts import Asset, Market
 
 
 class HydrogenValue(NamedTuple):
-    """What the plan took a MWh that an electrolyser takes to be worth, by step."""
+    """The value that the plan gave to a MWh used by the electrolyser, by step."""
 
     worth: Floats
 
@@ -46,7 +46,7 @@ class Electrolyser(Asset):
     def kg_per_mwh(self) -> float:
         return 1000 / self.kwh_per_kg
 
-    def worth_per_mwh(self, study: Study, values: Values) -> Floats:
+    def value_per_mwh(self, study: Study, values: Values) -> Floats:
         """What the hydrogen from a MWh sells for."""
         [market] = study.parts_of(Hydrogen)
         return self.kg_per_mwh * values[market, "price_per_kg"]

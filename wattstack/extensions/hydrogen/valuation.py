@@ -54,7 +54,7 @@ class HydrogenValuation(ValuationRules):
 def _lcoh(appraisal: Appraisal, income_without: float) -> list[Measure]:
     """The price per kg at which the electrolysers, run as in the backtest, add an NPV of zero.
 
-    Their power costs what every other market pays less than it would without them.
+    The cost of their power is the income that the other markets lose because of them.
     """
     study, finance, years = appraisal.study, appraisal.finance, appraisal.years
     outcome = appraisal.outcome_of(study)

@@ -14,8 +14,9 @@ from wattstack.extensions.network.settings import RatedConnection, inverter_mva,
 _AT_RATING = 0.9999
 
 
-def _other_side(whole: float, side: float) -> float:
-    return math.sqrt(max(whole * whole - side * side, 0.0))
+def _remaining_side(hypotenuse: float, side: float) -> float:
+    """√(hypotenuse² − side²): what a rating leaves for one of active and reactive power."""
+    return math.sqrt(max(hypotenuse * hypotenuse - side * side, 0.0))
 
 
 class CircleRating:
@@ -50,7 +51,7 @@ class CircleRating:
 
     def most_mw(self, step: int, power_mw: list[float]) -> float:
         """The active power that it can carry, either way."""
-        return _other_side(self._mva[step], clip(0.0, self._reach_mvar(step, power_mw)))
+        return _remaining_side(self._mva[step], clip(0.0, self._reach_mvar(step, power_mw)))
 
     def over_mva(self, step: int, power_mw: list[float], net_mw: float) -> float:
         """How far it is above its rating, with all the reactive power that helps."""
@@ -63,7 +64,7 @@ class CircleRating:
     def _reach_mvar(self, step: int, power_mw: list[float]) -> tuple[float, float]:
         """The least and the most reactive power that batteries can make it carry."""
         inverters = self._inverters_mva.items()
-        spare_mvar = sum([_other_side(mva[step], power_mw[k]) for k, mva in inverters])
+        spare_mvar = sum([_remaining_side(mva[step], power_mw[k]) for k, mva in inverters])
         low_mvar, high_mvar = self._own_mvar[step] - spare_mvar, self._own_mvar[step] + spare_mvar
         for child in self._children:
             low, high = child._allowed_mvar(step, power_mw)
@@ -71,13 +72,13 @@ class CircleRating:
         return low_mvar, high_mvar
 
     def _allowed_mvar(self, step: int, power_mw: list[float]) -> tuple[float, float]:
-        """The part of that which holds the rating, or else the point nearest to it."""
+        """The range of reactive power within the rating, or else the nearest reachable value."""
         reach_mvar = self._reach_mvar(step, power_mw)
-        room_mvar = _other_side(self._mva[step], self._net_mw(step, power_mw))
+        room_mvar = _remaining_side(self._mva[step], self._net_mw(step, power_mw))
         return clip(-room_mvar, reach_mvar), clip(room_mvar, reach_mvar)
 
     def report(self, delivery: Delivery, rows_mw: list[list[float]]) -> Floats:
-        """Count what holding it took, and return each step's overload in MVA."""
+        """Add the rating's KPIs to the delivery, and return each step's overload in MVA."""
         loads_mvar, rating_mva = np.array(self._all_mvar), np.array(self._mva)
         low_mvar, high_mvar = np.array([self._allowed_mvar(*row) for row in enumerate(rows_mw)]).T
         # Batteries give no more reactive power than is needed.

@@ -124,7 +124,7 @@ class Ratings:
         power_mw = variables.power_mw + called_mw
         if model.soft:
             # A commitment may exceed the battery's power, which must not make the day infeasible.
-            # Only the call can be let off: the schedule's share of the inverter stays taken.
+            # Only the call may be relaxed: the schedule keeps its share of the inverter.
             held_mw = model.variables(f"{label}_held", portfolio.steps)
             unheld = Soft(Priority.RESERVE, portfolio.step_hours)
             for way, mw in (("up", power_mw), ("down", -power_mw)):
@@ -149,17 +149,20 @@ class Ratings:
         outside. Each fold turns the point back by half of the angle that it may have, and mirrors
         it in the axis: one row that doubles the sides.
         """
-        along, across = self._size(f"{label}_mw", mw), self._size(f"{label}_mvar", mvar)
+        along, across = self._absolute(f"{label}_mw", mw), self._absolute(f"{label}_mvar", mvar)
         angle = math.pi / 2
         for fold in range(_FOLDS):
             angle /= 2
             cos, sin = math.cos(angle), math.sin(angle)
             turned = sin * along - cos * across
-            along, across = cos * along + sin * across, self._size(f"{label}_fold_{fold}", turned)
+            along, across = (
+                cos * along + sin * across,
+                self._absolute(f"{label}_fold_{fold}", turned),
+            )
         return np.asarray(along + math.tan(angle / 2) * across)
 
-    def _size(self, name: str, signed: Expressions) -> Expressions:
-        """At least |signed|: itself, plus twice what it lies below zero."""
+    def _absolute(self, name: str, signed: Expressions) -> Expressions:
+        """An upper bound on |signed|: the value itself, plus twice its negative part."""
         below = self.model.variables(name, signed.shape)
         self.model.require(name, signed + below, low=self._zero)
         return np.asarray(signed + 2 * below)
@@ -171,13 +174,13 @@ class Ratings:
         return taken_mvar(self.study, self.study.tree.assets_behind(node), day.outlook)
 
     def _zero(self, day: DayInputs) -> Floats:
-        """A lower bound of zero, lifted in the steps that need no rule: solvers skip those rows."""
+        """A lower bound of 0, or −∞ in steps where no rating can bind, so solvers skip them."""
         if self._known is None or self._known[0] is not day:
             self._known = day, np.any([self._can_bind(node, day) for node in self.nodes], axis=0)
         return np.where(self._known[1] & day.is_open, 0.0, -np.inf)
 
     def _can_bind(self, node: str, day: DayInputs) -> Bools:
-        """The steps in which the batteries' full power, in any scenario, would exceed it."""
+        """The steps in which the batteries' full power could exceed the rating in any scenario."""
         others, behind = self._others[node], set(self.study.tree.assets_behind(node))
         most_mw = np.maximum(np.abs(others.least_mw(day)), np.abs(others.most_mw(day)))
         for name, variables in self.batteries.items():

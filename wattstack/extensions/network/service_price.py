@@ -16,7 +16,7 @@ class Case(NamedTuple):
     case: str
     days: int
     net_income: float
-    """Less wear, which the plans weigh too, and before overload charges, which are no trade."""
+    """The income less wear, and before overload charges."""
     overload_mva_hours: float | None
     """None where there is no rating."""
 
@@ -35,7 +35,7 @@ class ServicePrice:
 
     @property
     def needed(self) -> bool:
-        """Otherwise the batteries only keep out of their own way, which is owed no fee."""
+        """Whether the connection is overloaded without batteries. If not, there is no service."""
         return bool(self.no_batteries.overload_mva_hours)
 
     def remarks(self, currency: str) -> Iterator[str]:
@@ -65,7 +65,7 @@ class ServicePrice:
 def price_service(
     study: Study, connection: str | None, outcome_of: Callable[[Study], Outcome]
 ) -> ServicePrice:
-    """Raises InputError."""
+    """Run the study with the rating, without it, and without batteries. Raises InputError."""
     name = _chosen(study, connection)
     studies = {
         "rated": study,
@@ -89,7 +89,7 @@ def _chosen(study: Study, name: str | None) -> str:
     if name is None and len(rated) > 1:
         raise InputError(f"Several connections are rated. Name one with --at. {suggest('', rated)}")
     if name is not None and name not in rated:
-        raise InputError(f"--at: '{name}' is no rated connection. {suggest(name, rated)}")
+        raise InputError(f"--at: '{name}' is not a rated connection. {suggest(name, rated)}")
     name = name or rated[0]
     if not study.parts_of(Battery).keys() & set(study.tree.assets_behind(name)):
         raise InputError(f"No battery lies behind '{name}' to give the service. Put one there.")

@@ -27,7 +27,7 @@ class RatedConnection(Connection):
     `import_mw` or `export_mw`. An MVAh above it counts as a MWh of overload."""
 
     def model_post_init(self, context: Any, /) -> None:
-        # A rating bounds active power too, and so whatever goes by these limits.
+        # A rating also bounds active power, so it is the default for both limits.
         for limit in ("import_mw", "export_mw"):
             if getattr(self, limit) is None:
                 self.__dict__[limit] = self.rating_mva
@@ -95,7 +95,7 @@ class ReactiveLoad(Load):
         return {}
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
-        # Assuming none would flatter the connection. A load of nothing needs no factor.
+        # Assuming no reactive power would understate the flow. A load of 0 needs no factor.
         rated = ratings_above(name, study)
         if rated and self.profile != 0 and not self._states_reactive_power:
             yield Problem(
@@ -115,7 +115,7 @@ class ReactiveLoad(Load):
 
 
 def rated_connections(study: Study) -> list[str]:
-    """Those with a `rating_mva`, leaves first."""
+    """The connections with a `rating_mva`, leaves first."""
     rated = {
         name for name, own in study.parts_of(RatedConnection).items() if own.rating_mva is not None
     }

@@ -1,4 +1,4 @@
-"""What waiting needs to know of hydrogen. It goes by public names, and imports no extension."""
+"""What the option to wait needs to know of hydrogen, without importing that extension."""
 
 import math
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ def hydrogen_markets(study: Study) -> dict[str, Any]:
 
 
 def with_dearer_hydrogen(study: Study, factor: float) -> Study:
-    """Its price times the factor, however that is given."""
+    """The study with its hydrogen price times `factor`, be it a number, bands or a series."""
     [(name, market)] = hydrogen_markets(study).items()
     price, at = market.price_per_kg, f"markets.{name}.price_per_kg"
     changes: dict[str, object] = {"finance": None}
@@ -41,7 +41,7 @@ def with_dearer_hydrogen(study: Study, factor: float) -> Study:
 
 
 def mean_price_per_kg(study: Study, outcomes: Mapping[float, Outcome], years: list[Year]) -> float:
-    """From the first outcome that made any. Each comes under the factor on its price."""
+    """The mean unscaled price in the first outcome that made any. Keys are price factors."""
     for factor, outcome in outcomes.items():
         if (made_kg := outcome.mean("hydrogen_kg", years)) >= _TRACE_KG:
             sold = sum(outcome.mean("income", years, name) for name in hydrogen_markets(study))

@@ -14,7 +14,7 @@ from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.blocks.series import Text
 from wattstack.study.model import Study
 
-_LEAST_KWH_PER_KG = 33.3
+_MIN_KWH_PER_KG = 33.3
 """Hydrogen's lower heating value."""
 
 
@@ -79,11 +79,9 @@ def _option_problems(study: Study, option: OptionToWait) -> Iterator[Problem]:
     given = [each.kwh_per_kg for each in electrolysers(study).values()]
     if not given:
         yield Problem(key, "the study has no electrolyser. Remove the setting.")
-    elif (
-        last := min(given) * option.consumption_factor(option.max_wait_years)
-    ) < _LEAST_KWH_PER_KG:
+    elif (last := min(given) * option.consumption_factor(option.max_wait_years)) < _MIN_KWH_PER_KG:
         yield Problem(
             key,
-            f"it leads to {last:.1f} kWh/kg, less than the {_LEAST_KWH_PER_KG} that hydrogen "
+            f"it leads to {last:.1f} kWh/kg, less than the {_MIN_KWH_PER_KG} that hydrogen "
             "holds. Lower it, or `max_wait_years`.",
         )

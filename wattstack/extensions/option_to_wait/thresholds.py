@@ -15,11 +15,11 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Project:
-    """One way to run it, if it were built today. Amounts are at today's price, and discounted."""
+    """The project under one way of operating, if built today. Amounts are discounted."""
 
     npv: float
     capex: float
-    """Less what comes back as residual value."""
+    """The capex, less what comes back as residual value."""
     uncertain: Floats
     """By year: the income that follows the price."""
     uncertain_hydrogen: Floats
@@ -33,13 +33,13 @@ class Rule(NamedTuple):
 
     earliest_years: int
     price_factor: float
-    """Over the backtest's price. 0 takes any price."""
+    """The threshold, as a multiple of the backtest's price. 0 accepts any price."""
     value: float
     """The expected NPV today. A path on which nothing is built counts as 0."""
     standard_error: float
     chance_of_building: float
     chance_of_loss: float
-    """Of building, and ending with a negative NPV."""
+    """The chance of building and ending with a negative NPV."""
     wait_years: float
     """The mean, over the paths on which it is built."""
 
@@ -47,7 +47,7 @@ class Rule(NamedTuple):
 @dataclass(frozen=True)
 class Waiting:
     rules: list[Rule]
-    """The first is to build at once."""
+    """All rules that were valued. The first is to build at once."""
     best: Rule | None
     """None if no rule beats never building."""
 
@@ -65,40 +65,43 @@ def price_paths(
 
 
 def price_thresholds(option: OptionToWait) -> Floats:
-    """0, and from 1.5 standard deviations below today's price to 3 above it, at the deadline."""
+    """The price factors to try: 0, and −1.5 to 3 standard deviations at the deadline."""
     spread = option.volatility * np.sqrt(option.max_wait_years)
     factors = np.exp(spread * np.arange(-20, 41) * 0.075).round(3) if spread else []
     return np.unique([0.0, *factors])
 
 
-def waiting(ways: Sequence[Project], option: OptionToWait, discount_rate: float) -> Waiting:
+def waiting(projects: Sequence[Project], option: OptionToWait, discount_rate: float) -> Waiting:
     """Choose the rule on one set of paths, and value every rule on another.
 
     The highest of many noisy means is too high, so the paths that choose it must not value it.
-    The first of the `ways` is the backtest's, and the others suit dearer hydrogen.
+    The first of the `projects` operates as in the backtest, and the others as at higher prices.
     """
-    project = ways[0]
+    npv_now = projects[0].npv
     choosing, valuing = (
-        sorted(_rules(ways, option, discount_rate, rng))
+        sorted(_rules(projects, option, discount_rate, rng))
         for rng in np.random.default_rng(option.seed).spawn(2)
     )
     at = max(range(len(choosing)), key=lambda k: choosing[k].value)
-    gain = choosing[at].value - max(project.npv, 0)
+    gain = choosing[at].value - max(npv_now, 0)
     # A gain that may be noise is no reason to wait.
-    if gain > 2 * choosing[at].standard_error + _ROUNDING * abs(project.npv):
+    if gain > 2 * choosing[at].standard_error + _ROUNDING * abs(npv_now):
         return Waiting(valuing, valuing[at])
-    return Waiting(valuing, valuing[0] if project.npv > 0 else None)
+    return Waiting(valuing, valuing[0] if npv_now > 0 else None)
 
 
 def _rules(
-    ways: Sequence[Project], option: OptionToWait, discount_rate: float, rng: np.random.Generator
+    projects: Sequence[Project],
+    option: OptionToWait,
+    discount_rate: float,
+    rng: np.random.Generator,
 ) -> Iterator[Rule]:
     """Biggins's algorithm 3. Costs only fall, so a threshold on them is an earliest date."""
     never = option.max_wait_years * DECISIONS_PER_YEAR + 1
     steps_years = np.full(never - 1, 1 / DECISIONS_PER_YEAR)
     price = price_paths(rng, option.volatility, steps_years, option.paths)
     years = np.arange(never) / DECISIONS_PER_YEAR
-    expected, realised = _npv_if_built(ways, option, years, price, rng)
+    expected, realised = _npv_if_built(projects, option, years, price, rng)
     # A last row stands for the paths on which nothing is built.
     today = np.pad(expected * (1 + discount_rate) ** -years[:, None], ((0, 1), (0, 0)))
     lost = np.pad(realised < 0, ((0, 1), (0, 0)))
@@ -125,33 +128,33 @@ def _rules(
 
 
 def _npv_if_built(
-    ways: Sequence[Project],
+    projects: Sequence[Project],
     option: OptionToWait,
     years: Floats,
     price: Floats,
     rng: np.random.Generator,
 ) -> tuple[Floats, Floats]:
-    """By month and path, at that month: what is expected then, and what comes of it.
+    """The expected and the realised NPV of building in each month, by month and path.
 
     Biggins eq. 10.2–10.3. The same power makes more hydrogen as consumption falls.
     """
     saved_share = 1 - option.capex_factor(years)[:, None]
     more_hydrogen = 1 / option.consumption_factor(years)[:, None] - 1
 
-    def npv(way: Project, after: Floats) -> Floats:
-        uncertain = way.uncertain @ after + more_hydrogen * (way.uncertain_hydrogen @ after)
-        fixed = saved_share * way.capex + more_hydrogen * way.fixed_hydrogen
-        return np.asarray(way.npv + (price * uncertain - way.uncertain.sum() + fixed))
+    def npv(project: Project, after: Floats) -> Floats:
+        uncertain = project.uncertain @ after + more_hydrogen * (project.uncertain_hydrogen @ after)
+        fixed = saved_share * project.capex + more_hydrogen * project.fixed_hydrogen
+        return np.asarray(project.npv + (price * uncertain - project.uncertain.sum() + fixed))
 
     # Each year earns at its middle's price. Moves after building do not depend on those before.
-    count = len(ways[0].uncertain)
+    count = len(projects[0].uncertain)
     after = price_paths(rng, option.volatility, np.append(0.5, np.ones(count - 2)), option.paths)
     level = np.ones((count, 1))
-    expected, realised = npv(ways[0], level), npv(ways[0], after)
-    # At the backtest's own price, the backtest stands.
+    expected, realised = npv(projects[0], level), npv(projects[0], after)
+    # Other ways of operating are considered only above the backtest's price.
     dearer = price * (1 + more_hydrogen) > 1
-    for way in ways[1:]:
-        better = dearer & ((instead := npv(way, level)) > expected)
+    for project in projects[1:]:
+        better = dearer & ((instead := npv(project, level)) > expected)
         expected = np.where(better, instead, expected)
-        realised = np.where(better, npv(way, after), realised)
+        realised = np.where(better, npv(project, after), realised)
     return expected, realised

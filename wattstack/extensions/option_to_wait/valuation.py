@@ -1,4 +1,4 @@
-"""A study's option to wait: its cash flows in, and thresholds, measures and advice out."""
+"""Values a study's option to wait from its cash flows: thresholds, measures and advice."""
 
 import math
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ from wattstack.valuation.references import ageing_references
 from wattstack.valuation.rules import Appraisal, Findings, ValuationRules
 from wattstack.valuation.years import NotValued
 
-_DEARER = (1.5, 2.5)
+_PRICE_FACTORS = (1.5, 2.5)
 
 
 class OptionValuation(ValuationRules):
@@ -59,7 +59,7 @@ class OptionValuation(ValuationRules):
 
 
 def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
-    """Those named. Without a market of their own, deviations settle at the day-ahead price."""
+    """The named markets, and the imbalance if it settles at a named day-ahead price."""
     named = set(option.markets)
     if named & study.parts_of(DayAhead).keys():
         named |= study.parts_of(Imbalance).keys() - study.markets.keys()
@@ -67,7 +67,7 @@ def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
 
 
 def dearer_studies(study: Study) -> dict[float, Study]:
-    """By factor. An electrolyser that idles in the backtest would run once hydrogen is dearer."""
+    """The study at higher hydrogen prices, by factor. An idle electrolyser may run at those."""
     option, baseline = option_of(study), study.baseline()
     if not option or not option.max_wait_years or not electrolysers(study):
         return {}
@@ -75,7 +75,7 @@ def dearer_studies(study: Study) -> dict[float, Study]:
     if baseline and electrolysers(baseline):
         return {}
     moves = hydrogen_markets(study).keys() & set(option.markets)
-    return {factor: with_dearer_hydrogen(study, factor) for factor in _DEARER if moves}
+    return {factor: with_dearer_hydrogen(study, factor) for factor in _PRICE_FACTORS if moves}
 
 
 def _value_option(appraisal: Appraisal, option: OptionToWait) -> Findings:
@@ -89,13 +89,13 @@ def _value_option(appraisal: Appraisal, option: OptionToWait) -> Findings:
             "`consumption_decline_per_year`."
         )
     moving, hydrogen = uncertain_markets(study, option), set(hydrogen_markets(study))
-    ways = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
-    if all(way.uncertain.sum() <= 0 for way in ways):
+    projects = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
+    if all(project.uncertain.sum() <= 0 for project in projects):
         raise NotValued(
             f"the project gains nothing from {_listed(option)}. Name a market that it earns from, "
             "or give a price at which it runs."
         )
-    found = waiting(ways, option, finance.discount_rate)
+    found = waiting(projects, option, finance.discount_rate)
     per_kg = mean_price_per_kg(study, outcomes, appraisal.years) if moving <= hydrogen else math.nan
     capex, kwh_per_kg = -float(flows[1].capex[0]), _kwh_per_kg(study)
 
@@ -111,7 +111,9 @@ def _value_option(appraisal: Appraisal, option: OptionToWait) -> Findings:
     caveats = [
         Caveat("option_to_wait", PORTFOLIO, _advice(best, found.rules[0], option, study.currency)),
         Caveat(
-            "option_to_wait_basis", PORTFOLIO, _assumptions(option, finance, adapts=len(ways) > 1)
+            "option_to_wait_basis",
+            PORTFOLIO,
+            _assumptions(option, finance, adapts=len(projects) > 1),
         ),
     ]
     caveats += _held_contracts(study, moving, flows[1])
@@ -143,7 +145,7 @@ def _held_contracts(study: Study, moving: set[str], flows: CashFlows) -> list[Ca
 def _project(
     finance: FinanceSettings, flows: CashFlows, dearer: float, moving: set[str], hydrogen: set[str]
 ) -> Project:
-    """Run as for hydrogen that is so many times `dearer`, but paid the backtest's price."""
+    """The project operated as if hydrogen cost `dearer` times more, at the backtest's price."""
     factors = discount_factors(finance.discount_rate, len(flows.net))
     paid = flows.earned_in(moving & hydrogen) * factors
     unpaid = paid * (1 - 1 / dearer)
@@ -157,7 +159,7 @@ def _project(
 
 
 def _kwh_per_kg(study: Study) -> float:
-    """If the electrolysers agree on it."""
+    """The electrolysers' consumption if they all have the same, or else NaN."""
     given = {each.kwh_per_kg for each in electrolysers(study).values()}
     return given.pop() if len(given) == 1 else math.nan
 

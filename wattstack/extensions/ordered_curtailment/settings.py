@@ -49,7 +49,7 @@ class OrderedCurtailment(Metered):
         return np.where(values[name, "order"] > 0, self.allowed_mw(name, study, values), np.inf)
 
     def ordered_mw(self, name: str, study: Study, values: Values) -> Floats:
-        """The rest of their power."""
+        """The renewables' available power that is ordered off."""
         return self.available_mw(study, values) - self.allowed_mw(name, study, values)
 
     def used_mw(self, name: str, study: Study, actual: Values, delivery: Delivery) -> Floats:
@@ -66,7 +66,7 @@ class OrderedCurtailment(Metered):
 
     def conflicts(self) -> dict[str, str]:
         if (most := max(stated_numbers(self.order), default=0)) > 1:
-            return {"order": f"{most:g} is no share. Give 0 to 1, or a series in MW."}
+            return {"order": f"{most:g} is not a share. Give 0 to 1, or a series in MW."}
         return {}
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
@@ -94,7 +94,7 @@ class OrderedCurtailment(Metered):
         if not self._is_power(values) and (most := np.nan_to_num(values[name, "order"]).max()) > 1:
             yield Problem(
                 ("order",),
-                f"'{self.order}' reaches {most:g}, so it is no share. "
+                f"'{self.order}' reaches {most:g}, so it is not a share. "
                 "Give the series its `unit`, such as MW, MWh or %.",
             )
 

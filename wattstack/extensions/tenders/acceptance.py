@@ -9,7 +9,7 @@ from wattstack.core.arrays import Bools, Floats
 from wattstack.core.errors import InputError
 from wattstack.extensions.tenders.past_tenders import PastTenders
 
-_FEWEST_EACH_WAY = 10
+_MIN_EACH_WAY = 10
 # A normal prior with a deviation of 10: it only keeps a table that splits cleanly from diverging.
 _RIDGE = 0.01
 _NEWTON_STEPS = 100
@@ -32,10 +32,10 @@ class Acceptance:
     @classmethod
     def learn(cls, past: PastTenders) -> "Acceptance":
         accepted, rejected = int(past.accepted.sum()), int((~past.accepted).sum())
-        if min(accepted, rejected) < _FEWEST_EACH_WAY:
+        if min(accepted, rejected) < _MIN_EACH_WAY:
             raise InputError(
                 f"{accepted} accepted and {rejected} rejected tenders lie before the study's "
-                f"start, and {_FEWEST_EACH_WAY} of each are needed. Add some, or use --chance."
+                f"start, and {_MIN_EACH_WAY} of each are needed. Add some, or use --chance."
             )
         patterns = [column.tobytes() for column in np.packbits(past.offered, axis=0).T]
         parts = np.array([[p == pattern for p in patterns] for pattern in dict.fromkeys(patterns)])
@@ -49,7 +49,7 @@ class Acceptance:
         return cls(past, parts, coefficients)
 
     def chance(self, offered: Bools, price: Floats) -> Floats:
-        """`offered` is by minute of the day: one row, or a row per price."""
+        """The chance of acceptance. `offered` is by minute: one row, or a row per price."""
         offered = np.broadcast_to(offered, (len(price), offered.shape[-1]))
         return _logistic(_features(self.past, self.parts, offered, price) @ self.coefficients)
 
@@ -64,13 +64,13 @@ class Acceptance:
 
 
 class Skill(NamedTuple):
-    """On the latest tenders, learnt from the earlier ones."""
+    """How well a model learnt from the earlier tenders predicts the latest ones."""
 
     tenders: int
     accuracy: float
     brier_score: float
     blind_brier_score: float
-    """Of giving every tender the earlier ones' rate of acceptance."""
+    """The score of giving every tender the earlier ones' rate of acceptance."""
 
 
 def skill(past: PastTenders) -> Skill | None:

@@ -19,7 +19,7 @@ from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.references import removal
 from wattstack.valuation.rules import BREACHES
 
-_MOST_LOTS = 6
+_MAX_LOTS = 6
 _CANDIDATES = 400
 
 
@@ -37,9 +37,9 @@ class Tender:
 def assess_tender(
     study: Study,
     given: Mapping[str, float] | PastTenders,
-    tell: Callable[[int, int], None] = lambda done, total: None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Tender:
-    """`given` is each lot's chance, or the tenders to learn it from. Raises InputError."""
+    """Simulate every outcome. `given` is each lot's chance, or past tenders to learn it from."""
     searched, executor = for_search(study), Executor()
     asked = _lots(study, None if isinstance(given, PastTenders) else given)
     lots, prices = list(asked), np.array(list(asked.values()))
@@ -55,7 +55,7 @@ def assess_tender(
             offered = [_offered(study, result, lot, model) for lot in lots]
         caveats |= dict.fromkeys(_caveats(result, first=bool(outcome.all())))
         rows.append(_figures(result, lots, prices))
-        tell(len(rows), len(accepted))
+        progress(len(rows), len(accepted))
     outcomes = Outcomes(accepted, *(np.array(column) for column in zip(*rows, strict=True)))
     notes = ["Lots are taken to be accepted independently, each for the whole period.", *caveats]
     if model is None:
@@ -83,15 +83,15 @@ def _lots(study: Study, chances: Mapping[str, float] | None) -> dict[str, float]
     rule = "A lot is a reserve with a given `bid_mw`, and one number above 0 as its `price`."
     for name, chance in (chances or {}).items():
         if name not in lots:
-            raise InputError(f"'{name}' is no lot. {rule} {suggest(name, lots) if lots else ''}")
+            raise InputError(f"'{name}' is not a lot. {rule} {suggest(name, lots) if lots else ''}")
         if not 0 <= chance <= 1:
-            raise InputError(f"{chance:g} is no chance for '{name}'. Give 0 to 1: 56 % is 0.56.")
+            raise InputError(f"{chance:g} is not a chance for '{name}'. Give 0 to 1: 56 % is 0.56.")
     if not lots:
         raise InputError(f"The study has no lot. {rule}")
     if chances is not None and (missing := [name for name in lots if name not in chances]):
         raise InputError(f"Give a chance for {', '.join(missing)} too: 1 if it is already won.")
-    if len(lots) > _MOST_LOTS:
-        raise InputError(f"{len(lots)} lots need {2 ** len(lots)} runs. Keep to {_MOST_LOTS} lots.")
+    if len(lots) > _MAX_LOTS:
+        raise InputError(f"{len(lots)} lots need {2 ** len(lots)} runs. Keep to {_MAX_LOTS} lots.")
     if problems := [
         Problem(("markets", name, key), "the tender decides whether a lot is taken. Remove this.")
         for name in lots
@@ -125,7 +125,7 @@ def _offered(study: Study, result: Outcome, lot: str, model: Acceptance | None) 
 
 
 def _caveats(result: Outcome, *, first: bool) -> list[str]:
-    """All those of the first outcome, and of the others what went wrong in them."""
+    """All caveats of the first outcome. For the others, only those on broken limits."""
     if first:
         return result.caveat_messages()
     wrong = ("slack", "overload", *BREACHES)

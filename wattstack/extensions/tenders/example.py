@@ -6,7 +6,7 @@ import pandas as pd
 from wattstack.examples.catalogue import EXAMPLES, Example
 
 _WINDOWS = (("23:00", "07:00", 6.0), ("07:00", "15:00", 7.0), ("15:00", "23:00", 18.0))
-"""Each with the price at which half the tenders are accepted."""
+"""Each window's start and end, and the price at which half of its tenders are accepted."""
 _STEEPNESS = 4.0
 
 

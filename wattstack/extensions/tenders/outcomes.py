@@ -6,7 +6,7 @@ import numpy as np
 
 from wattstack.core.arrays import Bools, Floats
 
-_LEAST_GAIN = 1e-9
+_MIN_GAIN = 1e-9
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Outcomes:
     accepted: Bools
     """By outcome and lot."""
     paid_mw_h: Floats
-    """By outcome and lot, less what shortfalls forfeit."""
+    """The MW·h that earn the fee, by outcome and lot, less what shortfalls forfeit."""
     other_income: Floats
     wear_cost: Floats
 
@@ -30,7 +30,7 @@ class Outcomes:
         return self.fees(prices) + self.other_income
 
     def probabilities(self, chances: Floats) -> Floats:
-        """Lots are accepted independently of each other."""
+        """Each outcome's probability, if lots are accepted independently of each other."""
         return np.asarray(np.where(self.accepted, chances, 1 - chances).prod(axis=1))
 
     def mean(self, prices: Floats, chances: Floats) -> float:
@@ -48,16 +48,16 @@ class Outcomes:
         """
         lots, candidates = np.arange(len(prices)), range(prices.shape[1])
 
-        def worth(choice: list[int]) -> float:
+        def mean_net_income(choice: list[int]) -> float:
             net = self.incomes(prices[lots, choice]) - self.wear_cost
             return float(self.probabilities(chances[lots, choice]) @ net)
 
         def climb(choice: list[int]) -> list[int]:
-            before = worth(choice)
+            before = mean_net_income(choice)
             for lot in lots.tolist():
                 tried = ([*choice[:lot], k, *choice[lot + 1 :]] for k in candidates)
-                choice = max(tried, key=worth)
-            return climb(choice) if worth(choice) > before + _LEAST_GAIN else choice
+                choice = max(tried, key=mean_net_income)
+            return climb(choice) if mean_net_income(choice) > before + _MIN_GAIN else choice
 
-        best = max((climb([end] * len(lots)) for end in (0, candidates[-1])), key=worth)
+        best = max((climb([end] * len(lots)) for end in (0, candidates[-1])), key=mean_net_income)
         return prices[lots, best], chances[lots, best]

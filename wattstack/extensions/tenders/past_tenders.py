@@ -53,7 +53,7 @@ def _price(text: str) -> float:
     except ValueError:
         price = math.nan
     if not 0 < price < math.inf:
-        raise ValueError(f"'{text}' is no price above 0. Write it like 5.3, or remove the row.")
+        raise ValueError(f"'{text}' is not a price above 0. Write it like 5.3, or remove the row.")
     return price
 
 
