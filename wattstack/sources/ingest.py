@@ -16,8 +16,8 @@ from wattstack.core.units import Unit
 from wattstack.sources.formats.files import find_files
 from wattstack.sources.preparation.conversion import (
     converted,
+    determine_unit,
     overruled_unit,
-    settle_unit,
     to_stored_unit,
 )
 from wattstack.sources.preparation.gaps import fill_gaps
@@ -35,7 +35,7 @@ from wattstack.study.model import Study
 from wattstack.study.roles import READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
-_USABLE, _WHOLE = 0.5, 0.99
+_MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
 _STEPS_AT_ONCE = 512
 _INSTANT_US = 1
 
@@ -49,7 +49,7 @@ class Ingested:
     fine: Samples | None
     """Its values in the stored unit, if delivery replays them at their own resolution."""
     warnings: tuple[str, ...] = ()
-    """What looks wrong in it, but could be right."""
+    """Warnings about values that look wrong, but could be right."""
 
     def fine_days(self, days: list[date]) -> Iterator[tuple[date, Floats]]:
         """A row of samples per step, for each day on which the source is finer than the steps."""
@@ -76,7 +76,7 @@ class Ingested:
 
 
 def source_digest(study: Study, name: str) -> str:
-    """Changes whenever the series' data does. What a `source` has new is fetched first."""
+    """A digest of the series' data. For a `source`, new data is fetched first."""
     settings, digest = study.series[name], hashlib.sha256()
     if settings.source is not None:
         return fetched_digest(settings, _wanted_us(study))
@@ -95,15 +95,17 @@ def source_digest(study: Study, name: str) -> str:
 def ingest(study: Study, name: str) -> Ingested:
     """The series from the first day of history to the study's end. Raises InputError."""
     reading = _read(study, name)
-    samples, unit = reading.samples, settle_unit(study, name, reading)
+    samples, unit = reading.samples, determine_unit(study, name, reading)
     steps, roles = _span(study, reading), [use.role for use in study.uses_of(name)]
     source = converted(study, name, samples, unit)
     value, covered, last_row = _on_steps(samples, source, steps)
-    value[covered < _USABLE] = np.nan
+    value[covered < _MIN_USABLE_SHARE] = np.nan
     if study.end is None:
-        # The rest of the step in which the data ends is late, and no gap.
+        # If the data ends within a step, the rest of that step is late, and not a gap.
         until_us = samples.end_us[np.isfinite(samples.value)].max(initial=0)
-        value[(steps.time_us + steps.calendar.step_us > until_us) & (covered < _WHOLE)] = np.nan
+        value[
+            (steps.time_us + steps.calendar.step_us > until_us) & (covered < _MIN_COMPLETE_SHARE)
+        ] = np.nan
     forecast = np.full(steps.count, np.nan)
     if (predicted := reading.forecast) is not None:
         forecast = _on_steps(predicted, converted(study, name, predicted, unit), steps)[0]
@@ -120,7 +122,7 @@ def ingest(study: Study, name: str) -> Ingested:
     period = _period(study, steps, np.isfinite(value))
     holes = min((role.holes for role in roles), key=lambda h: h.value, default=Holes.KEEP)
     value = fill_gaps(value, steps, period, holes, _long_gaps(study, name, unit, minutes))
-    filled = np.isfinite(value) & (covered < _WHOLE)
+    filled = np.isfinite(value) & (covered < _MIN_COMPLETE_SHARE)
     series = Series(unit.dimension, int(steps.time_us[0]), value, forecast, filled, minutes, end_us)
 
     _check_range(study, name, steps.time_us[period], value[period])
@@ -138,7 +140,7 @@ def ingest(study: Study, name: str) -> Ingested:
 
 
 def _wanted_us(study: Study) -> tuple[int, int]:
-    """From the first day of history to the last that could be stored."""
+    """The span to read, from the first day of history to the last day that could be stored."""
     first = study.start - study.history_days * ONE_DAY
     stop = study.end + 2 * ONE_DAY if study.end else study.last_day + 366 * ONE_DAY
     return study.calendar.start_us(first), study.calendar.start_us(stop)
@@ -164,7 +166,7 @@ def _read(study: Study, name: str) -> Reading:
 
 
 def _lone_award(study: Study, use: Input, reading: Reading) -> Reading:
-    """One row does not show how long it lasts, so it stands for one of its market's blocks."""
+    """Give a single award the length of its market's block, which one row cannot show."""
     calendar, market, at_us = study.calendar, study.markets[use.part], reading.samples.start_us[0]
     steps = calendar.steps(calendar.day_of(int(at_us)))
     if isinstance(market, Reserve):
@@ -190,7 +192,7 @@ def _span(study: Study, reading: Reading) -> Steps:
 
 
 def _period(study: Study, steps: Steps, present: Bools) -> slice:
-    """The steps in which a gap matters. In a live study, what has not arrived is no gap."""
+    """The steps in which a gap matters. In a live study they end with the data."""
     first = int(steps.time_us.searchsorted(study.calendar.start_us(study.start)))
     arrived = int(np.flatnonzero(present).max(initial=-1)) + 1
     if study.end:

@@ -26,7 +26,7 @@ _LARGE_ROWS = 500_000
 
 @dataclass(frozen=True)
 class Reading:
-    """A series as it was found."""
+    """A series as it was read, with how each of its tables was interpreted."""
 
     samples: Samples
     forecast: Samples | None = None
@@ -42,7 +42,7 @@ def read_source(
     span_us: tuple[int, int] | None = None,
     lone_row_us: int | None = None,
 ) -> Reading:
-    """Of large files, only the rows around `span_us` are kept.
+    """Read a series' files or pandas data. Large files keep only the rows around `span_us`.
 
     A series of one row lasts `lone_row_us`, and is refused without it.
     """
@@ -80,7 +80,7 @@ def read_tables(
         except NoRows as error:
             empty.append(error)
         pa.default_memory_pool().release_unused()
-    # What the other files show of day and month, or of the decimal mark, holds for these too.
+    # Read ambiguous tables with the date order and decimal mark that the others have shown.
     shown = {
         key: found.pop()
         for key in ("date_order", "decimal")
@@ -129,7 +129,7 @@ def _trimmed(rows: Rows, span_us: tuple[int, int] | None) -> Rows:
 
 
 def _memory_mapped(array: NDArray[Any]) -> NDArray[Any]:
-    """A copy whose memory returns to the system once joined, which the allocator's may not."""
+    """A memory-mapped copy, whose memory returns to the system as soon as it is freed."""
     copy = np.frombuffer(mmap.mmap(-1, array.nbytes), array.dtype)
     copy[:] = array
     return copy

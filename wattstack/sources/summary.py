@@ -1,4 +1,4 @@
-"""Says in words how a series was understood."""
+"""Describes in words how a series was read."""
 
 import numpy as np
 import pandas as pd

@@ -286,7 +286,7 @@ def test_entsoe_in_trouble_is_not_kept_as_no_data(server, monkeypatch, body):
     monkeypatch.setenv("ENTSOE_API_KEY", KEY)
     server.answer = lambda *_: body
 
-    with pytest.raises(OperationError, match="no market document"):
+    with pytest.raises(OperationError, match="not a market document"):
         ingest(study(SPOT | {"source": "entsoe"}), "x")
 
 

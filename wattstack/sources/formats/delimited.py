@@ -1,4 +1,4 @@
-"""Reads CSV and its kin: any common separator."""
+"""Reads CSV and similar text, with any common separator."""
 
 import re
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ def delimited_table(content: bytes, shown: str, encoding: str) -> Table:
 
 
 def _check_aligned(table: Table) -> None:
-    """Between spaces, an empty cell moves those after it into the wrong columns."""
+    """Refuse short rows: between spaces, an empty cell shifts the later ones out of place."""
     firsts = [table.cell(k, 0) for k in range(len(table.names))] if len(table) else []
     if sum(not (looks_like_time(text) or is_clock(text)) for text in firsts) < 2:
         return
@@ -55,7 +55,7 @@ def _check_aligned(table: Table) -> None:
 
 
 def _separator(text: str, shown: str) -> str:
-    """The one that sets times apart in most rows. Commas come late, as numbers hold them too."""
+    """The separator that isolates a time in most rows. Commas come last, as numbers have them."""
 
     def rows_with_times(separator: str) -> int:
         rows = first_rows(text, separator, shown)
@@ -81,7 +81,7 @@ def _rows(text: str, separator: str, shown: str) -> Iterator[Row]:
 def _large_table(
     content: bytes, separator: str, head: Header, first: Row, layout: str
 ) -> Table | None:
-    """The same table by a faster parser. None if the rows are too ragged for it."""
+    """Read a large file with Arrow's faster parser. None if its rows are too irregular."""
     footer: list[str] = []
 
     def ragged(row: pyarrow.csv.InvalidRow) -> str:

@@ -20,7 +20,7 @@ def xml_table(text: str, shown: str) -> Table:
     root = parse_xml(text, shown)
     if not _tag(root).lower().endswith("marketdocument"):
         raise InputError(
-            f"{shown}: holds <{_tag(root)[:40]}>, which is no ENTSO-E document. "
+            f"{shown}: holds <{_tag(root)[:40]}>, which is not an ENTSO-E document. "
             "If it is a web page, the download failed: get it again."
         )
     rows: list[_Row] = []
@@ -93,7 +93,7 @@ def _get(fields: _Row, name: str) -> str:
 
 
 def _rows(period: Element, labels: _Row, shown: str, before: int) -> Iterator[_Row]:
-    """Curve type A03 leaves out repeats, up to the period's end and never beyond it."""
+    """Yield a period's points. Curve type A03 omits repeats, so these are filled to its end."""
     start, step, count = _grid(period, shown)
     limits.check(shown, before + count, limits.XML_POINTS, "points")
     curves: dict[str, list[tuple[int, _Row]]] = {}

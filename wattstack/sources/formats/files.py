@@ -24,7 +24,7 @@ from wattstack.sources.formats.json_tree import json_table
 from wattstack.sources.formats.workbook import workbook_table
 from wattstack.sources.tables.table import Table, from_arrow
 
-_DAMAGE = (
+_DAMAGED_FILE_ERRORS = (
     OSError,
     EOFError,
     UnicodeError,
@@ -66,14 +66,14 @@ def tables(
     """The table in a file, or those in an archive."""
     try:
         yield from _Unpacker(len(content), sheet, encoding).tables(content, shown, 0)
-    except _DAMAGE as error:
+    except _DAMAGED_FILE_ERRORS as error:
         reason = str(error).strip().partition("\n")[0][:200]
         raise InputError(f"{shown}: is damaged or cut short ({reason}). Get it again.") from None
 
 
 @dataclass
 class _Unpacker:
-    """Counts what all the levels of one archive unpack to."""
+    """Unpacks nested archives, and checks their total size against the limits."""
 
     packed_bytes: int
     sheet: str | None
@@ -92,7 +92,7 @@ class _Unpacker:
 
     def _table(self, content: bytes, shown: str) -> Table:
         if self.encoding and content.startswith((*ZIP, OLD_EXCEL, _PARQUET)):
-            raise InputError(f"{shown}: is no text file. Remove `encoding`.")
+            raise InputError(f"{shown}: is not a text file. Remove `encoding`.")
         if content.startswith((*ZIP, OLD_EXCEL)):
             return workbook_table(content, shown, self.sheet)
         if content.startswith(_PARQUET):
@@ -100,7 +100,7 @@ class _Unpacker:
         else:
             table = _text_table(content, shown, self.sheet, self.encoding)
         if self.sheet is not None and not table.layout.startswith("JSON"):
-            raise InputError(f"{shown}: is no workbook, so it has no sheets. Remove `sheet`.")
+            raise InputError(f"{shown}: is not a workbook, so it has no sheets. Remove `sheet`.")
         return table
 
     def _count(self, shown: str, unpacked_bytes: int) -> None:

@@ -25,11 +25,11 @@ _NUMBER = re.compile(r"[-+]?[\d.,]*\d")
 
 @dataclass(frozen=True)
 class Header:
-    """What stands above the data."""
+    """The names, units and notes above the data, and where the data starts."""
 
     shown: str
     names: list[str]
-    """Empty if there is no header."""
+    """The column names. Empty if there is no header."""
     units: list[str]
     notes: str
     first_row: int
@@ -84,7 +84,7 @@ def find_header(rows: list[Row], shown: str) -> Header:
 
 
 def _anchor(row: list[str]) -> int | None:
-    """The first cell with a date; a written one before one that could be a mere number."""
+    """The row's first cell with a date. A written date is preferred to a bare number."""
     if row[0].startswith("#"):
         return None
     dates = [k for k, cell in enumerate(row[:100]) if looks_like_time(cell)]
@@ -98,7 +98,7 @@ def _has_number(row: list[str]) -> bool:
 def _belongs_to_data(
     cells: list[list[str]], anchors: list[int | None], k: int, anchor: int
 ) -> bool:
-    """Rows with a broken time count too, so that they are reported and not taken for a header."""
+    """Whether row `k` is data. Rows with a broken time are, so that they get reported."""
     row = cells[k]
     cell = row[anchor] if anchor < len(row) else ""
     if anchors[k] == anchor or (re.match(r"\d", cell) and _has_number(row)):
@@ -123,7 +123,7 @@ def _is_unit_row(row: list[str], names: list[str], anchor: int) -> bool:
 
 
 def table_from(head: Header, columns: list[Cells], lines: Ints, layout: str) -> Table:
-    """The rows of data alone, under their names."""
+    """Make a table of the data rows, leaving out totals, comments and repeated headers."""
     names = [name or f"column {k + 1}" for k, name in enumerate(head.names)]
     names += [f"column {k + 1}" for k in range(len(names), len(columns))]
     table = Table(head.shown, layout, names[: len(columns)], columns, lines)

@@ -45,7 +45,7 @@ def json_table(text: str, shown: str, sheet: str | None) -> Table:
 
 
 def _chosen(rows: dict[str, int], shown: str, sheet: str | None) -> str:
-    """The list to read. Those around it or within it are the same series."""
+    """The path of the list to read. Lists around it or within it count as the same series."""
     names = {path.lstrip("."): path for path in rows}
     if sheet is not None:
         if sheet.lower() not in names:
@@ -59,15 +59,15 @@ def _chosen(rows: dict[str, int], shown: str, sheet: str | None) -> str:
         outer, inner = sorted((path, longest), key=len)
         return not inner.startswith((f"{outer}.", f"{outer}["))
 
-    if len(rivals := [n for n, p in names.items() if rows[p] > 3 and is_beside(p)]) > 1:
+    if len(candidates := [n for n, p in names.items() if rows[p] > 3 and is_beside(p)]) > 1:
         raise InputError(
-            f"{shown}: several lists hold a series. Set `sheet`. {suggest('', rivals)}"
+            f"{shown}: several lists hold a series. Set `sheet`. {suggest('', candidates)}"
         )
     return longest
 
 
 def parse_json(text: str, shown: str) -> Any:
-    """One document, or a list of those that follow each other."""
+    """Parse one JSON document, or several in a row as a list."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found = dict(pairs)
@@ -117,7 +117,7 @@ def _of_records(records: list[dict[str, Any]]) -> _Columns:
 
 
 def _blocks(node: Any, path: str, labels: dict[str, Any], shown: str, depth: int = 0) -> _Found:
-    """Every stretch of columns, by its place in the tree. Labels come from the lists around it."""
+    """Yield each set of columns with its path in the tree. Enclosing records add `labels`."""
     limits.check(shown, depth, limits.TREE_DEPTH, "levels")
     if isinstance(node, list):
         if records := [item for item in node if isinstance(item, dict)]:

@@ -22,7 +22,7 @@ def workbook_table(content: bytes, shown: str, sheet: str | None) -> Table:
         try:
             table = table_of_rows(texts, shown, f"sheet '{name}'")
         except InputError as error:
-            # A series that cannot be read must not leave the choice to another sheet.
+            # An unreadable sheet with many times still counts, or another would be chosen silently.
             if sum(any(map(looks_like_time, row[:30])) for _, row in texts[:HEAD_ROWS]) > 20:
                 faulty.append(name)
             errors.append((len(rows), error))

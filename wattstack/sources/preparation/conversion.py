@@ -1,4 +1,4 @@
-"""Settles a series' unit, and converts its values to the stored one."""
+"""Determines a series' unit, and converts its values to the stored unit."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from wattstack.sources.series.samples import Samples
 from wattstack.study.model import Study
 
 
-def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
+def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
     """The study's `unit`, else the source's own, else what the series' use implies."""
     stated, uses = study.series[name].unit, study.uses_of(name)
     samples = reading.samples
@@ -22,9 +22,9 @@ def settle_unit(study: Study, name: str, reading: Reading) -> Unit:
         if uses and not stated and table.publisher.unit_needed:
             raise InputError(table.publisher.unit_needed)
     if unit is None:
-        if needy := [use for use in uses if use.role.needs_unit]:
+        if strict := [use for use in uses if use.role.needs_unit]:
             raise InputError(
-                f"the file does not say its unit, and that of {'.'.join(needy[0].path)} is never "
+                f"the file does not say its unit, and that of {'.'.join(strict[0].path)} is never "
                 "assumed. Set `unit`: kW or MW for power, kWh or MWh for energy per row."
             )
         dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
@@ -62,14 +62,14 @@ def overruled_unit(study: Study, name: str, samples: Samples, unit: Unit) -> lis
     if own is None or study.series[name].scale != 1:
         return []
     if own.foreign and unit.text.lower().startswith(f"{own.text.lower()}/"):
-        return []  # The source says ct, and `unit` per what.
+        return []  # The source says only "ct", and `unit` adds what it is per.
     if replace(own, currency=None).same_as(replace(unit, currency=None)):
         return []
     return [f"the source says {own.text}, but it is read as {unit.text}, as `unit` says."]
 
 
 def to_stored_unit(values: Floats, unit: Unit, hours: Floats) -> Floats:
-    """Convert values that each stand for an interval of so many hours."""
+    """Convert values to the stored unit. `hours` is the length of each value's interval."""
     values = values if unit.factor == 1 else values * unit.factor
     return values / hours if unit.per_interval else values
 

@@ -16,7 +16,7 @@ def fill_gaps(
 ) -> Floats:
     """Fill short gaps by the series' role, and long ones as the study says, or refuse them.
 
-    `long_gaps` is `previous_week` or the value for each step. Where holes may stay, it fills all.
+    `long_gaps` is `previous_week` or a value by step. Under `Holes.KEEP` it fills short gaps too.
     """
     value = value.copy()
     short = SHORT_GAP_MINUTES // steps.calendar.step_minutes
@@ -27,7 +27,7 @@ def fill_gaps(
             continue
         if holes is not Holes.KEEP and stop - first <= short:
             first, stop = whole if whole[1] - whole[0] <= short else (first, stop)
-            _bridge(value, first, stop, holes)
+            _fill_short_gap(value, first, stop, holes)
         elif isinstance(long_gaps, str):
             _repeat_last_week(value, steps, first, stop)
         elif long_gaps is not None:
@@ -35,11 +35,11 @@ def fill_gaps(
         if holes is not Holes.KEEP and np.isnan(value[first:stop]).any():
             unfilled.append((first, stop))
     if unfilled:
-        raise InputError(_refusal(value, steps, period, unfilled, isinstance(long_gaps, str)))
+        raise InputError(_gap_message(value, steps, period, unfilled, isinstance(long_gaps, str)))
     return value
 
 
-def _bridge(value: Floats, first: int, stop: int, holes: Holes) -> None:
+def _fill_short_gap(value: Floats, first: int, stop: int, holes: Holes) -> None:
     known = [k for k in (first - 1, stop) if 0 <= k < len(value) and np.isfinite(value[k])]
     if known:
         known = known if holes is Holes.INTERPOLATE else known[:1]
@@ -57,7 +57,7 @@ def _repeat_last_week(value: Floats, steps: Steps, first: int, stop: int) -> Non
         value[step] = next(found, np.nan)
 
 
-def _refusal(
+def _gap_message(
     value: Floats, steps: Steps, period: slice, gaps: list[tuple[int, int]], tried_week: bool
 ) -> str:
     def at(step: int) -> str:

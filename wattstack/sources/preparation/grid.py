@@ -15,7 +15,7 @@ class Overlaps:
     row: Ints
     step: Ints
     share: Floats
-    """Of its step."""
+    """The share of its step that each piece covers."""
 
     @classmethod
     def of(

@@ -12,12 +12,12 @@ from wattstack.study.model import Study
 from wattstack.study.roles import WEATHER
 
 _PLACEHOLDERS = (-999, -9999, -99999, -999999, 999999, 9999999)
-_MOST_LOOKED_AT = 200_000
+_MAX_CHECKED_VALUES = 200_000
 
 
 def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
-    """What shows in the source's own numbers."""
-    values = samples.value[:_MOST_LOOKED_AT]
+    """Warn of placeholders and misread units, judging by the source's own numbers."""
+    values = samples.value[:_MAX_CHECKED_VALUES]
     values = values[np.isfinite(values)]
     if not len(values):
         return
@@ -52,7 +52,7 @@ def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
 
 
 def size_warnings(values: Floats, dimension: Dimension) -> Iterator[str]:
-    """For values in the stored unit."""
+    """Warn of values whose size suggests another unit. They are given in the stored unit."""
     sizes = np.abs(values[np.isfinite(values)])
     if dimension is Dimension.ENERGY_PRICE and sizes.any():
         if sizes.max() < 2:
@@ -72,7 +72,7 @@ def size_warnings(values: Floats, dimension: Dimension) -> Iterator[str]:
 def use_warnings(
     study: Study, name: str, unit: Unit, steps: Steps, values: Floats
 ) -> Iterator[str]:
-    """What does not fit the part of the study that uses the values."""
+    """Warn of values that do not fit the part of the study that uses them."""
     uses = study.uses_of(name)
     if not uses or unit.foreign or not np.isfinite(values).any():
         return

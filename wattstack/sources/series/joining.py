@@ -15,7 +15,7 @@ _ROUNDING = 1e-9
 
 
 def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
-    """The values, and the forecast if there is one. Empties the parts."""
+    """Join the parts into the values, and the forecast if there is one. This empties the parts."""
     first = parts[0].about
     for part in parts:
         _check_alike(first, part.about)
@@ -27,11 +27,11 @@ def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
     parts.sort(key=lambda part: int(part.stamp_us[0]))
     if len({(part.end_us is None, part.about.stamps_end) for part in parts}) > 1:
         for part in parts:
-            _settle_ends(part, zone, part.about.shown)
+            _fill_in_ends(part, zone, part.about.shown)
     _drop_overlaps(parts)
     whole = parts[0] if len(parts) == 1 else _concatenated(parts)
     _put_in_order(whole, place)
-    end_us = _settle_ends(whole, zone, place)
+    end_us = _fill_in_ends(whole, zone, place)
     if (overlaps := end_us[:-1] > whole.stamp_us[1:]).any():
         when = describe_utc(whole.stamp_us[overlaps.argmax() + 1])
         raise InputError(
@@ -66,7 +66,7 @@ def _check_alike(one: Interpretation, other: Interpretation) -> None:
             )
 
 
-def _settle_ends(rows: Rows, zone: str, place: str) -> Ints:
+def _fill_in_ends(rows: Rows, zone: str, place: str) -> Ints:
     if rows.end_us is None:
         stamps_end = rows.about.stamps_end
         rows.stamp_us, rows.end_us = intervals(rows.stamp_us, stamps_end, zone, place)
@@ -86,7 +86,7 @@ def _drop_superseded(parts: list[Rows]) -> None:
 
 
 def _drop_overlaps(parts: list[Rows]) -> None:
-    """Spares a year of seconds the sorting, where a file only repeats the end of the one before."""
+    """Drop rows that repeat the end of the file before, which avoids sorting a large series."""
     for before, part in pairwise(parts):
         if not len(before.stamp_us):
             continue
@@ -120,7 +120,7 @@ def _arrays(rows: Rows) -> list[NDArray[Any]]:
 
 
 def _put_in_order(rows: Rows, place: str) -> None:
-    """Sort, and keep one row for each time. A value beats an empty cell."""
+    """Sort, and keep one row for each time. A value is preferred to an empty cell."""
     if (rows.stamp_us[1:] > rows.stamp_us[:-1]).all():
         return
     keep(rows, np.argsort(rows.stamp_us, kind="stable"))
@@ -131,8 +131,8 @@ def _put_in_order(rows: Rows, place: str) -> None:
     merged = []
     for values in rows.values:
         low, high = np.fmin.reduceat(values, firsts), np.fmax.reduceat(values, firsts)
-        if (clash := high - low > _ROUNDING * np.maximum(np.abs(high), 1)).any():
-            k = clash.argmax()
+        if (wrong := high - low > _ROUNDING * np.maximum(np.abs(high), 1)).any():
+            k = wrong.argmax()
             if rows.about.zone:
                 hint += " If the clocks change then, set `timezone`."
             raise InputError(
@@ -141,11 +141,13 @@ def _put_in_order(rows: Rows, place: str) -> None:
             )
         merged.append(low)
     if rows.end_us is not None:
-        clash = np.minimum.reduceat(rows.end_us, firsts) != np.maximum.reduceat(rows.end_us, firsts)
-        if clash.any():
+        wrong = np.minimum.reduceat(rows.end_us, firsts) != np.maximum.reduceat(
+            rows.end_us, firsts
+        )
+        if wrong.any():
             raise InputError(
                 f"{place}: rows of different lengths start at "
-                f"{describe_utc(rows.stamp_us[firsts[clash.argmax()]])}. Keep one resolution.{hint}"
+                f"{describe_utc(rows.stamp_us[firsts[wrong.argmax()]])}. Keep one resolution.{hint}"
             )
     keep(rows, firsts)
     rows.values = merged

@@ -44,7 +44,7 @@ class Interpretation:
 
 @dataclass
 class Rows:
-    """In the file's order. Joining takes the arrays away, so that they are not held twice."""
+    """A table's rows, in the file's order. Joining empties the arrays, to save memory."""
 
     about: Interpretation
     stamp_us: Ints

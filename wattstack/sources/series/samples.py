@@ -14,7 +14,7 @@ from wattstack.sources.times.zones import NO_TIME, possible_instants, to_local
 
 _ROWS_AT_ONCE = 1_000_000
 _RUN = 3
-"""So many equal distances in a row are a step, not chance."""
+"""This many equal distances in a row are taken as the series' step."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Samples:
     end_us: Ints
     value: Floats
     unit: Unit | None
-    """What the source itself says, if anything."""
+    """The unit that the source states, if any."""
 
     @classmethod
     def nothing(cls, at_us: int, unit: Unit | None) -> "Samples":
@@ -51,7 +51,7 @@ def intervals(stamp_us: Ints, stamps_end: bool, timezone: str, place: str) -> tu
     direction = -1 if stamps_end else 1
     ordered_us = stamp_us[::direction]
     other_us = np.empty_like(stamp_us)
-    # In stretches, to spare memory. Each looks ahead, and the last takes the remainder.
+    # Work in chunks to save memory. Each looks 100 rows ahead, and the last takes the rest.
     firsts = range(0, max(len(stamp_us) - _ROWS_AT_ONCE // 2, 1), _ROWS_AT_ONCE)
     for first in firsts:
         stretch = slice(first, None if first == firsts[-1] else first + _ROWS_AT_ONCE + 100)

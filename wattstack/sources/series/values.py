@@ -23,7 +23,7 @@ _LABEL_WORDS = {"id", "mrid", "code", "ean", "mpan", "mprn", "serial", "position
 _UNIT_WORDS = {"unit", "units", "uom", "einheit", "eenheid", "unité"}
 _CURRENCY_WORDS = {"currency", "währung", "valuta"}
 _UNIT_CODES = {"MAW": "MW", "MWH": "MWh", "KWT": "kW"}
-_MOST_LABELS = 60
+_MAX_LABELS = 60
 
 
 def selected(table: Table, where: dict[str, str]) -> Table:
@@ -48,7 +48,7 @@ def only_value_column(table: Table, taken: set[int]) -> int:
     free = [k for k in range(len(table.names)) if k not in taken]
     numeric = [k for k in free if is_numeric(table.columns[k]) or _has_units(table, k)]
     numeric = [k for k in numeric if not _is_label(table, k)]
-    # A column without any value is no rival.
+    # A column without any value is not a candidate.
     filled = [k for k in numeric if len(numeric) == 1 or not is_blank(table.columns[k])]
     found = filled or numeric or free
     if len(found) != 1:
@@ -62,7 +62,7 @@ def only_value_column(table: Table, taken: set[int]) -> int:
 
 
 def _has_units(table: Table, column: int) -> bool:
-    """Cells like "1.5 kWh" cannot be read, but must not leave the choice to another column."""
+    """Whether cells look like "1.5 kWh". They cannot be read, but still count as values."""
     found = [re.fullmatch(r"[-+]?[\d.,]+ ?(\D+)", text) for text in sample(table.columns[column])]
     return all(parts and parse_unit(parts[1]) for parts in found)
 
@@ -77,13 +77,13 @@ def _is_label(table: Table, column: int) -> bool:
 
 
 def stacking_hint(table: Table, taken: set[int]) -> str:
-    """The `where` that might tell stacked series apart."""
+    """A hint that names the columns on which `where` might tell stacked series apart."""
     hints = []
     for k, name in enumerate(table.names):
         if k not in taken:
             texts = pc.unique(as_text(table.columns[k][:100_000])).drop_null().to_pylist()
             counts = all(re.fullmatch(r"\d\d?", text) for text in texts) and len(texts) < 4
-            if 1 < len(texts) <= _MOST_LABELS and (counts or not is_numeric(table.columns[k])):
+            if 1 < len(texts) <= _MAX_LABELS and (counts or not is_numeric(table.columns[k])):
                 hints.append(f"'{name}' ({', '.join(sorted(texts)[:12])})")
     return (
         f" If it stacks several series, set `where` on {' or '.join(hints[:4])}." if hints else ""
@@ -139,7 +139,7 @@ def _constant(table: Table, words: set[str], about: str) -> str:
 
 
 def _unit_of_labels(table: Table) -> Unit | None:
-    """As in a column that says "Active Import (kWh)" in every row."""
+    """The unit from a column with one label, such as "Active Import (kWh)", in every row."""
     for cells in table.columns:
         first = str(as_text(cells[:1])[0].as_py())
         unit = unit_in_header(first) if re.search(r"[(\[]", first) else None

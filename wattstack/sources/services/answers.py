@@ -20,7 +20,7 @@ def json_of(content: bytes) -> Any:
 
 
 def field(node: Any, *path: str) -> Any:
-    """What stands under these keys, in any case. A missing key is a failure, never "no data"."""
+    """The value under these keys, ignoring case. A missing key is an error, never "no data"."""
     for key in path:
         found = {k.lower(): v for k, v in node.items()} if isinstance(node, dict) else {}
         if key.lower() not in found:
@@ -43,7 +43,7 @@ def table_of(**columns: list[Any]) -> list[Table]:
 
 
 def table_of_records(records: list[Any], **keys: str) -> list[Table]:
-    """Columns, named as the arguments are, from these keys of each record."""
+    """A table from records. Each keyword names a column, and gives the record's key for it."""
     return table_of(**{name: [field(row, key) for row in records] for name, key in keys.items()})
 
 
@@ -57,7 +57,7 @@ def tables_in(content: bytes) -> list[Table]:
 def column_of(found: Iterable[Table], unit: str, **settings: object) -> Samples | None:
     """Read an answer as a download would be, and insist on the documented unit.
 
-    In it, `{currency}` stands for the one that the answer names.
+    In `unit`, `{currency}` stands for the currency that the answer names.
     """
     stated = SeriesSettings.model_validate({"file": "the answer", **settings})
     try:

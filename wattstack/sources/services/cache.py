@@ -33,15 +33,15 @@ class Entry:
 
     fetched_seconds: float
     digest: str = ""
-    """Empty if the service had no data."""
+    """A digest of the day's data. Empty if the service had none."""
     whole: bool = False
     unit: str = ""
     failed_seconds: float = 0
-    """When asking again last failed."""
+    """The Unix time at which the last refresh failed, or 0."""
 
 
 class DayCache:
-    """One feed of one area. Whoever writes holds the service's lock."""
+    """The cached days of one feed and area. A writer must hold the service's lock."""
 
     def __init__(self, folder: Path, feed: Feed, zone: str) -> None:
         self.folder, self.feed, self.zone = folder, feed, zone
@@ -112,7 +112,7 @@ class DayCache:
     def _written(
         self, day: date, column: str, samples: Samples | None, old: Entry | None, now_seconds: float
     ) -> Entry:
-        """An answer that has nothing for a day takes nothing away."""
+        """Write a day's data and return its entry. An empty answer keeps the cached data."""
         unchanged = replace(old or Entry(0), fetched_seconds=now_seconds, failed_seconds=0)
         if samples is None:
             return unchanged

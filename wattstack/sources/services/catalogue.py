@@ -51,7 +51,7 @@ def query_of(settings: SeriesSettings) -> Query:
         if "forecast" not in feeds or columns == ["forecast"]:
             raise InputError(f"there is no forecast of '{columns[0]}'. Remove `forecast_column`.")
         if settings.forecast_column.lower() != "forecast":
-            raise InputError(f"{name} calls its forecast so: set `forecast_column: forecast`.")
+            raise InputError(f"{name} has one forecast column: set `forecast_column: forecast`.")
         columns.append("forecast")
     wanted = [(feeds[column], column) for column in columns]
     return Query(source, service, _base_url(settings, service), _area(settings, dataset), wanted)
@@ -84,4 +84,4 @@ def _base_url(settings: SeriesSettings, service: Service) -> str:
     except ValueError:
         pass
     where = "`base_url`" if settings.base_url else variable
-    raise InputError(f"{where} is no address. Write it like {service.url}.")
+    raise InputError(f"{where} is not a URL. Write it like {service.url}.")

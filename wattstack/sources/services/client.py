@@ -1,4 +1,4 @@
-"""Asks a service patiently and politely, and keeps its key out of every message."""
+"""Sends requests with retries and rate limits, and keeps the API key out of every message."""
 
 import logging
 import re
@@ -26,7 +26,7 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 class KeyRefused(InputError):
-    """The one failure of a request that is for the user to mend."""
+    """The service refused the API key. Unlike other failed requests, the user must fix this."""
 
 
 class _HideTokens(logging.Filter):
@@ -47,7 +47,7 @@ class Answer:
     content: bytes = b""
     retry_after_seconds: float | None = None
     failure: str = ""
-    """Why there is no answer at all."""
+    """The connection error, if there was no answer at all."""
 
     @property
     def is_temporary_failure(self) -> bool:
@@ -72,7 +72,7 @@ class Client:
         no_data: str | None = None,
         may_be_absent: bool = False,
     ) -> bytes | None:
-        """The answer; None if it says, in words that match `no_data`, that there is no data."""
+        """Return the answer's body, or None if it is empty or matches the pattern `no_data`."""
 
         def is_empty(answer: Answer) -> bool:
             text = answer.content[:3000].decode(errors="replace")

@@ -27,7 +27,7 @@ from wattstack.study.blocks.series import SeriesSettings
 _LOG = logging.getLogger("wattstack")
 _LONG_SECONDS = 20
 _failures: dict[str, Exception] = {}
-"""From the digest to the reading that follows it, so that a failure is waited for only once."""
+"""Failures met by `fetched_digest`. `read_fetched` raises them instead of trying again."""
 
 
 def now_seconds() -> float:
@@ -35,7 +35,7 @@ def now_seconds() -> float:
 
 
 def fetched_digest(settings: SeriesSettings, span_us: tuple[int, int]) -> str:
-    """Fetch what is due, and digest what there is. A failure is left for the reading to raise."""
+    """Fetch the days that are due, and digest the cache. `read_fetched` raises any failure."""
     query, digest = query_of(settings), hashlib.sha256()
     _failures.pop(key := repr((settings, span_us)), None)
     try:
@@ -74,7 +74,7 @@ def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
 
 
 def _folder(query: Query) -> Path:
-    """Answers from another address never pass for the service's own."""
+    """The cache folder. It depends on the URL, so answers from different servers never mix."""
     address = hashlib.sha256(query.base_url.encode()).hexdigest()[:8]
     return cache_folder() / f"{query.source}-{address}"
 
@@ -161,7 +161,7 @@ def _answer(query: Query, client: Client, feed: Feed, days: list[date]) -> Colum
         raise
     except (ValueError, TypeError) as error:
         reason = client.scrubbed(str(error))[:400]
-    # Raised out here, so that no chained error carries the answer's text, or a key in it, along.
+    # Raised outside `except`, so that no chained error shows the answer or a key within it.
     raise OperationError(f"{client.title} sent an answer that cannot be used: {reason}")
 
 

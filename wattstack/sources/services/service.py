@@ -1,4 +1,4 @@
-"""What there is to know about a public service: its datasets and how to ask for them."""
+"""Describes a public service: its datasets, and how to request them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class Request:
 
     client: Client
     area: str
-    """In the service's own spelling."""
+    """The area, in the service's own spelling."""
     first: date
     stop: date
     zone: str
@@ -41,7 +41,7 @@ class Feed:
     name: str
     columns: tuple[str, ...]
     unit: str
-    """Until an answer names its own."""
+    """The unit to assume until an answer names one."""
     fetch: Callable[[Request], Columns]
     chunk_days: int
     days_ahead: int = 0
@@ -54,7 +54,7 @@ class Feed:
 class Dataset:
     feeds: tuple[Feed, ...]
     areas: Mapping[str, str]
-    """The service's spelling of each."""
+    """The service's own spelling of each area."""
     other_areas: str | None = None
     """A pattern for codes that are passed on as they are."""
 
@@ -66,7 +66,7 @@ class Service:
     zone: str
     datasets: Mapping[str, Dataset]
     pause_seconds: float
-    """Between requests, to stay within its published limits."""
+    """The pause between requests that keeps within the service's published limits."""
     poll: timedelta = timedelta(minutes=10)
     """How soon data that has not arrived is asked for again."""
     key_help: str | None = None

@@ -21,7 +21,7 @@ from wattstack.sources.tables.table import (
 
 _MISSING = r"^(-+|–|—|\.|\?|#?n[/.]?[ae]\.?|nan|<na>|null|none|nil|missing|#n/b|#nv|k\.a\.|nvt)$"
 _EXPONENT = r"(e[-+]?\d{1,3})?$"
-_SPELLING = {
+_PATTERN_BY_MARK = {
     "point": r"^[-+]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)" + _EXPONENT,
     "comma": r"^[-+]?((\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?|,\d+)" + _EXPONENT,
 }
@@ -75,7 +75,7 @@ def _cleaned(texts: Cells) -> Cells:
 
 
 def _fits(texts: Cells) -> dict[str, Bools]:
-    return {mark: matches(texts, pattern) for mark, pattern in _SPELLING.items()}
+    return {mark: matches(texts, pattern) for mark, pattern in _PATTERN_BY_MARK.items()}
 
 
 def _evident_marks(fits: dict[str, Bools]) -> dict[str, int]:
@@ -107,13 +107,13 @@ def _parsed(table: Table, column: int, raw: Cells, decimal: str | None) -> tuple
 
 
 def _stray_thousands_marks(texts: Cells) -> Bools:
-    """A "1,234" among numbers like 1234.5, which do not group, comes from another locale."""
+    """Find cells like "1,234" among ungrouped ones like 1234.5. They may have a decimal comma."""
     ungrouped = matches(texts, r"^[-+]?\d{4}").any() or not matches(texts, r",.*\.").any()
     return matches(texts, r"^[^.]*,[^.]*$") & bool(ungrouped and matches(texts, r"\.").any())
 
 
 def number_text(number: float) -> str:
-    """A cell that is a number already, as text that can be read in one way only."""
+    """Write a number as text whose decimal point cannot be taken for a thousands mark."""
     text = cell_text(number)
     return text + "0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
 

@@ -1,7 +1,7 @@
 """Publishers' layouts: what each documents about its downloads, but does not write in them.
 
-A table is matched against `PUBLISHERS` first. The general reader settles what its entry leaves
-open, and all of a table that matches none. A new layout needs only a new entry.
+A table is matched against `PUBLISHERS` first. The general reader works out whatever the entry
+leaves open, or everything if none matches. A new layout needs only a new entry.
 """
 
 import re

@@ -19,7 +19,7 @@ Cells: TypeAlias = pa.Array
 
 
 class NoRows(InputError):
-    """A table holds nothing of the series. Beside tables that do, that is no mistake."""
+    """A table has no rows of the series. This is not an error if other tables have some."""
 
 
 class Ambiguous(InputError):
@@ -37,15 +37,15 @@ class Table:
     notes: str = ""
     """The text above and below the rows."""
     units: dict[str, str] = field(default_factory=dict)
-    """By column, where the file gives them apart from the names."""
+    """Each column's unit, if the file gives units apart from the names."""
     point_is_decimal: bool = False
     """Whether the format rules out a point as a thousands mark."""
     value_column: str | None = None
-    """Where the layout leaves no choice."""
+    """The column of values, if the layout fixes it."""
     revision: int = 0
     """Where two tables cover one time, the higher revision holds."""
     subject: tuple[str, ...] = ()
-    """The columns that say what a row is of. Only a table of the same things revises another."""
+    """The columns that identify the series. A revision only replaces rows of the same one."""
     publisher: Publisher = UNKNOWN
 
     def __len__(self) -> int:
@@ -59,7 +59,7 @@ class Table:
         return "" if value is None else str(value)[:80]
 
     def bad_cell(self, column: int, row: int, expected: str) -> InputError:
-        """The error for a cell that is not what is `expected`, which goes on to give the fix."""
+        """The error for a wrong cell. `expected` says what it should be, and how to fix it."""
         cell, name = self.cell(column, row), self.names[column]
         return InputError(f"{self.place(row)}: '{cell}' under '{name}' is not {expected}")
 

@@ -30,11 +30,11 @@ from wattstack.study.blocks.series import SeriesSettings
 @dataclass(frozen=True)
 class TimeAxis:
     stamp_us: Ints
-    """`NO_TIME` for an empty row at a time that does not exist."""
+    """Each row's time. It is `NO_TIME` for an empty row at a time that does not exist."""
     end_us: Ints | None
     stamps_end: bool
     zone: str | None
-    """None where the times are instants."""
+    """The zone of the local times. None if the times carry their own offset."""
     zone_origin: str
     date_order: str | None
     warnings: list[str]
@@ -70,8 +70,8 @@ def read_axis(
             "settle. Remove it."
         )
     at_end = not spans and marks_ends(table, columns, settings.stamps, value_name, warnings)
-    is_unsaid = not (spans or at_end or settings.stamps or settings.data is not None)
-    if is_unsaid and runs_to_midnight(stamps, study_zone):
+    is_unstated = not (spans or at_end or settings.stamps or settings.data is not None)
+    if is_unstated and runs_to_midnight(stamps, study_zone):
         warnings.append(
             f"{table.shown}: the times run from just after midnight up to midnight, as interval "
             "ends do, but are read as starts. Set `stamps: end`, or `stamps: start` if they are."

@@ -1,4 +1,4 @@
-"""Settles which zone a table's times are in, and which end of an interval they mark."""
+"""Determines the zone of a table's times, and which end of an interval they mark."""
 
 import re
 from itertools import pairwise
@@ -17,7 +17,7 @@ from wattstack.sources.times.zones import to_local, zone_in
 def zone_of(
     table: Table, columns: TimeColumns, stamps: Stamps, stated: str | None, warnings: list[str]
 ) -> tuple[str, str] | None:
-    """The zone of local times and how it is known, unless that is left to the study."""
+    """The zone of local times and where it comes from. None leaves it to the study."""
     own = (stamps.clocks and stamps.clocks.zone) or _file_zone(table, columns)
     if own and (stated is None or columns.beside_local):
         return own, "stated in the file"

@@ -30,7 +30,7 @@ def local_times(
 
 
 def _refuse_wrapped_days(table: Table, wall_us: Ints) -> None:
-    """A trading day from 23:00 to 23:00 has some rows under the date of the day next to theirs."""
+    """Refuse trading days, such as 23:00 to 23:00, whose rows all carry the same date."""
     apart_us = np.diff(wall_us)
     rows = np.flatnonzero((np.abs(apart_us) > DAY_US // 2) & (np.abs(apart_us) < DAY_US))
     rows = rows[wall_us[rows] // DAY_US == wall_us[rows + 1] // DAY_US]
@@ -49,7 +49,7 @@ def _refuse_wrapped_days(table: Table, wall_us: Ints) -> None:
 
 
 def _refuse_swapped_dates(table: Table, column: int, wall_us: Ints) -> None:
-    """A spreadsheet in another locale swaps day and month where it can, and leaves the rest.
+    """Refuse dates whose day and month a spreadsheet has swapped wherever it could.
 
     Over a whole year that leaves no gap, so only the rows' order shows it.
     """
@@ -73,7 +73,7 @@ def _refuse_swapped_dates(table: Table, column: int, wall_us: Ints) -> None:
 
 
 def _closing_midnights(wall_us: Ints) -> Ints:
-    """Some meters write the 24:00 that closes a day as 00:00, under that day's own date."""
+    """Move to the next day any 00:00 that a meter wrote for the 24:00 that closes a day."""
     rows = np.flatnonzero(wall_us % DAY_US == 0)
     padded_us = np.concatenate([[-1], wall_us, [-1]])
     sides_us = np.stack([padded_us[rows], padded_us[rows + 2]])

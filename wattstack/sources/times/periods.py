@@ -18,7 +18,7 @@ PERIOD_WORDS |= HOUR_WORDS
 def counts_from_zero(
     table: Table, name: str, day_us: Ints, number: Ints, zone: str, stamps: str | None
 ) -> bool:
-    """Hour 7 starts at 07:00 if hours count from 0, and ends then if they count from 1."""
+    """Whether periods count from 0. If so, hour 7 starts at 07:00; if not, it ends then."""
     words = words_of(name)
     if number.min() == 0:
         if stamps == "end" or "ending" in words:
@@ -65,7 +65,7 @@ def place_periods(
 
 
 def _steps(table: Table, name: str, highest: Ints) -> Ints:
-    """Each day's period, from how far it counts. Periods may get shorter, but never longer."""
+    """Each day's period length, from its highest number. Periods may shorten but never grow."""
     most, step_us = np.maximum.accumulate(highest), np.zeros(len(highest), dtype=np.int64)
     for minutes in (60, 30, 15, 10, 5):
         step_us[np.isin(most * minutes, (23 * 60, 24 * 60, 25 * 60))] = minutes * MINUTE_US

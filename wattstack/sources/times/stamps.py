@@ -51,9 +51,9 @@ class Stamps:
     wall_us: Ints
     absolute: bool = False
     end_us: Ints | None = None
-    """Where each cell is a range."""
+    """The end times, if each cell is a range."""
     clocks: Clocks | None = None
-    """What is written beside the times."""
+    """The offsets, zone names and A/B marks that are written beside the times."""
     date_order: str | None = None
 
 
@@ -62,27 +62,31 @@ def looks_like_time(text: str) -> bool:
 
 
 def read_stamps(table: Table, column: int, date_order: str | None, many_a_day: bool) -> Stamps:
-    """`many_a_day` says that another column divides each date."""
+    """Read a column of times. `many_a_day` says that another column gives the time of day."""
     cells = table.columns[column]
     if cells.null_count:
         raise _not_a_time(table, column, as_bools(cells.is_null()))
     if pa.types.is_date(cells.type):
         cells = cells.cast(pa.timestamp("us"))
     if pa.types.is_timestamp(cells.type):
-        stamps = _typed(cells)
+        stamps = _from_timestamps(cells)
     else:
-        cells = as_text(cells) if not pa.types.is_floating(cells.type) else _whole(cells)
-        stamps = _plain(cells) or _counted(cells) or _written(table, column, date_order, many_a_day)
+        cells = as_text(cells) if not pa.types.is_floating(cells.type) else _floats_as_text(cells)
+        stamps = (
+            _from_iso(cells)
+            or _from_numbers(cells)
+            or _from_text(table, column, date_order, many_a_day)
+        )
     if (wrong := (stamps.wall_us < _FIRST_US) | (stamps.wall_us > _LAST_US)).any():
         raise _not_a_time(table, column, wrong)
     return stamps
 
 
-def _whole(cells: Cells) -> Cells:
+def _floats_as_text(cells: Cells) -> Cells:
     return pa.array([f"{value:.8f}" for value in cells.to_pylist()])
 
 
-def _typed(cells: Cells) -> Stamps:
+def _from_timestamps(cells: Cells) -> Stamps:
     micros = cells.cast(pa.timestamp("us", cells.type.tz), safe=False).cast(pa.int64())
     return Stamps(micros.to_numpy(), absolute=cells.type.tz is not None)
 
@@ -94,19 +98,19 @@ def _dashed_ranges(cells: Cells) -> bool:
     return len(found) > 2 or any(not end.endswith(("00", "30")) for end in found)
 
 
-def _plain(cells: Cells) -> Stamps | None:
-    """ISO 8601 throughout, which is the fast case."""
+def _from_iso(cells: Cells) -> Stamps | None:
+    """Read a column that is all ISO 8601, which is fast. None if it is not."""
     for zone in () if _dashed_ranges(cells) else (None, "UTC"):
         try:
             cells[:1].cast(pa.timestamp("us", zone))
-            return _typed(cells.cast(pa.timestamp("us", zone)))
+            return _from_timestamps(cells.cast(pa.timestamp("us", zone)))
         except pa.ArrowInvalid:
             continue
     return None
 
 
-def _counted(cells: Cells) -> Stamps | None:
-    """Unix time in any unit, or a spreadsheet's days since 1900."""
+def _from_numbers(cells: Cells) -> Stamps | None:
+    """Read Unix time in any unit, or a spreadsheet's days since 1900. None if it is neither."""
     if not matches(cells[:1], f"^({_NUMERIC})$").all() or not matches(cells, r"^\d+\.?\d*$").all():
         return None
     counts = cells.cast(pa.float64()).to_numpy().clip(max=5e18)
@@ -120,7 +124,7 @@ def _counted(cells: Cells) -> Stamps | None:
     return Stamps(milliseconds.astype(np.int64) * 1000, absolute=True)
 
 
-def _written(table: Table, column: int, date_order: str | None, many_a_day: bool) -> Stamps:
+def _from_text(table: Table, column: int, date_order: str | None, many_a_day: bool) -> Stamps:
     cells = pc.utf8_lower(as_text(table.columns[column]))
     dash = r"\s*-\s*" if _dashed_ranges(cells) else r"\s+-\s+"
     for pattern, replacement in (
@@ -200,7 +204,7 @@ def _days(
 
 
 def _day(text: str, order: str) -> int:
-    """Negative if there is no such day."""
+    """The date as days since 1970. It is negative if there is no such day."""
     fields = [int(digits) for digits in re.findall(r"\d+", text)]
     if len(fields) == 2:
         name = re.findall(r"[^\W\d]+", text)[-1]

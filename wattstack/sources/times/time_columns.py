@@ -33,13 +33,13 @@ _METADATA = r"creat|publi|updat|modif|issue|retriev|download|export|decision"
 @dataclass(frozen=True)
 class TimeColumns:
     stamp: int
-    """Holds the dates, and perhaps the times."""
+    """The column with the dates, and perhaps the times."""
     end: int | None
     clock: int | None
     end_clock: int | None
     period: int | None
     others: tuple[int, ...]
-    """Those that also hold times, so no values."""
+    """All columns that hold times, and so cannot hold the values."""
     beside_local: bool
     """Whether the stamps were preferred to the same times in another zone."""
 
@@ -56,7 +56,7 @@ def marks_end(name: str) -> bool:
 
 
 def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> TimeColumns:
-    """`taken` holds the columns that the settings name as values."""
+    """Find the columns of times, leaving out the `taken` ones that are named as values."""
     free = [k for k in range(len(table.names)) if k not in taken]
     samples = {k: texts for k in free if (texts := sample(table.columns[k]))}
 
@@ -100,13 +100,15 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
             raise InputError(f"{table.shown}: '{chosen}' holds no times. Correct `time_column`.")
     else:
         stamp = max(starts, key=rank)
-        rivals = [k for k in starts if rank(k) == rank(stamp) and samples[k] != samples[stamp]]
-        rivals = [] if _same_instants(table, stamp, rivals) else rivals
+        alternatives = [
+            k for k in starts if rank(k) == rank(stamp) and samples[k] != samples[stamp]
+        ]
+        alternatives = [] if _same_instants(table, stamp, alternatives) else alternatives
         # Having an offset wins only over the same times in another zone.
         local = [k for k in starts if rank(stamp)[2] > rank(k)[2] and rank(k)[0]]
-        rivals += [k for k in local if not _in_step(table, stamp, k)]
-        if rivals:
-            names = [table.names[k] for k in (stamp, *rivals)]
+        alternatives += [k for k in local if not _in_step(table, stamp, k)]
+        if alternatives:
+            names = [table.names[k] for k in (stamp, *alternatives)]
             raise InputError(
                 f"{table.shown}: several columns could hold the times. Set `time_column`. "
                 + suggest("", names)
@@ -161,14 +163,14 @@ def _is_absolute(table: Table, column: int, text: str) -> bool:
     return bool(re.search(r":\d\d(\.\d+)? ?(Z|[+-]\d\d:?(\d\d)?)$|^1\d{9}(\d{3})*$", text))
 
 
-def _same_instants(table: Table, stamp: int, rivals: list[int]) -> bool:
+def _same_instants(table: Table, stamp: int, alternatives: list[int]) -> bool:
     def first(column: int) -> object:
         text = sample(table.columns[column], 1)[0]
         if not _is_absolute(table, column, text):
             return column
         return pd.to_datetime(text, utc=True, errors="coerce")
 
-    return all(first(rival) == first(stamp) for rival in rivals)
+    return all(first(rival) == first(stamp) for rival in alternatives)
 
 
 def _in_step(table: Table, one: int, other: int) -> bool:

@@ -68,7 +68,7 @@ def possible_instants(wall_us: Ints, zone: str) -> tuple[Ints, Ints]:
 
 
 def midnights(day_us: Ints, zone: str) -> Ints:
-    """Where the clock skips midnight, the day starts an hour later by it."""
+    """The instant at which each day starts. If the clock skips midnight, that is 01:00."""
     first = possible_instants(day_us, zone)[0]
     return np.where(first == NO_TIME, possible_instants(day_us + HOUR_US, zone)[0], first)
 
@@ -80,7 +80,7 @@ def day_lengths(day_us: Ints, zone: str) -> Ints:
 def localise(
     table: Table, wall_us: Ints, zone: str, fold: Ints | None, present: Bools, warnings: list[str]
 ) -> Ints:
-    """Instants. An empty row in the skipped hour gets `NO_TIME`."""
+    """Convert local times to instants. An empty row in the skipped hour gets `NO_TIME`."""
     if zone == "UTC":
         return wall_us
     instant_us, later_us = possible_instants(wall_us, zone)

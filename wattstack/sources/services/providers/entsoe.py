@@ -47,7 +47,7 @@ def _ask(request: Request, **params: str | int) -> bytes | None:
         raise InputError(reason_of(parse_xml(decoded(content)[0], "the answer")))
     # Anything else would read as a file without rows, and be kept as "no data".
     if content is not None and not content.startswith(b"PK") and b"MarketDocument" not in content:
-        raise InputError(f"it is no market document, but '{decoded(content[:5000])[0]}'")
+        raise InputError(f"it is not a market document, but '{decoded(content[:5000])[0]}'")
     return content
 
 

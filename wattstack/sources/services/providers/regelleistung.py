@@ -40,7 +40,7 @@ def _fcr(request: Request) -> Columns:
         # "Not found" means no auction only if the address still works for a day that had one.
         _results(request, _DAY_WITH_RESULTS, may_be_absent=False)
     if content and not content.startswith(b"PK"):
-        raise InputError(f"it is no workbook, but {content[:100]!r}")
+        raise InputError(f"it is not a workbook, but {content[:100]!r}")
     if not content or not (found := tables_in(content)):
         return {}
     # Columns began with a country's code until September 2022, and with its name since.
