@@ -57,10 +57,8 @@ def _wanted_runs(binding: Binding) -> dict[str, _Wanted]:
         warehouse = binding.home.warehouse(study)
         with warehouse.transaction():
             left = backlog(study, warehouse, last_due(study, now_us()))
-            reviewed, added_up = (
-                warehouse.note("reviewed_fingerprint"),
-                warehouse.note("kpis_fingerprint"),
-            )
+            reviewed = warehouse.note("reviewed_fingerprint")
+            added_up = warehouse.note("kpis_fingerprint")
         undone = left.stale or left.unplanned or added_up != reviewed
         if reviewed and undone and left.last >= study.start:
             tags = range_tags(left.first, left.last, keep_fresh=True)

@@ -86,11 +86,8 @@ def store_series(
     kept = np.isfinite(series.value) | np.isfinite(series.forecast)
     with warehouse.transaction(write=True) as connection:
         drop_series(warehouse, name)
-        insert(
-            connection,
-            "_sources",
-            [{"name": name, "unit": series.dimension.value, **source._asdict()}],
-        )
+        about = {"name": name, "unit": series.dimension.value, **source._asdict()}
+        insert(connection, "_sources", [about])
         insert(connection, "series", [{"name": name, **{c: v[kept] for c, v in columns.items()}}])
         packed = ({"name": name, "day": day, "samples": _packed(fine)} for day, fine in fine_days)
         insert(connection, "_samples", packed)

@@ -58,11 +58,11 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
     """The caveats that follow from the settings alone."""
     scenarios = study.scenarios
     if made_up := [name for name, series in study.series.items() if series.made_up]:
-        yield _portfolio_caveat(
+        yield _overall(
             "made_up_data", f"Made-up data ({', '.join(made_up)}): no real market paid this."
         )
     if scenarios.sees_future:
-        yield _portfolio_caveat(
+        yield _overall(
             "sees_future",
             f"`{scenarios.method}` scenarios read the future: no real trader could earn this.",
         )
@@ -86,19 +86,15 @@ def _market_caveats(study: Study) -> Iterator[Caveat]:
     ]:
         names = ", ".join(price_takers)
         missing.append(f"the effect of the portfolio's own volume on prices ({names})")
-    yield _portfolio_caveat(
-        "not_modelled", f"Not modelled: {', '.join(missing[:-1])}, and {missing[-1]}."
-    )
+    yield _overall("not_modelled", f"Not modelled: {', '.join(missing[:-1])}, and {missing[-1]}.")
     if not any(market.prices_energy for market in study.settled_markets.values()):
-        yield _portfolio_caveat(
+        yield _overall(
             "unpriced_energy", "No market prices energy, so it is taken and given for free."
         )
     elif study.parts_of(Imbalance) and not study.parts_of(DayAhead):
-        yield _portfolio_caveat(
-            "no_day_ahead", "With no day-ahead market, all energy settles as imbalance."
-        )
+        yield _overall("no_day_ahead", "With no day-ahead market, all energy settles as imbalance.")
     elif study.parts_of(Imbalance).keys() - study.markets.keys():
-        yield _portfolio_caveat(
+        yield _overall(
             "no_imbalance_prices",
             "With no imbalance market, deviations settle at the day-ahead price.",
         )
@@ -150,7 +146,7 @@ def result_caveats(
         ("days_outside", review.outside, "are stored but outside the period, and are left out"),
     ):
         if listed:
-            yield _portfolio_caveat(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
+            yield _overall(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
 
 
 def _best_days(kpis: pd.DataFrame) -> Iterator[Caveat]:
@@ -158,9 +154,7 @@ def _best_days(kpis: pd.DataFrame) -> Iterator[Caveat]:
         figures = dict(zip(rows["kpi"], rows["value"], strict=True))
         # In a short study every day is a large share.
         if (share := figures["best_day_share"]) > max(0.1, 2 / figures["days"]):
-            yield _portfolio_caveat(
-                "best_day", f"One day makes {share:.0%} of the income of {year}."
-            )
+            yield _overall("best_day", f"One day makes {share:.0%} of the income of {year}.")
 
 
 def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
@@ -168,22 +162,22 @@ def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
         return describe_days(days["day"][marked].dt.date.tolist())
 
     if (slack := days["slack_mwh"] > 0).any():
-        yield _portfolio_caveat(
+        yield _overall(
             "slack",
             f"No plan could keep every limit on {named(slack)}: they fall short by "
             f"{plain(days['slack_mwh'].sum())} MWh.",
         )
     if (cold := days["cold_start"] & (days["day"].dt.date != study.start)).any():
-        yield _portfolio_caveat(
+        yield _overall(
             "cold_start", f"With no stored day before, {named(cold)} began at `soc_start`."
         )
     if (open_gap := days["optimality_gap"] > study.plan.optimality_gap + 1e-6).any():
-        yield _portfolio_caveat(
+        yield _overall(
             "optimality_gap",
             f"The search stopped early on {open_gap.sum()} days. Their plans are within "
             f"{days['optimality_gap'].max():.2%} of the best.",
         )
 
 
-def _portfolio_caveat(caveat: str, message: str) -> Caveat:
+def _overall(caveat: str, message: str) -> Caveat:
     return Caveat(caveat, PORTFOLIO, message)

@@ -52,19 +52,14 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             caveats = read_frame(warehouse, table_query("caveats"))
             units = dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
             outcome, executor = _outcome(frames["kpis"], caveats), Executor(warehouse)
-            comparison, sweep = (
-                stored_comparison(study, outcome, executor),
-                stored_sweep(study, executor),
-            )
+            comparison = stored_comparison(study, outcome, executor)
+            sweep = stored_sweep(study, executor)
     return render(Contents(study, outcome, comparison, sweep, units=units, **frames))
 
 
 def _outcome(kpis: pd.DataFrame, caveats: pd.DataFrame) -> Outcome:
-    return Outcome(
-        [Kpi(*row) for row in kpis.itertuples(index=False)],
-        [Caveat(*row) for row in caveats.itertuples(index=False)],
-        {},
-    )
+    rows = [Kpi(*row) for row in kpis.itertuples(index=False)]
+    return Outcome(rows, [Caveat(*row) for row in caveats.itertuples(index=False)], {})
 
 
 def write_report(study: Study, warehouse: Warehouse, path: Path) -> None:

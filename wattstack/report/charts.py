@@ -56,10 +56,8 @@ def _packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
 
 
 def _by_asset(contents: Contents, names: list[str], column: str, index: str) -> pd.DataFrame:
-    rows, assets = (
-        contents.deliveries[contents.deliveries["asset"].isin(names)],
-        contents.study.assets,
-    )
+    rows = contents.deliveries[contents.deliveries["asset"].isin(names)]
+    assets = contents.study.assets
     labels = {n: f"all {assets[n].type}" if len(assets) > MAX_LINES else n for n in names}
     table = rows.groupby([index, rows["asset"].map(labels)])[column].sum().unstack()
     return table.reindex(columns=list(dict.fromkeys(labels.values())))
@@ -85,28 +83,17 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     named = list(dict.fromkeys(name for name in priced if isinstance(name, str)))
     bids = contents.bids.pivot(index="time", columns="market", values="mw")
 
-    def prices(unit: str) -> pd.DataFrame:
-        names = [name for name in named if contents.units[name] == unit]
+    def prices(dimension: Dimension) -> pd.DataFrame:
+        names = [name for name in named if contents.units[name] == dimension.value]
         rows = contents.series[contents.series["name"].isin(names)]
         return rows.pivot(index="time", columns="name", values="value").reindex(columns=names)
 
+    stored_mwh = _by_asset(contents, [*study.parts_of(Battery)], "soc_mwh", "time")
     panels = [
-        ("prices", "Price", f"{study.currency}/MWh", 2, prices(Dimension.ENERGY_PRICE.value)),
-        (
-            "fees",
-            "Reserve price",
-            f"{study.currency}/MW/h",
-            2,
-            prices(Dimension.RESERVE_PRICE.value),
-        ),
+        ("prices", "Price", f"{study.currency}/MWh", 2, prices(Dimension.ENERGY_PRICE)),
+        ("fees", "Reserve price", f"{study.currency}/MW/h", 2, prices(Dimension.RESERVE_PRICE)),
         ("power", "Power", "MW", 4, _by_asset(contents, [*study.assets], "power_mw", "time")),
-        (
-            "soc",
-            "Stored",
-            "MWh",
-            4,
-            _by_asset(contents, [*study.parts_of(Battery)], "soc_mwh", "time"),
-        ),
+        ("soc", "Stored", "MWh", 4, stored_mwh),
         ("bids", "Bids", "MW", 4, bids.reindex(time).ffill()),
     ]
     batteries = contents.deliveries[contents.deliveries["asset"].isin(study.parts_of(Battery))]

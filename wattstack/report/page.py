@@ -32,10 +32,8 @@ def _package_text(name: str, package: str = "wattstack.report") -> str:
 
 
 def render(contents: Contents) -> str:
-    serious, advice = (
-        {*_SERIOUS_CAVEATS, *BREACHES},
-        {section.advice for section in SECTIONS.values()},
-    )
+    serious = {*_SERIOUS_CAVEATS, *BREACHES}
+    advice = {section.advice for section in SECTIONS.values()}
     caveats = [
         (c.caveat in serious, c.message) for c in contents.outcome.caveats if c.caveat not in advice
     ]

@@ -121,10 +121,8 @@ def _trimmed(rows: Rows, span_us: tuple[int, int] | None) -> Rows:
         # A few rows always stay, so that a series outside the span is reported as such.
         wanted[:10] = True
         keep(rows, np.flatnonzero(wanted))
-        rows.stamp_us, rows.values = (
-            _memory_mapped(rows.stamp_us),
-            list(map(_memory_mapped, rows.values)),
-        )
+        rows.stamp_us = _memory_mapped(rows.stamp_us)
+        rows.values = list(map(_memory_mapped, rows.values))
     return rows
 
 

@@ -169,8 +169,5 @@ def stored_sweep(study: Study, executor: Executor) -> dict[str, Any] | None:
     if (note := executor.warehouse.note("sweep")) is None:
         return None
     shown = dict(json.loads(note))
-    return (
-        shown
-        if shown.pop("fingerprint") == _fingerprint(study, executor, shown.pop("extra", []))
-        else {}
-    )
+    current = _fingerprint(study, executor, shown.pop("extra", []))
+    return shown if shown.pop("fingerprint") == current else {}

@@ -65,10 +65,8 @@ class Batch:
         study = self.study
         names = [*study.uncertain_series, *study.scenarios.drivers]
         data = self.data(names, study.scenarios.history_days, study.look_ahead_days)
-        information, decisions = (
-            information_of(study, data),
-            study.timetable.before_the_day(study.start),
-        )
+        information = information_of(study, data)
+        decisions = study.timetable.before_the_day(study.start)
         return [ScenarioMaker(study, information, k) for k in range(len(decisions))]
 
     @cached_property

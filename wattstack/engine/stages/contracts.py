@@ -85,10 +85,8 @@ def _season_volumes(
     if study.scenarios.sees_future:
         last = min(last, study.end or last)
     steps = study.calendar.steps(first, last)
-    season, running = (
-        _season_outlook(study, warehouse, steps),
-        contract_positions(study, steps, earlier),
-    )
+    season = _season_outlook(study, warehouse, steps)
+    running = contract_positions(study, steps, earlier)
     used = season and (season.arrays, season.source_minutes, running.by_market)
     inputs = digest(rules_digest(study), ends, used)
     if stored := read_volumes(warehouse, first, inputs):

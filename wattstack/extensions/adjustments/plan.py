@@ -116,11 +116,9 @@ class AdjustedBattery:
 
     def _add_energy_balance(self) -> None:
         """Each scenario starts with the schedule's energy, and ends with at least as much."""
-        battery, variables, hours = (
-            self._variables.settings,
-            self._variables,
-            self._portfolio.step_hours,
-        )
+        battery = self._variables.settings
+        variables = self._variables
+        hours = self._portfolio.step_hours
         model, label, (branches, _) = self._model, self._label, self._portfolio.by_branch
         self._soc_mwh = model.variables(
             f"{label}_soc", self._portfolio.by_branch, high=battery.ceiling_mwh, flexible=True

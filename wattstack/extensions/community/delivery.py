@@ -45,11 +45,9 @@ def run_homes(
     name: str, community: Community, study: Study, actual: Values, state: State
 ) -> HomesDay:
     """Simulate the homes for a day. Settlement repeats this from the same state and data."""
-    steps, before, slots = (
-        actual.steps,
-        state.get(name, HomesState),
-        DAY_MINUTES // study.step_minutes,
-    )
+    steps = actual.steps
+    before = state.get(name, HomesState)
+    slots = DAY_MINUTES // study.step_minutes
     observed, expected, learnt = {}, {}, {}
     for given in community.inputs(name):
         if given.field not in community.roles():

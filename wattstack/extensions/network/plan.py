@@ -155,10 +155,8 @@ class Ratings:
             angle /= 2
             cos, sin = math.cos(angle), math.sin(angle)
             turned = sin * along - cos * across
-            along, across = (
-                cos * along + sin * across,
-                self._absolute(f"{label}_fold_{fold}", turned),
-            )
+            along = cos * along + sin * across
+            across = self._absolute(f"{label}_fold_{fold}", turned)
         return np.asarray(along + math.tan(angle / 2) * across)
 
     def _absolute(self, name: str, signed: Expressions) -> Expressions:

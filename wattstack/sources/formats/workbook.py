@@ -11,9 +11,8 @@ from wattstack.sources.times.stamps import looks_like_time
 def workbook_table(content: bytes, shown: str, sheet: str | None) -> Table:
     sheets = workbook_sheets(content, shown)
     if sheet is not None:
-        if not (
-            named := {n: rows for n, rows in sheets.items() if normalised(n) == normalised(sheet)}
-        ):
+        named = {n: rows for n, rows in sheets.items() if normalised(n) == normalised(sheet)}
+        if not named:
             raise InputError(f"{shown}: no sheet '{sheet}'. {suggest(sheet, sheets)}")
         sheets = named
     tables, errors, faulty = {}, [], []

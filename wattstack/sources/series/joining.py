@@ -141,9 +141,7 @@ def _put_in_order(rows: Rows, place: str) -> None:
             )
         merged.append(low)
     if rows.end_us is not None:
-        wrong = np.minimum.reduceat(rows.end_us, firsts) != np.maximum.reduceat(
-            rows.end_us, firsts
-        )
+        wrong = np.minimum.reduceat(rows.end_us, firsts) != np.maximum.reduceat(rows.end_us, firsts)
         if wrong.any():
             raise InputError(
                 f"{place}: rows of different lengths start at "

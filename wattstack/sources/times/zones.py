@@ -42,11 +42,8 @@ def zone_in(text: str) -> str | None:
             return found
     if offsets:
         return offsets.pop() if len(offsets) == 1 else None
-    return (
-        "UTC"
-        if any(re.search("^(utc|gmt)|(utc|gmt)$", word) for word in words - {"mgmt"})
-        else None
-    )
+    says_utc = any(re.search("^(utc|gmt)|(utc|gmt)$", word) for word in words - {"mgmt"})
+    return "UTC" if says_utc else None
 
 
 def to_local(instant_us: Ints, zone: str) -> Ints:
