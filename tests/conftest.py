@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from installed import REMOVED, removed_among
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 for name in ("WATTSTACK_HOME", "WATTSTACK_STUDIES", "DAGSTER_HOME"):
@@ -30,12 +31,23 @@ settings.load_profile("seeded")
 # Each is a marker with a target in the Makefile. A test with several belongs to the first.
 SUITES = ("install", "docs", "real_data", "browser", "faults", "slow")
 
+# These import what has been deleted. Any other test of an extension is marked `needs`.
+collect_ignore = [f"extensions/{name}" for name in REMOVED]
+
+
+def pytest_report_header():
+    return [f"not collected: tests/extensions/{name}, which is not installed" for name in REMOVED]
+
 
 def pytest_addoption(parser):
     parser.addoption("--suite", choices=["quick", *SUITES], help="Run only this part of the tests.")
 
 
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        needed = [name for marker in item.iter_markers("needs") for name in marker.args]
+        if removed := removed_among(needed):
+            item.add_marker(pytest.mark.skip(f"needs what is not installed: {', '.join(removed)}"))
     if wanted := config.getoption("--suite"):
         config.hook.pytest_deselected(items=[item for item in items if suite_of(item) != wanted])
         items[:] = [item for item in items if suite_of(item) == wanted]

@@ -209,6 +209,7 @@ def test_stacked_with_no_surprise_actual_equals_plan(seed):
     check_actual_equals_plan(stacked(seed, surprises=False, days=2))
 
 
+@pytest.mark.needs("hydrogen")
 @EXAMPLES
 @given(SEEDS)
 def test_hybrid_energy_limits_and_hydrogen_add_up(seed):
@@ -261,7 +262,8 @@ def test_the_fast_and_the_plain_solver_agree_within_the_gap_asked_for(kind, seed
     draw, gap, most_added = SOLVER_CASES[kind]
     chosen = draw(seed, surprises=True, days=1)
     chosen["scenarios"]["method"] = "noise"
-    plan = {"optimality_gap": gap} | {k: chosen["plan"].get(k) for k in ("risk", "adjustments")}
+    kept = {key: value for key, value in chosen["plan"].items() if key in ("risk", "adjustments")}
+    plan = {"optimality_gap": gap} | kept
     fast, plain = (
         run_days(study(**chosen | {"plan": {"solver": solver, **plan}}))[0].plan
         for solver in ("auto", "HiGHS")

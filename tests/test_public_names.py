@@ -3,7 +3,9 @@
 import re
 from pathlib import Path
 
+import pytest
 import typer
+from installed import KNOWN
 
 import wattstack
 from wattstack.optimizers.model.user_model import UserModel
@@ -45,6 +47,7 @@ def current_names():
     return names
 
 
+@pytest.mark.needs(*KNOWN)
 def test_every_released_name_is_still_there():
     assert set(LISTED.read_text(encoding="utf-8").splitlines()) - current_names() == set()
 

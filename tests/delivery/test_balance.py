@@ -1,19 +1,10 @@
 """The `balance` policy."""
 
 import numpy as np
+import pytest
 from days import bess, hours, megawatts, one_day, solar
+from policies import balanced
 from pytest import approx
-
-
-def balanced(sun_mw, *, believed_mw=5, prices=None, assets=None, **settings):
-    return one_day(
-        prices or hours(50),
-        series={"sun": megawatts(sun_mw)},
-        believed={"sun": hours(believed_mw)},
-        assets=solar(10) | (assets or bess(trade=False)),
-        delivery={"policy": "balance"},
-        **settings,
-    )
 
 
 def imbalance_mwh(day):
@@ -63,14 +54,6 @@ def test_it_is_ready_when_a_later_block_begins():
     assert day.did("bess", "soc_mwh")[14:20] == approx([0, 0.8, 0.8, 0.8, 0.8, 0.8])
 
 
-def test_it_keeps_what_black_start_needs():
-    contract = {"block_mw": 0.3, "duration_hours": 2, "fee_per_mw_year": 1, "count_on_wind": False}
-    day = balanced(hours(0), markets={"black_start": contract})
-
-    assert day.did("bess", "soc_mwh").min() == approx(0.6)
-    assert day.delivery.counts["black_start", "hours_unavailable"] == 0
-
-
 def test_what_the_plan_meant_to_curtail_is_no_deviation():
     day = balanced(
         hours(8, {2: 7, 3: 8.5, 4: 5.5}), believed_mw=8, connections={"park": {"export_mw": 6}}
@@ -106,6 +89,7 @@ def two_sites(sun_mw, assets, **settings):
     )
 
 
+@pytest.mark.needs("ordered_curtailment")
 def test_a_battery_elsewhere_balances_only_what_leaves_the_connection():
     orders = {"ordered_curtailment": {"at": "park", "order": "orders"}}
     day = two_sites(hours(5, {3: 8}), {}, markets=orders)

@@ -4,34 +4,14 @@ from datetime import date
 
 import numpy as np
 import pytest
-from days import bess, data_of, hourly, hours, maker_for, megawatts, outlook_of, run_days, solar
+from days import bess, data_of, hours, maker_for, megawatts, outlook_of, solar
+from policies import BRITAIN, DAY, FIRST, redispatched
 from pytest import approx
 from studies import column, kpi, run, series, study
 
 import wattstack
 from wattstack.scenarios.on_the_day import expected_imbalance
 from wattstack.study.publication import information_of
-
-FIRST, DAY = "2024-01-01", "2024-01-15"
-BRITAIN = {"policy": "redispatch", "published_after_minutes": 20}
-
-
-def redispatched(prices, believed=None, *, gap=0, markets=None, **settings):
-    """The plan saw flat prices. Imbalance prices always lie a gap either side of the real ones."""
-    history = np.array(hours(50) * 14 + prices, float)
-    given = {
-        "spot": series(history, FIRST),
-        "long": series(history - gap, FIRST),
-        "short": series(history + gap, FIRST),
-    }
-    built = hourly(
-        prices,
-        start=DAY,
-        series=given | settings.pop("series", {}),
-        markets={"imbalance": {"long_price": "long", "short_price": "short"}, **(markets or {})},
-        **{"assets": bess(), "delivery": BRITAIN, **settings},
-    )
-    return run_days(built, {"spot": hours(50), **(believed or {})})[0]
 
 
 def test_it_trades_a_spread_that_the_plan_missed_and_ends_as_planned():
@@ -153,6 +133,7 @@ def test_the_forecast_learns_how_long_a_surprise_lasts():
     assert row[[3, 5, 9]] == approx([10 * 5 / 6, 10 * 3 / 6, 0], abs=0.3)
 
 
+@pytest.mark.needs("ordered_curtailment")
 def test_later_weather_and_orders_are_not_known():
     def early(later):
         day = redispatched(
@@ -194,35 +175,7 @@ def test_it_needs_imbalance_prices():
         study(assets=bess(), markets={"day_ahead": {"price": 50}}, delivery=BRITAIN)
 
 
-def test_it_does_not_charge_for_an_hour_that_a_known_order_closes():
-    order = [{"from": "18:00", "to": "19:00", "value": 1}, {"value": 0}]
-    day = redispatched(
-        hours(50, {18: 500}),
-        connections={"park": {"export_mw": 10}},
-        assets=bess(soc_start=0, soc_end=0, round_trip_efficiency=0.81) | solar(profile=1),
-        markets={"ordered_curtailment": {"order": order}},
-    )
-
-    assert day.did("bess")[:18] == approx([0] * 18)
-
-
 def test_a_stated_imbalance_price_is_known_and_not_forecast():
     stated = {"imbalance": {"long_price": 45, "short_price": 55}}
 
     assert not redispatched(hours(50, {4: 20, 18: 90}), markets=stated).did("bess").any()
-
-
-def test_an_electrolyser_does_not_take_the_surplus_that_the_battery_has_stored():
-    stack = {"stack": {"type": "electrolyser", "capacity_mw": 2, "kwh_per_kg": 50}}
-    day = redispatched(
-        hours(50),
-        {"sun": hours(1, {12: 2})},
-        series={"sun": megawatts(hours(1, {12: 2.5}), start=DAY)},
-        connections={"park": {"export_mw": 2}},
-        assets=bess() | solar(3) | stack,
-        markets={"hydrogen": {"price_per_kg": 2}},
-    )
-
-    # Hydrogen makes 40 of a MWh, and a shortage costs 50.
-    assert day.did("bess")[12] == approx(-0.5)
-    assert day.did("stack") == approx(hours(0))

@@ -50,6 +50,15 @@ RUN_ELSEWHERE = {("architecture.md", "python"): "tests/test_new_market.py"}
 
 LIVE = {"operating.md"}
 AFTER_A_RUN = {"commands.md", "finance.md", "tables.md"}
+EXTENSIONS_USED = {
+    "black-start.md": ["black_start"],
+    "community.md": ["community"],
+    "finance.md": ["hydrogen", "option_to_wait"],
+    "hybrid.md": ["adjustments", "hydrogen", "ordered_curtailment"],
+    "network.md": ["network"],
+    "sweeps.md": ["hydrogen"],
+    "tenders.md": ["tenders"],
+}
 
 FCR = {"fcr": {"price": "fcr_price"}}
 SOLAR = {"type": "solar", "capacity_mw": 1, "profile": "sun"}
@@ -412,7 +421,14 @@ def desk(tmp_path, monkeypatch, capfd):
 
 
 @pytest.mark.docs
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=pytest.mark.needs(*EXTENSIONS_USED.get(page, [])))
+        for page in PAGES
+        if blocks(page)
+    ],
+)
 def test_a_reader_can_follow(page, desk, server, monkeypatch):
     server.answer = answer_as_the_services
     monkeypatch.setenv("ENTSOE_API_KEY", "made-up")
@@ -440,6 +456,7 @@ def test_the_exceptions_are_still_needed():
     shown = [block for page in PAGES for block in blocks(page)]
 
     assert NOT_RUN.keys() <= {line for block in shown for line in commands_in(block.text)}
+    assert EXTENSIONS_USED.keys() <= PAGES.keys()
     assert all(any(words in block.text for block in shown) for words in GRANTED)
     for (page, _), test in RUN_ELSEWHERE.items():
         assert page in (ROOT / test).read_text(encoding="utf-8")

@@ -9,6 +9,7 @@ import shlex
 import jsonschema
 import pytest
 import typer
+from installed import KNOWN, REMOVED
 from manual import EXAMPLES, PAGES, ROOT, anchors, parse_yaml, spans, text_of
 
 import wattstack
@@ -21,6 +22,7 @@ COMMANDS = typer.main.get_command(app).commands
 SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.needs(*KNOWN)
 def test_generated_pages_are_current():
     for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
         assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run `make docs`"
@@ -59,6 +61,8 @@ def test_files_and_functions_exist(page):
     for file, function in named:
         if file in ("assets.py", "con.sql"):  # The reader's own.
             continue
+        if set(file.split("/")) & set(REMOVED):
+            continue
         found = [folder / file for folder in folders if (folder / file).is_file()]
         trees = (ast.parse(path.read_text(encoding="utf-8")) for path in found)
 
@@ -70,6 +74,7 @@ def flags_of(name):
     return [option.opts for option in COMMANDS[name].params if option.opts[0].startswith("-")]
 
 
+@pytest.mark.needs(*KNOWN)
 def test_commands_within_the_text_and_the_examples_exist():
     comments = "".join(path.read_text(encoding="utf-8") for path in EXAMPLES.values())
     quoted = [span for page in PAGES for span in spans(page)]
@@ -106,6 +111,7 @@ def listed_kpis():
     return set(re.findall(r"`(\w+)`", " ".join(rows)))
 
 
+@pytest.mark.needs(*KNOWN)
 def test_every_listed_kpi_is_in_the_code():
     files = [*(ROOT / "wattstack").rglob("*.py"), *(ROOT / "warehouse").glob("*.sql")]
     code = " ".join(path.read_text(encoding="utf-8") for path in files)

@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from installed import removed_among
 
-pytestmark = pytest.mark.slow
+import wattstack.extensions
 
 SCRIPT = """
 import json, sys
@@ -46,6 +48,7 @@ def product_with(*extensions):
     return found
 
 
+@pytest.mark.slow
 def test_the_core_needs_no_extension():
     found = product_with()
 
@@ -57,6 +60,8 @@ def test_the_core_needs_no_extension():
     assert not found["waits"]
 
 
+@pytest.mark.needs("option_to_wait", "tenders")
+@pytest.mark.slow
 def test_the_option_to_wait_needs_no_hydrogen_but_its_example_does():
     found = product_with("option_to_wait", "tenders")
 
@@ -65,3 +70,14 @@ def test_the_option_to_wait_needs_no_hydrogen_but_its_example_does():
     assert found["commands"] == ["tender"]
     assert "tender" in found["examples"]
     assert "option-to-wait" not in found["examples"]
+
+
+def test_no_folder_is_left_out_of_installed_and_so_goes_untested():
+    folders = Path(wattstack.extensions.__file__).parent.glob("*/__init__.py")
+
+    assert {path.parent.name for path in folders} == set(wattstack.extensions.INSTALLED)
+
+
+def test_a_misspelt_need_is_an_error_and_no_reason_to_skip():
+    with pytest.raises(ValueError, match="hydrogn"):
+        removed_among(["network", "hydrogn"])

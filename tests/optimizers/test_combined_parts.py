@@ -39,22 +39,6 @@ def test_averaged_scenarios_keep_a_bid_that_one_of_them_would_not_clear():
     assert day.income("r") == approx(24 * 30)
 
 
-def test_pooled_batteries_have_all_their_inverters():
-    rated = {**LOSSLESS, "rating_mva": 1, "soc_start": 0}
-    day = one_day(
-        hours(10, {20: 110}),
-        connections={"grid": {"rating_mva": 2}},
-        assets={
-            "a": rated,
-            "b": rated,
-            "coil": {"type": "load", "profile": 0, "reactive_mvar": 2.4},
-        },
-    )
-
-    # Grid and inverters have 2 MVA each, and share the 2.4 MVAr: √(2² − 1.2²) = 1.6 MW.
-    assert day.income() == approx(1.6 * 100, rel=2e-3)
-
-
 def test_one_twin_may_trade_while_the_other_holds_a_robust_reserve():
     small = {**LOSSLESS, "energy_mwh": 1, "soc_start": 1, "soc_end": 0}
     window = {"windows": [{"from": "20:00", "to": "21:00"}], "energy_reserve_hours": 1}

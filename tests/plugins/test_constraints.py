@@ -125,23 +125,6 @@ def test_one_renewable_is_capped_in_the_plan_and_a_caveat_says_that_delivery_is_
     assert "east" in column(result.caveats, "scope", caveat="constraints_in_plan_only")
 
 
-def test_adjustments_cannot_get_around_it():
-    def idle(model):
-        for mw in (*model.charge_mw["bess"], *model.discharge_mw["bess"]):
-            model += mw == 0
-
-    def objective(assets):
-        return run_with(
-            *([idle] if "bess" in assets else []),
-            series={"spot": series(DAY), "sun": {"data": series([0.5] * 24), "unit": "pu"}},
-            assets={"roof": {"type": "solar", "capacity_mw": 1, "profile": "sun"}, **assets},
-            scenarios={"method": "noise", "count": 2},
-            plan={"adjustments": {}},
-        ).days["objective"][0]
-
-    assert objective({"bess": EMPTY}) == pytest.approx(objective({}))
-
-
 def test_it_holds_when_a_contract_is_chosen():
     def empty(model):
         for soc_mwh in model.soc_mwh["bess"]:

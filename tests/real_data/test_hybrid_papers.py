@@ -44,16 +44,6 @@ def test_balancing_earns_less_than_trading_and_leaves_less_imbalance(britain):
     assert balancing["imbalance_mwh"] < trading["imbalance_mwh"]
 
 
-def test_a_connection_for_both_clips_nothing(britain):
-    tight, ample = (
-        LEDRO["figures"](britain, LEDRO["THREE_DAYS"], plan="with adjustments", export_mw=mw)
-        for mw in (1300, 1600)
-    )
-
-    assert tight["clipped_mwh"] > ample["clipped_mwh"] == 0
-    assert tight["income"] < ample["income"]
-
-
 @pytest.mark.parametrize(
     ("row", "thesis"),
     [
@@ -74,17 +64,6 @@ def test_with_foresight_a_price_maker_earns_less_than_a_taker_at_unmoved_prices(
     found = BIGGINS["sensitivity"](britain, "1 hour", perfect=True)
 
     assert found["taker, moved"] < found["maker, moved"] < found["taker, unmoved"]
-
-
-def test_table_11_2_rises_from_no_storage_to_both(britain):
-    rows = [
-        BIGGINS["curtailed_farm"](britain, case, BIGGINS["CURTAILED_MONTHS"][0], "perfect")
-        for case in ("no storage", "battery", "electrolyser", "both")
-    ]
-
-    for name in ("income a day", "used %"):
-        figures = [row[name] for row in rows]
-        assert figures == sorted(set(figures)), name
 
 
 def test_redispatch_on_two_dutch_prices_keeps_its_reserve(test_data):

@@ -63,7 +63,7 @@ EXAMPLES = {
     "price-maker": example("price-maker", "2025-01-27", 7),
     "producer": example("producer", "2025-05-28", 7),
     "redispatch": example("redispatch", "2025-06-26", 7),
-    "solar-regions": example("solar-regions", "2025-06-24", 14),
+    "solar-regions": example("solar-regions", "2025-06-24", 14, "hydrogen"),
     "substation": example("substation", "2025-04-27", 7, "network"),
     "tender": example("tender", "2025-03-26", 7, "tenders"),
 }
@@ -93,8 +93,9 @@ VARIANTS = {
         names=["deterministic", "no_adjustments", "balancing"],
     ),
     **variants("redispatch", "2025-06-26", 3, names=["next_day_prices"]),
-    **variants("solar-regions", "2025-06-24", 3, names=["north, high red"]),
-    **variants("solar-regions", "2025-06-24", 3, "hydrogen", names=["south, hydrogen"]),
+    **variants(
+        "solar-regions", "2025-06-24", 3, "hydrogen", names=["north, high red", "south, hydrogen"]
+    ),
     **variants("substation", "2025-05-05", 3, "network", names=["reinforced", "active_only"]),
     **variants("tender", "2025-06-02", 3, "tenders", names=["soft_window"]),
 }

@@ -20,6 +20,7 @@ import os
 import tempfile
 import time
 from fnmatch import fnmatch
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -41,9 +42,10 @@ KEY = ["table", "day", "time", "name", "scope", "item"]
 
 
 def missing_extensions(case):
+    # A checkout from before there were extensions has every subject built in.
     if find_spec("wattstack.extensions") is None:
-        return []
-    return [name for name in case.extension if find_spec(f"wattstack.extensions.{name}") is None]
+        return set()
+    return set(case.extension) - set(import_module("wattstack.extensions").INSTALLED)
 
 
 def build_study(case, folder):

@@ -7,14 +7,7 @@ are compared in `test_reference_incomes.py`, so that each of their years is simu
 
 import pytest
 from recorded_cases import CASES, MADE_UP, STACKED
-from recordings import (
-    FOLDER,
-    build_study,
-    check_against_recording,
-    differences,
-    missing_extensions,
-    read_recording,
-)
+from recordings import FOLDER, build_study, check_against_recording, differences, read_recording
 
 import wattstack
 
@@ -24,21 +17,23 @@ def examples(tmp_path_factory):
     return tmp_path_factory.mktemp("examples")
 
 
+def marked(names):
+    return [pytest.param(name, marks=pytest.mark.needs(*CASES[name].extension)) for name in names]
+
+
 def check(name, folder):
-    if missing := missing_extensions(CASES[name]):
-        pytest.skip(f"needs the extension {', '.join(missing)}")
     study = build_study(CASES[name], folder)
     check_against_recording(name, study, wattstack.simulate(study))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", MADE_UP)
+@pytest.mark.parametrize("name", marked(MADE_UP))
 def test_results_on_made_up_data_are_as_recorded(name, examples):
     check(name, examples)
 
 
 @pytest.mark.real_data
-@pytest.mark.parametrize("name", STACKED)
+@pytest.mark.parametrize("name", marked(STACKED))
 def test_results_on_real_data_are_as_recorded(name, test_data):
     check(name, test_data / "data")
 

@@ -7,7 +7,6 @@ import wattstack
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.report import report_html
 from wattstack.valuation.comparison import compare, compared_studies
-from wattstack.valuation.ranking import Row, rank
 
 MARKUP = "</script><b id=mine>bold</b> & {{ 1 }}"
 BATTERY = LOSSLESS | {"soc_start": 0}
@@ -100,7 +99,10 @@ def test_the_study_without_batteries_is_not_held_to_their_trades():
         {"assets": {"roof": {"type": "solar", "capacity_mw": 1, "profile": 0.5}}},
         {"assets": {f"b{k}": BATTERY for k in range(8)}, "markets": {"fcr": {"price": 5}}},
         {"assets": {"bess": BATTERY}, "markets": {"tariff": {"buy_price": 5}}},
-        {"assets": {"bess": BATTERY}, "connections": {"Site": {"rating_mva": 1}}},
+        pytest.param(
+            {"assets": {"bess": BATTERY}, "connections": {"Site": {"rating_mva": 1}}},
+            marks=pytest.mark.needs("network"),
+        ),
     ],
 )
 def test_any_portfolio_has_a_report_and_something_to_compare_with(settings):
@@ -109,14 +111,3 @@ def test_any_portfolio_has_a_report_and_something_to_compare_with(settings):
     assert "Month by month" in report_html(built, wattstack.simulate(built)._warehouse)
     for other in compared_studies(built).values():
         assert Executor().outcome(other).total("income") == 0
-
-
-def test_a_missed_black_start_contract_is_set_apart():
-    # 2 MWh cannot carry 1 MW for three hours.
-    contract = {"block_mw": 1, "duration_hours": 3, "fee_per_mw_year": 1000}
-    built = study(step_minutes=60, assets={"bess": BATTERY}, markets={"black_start": contract})
-    html = report_html(built, wattstack.simulate(built)._warehouse)
-    row = Row("small", {}, figures={"income": 0}, caveats=Executor().outcome(built).caveats)
-
-    assert html.count('class="grave">&#39;black_start&#39; was available for 0.00%') == 1
-    assert "'small' misses the availability" in rank([row], None).remarks[-1]

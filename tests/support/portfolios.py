@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from installed import REMOVED
 from studies import series
 
 # Each is a Saturday: the three days cross a week's end, and two of them a clock change.
@@ -166,4 +167,18 @@ def hybrid(seed, *, surprises, days):
         chosen["plan"]["adjustments"] = pick(None, {})
     policies = ("follow_plan", "balance", "redispatch") if surprises else ("follow_plan", "balance")
     chosen["delivery"] = {"policy": pick(*policies)}
+    return without_removed_extensions(chosen)
+
+
+def without_removed_extensions(chosen):
+    """They are left out after the draw, so that a seed gives the same portfolio otherwise."""
+    if "hydrogen" in REMOVED:
+        del chosen["markets"]["hydrogen"]
+        assets = chosen["assets"].items()
+        chosen["assets"] = {name: each for name, each in assets if each["type"] != "electrolyser"}
+    if "ordered_curtailment" in REMOVED:
+        chosen["markets"].pop("ordered_curtailment", None)
+        chosen["series"].pop("orders", None)
+    if "adjustments" in REMOVED:
+        chosen["plan"].pop("adjustments", None)
     return chosen

@@ -29,6 +29,7 @@ def test_a_baseline_may_remove_what_only_a_variant_adds():
         built("assets.bes")
 
 
+@pytest.mark.needs("hydrogen")
 @pytest.mark.slow
 def test_each_npv_is_the_gain_at_its_own_site_and_tariff(tmp_path):
     battery = LOSSLESS | {"soc_start": 0, "grid_charging": False, "capex_per_mwh": 1000}

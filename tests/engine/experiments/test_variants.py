@@ -100,12 +100,6 @@ def test_years_combine_by_what_each_figure_is():
     assert list(Outcome(kpis, [], {}).over_period("EUR").values()) == [400, 40, 2, 1, 8 / 40, 0.375]
 
 
-def test_the_most_available_is_best():
-    rows = [Row(str(hours), {}, figures={"start.hours_available": hours}) for hours in (1, 9)]
-
-    assert rank(rows, "start.hours_available").best == "9"
-
-
 def test_a_point_that_may_group_thousands_is_refused(tmp_path):
     (tmp_path / "v.csv").write_text("variant;a;assets.bess.capex_per_mw\nhigh;0.132;250.000\n")
 

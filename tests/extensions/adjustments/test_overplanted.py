@@ -3,7 +3,7 @@
 import pytest
 from days import bess, hours, megawatts, one_day, solar
 from pytest import approx
-from studies import kpi, run, study
+from studies import LOSSLESS, kpi, run, series, study
 
 import wattstack
 
@@ -115,3 +115,41 @@ def test_the_schedule_shaves_a_peak_because_adjustments_are_not_delivered():
 
     # What it gives in that hour, 1 − x, comes back as x in each of the other 23.
     assert -day.delivery.flow_mw["portfolio"].min() == approx(1 + 1 / (1 + 23 * 0.64), abs=0.01)
+
+
+def test_adjustments_are_no_way_around_the_slope():
+    day = one_day(
+        hours(50, {18: 150}),
+        series={"sun": megawatts(hours(0))},
+        believed={"sun": [hours(0), hours(0)]},
+        weights=(0.5, 0.5),
+        assets=bess(power_mw=100, energy_mwh=200) | solar(),
+        markets={"day_ahead": {"price": "spot", "price_slope_per_mw": 1}},
+        plan={"adjustments": {}},
+    )
+
+    # 100q − q²·(1 + 1/23), as without them.
+    assert day.income() == approx(2500 * 23 / 24, rel=0.005)
+
+
+def test_adjustments_cannot_get_around_a_constraint():
+    @wattstack.api.constraint("idle")
+    def idle(model):
+        for mw in (*model.charge_mw["bess"], *model.discharge_mw["bess"]):
+            model += mw == 0
+
+    def objective(assets, constraints):
+        return run(
+            step_minutes=60,
+            series={
+                "spot": series([10] * 12 + [50] * 12),
+                "sun": {"data": series([0.5] * 24), "unit": "pu"},
+            },
+            assets={"roof": {"type": "solar", "capacity_mw": 1, "profile": "sun"}, **assets},
+            markets={"day_ahead": {"price": "spot"}},
+            scenarios={"method": "noise", "count": 2},
+            plan={"adjustments": {}, "constraints": constraints},
+        ).days["objective"][0]
+
+    empty = LOSSLESS | {"soc_start": 0}
+    assert objective({"bess": empty}, ["idle"]) == approx(objective({}, []))

@@ -5,9 +5,14 @@ import pytest
 import studies
 from commands import typing, write_study
 from days import bess, hourly, hours, megawatts, one_day, run_days
+from policies import balanced
 
+import wattstack
 from wattstack.core.errors import InputError
+from wattstack.engine.experiments.executor import Executor
+from wattstack.engine.report import report_html
 from wattstack.extensions.black_start.sizing import smallest_battery
+from wattstack.valuation.ranking import Row, rank
 
 FARM = {"farm": {"type": "wind", "capacity_mw": 10, "profile": "wind"}}
 
@@ -211,6 +216,7 @@ def test_the_command_names_the_smallest_size(tmp_path, monkeypatch, capfd):
     assert printed.out.startswith(('"energy_mwh"', "energy_mwh"))
 
 
+@pytest.mark.needs("network")
 def test_a_shed_load_takes_nothing_of_a_rating():
     town = {"type": "load", "profile": 0.1, "reactive_mvar": 1.5}
     connections = {"grid": {"rating_mva": 2}}
@@ -229,3 +235,29 @@ def test_the_command_warns_that_a_half_full_start_doubles_the_size(tmp_path, mon
 
     assert "meets the contract is 16 MWh" in printed.err
     assert "does not start full" in printed.err
+
+
+def test_balancing_keeps_what_black_start_needs():
+    terms = {"block_mw": 0.3, "duration_hours": 2, "fee_per_mw_year": 1, "count_on_wind": False}
+    day = balanced(hours(0), markets={"black_start": terms})
+
+    assert day.did("bess", "soc_mwh").min() == pytest.approx(0.6)
+    assert day.delivery.counts["black_start", "hours_unavailable"] == 0
+
+
+def test_a_missed_black_start_contract_is_set_apart():
+    # 2 MWh cannot carry 1 MW for three hours.
+    terms = {"block_mw": 1, "duration_hours": 3, "fee_per_mw_year": 1000}
+    battery = studies.LOSSLESS | {"soc_start": 0}
+    built = studies.study(step_minutes=60, assets={"bess": battery}, markets={"black_start": terms})
+    html = report_html(built, wattstack.simulate(built)._warehouse)
+    row = Row("small", {}, figures={"income": 0}, caveats=Executor().outcome(built).caveats)
+
+    assert html.count('class="grave">&#39;black_start&#39; was available for 0.00%') == 1
+    assert "'small' misses the availability" in rank([row], None).remarks[-1]
+
+
+def test_the_most_available_is_best():
+    rows = [Row(str(hours), {}, figures={"start.hours_available": hours}) for hours in (1, 9)]
+
+    assert rank(rows, "start.hours_available").best == "9"

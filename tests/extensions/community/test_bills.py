@@ -104,6 +104,7 @@ def test_homes_that_lend_nothing_have_no_part_in_the_aggregator_s_fees():
     assert found.shares[-1].net_bills == pytest.approx(11)
 
 
+@pytest.mark.needs("option_to_wait")
 def test_the_option_to_wait_moves_only_what_is_paid_back():
     option = {"markets": "day_ahead", "volatility": 0.2, "max_wait_years": 1, "paths": 50_000}
     given = settings(battery=LOSSLESS | {"capex_per_mwh": 37_500}) | {"end": "2023-12-31"}

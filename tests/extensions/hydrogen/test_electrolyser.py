@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from days import bess, hourly, hours, megawatts, one_day, run_days, solar
+from policies import DAY, redispatched
 from pytest import approx
 from studies import column, kpi, run, series, study
 
@@ -142,3 +143,18 @@ def test_results_say_that_it_cannot_follow_imbalance_prices():
     result = run(assets=stack(), markets=HYDROGEN | {"imbalance": {"price": 500}})
 
     assert "electrolyser_ignores_imbalance" in column(result.caveats, "caveat")
+
+
+def test_an_electrolyser_does_not_take_the_surplus_that_the_battery_has_stored():
+    day = redispatched(
+        hours(50),
+        {"sun": hours(1, {12: 2})},
+        series={"sun": megawatts(hours(1, {12: 2.5}), start=DAY)},
+        connections={"park": {"export_mw": 2}},
+        assets=bess() | solar(3) | stack(),
+        markets={"hydrogen": {"price_per_kg": 2}},
+    )
+
+    # Hydrogen makes 40 of a MWh, and a shortage costs 50.
+    assert day.did("bess")[12] == approx(-0.5)
+    assert day.did("stack") == approx(hours(0))

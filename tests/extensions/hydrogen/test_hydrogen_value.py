@@ -1,69 +1,11 @@
-"""LCOH and the option to wait of whole studies, on outcomes worked out by hand."""
-
-import math
-from statistics import NormalDist
+"""The LCOH of whole studies, on outcomes worked out by hand."""
 
 import pytest
-from pages import drawn, opened
-from studies import LOSSLESS, kpi, series, study
+from hydrogen_site import ANNUITY, BARE, FARM, KG, OWN, PLANT_PER_KG, STACK, figures, outcome, site
+from studies import LOSSLESS
 
-import wattstack
-from wattstack.engine.experiments.sweep_variants import varied
-from wattstack.engine.freshness.digests import rules_digest
-from wattstack.engine.report import report_html
-from wattstack.extensions.option_to_wait.hydrogen import with_dearer_hydrogen
-from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.value import value
 from wattstack.valuation.years import NotValued
-
-STACK = {
-    "type": "electrolyser",
-    "capacity_mw": 1,
-    "kwh_per_kg": 50,
-    "capex_per_mw": 500_000,
-    "opex_per_mw_year": 20_000,
-}
-FARM = {"type": "wind", "capacity_mw": 2, "profile": 1, "capex_per_mw": 1e6}
-OPTION = {"markets": "hydrogen", "volatility": 0.2, "max_wait_years": 3, "paths": 1000}
-KG, ANNUITY = 8760 * 20, 1 / 1.1 + 1 / 1.1**2
-PLANT_PER_KG = (500_000 / ANNUITY + 20_000) / KG
-NPV = (KG * 4 - 8760 * 40 - 20_000) * ANNUITY - 500_000
-
-
-def site(assets=None, **finance):
-    """2 MW around the clock, paid 40. Half of it makes hydrogen instead, which fetches 4."""
-    return study(
-        start="2023-01-01",
-        end="2023-12-31",
-        step_minutes=60,
-        assets=assets or {"farm": FARM, "stack": STACK},
-        markets={
-            "ppa": {"type": "tariff", "sell_price": 40, "buy_price": 60},
-            "hydrogen": {"price_per_kg": 4},
-        },
-        finance={"discount_rate": 0.1, "life_years": 2, "baseline": "bare"} | finance,
-        variants={"bare": {"assets.stack": None, "markets.hydrogen": None}},
-    )
-
-
-def outcome(kg=0, **incomes):
-    totals = {"days": 365, "income": sum(incomes.values()), "hydrogen_kg": kg}
-    rows = [Kpi(2023, "portfolio", *row, "") for row in (totals | {"produced_mwh": 17520}).items()]
-    rows += [Kpi(2023, name, "income", income, "") for name, income in incomes.items()]
-    return Outcome(rows, [], {"bess": {2023: []}})
-
-
-OWN, BARE = outcome(KG, ppa=8760 * 40, hydrogen=KG * 4), outcome(ppa=2 * 8760 * 40)
-
-
-def simulated(built):
-    """A MWh makes 20 kg, so from a price of 2 hydrogen beats the 40 that it could be sold for."""
-    price = built.markets["hydrogen"].price_per_kg if "hydrogen" in built.markets else 0
-    return outcome(KG, ppa=8760 * 40, hydrogen=KG * price) if price > 2 else BARE
-
-
-def figures(built, own=OWN, other=simulated):
-    return {measure.kpi: measure.value for measure in value(built, own, other).measures}
 
 
 @pytest.mark.parametrize("finance", [{}, {"baseline": None}, {"income_factors": [1, 0.5]}])
@@ -96,59 +38,6 @@ def test_an_lcoh_that_does_not_exist_says_why_and_leaves_the_npv():
         assert why in next(c.message for c in found.caveats if c.caveat == "no_lcoh")
 
 
-@pytest.mark.parametrize("settings", [{"volatility": 0}, {"max_wait_years": 0}])
-def test_with_nothing_to_wait_for_the_option_is_worth_the_npv(settings):
-    found = figures(site(option_to_wait=OPTION | settings))
-
-    assert found["option_value"] == found["npv"] == pytest.approx(NPV)
-    assert found["value_of_waiting"] == found["wait_years"] == 0
-
-
-def test_thresholds_on_capex_and_consumption():
-    falling = {"capex_decline_per_year": 0.2, "consumption_decline_per_year": 0.05}
-    built = site(option_to_wait=OPTION | falling | {"volatility": 0}, depreciation_years=4)
-    last = value(built, OWN, simulated).thresholds[-1]
-
-    capex = 500_000 * 0.8**3
-    npv = (KG * 4 / 0.95**3 - 8760 * 40 - 20_000) * ANNUITY - capex + capex * 0.5**2 / 1.1**2
-    assert (last["capex"], last["kwh_per_kg"]) == pytest.approx((capex, 50 * 0.95**3))
-    assert last["value"] == pytest.approx(npv / 1.1**3)
-
-
-def test_an_electrolyser_that_idles_today_still_has_an_option():
-    changes = {"markets.hydrogen.price_per_kg": 1.8, "finance.option_to_wait.paths": 50_000}
-    falling = {"volatility": 0.5, "max_wait_years": 1, "capex_decline_per_year": 0.5}
-    found = value(site(option_to_wait=OPTION | falling).varied(changes), BARE, simulated)
-    rule = next(r for r in found.thresholds if r["earliest_years"] and r["price_factor"] > 1.5)
-
-    # Black's formula, for an income that is gained and a cost that is paid above the threshold.
-    above = -math.log(rule["price_factor"]) / 0.5
-    income, cost = KG * 1.8 * ANNUITY, (8760 * 40 + 20_000) * ANNUITY + 250_000
-    worth = income * NormalDist().cdf(above + 0.25) - cost * NormalDist().cdf(above - 0.25)
-    assert rule["value"] == pytest.approx(worth / 1.1, abs=3 * rule["standard_error"])
-    assert rule["price_per_kg"] == pytest.approx(1.8 * rule["price_factor"])
-    assert found.thresholds[0]["value"] == pytest.approx(-500_000 - 20_000 * ANNUITY)
-
-
-@pytest.mark.parametrize(
-    "price", [4, [{"to": "12:00", "value": 3}, {"value": 5}], "bare", "clipped"], ids=str
-)
-def test_any_price_can_be_made_dearer(price):
-    given = {
-        "bare": series([4] * 24),
-        "clipped": {"data": series([9] * 12 + [None] * 12), "clip": [None, 5], "gaps": 3},
-    }
-    built = study(
-        step_minutes=60,
-        series={price: given[price]} if isinstance(price, str) else {},
-        assets={"stack": STACK},
-        markets={"tariff": {"buy_price": 1}, "hydrogen": {"price_per_kg": price}},
-    )
-    result = wattstack.simulate(with_dearer_hydrogen(built, 1.5))
-
-    assert kpi(result, "income", "hydrogen") == pytest.approx(24 * 20 * 4 * 1.5)
-
-
 def test_what_follows_the_price_is_net_of_the_baseline_and_of_ageing():
     battery = LOSSLESS | {"capex_per_mwh": 1, "ageing": {"calendar_life_years": 2}}
     built = site().varied(
@@ -160,52 +49,3 @@ def test_what_follows_the_price_is_net_of_the_baseline_and_of_ageing():
     # The battery adds 100, at mean capacities of 95 and 85 %.
     assert flows.earned_in(["ppa"]).tolist() == pytest.approx([0, 295, 285])
     assert flows.less(flows).earned_in(["ppa", "fee"]).tolist() == [0, 0, 0]
-
-
-def test_a_market_that_costs_the_project_money_gives_no_option():
-    found = value(site(option_to_wait=OPTION | {"markets": "ppa"}), OWN, simulated)
-
-    assert found.thresholds == []
-    assert "option_not_valued" in {caveat.caveat for caveat in found.caveats}
-
-
-def test_the_option_leaves_stored_days_fresh():
-    assert rules_digest(site(option_to_wait=OPTION)) == rules_digest(site())
-
-
-def test_a_variant_without_the_market_has_no_option_and_no_error():
-    built = site(option_to_wait=OPTION | {"consumption_decline_per_year": 0.01})
-
-    assert varied(built, built.variants["bare"]).finance.option_to_wait is None
-    assert varied(built, {"finance.life_years": 3}).finance.option_to_wait.costs_decline
-    with pytest.raises(wattstack.InputError, match="'hydro' is not under"):
-        varied(built, {"finance.option_to_wait.markets": ["hydro"]})
-
-
-@pytest.mark.parametrize(
-    ("settings", "message"),
-    [
-        ({"markets": ["hydrogn"]}, "option_to_wait.markets.*Did you mean 'hydrogen'"),
-        ({"volatility": 20}, "shares are fractions"),
-        ({"max_wait_years": 0, "capex_decline_per_year": 0.1}, "in no time"),
-        ({"max_wait_years": 5, "consumption_decline_per_year": 0.1}, "29.5 kWh/kg"),
-    ],
-)
-def test_mistakes_stop_at_load(settings, message):
-    with pytest.raises(wattstack.InputError, match=message):
-        site(option_to_wait=OPTION | settings)
-
-
-@pytest.mark.browser
-def test_from_the_backtest_to_the_chart(tmp_path, page):
-    built = site(option_to_wait=OPTION)
-    result = wattstack.simulate(built)
-    file = tmp_path / "report.html"
-    file.write_text(report_html(built, result._warehouse), encoding="utf-8")
-
-    assert kpi(result, "lcoh") == pytest.approx(2 + PLANT_PER_KG)
-    assert result.thresholds["value"][0] == kpi(result, "npv") == pytest.approx(NPV)
-    assert opened(page, file) == []
-    (best,) = result.thresholds.query("best").itertuples()
-    assert drawn(page, "waiting", "x")["best"] == [pytest.approx(4 * best.price_factor)]
-    assert page.inner_text("#measure-lcoh b") == f"{2 + PLANT_PER_KG:.2f}"

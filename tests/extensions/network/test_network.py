@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from days import bess, hourly, hours, megawatts, one_day, solar
-from studies import run, series
+from studies import LOSSLESS, run, series
 
 from wattstack.core.errors import InputError
 
@@ -263,3 +263,19 @@ def test_reactive_settings_without_a_rating_are_pointed_out():
 
     caveats = [c.caveat for name, part in study.assets.items() for c in part.caveats(name, study)]
     assert caveats == ["idle_reactive_power"] * 2
+
+
+def test_pooled_batteries_have_all_their_inverters():
+    rated = {**LOSSLESS, "rating_mva": 1, "soc_start": 0}
+    day = one_day(
+        hours(10, {20: 110}),
+        connections={"grid": {"rating_mva": 2}},
+        assets={
+            "a": rated,
+            "b": rated,
+            "coil": {"type": "load", "profile": 0, "reactive_mvar": 2.4},
+        },
+    )
+
+    # Grid and inverters have 2 MVA each, and share the 2.4 MVAr: √(2² − 1.2²) = 1.6 MW.
+    assert day.income() == pytest.approx(1.6 * 100, rel=2e-3)

@@ -31,6 +31,7 @@ def test_a_contract_for_difference_does_not_follow_the_price_and_says_so(support
     assert ("option_ignores_strike" in caveats) == (support == "strike_price")
 
 
+@pytest.mark.needs("hydrogen")
 def test_an_electrolyser_that_stands_already_does_not_improve():
     built = study(
         **YEAR,

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 from days import bess, hourly, hours, maker_for, megawatts, one_day, solar
+from policies import redispatched
 from pytest import approx
 from studies import kpi, run, series, study
 
@@ -50,6 +51,7 @@ def test_a_battery_cannot_export_past_the_cap():
     assert day.delivery.flow_mw["park"][5] == approx(0)
 
 
+@pytest.mark.needs("hydrogen")
 @pytest.mark.parametrize(("use_price", "taken_mw"), [(59, 2), (61, 0)])
 def test_an_unforeseen_order_feeds_the_electrolyser_and_leaves_a_shortage(use_price, taken_mw):
     settings = ordered(
@@ -113,3 +115,15 @@ def test_scenarios_know_no_order_after_the_gate():
 def test_mistakes_are_named(change, message):
     with pytest.raises(wattstack.InputError, match=message):
         wattstack.simulate(study(step_minutes=60, **ordered(series(hours(0))) | change))
+
+
+def test_redispatch_does_not_charge_for_an_hour_that_a_known_order_closes():
+    order = [{"from": "18:00", "to": "19:00", "value": 1}, {"value": 0}]
+    day = redispatched(
+        hours(50, {18: 500}),
+        connections={"park": {"export_mw": 10}},
+        assets=bess(soc_start=0, soc_end=0, round_trip_efficiency=0.81) | solar(profile=1),
+        markets={"ordered_curtailment": {"order": order}},
+    )
+
+    assert day.did("bess")[:18] == approx([0] * 18)

@@ -109,18 +109,3 @@ def test_a_battery_keeps_to_its_awards():
     result = awarded(sold, 0.5, bess(power_mw=100, energy_mwh=200))
 
     assert column(result.deliveries, "power_mw") == approx(hours(0, {4: -100, 18: 100}))
-
-
-def test_adjustments_are_no_way_around_the_slope():
-    day = one_day(
-        hours(50, {18: 150}),
-        series={"sun": megawatts(hours(0))},
-        believed={"sun": [hours(0), hours(0)]},
-        weights=(0.5, 0.5),
-        assets=bess(power_mw=100, energy_mwh=200) | solar(),
-        markets=maker(1),
-        plan={"adjustments": {}},
-    )
-
-    # 100q − q²·(1 + 1/23), as without them.
-    assert day.income() == approx(2500 * 23 / 24, rel=0.005)
