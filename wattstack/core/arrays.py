@@ -10,17 +10,17 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Name = TypeVar("Name")
 
-# Solvers work to about 1e-7, so anything smaller than this is dust, not power or energy.
+# Solvers work to about 1e-7, so a power or energy smaller than this is rounding noise.
 TOLERANCE = 1e-6
 
 
 def tidy(values: Floats) -> Floats:
-    """Round away floating-point dust, and the sign of zero."""
+    """Round to nine decimals, which removes floating-point noise, and turn −0.0 into 0.0."""
     return np.round(values, 9) + 0.0
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:
-    """part / whole, and 0 where the whole is nothing."""
+    """part / whole, or 0 where the whole is not positive."""
     shares: Floats = np.divide(
         part, whole, out=np.zeros(np.broadcast(part, whole).shape), where=whole > 1e-12
     )
@@ -28,7 +28,7 @@ def ratio(part: Floats, whole: Floats) -> Floats:
 
 
 def mean_of_present(values: Floats, axis: int = 0) -> Floats:
-    """The mean that skips NaN, and is NaN without a warning where nothing is left."""
+    """The mean of the values that are not NaN. It is NaN, without a warning, if all are."""
     count = np.isfinite(values).sum(axis=axis)
     means: Floats = np.nansum(values, axis=axis) / np.where(count > 0, count, np.nan)
     return means
@@ -44,7 +44,7 @@ def group_means(values: Floats, group: Ints, size: int = 0) -> Floats:
 
 
 def first_steps(group: Ints) -> Ints:
-    """Where each product, block or month begins, given each step's, numbered from 0."""
+    """The first step of each product, block or month, given the group number of each step."""
     return np.flatnonzero(np.diff(group, prepend=-1))
 
 
@@ -67,11 +67,11 @@ def fill_from_neighbours(values: Floats) -> Floats:
 
 
 def clip(value: float, ends: tuple[float, float]) -> float:
-    """For plain floats, on which numpy is slow."""
+    """Clip a plain float to (low, high). This is much faster than numpy for a single value."""
     return max(ends[0], min(value, ends[1]))
 
 
 def at_most(parts: dict[Name, float], most: float) -> dict[Name, float]:
-    """The parts, scaled down alike until their sum fits."""
+    """Scale all parts down by the same factor, so that their sum is at most `most`."""
     whole, most = sum(parts.values()), max(most, 0.0)
     return parts if whole <= most else {name: part * most / whole for name, part in parts.items()}

@@ -24,7 +24,7 @@ def clock_minutes(clock: str) -> int:
 
 
 def day_start_minutes(clock: str) -> int:
-    """From a day's midnight to its start at "HH:MM". From 12:00 on, that is on the date before."""
+    """Minutes from midnight to a day's start at "HH:MM". From 12:00 on, they are negative."""
     minutes = clock_minutes(clock)
     return minutes - DAY_MINUTES * (minutes >= DAY_MINUTES / 2)
 
@@ -152,10 +152,10 @@ class Steps:
         return wall
 
     def blocks(self, minutes: int | Ints) -> Ints:
-        """Number the products or blocks, from 0, and give each step's.
+        """The number, from 0, of the product or block of `minutes` that each step belongs to.
 
-        Up to an hour they follow elapsed time, so a repeated hour is a product of its own. Longer
-        ones follow the clock, so one of them stretches or shrinks when it changes.
+        Products of up to an hour follow elapsed time, so a repeated hour is a product of its own.
+        Longer ones follow the local clock, so a clock change lengthens or shortens one of them.
         """
         index = np.concatenate([np.arange(length) for length in self.day_lengths])
         elapsed = index * self.calendar.step_minutes

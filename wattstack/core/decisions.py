@@ -24,7 +24,7 @@ class Decision(NamedTuple):
     markets: tuple[str, ...] = ()
     """The markets whose bids are made."""
     first_open_step: int = 0
-    """The day's earlier steps have been delivered."""
+    """The first step that can still be changed. Earlier steps have been delivered."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,13 @@ class Timetable:
 
     @property
     def decision_minutes(self) -> list[int]:
-        """The times of day of the decisions that make bids. Markets with one gate share one."""
+        """When bids are made, in minutes after midnight. Markets with one gate share a time."""
         gates = sorted({auction.gate_minutes for _, auction in self.auctions})
         return gates if self.each_gate else gates[:1]
 
     @lru_cache(maxsize=4096)  # noqa: B019  # A timetable is small, and equal ones share entries.
     def before_the_day(self, day: date) -> tuple[Decision, ...]:
-        """The decisions that make a day's plan. Without any auction, one is made as it starts."""
+        """The decisions that make a day's plan. Without auctions, there is one at its start."""
         decisions = [
             Decision(
                 self._on_day_before(day, minutes),

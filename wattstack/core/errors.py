@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 KeyPath = tuple[str | int, ...]
 
 MOST_MISTAKES = 10
-"""So many of a table's mistakes are listed."""
+"""The largest number of mistakes that are listed for one table."""
 
 
 class InputError(ValueError):
@@ -32,7 +32,7 @@ class Problem(NamedTuple):
     message: str
 
     def under(self, *path: str | int) -> Self:
-        """The same problem, with its path continuing this one."""
+        """The same problem, with `path` put in front of its own."""
         return self._replace(path=(*path, *self.path))
 
 
@@ -45,7 +45,7 @@ class Caveat(NamedTuple):
 
 
 def suggest(wrong: object, choices: Iterable[str]) -> str:
-    """The likeliest intended name, or else all of them."""
+    """A sentence that names the closest of the choices, or lists them if none is close."""
     names = list(choices)
     by_lower = {name.lower(): name for name in names}
     if close := get_close_matches(str(wrong).lower(), by_lower, n=1, cutoff=0.75):

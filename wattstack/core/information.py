@@ -38,7 +38,7 @@ class Published:
         return Published(group_means(self._values, group, size), latest_us)
 
     def means_by_row(self) -> "Published":
-        """The same, where the last axis holds each group's members."""
+        """The mean over the last axis, which is known once all of its members are."""
         return Published(mean_of_present(self._values, axis=-1), self._published_us.max(axis=-1))
 
 
@@ -61,7 +61,7 @@ class Information:
         return self._series[name].steps(calendar)
 
     def actual(self, name: str, steps: Steps) -> Published:
-        """Filling a gap may have used later values, so it counts only in what is known ahead."""
+        """The actual values. Filled gaps may use later data, so they are NaN unless known ahead."""
         series, published_us = self._series[name], self._published_us(name)
         published_us, filled = series.on(steps, published_us), series.on(steps, series.filled)
         guessed = (filled == 1) & (published_us > ALWAYS)
@@ -80,5 +80,5 @@ class Information:
         )
 
     def in_hindsight(self, name: str, steps: Steps) -> Floats:
-        """All values, published or not. Only a study that says it reads the future may ask."""
+        """All values, published or not. Only for scenario methods that read the future."""
         return self._series[name].actual(steps)

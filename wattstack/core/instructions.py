@@ -10,7 +10,7 @@ from wattstack.core.arrays import Floats
 
 
 class ImbalanceValue(NamedTuple):
-    """Of the portfolio: what the plan took a MWh of imbalance to be worth, penalty included."""
+    """The prices per MWh at which the plan valued the portfolio's imbalance, penalty included."""
 
     surplus_price: Floats
     shortage_price: Floats
@@ -26,13 +26,13 @@ class ConnectionLimits(NamedTuple):
 
 
 class KeptEnergy(NamedTuple):
-    """The least that a battery may hold after each step when it leaves its plan."""
+    """The least energy that a battery must store after each step, even if it leaves its plan."""
 
     kept_mwh: Floats | float = -math.inf
 
 
 class PlannedCurtailment(NamedTuple):
-    """What the plan meant to curtail of a renewable, which is therefore no deviation."""
+    """A renewable's planned curtailment. Delivery does not count it as a forecast error."""
 
     curtailed_mw: Floats
 

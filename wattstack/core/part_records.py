@@ -30,7 +30,7 @@ class PartRecords:
         return make(**{name: self.fields[part, name] for name in names})
 
     def find(self, part: str, record: type[Record]) -> Record | None:
-        """The same, or None if the part has no such record."""
+        """Like `get`, but None if the part has no such record."""
         return self.get(part, record) if (part, record._fields[0]) in self.fields else None
 
     def copy(self) -> Self:

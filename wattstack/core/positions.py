@@ -13,14 +13,14 @@ from wattstack.core.values import split_blocks
 
 @dataclass(frozen=True)
 class Bids:
-    """One market's bids: a value per product or block, zeros too."""
+    """One market's bids, with a value for every product or block, including bids of 0 MW."""
 
     first_step: Ints
     mw: Floats
     price: Floats
-    """The least that is asked; NaN takes any price."""
+    """The lowest price that the bid accepts. NaN accepts any price."""
     expected_price: Floats
-    """What the plan reckoned with; NaN if it knew none."""
+    """The price that the plan expected, or NaN if it had no forecast."""
 
     def lengths(self, steps: Steps) -> Ints:
         return np.diff(self.first_step, append=steps.count)
@@ -45,7 +45,7 @@ class Bids:
         return Bids(first_step, mw, self.price[own], self.expected_price[own])
 
     def accepted(self, price: Floats, steps: Steps) -> Bools:
-        """The steps in which an auction that cleared at this price takes the bid. NaN is none."""
+        """The steps in which clearing price ≥ bid price. A NaN price means there was no auction."""
         return price >= np.nan_to_num(self.price_by_step(steps), nan=-np.inf) - 1e-9
 
 
@@ -53,7 +53,7 @@ class Trades(NamedTuple):
     """What cleared in one energy market on one day."""
 
     first_step: Ints
-    """Of each product."""
+    """The first step of each product."""
     mw: Floats
     """By step."""
     price: Floats
@@ -67,7 +67,7 @@ class Positions:
     by_market: Mapping[str, Floats] = field(default_factory=dict)
 
     def mw(self, market: str, count: int) -> Floats:
-        """Over the first `count` steps. Those that it does not reach are open."""
+        """The market's position in the first `count` steps, with NaN for those still open."""
         mw, held_mw = np.full(count, np.nan), self.by_market.get(market, ())[:count]
         mw[: len(held_mw)] = held_mw
         return mw
@@ -88,7 +88,7 @@ class AuctionResult(NamedTuple):
     """What a market publishes after its gate, by step."""
 
     price: Floats | None = None
-    """NaN where there was no auction. None where every bid is taken to stand."""
+    """The clearing price, with NaN where there was no auction. None accepts every bid."""
     awarded_mw: Floats | None = None
     """NaN where it is not known."""
 

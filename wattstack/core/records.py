@@ -14,7 +14,7 @@ from wattstack.core.values import Key, Outlook, Values
 
 @dataclass
 class Plan:
-    """What the last decision before a day left: schedules, bids, and instructions for delivery."""
+    """The result of the last decision before a day: schedules, bids and delivery instructions."""
 
     steps: Steps
     power_mw: dict[str, Floats] = field(default_factory=dict)
@@ -23,7 +23,7 @@ class Plan:
     bids: dict[str, Bids] = field(default_factory=dict)
     """By market, as they were made at its gate."""
     awarded_mw: dict[str, Floats] = field(default_factory=dict)
-    """By market that has any award that day. NaN where the result is not known."""
+    """The awards of each market that has any that day. NaN where the result is not known."""
     held_mw: dict[str, dict[str, Floats]] = field(default_factory=dict)
     """By reserve and battery, the battery's share of the bid."""
     instructions: PartRecords = field(default_factory=PartRecords)
@@ -64,10 +64,10 @@ class Expected:
 
 @dataclass(frozen=True)
 class Calls:
-    """What a reserve was asked for."""
+    """What a reserve was called for, and what it delivered."""
 
     held_mw: Floats
-    """The bid, where it was taken, less what the batteries were not available for."""
+    """The accepted bid, less the part for which the batteries were unavailable."""
     called_mwh: Floats
     """Both directions added up."""
     reserve_shortfall_mwh: Floats
@@ -86,12 +86,12 @@ class AssetDelivery:
     discharged_mwh: Floats
     curtailed_mwh: Floats
     reserve_mwh: Floats
-    """What it gave on reserve calls, less what it took."""
+    """The energy delivered on reserve calls, less the energy absorbed."""
     reserve_shortfall_mwh: Floats
 
     @classmethod
     def of(cls, power_mw: Floats) -> "AssetDelivery":
-        """Of an asset that stores nothing and was not curtailed."""
+        """The record of an asset that stores nothing and was not curtailed."""
         return cls(power_mw, np.full(len(power_mw), np.nan), *np.zeros((5, len(power_mw))))
 
 
@@ -106,7 +106,7 @@ class Delivery:
     overload_mwh: dict[str, Floats] = field(default_factory=dict)
     calls: dict[str, Calls] = field(default_factory=dict)
     counts: dict[Key, float] = field(default_factory=dict)
-    """By scope and KPI: what is added up over the year."""
+    """By scope and KPI, the day's contribution to that KPI's yearly total."""
     start_state: State = field(default_factory=State)
     end_state: State = field(default_factory=State)
 
@@ -117,7 +117,7 @@ class LedgerRows:
 
     item: str
     scope: str | NDArray[np.object_]
-    """One for all rows, or one each."""
+    """One scope for all rows, or an array with one for each row."""
     unit: str
     step: Ints
     quantity: Floats
@@ -133,6 +133,6 @@ class LedgerRows:
         price: Floats,
         where: Bools | None = None,
     ) -> "LedgerRows":
-        """A row for every step, or for those marked."""
+        """Make a row for every step, or only for the steps marked in `where`."""
         step = np.arange(len(quantity)) if where is None else np.flatnonzero(where)
         return cls(item, scope, unit, step, tidy(quantity[step]), price[step])

@@ -27,7 +27,7 @@ class Series:
         return Steps(calendar, calendar.day_of(self.first_us), len(self.value))
 
     def on(self, steps: Steps, column: Floats | Bools) -> Floats:
-        """One of its columns over other steps, NaN where it does not reach."""
+        """One of its columns on the given steps, with NaN outside the series' span."""
         offset = (steps.calendar.start_us(steps.day) - self.first_us) // steps.calendar.step_us
         window = np.full(steps.count, np.nan)
         first, stop = max(offset, 0), min(offset + steps.count, len(column))

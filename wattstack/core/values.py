@@ -34,7 +34,7 @@ class Values:
         return self.arrays[key]
 
     def get(self, part: str, field: str, absent: float) -> Floats:
-        """A setting that the study may leave out."""
+        """An optional setting's values, or `absent` in every step if the study leaves it out."""
         found = self.arrays.get((part, field))
         return np.full(self.steps.count, absent) if found is None else found
 

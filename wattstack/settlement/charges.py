@@ -13,7 +13,7 @@ from wattstack.study.markets.charges import Fee, GridFee, PeakState, Tariff
 
 
 def settle_tariff(name: str, tariff: Tariff, inputs: SettlementInputs) -> Iterator[LedgerRows]:
-    """Net energy at the meter, at the sell price if positive and else at the buy price."""
+    """amount = net MWh at the meter · the sell price for export, or the buy price for import."""
     steps, assets = inputs.plan.steps, inputs.delivery.assets
     powers_mw = (assets[asset].power_mw for asset in tariff.metered_assets(inputs.study))
     sold_mwh = sum(powers_mw, np.zeros(steps.count)) * steps.step_hours
@@ -24,7 +24,7 @@ def settle_tariff(name: str, tariff: Tariff, inputs: SettlementInputs) -> Iterat
 
 
 def settle_grid_fee(name: str, fee: GridFee, inputs: SettlementInputs) -> Iterator[LedgerRows]:
-    """A day's part of the contract, and a row for each step that raises the month's peak."""
+    """Book a day's share of the contracted power, and each rise of the month's peak in MW."""
     node = fee.node(inputs.study)
     if fee.per_contracted_mw_year:
         contract_mw = fee.contract_mw(inputs.study) or 0.0
@@ -44,17 +44,15 @@ def settle_fee(name: str, fee: Fee, inputs: SettlementInputs) -> Iterator[Ledger
 def settle_overload(name: str, market: Overload, inputs: SettlementInputs) -> Iterator[LedgerRows]:
     for node, connection in inputs.study.connections.items():
         if connection.overload_price is not None:
-            over_mwh, price = (
-                inputs.delivery.overload_mwh[node],
-                inputs.actual[node, "overload_price"],
-            )
+            over_mwh = inputs.delivery.overload_mwh[node]
+            price = inputs.actual[node, "overload_price"]
             yield LedgerRows.of("overload", node, "MWh", -over_mwh, price, where=over_mwh > 0)
 
 
 def _yearly(
     inputs: SettlementInputs, item: str, scope: str, unit: str, amount: float, price: float
 ) -> LedgerRows:
-    """One row, at the day's first step. It is not rounded, so that a year adds up to the sum."""
+    """One row with a day's share of `amount`. It is not rounded, so that the year adds up."""
     days = days_in_year(inputs.plan.steps.day.year)
     return LedgerRows(
         item, scope, unit, np.zeros(1, int), np.array([amount / days]), np.array([price])

@@ -11,12 +11,12 @@ from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.parts import Market
 
-# Rounding the assets' powers and the position leaves this much between them.
-_DUST_MW = 1e-7
+# An imbalance smaller than this comes from rounding the assets' powers and the position.
+_ROUNDING_MW = 1e-7
 
 
 def settle_trades(name: str, market: Market, inputs: SettlementInputs) -> Iterator[LedgerRows]:
-    """position · Δ · price (Garrood eq. 28)."""
+    """amount = position · Δ · price, in MW, hours and per MWh (Garrood eq. 28)."""
     trades, hours = inputs.trades[name], inputs.plan.steps.step_hours
     yield LedgerRows.of("energy", PORTFOLIO, "MWh", trades.mw * hours, trades.price)
 
@@ -24,7 +24,10 @@ def settle_trades(name: str, market: Market, inputs: SettlementInputs) -> Iterat
 def settle_imbalance(
     name: str, market: Imbalance, inputs: SettlementInputs
 ) -> Iterator[LedgerRows]:
-    """(metered − Σ trades − corrected calls)·Δ, at the long price or the short one."""
+    """amount = (metered − Σ trades − corrected calls) · Δ · price, with the powers in MW.
+
+    A surplus gets the long price per MWh, and a shortage the short price.
+    """
     steps = inputs.plan.steps
     surplus_mw = inputs.delivery.flow_mw[PORTFOLIO]
     for trades in inputs.trades.values():
@@ -33,7 +36,7 @@ def settle_imbalance(
         if reserve.energy != "imbalance":
             calls = inputs.delivery.calls[service]
             surplus_mw = surplus_mw - (calls.delivered_mwh - calls.absorbed_mwh) / steps.step_hours
-    surplus_mw = np.where(np.abs(surplus_mw) < _DUST_MW, 0, surplus_mw)
+    surplus_mw = np.where(np.abs(surplus_mw) < _ROUNDING_MW, 0, surplus_mw)
     long, short = market.sides
     price = np.where(surplus_mw >= 0, inputs.actual[name, long], inputs.actual[name, short])
     price = market.moved(price, surplus_mw)

@@ -1,4 +1,4 @@
-"""Reserve settlement: r · hours · price · acceptance, less what a shortfall forfeits."""
+"""Settles a reserve: held MW · Δ · price · acceptance, less penalties, plus any paid energy."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Settles support: what the renewable made · the rate, which is zero in a negative run."""
+"""Settles a subsidy: MWh produced · rate. A long run of negative prices may suspend the rate."""
 
 from collections.abc import Iterator
 
