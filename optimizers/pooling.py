@@ -86,10 +86,8 @@ class Pooled:
         for pool, members in self.shares.items():
             for by_battery in (plan.power_mw, plan.soc_mwh, *plan.held_mw.values()):
                 by_battery |= {n: tidy(share * by_battery[pool]) for n, share in members.items()}
-            kept, end = (
-                plan.instructions.find(pool, KeptEnergy),
-                plan.end_state.get(pool, BatteryState),
-            )
+            kept = plan.instructions.find(pool, KeptEnergy)
+            end = plan.end_state.get(pool, BatteryState)
             for name, share in members.items():
                 if kept:
                     plan.instructions.put(name, KeptEnergy(tidy(share * np.asarray(kept.kept_mwh))))

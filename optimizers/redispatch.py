@@ -84,7 +84,7 @@ class Redispatch(Policy):
         traders = [name for name in site.batteries if name not in self._not_trading]
         moved_mw = sum((site.batteries[n].base_mw - site.schedule_mw(n) for n in traders), zeros)
         error_mw = sum(
-            site.left_alone_mw(name) - site.plan.power_mw[name]
+            site.uncontrolled_mw(name) - site.plan.power_mw[name]
             for name in site.study.assets
             if name not in site.batteries
         )

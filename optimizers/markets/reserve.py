@@ -139,10 +139,8 @@ class ReservePlan(PlanPart[Reserve]):
         """needed − used ≥ 0, in MWh. The energy used pays the window's penalty (Biggins ch. 7)."""
         if (penalty := self.settings.window_penalty_per_mwh) is None:
             return needed_mwh
-        variables, name = (
-            self.portfolio.batteries[battery],
-            f"{self.shares[battery]}_used_{way > 0:d}",
-        )
+        variables = self.portfolio.batteries[battery]
+        name = f"{self.shares[battery]}_used_{way > 0:d}"
         most_mwh = self.settings.energy_reserve_hours * self.settings.rating_mw(variables.settings)
         used_mwh = self.model.variables(name, self.portfolio.steps, high=most_mwh, flexible=True)
         self.model.require(name, needed_mwh - used_mwh, low=0)

@@ -90,9 +90,8 @@ class UserRows:
         power_mw, hours = day.today.power_mw[name], self._portfolio.step_hours
         charge_mw, discharge_mw = np.maximum(-power_mw, 0), np.maximum(power_mw, 0)
         if what != "soc_mwh":
-            return {"power_mw": power_mw, "charge_mw": charge_mw, "discharge_mw": discharge_mw}[
-                what
-            ]
+            powers = {"power_mw": power_mw, "charge_mw": charge_mw, "discharge_mw": discharge_mw}
+            return powers[what]
         battery, soc_mwh = self._portfolio.batteries[name].settings, [day.today.soc_mwh[name]]
         gained_mw = battery.efficiency_in * charge_mw - discharge_mw / battery.efficiency_out
         for mw in gained_mw[:0:-1]:

@@ -7,12 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from wattstack.core.arrays import Bools, Floats, Ints
-from wattstack.optimizers.model.program import (
-    Goal,
-    Program,
-    Solution,
-    SolverError,
-)
+from wattstack.optimizers.model.program import Goal, Program, Solution, SolverError
 
 Status = highspy.HighsModelStatus
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)

@@ -8,27 +8,27 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.delivery.imbalance_values import bid_share_value, position_value, sold_by_share_mw
 from wattstack.delivery.site import MarginalValue, Site
 
-# What exceeds the plan goes first, so that with no surprise each asset does as planned.
+# Output above the plan is curtailed first, so that without forecast errors assets follow the plan.
 _SPARE_PLANNED = (True, False)
 
 
 def curtail(site: Site) -> dict[str, Floats]:
-    """Returns, by connection with renewables behind it, the power that its own limit cost."""
+    """Curtail in place. Returns, by connection, the power curtailed for its own export limit."""
     if not site.curtailable:
         return {}
     tree = site.study.tree
     clipped_mw = {
-        node: _for_limit(site, node)
+        node: _curtail_for_limit(site, node)
         for node in tree.leaves_first
         if node != PORTFOLIO
         and site.study.connections[node].export_mw is not None
         and set(site.curtailable) & set(tree.assets_behind(node))
     }
-    _for_prices(site)
+    _curtail_for_prices(site)
     return clipped_mw
 
 
-def _for_limit(site: Site, node: str) -> Floats:
+def _curtail_for_limit(site: Site, node: str) -> Floats:
     metered_mw, uncalled_mw = _net_mw(site, node)
     excess_mw = np.maximum(
         metered_mw - site.limits_mw(node)[1], uncalled_mw - site.limits_with_room_mw(node)[1]
@@ -44,12 +44,12 @@ def _for_limit(site: Site, node: str) -> Floats:
     return np.where(ordered, 0, clipped_mw)
 
 
-def _for_prices(site: Site) -> None:
-    """Curtail what the plan valued below zero, in groups of renewables that it valued alike."""
+def _curtail_for_prices(site: Site) -> None:
+    """Curtail output with a negative marginal value, in groups that share the same values."""
     groups: dict[tuple[tuple[int, ...], str | None], set[str]] = {}
     sold_mw = sold_by_share_mw(site)
     for name in site.curtailable:
-        key = tuple(k for k, worth in enumerate(site.marginal_values) if name in worth.assets)
+        key = tuple(k for k, value in enumerate(site.marginal_values) if name in value.assets)
         groups.setdefault((key, name if name in sold_mw else None), set()).add(name)
     for spare_planned in _SPARE_PLANNED:
         for (key, by_share), members in groups.items():
@@ -57,7 +57,7 @@ def _for_prices(site: Site) -> None:
             marginal_values, most_mw = (
                 _with_bid_share(site, own, by_share) if by_share else _with_position(site, own)
             )
-            if not any(((worth.above < 0) | (worth.below < 0)).any() for worth in marginal_values):
+            if not any(((value.above < 0) | (value.below < 0)).any() for value in marginal_values):
                 continue
             cuts = _cuts(site, PORTFOLIO, members, most_mw, spare_planned)
             possible_mw = sum(cuts.values(), np.zeros(len(most_mw)))
@@ -69,7 +69,7 @@ def _for_prices(site: Site) -> None:
 def _with_bid_share(
     site: Site, marginal_values: list[MarginalValue], name: str
 ) -> tuple[list[MarginalValue], Floats]:
-    """Adds what its unsold output was worth. What it sold is not cut."""
+    """Add the marginal value of its unsold output, and return the most that may be curtailed."""
     share = bid_share_value(site, name)
     least_mw = np.minimum(share.level_mw, site.plan.power_mw[name])
     return [*marginal_values, share], site.power_mw[name] - least_mw
@@ -78,33 +78,33 @@ def _with_bid_share(
 def _with_position(
     site: Site, marginal_values: list[MarginalValue]
 ) -> tuple[list[MarginalValue], Floats]:
-    """Adds what imbalance was worth, and gives the most that may be cut for its sake.
+    """Add the marginal value of imbalance, and return the most that may be curtailed for it.
 
     Output is curtailed down to the position. If the plan expected a negative price for a shortage
     too, output is curtailed to the planned level.
     """
     if (position := position_value(site)) is None:
         return marginal_values, np.full(site.plan.steps.count, np.inf)
-    shortage_paid = position.below + sum(np.minimum(w.above, w.below) for w in marginal_values) < 0
+    shortage_paid = position.below + sum(np.minimum(v.above, v.below) for v in marginal_values) < 0
     planned = site.plan.instructions.get(PORTFOLIO, ImbalanceValue)
     least_mw = position.level_mw - shortage_paid * planned.shortage_mw
     return [*marginal_values, position], site.uncalled_power_of(position.assets) - least_mw
 
 
 def _best_cut_mw(site: Site, marginal_values: list[MarginalValue], possible_mw: Floats) -> Floats:
-    """Worth is linear between levels, so the best cut is none, all, or one that meets a level."""
+    """The value is piecewise linear, so the best cut is none, all, or one that meets a level."""
     excesses_mw = [
-        site.uncalled_power_of(worth.assets) - worth.level_mw for worth in marginal_values
+        site.uncalled_power_of(value.assets) - value.level_mw for value in marginal_values
     ]
     cuts_mw = np.sort(np.clip([0 * possible_mw, possible_mw, *excesses_mw], 0, possible_mw), axis=0)
-    value = sum(w.of(mw - cuts_mw) for w, mw in zip(marginal_values, excesses_mw, strict=True))
-    best = np.argmax(value - 1e-7 * cuts_mw, axis=0)
+    total = sum(v.of(mw - cuts_mw) for v, mw in zip(marginal_values, excesses_mw, strict=True))
+    best = np.argmax(total - 1e-7 * cuts_mw, axis=0)
     best_mw: Floats = cuts_mw[best, np.arange(len(possible_mw))]
     return best_mw
 
 
 def _net_mw(site: Site, node: str) -> tuple[Floats, Floats]:
-    """With reserve calls, and without."""
+    """The net power behind a node, with reserve calls and without them."""
     behind = site.study.tree.assets_behind(node)
     return site.power_of(behind), site.uncalled_power_of(behind)
 
@@ -112,7 +112,7 @@ def _net_mw(site: Site, node: str) -> tuple[Floats, Floats]:
 def _cuts(
     site: Site, node: str, members: set[str], most_mw: Floats, spare_planned: bool
 ) -> dict[str, Floats]:
-    """Share a cut over the members behind a node, by what each can give up."""
+    """Share a cut over the members behind a node, in proportion to what each can give up."""
     tree = site.study.tree
     cuts = {
         name: np.maximum(site.power_mw[name] - spare_planned * site.plan.power_mw[name], 0)
@@ -123,13 +123,13 @@ def _cuts(
         cuts |= _cuts(site, child, members, np.full(len(most_mw), np.inf), spare_planned)
     if not cuts:
         return cuts
-    allowed_mw = np.maximum(np.minimum(most_mw, _dispensable_mw(site, node)), 0)
+    allowed_mw = np.maximum(np.minimum(most_mw, _curtailable_mw(site, node)), 0)
     share = np.minimum(ratio(allowed_mw, sum(cuts.values(), np.zeros(len(most_mw)))), 1)
     return {name: share * mw for name, mw in cuts.items()}
 
 
-def _dispensable_mw(site: Site, node: str) -> Floats:
-    """What is needed neither for the import limit nor by batteries without grid charging."""
+def _curtailable_mw(site: Site, node: str) -> Floats:
+    """The output that neither the import limit nor batteries without grid charging need."""
     tree, spare_mw = site.study.tree, np.full(site.plan.steps.count, np.inf)
     if node != PORTFOLIO and site.study.connections[node].import_mw is not None:
         metered_mw, uncalled_mw = _net_mw(site, node)

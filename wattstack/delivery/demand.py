@@ -1,7 +1,7 @@
-"""Sets flexible demand to the power that is worth most, once the batteries have run.
+"""Sets flexible demand to its most valuable power, once the batteries have run.
 
-Worth is linear between a few levels: the position, a meter's zero, a limit. So each level is
-tried, with the curtailment that would follow, and each step keeps its best.
+The value is linear between a few levels: the position, zero at a meter, and each limit. So each
+level is tried, with the curtailment that would follow, and each step keeps the best one.
 """
 
 from dataclasses import replace
@@ -13,12 +13,12 @@ from wattstack.delivery.curtailment import curtail
 from wattstack.delivery.imbalance_values import imbalance_values
 from wattstack.delivery.site import MarginalValue, Site
 
-# Per MWh: the plan stands unless another power is worth more by this.
-_STEADINESS = 1e-3
+# Per MWh: the planned power is kept unless another power gains more than this.
+_DEVIATION_COST = 1e-3
 
 
 def steer_demand(site: Site) -> None:
-    # With several, the first chose while the others still stood at their plans.
+    # Several demands get a second pass, as the first chose while the others were still as planned.
     for _ in range(min(len(site.demands), 2)):
         for name in site.demands:
             options_mw = _options_mw(site, name)
@@ -30,9 +30,9 @@ def _options_mw(site: Site, name: str) -> Floats:
     """A row for each power to try."""
     demand, tree, now_mw = site.demands[name], site.study.tree, -site.power_mw[name]
     excesses = [
-        (worth.assets, site.uncalled_power_of(worth.assets) - worth.level_mw)
-        for worth in _marginal_values(site)
-        if name in worth.assets
+        (value.assets, site.uncalled_power_of(value.assets) - value.level_mw)
+        for value in _marginal_values(site)
+        if name in value.assets
     ]
     for node in tree.upwards(tree.location[name])[:-1]:
         behind = tree.assets_behind(node)
@@ -69,19 +69,21 @@ def _marginal_values(site: Site) -> list[MarginalValue]:
 
 
 def _scores(site: Site, name: str, taken_mw: Floats) -> list[Floats]:
-    """By step, what counts against this power, the weightiest first."""
+    """By step, the costs of taking this power, in order of priority. Lower is better."""
     demand, tried = site.demands[name], _tried(site, name, taken_mw)
-    overload_mw, crowded_mw = np.zeros((2, len(taken_mw)))
+    overload_mw, in_headroom_mw = np.zeros((2, len(taken_mw)))
     for node in site.study.connections:
         behind = site.study.tree.assets_behind(node)
         overload_mw += _outside_mw(tried.power_of(behind), *tried.limits_mw(node))
-        crowded_mw += _outside_mw(tried.uncalled_power_of(behind), *tried.limits_with_room_mw(node))
-    worth = demand.worth * taken_mw + sum(
-        w.of(tried.uncalled_power_of(w.assets) - w.level_mw) for w in _marginal_values(site)
+        in_headroom_mw += _outside_mw(
+            tried.uncalled_power_of(behind), *tried.limits_with_room_mw(node)
+        )
+    value = demand.value_per_mwh * taken_mw + sum(
+        v.of(tried.uncalled_power_of(v.assets) - v.level_mw) for v in _marginal_values(site)
     )
-    unsteady = _STEADINESS * np.abs(taken_mw + site.plan.power_mw[name])
+    deviation_cost = _DEVIATION_COST * np.abs(taken_mw + site.plan.power_mw[name])
     stopped = np.where(taken_mw == 0, float(demand.must_run), 0.0)
-    return [overload_mw, crowded_mw, stopped, unsteady - worth]
+    return [overload_mw, in_headroom_mw, stopped, deviation_cost - value]
 
 
 def _outside_mw(mw: Floats, low_mw: Floats, high_mw: Floats) -> Floats:
@@ -89,9 +91,9 @@ def _outside_mw(mw: Floats, low_mw: Floats, high_mw: Floats) -> Floats:
 
 
 def _best(scores: Floats) -> Ints:
-    """By step, the option with the least of each score in turn."""
-    running = np.ones(scores[:, 0].shape, dtype=bool)
+    """By step, the option with the lowest first score. Later scores break ties."""
+    best_so_far = np.ones(scores[:, 0].shape, dtype=bool)
     for score in scores.swapaxes(0, 1):
-        score = np.where(running, score, np.inf)
-        running = score <= score.min(axis=0) + TOLERANCE / 10
+        score = np.where(best_so_far, score, np.inf)
+        best_so_far = score <= score.min(axis=0) + TOLERANCE / 10
     return np.asarray(score.argmin(axis=0))

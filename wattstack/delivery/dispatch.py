@@ -1,4 +1,4 @@
-"""Runs the batteries through the day: the policy's wish, within limits, plus reserve calls."""
+"""Runs the batteries through the day: the policy's set point, within limits, plus reserve calls."""
 
 from wattstack.core.arrays import clip
 from wattstack.delivery.limits import Limits
@@ -47,7 +47,7 @@ def _call_shares(
     calls_mw: list[float],
     ranges_mw: list[tuple[float, float]],
 ) -> list[float]:
-    """How much of each battery's call the connections can carry. Their meters read whole steps."""
+    """The share of each battery's call that the connections can carry, on the step's mean."""
     wanted_mw = [clip(b + c, r) for b, c, r in zip(base_mw, calls_mw, ranges_mw, strict=True)]
     carried_mw = list(wanted_mw)
     limits.fit(
@@ -85,7 +85,7 @@ def _share_renewables(
     base_mw: list[float],
     free_mw: list[tuple[float, float]],
 ) -> None:
-    """Cut their charging to what renewables give, and share out what is left for helping."""
+    """Limit their charging to the renewable output, and split what is left equally among them."""
     charging_mw = sum(max(0.0, -base_mw[k]) for k in members)
     spare_mw = max(0.0, renewable_mw - charging_mw) / len(members)
     for k in members:

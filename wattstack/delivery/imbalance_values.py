@@ -1,4 +1,4 @@
-"""What the plan took a deviation from the portfolio's position to be worth."""
+"""The marginal values that the plan gave to deviations from the portfolio's position."""
 
 from wattstack.core.arrays import Floats
 from wattstack.core.instructions import ImbalanceValue, SoldShare
@@ -13,14 +13,14 @@ def sold_by_share_mw(site: Site) -> dict[str, Floats]:
 
 
 def bid_share_value(site: Site, name: str) -> MarginalValue:
-    """What a bid share leaves unsold is worth the expected price, with no penalty."""
+    """Output that a bid share leaves unsold is valued at the expected price, with no penalty."""
     planned = site.plan.instructions.get(PORTFOLIO, ImbalanceValue)
     price = (planned.surplus_price + planned.shortage_price) / 2
     return MarginalValue([name], sold_by_share_mw(site)[name], above=price, below=price)
 
 
 def position_value(site: Site) -> MarginalValue | None:
-    """Of all other assets, either side of their position. None without an energy market."""
+    """The value of imbalance for the assets without a bid share. None if the plan gave none."""
     if (planned := site.plan.instructions.find(PORTFOLIO, ImbalanceValue)) is None:
         return None
     sold_mw = sold_by_share_mw(site)

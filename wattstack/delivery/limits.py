@@ -8,7 +8,7 @@ from wattstack.core.arrays import at_most
 from wattstack.core.values import PORTFOLIO
 from wattstack.delivery.site import Rating, Site
 
-_BREACH_MW = 1e-7
+_TOLERANCE_MW = 1e-7
 _PROBE_MW = 1e-4
 _PRECISION = 1e-11
 
@@ -18,14 +18,14 @@ class _Node:
     children: list["_Node"]
     batteries: list[int]
     firm_mw: list[float]
-    """Its own assets other than batteries, with everything curtailed and all demand on."""
+    """The power of its own assets other than batteries, fully curtailed and with all demand on."""
     full_mw: list[float]
-    """The same, with nothing curtailed and flexible demand off."""
+    """Their power with nothing curtailed and flexible demand off."""
     low_mw: list[float]
     high_mw: list[float]
     rating: Rating | None
     down_mw: list[list[float]]
-    """By step and battery, what a full call adds. Empty where no room is kept."""
+    """By step and battery, the power that a full call adds. Empty where no headroom is kept."""
     up_mw: list[list[float]]
 
     def limits_mw(self, step: int, power_mw: list[float]) -> tuple[float, float]:
@@ -42,7 +42,7 @@ class _Node:
     def _calls(
         self, rating: Rating, step: int, power_mw: list[float]
     ) -> list[tuple[list[float], float]]:
-        """Called down, and up: each battery's power, and what that adds to the net power."""
+        """For a full call down and one up: each battery's power, and the change in net power."""
         if not self.up_mw:
             return [(power_mw, 0.0)] * 2
         return [
@@ -54,7 +54,7 @@ class _Node:
         ]
 
     def over_mva(self, step: int, power_mw: list[float]) -> float:
-        """What no curtailing and no reactive power can remove, here and further down."""
+        """The overload that neither curtailment nor reactive power can remove, here and below."""
         below_mva = sum([child.over_mva(step, power_mw) for child in self.children])
         if self.rating is None:
             return below_mva
@@ -65,7 +65,7 @@ class _Node:
         )
 
     def span_mw(self, step: int, power_mw: list[float]) -> tuple[float, float]:
-        """The net power that curtailing can reach, given the limits further down."""
+        """The lowest and highest net power that can be reached, given the limits further down."""
         stored_mw = sum([power_mw[k] for k in self.batteries])
         least_mw, most_mw = self.firm_mw[step] + stored_mw, self.full_mw[step] + stored_mw
         for child in self.children:
@@ -77,7 +77,7 @@ class _Node:
 
 
 class Limits:
-    """The tree of limited connections. With `keep_room`, less what reserves need kept free."""
+    """The tree of limited connections. `keep_room` takes reserves' headroom off the limits."""
 
     def __init__(self, site: Site, *, keep_room: bool) -> None:
         self._site, self._keep_room = site, keep_room
@@ -120,12 +120,12 @@ class Limits:
     def fit(self, step: int, power_mw: list[float], ranges_mw: list[tuple[float, float]]) -> None:
         """Change `power_mw` as little as needed, each battery within its range."""
         for node in self._checked:
-            if node.rating and node.over_mva(step, power_mw) > _BREACH_MW:
+            if node.rating and node.over_mva(step, power_mw) > _TOLERANCE_MW:
                 power_mw[:] = _within_rating(node, step, power_mw, ranges_mw)
             least_mw, most_mw = node.span_mw(step, power_mw)
-            if least_mw > node.high_mw[step] + _BREACH_MW:
+            if least_mw > node.high_mw[step] + _TOLERANCE_MW:
                 way, needed_mw = -1, least_mw - node.high_mw[step]
-            elif most_mw < node.low_mw[step] - _BREACH_MW:
+            elif most_mw < node.low_mw[step] - _TOLERANCE_MW:
                 way, needed_mw = 1, node.low_mw[step] - most_mw
             else:
                 continue
@@ -172,7 +172,7 @@ def _moved(
     way: int,
     needed_mw: float,
 ) -> list[float]:
-    """Those that push the wrong way yield before any other helps."""
+    """Move batteries by `needed_mw`: first those that add to the overload, then all of them."""
     power_mw = list(power_mw)
     idle = [(max(low, min(0.0, high)),) * 2 for low, high in ranges_mw]
     for ends in (idle, ranges_mw):
@@ -186,7 +186,7 @@ def _moved(
 def _moves(
     node: _Node, step: int, power_mw: list[float], free_mw: list[float], way: int, most_mw: float
 ) -> dict[int, float]:
-    """Share a move over the batteries behind a node, by what each can do within its limits."""
+    """Share a move over the batteries behind a node, in proportion to what each can do."""
     moves = {k: free_mw[k] for k in node.batteries}
     for child in node.children:
         least, most = child.span_mw(step, power_mw)

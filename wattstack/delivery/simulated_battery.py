@@ -11,7 +11,7 @@ from wattstack.study.assets.battery import Battery
 
 
 @dataclass
-class Held:
+class HeldReserve:
     """The reserve held in one direction."""
 
     bid_mw: Floats
@@ -19,7 +19,7 @@ class Held:
     power_mw: Floats
     """The power that it needs kept free, headroom included."""
     energy_mwh: Floats
-    """At the terminals."""
+    """The energy of a full call, measured at the battery's terminals."""
 
 
 class Log(NamedTuple):
@@ -42,7 +42,7 @@ class SimulatedBattery:
         self.settings, self.hours, self.soc_mwh = battery, step_hours, start_mwh
         self.max_charge_mw: list[float] = (availability * battery.max_charge_mw).tolist()
         self.max_discharge_mw: list[float] = (availability * battery.max_discharge_mw).tolist()
-        self.up, self.down = (Held(*np.zeros((4, count))) for _ in range(2))
+        self.up, self.down = (HeldReserve(*np.zeros((4, count))) for _ in range(2))
         self.robust_mw = np.zeros(count)
         """What it holds of reserves whose full call must fit on top of its schedule."""
         self.called_mwh = np.zeros((2, count))
@@ -50,11 +50,11 @@ class SimulatedBattery:
         self.planned_call_mw = np.zeros(count)
         """The part of its planned power that is expected calls, and not schedule."""
         self.expected_call_mw = np.zeros(count)
-        """The same, for the bids that were taken."""
+        """The expected calls of only those bids that were accepted."""
         self.steady_call_mw = np.zeros(count)
-        """The part of that which is certain, as it has no frequency to follow."""
+        """The expected calls of reserves without a frequency series, which are certain."""
         self.base_mw = np.zeros(count)
-        """What it was set to before each step, without reserve calls."""
+        """Its set point in each step, without reserve calls."""
         self._rows = np.zeros((count, len(Log._fields)))
         self.log = Log(*self._rows.T)
         self._in, self._out = battery.efficiency_in, battery.efficiency_out
@@ -77,7 +77,7 @@ class SimulatedBattery:
         return surplus_mwh * (self._out if surplus_mwh > 0 else 1 / self._in) / self.hours
 
     def range_mw(self, step: int) -> tuple[float, float]:
-        """What it can be set to for the coming step. Even full, it can offset a steady call."""
+        """The range of set points for this step. Even when full, it can offset a steady call."""
         return self._range_mw(step, self.steady_call_mw.item(step))
 
     def _range_mw(self, step: int, call_mw: float = 0.0) -> tuple[float, float]:
@@ -105,14 +105,14 @@ class SimulatedBattery:
             )
         self.soc_mwh += self._in * charged_mwh - discharged_mwh / self._out
         if abs(self.soc_mwh - planned_mwh) < TOLERANCE / 10:
-            # The solver's dust is no surprise, and must not be corrected as one.
+            # This is the solver's rounding noise, which the next step must not try to correct.
             self.soc_mwh = planned_mwh
         self._rows[step] = self.soc_mwh, charged_mwh, discharged_mwh, reserve_mwh, missed_mwh
 
     def _replay(
         self, step: int, base_mw: float, call_share: float
     ) -> tuple[float, float, float, float]:
-        """Sample by sample: what is charged, discharged, delivered as reserve and missed."""
+        """Sample by sample, find the MWh charged, discharged, delivered as reserve and missed."""
         call_mw = self._call_mw[step]
         hours = self.hours / len(call_mw)
         power_mw = np.minimum(base_mw + call_share * call_mw, self.max_discharge_mw[step])

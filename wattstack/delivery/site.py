@@ -23,7 +23,7 @@ _UNLIMITED = Connection()
 
 @dataclass(frozen=True)
 class MarginalValue:
-    """What the plan took a MWh of some assets' net power to be worth, either side of a level."""
+    """The plan's value per MWh of some assets' net power, above and below a level."""
 
     assets: list[str]
     level_mw: Floats
@@ -41,24 +41,24 @@ class Demand:
     min_mw: float
     max_mw: float
     must_run: bool
-    worth: Floats
-    """Per MWh taken."""
+    value_per_mwh: Floats
+    """What the plan expected each MWh consumed to earn."""
 
 
 class Rating(Protocol):
-    """A connection's limit whose room depends on what each battery does.
+    """A connection's rating in MVA. The active power that it allows depends on the batteries.
 
     Its methods take a step, and the power of all the site's batteries in that step.
     """
 
     batteries: list[int]
-    """The places, among all batteries, of those behind it."""
+    """The indices, among all the site's batteries, of those behind it."""
 
     def most_mw(self, step: int, power_mw: list[float]) -> float:
         """The net power that it can carry, either way."""
 
     def over_mva(self, step: int, power_mw: list[float], net_mw: float) -> float:
-        """How far that net power lies above it."""
+        """By how much that net power exceeds the rating."""
 
     def report(self, delivery: Delivery, rows_mw: list[list[float]]) -> Floats:
         """Count its KPIs, and return each step's overload."""
@@ -76,7 +76,7 @@ class Site:
     expected: Expected | None = None
     """Only for a policy that plans on the day."""
     power_mw: dict[str, Floats] = field(default_factory=dict)
-    """By asset. It starts as what each would do if left alone."""
+    """By asset. It starts as each asset's power before any control."""
     renewables: list[str] = field(default_factory=list)
     curtailable: list[str] = field(default_factory=list)
     batteries: dict[str, SimulatedBattery] = field(default_factory=dict)
@@ -84,21 +84,21 @@ class Site:
     marginal_values: list[MarginalValue] = field(default_factory=list)
     """They decide what is curtailed for its price, and what flexible demand takes."""
     caps_mw: dict[str, Floats] = field(default_factory=dict)
-    """By connection, the export that orders leave it; infinite without one."""
+    """By connection, the export that curtailment orders allow. Infinite where there is no order."""
     ratings: dict[str, Callable[["Site"], Rating]] = field(default_factory=dict)
-    """By connection, what makes its rating from the site as it then is."""
+    """By connection, a function that builds its rating from the site's current powers."""
     held_mw: dict[str, dict[str, Floats]] = field(default_factory=dict)
     """By reserve and battery, its share of the bids that were taken."""
     deliberate_mw: Floats | float = 0.0
-    """The imbalance that batteries chose, which no other asset is to undo."""
+    """The imbalance that batteries caused on purpose. Other assets must not offset it."""
     end_state: State = field(default_factory=State)
     """What the policy leaves to the next day."""
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
 
-    def left_alone_mw(self, name: str) -> Floats:
-        """Before any curtailing but what the plan meant, which is no deviation."""
+    def uncontrolled_mw(self, name: str) -> Floats:
+        """An asset's power with no more curtailment than was planned."""
         if name not in self.curtailable:
             return self.power_mw[name]
         available_mw = self.power_mw[name]
@@ -106,19 +106,19 @@ class Site:
         return np.clip(self.plan.power_mw[name], spared_mw, available_mw)
 
     def span_of(self, assets: list[str]) -> tuple[Floats, Floats]:
-        """The least and the most net power that curtailing and flexible demand can make of them."""
+        """The lowest and highest net power of these assets, by curtailment and flexible demand."""
         given = [name for name in assets if name not in self.demands]
         taken_mw = sum(self.demands[name].max_mw for name in assets if name in self.demands)
         firm_mw = self.power_of([name for name in given if name not in self.curtailable])
         return firm_mw - taken_mw, self.power_of(given)
 
     def uncalled_power_of(self, assets: list[str]) -> Floats:
-        """Without reserve calls, which curtailing for a price must not undo."""
+        """The assets' net power without reserve calls, which curtailment must not offset."""
         base_mw = sum(self.batteries[name].base_mw for name in assets if name in self.batteries)
         return self.power_of([name for name in assets if name not in self.batteries]) + base_mw
 
     def expected_call_mw(self, assets: list[str], *, in_position: bool = False) -> Floats:
-        """A meter reads these calls, but a marginal value's level is a power without calls.
+        """The assets' expected reserve calls. A meter reads them, but a level leaves them out.
 
         With `in_position`, only those that are not corrected out of the imbalance.
         """
@@ -147,7 +147,7 @@ class Site:
         return self.plan.power_mw[battery] - self.batteries[battery].planned_call_mw
 
     def correction_range_mw(self, battery: str) -> tuple[Floats, Floats]:
-        """A correction has the rating less the bid: the headroom above the bid is there for it."""
+        """The power for correcting its charge: the ratings less the bids, not less the headroom."""
         simulated, schedule_mw = self.batteries[battery], self.schedule_mw(battery)
         return (
             np.minimum(simulated.down.bid_mw - simulated.max_charge_mw, schedule_mw),
@@ -171,12 +171,12 @@ class Site:
         return self._less_room(node, low_mw, high_mw) if keep_room else (low_mw, high_mw)
 
     def limits_mw(self, node: str) -> tuple[Floats, Floats]:
-        """The same within the rating too, with the reactive power that batteries have to spare."""
+        """The lowest and highest net power within both the limits in MW and the rating in MVA."""
         (low_mw, high_mw), rated_mw = self.active_limits_mw(node), self._rated_mw(node, {})
         return np.maximum(low_mw, -rated_mw), np.minimum(high_mw, rated_mw)
 
     def limits_with_room_mw(self, node: str) -> tuple[Floats, Floats]:
-        """The same, less what reserves need kept free."""
+        """`limits_mw`, less the headroom that reserves need."""
         (low_mw, high_mw), batteries = self.active_limits_mw(node), self.batteries.items()
         down_mw = self._rated_mw(node, {n: s.base_mw - s.down.connection_mw for n, s in batteries})
         up_mw = self._rated_mw(node, {n: s.base_mw + s.up.connection_mw for n, s in batteries})
@@ -217,4 +217,4 @@ class DeliveryPart(Generic[SettingsT]):
         """Tell the site what it would do, and how it can be steered."""
 
     def report(self, delivery: Delivery) -> None:
-        """Write down what it did."""
+        """Record what it did in the delivery."""

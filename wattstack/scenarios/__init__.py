@@ -1,1 +1,1 @@
-"""What a plan may believe about its day: weighted paths of each uncertain series."""
+"""The scenarios that a plan is made for: weighted paths of each uncertain series."""

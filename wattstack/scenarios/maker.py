@@ -23,7 +23,7 @@ METHODS: Registry[Callable[[DecisionView], Method]] = Registry()
 
 
 class ScenarioMaker:
-    """For one of each day's decisions, counted from 0."""
+    """Makes scenarios for one of each day's decisions. `decision` counts them from 0."""
 
     def __init__(self, study: Study, information: Information, decision: int = 0) -> None:
         self._view = DecisionView(study, information, decision)

@@ -1,7 +1,7 @@
 """What the decisions on the day itself expect, and above all of imbalance prices.
 
-Their forecast is the day-ahead price, plus the recent mean spread, plus as much of the last
-published surprise as has lasted that long in recent weeks.
+imbalance price = day-ahead price + mean spread + autocorrelation[lag] · latest published deviation
+from that mean, per MWh. The mean and the autocorrelation come from the last `SPREAD_DAYS`.
 """
 
 from operator import itemgetter
@@ -23,7 +23,7 @@ from wattstack.study.model import Study
 from wattstack.study.roles import Known
 
 SPREAD_DAYS = 28
-# Beyond this, what seems to last is noise.
+# The autocorrelation at longer lags is noise, and is taken to be zero.
 _MEMORY_HOURS = 12
 _SPIKE_QUANTILES = 0.01, 0.99
 
@@ -38,9 +38,9 @@ def redispatch_inputs(study: Study) -> list[Input]:
 def expected_on_the_day(
     study: Study, known: Information, prices: Information, scenarios: Scenarios
 ) -> Expected:
-    """From the last decision's scenarios, all that is `known`, and recent energy `prices`."""
+    """Build it from the last decision's scenarios, the `known` series, and recent `prices`."""
     start_us, roles = study.calendar.start_us(scenarios.steps.day), study.uncertain_series
-    # Something that is mostly off is counted on only where every scenario has it.
+    # A series that is mostly off, such as an order, is expected only where every scenario has it.
     paths = {
         name: paths.min(axis=0, keepdims=True)
         if roles[name].switching
@@ -79,29 +79,31 @@ def expected_imbalance(study: Study, prices: Information, day: Outlook) -> tuple
     half_gap = np.nan_to_num(mean_of_present(np.maximum(short - long, 0))) / 2
 
     def expected(today: Floats, shift: Floats) -> Floats:
-        """A number or time bands are known ahead."""
+        """Keep the prices that are known ahead, such as time bands, and forecast the others."""
         return np.where(np.isnan(today), usual[-count:] + spreads + shift, today)
 
     return expected(long[-count:], -half_gap), expected(short[-count:], half_gap)
 
 
 def _spreads(history: Floats, latest: Floats, step_hours: float) -> Floats:
-    """By decision, the spread expected in each step of the day, whose steps end `latest`."""
+    """By decision, the spread expected in each step. `latest` ends with the day's own steps."""
     count, known = len(latest), np.isfinite(latest)
     if np.isfinite(history).sum() * step_hours < 24:
         return np.zeros((count, count))
-    # One spike would else decide a month's fit, and be bet on as it is published.
+    # Without clipping, one spike would dominate the fit, and be traded on once it is published.
     limits = np.nanquantile(history, _SPIKE_QUANTILES)
     mean = np.nanmean(history := np.clip(history, *limits))
-    lasting = _lasting_shares(np.nan_to_num(history - mean), round(_MEMORY_HOURS / step_hours))
+    correlation = _autocorrelation(np.nan_to_num(history - mean), round(_MEMORY_HOURS / step_hours))
     newest = (known * np.arange(2 * count)).argmax(axis=1, keepdims=True)
-    surprise = np.nan_to_num(np.clip(np.take_along_axis(latest, newest, axis=1), *limits) - mean)
+    deviation = np.nan_to_num(np.clip(np.take_along_axis(latest, newest, axis=1), *limits) - mean)
     lag = np.arange(count, 2 * count) - newest
-    return np.asarray(mean + surprise * lasting[lag.clip(0, len(lasting) - 1)])
+    return np.asarray(mean + deviation * correlation[lag.clip(0, len(correlation) - 1)])
 
 
-def _lasting_shares(surprise: Floats, lags: int) -> Floats:
-    """The autocorrelation by lag, made to fall steadily to nothing."""
-    products = np.array([surprise[lag:] @ surprise[: len(surprise) - lag] for lag in range(lags)])
+def _autocorrelation(deviation: Floats, lags: int) -> Floats:
+    """The autocorrelation by lag, forced never to rise and to end at zero."""
+    products = np.array(
+        [deviation[lag:] @ deviation[: len(deviation) - lag] for lag in range(lags)]
+    )
     shares = products / products[0] if products[0] > 0 else np.zeros(lags)
     return np.append(np.minimum.accumulate(shares.clip(0)), 0)

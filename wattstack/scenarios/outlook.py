@@ -42,7 +42,7 @@ def _known(
     if np.isnan(values := over(steps)).any():
         values = carry_forward(over(_with_days_before(steps)))[-steps.count :]
     if given.role.holes is Holes.KEEP:
-        # A market's size: where there has been none, there is no market.
+        # This is a market's size. Without any recent value, the market is taken to be empty.
         return np.nan_to_num(values)
     if np.isnan(values).any():
         message = f"no value for {steps.day} or the {HOLD_DAYS} days before. Extend its data."

@@ -33,19 +33,19 @@ class DecisionView:
     study: Study
     information: Information
     decision: int = 0
-    """Its place among the decisions before the day."""
+    """The decision's index among those before the day."""
 
     def decision_us(self, day: date) -> int:
         return self.study.timetable.before_the_day(day)[self.decision].time_us
 
 
 def draws(seed: int, series: str, day: date) -> np.random.Generator:
-    """Draws depend on these three alone, so a day is the same by itself and in a backfill."""
+    """A generator seeded by these three alone, so a day is the same alone and in a backfill."""
     return np.random.default_rng([seed, zlib.crc32(series.encode()), day.toordinal()])
 
 
 def physical(paths: Floats, role: Role, dimension: Dimension, seen: Floats) -> Floats:
-    """Clip paths to what can happen, or has been `seen` to."""
+    """Clip a metered series' paths to its physical range, widened to what has been `seen`."""
     if role.known is not Known.WHEN_METERED:
         return paths
     if not role.weather:

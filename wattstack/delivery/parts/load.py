@@ -1,4 +1,4 @@
-"""A load in delivery: what it really took."""
+"""A load in delivery: its actual consumption."""
 
 from wattstack.delivery.site import DeliveryPart
 from wattstack.study.assets.load import Load

@@ -1,4 +1,4 @@
-"""Solar and wind in delivery: all they can give, unless curtailed."""
+"""Solar and wind in delivery: their available output, unless it is curtailed."""
 
 from wattstack.core.records import Delivery
 from wattstack.delivery.site import DeliveryPart

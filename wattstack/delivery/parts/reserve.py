@@ -1,4 +1,4 @@
-"""A reserve in delivery: each battery is called for its share of the bid · the response."""
+"""A reserve in delivery: a battery's call = its share of the accepted bid · the response per MW."""
 
 from typing import NamedTuple
 
@@ -69,11 +69,11 @@ class ReserveDelivery(DeliveryPart[Reserve]):
         reserve, steps, bids = self.settings, delivery.steps, self.bids
         called_mwh, missed_mwh = np.zeros((2, 2, steps.count))
         for battery, own_mwh in self.called_mwh.items():
-            all_mwh, did = self.site.batteries[battery].called_mwh, delivery.assets[battery]
+            all_mwh, delivered = self.site.batteries[battery].called_mwh, delivery.assets[battery]
             # Their sum and their difference give what was missed upwards and downwards.
-            net_mwh = all_mwh[0] - all_mwh[1] - did.reserve_mwh
+            net_mwh = all_mwh[0] - all_mwh[1] - delivered.reserve_mwh
             each_way_mwh = (
-                np.maximum(did.reserve_shortfall_mwh + np.array([net_mwh, -net_mwh]), 0) / 2
+                np.maximum(delivered.reserve_shortfall_mwh + np.array([net_mwh, -net_mwh]), 0) / 2
             )
             # A battery that serves several reserves fails each in proportion to its call.
             missed_mwh += ratio(own_mwh, all_mwh) * each_way_mwh

@@ -15,7 +15,9 @@ class Balance(Policy):
         tree = site.study.tree
         self._envelopes = {name: OperatingEnvelope(site, name) for name in site.batteries}
         self._limits_mw = {node: site.limits_with_room_mw(node) for node in site.study.connections}
-        others_mw = {n: site.left_alone_mw(n) for n in site.study.assets if n not in site.batteries}
+        others_mw = {
+            n: site.uncontrolled_mw(n) for n in site.study.assets if n not in site.batteries
+        }
         zeros = np.zeros(site.plan.steps.count)
         self._others_mw = {
             node: sum((others_mw.get(name, zeros) for name in tree.assets_behind(node)), zeros)
@@ -51,7 +53,7 @@ class Balance(Policy):
             for name, mw in at_most(moves_mw, abs(by_mw)).items():
                 power_mw[name] += way * mw
 
-        # A surplus that a connection would clip is there only for the batteries behind it.
+        # Only the batteries behind a connection can absorb a surplus that it would clip.
         for node in self._exporting:
             over_mw = self._arriving_mw(node, step, power_mw) - self._limits_mw[node][1][step]
             surplus_mw = self._net_mw(PORTFOLIO, step, power_mw) - self._target_mw[step]

@@ -9,9 +9,9 @@ from wattstack.study.markets.reserve.reserve import Reserve
 
 
 class OperatingEnvelope:
-    """By step. Powers leave out reserve calls, and energies are those at the step's end.
+    """The range of power and of stored energy in each step. It always includes the plan.
 
-    The plan itself always lies within.
+    Powers leave out reserve calls, and energies are those at the step's end.
     """
 
     def __init__(self, site: Site, name: str) -> None:
@@ -27,7 +27,7 @@ class OperatingEnvelope:
         )
         low_mwh = np.maximum(low_mwh, site.plan.instructions.get(name, KeptEnergy).kept_mwh)
         down_mwh = _at_both_ends(simulated.down.energy_mwh) * battery.efficiency_in
-        # A robust reserve's rule rests on the schedule. And tomorrow's bids rest on the end state.
+        # A robust reserve depends on the schedule, and tomorrow's bids depend on the end state.
         pinned = _at_both_ends(simulated.robust_mw) > 0
         pinned[-1] |= bool(site.study.parts_of(Reserve))
         self.low_mwh = np.where(pinned, planned_mwh, np.minimum(low_mwh, planned_mwh))
@@ -51,7 +51,7 @@ class OperatingEnvelope:
             self.high_mwh[step - 1] = min(self.high_mwh[step - 1], high_mwh)
 
     def range_mw(self, step: int) -> tuple[float, float]:
-        """For the coming step. To get back into its window it may also use a reserve's headroom."""
+        """The power allowed in this step. It may use reserve headroom to return to its window."""
         simulated = self._simulated
         least_mw, most_mw = (
             simulated.power_to_reach_mw(mwh[step]) - simulated.expected_call_mw[step]
@@ -67,5 +67,5 @@ class OperatingEnvelope:
 
 
 def _at_both_ends(by_step: Floats) -> Floats:
-    """A step's end is the next one's start, and must serve both."""
+    """The larger of each step's value and the next one's, since its end is the next's start."""
     return np.asarray(np.maximum(by_step, np.append(by_step[1:], 0)))

@@ -8,7 +8,7 @@ from wattstack.study.model import Study
 
 
 class Policy(ABC):
-    """It may read a step's actual values as that step comes, and none of a later one."""
+    """Sets the batteries' power. It may read the actual values of a step, but of no later one."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -19,10 +19,10 @@ class Policy(ABC):
 
     @abstractmethod
     def wanted_mw(self, step: int) -> list[float]:
-        """By battery, without reserve calls. Limits may still change it."""
+        """Each battery's set point, without reserve calls. Limits may still change it."""
 
     def finish(self) -> None:  # noqa: B027
-        """Tell the site what follows from the whole day."""
+        """Record on the site what is only known after the day's last step."""
 
 
 POLICIES: Registry[type[Policy]] = Registry()

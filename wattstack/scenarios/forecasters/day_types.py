@@ -33,7 +33,7 @@ def day_types(first: date, count: int) -> Ints:
     return np.array([_day_type(first.toordinal() + k) for k in range(count)], dtype=np.int64)
 
 
-def likeness(one: Ints, other: Ints, weekend: float, unlike: float) -> Floats:
+def day_similarity(one: Ints, other: Ints, weekend: float, unlike: float) -> Floats:
     """1 for days of one type, `weekend` for a Saturday and a Sunday, and else `unlike`."""
     both_free = (one != WORKING_DAY) & (other != WORKING_DAY)
     return np.where(one == other, 1.0, np.where(both_free, weekend, unlike))

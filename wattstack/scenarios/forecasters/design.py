@@ -25,7 +25,7 @@ class View:
     drivers: list[tuple[Floats, Floats]]
     """Each driver's forecast of the delivery day, and its forecasts of the window's days."""
     types: Ints
-    """The type of each day of the window."""
+    """The day type (working day, Saturday or Sunday) of each day of the window."""
     target_type: Ints
     target_weekday: Ints
     lead_days: int
@@ -55,7 +55,7 @@ class Model(NamedTuple):
     training_days: int
     design: Callable[[View], Design]
     fit: Callable[[Design, Floats, Floats], Predictor]
-    """From past designs, what then happened, and each day's weight."""
+    """Fits a predictor to past designs, their actual values, and a weight for each day."""
 
 
 def profiles(window: Floats, *weights: Floats) -> list[Floats]:
@@ -82,8 +82,8 @@ def or_zero(values: Floats) -> Floats:
     return np.where(np.isnan(values), 0.0, values)
 
 
-def gather(columns: list[Floats], limit: float) -> Floats:
-    """Stack features. A missing one is 0: no deviation from the usual."""
+def stack_features(columns: list[Floats], limit: float) -> Floats:
+    """Stack features, clipped to ±limit. A missing one is 0, which means no deviation."""
     stacked = np.empty((len(columns[0]), len(HOURS), len(columns)))
     for index, column in enumerate(columns):
         stacked[:, :, index] = column

@@ -14,7 +14,7 @@ from wattstack.scenarios.forecasters.rolling_mean import rolling_mean
 from wattstack.scenarios.paths import DecisionView, physical
 from wattstack.study.roles import WEATHER, Known
 
-# With fewer days than this behind it, or than the window if that is shorter, a forecast says so.
+# A forecast from fewer days than this, or than a shorter window, is reported as a fallback.
 _ENOUGH_DAYS = 7
 
 
@@ -34,7 +34,7 @@ class Forecasts:
         # Not cut at the study's end, so that moving it leaves the choice of error days alone.
         self.span_days = 1 + study.look_ahead_days
         self.reach_days = max(settings.window_days, settings.scenario_count) + self.span_days
-        # Only a driver's forecast is read, so its role is of no account.
+        # Only a driver's forecast is read, so its role does not matter.
         self._drivers = {
             name: self.pasts.get(name) or Past(view, name, WEATHER)
             for name in sorted(settings.drivers)
@@ -52,7 +52,7 @@ class Forecasts:
 
     def point(self, name: str, day: date) -> Floats:
         """The forecast made at that day's gate, as a row per day of the horizon; NaN if unknown."""
-        if (own := self._own(name, day)) is None:
+        if (own := self._from_plugin(name, day)) is None:
             return self._built_in(name, day)
         steps, slots = horizon_of(self._study, day), self.pasts[name].slots
         cell = steps.day_index * slots + steps.slot
@@ -62,11 +62,11 @@ class Forecasts:
     def path(self, name: str, day: date) -> Floats:
         """The usable forecast by step. A plug-in that makes scenarios has a row for each."""
         horizon = self._study.horizon(day)
-        if (own := self._own(name, day)) is None:
+        if (own := self._from_plugin(name, day)) is None:
             return self.usable_point(name, day)[horizon.day_index, horizon.slot]
         return self._usable(name, own[..., : horizon.count])
 
-    def _own(self, name: str, day: date) -> Floats | None:
+    def _from_plugin(self, name: str, day: date) -> Floats | None:
         """The plug-in's forecast by step, with the built-in one's wherever it gives NaN."""
         own = self._plugged_in.forecast(name, day) if self._plugged_in else None
         if own is None or not np.isnan(own).any():
@@ -82,7 +82,7 @@ class Forecasts:
                 if name in self._fitted and (missing := np.isnan(row)).any():
                     row[missing] = self._fitted[name].forecast(day, lead_days)[missing]
             if np.isnan(point).any():
-                point = np.where(np.isnan(point), self._plain(self.pasts[name], day), point)
+                point = np.where(np.isnan(point), self._fallback(self.pasts[name], day), point)
             self._points[name, day] = point
         return self._points[name, day]
 
@@ -90,7 +90,7 @@ class Forecasts:
         return self._usable(name, self.point(name, day))
 
     def _usable(self, name: str, point: Floats) -> Floats:
-        """A meter of which nothing is known is taken to stand still. A price stays unknown."""
+        """A metered series without a forecast is taken to be zero. An unknown price stays NaN."""
         return np.nan_to_num(point) if self.pasts[name].role.known is Known.WHEN_METERED else point
 
     def physical(self, name: str, day: date, paths: Floats) -> Floats:
@@ -117,8 +117,8 @@ class Forecasts:
         days = np.isfinite(past.given_forecast(day, 4 * _ENOUGH_DAYS)[:-1]).any(axis=1).sum()
         return past.is_forecast(day) and bool(days >= _ENOUGH_DAYS)
 
-    def _plain(self, past: Past, day: date) -> Floats:
-        """The rolling mean; without history, the day's given forecast, or else the rest's mean."""
+    def _fallback(self, past: Past, day: date) -> Floats:
+        """The rolling mean. Its gaps take the given forecast, or else the mean of the rest."""
         own = rolling_mean(past, day, self.settings.window_days)
         if past.role.spiky or not np.isnan(own).any():
             return own

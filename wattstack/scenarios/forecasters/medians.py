@@ -6,12 +6,12 @@ import numpy as np
 
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import ONE_DAY
-from wattstack.scenarios.forecasters.day_types import day_types, likeness
+from wattstack.scenarios.forecasters.day_types import day_similarity, day_types
 from wattstack.scenarios.forecasters.design import or_zero
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.study.blocks.scenarios import MEDIAN_TRIAL_DAYS
 
-# A day's weight against the next day's, and that of another type of day. The first wins a tie.
+# Pairs of the decay per day and the weight of a day of another type. The first pair wins a tie.
 _WEIGHTINGS = [(decay, unlike) for decay in (0.75, 0.55, 0.9) for unlike in (0.5, 1.0, 0.15)]
 _DECAY, _UNLIKE = np.array(_WEIGHTINGS).T[..., np.newaxis]
 
@@ -36,7 +36,7 @@ class Medians:
             count = self._window_days
             recent = self._past.actual(day, count)
             types = day_types(day - count * ONE_DAY, count + 1 + lead_days)
-            unlike = 1 - likeness(types[:count], types[-1:], 0.5, 0)
+            unlike = 1 - day_similarity(types[:count], types[-1:], 0.5, 0)
             weights = _DECAY ** np.arange(count)[::-1] * _UNLIKE**unlike
             self._made[day, lead_days] = _weighted_medians(recent, weights)
         return self._made[day, lead_days]

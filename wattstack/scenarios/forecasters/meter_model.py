@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from wattstack.core.arrays import Floats, Ints, mean_of_present
-from wattstack.scenarios.forecasters.day_types import likeness
+from wattstack.scenarios.forecasters.day_types import day_similarity
 from wattstack.scenarios.forecasters.design import (
     HOURS,
     TINY,
@@ -13,10 +13,10 @@ from wattstack.scenarios.forecasters.design import (
     Model,
     Predictor,
     View,
-    gather,
     or_zero,
     profiles,
     ridge,
+    stack_features,
 )
 
 _WINDOW_DAYS, _TRAINING_DAYS = 28, 112
@@ -32,7 +32,7 @@ def _design(view: View, *, weather: bool) -> Design:
     actual, age = _without_spikes(view.actual), view.age_days
 
     def like(day_type: Ints) -> Floats:
-        return np.ones(1) if weather else likeness(view.types, day_type, 0.02, 1e-4)
+        return np.ones(1) if weather else day_similarity(view.types, day_type, 0.02, 1e-4)
 
     alike, recent = like(view.target_type), _DECAY**age
     weights = [alike * recent, alike * _SHORT_DECAY**age, alike * 1.0, 0.1**age]
@@ -45,19 +45,19 @@ def _design(view: View, *, weather: bool) -> Design:
 
     own = [each - base for each in others]
     expected = np.hstack([before_yesterday, before_that])
-    surprise = actual[:, :2].reshape(len(actual), -1) - expected
+    error = actual[:, :2].reshape(len(actual), -1) - expected
     for memory_hours in (2, 12):
-        weight = np.exp(-_AGE_HOURS / memory_hours) * np.isfinite(surprise)
+        weight = np.exp(-_AGE_HOURS / memory_hours) * np.isfinite(error)
         total = (weight * (or_zero(np.abs(expected)) if weather else 1)).sum(axis=1, keepdims=True)
-        latest = (weight * or_zero(surprise)).sum(axis=1, keepdims=True) / (total + TINY**2)
-        # The weather's surprise is a share of the usual output, so that nights stay dark.
+        latest = (weight * or_zero(error)).sum(axis=1, keepdims=True) / (total + TINY**2)
+        # A renewable's error is a share of its usual output, so that solar stays zero at night.
         carried = np.clip(latest, -1, 3) * base if weather else latest
         own += [carried, carried * 0.9**HOURS]
     columns = [each / scale for each in own]
     for now, past in view.drivers:
         columns += _driver_features(now, past, weights[:2], base / scale)
-    features = gather(columns, _LIMIT)
-    # The first week's errors come from days never seen before, and would teach the fit nonsense.
+    features = stack_features(columns, _LIMIT)
+    # With under a week of history, errors come from unseen weekdays and would mislead the fit.
     features *= (np.isfinite(actual).any(axis=2).sum(axis=1) >= 7)[:, np.newaxis, np.newaxis]
     if weather:
         features *= (base > 0)[..., np.newaxis]
@@ -65,11 +65,11 @@ def _design(view: View, *, weather: bool) -> Design:
 
 
 def _without_spikes(actual: Floats) -> Floats:
-    """Cut at twice the third-highest daily peak: a meter's glitch goes, a weekly peak stays."""
+    """Clip at twice the third-highest daily peak, which removes glitches but not weekly peaks."""
     peaks = -np.sort(-np.fmax.reduce(np.abs(actual), axis=2), axis=1)
-    # Under three weeks a weekly peak comes only twice, and under one any day may be a rest day.
-    young = np.where(np.isfinite(peaks[:, 6]), 2, 10) * peaks[:, 1]
-    limit = np.where(np.isfinite(peaks[:, 20]), 2 * peaks[:, 2], young)
+    # Under three weeks a weekly peak occurs only twice. Under one, all days may have been quiet.
+    early_limit = np.where(np.isfinite(peaks[:, 6]), 2, 10) * peaks[:, 1]
+    limit = np.where(np.isfinite(peaks[:, 20]), 2 * peaks[:, 2], early_limit)
     limit = np.where(limit > 0, limit, np.inf)[:, np.newaxis, np.newaxis]
     return np.clip(actual, -limit, limit)
 

@@ -13,7 +13,7 @@ from wattstack.scenarios.paths import DecisionView
 from wattstack.study.roles import Role
 
 WHOLE_DAY_HOURS = 20
-"""A day with fewer says too little about its level."""
+"""A day with values for fewer hours than this says too little about its level."""
 
 
 class Past:
@@ -56,7 +56,7 @@ class Past:
         return self._hourly_actual.rearranged(windows).as_of(self._gates_us(first, gates))
 
     def hourly_forecasts(self, first: date, gates: int, days_back: int) -> Floats:
-        """`given_forecast` likewise. The gate's own delivery day comes first."""
+        """`given_forecast` in hourly means, laid out like `hourly`. The delivery day is first."""
         windows = partial(self._windows, newest=first, count=gates, days=days_back + 1)
         return self._hourly_forecast.rearranged(windows).as_of(self._gates_us(first, gates))
 

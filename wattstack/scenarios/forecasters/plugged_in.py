@@ -52,7 +52,7 @@ class PluggedIn:
         return np.where(np.isnan(given), values, given)
 
     def _history(self, name: str, span: Steps, day: date) -> "pd.Series[float]":
-        """To the decision, or further for an auction's prices, which are published ahead."""
+        """The series up to the decision, and beyond it for prices that are published ahead."""
         time_us = self._view.decision_us(day)
         known = self._view.information.actual(name, span).as_of(time_us)
         over = span.time_us + span.calendar.step_us <= time_us
@@ -66,7 +66,7 @@ class PluggedIn:
 
 
 def _on_times(answer: object, times: pd.DatetimeIndex, scenarios: int) -> Floats:
-    """Its values, matched by instant. The InputError says what it is instead."""
+    """The answer's values at `times`. Raises an InputError that describes a wrong answer."""
     if not isinstance(answer, pd.Series | pd.DataFrame):
         raise InputError(
             f"a {type(answer).__name__}. Return a pandas Series or DataFrame on `times`, or None."

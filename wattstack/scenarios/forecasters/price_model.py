@@ -6,7 +6,7 @@ The constants were chosen on Dutch prices of 2019–2022 and British ones: see d
 import numpy as np
 
 from wattstack.core.arrays import Floats, mean_of_present
-from wattstack.scenarios.forecasters.day_types import SATURDAY, SUNDAY, WORKING_DAY, likeness
+from wattstack.scenarios.forecasters.day_types import SATURDAY, SUNDAY, WORKING_DAY, day_similarity
 from wattstack.scenarios.forecasters.design import (
     HOURS,
     TINY,
@@ -14,17 +14,17 @@ from wattstack.scenarios.forecasters.design import (
     Model,
     Predictor,
     View,
-    gather,
     median_of_present,
     or_zero,
     profiles,
     ridge,
+    stack_features,
 )
 from wattstack.scenarios.forecasters.past import WHOLE_DAY_HOURS
 from wattstack.study.blocks.scenarios import PRICE_TRAINING_DAYS, PRICE_WINDOW_DAYS
 
 _SPIKE = 3.0
-"""Times the usual swing: prices are cut there, and so are features and targets."""
+"""Prices, features and targets are clipped at this multiple of the usual daily swing."""
 _USUAL_DECAY, _SHORT_DECAY = 0.96, 0.7
 _LEVEL_PENALTY, _SHAPE_PENALTY, _HOUR_PENALTY = 3.0, 2.0, 10.0
 
@@ -36,13 +36,13 @@ _NEAR_DAYS = 0.85 ** np.abs(_DAYS[:, np.newaxis] - _DAYS)
 
 def _design(view: View) -> Design:
     level, shape = _without_spikes(view.actual)
-    age, alike = view.age_days, likeness(view.types, view.target_type, 0.45, 0.135)
+    age, alike = view.age_days, day_similarity(view.types, view.target_type, 0.45, 0.135)
     swing = mean_of_present(np.abs(shape), axis=2)
     # The level's moves count too, or a price that is flat within the day would have no scale.
     swing += 0.1 * or_zero(np.abs(np.diff(level, axis=1, append=np.nan)))
     usual_swing = np.hstack(profiles(swing[..., np.newaxis], *_NEAR_DAYS)) + TINY
     scale = usual_swing[:, :1]
-    shape = shape / _tempered(swing, usual_swing)[..., np.newaxis]
+    shape = shape / _shape_scale(swing, usual_swing)[..., np.newaxis]
 
     spreads = [_spread(past) for _, past in view.drivers]
     similar = alike * 0.97**age
@@ -71,7 +71,7 @@ def _design(view: View) -> Design:
         usual,
         _curvature(usual),
         _curvature(yesterday),
-        # The night goes on from where yesterday ended.
+        # The first hours continue from yesterday's last price.
         yesterday[:, -1:] * fading,
         yesterday[:, -1:],
         levels[0] * fading,
@@ -85,7 +85,7 @@ def _design(view: View) -> Design:
     base_shape = usual + 0.25 * shapes[1] + 0.25 * shapes[2]
     base_level = 0.6 * levels[1] + 0.4 * levels[4]
     base = usual_level + scale * (base_level + base_shape)
-    return Design(base, scale, gather(columns, _SPIKE))
+    return Design(base, scale, stack_features(columns, _SPIKE))
 
 
 def _without_spikes(actual: Floats) -> tuple[Floats, Floats]:
@@ -107,13 +107,13 @@ def _without_spikes(actual: Floats) -> tuple[Floats, Floats]:
     return middle + offset, shape - offset[..., np.newaxis]
 
 
-def _tempered(swing: Floats, usual_swing: Floats) -> Floats:
-    """What a day's shape is divided by: wild days count for less, but not for nothing."""
+def _shape_scale(swing: Floats, usual_swing: Floats) -> Floats:
+    """The divisor of a day's shape. Volatile days are scaled down, but only in part."""
     return (swing + 2 * usual_swing) / 3
 
 
 def _curvature(profile: Floats) -> Floats:
-    """Lets the fit blur or sharpen a profile."""
+    """Half the second difference over the hours, with which the fit can smooth a profile."""
     padded: Floats = np.hstack([profile[:, :1], profile, profile[:, -1:]])
     return (padded[:, :-2] + padded[:, 2:]) / 2 - profile
 
@@ -127,10 +127,10 @@ def _spread(past: Floats) -> Floats:
 def _driver_features(
     now: Floats, past: Floats, spread: Floats, weights: tuple[Floats, ...], usual_shape: Floats
 ) -> list[Floats]:
-    """How the day differs from the days whose prices the other features carry."""
+    """How a driver's forecast differs from its values on the days behind the price features."""
     usual, *others = profiles(past, *weights)
     deviations = [or_zero(each - usual) / spread for each in (now, *others)]
-    # Prices are not linear in a driver: its root gives the fit a bend.
+    # Prices are not linear in a driver, so its square root is a feature too.
     peak = np.sqrt(mean_of_present(np.fmax.reduce(np.abs(past), axis=2), axis=1))[:, np.newaxis]
     usual_root, last_root = profiles(np.sqrt(np.abs(past)), *weights[:2])
     roots = (np.sqrt(np.abs(now)), last_root)
@@ -145,7 +145,9 @@ def _fit(past: Design, actual: Floats, weight: Floats) -> Predictor:
     level = mean_of_present(actual, axis=1)[:, np.newaxis]
     base_level = mean_of_present(past.base, axis=1)[:, np.newaxis]
     swing = mean_of_present(np.abs(actual - level), axis=1)[:, np.newaxis]
-    shape = (actual - level) / _tempered(swing, past.scale) - (past.base - base_level) / past.scale
+    shape = (actual - level) / _shape_scale(swing, past.scale) - (
+        past.base - base_level
+    ) / past.scale
     whole = np.isfinite(shape).sum(axis=1) >= WHOLE_DAY_HOURS
     shape, weight = or_zero(shape), weight * whole
 

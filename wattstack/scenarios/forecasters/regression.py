@@ -22,8 +22,8 @@ from wattstack.study.blocks.scenarios import REFIT_DAYS
 from wattstack.study.roles import Known
 
 _BLOCK_DAYS = 28
-_YOUNG_DAYS = 28
-"""Until it has this much history, every new day teaches a model enough to refit it."""
+_SHORT_HISTORY_DAYS = 28
+"""A model with less history than this is refitted every day, instead of every week."""
 _HALF_LIFE_DAYS = 365
 
 
@@ -34,11 +34,11 @@ class Regression:
         self._model = metered if past.role.known is Known.WHEN_METERED else PRICE
         self._blocks: dict[tuple[int, int, tuple[Past, ...]], Design] = {}
         self._fits: dict[tuple[date, int, tuple[Past, ...]], Predictor] = {}
-        self._young: dict[date, bool] = {}
+        self._short_history: dict[date, bool] = {}
 
     def forecast(self, day: date, lead_days: int) -> Floats:
-        """From `day`'s gate, a value per time on the clock of `lead_days` later; NaN if unknown."""
-        # A day without some driver gets a model that never had it.
+        """Forecast, at `day`'s gate, each time of day `lead_days` later. NaN where unknown."""
+        # A day that lacks a driver's forecast uses a model fitted without that driver.
         offered = dict.fromkeys([*self._drivers, *([self._past] if lead_days else [])])
         drivers = tuple(driver for driver in offered if driver.is_forecast(day))
         block, row = divmod(day.toordinal(), _BLOCK_DAYS)
@@ -53,7 +53,7 @@ class Regression:
     def _fit(self, day: date, lead_days: int, drivers: tuple[Past, ...]) -> Predictor:
         """The latest weekly fit, on the days whose outcome was published by its gate."""
         count, gate = self._model.training_days, day - day.toordinal() % REFIT_DAYS * ONE_DAY
-        if self._is_young(gate):
+        if self._has_short_history(gate):
             gate = day
         if (key := (gate, lead_days, drivers)) not in self._fits:
             first = gate.toordinal() - count
@@ -67,11 +67,13 @@ class Regression:
             self._blocks = {k: v for k, v in self._blocks.items() if k[0] >= blocks[0] - 1}
         return self._fits[key]
 
-    def _is_young(self, gate: date) -> bool:
-        if gate not in self._young:
+    def _has_short_history(self, gate: date) -> bool:
+        if gate not in self._short_history:
             known = self._past.hourly(gate, 1, self._model.training_days)[0]
-            self._young[gate] = bool(np.isfinite(known).any(axis=1).sum() < _YOUNG_DAYS)
-        return self._young[gate]
+            self._short_history[gate] = bool(
+                np.isfinite(known).any(axis=1).sum() < _SHORT_HISTORY_DAYS
+            )
+        return self._short_history[gate]
 
     def _block(self, block: int, lead_days: int, drivers: tuple[Past, ...]) -> Design:
         if (key := (block, lead_days, drivers)) not in self._blocks:

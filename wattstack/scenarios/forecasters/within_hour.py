@@ -6,7 +6,7 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, ratio
 from wattstack.core.calendar import ONE_DAY
-from wattstack.scenarios.forecasters.day_types import day_types, likeness
+from wattstack.scenarios.forecasters.day_types import day_similarity, day_types
 from wattstack.scenarios.forecasters.design import or_zero
 from wattstack.study.roles import Known, Role
 
@@ -15,7 +15,7 @@ _RECENCY = 0.9 ** np.arange(RECENT_DAYS)[::-1]
 
 
 def within_hour(hours: Floats, recent: Floats, role: Role, day: date, lead_days: int) -> Floats:
-    """`recent` has the days before `day`, oldest first. Each hour keeps its mean."""
+    """Keep each hour's mean, and add the pattern of `recent`: the days before, oldest first."""
     steps = recent.reshape(RECENT_DAYS, len(hours), -1)
     if (per_hour := steps.shape[2]) == 1:
         return hours
@@ -28,10 +28,10 @@ def within_hour(hours: Floats, recent: Floats, role: Role, day: date, lead_days:
     if role.weather:
         weight = _RECENCY
     elif role.known is Known.WHEN_METERED:
-        weight = _RECENCY * likeness(types[:RECENT_DAYS], types[-1:], 0.02, 1e-4)
+        weight = _RECENCY * day_similarity(types[:RECENT_DAYS], types[-1:], 0.02, 1e-4)
     else:
         # Days from before a market went to quarter-hours have no pattern, and would dilute it.
-        weight = _RECENCY * likeness(types[:RECENT_DAYS], types[-1:], 0.6, 0.3) * fine
+        weight = _RECENCY * day_similarity(types[:RECENT_DAYS], types[-1:], 0.6, 0.3) * fine
     limit = 3 * np.sort(reach[fine])[(fine.sum() - 1) // 2]
     pattern = np.clip(pattern, -limit, limit)
     total = (weight @ pattern.reshape(RECENT_DAYS, -1)).reshape(len(hours), -1)

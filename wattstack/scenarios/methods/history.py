@@ -12,7 +12,7 @@ from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
 
 _SPIKE = 5
-"""Times a usual day's largest error."""
+"""Errors are clipped at this multiple of the median day's largest error."""
 
 
 class History:
@@ -63,10 +63,8 @@ class History:
         Days that more series cover go first.
         """
         count = self.forecasts.reach_days - self.forecasts.span_days
-        candidates, covering = (
-            draws(self.settings.seed, "", day).permutation(count),
-            np.zeros(count),
-        )
+        candidates = draws(self.settings.seed, "", day).permutation(count)
+        covering = np.zeros(count)
         for errors in recent.values():
             covering += np.isfinite(errors[:, 0]).any(axis=1)
         ranked = sorted(candidates.tolist(), key=lambda row: -covering[row])
@@ -74,7 +72,7 @@ class History:
 
 
 def _without_spikes(errors: Floats, recent: Floats) -> Floats:
-    """Centring would turn one day's spike into a deep trough in all other scenarios."""
+    """Clip the errors, or centring would turn one day's spike into a dip in all other scenarios."""
     largest = np.fmax.reduce(np.abs(recent), axis=(1, 2))
     limit = _SPIKE * median_of_present(np.where(largest > 1e-6, largest, np.nan))
     return errors if np.isnan(limit) else np.clip(errors, -limit, limit)

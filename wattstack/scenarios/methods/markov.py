@@ -48,7 +48,7 @@ class Chains:
 
 
 def chance_of_on(seen: Floats) -> Floats:
-    """After a step that was off, and after one that was on. A state never seen to end lasts."""
+    """P(on | off before) and P(on | on before). A state with no observed successor persists."""
     known = np.isfinite(seen[:-1]) & np.isfinite(seen[1:])
     before, after = seen[:-1][known] > 0, seen[1:][known] > 0
     return np.array([after[before == on].mean() if on in before else on for on in (0, 1)], float)

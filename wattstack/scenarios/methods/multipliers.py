@@ -11,7 +11,7 @@ from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
 
 DEFAULT_RANGE = (0.9, 1.1)
-"""Ledro's."""
+"""The range that Ledro uses."""
 
 
 class Multipliers:
@@ -36,7 +36,7 @@ class Multipliers:
         return Scenarios(horizon, weights / weights.sum(), paths, self.forecasts.fell_back(day))
 
     def _factors(self, name: str, day: date, count: int) -> Floats:
-        """For whole days, so that cutting the look-ahead leaves the draws alone."""
+        """Draw factors for whole days, so that a shorter look-ahead does not change the draws."""
         study, settings = self.study, self.study.scenarios
         given = study.series[name].forecast_column
         low, high = settings.ranges.get(name, DEFAULT_RANGE) if given else (1, 1)

@@ -28,7 +28,7 @@ class Noise(Perfect):
     def _paths(self, name: str, actual: Floats, steps: Steps, quantiles: Floats) -> Floats:
         """mean = actual + offset; path = mean + error, or mean + |mean|·error (eq. 1–3)."""
         settings, role = self.study.scenarios, self.study.uncertain_series[name]
-        # An error in proportion leaves calm weather calm, and adds no order where there is none.
+        # A relative error keeps zero output at zero, and adds no order where there is none.
         relative = role.weather or role.switching
         size = 1.0 if relative else mean_of_present(np.abs(actual[: steps.day_lengths[0]]))
         error = settings.errors.get(name, DEFAULT_ERROR_SHARE * float(np.nan_to_num(size)))
