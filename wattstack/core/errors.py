@@ -11,7 +11,10 @@ MOST_MISTAKES = 10
 
 
 class InputError(ValueError):
-    """Wrong input. Each message names the place, the value and the fix."""
+    """Wrong input. Each message names the place, the value and the fix.
+
+    `args` holds one message per mistake. `problems` holds those at a key of the study, if any.
+    """
 
     def __init__(self, *messages: str, problems: Iterable["Problem"] = ()) -> None:
         super().__init__(*dict.fromkeys(messages))

@@ -36,17 +36,17 @@ class Window(Settings):
     """Some hours of some days, on the local calendar and clock."""
 
     days: Annotated[tuple[str, ...], BeforeValidator(_day_names), Field(min_length=1)] = ("all",)
-    """`weekdays`, `weekends`, or a list such as `[mon, tue]`."""
+    """The days of the week: `all`, `weekdays`, `weekends`, or a list such as `[mon, tue]`."""
     months: Annotated[
         tuple[Annotated[int, Field(ge=1, le=12)], ...],
         BeforeValidator(listed),
         Field(min_length=1),
     ] = tuple(range(1, 13))
-    """Months by number."""
+    """The months, as numbers from 1 to 12."""
     from_: Clock = Field("00:00", alias="from")
     """The time of day at which it begins."""
     to: Clock = "24:00"
-    """The time of day at which it ends; before `from`, it runs over midnight."""
+    """The time of day at which it ends. If that is before `from`, it runs over midnight."""
     start: Day | None = None
     """The first date."""
     end: Day | None = None

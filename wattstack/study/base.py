@@ -46,7 +46,7 @@ class Settings(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _no_truth_values_as_numbers(cls, value: Any, info: ValidationInfo) -> Any:
+    def _refuse_booleans_as_numbers(cls, value: Any, info: ValidationInfo) -> Any:
         annotation = cls.model_fields[info.field_name or ""].annotation
         if isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
             raise ValueError(f"{str(value).lower()} does not fit here. Give a number or a name.")
@@ -54,7 +54,7 @@ class Settings(BaseModel):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _word_mistakes(cls, data: Any, handler: ModelWrapValidatorHandler["Settings"]) -> Any:
+    def _collect_mistakes(cls, data: Any, handler: ModelWrapValidatorHandler["Settings"]) -> Any:
         if not isinstance(data, dict):
             return handler(data)
         keys = [field.alias or name for name, field in cls.model_fields.items()]
@@ -68,7 +68,7 @@ class Settings(BaseModel):
             mistakes += [mistake_at(*conflict) for conflict in settings.conflicts().items()]
         except ValidationError as error:
             for found in error.errors():
-                message = _word(found["type"], found["msg"], found["input"])
+                message = _reworded(found["type"], found["msg"], found["input"])
                 mistakes.append({**mistake_at("", message), "loc": found["loc"]})
         if mistakes:
             raise ValidationError.from_exception_data(cls.__name__, mistakes)
@@ -77,7 +77,7 @@ class Settings(BaseModel):
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
 AnyStudy = Any
-"""The study, for the modules that it is itself built from. All others name it as `Study`."""
+"""Stands for `Study` in the modules that `Study` itself imports, to avoid an import circle."""
 SUBCLASSES: Registry[type[Settings]] = Registry()
 """By the name of a class of settings, the subclass in which an extension adds its own."""
 
@@ -88,12 +88,12 @@ def extended(block: type[SettingsT]) -> type[SettingsT]:
 
 
 def as_extended(block: type[Settings], data: Any) -> Any:
-    """Validate written settings with that class."""
+    """Validate written settings with the `extended` class of this block."""
     return extended(block).model_validate(data) if isinstance(data, dict) else data
 
 
-def _word(kind: str, message: str, value: Any) -> str:
-    """Pydantic's complaint in our words: the value, and what would do."""
+def _reworded(kind: str, message: str, value: Any) -> str:
+    """Reword one of pydantic's errors, to name the value and what is allowed."""
     if kind == "worded":
         return message
     if kind == "value_error":
@@ -112,7 +112,7 @@ def _word(kind: str, message: str, value: Any) -> str:
 
 
 def listed(value: Any) -> Any:
-    """A setting that takes a list also takes one value bare."""
+    """Wrap a single value in a list, so that a setting that takes a list also takes one value."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -125,7 +125,7 @@ def _clock(value: Any) -> str:
 
 
 def parse_day(value: Any) -> date:
-    """A date from ISO text, or from a date or midnight of Python's."""
+    """A date from ISO text, from a date, or from a datetime at midnight."""
     text = value.isoformat() if isinstance(value, date) else str(value).strip()
     try:
         moment = datetime.fromisoformat(text)

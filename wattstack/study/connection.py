@@ -43,7 +43,7 @@ class Connection(Part):
         return self.import_mw is not None or self.export_mw is not None
 
     def states_limit(self, limit: str) -> bool:
-        """Whether `import_mw` or `export_mw` is a limit that needs a rule of its own."""
+        """Whether `import_mw` or `export_mw`, as `limit` names it, needs a rule of its own."""
         return getattr(self, limit) is not None
 
     def active_limit_mw(self, name: str, limit: str, values: Values) -> Floats:

@@ -16,10 +16,10 @@ from wattstack.study.roles import Known
 def consistency_problems(study: Study) -> Iterator[Problem]:
     for name, part in study.written_parts.items():
         for given in part.inputs(name):
-            yield from _stated_values(given, study.step_minutes)
-    yield from _markets(study)
+            yield from _stated_value_problems(given, study.step_minutes)
+    yield from _market_problems(study)
     yield from study.scenarios.problems(study)
-    yield from _leaks(study)
+    yield from _foresight_problems(study)
     yield from cost_problems(study.assets, valued=study.finance is not None)
     yield from finance_problems(study)
     yield from variant_problems(study.variants, study.finance.baseline if study.finance else None)
@@ -33,7 +33,7 @@ def out_of_range(given: Input) -> str:
     return f"It must lie between {role.low:g} and {role.high:g} {role.dimensions[0]}."
 
 
-def _stated_values(given: Input, step_minutes: int) -> Iterator[Problem]:
+def _stated_value_problems(given: Input, step_minutes: int) -> Iterator[Problem]:
     for number in stated_numbers(given.value):
         if not given.role.low <= number <= given.role.high:
             yield Problem(given.path, f"{number:g} does not fit. {out_of_range(given)}")
@@ -42,7 +42,7 @@ def _stated_values(given: Input, step_minutes: int) -> Iterator[Problem]:
             yield Problem((*given.path, index, *path), message)
 
 
-def _markets(study: Study) -> Iterator[Problem]:
+def _market_problems(study: Study) -> Iterator[Problem]:
     first_of: dict[str, str] = {}
     for name, market in study.markets.items():
         if market.only_one and first_of.setdefault(market.type, name) != name:
@@ -59,7 +59,7 @@ def _markets(study: Study) -> Iterator[Problem]:
             )
 
 
-def _leaks(study: Study) -> Iterator[Problem]:
+def _foresight_problems(study: Study) -> Iterator[Problem]:
     """A series that must be forecast in one place cannot be known beforehand in another."""
     for given in () if study.scenarios.sees_future else study.inputs:
         known = given.role.known is Known.AHEAD

@@ -59,7 +59,7 @@ class Data:
         return stated_values(given.value, steps)
 
     def actuals(self, inputs: Iterable[Input], steps: Steps) -> Values:
-        """What really happened."""
+        """The actual values of these settings in those steps."""
         arrays = {given.key: self.actual(given, steps) for given in inputs}
         return Values(steps, arrays, self.dimensions)
 

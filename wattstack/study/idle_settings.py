@@ -8,7 +8,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
-from wattstack.study.loading.variants import leads_somewhere, value_at
+from wattstack.study.loading.variants import has_path, value_at
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import P, Study
@@ -201,7 +201,7 @@ def _reasons(study: Study, rules: Mapping[str, Rule]) -> dict[str, str]:
 
 def _is_given(study: Study, path: str) -> bool:
     written = study.written
-    return leads_somewhere(written, path) and value_at(written, path) is not None
+    return has_path(written, path) and value_at(written, path) is not None
 
 
 def _lies_within(path: str, blocks: Iterable[str]) -> bool:

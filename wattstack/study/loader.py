@@ -9,7 +9,10 @@ from wattstack.study.model import Study
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
-    """Read and validate the study in the YAML file at `path`. Its data is not read yet.
+    """Read and validate a study. Its data is not read yet.
+
+    `path` is its YAML file. Paths within the file are relative to the file's folder, and the
+    study's `name` defaults to the file's stem.
 
     Raises InputError, which lists every mistake with its line.
     """

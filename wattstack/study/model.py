@@ -44,7 +44,7 @@ from wattstack.study.connection import Connection
 from wattstack.study.data import Input
 from wattstack.study.loading.origin import Origin
 from wattstack.study.loading.references import reference_problems, with_files
-from wattstack.study.loading.remainder import hardware_is_whole, sound_remainder
+from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
 from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
 from wattstack.study.roles import Known, Role
@@ -64,7 +64,7 @@ AnyFinance = Annotated[
 ]
 
 STUDY_CHECKS: Registry[Callable[["Study"], Iterable[Problem]]] = Registry()
-"""The checks between blocks whose settings are each valid, and that need no part to be there."""
+"""Checks between blocks of settings. They also run when faulty parts have been left out."""
 
 
 def _file_names(files: Any) -> list[Any]:
@@ -74,7 +74,12 @@ def _file_names(files: Any) -> list[Any]:
 class Study(Settings):
     """A portfolio, its markets and a period. Takes the same settings as the YAML file.
 
-    Raises InputError, which lists every mistake.
+    `timezone` (an IANA name), `start` (a date), `assets` and `markets` are required, and
+    docs/settings.md describes every setting. Powers are in MW, energies in MWh and shares from 0 to
+    1. Energy prices are in `currency` per MWh, and reserve prices per MW per hour.
+
+    In Python, give keyword arguments, with dicts for blocks. A series may be pandas data indexed by
+    time, and paths start at the working directory. Raises InputError, which lists every mistake.
     """
 
     version: Literal[1] = 1
@@ -98,9 +103,9 @@ class Study(Settings):
     connections: dict[str, AnyConnection] = Field(default_factory=dict)
     """A tree of grid connections."""
     assets: dict[str, AnyAsset]
-    """What makes and takes power."""
+    """The assets that produce, store or consume power, by name."""
     markets: dict[str, AnyMarket]
-    """What pays and charges for it."""
+    """The markets, fees and subsidies that pay or charge the portfolio, by name."""
     scenarios: ScenarioSettings = ScenarioSettings()
     plan: AnyPlan = Field(default_factory=lambda: extended(PlanSettings)())
     delivery: DeliverySettings = DeliverySettings()
@@ -200,7 +205,7 @@ class Study(Settings):
         return found
 
     def problems(self, *, between_parts: bool = True) -> Iterator[Problem]:
-        """Without `between_parts`, no part is judged by the others, as some may be missing."""
+        """The mistakes between settings. `between_parts=False` skips checks that need all parts."""
         for check in STUDY_CHECKS.values():
             yield from check(self)
         if between_parts:
@@ -225,7 +230,7 @@ class Study(Settings):
 
     @property
     def forecaster(self) -> Plugin | None:
-        """None for a built-in one."""
+        """The plug-in forecaster, or None if the study uses a built-in one."""
         name = self.scenarios.forecaster
         return None if name in BUILT_IN_FORECASTERS else self._origin.plugins["forecaster", name]
 
@@ -235,9 +240,9 @@ class Study(Settings):
 
     @property
     def removed_assets(self) -> list[str]:
-        """Those that its constraints may name although a variant has taken them out.
+        """The assets that a variant has removed, but that constraints may still name.
 
-        A study needs an asset, so a load of nothing may stand in for its last one.
+        A load of 0 MW counts as removed: it stands in for a study's last asset.
         """
         there = {
             n for n, a in self.assets.items() if (a.type, dict(a).get("profile")) != ("load", 0)
@@ -250,7 +255,7 @@ class Study(Settings):
         return dict(as_written(self._written))
 
     def varied(self, changes: Changes) -> "Study":
-        """The study as if its file held the changes. Raises InputError."""
+        """A new study with `changes`, which maps dotted paths to values. Raises InputError."""
         settings = changed(self._written, changes, self)
         finance = settings.get("finance")
         baseline = str(finance.get("baseline")) if isinstance(finance, dict) else None
@@ -269,7 +274,7 @@ class Study(Settings):
         return self.finance.baseline if self.finance else None
 
     def baseline(self) -> "Study | None":
-        """What `finance` compares the study with."""
+        """The variant that `finance` compares the study with, or None."""
         if (name := self._baseline_name) is None:
             return None
         baseline = self.varied({**self.variants[name], "finance": None})
@@ -325,7 +330,7 @@ class Study(Settings):
 
     @cached_property
     def uncertain_series(self) -> dict[str, Role]:
-        """The series that plans get scenarios of. One with two uses is known at the later time."""
+        """The role of each series that plans get scenarios of. Of two, the metered role wins."""
         found: dict[str, Role] = {}
         for given in sorted(self.inputs, key=lambda given: given.role.known is Known.WHEN_METERED):
             if isinstance(given.value, str) and given.role.uncertain:
@@ -370,9 +375,9 @@ class Study(Settings):
 
 
 def _further_problems(settings: Mapping[str, Any], problems: list[Problem]) -> list[Problem]:
-    """The mistakes in what is left without these, so that all are reported in one go."""
+    """The mistakes that remain once these are removed, so that all are reported at once."""
     try:
-        rest = Study.model_validate(sound_remainder(settings, problems))
+        rest = Study.model_validate(without_mistakes(settings, problems))
     except ValidationError:
         return []
-    return list(rest.problems(between_parts=hardware_is_whole(settings, problems)))
+    return list(rest.problems(between_parts=hardware_is_valid(settings, problems)))

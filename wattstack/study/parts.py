@@ -43,7 +43,7 @@ class Part(Settings):
     def with_files(
         cls, written: dict[str, Any], study: Mapping[str, Any], folder: Path
     ) -> tuple[dict[str, Any], list[Problem]]:
-        """Its written settings with any file that they name read, before they are validated."""
+        """Read the files that its written settings name. Returns the settings and any mistakes."""
         return written, []
 
     def fitted_to(self, name: str, study: AnyStudy) -> Self:
@@ -64,11 +64,11 @@ class Part(Settings):
         return {}
 
     def problems(self, name: str, study: AnyStudy) -> Iterator[Problem]:
-        """Where it does not fit the rest of the study. Paths start at its own keys."""
+        """Its conflicts with the rest of the study. Their paths start at its own keys."""
         return iter(())
 
     def data_problems(self, name: str, study: AnyStudy, values: Values) -> Iterator[Problem]:
-        """Where it does not fit its values over the study's whole period."""
+        """Its conflicts with its data, over the study's whole period."""
         return iter(())
 
     def caveats(self, name: str, study: AnyStudy) -> Iterator[Caveat]:
@@ -110,7 +110,7 @@ class Market(Part):
         return []
 
     def derived(self, name: str, study: AnyStudy, data: Data, day: Steps) -> dict[str, Floats]:
-        """Further values for its settlement, which may draw on the days before and after."""
+        """Further values for its settlement, which may depend on the days before and after."""
         return {}
 
 

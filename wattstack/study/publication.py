@@ -60,14 +60,14 @@ def forecast_published_us(study: Study, steps: Steps) -> Floats:
 
 
 def _result_us(auction: Auction, steps: Steps) -> Floats:
-    """A study's day that begins in the morning ends with hours of the market's next day."""
+    """When each step's auction result is published. A day may span two of the market's days."""
     days = np.maximum(steps.day_index, _calendar_days(steps, auction.day_start_minutes))
     instant_us = steps.calendar.instant_us
     return _by_day(steps, days, lambda day: instant_us(day - ONE_DAY, auction.result_minutes))
 
 
 def _other_price_us(study: Study, steps: Steps) -> Floats:
-    """A price such as a tariff's comes after its day's decisions, and never before day-ahead's."""
+    """Other prices, such as a tariff's, follow the day's last decision and day-ahead's result."""
     decisions = study.timetable.before_the_day
     decided_us = _by_day(steps, steps.day_index, lambda day: decisions(day)[-1].time_us + 1)
     return np.maximum(decided_us, _result_us(Auction(0, _DAY_AHEAD_RESULT_MINUTES), steps))

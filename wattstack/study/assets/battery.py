@@ -28,7 +28,7 @@ class BatteryState(NamedTuple):
 
 
 def carried_over_mwh(unspent_mwh: float, day: date) -> float:
-    """What the next day gets of a cycle allowance: nothing outlasts a Sunday."""
+    """The unspent cycle allowance that the next day gets. It is zero after a Sunday."""
     return 0.0 if day.weekday() == SUNDAY else max(0.0, round(float(unspent_mwh), 9))
 
 
@@ -39,35 +39,35 @@ class Battery(Asset):
     """The settings that add up when like batteries are planned as one."""
 
     power_mw: Positive | None = None
-    """The rating in both directions."""
+    """The power rating, for both charging and discharging."""
     charge_mw: Positive | None = None
     """The rating for charging, if it differs."""
     discharge_mw: Positive | None = None
     """The rating for discharging, if it differs."""
     energy_mwh: Positive
-    """What it stores when full."""
+    """The energy that it stores when full."""
     round_trip_efficiency: Efficiency = 0.9
-    """Its root applies each way."""
+    """The share of the energy charged that comes out again. Its square root applies each way."""
     charge_efficiency: Efficiency | None = None
-    """With `discharge_efficiency`, instead of the round trip."""
+    """The charging efficiency. Give it and `discharge_efficiency` instead of the round trip's."""
     discharge_efficiency: Efficiency | None = None
-    """With `charge_efficiency`, instead of the round trip."""
+    """The discharging efficiency. Give it together with `charge_efficiency`."""
     soc_min: Fraction = 0
-    """The lowest state of charge."""
+    """The lowest state of charge, as a share of `energy_mwh`."""
     soc_max: Fraction = 1
-    """The highest state of charge."""
+    """The highest state of charge, as a share of `energy_mwh`."""
     soc_start: Fraction = 0.5
-    """The state of charge on a day with no day before it."""
+    """The state of charge at the start of a day that has no previous day to continue from."""
     soc_end: Fraction | None = None
-    """The least it holds at the end of each plan's horizon. Defaults to `soc_start`."""
+    """The lowest state of charge at the end of each plan's horizon. Defaults to `soc_start`."""
     cycles_per_week: NonNegative | None = None
     """Caps planned discharge from Monday to Sunday. One cycle is `energy_mwh` discharged."""
     wear_cost_per_mwh: NonNegative = 0
-    """Per MWh discharged. It steers the plan and is a KPI, but is not cash."""
+    """A cost per MWh discharged. The plan counts it and it is a KPI, but it is not cash."""
     self_discharge_per_hour: Annotated[float, Field(ge=0, le=0.5)] = 0
     """The share of the stored energy lost each hour."""
     availability: Annotated[Varying, roles.SHARE] = 1.0
-    """Scales its ratings."""
+    """The share of its power ratings that is available, from 0 to 1."""
     grid_charging: bool = True
     """If false, it charges only from renewables behind its connection, reserve calls aside."""
     trade: bool = True
@@ -114,12 +114,12 @@ class Battery(Asset):
         return self.soc_start * self.energy_mwh
 
     def start_mwh(self, name: str, state: State) -> float:
-        """The energy at a day's start. What a larger battery left behind cannot all be held."""
+        """The energy at a day's start: what yesterday left, but no more than the ceiling."""
         carried_mwh = state.get(name, BatteryState).soc_mwh
         return self.cold_start_mwh if carried_mwh is None else min(carried_mwh, self.ceiling_mwh)
 
     def kept_share(self, step_hours: float) -> float:
-        """What self-discharge leaves of the stored energy after a step."""
+        """The share of the stored energy that is left after a step: 1 − self_discharge · Δ."""
         return 1 - self.self_discharge_per_hour * step_hours
 
     def facts(self) -> dict[str, float | None]:

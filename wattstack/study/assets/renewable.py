@@ -18,7 +18,7 @@ from wattstack.study.model import Study
 from wattstack.study.parts import Asset
 
 # Fleets outgrow their stated capacity by a few per cent; ten times it is a wrong unit.
-_ABSURD_PU = 10
+_IMPLAUSIBLE_PU = 10
 # No site's mean speed over a month lies outside these.
 _MEAN_M_S, _MONTH_HOURS = (1.5, 20), 28 * 24
 _HEIGHTS = ("speed_height_m", "hub_height_m")
@@ -27,14 +27,14 @@ _FOR_SPEED = (*_HEIGHTS, *_LAWS, "power_curve", "wake_loss", "electrical_loss", 
 
 
 class Renewable(Asset):
-    """Makes what the weather allows, or less."""
+    """Produces what the weather allows, unless it is curtailed."""
 
     capacity_mw: NonNegative
-    """Multiplies a per-unit profile, and caps one given as power or energy."""
+    """The installed capacity. It multiplies a per-unit profile, and caps one in power or energy."""
     profile: Annotated[Varying, roles.WEATHER]
-    """What it could make: per unit, or power or energy if the series' unit says so."""
+    """The available output: per unit, or as power or energy if the series' unit says so."""
     curtailable: bool = True
-    """Whether it may make less than it could."""
+    """Whether its output may be curtailed."""
     bid_share: Fraction | None = None
     """Sells this share of its expected output day-ahead, and the rest as imbalance. Without it,
     the plan chooses what to sell."""
@@ -69,7 +69,7 @@ class Renewable(Asset):
                     f"'{self.profile}' reaches {peak:g} MW, but `capacity_mw` is "
                     f"{self.capacity_mw:g}. Correct the series' `unit` or `scale`.",
                 )
-        elif peak > _ABSURD_PU:
+        elif peak > _IMPLAUSIBLE_PU:
             yield Problem(
                 ("profile",),
                 f"'{self.profile}' reaches {peak:g}, so it is not per unit. "
@@ -84,26 +84,26 @@ class Renewable(Asset):
 
 
 class Wind(Renewable):
-    """Makes what the wind allows, or less: from a `profile`, or from a `speed`."""
+    """Produces what the wind allows, unless it is curtailed. Give a `profile` or a `speed`."""
 
     profile: Annotated[Varying | None, roles.WEATHER] = None  # type: ignore[assignment]
-    """What it could make: per unit, or power or energy if the series' unit says so."""
+    """The available output: per unit, or as power or energy if the series' unit says so."""
     speed: Annotated[Varying | None, roles.WIND_SPEED] = None
     """Instead of `profile`: the wind's speed, in m/s unless the series' unit says otherwise."""
     power_curve: tuple[tuple[NonNegative, NonNegative], ...] = ()
     """Points of `[m/s, power]` up to the cut-out speed. Its peak, in any unit, is `capacity_mw`."""
     speed_height_m: Positive | None = None
-    """The height of `speed`. Without it, that is the hub's."""
+    """The height at which `speed` was measured. Without it, `speed` is the speed at the hub."""
     hub_height_m: Positive | None = None
-    """With `speed_height_m`."""
+    """The height of the hub. Give it together with `speed_height_m`."""
     shear_exponent: Fraction | None = None
     """Corrects for height by the power law: about 0.11 at sea, and 0.14 on open land."""
     roughness_m: Positive | None = None
-    """Corrects for height by the log law instead."""
+    """The roughness length. It corrects for height by the log law, instead of `shear_exponent`."""
     wake_loss: Fraction = 0
     """The share of the power curve's output that is lost to wakes."""
     electrical_loss: Fraction = 0
-    """The share of the rest that is lost before the meter."""
+    """The share of the output after wake losses that is lost before the meter."""
     speed_factor: Annotated[float, Field(gt=0, le=2)] = 1
     """Multiplies every speed, forecasts too. Marshall's bad wind year is 0.95."""
 

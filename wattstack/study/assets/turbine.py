@@ -21,7 +21,7 @@ def log_law(from_m: float, to_m: float, roughness_m: float) -> float:
 
 
 def power_pu(curve: Curve, speed_m_s: Floats) -> Floats:
-    """Linear between the points, and nothing below the first or above the last."""
+    """Power per unit of the curve's peak: linear between its points, and zero outside them."""
     speeds_m_s, powers = np.array(curve).T
     return np.asarray(np.interp(speed_m_s, speeds_m_s, powers / powers.max(), left=0, right=0))
 

@@ -1,1 +1,1 @@
-"""The blocks of a study file that are no assets, markets or connections."""
+"""The blocks of a study file other than its assets, markets and connections."""

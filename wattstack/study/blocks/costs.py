@@ -16,7 +16,7 @@ class Ageing(Settings):
     """How a battery loses capacity. Cycles and years each use up a share of its life."""
 
     cycle_life: Annotated[float, Field(ge=100, le=1e9)] | None = None
-    """The cycles over all of `energy_mwh` that would use up its life."""
+    """The number of full cycles, each over all of `energy_mwh`, that would use up its life."""
     depth_exponent: Annotated[float, Field(ge=0.5, le=5)] = 1
     """A cycle counts as its depth to this power. Above 1, shallow cycles wear less per MWh."""
     calendar_life_years: Annotated[float, Field(ge=1, le=1000)] | None = None
@@ -24,7 +24,7 @@ class Ageing(Settings):
     end_of_life_capacity: Annotated[float, Field(gt=0, lt=1)] = 0.8
     """The share of its capacity that is left when its life is used up, and it is replaced."""
     replacement_per_mwh: NonNegative | None = None
-    """What a replacement costs. Defaults to `capex_per_mwh`."""
+    """The cost of a replacement per MWh of `energy_mwh`. Defaults to `capex_per_mwh`."""
 
     def conflicts(self) -> dict[str, str]:
         if self.cycle_life is None and self.calendar_life_years is None:
@@ -42,9 +42,9 @@ class AssetValuation(Settings):
     capex_per_mwh: NonNegative = 0
     """Batteries: the investment per MWh of `energy_mwh`."""
     opex_per_mw_year: NonNegative = 0
-    """The upkeep per MW, in each year of operation."""
+    """The operating cost per MW, in each year of operation."""
     opex_per_mwh_year: NonNegative = 0
-    """Batteries: the upkeep per MWh of `energy_mwh`, in each year of operation."""
+    """Batteries: the operating cost per MWh of `energy_mwh`, in each year of operation."""
     ageing: Ageing | None = None
     """Batteries: how they lose capacity. Without it they never do."""
 
@@ -60,12 +60,12 @@ class AssetValuation(Settings):
 
     @property
     def capex(self) -> float:
-        """Biggins eq. 8.11."""
+        """capex_per_mw · MW + capex_per_mwh · MWh (Biggins eq. 8.11)."""
         return self._cost(self.capex_per_mw, self.capex_per_mwh)
 
     @property
     def opex_per_year(self) -> float:
-        """Biggins eq. 8.12."""
+        """opex_per_mw_year · MW + opex_per_mwh_year · MWh (Biggins eq. 8.12)."""
         return self._cost(self.opex_per_mw_year, self.opex_per_mwh_year)
 
     @property
@@ -95,5 +95,5 @@ def _cost_problems(asset: AssetValuation, *, valued: bool) -> Iterator[Problem]:
     if valued and unpriced and asset.costed_mwh:
         yield Problem(
             ("ageing", "replacement_per_mwh"),
-            "with no `capex_per_mwh`, a replacement would be free. Give this, or that.",
+            "with no `capex_per_mwh`, a replacement would be free. Give one of the two.",
         )

@@ -11,7 +11,7 @@ from wattstack.study.base import AnyStudy, Settings
 
 
 class DeliverySettings(Settings):
-    """How assets are steered on the day."""
+    """How assets are controlled on the day of delivery."""
 
     policy: Literal["follow_plan", "balance", "redispatch"] = "follow_plan"
     """Batteries keep to the plan, absorb the portfolio's imbalance, or trade on its price."""
@@ -25,7 +25,7 @@ class DeliverySettings(Settings):
         return self.policy != "follow_plan"
 
     def problems(self, study: AnyStudy) -> Iterator[Problem]:
-        # At the day-ahead price, which it already knows, imbalance would be free of any risk.
+        # Without its own market, imbalance settles at the known day-ahead price, and has no risk.
         priced = any(market.type == "imbalance" for market in study.markets.values())
         if self.policy == "redispatch" and not priced:
             message = "`redispatch` trades on imbalance prices. Add that market."

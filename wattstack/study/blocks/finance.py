@@ -15,21 +15,22 @@ class FinanceSettings(Settings):
     """Values the income of whole backtest years over a project's life, before tax."""
 
     discount_rate: Annotated[float, Field(gt=-1, le=1)]
-    """Per year. Costs are not inflated, so give a real rate."""
+    """The discount rate per year, as a fraction. Costs are not inflated, so give a real rate."""
     life_years: Annotated[int, Field(ge=1, le=100)]
     """The years of operation."""
     build_years: Annotated[int, Field(ge=0, le=20)] = 0
-    """The capex is paid as the first of them ends, so only those after it delay the income."""
+    """The years of construction. The capex is paid as the first ends, so only the later ones delay
+    the income."""
     income_years: Annotated[tuple[int, ...], BeforeValidator(listed)] = ()
-    """The calendar years whose mean stands for the future. Required when there are several."""
+    """The calendar years whose mean income is projected. Required if the study has several."""
     income_factors: tuple[NonNegative, ...] = ()
-    """Multiplies the income: one for each year of operation."""
+    """Factors that multiply the income, one for each year of operation."""
     baseline: Text | None = None
-    """A variant. Only what the study adds to it is valued."""
+    """The name of a variant. Only what the study adds to that variant is valued."""
     depreciation_years: Positive | None = None
     """The useful life, second life included, for a residual value. Without it there is none."""
     depreciation_factor: Positive = 2
-    """Each year an asset loses this over `depreciation_years` of its remaining value."""
+    """Each year an asset loses this ÷ `depreciation_years` of its remaining value."""
 
     def conflicts(self) -> dict[str, str]:
         found = {}

@@ -32,10 +32,10 @@ class OperationSettings(Settings):
     """When a live study's work starts, and who hears of a failure. It changes no result."""
 
     plan_minutes_before_gate: Annotated[int, Field(ge=1, le=1440)] = 60
-    """When the daemon plans tomorrow: so long before each decision's gate, but not before
-    midnight."""
+    """How many minutes before each decision's gate the daemon plans tomorrow. It never does so
+    before midnight."""
     settle_at: Clock = "06:00"
-    """When the daemon delivers and settles the days that are over, if new data has not already."""
+    """When the daemon delivers and settles past days, unless new data triggered that sooner."""
     watch_seconds: Annotated[int, Field(ge=1, le=86_400)] = 60
     """How often the daemon looks for new or corrected data."""
     failure_webhook: Annotated[str, AfterValidator(_address)] | None = Field(None, repr=False)

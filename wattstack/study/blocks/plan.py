@@ -13,7 +13,7 @@ class Risk(Settings):
     """Plans for (1 − weight) · the mean income + weight · the mean of its worst tail (CVaR)."""
 
     weight: Fraction
-    """0 is indifferent to risk; 1 looks only at the tail."""
+    """The weight of the tail: 0 is risk-neutral, and 1 counts only the tail."""
     level: Annotated[float, Field(ge=0, le=0.999)] = 0.8
     """The tail is the worst 1 − `level` of the scenarios."""
 
@@ -27,17 +27,18 @@ class PlanSettings(Settings):
     """Whether all bids are made at the day's first gate, or the plan is made again at every gate,
     on what is known then and around what has cleared."""
     look_ahead_hours: Annotated[int, Field(ge=0, le=168)] = 12
-    """Planned beyond the day, and not kept."""
+    """The hours that are planned beyond the day. That part of the plan is discarded."""
     imbalance_penalty: NonNegative = 0.25
-    """The plan values imbalance at the day-ahead price made worse by this share of it."""
+    """The plan values a surplus below the day-ahead price, and a shortage above it, by this share
+    of the price's absolute value."""
     imbalance_penalty_floor: NonNegative = 10
-    """The least that it is made worse by, per MWh."""
+    """The smallest such penalty, per MWh."""
     risk: Risk | None = None
     """`two_stage` only: trades mean income for a better worst case."""
     solver: str = "auto"
     """`auto`, or the name of a PuLP solver, which gets the plain MILP."""
     optimality_gap: Fraction = 0.001
-    """Relative to what batteries and reserves add to the day."""
+    """The MILP's relative gap, as a share of what batteries and reserves add to the day."""
     constraints: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
     """The names of [plug-in](plugins.md) constraints, which hold at every decision."""
 
@@ -45,7 +46,7 @@ class PlanSettings(Settings):
         return self.needs_two_stage("risk")
 
     def needs_two_stage(self, key: str) -> dict[str, str]:
-        """The conflict of a setting that weighs scenarios together with a method that does not."""
+        """A conflict if this setting, which needs `two_stage`, is given with another method."""
         if getattr(self, key) and self.method != "two_stage":
             return {key: f"`{self.method}` weighs no scenarios together. Use `two_stage`."}
         return {}

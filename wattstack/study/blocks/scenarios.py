@@ -33,7 +33,7 @@ def _error(value: Any) -> Any:
 
 
 class ScenarioSettings(Settings):
-    """What a plan believes about tomorrow."""
+    """How the scenarios for each plan are made."""
 
     method: Literal["history", "perfect", "noise", "multipliers"] = "history"
     """`history` and `multipliers` use only what was published before the gate; the others read
@@ -41,7 +41,7 @@ class ScenarioSettings(Settings):
     count: Annotated[int, Field(ge=1, le=200)] = 5
     """The number of scenarios."""
     seed: Annotated[int, Field(ge=0)] = 0
-    """Seeds every draw."""
+    """The seed of all random draws."""
     forecaster: str = "regression"
     """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead. It is
     `regression`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
@@ -57,7 +57,7 @@ class ScenarioSettings(Settings):
     """`multipliers`: by series, `[low, high]` of the draws that multiply its `forecast_column`.
     Defaults to `[0.9, 1.1]`."""
     quantiles: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
-    """`noise`: one scenario each. Defaults to `count` evenly spread ones."""
+    """`noise`: the error's quantile in each scenario. Defaults to `count` evenly spread ones."""
     errors: dict[str, Annotated[float | tuple[float, ...], BeforeValidator(_error)]] = Field(
         default_factory=dict
     )
@@ -90,7 +90,7 @@ class ScenarioSettings(Settings):
 
     @property
     def idle_settings(self) -> list[str]:
-        """Those given that belong to another method."""
+        """The settings that were given, but that this method does not use."""
         return sorted(self.model_fields_set - _USED_BY[self.method] - {"method"})
 
     def conflicts(self) -> dict[str, str]:
@@ -136,7 +136,7 @@ class ScenarioSettings(Settings):
             if name not in study.series:
                 message = f"'{name}' is not under `series`. {suggest(name, study.series)}"
             elif name not in given:
-                message = f"'{name}' has no `forecast_column`, which is what drives. Add one."
+                message = f"'{name}' has no `forecast_column`, which a driver needs. Add one."
             elif not driven - {name} and self.forecaster == "regression":
                 message = f"'{name}' has no energy price, load or renewable to drive. Remove it."
             else:

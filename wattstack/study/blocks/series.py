@@ -61,23 +61,24 @@ class SeriesSettings(Settings):
     area: Text | None = None
     """A bidding zone or country, such as `NL`. Needed where the source has several."""
     base_url: Text | None = None
-    """Another address for a source that needs no key. Else `WATTSTACK_<SOURCE>_URL`."""
+    """Another address for a source that needs no key. Defaults to `WATTSTACK_<SOURCE>_URL`."""
     column: Text | None = None
-    """Needed only where several could be meant."""
+    """The column with the values. Needed only where several could be meant."""
     where: dict[Text, Text] = Field(default_factory=dict)
     """Keeps the rows with these values, in files that stack several series."""
     forecast_column: Text | None = None
-    """A forecast, assumed known at the first gate of the day before."""
+    """A column with a forecast, which is taken to be known at the first gate of the day before."""
     unit: Text | None = None
-    """Else the file's; else per MWh, per MW per hour, Hz or per unit. Never a load's."""
+    """The unit of the values. Defaults to the one that the file states, and otherwise to the usual
+    one: per MWh, per MW per hour, Hz or per unit. A load has no usual unit."""
     scale: float = 1
     """Multiplies the values."""
     clip: tuple[float | None, float | None] | None = None
-    """`[low, high]`, in the series' unit, after `scale`."""
+    """Limits the values to `[low, high]`, in the series' unit, after `scale`."""
     timezone: Zone | None = None
-    """The zone of times that carry no offset. Else the file's, else the study's."""
+    """The zone of times without an offset. Defaults to the file's, and otherwise the study's."""
     stamps: Literal["start", "end"] | None = None
-    """Which end of its interval a time marks. Else what the header says, else `start`."""
+    """Which end of its interval a time marks. Defaults to what the header says, or `start`."""
     time_column: Text | None = None
     """Needed only where several columns could hold the times."""
     date_order: Literal["day_first", "month_first"] | None = None

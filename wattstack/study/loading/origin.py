@@ -17,7 +17,7 @@ class Origin:
     """The path as the user typed it."""
     lines: Mapping[KeyPath, int] = field(default_factory=dict)
     plugins: Plugins = field(default_factory=Plugins)
-    """The code that it names, as that was when the study was made."""
+    """The study's plug-ins, with their code as it was when the study was made."""
 
     @property
     def folder(self) -> Path:

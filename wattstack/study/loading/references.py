@@ -1,6 +1,6 @@
-"""Checks that names are sound and point at something.
+"""Checks that names are valid, and that what they refer to exists.
 
-They read the study as it was written, so that they are reported together with its other mistakes.
+The checks read the study as it was written, so that they run even if it has other mistakes.
 """
 
 from collections.abc import Iterator, Mapping
@@ -56,7 +56,7 @@ def settings_class(section: str, name: str, written: dict[str, Any]) -> type[Par
 
 
 def with_files(settings: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Problem]]:
-    """The settings with the files that markets name read, and the mistakes in those files."""
+    """Read the files that markets name into the settings. Also returns those files' mistakes."""
     problems = []
     for name, written in written_section(settings, "markets").items():
         read, found = settings_class("markets", name, written).with_files(written, settings, folder)

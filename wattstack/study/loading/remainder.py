@@ -15,7 +15,7 @@ _STAND_INS: dict[str, Any] = {
 }
 
 
-def hardware_is_whole(settings: Mapping[str, Any], problems: list[Problem]) -> bool:
+def hardware_is_valid(settings: Mapping[str, Any], problems: list[Problem]) -> bool:
     """Whether no asset or connection has a mistake, nor a market that gives their sizes."""
     markets = written_section(settings, "markets").items()
     sizing = [
@@ -28,8 +28,8 @@ def hardware_is_whole(settings: Mapping[str, Any], problems: list[Problem]) -> b
     )
 
 
-def sound_remainder(settings: Mapping[str, Any], problems: list[Problem]) -> dict[str, Any]:
-    """Faulty assets and markets are dropped, and other faulty settings replaced by lenient ones."""
+def without_mistakes(settings: Mapping[str, Any], problems: list[Problem]) -> dict[str, Any]:
+    """Drop faulty assets and markets, and replace other faulty settings with lenient ones."""
     rest = {key: value for key, value in settings.items() if key not in ("series", "scenarios")}
     for (key, *below), _ in (problem for problem in problems if problem.path):
         block = rest.get(str(key))

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from wattstack.core.errors import InputError, Problem, suggest
 
 Changes = Mapping[str, Any]
-"""New values by path. None removes."""
+"""New values by dotted path. A value of None removes the setting."""
 
 BASE = "base"
 _NAMED = ("series", "connections", "assets", "markets")
@@ -58,7 +58,7 @@ def value_at(settings: Any, path: str) -> Any:
     return settings
 
 
-def leads_somewhere(settings: Any, path: str) -> bool:
+def has_path(settings: Any, path: str) -> bool:
     try:
         value_at(settings, path)
     except LookupError:
@@ -73,10 +73,10 @@ def changed(written: Mapping[str, Any], changes: Changes, study: BaseModel) -> d
     # A baseline has to remove what only another variant adds.
     variants = value_at(study, "variants").values()
     added = {path for own in variants for path, value in own.items() if value is not None}
-    # Blocks before what lies within them, and from a list the last entry first.
+    # Blocks are changed before their contents, and lists from the end, so that indices stay valid.
     for path in sorted(changes, key=_order):
         try:
-            known = path in added or leads_somewhere(study, path)
+            known = path in added or has_path(study, path)
             _change(settings, path, as_written(changes[path]), known)
         except InputError as error:
             mistakes.append(f"{path}: {error}")
@@ -126,20 +126,20 @@ def _slot(block: Any, key: str) -> Any:
 
 
 def still_applying(changes: Changes, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Without the changes to what another variant has already removed."""
+    """The changes, without those to parts and settings that another variant has removed."""
 
     def applies(path: str, value: Any) -> bool:
         keys = path.split(".")
         part = ".".join(keys[:2])
         if keys[0] in _NAMED and len(keys) > 2 and part not in changes:
-            return leads_somewhere(settings, part)
-        return value is not None or leads_somewhere(settings, path)
+            return has_path(settings, part)
+        return value is not None or has_path(settings, path)
 
     return {path: value for path, value in changes.items() if applies(path, value)}
 
 
 def variant_problems(variants: Mapping[str, Changes], baseline: str | None) -> Iterator[Problem]:
-    """Only what no sweep could get past: a variant's own mistakes cost just its row."""
+    """The mistakes that would stop any sweep. A variant's other mistakes only fail its own row."""
     for name in variants:
         if name == BASE or not name.strip() or not name.isprintable():
             message = f"{name!r} cannot name a variant. Use printable text, other than '{BASE}'."

@@ -15,7 +15,7 @@ from wattstack.study.loading.origin import Origin
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 32
 MAX_VALUES = 500_000
-"""Counted with every alias expanded."""
+"""The most values that a study may have, counted with every alias expanded."""
 
 
 def read_study_file(path: Path) -> tuple[dict[str, Any], Origin, list[Problem]]:
@@ -80,7 +80,7 @@ class _Document:
         return f"{self.shown}:{mark.line + 1}: {error.problem}, in `{written.strip()[:80]}`. {fix}."
 
     def _check_brackets(self, text: str) -> None:
-        """The parser is slow to give up on these. The margin is for brackets within text."""
+        """Refuse deep brackets early, as the parser is slow on them. Text may hold some too."""
         depth = 0
         for bracket in re.finditer(r"[][{}]", text):
             depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)

@@ -71,11 +71,11 @@ class GridFee(Metered):
     """What the grid charges for contracted and for peak import power."""
 
     per_contracted_mw_year: NonNegative = 0
-    """Booked in equal parts on each day of the year."""
+    """The fee per contracted MW per year. It is booked in equal parts on each day of the year."""
     contracted_mw: NonNegative | None = None
-    """Defaults to the connection's `import_mw`, if that is one number."""
+    """The contracted power. Defaults to the connection's `import_mw`, if that is one number."""
     per_peak_mw_month: NonNegative = 0
-    """On each calendar month's highest import in a step."""
+    """The fee per MW of each calendar month's highest import in a step."""
 
     def contract_mw(self, study: Study) -> float | None:
         connection = study.connections.get(self.node(study))
@@ -105,4 +105,4 @@ class Fee(Market):
     """A fixed yearly sum, such as a capacity contract."""
 
     income_per_year: float
-    """Negative for a charge. Booked in equal parts on each day of the year."""
+    """The yearly sum, negative for a charge. It is booked in equal parts on each day."""

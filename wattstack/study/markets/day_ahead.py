@@ -23,9 +23,9 @@ class DayAhead(EnergyMarket):
     trades_energy = True
 
     price: Annotated[Varying, roles.AUCTION_PRICE]
-    """Per MWh."""
+    """The clearing price per MWh."""
     product_minutes: Literal[15, 30, 60] | None = None
-    """Defaults to each day's step in the price series."""
+    """The length of a product. Defaults to the price series' own resolution on each day."""
     gate: Clock = "12:00"
     """When bids close, on the day before."""
     tick_mw: Positive | None = None

@@ -16,7 +16,7 @@ class EnergyMarket(Market):
     here, and rises for each that it buys."""
 
     def moved(self, price: Floats, sold_mw: Floats) -> Floats:
-        """Biggins eq. 6.11."""
+        """price − price_slope_per_mw · sold_mw, per MWh (Biggins eq. 6.11)."""
         return price - self.price_slope_per_mw * sold_mw
 
     def facts(self) -> dict[str, float | None]:

@@ -13,7 +13,7 @@ class Imbalance(EnergyMarket):
     prices_energy = True
 
     price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
-    """Per MWh, where one price serves both directions."""
+    """The price per MWh, where one price applies to both surplus and shortage."""
     long_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
     """Paid per MWh of surplus."""
     short_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None

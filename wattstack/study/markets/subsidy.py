@@ -18,16 +18,17 @@ from wattstack.study.parts import Market
 
 
 class Subsidy(Market):
-    """A premium or a contract for difference, on what a renewable makes."""
+    """A premium or a contract for difference, on a renewable's output."""
 
     asset: str
     """The solar or wind asset."""
     premium_per_mwh: float | None = None
     """Paid on top of the market's price."""
     strike_price: float | None = None
-    """Pays this less the day-ahead price per MWh, and charges when that is negative."""
+    """Each MWh earns this price less the day-ahead price, or pays if the difference is negative."""
     negative_run_hours: Annotated[float, Field(ge=0, le=24)] | None = None
-    """No support while day-ahead prices are negative for at least so long; 0 for any step."""
+    """No support is paid in a run of negative day-ahead prices that lasts at least this many hours.
+    With 0, none is paid in any step with a negative price."""
 
     def rate(self, study: Study, values: Values, suspended: Bools | Floats) -> Floats:
         """The support per MWh in each step."""

@@ -22,16 +22,17 @@ class ReserveActivation(Market):
     direction: Literal["up", "down", "both"] = "both"
     """`up` discharges when called, and `down` charges."""
     frequency: Annotated[Varying | None, roles.FREQUENCY] = None
-    """In Hz. Without it, a one-way product delivers its expected throughput, and others nothing."""
+    """The grid frequency in Hz. Without it, a one-way product is called at its expected throughput,
+    and a symmetric one is never called."""
     frequency_swing: Positive = 1
     """Multiplies every deviation from 50 Hz, as a stress test."""
     curve: Annotated[tuple[tuple[NonNegative, Fraction], ...], Field(min_length=1)] = (
         (0, 0),
         (0.2, 1),
     )
-    """`[deviation in Hz, share of the bid]`, linear in between; nothing below the first."""
+    """Points of `[deviation in Hz, share of the bid]`: linear in between, zero below the first."""
     trigger_hz: Annotated[Varying | None, roles.TRIGGER] = None
-    """Instead of a curve: the whole bid is called once the frequency gets this far."""
+    """Instead of a curve: the whole bid is called once the frequency reaches this value."""
     hold_minutes: Annotated[float, Field(gt=0, le=1440)] = 30
     """How long a triggered call lasts."""
     throughput_hours_per_day: Annotated[float, Field(ge=0, le=24)] = 0
@@ -51,7 +52,7 @@ class ReserveActivation(Market):
         return self.frequency_swing * (NOMINAL_HZ - frequency_hz)
 
     def response(self, frequency_hz: Floats) -> Floats:
-        """The call per MW on its curve. Low frequency discharges."""
+        """The call per MW bid, from the curve. It is positive, to discharge, below 50 Hz."""
         deviation_hz = self.deviation_hz(frequency_hz)
         points_hz, shares = np.array(self.curve, dtype=np.float64).T
         share = np.interp(np.abs(deviation_hz), points_hz, shares, left=0)

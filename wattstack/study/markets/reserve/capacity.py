@@ -27,7 +27,7 @@ _EITHER_OR = (
 )
 
 
-def _given(value: Any) -> Any:
+def _none_if_optimised(value: Any) -> Any:
     return None if isinstance(value, str) and value in ("optimise", "optimize") else value
 
 
@@ -35,11 +35,11 @@ class ReserveCapacity(ReserveEnergy):
     """The settings of the product: its blocks, its bids, and what a bid needs kept free."""
 
     price: Annotated[Varying, roles.RESERVE_PRICE]
-    """Per MW per hour. A block without one has no auction."""
-    bid_mw: Annotated[Varying | None, roles.LIMIT, BeforeValidator(_given)] = None
-    """`optimise`, the default, or the bid."""
+    """The capacity price per MW per hour. A block without a price has no auction."""
+    bid_mw: Annotated[Varying | None, roles.LIMIT, BeforeValidator(_none_if_optimised)] = None
+    """The bid in MW, or `optimise`, the default, to let the plan choose it."""
     bid_price: Annotated[Varying | None, roles.ASKING_PRICE] = None
-    """Per MW per hour. A block that clears below it is neither paid nor called."""
+    """The asking price per MW per hour. A block that clears below it is neither paid nor called."""
     awarded_mw: Annotated[Varying | None, roles.RESERVE_AWARD] = None
     """The auction's result. Where it has a value, that is held and paid, whatever was bid."""
     acceptance: Fraction = 1
@@ -51,7 +51,7 @@ class ReserveCapacity(ReserveEnergy):
     max_mw: Annotated[Varying | None, roles.LIMIT] = None
     """The largest bid."""
     cleared_mw: Annotated[Varying | None, roles.DEPTH] = None
-    """The size of the market, taken as known before the gate. A hole keeps the last value."""
+    """The size of the market, taken as known before the gate. A gap keeps the last value."""
     max_share: Fraction = 0.2
     """The largest bid, as a share of `cleared_mw`."""
     block_hours: Annotated[float, Field(gt=0, le=24)] = 4
@@ -77,9 +77,10 @@ class ReserveCapacity(ReserveEnergy):
     energy_reserve_hours: NonNegative = 0.25
     """How long a full call must be deliverable."""
     robust: bool = False
-    """That call must be deliverable on top of the scheduled power, and beside other calls."""
+    """If true, a full call must be deliverable on top of the schedule and of all other calls."""
     window_penalty_per_mwh: NonNegative | None = None
-    """Lets a plan trade with the reserve's energy, at this cost per MWh and hour. It is no cash."""
+    """Lets a plan trade with the energy kept for the reserve, at this cost per MWh and hour. The
+    cost is not in the ledger."""
 
     def auction(self) -> Auction:
         gate_minutes = clock_minutes(self.gate)
@@ -116,7 +117,7 @@ class ReserveCapacity(ReserveEnergy):
         return min(self.headroom_per_mw, 1.0)
 
     def free_power_per_mw(self, way: int) -> float:
-        """What a battery keeps free in that direction."""
+        """The MW that a battery keeps free in that direction, per MW bid."""
         return self.headroom_per_mw if way in self.ways else self.opposite_share
 
     def rating_mw(self, battery: Battery) -> float:
@@ -140,7 +141,7 @@ class ReserveCapacity(ReserveEnergy):
         return np.isfinite(values.get(name, "awarded_mw", np.nan))
 
     def paid_share(self, name: str, values: Values) -> Floats:
-        """An award is paid in full. `acceptance` only stands in for one."""
+        """The share of the fee that is earned: 1 where an award is known, else `acceptance`."""
         return np.where(self.awarded(name, values), 1.0, self.acceptance)
 
     def whole_bids_mw(self, most_mw: Floats) -> Floats:

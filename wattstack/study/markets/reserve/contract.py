@@ -32,7 +32,7 @@ class Contract(Settings):
     """`monthly`, or the month and day on which each season starts: `["04-01", "10-01"]`."""
 
     def season_of(self, day: date) -> tuple[date, date]:
-        """Its first and its last day."""
+        """The first and the last day of the season that this day is in."""
         monthly = [f"{month:02}-01" for month in range(1, 13)]
         starts = [
             date.fromisoformat(f"{year}-{start}")

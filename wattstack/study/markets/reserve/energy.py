@@ -23,12 +23,12 @@ class ReserveEnergy(ReserveActivation):
     absorbed_factor: NonNegative = 0.75
     """`paid`: a MWh absorbed costs this times the reference price."""
     penalty_factor: NonNegative = 20
-    """A step forfeits its fee times this, times the share of its call that was not delivered."""
+    """A step's penalty is this factor · its fee · the share of its call that was not delivered."""
     deductions: tuple[tuple[Fraction, Fraction], ...] = ()
     """Instead of that share: `[delivered share, share forfeited if less was delivered]`."""
 
     def forfeited_share(self, missed_share: Floats) -> Floats:
-        """Of a step's fee (with `deductions`: Marshall Table 2.5)."""
+        """Of a step's fee: penalty_factor · missed share, or · deduction (Marshall Table 2.5)."""
         if not self.deductions:
             return self.penalty_factor * missed_share
         cuts = [np.where(1 - missed_share < least - 1e-9, cut, 0) for least, cut in self.deductions]

@@ -39,7 +39,7 @@ class Reserve(ReserveCapacity):
             yield Problem(("block_hours",), message)
         if self.awarded_mw is not None and not study.parts_of(Battery):
             yield Problem(("awarded_mw",), "no battery could hold it. Add one, or remove this.")
-        yield from _unfit_bids(self, stated_numbers(self.bid_mw), study)
+        yield from _bid_problems(self, stated_numbers(self.bid_mw), study)
 
     def data_problems(self, name: str, study: Study, values: Values) -> Iterator[Problem]:
         block = self.blocks(values.steps)
@@ -53,7 +53,7 @@ class Reserve(ReserveCapacity):
         if self.bid_mw is None:
             return
         bid_mw = values[name, "bid_mw"] * self.offered(values.steps)
-        yield from _unfit_bids(self, np.unique(bid_mw[np.isfinite(bid_mw)]).tolist(), study)
+        yield from _bid_problems(self, np.unique(bid_mw[np.isfinite(bid_mw)]).tolist(), study)
         changes = np.abs(np.diff(bid_mw, prepend=bid_mw[0])) > TOLERANCE
         if when := values.first_time(changes & (np.diff(block, prepend=-1) == 0)):
             yield Problem(
@@ -98,7 +98,7 @@ class Reserve(ReserveCapacity):
             )
 
 
-def _unfit_bids(reserve: Reserve, bids_mw: list[float], study: Study) -> Iterator[Problem]:
+def _bid_problems(reserve: Reserve, bids_mw: list[float], study: Study) -> Iterator[Problem]:
     most_mw, limit = largest_bid(reserve, study)
     fits_mw = float(reserve.whole_bids_mw(np.array(most_mw)))
     if max(bids_mw, default=0) > most_mw + TOLERANCE:

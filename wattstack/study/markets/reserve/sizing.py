@@ -22,7 +22,7 @@ def given_shares(reserve: ReserveCapacity, study: Study) -> dict[str, float]:
 
 
 def largest_bid(reserve: ReserveCapacity, study: Study) -> Bound:
-    """The most that batteries and connections can hold at their best moment."""
+    """The largest bid that batteries and connections could ever hold, and what limits it."""
     batteries = study.parts_of(Battery)
     if not batteries:
         return 0.0, "a study without a battery"
@@ -38,10 +38,10 @@ def largest_bid(reserve: ReserveCapacity, study: Study) -> Bound:
     return min(bounds)
 
 
-def _lendable_mw(reserve: ReserveCapacity, battery: Battery) -> float:
-    """The most that it can run one way through a block, which frees as much the other way.
+def _sustainable_mw(reserve: ReserveCapacity, battery: Battery) -> float:
+    """The most that it can charge or discharge through a block. That adds opposite headroom.
 
-    An optimised bid may use that in some blocks. A given one must hold in all, so cannot.
+    An optimised bid may use that in some blocks. A given bid must hold in all blocks, so it cannot.
     """
     if reserve.bid_mw is not None or not battery.trade:
         return 0.0
@@ -57,15 +57,15 @@ def _battery_bound(reserve: ReserveCapacity, name: str, battery: Battery) -> Bou
     # Whatever the schedule, what is kept free upwards and downwards must fit between the ratings.
     span_mw = available * (battery.max_charge_mw + battery.max_discharge_mw)
     free_per_mw = len(reserve.ways) * reserve.headroom_per_mw + reserve.opposite_share
-    free_mw = rating_mw + _lendable_mw(reserve, battery)
+    free_mw = rating_mw + _sustainable_mw(reserve, battery)
     power_mw = min(
         rating_mw, free_mw / max(reserve.headroom_per_mw, 1), span_mw / max(free_per_mw, 1)
     )
     stored_per_mwh = {UP: 1 / battery.efficiency_out, DOWN: battery.efficiency_in}
     hours = reserve.energy_reserve_hours * sum(stored_per_mwh[way] for way in reserve.ways)
-    # A robust one-way product can lean on the schedule, and a soft window on its penalty.
-    leans = reserve.robust and reserve.direction != "both" and reserve.bid_mw is None
-    bounded = hours and not leans and reserve.window_penalty_per_mwh is None
+    # Energy does not limit a soft window, or a robust one-way bid that the schedule can offset.
+    offset = reserve.robust and reserve.direction != "both" and reserve.bid_mw is None
+    bounded = hours and not offset and reserve.window_penalty_per_mwh is None
     energy_mw = (battery.ceiling_mwh - battery.floor_mwh) / hours if bounded else math.inf
     return min(
         (power_mw, f"the power of '{name}' at {reserve.headroom_per_mw:g} MW of headroom per MW"),
@@ -80,12 +80,14 @@ def _connection_bound(reserve: ReserveCapacity, study: Study, name: str) -> Boun
     behind = set(study.tree.assets_behind(name))
     room_mw = (import_mw + export_mw) / len(reserve.ways)
     batteries = study.parts_of(Battery).items()
-    lent_mw = sum(_lendable_mw(reserve, battery) for own, battery in batteries if own in behind)
-    # Only a load can lend export room for long, and only a renewable import room.
+    sustained_mw = sum(
+        _sustainable_mw(reserve, battery) for own, battery in batteries if own in behind
+    )
+    # In the long run, only a load adds room for export, and only a renewable adds room for import.
     if UP in reserve.ways and not behind & set(study.parts_of(Load)):
-        room_mw = min(room_mw, export_mw + lent_mw)
+        room_mw = min(room_mw, export_mw + sustained_mw)
     if DOWN in reserve.ways and not behind & set(study.parts_of(Renewable)):
-        room_mw = min(room_mw, import_mw + lent_mw)
+        room_mw = min(room_mw, import_mw + sustained_mw)
     per_mw = reserve.connection_room_per_mw
     return room_mw / per_mw if per_mw else math.inf, f"the connection '{name}'"
 
