@@ -11,6 +11,7 @@ from wattstack.core.records import Plan
 from wattstack.core.values import Outlook
 from wattstack.optimizers.model.assembly import shape_of, target_of
 from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.kept_schedule import kept_schedule
 from wattstack.optimizers.model.program import Solver, SolverError
 from wattstack.optimizers.pooling import Groups, Pooled, interchangeable
 from wattstack.optimizers.solver.optimise import Optimiser, Optimum
@@ -25,12 +26,21 @@ class Planner:
         self._whole = _Method(study, solve_fast if name == "auto" else partial(solve_plain, name))
         self._pooled = lru_cache(maxsize=2)(self._pool)
 
-    def plan(self, outlook: Outlook, state: State, positions: Positions = NO_POSITIONS) -> Plan:
+    def plan(
+        self,
+        outlook: Outlook,
+        state: State,
+        positions: Positions = NO_POSITIONS,
+        before: Plan | None = None,
+    ) -> Plan:
         """Plan the horizon from yesterday's planned end `state`, around the `positions`.
 
-        Only the day itself is kept, with bids for every market.
+        `before` is the plan of the day's previous decision, if there was one. Only the day itself
+        is kept, with bids for every market.
         """
-        began, day = time.perf_counter(), DayInputs(outlook, state, positions)
+        began = time.perf_counter()
+        kept = kept_schedule(self.study, before, positions) if before else None
+        day = DayInputs(outlook, state, positions, kept_schedule=kept)
         try:
             plan = self._pooled_plan(day) or self._whole.plan(day)
         except SolverError as error:

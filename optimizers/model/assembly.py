@@ -3,6 +3,7 @@
 from typing import Any
 
 from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.kept_schedule import add_kept_schedule
 from wattstack.optimizers.model.model import Model, ObjectiveTerm
 from wattstack.optimizers.model.part import PLAN_RULES, PlanPart
 from wattstack.optimizers.model.portfolio import Portfolio, Shape
@@ -23,6 +24,7 @@ def shape_of(study: Study, day: DayInputs) -> Shape:
         layouts=tuple(part.lay_out(name, settings, day) for part, name, settings in parts),
         tail_scenarios=len(outlook.weights) if study.plan.risk and len(outlook.weights) > 1 else 0,
         on_the_day=day.so_far is not None,
+        keeps_schedule=day.kept_schedule is not None,
     )
 
 
@@ -57,6 +59,8 @@ class Assembly:
             for rules in self.rules:
                 rules.after_add(part)
         portfolio.add_energy_balance()
+        if shape.keeps_schedule:
+            add_kept_schedule(portfolio)
         for part in self.parts:
             part.after_balance()
         for part in self.parts:

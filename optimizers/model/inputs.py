@@ -31,6 +31,14 @@ class DaySoFar:
 
 
 @dataclass(frozen=True)
+class KeptSchedule:
+    """The range of the batteries' joint power in each step of the day, once energy has cleared."""
+
+    low_mw: Floats
+    high_mw: Floats
+
+
+@dataclass(frozen=True)
 class DayInputs:
     """The numbers of a day and its look-ahead, as they are known at one decision."""
 
@@ -40,6 +48,8 @@ class DayInputs:
     positions: Positions = NO_POSITIONS
     so_far: DaySoFar | None = None
     """None for a decision before the day."""
+    kept_schedule: KeptSchedule | None = None
+    """None while every step still has an open energy market."""
     fixed: Mapping[str, Floats] = field(default_factory=dict)
     """Values for whole families of variables, by name."""
     lots: Mapping[str, Ints] | None = None

@@ -30,6 +30,8 @@ class Shape(NamedTuple):
     """How many scenarios a risk measure ranks; 0 without one."""
     on_the_day: bool = False
     """Whether it starts at some step of the day, trades imbalance, and keeps the planned end."""
+    keeps_schedule: bool = False
+    """Whether batteries keep to an earlier decision's schedule, because energy has cleared."""
     soft: bool = False
     nearest: bool = False
     """Whether the commitments are first brought as near as possible to given targets."""

@@ -3,10 +3,11 @@
 import numpy as np
 import pulp
 import pytest
+from commands import write_study
 from studies import LOSSLESS, column, kpi, run, series, study
 
 import wattstack
-from wattstack import InputError, api
+from wattstack import InputError, api, load_study
 
 DAY = [10] * 12 + [50] * 12
 EMPTY = LOSSLESS | {"soc_start": 0}
@@ -273,3 +274,22 @@ def bounds(model):
 def test_what_would_have_no_effect_is_refused(function, words):
     with pytest.raises(InputError, match=rf"test_constraints.py:\d+: .*{words}"):
         run_with(function)
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        ("{x} <= 0", "Put `model \\+=` in front"),
+        ("model += {x} != 0", "not linear"),
+        ("model += 0 <= {x} <= 1", "Add each on its own"),
+        ("if {x} <= 1: model += {x} == 0", "has no value yet"),
+    ],
+)
+def test_a_comparison_that_python_would_swallow_is_refused(tmp_path, statement, words):
+    line = statement.format(x='model.power_mw["bess"][0]')
+    text = f'from wattstack import api\n@api.constraint("rule")\ndef rule(model):\n    {line}\n'
+    (tmp_path / "rules.py").write_text(text)
+    path = write_study(tmp_path, plugins=["rules.py"], plan={"constraints": ["rule"]})
+
+    with pytest.raises(InputError, match=rf"rules.py:2: In line 4, .*{words}"):
+        load_study(path)

@@ -41,10 +41,6 @@ class Timetable:
         """When bids for the day close, by market."""
         return {name: self._on_day_before(day, a.gate_minutes) for name, a in self.auctions}
 
-    def results_us(self, day: date) -> dict[str, int]:
-        """When the result for the day is published, by market."""
-        return {name: self._on_day_before(day, a.result_minutes) for name, a in self.auctions}
-
     @property
     def decision_minutes(self) -> list[int]:
         """When bids are made, in minutes after midnight. Markets with one gate share a time."""

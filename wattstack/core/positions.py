@@ -88,7 +88,7 @@ class AuctionResult(NamedTuple):
     """What a market publishes after its gate, by step."""
 
     price: Floats | None = None
-    """The clearing price, with NaN where there was no auction. None accepts every bid."""
+    """NaN where there was no auction. Infinite where a bid is taken to stand; None if all are."""
     awarded_mw: Floats | None = None
     """NaN where it is not known."""
 

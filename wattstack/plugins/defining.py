@@ -8,6 +8,7 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from wattstack.core.errors import InputError
+from wattstack.plugins.comparisons import check_comparisons
 from wattstack.plugins.plugin import Key, Kind, Plugin
 from wattstack.plugins.source_digest import value_digest
 
@@ -30,6 +31,8 @@ def decorator(kind: Kind, name: str) -> Callable[[Function], Function]:
 
     def define(function: Function) -> Function:
         _check_parameters(kind, name, function)
+        if kind == "constraint":
+            check_comparisons(name, function)
         caller = sys._getframe(1)
         file, line = caller.f_code.co_filename, caller.f_lineno
         own = caller.f_globals.get(OWN_PLUGINS)

@@ -41,12 +41,13 @@ def published_us(
     ended_us = np.maximum(steps.time_us + steps.calendar.step_us, source_end_us).astype(np.float64)
     if Known.WHEN_METERED in known:
         return ended_us
-    if Known.AT_AUCTION in known:
-        pricing = {use.part for use in uses if use.field == "price"}
-        auctions = [auction for market, auction in study.timetable.auctions if market in pricing]
-        results_us = [_result_us(auction, steps) for auction in auctions]
-        return np.max(results_us, axis=0) if auctions else _other_price_us(study, steps)
-    if Known.AHEAD in known:
+    pricing = {use.part for use in uses if use.field == "price"}
+    if auctions := [auction for market, auction in study.timetable.auctions if market in pricing]:
+        return np.max([result_us(auction, steps) for auction in auctions], axis=0)
+    # An imbalance price does not come sooner because something else is priced by it too.
+    if Known.AT_AUCTION in known and Known.AFTERWARDS not in known:
+        return _other_price_us(study, steps)
+    if Known.AHEAD in known and Known.AT_AUCTION not in known:
         return np.full(steps.count, ALWAYS)
     if (minutes := study.delivery.published_after_minutes) is not None:
         return ended_us + minutes * MINUTE_US
@@ -59,7 +60,7 @@ def forecast_published_us(study: Study, steps: Steps) -> Floats:
     return _by_day(steps, steps.day_index, lambda d: study.timetable.before_the_day(d)[0].time_us)
 
 
-def _result_us(auction: Auction, steps: Steps) -> Floats:
+def result_us(auction: Auction, steps: Steps) -> Floats:
     """When each step's auction result is published. A day may span two of the market's days."""
     days = np.maximum(steps.day_index, _calendar_days(steps, auction.day_start_minutes))
     instant_us = steps.calendar.instant_us
@@ -70,7 +71,7 @@ def _other_price_us(study: Study, steps: Steps) -> Floats:
     """Other prices, such as a tariff's, follow the day's last decision and day-ahead's result."""
     decisions = study.timetable.before_the_day
     decided_us = _by_day(steps, steps.day_index, lambda day: decisions(day)[-1].time_us + 1)
-    return np.maximum(decided_us, _result_us(Auction(0, _DAY_AHEAD_RESULT_MINUTES), steps))
+    return np.maximum(decided_us, result_us(Auction(0, _DAY_AHEAD_RESULT_MINUTES), steps))
 
 
 def _calendar_days(steps: Steps, start_minutes: int) -> Ints:

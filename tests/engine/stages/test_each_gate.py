@@ -102,6 +102,88 @@ def test_a_reading_between_the_gates_counts_at_the_second(decisions, bought_mwh)
     assert -result.trades["mw"].sum() == approx(bought_mwh)
 
 
+def reserve_after_day_ahead(fcr, day_ahead=(), **settings):
+    """Energy is sold at noon on the usual spread. Then the prices turn out the other way round."""
+    turned = hours(50, {2: 400, 20: -100})
+    return run(
+        step_minutes=60,
+        series={"spot": series(SPREAD * 7 + turned + SPREAD, FIRST), **settings.pop("series", {})},
+        assets={"bess": BATTERY},
+        markets={
+            "day_ahead": {"price": "spot", **dict(day_ahead)},
+            "fcr": FCR | {"gate": "14:00", "min_mw": 0, "increment_mw": 0} | fcr,
+        },
+        scenarios={"forecaster": "rolling_mean", "window_days": 3},
+        plan={"decisions": "each_gate"},
+        **settings,
+    )
+
+
+def test_published_prices_are_not_traded_again_as_imbalance():
+    result = reserve_after_day_ahead({"price": 0})
+
+    # It bought 1 MWh at 400 and sold it at −100, and has to live with that.
+    assert kpi(result, "income") == approx(-500)
+    assert kpi(result, "imbalance_mwh") == approx(0)
+
+
+def test_a_later_reserve_gets_only_the_power_that_energy_has_left():
+    # A day of FCR earns 24 · 3 = 72, a little less than the 80 that trading was expected to.
+    # At the published prices, leaving the trades undelivered would pay too.
+    result = reserve_after_day_ahead({"price": 3, "min_mw": 1, "increment_mw": 1})
+
+    assert column(result.bids, "mw", market="fcr") == approx([0])
+    assert kpi(result, "imbalance_mwh") == approx(0)
+
+
+def test_the_schedule_gives_way_to_a_reserve_award():
+    won = {"series": {"won": {"data": series([0.25] * 24), "unit": "MW"}}}
+    result = reserve_after_day_ahead({"price": 0, "awarded_mw": "won"}, **won)
+
+    assert result.plans["power_mw"].abs().max() <= 0.75 + 1e-6
+    assert result.days["slack_mwh"].tolist() == [0]
+
+
+@pytest.mark.parametrize("key", ["price", "awarded_mw"])
+def test_a_morning_day_does_not_know_the_reserve_results_of_its_last_hours(key):
+    def day_ahead_bids(after_midnight):
+        late = series([1.0] * 24 * 8 + [after_midnight] * 24, FIRST)
+        fcr = {"price": 1, "bid_price": 0.5, "bid_mw": 1, "headroom_per_mw": 1, "block_hours": 2}
+        result = run(
+            day_start="06:00",
+            step_minutes=60,
+            series={
+                "spot": series(hours(50, {1: 10, 3: 90}) * 10, FIRST),
+                "late": {"data": late, "unit": "MW" if key == "awarded_mw" else None},
+            },
+            assets={"bess": BATTERY},
+            markets={"day_ahead": {"price": "spot"}, "fcr": fcr | {key: "late"}},
+            scenarios={"forecaster": "rolling_mean", "window_days": 3},
+            plan={"decisions": "each_gate", "look_ahead_hours": 0},
+        )
+        return column(result.bids, "mw", market="day_ahead")
+
+    # FCR takes the whole battery. That it is lost after midnight is only known a day later.
+    assert day_ahead_bids(after_midnight=0.0) == approx([0] * 24)
+
+
+def test_an_imbalance_price_comes_no_sooner_when_it_also_pays_a_reserve():
+    # Saturday's is published on Sunday at noon, after FCR's gate for Monday.
+    result = run(
+        step_minutes=60,
+        series={"system": series([40] * 24 * 5 + [500] * 24 * 4, FIRST)},
+        assets={"bess": BATTERY},
+        markets={
+            "day_ahead": {"price": 50},
+            "imbalance": {"price": "system"},
+            "fcr": {"price": 10, "energy": "paid", "energy_price": "system"},
+        },
+        scenarios={"forecaster": "rolling_mean", "window_days": 3},
+    )
+
+    assert result.scenarios["value"].to_numpy() == approx(40)
+
+
 DAY = date(2024, 1, 15)
 RANGES = {"spot": (-20, 150), "fee": (5, 25), "sun": (0, 1), "meter": (0, 2), "price": (-50, 200)}
 

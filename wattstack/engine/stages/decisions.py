@@ -43,7 +43,8 @@ def take_decisions(
             market: clear(own, known.results.get(market, AuctionResult()), record.steps)
             for market, own in bids.items()
         }
-        plans.append(decide(planner, known, contracted.overridden_by(cleared), record, start))
+        positions, before = contracted.overridden_by(cleared), plans[-1] if plans else None
+        plans.append(decide(planner, known, positions, record, start, before))
         bids |= {market: plans[-1].bids[market] for market in known.decision.markets}
     plan = replace(
         plans[-1],
@@ -57,7 +58,12 @@ def take_decisions(
 
 
 def decide(
-    planner: Planner, known: KnownAt, positions: Positions, record: Commitments, state: State
+    planner: Planner,
+    known: KnownAt,
+    positions: Positions,
+    record: Commitments,
+    state: State,
+    before: Plan | None,
 ) -> Plan:
     """The best plan around the positions and the known awards. It bids in every open market."""
     awards = {m: r.awarded_mw for m, r in known.results.items() if r.awarded_mw is not None}
@@ -67,8 +73,7 @@ def decide(
     outlook = replace(known.outlook, arrays={**known.outlook.arrays, **settings})
 
     def solve(recorded_mw: Mapping[str, Floats]) -> Plan:
-        return planner.plan(
-            outlook, state, positions.overridden_by(recorded_mw).overridden_by(awards)
-        )
+        committed = positions.overridden_by(recorded_mw).overridden_by(awards)
+        return planner.plan(outlook, state, committed, before)
 
     return record.plan_around(known.decision.markets, solve)

@@ -3,12 +3,9 @@
 from datetime import date
 from functools import cached_property
 
-import numpy as np
-
 from wattstack.core.arrays import Floats
 from wattstack.core.decisions import Decision
 from wattstack.core.part_records import State
-from wattstack.core.positions import AuctionResult
 from wattstack.engine.freshness.digests import digest
 from wattstack.engine.live import readings
 from wattstack.engine.live.clock import is_over
@@ -16,11 +13,11 @@ from wattstack.engine.live.commitments import Commitments, awards_mw
 from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.contracts import contract_positions
 from wattstack.engine.stages.decisions import KnownAt, take_decisions
+from wattstack.engine.stages.results import DayResults
 from wattstack.engine.stages.rows import count_rows, plan_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.outlook import outlook
-from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.warehouse.recorded import mark_recorded
 from wattstack.warehouse.rows import Block
@@ -75,41 +72,23 @@ class PlanStage(Stage):
         return Task(inputs, run)
 
     def _known(self, batch: Batch, day: date, awards: dict[str, Floats]) -> list[KnownAt]:
-        study, timetable = self.study, self.study.timetable
-        results, results_us = self._results(batch, day, awards), timetable.results_us(day)
-        known = []
-        for decision, scenarios in zip(
-            timetable.before_the_day(day), batch.scenarios[day], strict=True
-        ):
-            time_us = decision.time_us
-            # With one decision, the plan is simply made again around the awards as they come.
-            published = {
-                market: result
-                for market, result in results.items()
-                if results_us[market] <= time_us or not timetable.each_gate
-            }
-            expected = outlook(study, batch.known, scenarios, time_us)
-            measured = readings.last_readings(study, batch.readings, day, time_us)
-            known.append(KnownAt(decision, expected, published, measured))
-        if awards.keys() - known[-1].results.keys():
+        study, results = self.study, DayResults(batch, day, awards)
+        known = [
+            KnownAt(
+                decision,
+                outlook(study, batch.known, scenarios, decision.time_us),
+                results.as_of(decision.time_us),
+                readings.last_readings(study, batch.readings, day, decision.time_us),
+            )
+            for decision, scenarios in zip(
+                study.timetable.before_the_day(day), batch.scenarios[day], strict=True
+            )
+        ]
+        if (time_us := results.last_award_us) > known[-1].decision.time_us:
             # The schedule must fit the last awards too, although no bid is left to make.
-            after = Decision(max(results_us.values()))
-            known.append(known[-1]._replace(decision=after, results=results))
+            last = known[-1]._replace(decision=Decision(int(time_us)))
+            known.append(last._replace(results=results.as_of(time_us)))
         return known
-
-    def _results(
-        self, batch: Batch, day: date, awards: dict[str, Floats]
-    ) -> dict[str, AuctionResult]:
-        """The auction results: stated awards and, under `each_gate`, actual reserve prices."""
-        study, steps = self.study, self.study.calendar.steps(day)
-        results = {market: AuctionResult(awarded_mw=mw) for market, mw in awards.items()}
-        for name, reserve in study.parts_of(Reserve).items() if study.timetable.each_gate else ():
-            given = next(given for given in reserve.inputs(name) if given.field == "price")
-            price = reserve.block_prices(batch.actual_data.actual(given, steps), steps)
-            # In a live study, a day without any price may only be late.
-            if study.end or np.isfinite(price).any():
-                results[name] = AuctionResult(price, awards.get(name))
-        return results
 
     def has_gate_closed(self) -> bool:
         # A gate may close while later days are solved, or while the warehouse is busy.
