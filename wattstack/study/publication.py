@@ -43,7 +43,7 @@ def published_us(
         return ended_us
     pricing = {use.part for use in uses if use.field == "price"}
     if auctions := [auction for market, auction in study.timetable.auctions if market in pricing]:
-        return np.max([result_us(auction, steps) for auction in auctions], axis=0)
+        return np.asarray(np.max([result_us(auction, steps) for auction in auctions], axis=0))
     # An imbalance price does not come sooner because something else is priced by it too.
     if Known.AT_AUCTION in known and Known.AFTERWARDS not in known:
         return _other_price_us(study, steps)
