@@ -120,5 +120,5 @@ def test_an_encoding_that_does_not_fit_is_refused(read, written, stated):
 
 @pytest.mark.parametrize("name", ["utf-9", "base64", ""])
 def test_an_encoding_must_be_a_codec_for_text(name):
-    with pytest.raises(ValueError, match=f"'{name}' is no encoding"):
+    with pytest.raises(ValueError, match=f"'{name}' is not an encoding"):
         SeriesSettings(file="x", encoding=name)

@@ -26,7 +26,7 @@ def _codec(name: str) -> str:
     try:
         "text".encode(name)
     except (LookupError, ValueError):
-        raise ValueError(f"'{name}' is no encoding. Give one like utf-8 or cp1250.") from None
+        raise ValueError(f"'{name}' is not an encoding. Give one like utf-8 or cp1250.") from None
     return name
 
 
