@@ -41,11 +41,11 @@ KEY = ["table", "day", "time", "name", "scope", "item"]
 """`name` is the market in the ledger, and the KPI or the column in other tables."""
 
 
-def missing_extensions(case):
+def missing_extensions(names):
     # A checkout from before there were extensions has every subject built in.
     if find_spec("wattstack.extensions") is None:
         return set()
-    return set(case.extension) - set(import_module("wattstack.extensions").INSTALLED)
+    return set(names) - set(import_module("wattstack.extensions").INSTALLED)
 
 
 def build_study(case, folder):
@@ -128,6 +128,9 @@ def write_recording(name, rows):
 
 def read_recording(name):
     rows = pd.read_csv(FOLDER / f"{name}.csv.xz", dtype=dict.fromkeys(KEY, str))
+    if missing_extensions(["hydrogen"]):
+        # That extension gives every portfolio this KPI, even one that makes no hydrogen.
+        rows = rows[rows["name"] != "hydrogen_kg"]
     return rows.fillna(dict.fromkeys(KEY, ""))
 
 
@@ -188,7 +191,7 @@ def main():
         for name in names:
             case, started = CASES[name], time.process_time()
             folder = Path(examples) if case.example else _real_data()
-            if folder is None or missing_extensions(case):
+            if folder is None or missing_extensions(case.extension):
                 print(f"{name}: skipped, for want of its real data or its extension")
                 continue
             today = figures(case, wattstack.simulate(build_study(case, folder)))
