@@ -46,6 +46,7 @@ def test_a_stored_home_gets_todays_tables_and_keeps_its_results(tmp_path, versio
     assert len(read_frame(warehouse, "FROM bids WHERE status = 'recorded'")) == 24
 
 
+@pytest.mark.needs("hydrogen")  # The stored KPIs include hydrogen_kg.
 @pytest.mark.parametrize("version", range(1, NEWEST + 1))
 @pytest.mark.parametrize("name", ["stacked", "gauged"])
 def test_a_stored_home_keeps_every_row_and_running_it_again_changes_none(tmp_path, version, name):
