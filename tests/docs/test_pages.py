@@ -53,6 +53,10 @@ def defines(node, dotted):
     )
 
 
+def in_removed_extension(path):
+    return any(f"extensions/{name}/" in path.as_posix() for name in REMOVED)
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_files_and_functions_exist(page):
     """A path starts at the checkout, at `wattstack/`, or at a folder that the page names."""
@@ -61,9 +65,9 @@ def test_files_and_functions_exist(page):
     for file, function in named:
         if file in ("assets.py", "con.sql"):  # The reader's own.
             continue
-        if set(file.split("/")) & set(REMOVED):
-            continue
         found = [folder / file for folder in folders if (folder / file).is_file()]
+        if not found and any(in_removed_extension(folder / file) for folder in folders):
+            continue
         trees = (ast.parse(path.read_text(encoding="utf-8")) for path in found)
 
         assert found, file
