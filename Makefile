@@ -11,7 +11,7 @@ SUITES := test-slow test-browser test-faults test-real-data test-docs test-insta
 # An idle worker takes over waiting tests, so that none queue behind a long one.
 PYTEST := $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo test $(SUITES) test-all lint docs bench
+.PHONY: demo test $(SUITES) test-suites test-all lint docs bench
 
 demo: .venv/.installed
 	$(BIN)/wattstack demo
@@ -21,6 +21,10 @@ test: .venv/.installed-dev
 
 $(SUITES): test-%: .venv/.installed-dev
 	$(PYTEST) --suite=$(subst -,_,$*) $(ARGS)
+
+# In one run, a worker goes on to the next suite while the other finishes a long test.
+test-suites: .venv/.installed-dev
+	$(PYTEST) $(addprefix --suite=,$(subst -,_,$(SUITES:test-%=%))) $(ARGS)
 
 test-all: .venv/.installed-dev
 	$(PYTEST) $(ARGS)

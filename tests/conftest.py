@@ -40,7 +40,12 @@ def pytest_report_header():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--suite", choices=["quick", *SUITES], help="Run only this part of the tests.")
+    parser.addoption(
+        "--suite",
+        action="append",
+        choices=["quick", *SUITES],
+        help="Run only this part of the tests. It may be given several times.",
+    )
 
 
 def pytest_collection_modifyitems(config, items):
@@ -49,8 +54,10 @@ def pytest_collection_modifyitems(config, items):
         if removed := removed_among(needed):
             item.add_marker(pytest.mark.skip(f"needs what is not installed: {', '.join(removed)}"))
     if wanted := config.getoption("--suite"):
-        config.hook.pytest_deselected(items=[item for item in items if suite_of(item) != wanted])
-        items[:] = [item for item in items if suite_of(item) == wanted]
+        config.hook.pytest_deselected(
+            items=[item for item in items if suite_of(item) not in wanted]
+        )
+        items[:] = [item for item in items if suite_of(item) in wanted]
 
 
 def suite_of(item):

@@ -61,8 +61,10 @@ def test_the_webhook_hears_of_a_failed_check_and_of_wrong_data_once_each(tmp_pat
         write_prices(tmp_path / "prices.csv", CHEAP_THEN_DEAR)
         typed("run", path, code=2)
 
-    assert [told["failed"] for told in received] == ["check", "run"]
-    assert "amounts_multiply is broken on 2024-01-09" in received[0]["text"]
+    assert [told["failed"] for told in received] == ["check", "check", "run"]
+    # The changed amount is neither its quantity times its price, nor that of its trade.
+    for check in ("amounts_multiply", "trades_are_booked"):
+        assert sum(f"{check} is broken on 2024-01-09" in told["text"] for told in received) == 1
 
 
 def test_a_broken_alert_hides_nothing_and_shows_no_secret(tmp_path, typed):
