@@ -25,7 +25,12 @@ from wattstack.sources.preparation.grid import Overlaps
 from wattstack.sources.preparation.plausibility import sample_warnings, use_warnings
 from wattstack.sources.reading import Reading, read_source
 from wattstack.sources.series.samples import Samples
-from wattstack.sources.services.fetching import fetched_digest, read_fetched
+from wattstack.sources.services.fetching import (
+    cached_digest,
+    due_poll,
+    fetched_digest,
+    read_fetched,
+)
 from wattstack.sources.tables.table import NoRows
 from wattstack.study.consistency import out_of_range
 from wattstack.study.data import Input
@@ -75,11 +80,17 @@ class Ingested:
                 yield day, samples
 
 
-def source_digest(study: Study, name: str) -> str:
-    """A digest of the series' data. For a `source`, new data is fetched first."""
+def due_download(study: Study, name: str) -> int | None:
+    """None unless a run would fetch the series now. The number changes when it may try again."""
+    settings = study.series[name]
+    return None if settings.source is None else due_poll(settings, _wanted_us(study))
+
+
+def source_digest(study: Study, name: str, *, fetch: bool = True) -> str:
+    """A digest of the series' data. With `fetch`, a `source` is asked for new data first."""
     settings, digest = study.series[name], hashlib.sha256()
     if settings.source is not None:
-        return fetched_digest(settings, _wanted_us(study))
+        return (fetched_digest if fetch else cached_digest)(settings, _wanted_us(study))
     if settings.data is not None:
         digest.update(pd.util.hash_pandas_object(settings.data).to_numpy().tobytes())
         return digest.hexdigest()

@@ -75,12 +75,15 @@ def results_are_current(study: Study, warehouse: Warehouse) -> bool:
 
 
 def fingerprint_on_disk(study: Study) -> str:
-    """What the fingerprint will be once the study's files are read. Raises InputError."""
-    return _fingerprint(study, {name: _source(study, name) for name in study.series})
+    """The fingerprint of the study's files and past downloads. Raises InputError.
+
+    Nothing is fetched: only runs may wait for a service.
+    """
+    return _fingerprint(study, {name: _source(study, name, fetch=False) for name in study.series})
 
 
-def _source(study: Study, name: str) -> Source:
-    return Source(series_digest(study, name), source_digest(study, name))
+def _source(study: Study, name: str, *, fetch: bool = True) -> Source:
+    return Source(series_digest(study, name), source_digest(study, name, fetch=fetch))
 
 
 def _fingerprint(study: Study, stored: dict[str, Source]) -> str:

@@ -26,6 +26,7 @@ from wattstack.study.blocks.series import SeriesSettings
 
 _LOG = logging.getLogger("wattstack")
 _LONG_SECONDS = 20
+_UNFINISHED = "unfinished"
 _failures: dict[str, Exception] = {}
 """Failures met by `fetched_digest`. `read_fetched` raises them instead of trying again."""
 
@@ -36,20 +37,34 @@ def now_seconds() -> float:
 
 def fetched_digest(settings: SeriesSettings, span_us: tuple[int, int]) -> str:
     """Fetch the days that are due, and digest the cache. `read_fetched` raises any failure."""
-    query, digest = query_of(settings), hashlib.sha256()
     _failures.pop(key := repr((settings, span_us)), None)
     try:
-        _update(query, span_us)
+        _update(query_of(settings), span_us)
     except OperationError as error:
         _failures[key] = error
-        return "unfinished"
+        return _UNFINISHED
+    return cached_digest(settings, span_us)
+
+
+def cached_digest(settings: SeriesSettings, span_us: tuple[int, int]) -> str:
+    """Digest what has been fetched so far. The service is not asked."""
+    query, digest = query_of(settings), hashlib.sha256()
     for feed, column in query.wanted:
         cache = _cache(query, feed)
         for day in _days(query, feed, span_us):
-            if (entry := cache.entry(day, column)) and entry.digest:
+            if (entry := cache.entry(day, column)) is None:
+                return _UNFINISHED
+            if entry.digest:
                 digest.update(f"{entry.digest} {entry.unit}".encode())
         digest.update(b"|" + bytes(bool(_unrefreshed(query, feed, column, span_us))))
     return digest.hexdigest()
+
+
+def due_poll(settings: SeriesSettings, span_us: tuple[int, int]) -> int | None:
+    """The number of the service's current polling interval, or None if no day is due."""
+    query = query_of(settings)
+    due = any(_due(query, _cache(query, feed), column, span_us) for feed, column in query.wanted)
+    return int(now_seconds() // query.service.poll.total_seconds()) if due else None
 
 
 def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
