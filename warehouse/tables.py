@@ -1,11 +1,9 @@
-"""The public tables, and users' own queries on them."""
+"""The public tables, and how to read them."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import duckdb
 import pandas as pd
-import pyarrow as pa
 
 from wattstack.core.errors import InputError, suggest
 from wattstack.warehouse.database import Warehouse
@@ -44,28 +42,3 @@ def read_frame(
 ) -> pd.DataFrame:
     with warehouse.transaction() as connection:
         return connection.execute(query, parameters).df()
-
-
-def read_only_query(warehouse: Warehouse, query: str) -> pa.Table:
-    """Run a query that the user wrote."""
-    with warehouse.transaction() as connection:
-        try:
-            return connection.sql(
-                _single_select(connection.extract_statements(query))
-            ).to_arrow_table()
-        except duckdb.Error as error:
-            raise InputError(
-                f"The query failed. {error}\nThe tables are: {', '.join(PUBLIC_TABLES)}."
-            ) from None
-
-
-def _single_select(statements: list[duckdb.Statement]) -> str:
-    if not statements:
-        raise InputError('The query is empty. Try "SELECT * FROM kpis".')
-    kinds, query = [statement.type.name for statement in statements], statements[0].query
-    if kinds == ["SELECT"]:
-        return query
-    # Any statement with a PIVOT in it has this type. Only one that reads can be a subquery.
-    if kinds == ["MULTI"]:
-        return f"FROM (\n{query.rstrip().removesuffix(';')}\n)"
-    raise InputError("Queries can only read: write one SELECT. To save the result, use `-o`.")

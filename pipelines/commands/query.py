@@ -9,7 +9,8 @@ from wattstack.engine.connect import staleness_warnings
 from wattstack.engine.home import Home
 from wattstack.pipelines.commands import results, screen
 from wattstack.study.loader import load_study
-from wattstack.warehouse.tables import read_only_query, table_query
+from wattstack.warehouse.tables import table_query
+from wattstack.warehouse.user_query import read_only_query
 
 _MAX_ROWS_AS_TABLE = 2000
 

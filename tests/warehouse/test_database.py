@@ -1,12 +1,14 @@
 import subprocess
 import sys
+from datetime import date
 
 import pytest
 
 from wattstack.core.errors import InputError, OperationError
+from wattstack.report.files import write_table
 from wattstack.warehouse import database
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.tables import read_only_query
+from wattstack.warehouse.user_query import read_only_query
 
 
 @pytest.fixture
@@ -27,6 +29,14 @@ def warehouse(tmp_path):
         "CREATE TEMP TABLE t AS SELECT 1; SELECT 'pivot'",
         "COPY kpis TO 'out.csv'",
         "COPY (PIVOT _meta ON key USING first(value)) TO 'out.csv'",
+        "WITH x AS (COPY (SELECT 1) TO 'out.csv') SELECT 1",
+        "WITH x AS (copy/**/kpis to 'out.csv') PIVOT _meta ON key USING first(value)",
+        "WITH x AS (DELETE FROM _meta RETURNING *) FROM x",
+        "FROM enable_logging(storage = 'file', storage_path = 'out')",
+        "SELECT '€' FROM main.\"Enable_Logging\" /**/ (storage = 'file', storage_path = 'out')",
+        "FROM enable_profiling(format = 'json', save_location = 'out.json')",
+        "FROM query('FROM enable_' || 'logging(storage = ''file'', storage_path = ''out'')')",
+        "SELECT '\udcff'",
         "ATTACH 'out.duckdb'",
         "",
         "SELEC 1",
@@ -47,6 +57,35 @@ def test_a_pivot_is_a_read(warehouse):
     rows = read_only_query(warehouse, "PIVOT _meta ON key USING first(value);")
 
     assert rows["kept"].to_pylist() == ["yes"]
+
+
+def test_a_query_may_read_a_file_and_speak_of_writing(warehouse, tmp_path):
+    (tmp_path / "own.csv").write_text("mw\n3\n")
+    query = (
+        f"SELECT mw AS copy, 'copy to checkpoint()' AS query FROM read_csv('{tmp_path}/own.csv')"
+    )
+
+    assert read_only_query(warehouse, query).to_pylist() == [
+        {"copy": 3, "query": "copy to checkpoint()"}
+    ]
+
+
+def test_values_that_python_cannot_hold_are_written_as_text(warehouse, tmp_path):
+    written = {
+        "'infinity'::timestamp": "infinity",
+        "'-infinity'::timestamptz": "-infinity",
+        "'12000-01-01'::date": "12000-01-01",
+        "['infinity'::date]": "[infinity]",
+        "'24:00:00'::time": "24:00:00",
+        "INTERVAL 1 DAY": "1 day",
+        "DATE '2024-01-31'": date(2024, 1, 31),
+        "'a'::blob": b"a",
+    }
+    rows = read_only_query(warehouse, f"SELECT {', '.join(written)}")
+
+    assert [column[0].as_py() for column in rows.columns] == list(written.values())
+    for suffix in ("csv", "xlsx", "parquet"):
+        write_table(rows, tmp_path / f"rows.{suffix}")
 
 
 def test_extensions_are_never_downloaded(warehouse):

@@ -102,4 +102,5 @@ def _write_xlsx(table: pa.Table, file: BinaryIO) -> None:
         sheet.freeze_panes(1, 0)
         sheet.write_row(0, 0, table.column_names, book.add_format({"bold": True}))
         for number, row in enumerate(_rows(table), 1):
-            sheet.write_row(number, 0, [str(c) if isinstance(c, list | dict) else c for c in row])
+            cells = [str(c) if isinstance(c, list | dict | tuple | bytes) else c for c in row]
+            sheet.write_row(number, 0, cells)
