@@ -1,5 +1,6 @@
 """The command line: every command's arguments, and the exit codes."""
 
+import errno
 import io
 import sys
 from pathlib import Path
@@ -265,3 +266,8 @@ def main() -> None:
     except (InputError, OperationError) as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        if error.errno != errno.ENAMETOOLONG:
+            raise
+        print(f"{error.filename}: the name is too long for a file. Shorten it.", file=sys.stderr)
+        sys.exit(2)

@@ -1,5 +1,6 @@
 """The folder that holds warehouses, bids and Dagster's own state."""
 
+import errno
 import hashlib
 import os
 import re
@@ -9,8 +10,11 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock
 
 from wattstack.core.errors import InputError, Problem
+from wattstack.core.files.paths import user_path
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
+
+_WRONG_PATH = (errno.EEXIST, errno.ENOTDIR, errno.EACCES, errno.EPERM, errno.ENAMETOOLONG)
 
 
 def slug(name: str) -> str:
@@ -29,7 +33,7 @@ class Home:
     def at(cls, path: str | os.PathLike[str] | None = None) -> "Home":
         """The given folder, else WATTSTACK_HOME, else ./.wattstack."""
         chosen = path or os.environ.get("WATTSTACK_HOME") or ".wattstack"
-        home = Path(chosen).expanduser().resolve()
+        home = user_path(chosen).resolve()
         # DuckDB and Dagster's SQLite read paths as URLs.
         if found := re.search(r"\?|%[0-9A-Fa-f]{2}", str(home)):
             raise InputError(
@@ -43,7 +47,9 @@ class Home:
         folder = self.path.joinpath(*names)
         try:
             folder.mkdir(parents=True, exist_ok=True)
-        except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        except OSError as error:
+            if error.errno not in _WRONG_PATH:
+                raise
             raise InputError(
                 f"{self.path} cannot be the home: {error.strerror}. Choose a folder with `--home`."
             ) from None

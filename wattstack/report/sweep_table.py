@@ -1,5 +1,6 @@
 """A sweep's rows as a table: in full, and as a few columns of text."""
 
+import sys
 from typing import Any
 
 import pandas as pd
@@ -48,7 +49,8 @@ def _setting(row: Row, path: str) -> Any:
 
 
 def _settings(values: list[Any]) -> pa.Array:
-    if all(value is None or type(value) in (int, float) for value in values):
+    given = [value for value in values if value is not None]
+    if all(type(value) in (int, float) and abs(value) <= sys.float_info.max for value in given):
         return pa.array([None if value is None else float(value) for value in values], pa.float64())
     return pa.array([None if value is None else as_text(value) for value in values], pa.string())
 

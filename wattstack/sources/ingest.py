@@ -34,6 +34,7 @@ from wattstack.sources.services.fetching import (
 from wattstack.sources.tables.table import NoRows
 from wattstack.study.consistency import out_of_range
 from wattstack.study.data import Input
+from wattstack.study.limits import LARGEST
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
@@ -137,6 +138,10 @@ def ingest(study: Study, name: str) -> Ingested:
     series = Series(unit.dimension, int(steps.time_us[0]), value, forecast, filled, minutes, end_us)
 
     _check_range(study, name, steps.time_us[period], value[period])
+    if name in study.uncertain_series:
+        for values in (value, forecast):
+            huge = np.abs(values) > LARGEST
+            _check_range(study, name, steps.time_us[huge], values[huge])
     fine = None
     if any(role.sampled for role in roles):
         fine = Samples(samples.start_us, samples.end_us, source, unit)
@@ -232,10 +237,11 @@ def _long_gaps(study: Study, name: str, unit: Unit, minutes: Floats) -> Floats |
 
 def _check_range(study: Study, name: str, time_us: Ints, values: Floats) -> None:
     for use in study.uses_of(name):
-        if (wrong := (values < use.role.low) | (values > use.role.high)).any():
+        low, high = use.role.bounds
+        if (wrong := (values < low) | (values > high)).any():
             row = wrong.argmax()
             raise InputError(
                 f"it is {values[row]:g} at {study.calendar.describe(time_us[row])}, but serves as "
-                f"{'.'.join(use.path)}. {out_of_range(use)} Correct or empty the value, or "
-                "set `unit`, `scale` or `clip`."
+                f"{'.'.join(use.path)}. {out_of_range(use, values[row])} "
+                "Correct or empty the value, or set `unit`, `scale` or `clip`."
             )

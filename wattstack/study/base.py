@@ -14,6 +14,7 @@ from pydantic import (
     ModelWrapValidatorHandler,
     ValidationError,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     field_validator,
     model_validator,
 )
@@ -21,6 +22,8 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from wattstack.core.errors import suggest
 from wattstack.core.registry import Registry
+from wattstack.study import limits
+from wattstack.study.roles import Role
 
 
 def mistake_at(key: str | int, message: str) -> InitErrorDetails:
@@ -50,6 +53,18 @@ class Settings(BaseModel):
         annotation = cls.model_fields[info.field_name or ""].annotation
         if isinstance(value, bool) and bool not in (annotation, *get_args(annotation)):
             raise ValueError(f"{str(value).lower()} does not fit here. Give a number or a name.")
+        return value
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _bound_numbers(
+        cls, value: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Any:
+        """A setting that may vary in time is bounded by its role instead, as its series is."""
+        limits.check_digits(value)
+        name, value = info.field_name or "", handler(value)
+        if not any(isinstance(mark, Role) for mark in cls.model_fields[name].metadata):
+            limits.check_sizes(name, value)
         return value
 
     @model_validator(mode="wrap")
@@ -103,12 +118,31 @@ def _reworded(kind: str, message: str, value: Any) -> str:
     shown = "an empty value" if value is None else repr(value)[:60]
     if kind in ("model_type", "dict_type"):
         return f"{shown} does not fit here. Give settings as `key: value` pairs."
+    if kind.startswith(("float_", "int_parsing")) and (cause := why_text(value)):
+        return cause
+    if kind == "literal_error" and re.search(r"be \d", message) and (cause := why_text(value)):
+        return f"{cause} It should be {message.partition(' be ')[2]}."
     if kind.startswith(("float_", "int_parsing")):
         return f"{shown} is not a number. Write it with a decimal point and no unit, like 1.5."
+    if kind == "too_long" and isinstance(value, str):
+        return f"it has {len(value)} characters, and may have {re.findall(r'[0-9]+', message)[0]}."
     wanted = re.sub(r"^Input should", "it should", message)
     if kind == "less_than_equal" and message.endswith(" 1"):
         wanted += " (shares are fractions: 90 % is 0.9)"
     return f"{shown} does not fit: {wanted[0].lower()}{wanted[1:]}."
+
+
+def why_text(value: Any) -> str | None:
+    """Why something that looks like a number was read as text, and how to write it."""
+    if not isinstance(value, str) or len(value) > 60:
+        return None
+    if re.fullmatch(r"[-+]?\d+(\.\d+)?", value):
+        return f'"{value}" is in quotes, which makes it text. Write {value} without them.'
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", value):
+        return f"{value} has a comma. Write thousands without one, and decimals after a point."
+    if re.fullmatch(r"[-+]?\d+,\d+", value):
+        return f"{value} has a decimal comma. Write it with a point: {value.replace(',', '.')}."
+    return None
 
 
 def listed(value: Any) -> Any:

@@ -8,6 +8,7 @@ from wattstack.study.bands import stated_numbers
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.finance import finance_problems
 from wattstack.study.data import Input
+from wattstack.study.limits import LARGEST
 from wattstack.study.loading.variants import variant_problems
 from wattstack.study.model import Study
 from wattstack.study.roles import Known
@@ -25,18 +26,21 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
     yield from variant_problems(study.variants, study.finance.baseline if study.finance else None)
 
 
-def out_of_range(given: Input) -> str:
-    """What a setting's role allows, for a message."""
+def out_of_range(given: Input, number: float) -> str:
+    """What a setting's role allows instead of this number, for a message."""
     role = given.role
+    if role.low <= number <= role.high:
+        return f"No value can be further than {LARGEST:g} from 0."
     if role.high == float("inf"):
         return f"It cannot be below {role.low:g}."
     return f"It must lie between {role.low:g} and {role.high:g} {role.dimensions[0]}."
 
 
 def _stated_value_problems(given: Input, step_minutes: int) -> Iterator[Problem]:
+    low, high = given.role.bounds
     for number in stated_numbers(given.value):
-        if not given.role.low <= number <= given.role.high:
-            yield Problem(given.path, f"{number:g} does not fit. {out_of_range(given)}")
+        if not low <= number <= high:
+            yield Problem(given.path, f"{number:g} does not fit. {out_of_range(given, number)}")
     for index, band in enumerate(given.value if isinstance(given.value, tuple) else ()):
         for path, message in band.off_step(step_minutes):
             yield Problem((*given.path, index, *path), message)

@@ -45,6 +45,7 @@ from wattstack.study.data import Input
 from wattstack.study.loading.origin import Origin
 from wattstack.study.loading.references import reference_problems, with_files
 from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
+from wattstack.study.loading.size import size_problems
 from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
 from wattstack.study.roles import Known, Role
@@ -122,6 +123,8 @@ class Study(Settings):
 
     def __init__(self, origin: Origin | None = None, /, **settings: Any) -> None:
         origin = origin or Origin()
+        if too_large := list(size_problems(settings)):
+            raise origin.error(too_large)
         settings, problems = with_files(settings, origin.folder)
         problems += reference_problems(settings)
         try:

@@ -1,10 +1,11 @@
 """What a time-varying setting stands for: its unit, its range, and when it becomes known."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from wattstack.core.units import Dimension
+from wattstack.study.limits import LARGEST
 
 
 class Known(Enum):
@@ -45,6 +46,13 @@ class Role:
     """Replayed at its own resolution, however fine."""
     optional: bool = False
     """A report that may never come, so no day waits for it."""
+    threshold: bool = field(default=False, repr=False)
+    """Only compared with, so that a huge value may stand for "no limit" or "never"."""
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """Its range, within the size that any number may have."""
+        return max(self.low, -LARGEST), self.high if self.threshold else min(self.high, LARGEST)
 
     @property
     def uncertain(self) -> bool:
@@ -55,7 +63,7 @@ class Role:
 AUCTION_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION)
 SETTLEMENT_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS)
 RESERVE_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AT_AUCTION, Holes.KEEP, spiky=True)
-ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD)
+ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD, threshold=True)
 PRICE_PER_KG = Role((Dimension.PRICE_PER_KG,), Known.AHEAD, low=0)
 CHARGE = Role((Dimension.ENERGY_PRICE,), Known.AHEAD, low=0)
 WEATHER = Role(
@@ -64,8 +72,8 @@ WEATHER = Role(
 WIND_SPEED = Role((Dimension.SPEED,), Known.WHEN_METERED, Holes.INTERPOLATE, 0, 100, weather=True)
 DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
 ORDER = Role((Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, low=0, switching=True)
-LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0)
-DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0)
+LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0, threshold=True)
+DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0, threshold=True)
 TRIGGER = Role((Dimension.FREQUENCY,), Known.AHEAD, low=45, high=55)
 SHARE = Role((Dimension.SHARE,), Known.AHEAD, low=0, high=1)
 FREQUENCY = Role((Dimension.FREQUENCY,), Known.AFTERWARDS, Holes.KEEP, 45, 55, sampled=True)

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from wattstack.core.files.rows import (
+    HEAD_ROWS,
     OLD_EXCEL,
     ZIP,
     Row,
@@ -47,16 +49,27 @@ def column_name(title: str) -> str:
 
 
 def read_sheet(
-    path: Path, shown: str, known: Collection[str], fix: str = "Check its path."
+    path: Path,
+    shown: str,
+    known: Collection[str],
+    fix: str = "Check its path.",
+    most_rows: int | None = None,
 ) -> Sheet:
     """The table under the row that names most of the `known` columns. Raises InputError.
 
-    Messages call the file `shown`, and advise `fix` if it cannot be opened.
+    Messages call the file `shown`, and advise `fix` if it cannot be opened. Reading stops some way
+    beyond `most_rows`, so that the caller can refuse a longer table at once.
     """
+
+    def first(rows: Iterable[Row]) -> Iterable[Row]:
+        filled = (row for row in rows if any(map(str.strip, row.cells)))
+        return islice(filled, most_rows and most_rows + HEAD_ROWS + 1)
+
     content = file_content(path, shown, fix)
     if content.startswith((*ZIP, OLD_EXCEL)):
         values = next(iter(workbook_sheets(content, shown).values()), [])
-        return sheet_of((Row(k, [*map(cell_text, row)]) for k, row in enumerate(values, 1)), known)
+        rows = (Row(k, [*map(cell_text, row)]) for k, row in enumerate(values, 1))
+        return sheet_of(first(rows), known)
     text = table_text(content, shown)[0]
 
     def best_header(separator: str) -> int:
@@ -65,7 +78,7 @@ def read_sheet(
     separator = max(",;\t|", key=best_header)
     # Strict, or a quote that is never closed would swallow rows. Spaces after one do no harm.
     text = re.sub(rf'" +(?=[{separator}\r\n]|$)', '"', text)
-    return sheet_of(delimited_rows(text, separator, shown, strict=True), known, separator)
+    return sheet_of(first(delimited_rows(text, separator, shown, strict=True)), known, separator)
 
 
 def sheet_of(rows: Iterable[Row], known: Collection[str], separator: str | None = None) -> Sheet:

@@ -1,5 +1,6 @@
 """Gathers a sweep's variants: the study's own, a spreadsheet's rows, and a grid."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import product
 from pathlib import Path
@@ -9,6 +10,7 @@ from ruamel.yaml.error import YAMLError
 
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.variant_sheet import Named, parsed_value, sheet_variants
+from wattstack.study import limits
 from wattstack.study.loading.variants import BASE, Changes, as_text
 from wattstack.study.model import Study
 from wattstack.valuation.rules import VALUATION_RULES
@@ -17,7 +19,14 @@ from wattstack.valuation.rules import VALUATION_RULES
 def gather(study: Study, sheet: Path | None, sets: Sequence[str]) -> dict[str, Changes]:
     """The changes by variant name, `base` first. Variants are not combined with each other."""
     found: dict[str, Changes] = {BASE: {}, **study.variants}
-    for name, changes in (*(sheet_variants(sheet) if sheet else ()), *_grid(sets)):
+    rows, axes = list(sheet_variants(sheet)) if sheet else [], _axes(sets)
+    count = len(study.variants) + len(rows) + (math.prod(map(len, axes.values())) if axes else 0)
+    if count > limits.VARIANTS:
+        raise InputError(
+            f"{count:,} variants are over the limit of {limits.VARIANTS:,} for one sweep. "
+            "Sweep a coarser grid first, and then a finer one around its best."
+        )
+    for name, changes in (*rows, *_grid(axes)):
         if name in found:
             raise InputError(f"Two variants are called '{name}'. Rename or remove one.")
         found[name] = changes
@@ -31,7 +40,7 @@ def varied(study: Study, changes: Changes) -> Study:
     return study.varied(changes)
 
 
-def _grid(sets: Sequence[str]) -> Iterator[Named]:
+def _axes(sets: Sequence[str]) -> dict[str, list[Any]]:
     axes: dict[str, list[Any]] = {}
     for given in sets:
         path, _, listed = (part.strip() for part in given.partition("="))
@@ -47,6 +56,10 @@ def _grid(sets: Sequence[str]) -> Iterator[Named]:
         if path in axes:
             raise InputError(f"--set {path} is given twice. List all its values in one.")
         axes[path] = values
+    return axes
+
+
+def _grid(axes: dict[str, list[Any]]) -> Iterator[Named]:
     for values in product(*axes.values()) if axes else ():
         changes = dict(zip(axes, values, strict=True))
         yield ", ".join(f"{path}={as_text(value)}" for path, value in changes.items()), changes

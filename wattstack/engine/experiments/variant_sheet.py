@@ -10,6 +10,7 @@ from ruamel.yaml.error import YAMLError
 
 from wattstack.core.errors import InputError
 from wattstack.core.files.sheet import column_name, read_sheet
+from wattstack.study import limits
 from wattstack.study.loading.variants import Changes
 
 Named = tuple[str, Changes]
@@ -21,7 +22,12 @@ def parsed_value(text: str) -> Any:
 
 def sheet_variants(file: Path) -> Iterator[Named]:
     """Yield a variant per row, as in Marshall's Table 3.1. An empty cell changes nothing."""
-    sheet = read_sheet(file, str(file), ["variant"])
+    sheet = read_sheet(file, str(file), ["variant"], most_rows=limits.VARIANTS)
+    if len(sheet.titles) + len(sheet.rows) > limits.VARIANTS:
+        raise InputError(
+            f"{file}: its rows are over the limit of {limits.VARIANTS:,} variants for one sweep. "
+            "Split it."
+        )
     paths = ["variant" if column_name(cell) == "variant" else cell for cell in sheet.header.cells]
     named = [path for path in paths if path]
     # Sorting a sheet can move variants above its header.

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from wattstack.core.errors import MOST_MISTAKES, InputError, suggest
+from wattstack.core.files.paths import user_path
 from wattstack.core.files.rows import Row
 from wattstack.core.files.sheet import Sheet, column_name, read_sheet, sheet_of
 
@@ -59,7 +60,7 @@ class Homes:
 def read_homes(source: str | Path | pd.DataFrame, folder: Path) -> Homes:
     """From a CSV file or a workbook, or a DataFrame with the same columns. Raises InputError."""
     if not isinstance(source, pd.DataFrame):
-        path, fix = folder / Path(source).expanduser(), "Paths start at the study file's folder."
+        path, fix = folder / user_path(source), "Paths start at the study file's folder."
         return _parsed(read_sheet(path, str(source), COLUMNS, fix), str(source))
     frame = source.reset_index() if source.index.name == "home" else source
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()

@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 
 from wattstack.core.errors import InputError, suggest
 from wattstack.core.files import limits
+from wattstack.core.files.paths import user_path
 from wattstack.core.files.rows import OLD_EXCEL, ZIP
 from wattstack.core.files.text import file_content, table_text
 from wattstack.sources.formats.delimited import delimited_table
@@ -39,10 +40,17 @@ _NOT_DATA = ("readme", "licen", ".")
 
 
 def find_files(pattern: str, folder: Path) -> list[Path]:
-    path = folder / Path(pattern).expanduser()
+    try:
+        return _matching_files(pattern, folder)
+    except OSError as error:
+        raise InputError(f"'{pattern[:80]}': {error.strerror}. Check the path.") from None
+
+
+def _matching_files(pattern: str, folder: Path) -> list[Path]:
+    path = folder / user_path(pattern)
     if path.is_file():
         return [path]
-    matches = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
+    matches = glob.glob(str(user_path(pattern)), root_dir=folder, recursive=True)  # noqa: PTH207
     # Excel keeps a lock file beside a workbook that is open.
     matches = [name for name in matches if not Path(name).name.startswith("~$")]
     if found := sorted(folder / name for name in matches if (folder / name).is_file()):

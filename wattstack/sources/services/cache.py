@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.errors import OperationError
+from wattstack.core.files.paths import user_path
 from wattstack.core.units import parse_unit
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.service import Columns, Feed, midnight, midnight_us
@@ -24,7 +25,7 @@ _WHOLE = 0.999
 
 def cache_folder() -> Path:
     stated = os.environ.get("WATTSTACK_CACHE")
-    return Path(stated).expanduser() if stated else platformdirs.user_cache_path("wattstack")
+    return user_path(stated) if stated else platformdirs.user_cache_path("wattstack")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from wattstack.core.errors import Problem, suggest
 from wattstack.core.values import PORTFOLIO
-from wattstack.study.base import extended
+from wattstack.study.base import extended, why_text
 from wattstack.study.connection import Connection
 from wattstack.study.parts import Part, written_kinds
 
@@ -34,6 +34,8 @@ def reference_problems(data: Mapping[str, Any]) -> Iterator[Problem]:
 
 
 def unknown_series(name: str, series: Mapping[str, object]) -> str:
+    if cause := why_text(name):
+        return cause
     if name[:1].isdigit():
         return f"'{name}' is neither a number nor a series. Write numbers bare, like 1.5."
     return f"'{name}' is not under `series`. {suggest(name, series)}"

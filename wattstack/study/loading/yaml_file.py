@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.composer import Composer
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from wattstack.core.errors import InputError, KeyPath, Problem
 from wattstack.core.files.text import decoded
+from wattstack.study import limits
 from wattstack.study.loading.origin import Origin
 
 MAX_BYTES = 2_000_000
@@ -38,6 +40,43 @@ def _text(path: Path) -> str:
     return decoded(content)[0]
 
 
+class _TooManyEntries(Exception):
+    """Its arguments are a section of the study, and the line on which that begins."""
+
+
+class _CountingComposer(Composer):
+    """Stops at the first entry too many, as parsing all of them could take many seconds."""
+
+    _section: Node | None = None
+    _root: Node | None = None
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        self._root = self._root or parent
+        if parent is self._root:
+            self._section = index if getattr(index, "value", None) in limits.SECTIONS else None
+        elif self._section and parent.id == "mapping" and len(parent.value) > limits.ENTRIES:
+            raise _TooManyEntries(self._section.value, self._section.start_mark.line + 1)
+        return super().compose_node(parent, index)
+
+
+def _with_commas_joined(node: MappingNode) -> list[tuple[Node, Node]]:
+    """Between braces, `mwh: 2,5` is the value 2 and a key 5. Make it the text that was meant."""
+    pairs: list[tuple[Node, Node]] = []
+    for key, value in node.value:
+        last = pairs[-1][1] if pairs and node.flow_style else None
+        if (
+            isinstance(last, ScalarNode)
+            and last.end_mark.index + 1 == key.start_mark.index
+            and value.value == ""
+            and re.fullmatch(r"[-+]?[\d.,]+", text := f"{last.value},{key.value}")
+        ):
+            joined = ScalarNode("tag:yaml.org,2002:str", text, last.start_mark, key.end_mark)
+            pairs[-1] = pairs[-1][0], joined
+        else:
+            pairs.append((key, value))
+    return pairs
+
+
 class _Document:
     """Turns YAML nodes into plain data. Dates stay text, for the settings to judge."""
 
@@ -46,6 +85,7 @@ class _Document:
         self.lines: dict[KeyPath, int] = {}
         self.problems: list[Problem] = []
         self._yaml = YAML(typ="safe", pure=True)
+        self._yaml.Composer = _CountingComposer
         self._sizes: dict[int, int] = {}
 
     def read(self, text: str) -> dict[str, Any]:
@@ -55,6 +95,10 @@ class _Document:
             if root is not None:
                 self._size(root, 0)
             settings = None if root is None else self._plain(root, ())
+        except _TooManyEntries as error:
+            section, line = error.args
+            message = f"{self.shown}:{line}: {section}: {limits.too_many_entries(section)}"
+            raise InputError(message) from None
         except MarkedYAMLError as error:
             raise InputError(self._syntax_message(error, text)) from None
         except (YAMLError, RecursionError) as error:
@@ -122,7 +166,7 @@ class _Document:
     def _mapping(self, node: MappingNode, path: KeyPath) -> dict[str, Any]:
         merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
-        for key_node, value_node in node.value:
+        for key_node, value_node in _with_commas_joined(node):
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, ScalarNode):
                 raise InputError(f"{self.shown}:{line}: a key must be a name. Remove its brackets.")
