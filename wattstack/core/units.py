@@ -138,7 +138,7 @@ def _in_brackets(header: str) -> Unit | None:
 def _in_words(header: str) -> Unit | None:
     # A price in money that we do not know must not pass for one without a unit.
     odd = re.search(r"[^\s(\[_]{1,9} ?/ ?[km]wh?\b", header, re.I)
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[kKMG]Wh?\b|EUR|GBP)", " ", header[-200:])
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[kKMG]Wh?\b)", " ", _money_apart(header[-200:]))
     words = [word for word in re.split(r"[\s_,;:()\[\]]+", spaced) if word]
     # The longest run of words wins, so that "eur mw h" is not read as "mw".
     for length in range(min(len(words), 5), 0, -1):
@@ -159,8 +159,16 @@ def currency_in(text: str) -> str | None:
     """The currency that a header or a cell names."""
     for sign in "€£$":
         text = text.replace(sign, f" {_SIGNS[sign]} ")
-    found = re.search(rf"(?<![a-z])({_CURRENCIES})(?![a-z])", text.lower())
+    found = re.search(rf"(?<![a-z])({_CURRENCIES})(?![a-z])", _money_apart(text).lower())
     return found[1].upper() if found else None
+
+
+def _money_apart(text: str) -> str:
+    """Set off the currency in "SpotPriceDKK", "spotpricedkk" or "DKKPerMWh", but not "Valeur"."""
+    capitals = f"{_CURRENCIES.upper()}|{_CURRENCIES.title()}"
+    text = re.sub(rf"(?<=[a-z])(?={capitals})", " ", text)
+    text = re.sub(rf"\b({capitals})(?=[A-Z][a-z]|per|[kKMG]W)", r"\1 ", text)
+    return re.sub(rf"(?i)(price|prijs|preis|prix|pris|cost)(?=({_CURRENCIES})\b)", r"\1 ", text)
 
 
 def _named(text: str) -> Unit | None:
