@@ -6,9 +6,11 @@ import pandas as pd
 
 from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import Caveat
+from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
 from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
+from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats
 from wattstack.study.markets.charges import GridFee, Tariff
 from wattstack.study.markets.day_ahead import DayAhead
@@ -69,12 +71,30 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
     for name in scenarios.assumed_forecasts(study):
         message = f"The forecast of '{name}' is assumed to be known at the day's first gate."
         yield Caveat("assumed_forecast", name, message)
+    yield from _stated_price_caveats(study)
     yield from idle_caveats(study)
     yield from study.plan.caveats(study)
     yield from study.delivery.caveats()
     yield from _market_caveats(study)
     for name, part in study.parts.items():
         yield from part.caveats(name, study)
+
+
+def _stated_price_caveats(study: Study) -> Iterator[Caveat]:
+    """Prices are per MWh, but every bill gives them per kWh."""
+    for name, part in study.written_parts.items():
+        for given in part.inputs(name):
+            largest = max(map(abs, stated_numbers(given.value)), default=0)
+            if (
+                Dimension.ENERGY_PRICE in given.role.dimensions
+                and 0 < largest < LEAST_PRICE_PER_MWH
+            ):
+                yield Caveat(
+                    "doubtful_data",
+                    name,
+                    f"`{'.'.join(given.path)}` is at most {largest:g} per MWh, which looks like a "
+                    f"price per kWh. If so, multiply it by 1,000: write {1000 * largest:g}.",
+                )
 
 
 def _market_caveats(study: Study) -> Iterator[Caveat]:

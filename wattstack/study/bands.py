@@ -14,6 +14,8 @@ from wattstack.core.calendar import Steps, clock_minutes
 from wattstack.core.errors import Problem, suggest
 from wattstack.study.base import Clock, Day, Settings, listed
 
+LEAST_PRICE_PER_MWH = 2
+"""Prices that all stay under this are more likely to be per kWh."""
 _NAMES = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _DAYS = {
     "all": range(7),
