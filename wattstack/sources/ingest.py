@@ -23,6 +23,7 @@ from wattstack.sources.preparation.conversion import (
 from wattstack.sources.preparation.gaps import fill_gaps
 from wattstack.sources.preparation.grid import Overlaps
 from wattstack.sources.preparation.plausibility import sample_warnings, use_warnings
+from wattstack.sources.preparation.resolution import averaging_warnings, product_minutes
 from wattstack.sources.reading import Reading, read_source
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.fetching import (
@@ -38,7 +39,7 @@ from wattstack.study.limits import LARGEST
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.study.roles import READING, Holes
+from wattstack.study.roles import AUCTION_PRICE, READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
@@ -121,15 +122,22 @@ def ingest(study: Study, name: str) -> Ingested:
     forecast = np.full(steps.count, np.nan)
     if (predicted := reading.forecast) is not None:
         forecast = _on_steps(predicted, converted(study, name, predicted, unit), steps)[0]
-    warnings = (
+    warnings = [
         *reading.warnings,
         *overruled_unit(study, name, samples, unit),
         *sample_warnings(samples, unit),
         *use_warnings(study, name, unit, steps, value),
-    )
+    ]
+    if roles and not any(role.sampled or role.optional for role in roles):
+        days = study.calendar.steps(
+            study.start, study.end or study.calendar.day_of(steps.time_us[-1])
+        )
+        warnings += averaging_warnings(samples, source, unit.dimension, days)
     end_us = np.where(last_row < 0, steps.time_us, samples.end_us[last_row])
     minutes = np.where(last_row < 0, np.nan, (end_us - samples.start_us[last_row]) / MINUTE_US)
     minutes = fill_from_neighbours(minutes)
+    if AUCTION_PRICE in roles:
+        minutes = product_minutes(value, minutes, steps)
 
     period = _period(study, steps, np.isfinite(value))
     holes = min((role.holes for role in roles), key=lambda h: h.value, default=Holes.KEEP)

@@ -5,14 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from wattstack.core.arrays import Floats
-from wattstack.core.calendar import HOUR_US, Steps
+from wattstack.core.calendar import HOUR_US, ONE_DAY, Steps, describe_days
 from wattstack.core.units import Dimension, Unit
 from wattstack.sources.series.samples import Samples
+from wattstack.study import roles
+from wattstack.study.bands import LEAST_PRICE_PER_MWH
 from wattstack.study.model import Study
-from wattstack.study.roles import WEATHER
 
 _PLACEHOLDERS = (-999, -9999, -99999, -999999, 999999, 9999999)
 _MAX_CHECKED_VALUES = 200_000
+_NEVER_ZERO_ALL_DAY = (
+    roles.AUCTION_PRICE,
+    roles.SETTLEMENT_PRICE,
+    roles.RESERVE_PRICE,
+    roles.DEMAND,
+)
 
 
 def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
@@ -51,11 +58,28 @@ def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
         )
 
 
+def zero_day_warnings(values: Floats, dimension: Dimension, steps: Steps) -> Iterator[str]:
+    """Warn of whole days of zeros, which is how some sources write values that they lack."""
+    day = steps.day_index
+    is_zero_day = np.bincount(day, values != 0) == 0
+    others = values[~is_zero_day[day] & np.isfinite(values)]
+    # A load or a reserve price may rest at zero, but then it does so on other days too.
+    is_unusual = dimension is Dimension.ENERGY_PRICE or (
+        len(others) and (others == 0).mean() < 0.01
+    )
+    if is_zero_day.any() and is_unusual:
+        days = [steps.day + k * ONE_DAY for k in np.flatnonzero(is_zero_day).tolist()]
+        yield (
+            f"it is 0 all day on {describe_days(days)}, which often stands for missing values. "
+            "If so, empty those cells."
+        )
+
+
 def size_warnings(values: Floats, dimension: Dimension) -> Iterator[str]:
     """Warn of values whose size suggests another unit. They are given in the stored unit."""
     sizes = np.abs(values[np.isfinite(values)])
     if dimension is Dimension.ENERGY_PRICE and sizes.any():
-        if sizes.max() < 2:
+        if sizes.max() < LEAST_PRICE_PER_MWH:
             yield (
                 f"prices are near {np.median(sizes):.2g} per MWh, which looks like prices per kWh. "
                 "If so, set `unit: per kWh`."
@@ -77,9 +101,11 @@ def use_warnings(
     if not uses or unit.foreign or not np.isfinite(values).any():
         return
     yield from size_warnings(values, unit.dimension)
+    if any(use.role in _NEVER_ZERO_ALL_DAY for use in uses):
+        yield from zero_day_warnings(values, unit.dimension, steps)
     peak = float(np.nanmax(values))
     for use in uses:
-        asset = study.assets.get(str(use.path[1])) if use.role == WEATHER else None
+        asset = study.assets.get(str(use.path[1])) if use.role == roles.WEATHER else None
         capacity_mw = getattr(asset, "capacity_mw", None)
         is_power = unit.dimension is Dimension.POWER and peak > 0
         if capacity_mw and is_power and not 0.02 <= peak / capacity_mw <= 1.5:

@@ -8,6 +8,7 @@ from wattstack.core.arrays import Floats, Ints
 from wattstack.core.errors import InputError
 from wattstack.core.units import Unit
 from wattstack.sources.series.reshape import long_form
+from wattstack.sources.series.validity import without_invalid, without_untraded
 from wattstack.sources.series.values import only_value_column, selected, stacking_hint, unit_of
 from wattstack.sources.tables.numbers import numbers
 from wattstack.sources.tables.publishers import Publisher
@@ -68,6 +69,9 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
             f"{table.shown}: `forecast_column` is the column of values itself, so plans would "
             "see the future. Name another, or use `scenarios: {method: perfect}`."
         )
+    warnings: list[str] = []
+    table = without_invalid(table, columns, set(map(table.find, settings.where)), warnings)
+    table = without_untraded(table, columns)
     values, marks = zip(*(numbers(table, k, settings.decimal) for k in columns), strict=True)
     present = np.logical_or.reduce([np.isfinite(column) for column in values])
     hint = stacking_hint(table, taken | set(columns))
@@ -96,7 +100,7 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         subject=frozenset(
             text for name in table.subject for text in distinct(table.columns[table.find(name)])[0]
         ),
-        warnings=axis.warnings,
+        warnings=[*warnings, *axis.warnings],
     )
     rows = Rows(about, axis.stamp_us, axis.end_us, list(values))
     if (skipped := axis.stamp_us == NO_TIME).any():

@@ -14,6 +14,7 @@ from wattstack.sources.tables.table import (
     Table,
     as_text,
     distinct,
+    matches,
     normalised,
     sample,
     words_of,
@@ -24,6 +25,8 @@ _UNIT_WORDS = {"unit", "units", "uom", "einheit", "eenheid", "unité"}
 _CURRENCY_WORDS = {"currency", "währung", "valuta"}
 _UNIT_CODES = {"MAW": "MW", "MWH": "MWh", "KWT": "kW"}
 _MAX_LABELS = 60
+_PRICE = "pri[cj]|preis|prix"
+_SIGNED_OR_FRACTION = r"^[-−]\d|^\d+[.,]\d*[1-9]\d*$"
 
 
 def selected(table: Table, where: dict[str, str]) -> Table:
@@ -70,7 +73,9 @@ def _has_units(table: Table, column: int) -> bool:
 def _is_label(table: Table, column: int) -> bool:
     name, cells = table.names[column], table.columns[column]
     if words_of(name) & _LABEL_WORDS and not unit_in_header(name):
-        return True
+        # "ID3" is an intraday index, and a "net position" has a sign or decimals.
+        is_quantity = re.search(rf"{_PRICE}|\bid ?\d", name.lower()) or currency_in(name)
+        return not (is_quantity or matches(as_text(cells[:5000]), _SIGNED_OR_FRACTION).any())
     # The row numbers that pandas and R write.
     first = as_text(cells[:4]).to_pylist()
     return name in ("column 1", "index") and first in (list("0123"), list("1234"))
@@ -98,7 +103,7 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     header = f"{name} {stated}" if stated.startswith(("/", "per ")) else name
     unit = unit_in_header(header) or parse_unit(stated.strip("[]() ")) or unit_in_header(stated)
     currency = currency_in(f"{name} {stated}")
-    is_price = bool(currency or re.search(r"pri[cj]|preis|prix", name.lower()))
+    is_price = bool(currency or re.search(_PRICE, name.lower()))
     if is_price or unit is None:
         currency = currency or currency_in(_constant(table, _CURRENCY_WORDS, ""))
     if unit is None and is_price:
@@ -114,6 +119,8 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     unit = unit or _unit_in_notes(table, name)
     if unit is None and is_price and (usual := table.publisher.price_unit):
         unit = parse_unit(usual)
+    if unit is None and table.publisher.unit and re.search(table.publisher.unit_columns, name):
+        unit = parse_unit(table.publisher.unit)
     if unit and unit.currency is None and currency and is_price:
         unit = replace(unit, currency=currency)
     return unit, (unit.currency if unit else None) or (currency if is_price or not unit else None)

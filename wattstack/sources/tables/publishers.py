@@ -18,6 +18,11 @@ class Publisher:
     """Patterns that must each match a column's name, a note or the format, in lower case."""
     zone: str | None = None
     price_unit: str | None = None
+    unit: str | None = None
+    """The unit of the columns that `unit_columns` matches."""
+    unit_columns: str = ""
+    untraded: tuple[str, str] | None = None
+    """Patterns for the column of volumes, and for the prices that are 0 when that is."""
     defaults: Mapping[str, object] = field(default_factory=dict)
     """Settings of a series, such as `column` or `decimal`, that hold unless the study sets them."""
     offset_note: str | None = None
@@ -41,6 +46,19 @@ PUBLISHERS = [
     Publisher("NESO", ("^auctionproduct$", "^deliverystart$"), "UTC", "GBP/MW/h"),
     Publisher("NESO", ("^dtm$", "^f$"), "UTC"),
     Publisher("Elia", ("^resolution code$", "imbalance price$"), price_unit="EUR/MWh"),
+    Publisher(
+        "Enedis",
+        ("^identifiant prm,", ",courbe de charge,.*,w(,|$)", "^horodate$"),
+        unit="W",
+        defaults={"stamps": "end"},
+    ),
+    Publisher(
+        "SlimmeMeterPortal",
+        ("^datum_tijd$", "^levering_normaal$", "^teruglevering_laag$"),
+        unit="kWh",
+        unit_columns="levering",
+        defaults={"stamps": "end", "date_order": "day_first"},
+    ),
     Publisher("PVGIS", ("^t2m$|pvgis", "^h_sun$"), "UTC", hour_stamps_drift=True),
     Publisher(
         "Open-Meteo",

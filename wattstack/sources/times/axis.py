@@ -10,7 +10,7 @@ from wattstack.core.errors import InputError
 from wattstack.sources.tables.numbers import numbers
 from wattstack.sources.tables.table import Table, words_of
 from wattstack.sources.times.clocks import DAY_US
-from wattstack.sources.times.conventions import marks_ends, runs_to_midnight, zone_of
+from wattstack.sources.times.conventions import marks_ends, starts_after_midnight, zone_of
 from wattstack.sources.times.local_times import all_midnight, local_times
 from wattstack.sources.times.periods import HOUR_WORDS, counts_from_zero, place_periods
 from wattstack.sources.times.stamps import Stamps
@@ -71,9 +71,9 @@ def read_axis(
         )
     at_end = not spans and marks_ends(table, columns, settings.stamps, value_name, warnings)
     is_unstated = not (spans or at_end or settings.stamps or settings.data is not None)
-    if is_unstated and runs_to_midnight(stamps, study_zone):
+    if is_unstated and starts_after_midnight(table, columns.stamp, stamps, study_zone):
         warnings.append(
-            f"{table.shown}: the times run from just after midnight up to midnight, as interval "
+            f"{table.shown}: the times begin one step after midnight, as interval "
             "ends do, but are read as starts. Set `stamps: end`, or `stamps: start` if they are."
         )
     if zone is None:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from wattstack.core.calendar import HOUR_US, SECOND_US
+from wattstack.core.calendar import HOUR_US, MINUTE_US, SECOND_US
 from wattstack.core.errors import InputError
 from wattstack.sources.tables.table import Table, as_text, distinct, words_of
 from wattstack.sources.times.clocks import DAY_US
@@ -41,7 +41,7 @@ def _file_zone(table: Table, columns: TimeColumns) -> str | None:
     if "local" in words_of(table.names[columns.stamp]):
         return None
     for name, cells in zip(table.names, table.columns, strict=True):
-        if re.fullmatch(r"time[ _]?zone|tz|zeitzone|tijdzone", name.lower()):
+        if re.fullmatch(r"(time[ _]?zone|tz|zeitzone|tijdzone)([ _](von|from|van))?", name.lower()):
             texts = distinct(as_text(cells))[0]
             if len(texts) == 1 and re.fullmatch(r"z|[+-]\d\d:?\d\d", texts[0], re.I):
                 return zone_in(f"UTC {texts[0]}")
@@ -80,16 +80,25 @@ def marks_ends(
     return stated == "end" if stated else says_end
 
 
-def runs_to_midnight(stamps: Stamps, study_zone: str | None) -> bool:
+def starts_after_midnight(
+    table: Table, column: int, stamps: Stamps, study_zone: str | None
+) -> bool:
+    """Whether the first time is one step after midnight, as the first end of a day is."""
     if len(stamps.wall_us) < 24:
         return False
-    edges_us = np.sort(stamps.wall_us[[0, 1, -2, -1]])
-    if stamps.absolute:
-        edges_us = to_local(edges_us, study_zone or "UTC")
-    first_us, second_us, _, last_us = edges_us.tolist()
-    if stamps.absolute and second_us - first_us >= HOUR_US:
-        return False  # They may be whole days of the next zone.
+    rows = np.array([0, 1, len(table) - 2, len(table) - 1])
+    rows = rows[np.argsort(stamps.wall_us[rows], kind="stable")]
+    first_us, second_us = stamps.wall_us[rows[:2]].tolist()
+    step_us = second_us - first_us
     # An end may be written as its last second, 00:14:59.
-    early_us = SECOND_US * (second_us - first_us > SECOND_US and last_us % DAY_US > 0)
-    starts_late = 0 < (first_us + early_us) % DAY_US == second_us - first_us
-    return bool(starts_late and (last_us + early_us) % DAY_US == 0)
+    first_us += SECOND_US * (step_us > SECOND_US and (first_us + SECOND_US) % MINUTE_US == 0)
+    if not stamps.absolute:
+        return bool(0 < first_us % DAY_US == step_us)
+    if first_us % DAY_US == 0:
+        return False  # These are whole days in UTC, whatever the offset.
+    written = re.search(r"\d(?: ?[A-Za-z]{3,4})? ?([+-]\d\d:?\d\d)$", table.cell(column, rows[0]))
+    own_zone = zone_in(f"UTC{written[1]}") if written else None
+    if step_us >= HOUR_US and own_zone in (None, "UTC+00:00"):
+        return False  # They may be whole days of the next zone.
+    zones = {own_zone or "UTC", study_zone or "UTC"} if step_us < HOUR_US else {str(own_zone)}
+    return any(to_local(np.array([first_us]), zone)[0] % DAY_US == step_us for zone in zones)

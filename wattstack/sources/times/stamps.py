@@ -214,8 +214,10 @@ def _day(text: str, order: str) -> int:
         year, month, day = fields
     else:
         day, month, year = fields if order == "day_first" else (fields[1], fields[0], fields[2])
+    if year < 100:
+        year += 1900 if year >= 70 else 2000
     try:
-        return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days
+        return (date(year, month, day) - date(1970, 1, 1)).days
     except ValueError:
         return -1
 

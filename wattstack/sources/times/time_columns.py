@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from wattstack.core.calendar import MINUTE_US
 from wattstack.core.errors import InputError, suggest
-from wattstack.sources.tables.table import Table, sample, words_of
+from wattstack.sources.tables.table import Table, as_bools, sample, words_of
 from wattstack.sources.times.clocks import DAY_US, is_clock, split_range
 from wattstack.sources.times.periods import PERIOD_WORDS
 from wattstack.sources.times.stamps import looks_like_time, read_stamps
@@ -28,6 +28,7 @@ _QUALIFIERS = {"settlement", "delivery", "trading", "local", "cet", "cest", "gmt
 _QUALIFIERS |= {"number", "nr", "no", "index", "id", "seconds", "s", "ms", "stamp", "from", "read"}
 _QUALIFIERS |= {"starting", "beginning"}
 _METADATA = r"creat|publi|updat|modif|issue|retriev|download|export|decision"
+_METADATA += r"|last ?_?(price|trade)|execut|trade ?_?time|transaction"
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,9 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
         # Having an offset wins only over the same times in another zone.
         local = [k for k in starts if rank(stamp)[2] > rank(k)[2] and rank(k)[0]]
         alternatives += [k for k in local if not _in_step(table, stamp, k)]
+        # Times at odd moments, beside a date and its periods, may be those of some event.
+        if (periods or clocks) and _is_irregular(table, stamp):
+            alternatives += [k for k in starts if not rank(k)[0] and k != stamp]
         if alternatives:
             names = [table.names[k] for k in (stamp, *alternatives)]
             raise InputError(
@@ -171,6 +175,19 @@ def _same_instants(table: Table, stamp: int, alternatives: list[int]) -> bool:
         return pd.to_datetime(text, utc=True, errors="coerce")
 
     return all(first(rival) == first(stamp) for rival in alternatives)
+
+
+def _is_irregular(table: Table, column: int) -> bool:
+    """Whether the times keep to no step, as those of trades do."""
+    head = table.take(np.flatnonzero(as_bools(table.columns[column][:200].is_valid())))
+    for order in ("day_first", "month_first"):
+        try:
+            wall_us = np.unique(read_stamps(head, column, order, False).wall_us)
+        except InputError:
+            continue
+        off_step = (wall_us % (5 * MINUTE_US) > 0).mean() > 0.5
+        return bool(off_step and len(np.unique(np.diff(wall_us))) > max(len(wall_us) / 2, 2))
+    return False
 
 
 def _in_step(table: Table, one: int, other: int) -> bool:
