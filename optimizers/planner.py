@@ -11,7 +11,7 @@ from wattstack.core.records import Plan
 from wattstack.core.values import Outlook
 from wattstack.optimizers.model.assembly import shape_of, target_of
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.kept_schedule import kept_schedule
+from wattstack.optimizers.model.portfolio import Portfolio
 from wattstack.optimizers.model.program import Solver, SolverError
 from wattstack.optimizers.pooling import Groups, Pooled, interchangeable
 from wattstack.optimizers.solver.optimise import Optimiser, Optimum
@@ -26,27 +26,23 @@ class Planner:
         self._whole = _Method(study, solve_fast if name == "auto" else partial(solve_plain, name))
         self._pooled = lru_cache(maxsize=2)(self._pool)
 
-    def plan(
-        self,
-        outlook: Outlook,
-        state: State,
-        positions: Positions = NO_POSITIONS,
-        before: Plan | None = None,
-    ) -> Plan:
-        """Plan the horizon from yesterday's planned end `state`, around the `positions`.
+    def plan(self, outlook: Outlook, state: State, positions: Positions = NO_POSITIONS) -> Plan:
+        """Plan the horizon from yesterday's planned end `state`, around the `positions`."""
+        return self.solve(DayInputs(outlook, state, positions))
 
-        `before` is the plan of the day's previous decision, if there was one. Only the day itself
-        is kept, with bids for every market.
-        """
+    def solve(self, day: DayInputs) -> Plan:
+        """The best plan for one decision. Only the day itself is kept, with every market's bids."""
         began = time.perf_counter()
-        kept = kept_schedule(self.study, before, positions) if before else None
-        day = DayInputs(outlook, state, positions, kept_schedule=kept)
         try:
             plan = self._pooled_plan(day) or self._whole.plan(day)
         except SolverError as error:
-            raise SolverError(f"{outlook.steps.day} could not be planned. {error}") from error
+            raise SolverError(f"{day.outlook.steps.day} could not be planned. {error}") from error
         plan.solve_seconds = time.perf_counter() - began
         return plan
+
+    def portfolio(self, day: DayInputs) -> Portfolio:
+        """What the study's parts have stated in that decision's model."""
+        return self._whole.optimiser.assembly(shape_of(self.study, day)).portfolio
 
     def _pool(self, groups: Groups) -> tuple[Pooled, "_Method"]:
         pooled = Pooled.of(self.study, groups)
@@ -54,7 +50,9 @@ class Planner:
 
     def _pooled_plan(self, day: DayInputs) -> Plan | None:
         settings = self.study.plan
-        if settings.solver != "auto" or not (groups := interchangeable(self.study, day)):
+        if settings.solver != "auto" or day.so_far:
+            return None
+        if not (groups := interchangeable(self.study, day)):
             return None
         pooled, method = self._pooled(groups)
         try:
@@ -68,7 +66,8 @@ class Planner:
 class _Method:
     def __init__(self, study: Study, solver: Solver) -> None:
         self._study = study
-        self._optimise = Optimiser(study, solver).optimise
+        self.optimiser = Optimiser(study, solver)
+        self._optimise = self.optimiser.optimise
         self._method: Callable[[DayInputs], Optimum] = {
             "two_stage": self._optimise,
             "deterministic": self._deterministic,
@@ -76,15 +75,7 @@ class _Method:
         }[study.plan.method]
 
     def plan(self, day: DayInputs) -> Plan:
-        optimum, horizon = self._method(day), day.outlook.steps
-        plan = Plan(horizon.calendar.steps(horizon.day))
-        for part in optimum.assembly.parts:
-            part.read(optimum.solved, plan)
-        for rules in optimum.assembly.rules:
-            rules.read(optimum.solved, plan)
-        plan.objective, plan.optimality_gap = optimum.income, optimum.gap
-        plan.slack_mwh = optimum.slack_mwh
-        return plan
+        return self._method(day).plan()
 
     def _deterministic(self, day: DayInputs) -> Optimum:
         return self._optimise(replace(day, outlook=day.outlook.mean()))

@@ -130,6 +130,7 @@ FROM (
     SELECT ledger.day, market, bids.time, -quantity FROM ledger ASOF JOIN bids USING (market, time)
     WHERE item = 'energy'
 ) JOIN current USING (day) JOIN _parts ON name = market AND type = 'day_ahead'
+ANTI JOIN (FROM orders WHERE price IS NOT NULL) USING (day, market)
 GROUP BY day, market, time HAVING excess > 1e-6;
 
 -- check ledger trades_are_booked: Each market's trades add up to the energy and the money in its ledger rows.

@@ -9,11 +9,14 @@ from wattstack.warehouse.rows import Block, insert
 
 STAGE_TABLES = {
     "scenarios": ("scenarios", "_later_scenarios"),
-    "plans": ("plans", "bids", "_setpoints", "days"),
-    "deliveries": ("deliveries", "flows", "calls"),
+    "plans": ("plans", "bids", "orders", "_setpoints", "days"),
+    "deliveries": ("deliveries", "flows", "calls", "bids", "orders"),
     "ledger": ("ledger", "trades"),
 }
 """Each stage's tables. The stages are in the order in which they run."""
+_ON_THE_DAY = "(day, market) IN (SELECT (day, market) FROM orders WHERE on_the_day)"
+_OWN_ORDERS = {"plans": f"NOT {_ON_THE_DAY}", "deliveries": _ON_THE_DAY}
+"""Two stages share `bids` and `orders`. These conditions tell their rows apart."""
 
 _IN_DAYS = "day BETWEEN $first AND $last AND day IN (SELECT unnest($days))"
 
@@ -124,7 +127,8 @@ def _delete(connection: Connection, stage: str, days: list[date]) -> None:
     if not days:
         return
     for table in STAGE_TABLES[stage]:
-        connection.execute(f"DELETE FROM {table} WHERE {_IN_DAYS}", _day_parameters(days))
+        own = _OWN_ORDERS[stage] if table in ("bids", "orders") else "true"
+        connection.execute(f"DELETE FROM {table} WHERE {_IN_DAYS} AND {own}", _day_parameters(days))
     for table in ("_counts", "_stages"):
         connection.execute(
             f"DELETE FROM {table} WHERE stage = $stage AND {_IN_DAYS}",

@@ -1,5 +1,14 @@
 -- Turns format 1 into format 2.
 
+CREATE TABLE orders (
+    day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
+    price DOUBLE, mw DOUBLE NOT NULL, on_the_day BOOLEAN NOT NULL
+);
+CREATE TABLE recorded_orders (
+    day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
+    price DOUBLE, mw DOUBLE NOT NULL,
+    gate TIMESTAMPTZ NOT NULL, made TIMESTAMPTZ NOT NULL, replaced TIMESTAMPTZ
+);
 CREATE TABLE trades (
     day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
     mw DOUBLE NOT NULL, price DOUBLE NOT NULL
@@ -8,6 +17,10 @@ CREATE TABLE _later_scenarios (
     day DATE NOT NULL, decision INTEGER NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL,
     weight DOUBLE NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE
 );
+
+-- Every bid was an order of one point.
+INSERT INTO orders SELECT day, market, time, hours, price, mw, false FROM bids;
+INSERT INTO recorded_orders SELECT day, market, time, hours, price, mw, gate, made, replaced FROM recorded_bids;
 
 -- A settled day's trades are its products, cut wherever an award begins, changes or ends.
 INSERT INTO trades

@@ -9,29 +9,40 @@ from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import drop_from
 from wattstack.warehouse.rows import read_arrays
 
-_COLUMNS = ("hours", "mw", "price", "expected_price")
+_COLUMNS = {"bids": ("hours", "mw", "price", "expected_price"), "orders": ("hours", "mw", "price")}
 IN_FORCE = "(FROM recorded_bids WHERE replaced IS NULL)"
 
 
 class Recorded(NamedTuple):
-    """One market's bids for one day: a value per product or block."""
+    """One market's bids and orders for one day."""
 
     gate_us: int
-    time_us: Floats
-    hours: Floats
-    mw: Floats
-    price: Floats
-    expected_price: Floats
+    bids: Mapping[str, Floats]
+    """The columns of its rows in `recorded_bids`, with `time_us`."""
+    orders: Mapping[str, Floats]
 
 
 def read_record(warehouse: Warehouse, first: date, last: date) -> dict[date, dict[str, Recorded]]:
     """The recorded bids that are in force, by day and market."""
-    columns = {"gate_us": "epoch_us(gate)", "time_us": "epoch_us(time)", **{c: c for c in _COLUMNS}}
+    times = {"gate_us": "epoch_us(gate)", "time_us": "epoch_us(time)"}
     with warehouse.transaction() as connection:
-        found = read_arrays(connection, IN_FORCE, [first, last], ["market"], columns)
+        bids, orders = (
+            read_arrays(
+                connection,
+                f"(FROM recorded_{table} WHERE replaced IS NULL)",
+                [first, last],
+                ["market"],
+                times | {column: column for column in columns},
+                "time, price",
+            )
+            for table, columns in _COLUMNS.items()
+        )
     return {
-        day: {name: Recorded(int(rows.pop("gate_us")[0]), **rows) for name, rows in markets.items()}
-        for day, markets in found.items()
+        day: {
+            name: Recorded(int(rows["gate_us"][0]), rows, orders[day][name])
+            for name, rows in markets.items()
+        }
+        for day, markets in bids.items()
     }
 
 
@@ -45,21 +56,27 @@ def first_recorded_day(warehouse: Warehouse) -> date | None:
 def record_bids(
     warehouse: Warehouse, day: date, market: str, gate_us: int, now_us: int, late_data: str | None
 ) -> None:
-    """Put a market's stored bids on record, unless the record already has the same bids."""
-    columns, own = ", ".join(("time", *_COLUMNS)), "WHERE day = $day AND market = $market"
-    new = f"""SELECT {columns}, make_timestamptz($gate::BIGINT) AS gate,
-                     $late::VARCHAR AS late_data FROM bids {own}"""
-    old = f"SELECT {columns}, gate, late_data FROM {IN_FORCE} {own}"
-    values = {"day": day, "market": market, "gate": gate_us, "late": late_data}
+    """Put a market's stored bids and orders on record, unless the record already has the same."""
+    own, values = "WHERE day = $day AND market = $market", {"day": day, "market": market}
+    stamped = {**values, "gate": gate_us, "late": late_data}
+    stamp = "make_timestamptz($gate::BIGINT) AS gate, $late::VARCHAR AS late_data"
+    new, differences = {}, []
+    for table, columns in _COLUMNS.items():
+        listed = ", ".join(("time", *columns, "gate", *["late_data"] * (table == "bids")))
+        new[table] = (
+            f"SELECT {listed} FROM (SELECT {stamp}, time, {', '.join(columns)} FROM {table} {own})"
+        )
+        old = f"SELECT {listed} FROM recorded_{table} {own} AND replaced IS NULL"
+        differences.append(f"({new[table]} EXCEPT {old}) UNION ALL ({old} EXCEPT {new[table]})")
     with warehouse.transaction(write=True) as connection:
-        if connection.execute(
-            f"({new} EXCEPT {old}) UNION ALL ({old} EXCEPT {new})", values
-        ).fetchall():
-            _set_aside(warehouse, own, {"day": day, "market": market}, now_us)
+        if not any(connection.execute(query, stamped).fetchall() for query in differences):
+            return
+        _set_aside(warehouse, own, values, now_us)
+        for table, rows in new.items():
             connection.execute(
-                f"""INSERT INTO recorded_bids BY NAME SELECT *, $day AS day, $market AS market,
-                    make_timestamptz($now::BIGINT) AS made FROM ({new})""",
-                {**values, "now": now_us},
+                f"""INSERT INTO recorded_{table} BY NAME SELECT *, $day AS day, $market AS market,
+                    make_timestamptz($now::BIGINT) AS made FROM ({rows})""",
+                {**stamped, "now": now_us},
             )
 
 
@@ -95,8 +112,9 @@ def withdraw_open(warehouse: Warehouse, day: date, keep: list[str], now_us: int)
 
 def _set_aside(warehouse: Warehouse, where: str, values: Mapping[str, object], now_us: int) -> None:
     with warehouse.transaction(write=True) as connection:
-        connection.execute(
-            f"UPDATE recorded_bids SET replaced = make_timestamptz($now::BIGINT) {where} "
-            "AND replaced IS NULL",
-            {**values, "now": now_us},
-        )
+        for table in _COLUMNS:
+            connection.execute(
+                f"UPDATE recorded_{table} SET replaced = make_timestamptz($now::BIGINT) {where} "
+                "AND replaced IS NULL",
+                {**values, "now": now_us},
+            )

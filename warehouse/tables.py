@@ -14,6 +14,8 @@ PUBLIC_TABLES = {
     "plans": "time, asset",
     "bids": "day, market, time",
     "recorded_bids": "day, market, made, replaced, time",
+    "orders": "day, market, time, price",
+    "recorded_orders": "day, market, made, replaced, time, price",
     "trades": "day, market, time",
     "contracts": "market, first_day, slot",
     "deliveries": "time, asset",

@@ -14,7 +14,8 @@ from wattstack.optimizers.assets.battery import BatteryPlan
 from wattstack.optimizers.assets.connection import ConnectionPlan
 from wattstack.optimizers.assets.load import LoadPlan
 from wattstack.optimizers.assets.renewable import RenewablePlan
-from wattstack.optimizers.markets.day_ahead import DayAheadPlan
+from wattstack.optimizers.markets.auction import AuctionPlan
+from wattstack.optimizers.markets.continuous import ContinuousPlan
 from wattstack.optimizers.markets.grid_fee import PeakPlan
 from wattstack.optimizers.markets.imbalance import ImbalancePlan
 from wattstack.optimizers.markets.reserve import ReservePlan
@@ -22,7 +23,7 @@ from wattstack.optimizers.markets.stacking import Stacking
 from wattstack.optimizers.markets.subsidy import SubsidyPlan
 from wattstack.optimizers.markets.tariff import TariffPlan
 from wattstack.optimizers.model.part import PLAN_RULES
-from wattstack.optimizers.redispatch import Redispatch
+from wattstack.optimizers.on_the_day.redispatch import Redispatch
 from wattstack.scenarios.maker import METHODS
 from wattstack.scenarios.methods.history import History
 from wattstack.scenarios.methods.multipliers import Multipliers
@@ -40,6 +41,7 @@ from wattstack.study.consistency import consistency_problems
 from wattstack.study.markets.charges import Fee, GridFee, Tariff
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.imbalance import Imbalance
+from wattstack.study.markets.intraday import Ida1, Ida2, Ida3, Intraday, IntradayAuction
 from wattstack.study.markets.reserve.presets import PRESETS, preset_settings
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.subsidy import Subsidy
@@ -49,13 +51,19 @@ from wattstack.study.parts import KINDS, Kind
 
 def register() -> None:
     reserve = Kind(Reserve, ReservePlan, ReserveDelivery, settle_reserve)
+    auction = Kind(DayAhead, AuctionPlan, settle=settle_trades)
     kinds = {
         "connection": Kind(Connection, ConnectionPlan),
         "battery": Kind(Battery, BatteryPlan, BatteryDelivery),
         "solar": Kind(Renewable, RenewablePlan, RenewableDelivery),
         "wind": Kind(Wind, RenewablePlan, RenewableDelivery),
         "load": Kind(Load, LoadPlan, LoadDelivery),
-        "day_ahead": Kind(DayAhead, DayAheadPlan, settle=settle_trades),
+        "day_ahead": auction,
+        "intraday_auction": replace(auction, settings=IntradayAuction),
+        "ida1": replace(auction, settings=Ida1),
+        "ida2": replace(auction, settings=Ida2),
+        "ida3": replace(auction, settings=Ida3),
+        "intraday": Kind(Intraday, ContinuousPlan, settle=settle_trades),
         "imbalance": Kind(Imbalance, ImbalancePlan, settle=settle_imbalance),
         "fcr": reserve,
         "reserve": reserve,

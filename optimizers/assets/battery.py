@@ -176,13 +176,21 @@ class BatteryPlan(PlanPart[Battery]):
         )
         model.prefer(more_mw + less_mw, -10 * TIE_BREAK * self.portfolio.step_hours)
 
+    @property
+    def _saves_cycles(self) -> bool:
+        return not self.portfolio.study.timetable.markets_on_the_day
+
     def _add_cycle_limit(self, daily_mwh: float) -> None:
-        """discharged[d] + unspent[d] ≤ daily allowance + unspent[d−1], in MWh, reset on Mondays."""
+        """discharged[d] + unspent[d] ≤ daily allowance + unspent[d−1], in MWh, reset on Mondays.
+
+        In a study that trades on the day itself, what a plan leaves unspent is for those trades.
+        Their deliveries carry the rest over, and plans do not.
+        """
         lengths = self.portfolio.shape.day_lengths
 
         def most_unspent_mwh(day: DayInputs) -> Floats:
             weekday = (day.outlook.steps.day.weekday() + np.arange(len(lengths))) % 7
-            return np.where(weekday == SUNDAY, 0, daily_mwh * (weekday + 1))
+            return np.where(weekday == SUNDAY, 0, daily_mwh * (weekday + 1)) * self._saves_cycles
 
         def allowance_mwh(day: DayInputs) -> Floats:
             today_mwh = daily_mwh + (day.state.get(self.name, BatteryState).unspent_mwh or 0.0)
@@ -279,7 +287,7 @@ class BatteryPlan(PlanPart[Battery]):
         plan.power_mw[self.name] = power_mw = tidy(solved.kept(power_mw))
         plan.soc_mwh[self.name] = soc_mwh = tidy(solved.kept(solved[self.label("soc")]))
         unspent_mwh = None
-        if self.settings.cycles_per_week is not None:
+        if self.settings.cycles_per_week is not None and self._saves_cycles:
             spent_mwh = np.maximum(power_mw, 0).sum() * self.portfolio.step_hours
             left_mwh = self._allowance_mwh(solved.day)[0] - spent_mwh
             unspent_mwh = carried_over_mwh(left_mwh, plan.steps.day)

@@ -1,7 +1,8 @@
-"""Imbalance in the plan. Only a decision on the day itself has a forecast of its prices."""
+"""Imbalance in the plan. Only the `redispatch` policy has a forecast of its prices."""
 
 import numpy as np
 
+from wattstack.core.arrays import Floats
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import ImbalancePrices
@@ -17,21 +18,26 @@ class ImbalancePlan(PlanPart[Imbalance]):
     reads_position = True
 
     def add(self) -> None:
-        if self.portfolio.shape.on_the_day:
+        if self.portfolio.shape.trades_imbalance:
             self.net = self.portfolio.settled_flow()
             self.portfolio.imbalance_prices = ImbalancePrices(
-                surplus=lambda day: day.today.long_price * day.is_open,
-                shortage=lambda day: day.today.short_price * day.is_open,
+                surplus=lambda day: self._price(day, 0),
+                shortage=lambda day: self._price(day, 1),
                 most_mw=self._most_mw,
             )
 
+    def _price(self, day: DayInputs, side: int) -> Floats:
+        assert day.today.imbalance_prices is not None
+        return day.today.imbalance_prices[side] * day.is_open
+
     def _most_mw(self, day: DayInputs) -> float:
-        traded = self.portfolio.study.traded_markets
-        return 1 + self.net.reach_mw(day) + sum(np.abs(day.committed_mw(m)).max() for m in traded)
+        traded, steps = self.portfolio.study.traded_markets, self.portfolio.steps
+        held_mw = float(np.abs(day.positions.total_mw(traded, steps)).max())
+        return 1 + self.net.reach_mw(day) + held_mw
 
     def after_balance(self) -> None:
         portfolio = self.portfolio
-        if not portfolio.shape.on_the_day:
+        if not portfolio.shape.trades_imbalance:
             return
         self.model.exclude(portfolio.surplus_mw, portfolio.shortage_mw)
         if slope := self.settings.price_slope_per_mw:

@@ -10,7 +10,7 @@ from wattstack.core.positions import Bids
 from wattstack.core.records import Plan
 from wattstack.core.values import split_blocks
 from wattstack.optimizers.model.flows import BatteryVariables, Flow
-from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.inputs import LATER_INCOME, DayInputs
 from wattstack.optimizers.model.model import Expressions, Solved, zeros
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import TIE_BREAK
@@ -72,6 +72,8 @@ class ReservePlan(PlanPart[Reserve]):
             self._add_bid_sizes(self.bid_mw)
         self.model.earn(self.bid_mw[self.block], self._fee_per_mw)
         self.model.prefer(self.bid_mw[self.block], -TIE_BREAK * portfolio.step_hours)
+        if study.trades_intraday:
+            self.model.earn(self.bid_mw[self.block], self._later_income_per_mw)
         if self.settings.expected_call and self.settings.energy != "imbalance":
             self._add_expected_energy()
         portfolio.reserves.append(self)
@@ -227,6 +229,13 @@ class ReservePlan(PlanPart[Reserve]):
         taken = taken | self.settings.awarded(self.name, day.outlook)
         paid = np.where(taken, np.nan_to_num(price), 0)
         return self.portfolio.step_hours * self.settings.paid_share(self.name, day.outlook) * paid
+
+    def _later_income_per_mw(self, day: DayInputs) -> Floats:
+        """What the power that a MW bid keeps free would have earned in the later energy markets."""
+        free_mw = np.mean([self.settings.free_power_per_mw(way) for way in (UP, DOWN)])
+        return np.asarray(
+            -self.portfolio.step_hours * free_mw * day.outlook.get(*LATER_INCOME, 0.0)
+        )
 
     def read(self, solved: Solved, plan: Plan) -> None:
         reserve, outlook, kept = self.settings, solved.day.outlook, self.kept_blocks

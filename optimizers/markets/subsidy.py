@@ -23,6 +23,7 @@ class SubsidyPlan(PlanPart[Subsidy]):
             support: Floats = hours * self._rate(day) * output.given_mw(day)
             return np.asarray(support.sum(axis=-1, keepdims=True))
 
+        portfolio.values_per_mwh.append(lambda day: -self._full_rate(day))
         self.model.earn(portfolio.one, uncurtailed)
         self.model.earn(output.decided_mw, lambda day: hours * self._rate(day))
 
@@ -32,6 +33,9 @@ class SubsidyPlan(PlanPart[Subsidy]):
         price = subsidy.reference_price(study, day.outlook)
         suspended = np.apply_along_axis(subsidy.suspended, -1, price, self.portfolio.step_hours)
         return subsidy.rate(study, day.outlook, suspended)
+
+    def _full_rate(self, day: DayInputs) -> Floats:
+        return self.settings.rate(self.portfolio.study, day.outlook, np.zeros(self.portfolio.steps))
 
     def read(self, solved: Solved, plan: Plan) -> None:
         plan.instructions.put(self.name, SupportRate(solved.kept(self._rate(solved.day))))

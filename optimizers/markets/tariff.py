@@ -44,6 +44,9 @@ class TariffPlan(PlanPart[Tariff]):
         model.earn(export_mw, lambda day: hours * _prices(self.name, day.outlook)[1])
         model.prefer(import_mw, -TIE_BREAK / 4 * hours)
         portfolio.keep_idle_while(self._without_price)
+        portfolio.charges_per_mwh.append(
+            (lambda d: _prices(self.name, d.outlook)[0], lambda d: _prices(self.name, d.outlook)[1])
+        )
 
     def _without_price(self, day: DayInputs) -> Floats:
         outlook = day.outlook

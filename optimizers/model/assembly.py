@@ -1,5 +1,6 @@
 """Builds the model for a shape of day from the study's parts."""
 
+from dataclasses import replace
 from typing import Any
 
 from wattstack.optimizers.model.inputs import DayInputs
@@ -15,7 +16,7 @@ from wattstack.study.parts import Part, kind_of
 
 
 def shape_of(study: Study, day: DayInputs) -> Shape:
-    outlook = day.outlook
+    outlook, day = day.outlook, replace(day, market=day.market or default_market(study))
     parts = [(_plan_part(settings), name, settings) for name, settings in study.parts.items()]
     branching = any(part.differs_by_scenario(name, s, outlook) for part, name, s in parts)
     return Shape(
@@ -24,8 +25,16 @@ def shape_of(study: Study, day: DayInputs) -> Shape:
         layouts=tuple(part.lay_out(name, settings, day) for part, name, settings in parts),
         tail_scenarios=len(outlook.weights) if study.plan.risk and len(outlook.weights) > 1 else 0,
         on_the_day=day.so_far is not None,
+        trades_imbalance=bool(day.so_far and day.so_far.imbalance_prices),
+        market=day.market,
         keeps_schedule=day.kept_schedule is not None,
     )
+
+
+def default_market(study: Study) -> str | None:
+    """Day-ahead, or else the first of the study's energy markets."""
+    traded = sorted(study.traded_markets, key=lambda name: study.markets[name].is_intraday)
+    return next(iter(traded), None)
 
 
 def requested_nodes(study: Study, day: DayInputs) -> set[str]:

@@ -1,7 +1,9 @@
 """What a model is filled with for one decision."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import wraps
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,7 +11,10 @@ from wattstack.core.arrays import Bools, Floats, Ints
 from wattstack.core.part_records import State
 from wattstack.core.positions import NO_POSITIONS, Positions
 from wattstack.core.records import Plan
-from wattstack.core.values import Outlook
+from wattstack.core.values import PORTFOLIO, Outlook
+
+LATER_INCOME = PORTFOLIO, "later_income"
+"""In an outlook: what a MW of battery power earns per hour in the energy markets still to come."""
 
 
 @dataclass(frozen=True)
@@ -25,9 +30,8 @@ class DaySoFar:
     """By battery, the energy stored now."""
     held_mw: Mapping[str, Mapping[str, Floats]]
     """By reserve and battery, the capacity held in each step."""
-    long_price: Floats
-    """By step, what a MWh of surplus is now expected to earn."""
-    short_price: Floats
+    imbalance_prices: tuple[Floats, Floats] | None = None
+    """By step, the long and the short price now expected, if the decision trades on imbalance."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,10 @@ class DayInputs:
     """None for a decision before the day."""
     kept_schedule: KeptSchedule | None = None
     """None while every step still has an open energy market."""
+    market: str | None = None
+    """The energy market on whose prices the plan is made. None stands for day-ahead."""
+    schedule_before_mw: Floats | float = 0.0
+    """The batteries' joint power in each step of the day, as the decision before planned it."""
     fixed: Mapping[str, Floats] = field(default_factory=dict)
     """Values for whole families of variables, by name."""
     lots: Mapping[str, Ints] | None = None
@@ -73,3 +81,23 @@ class DayInputs:
         """`so_far`, for the rules that exist only in a decision on the day itself."""
         assert self.so_far is not None
         return self.so_far
+
+
+Owner = TypeVar("Owner")
+Value = TypeVar("Value")
+
+
+def once_per_decision(
+    method: Callable[[Owner, DayInputs], Value],
+) -> Callable[[Owner, DayInputs], Value]:
+    """Keep a method's result for the latest inputs, because several rules of a model ask for it."""
+    key = f"_latest_{method.__name__}"
+
+    @wraps(method)
+    def kept(owner: Owner, day: DayInputs) -> Value:
+        latest: tuple[DayInputs, Value] | None = vars(owner).get(key)
+        if latest is None or latest[0] is not day:
+            latest = vars(owner)[key] = day, method(owner, day)
+        return latest[1]
+
+    return kept

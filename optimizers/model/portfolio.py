@@ -10,7 +10,7 @@ import numpy as np
 from wattstack.core.arrays import Floats, ratio
 from wattstack.core.values import PORTFOLIO
 from wattstack.optimizers.model.flows import BatteryVariables, Flow, Headroom, added
-from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import Daily, Expressions, Model, Solved, zeros
 from wattstack.study.model import Study
 
@@ -29,7 +29,11 @@ class Shape(NamedTuple):
     tail_scenarios: int
     """How many scenarios a risk measure ranks; 0 without one."""
     on_the_day: bool = False
-    """Whether it starts at some step of the day, trades imbalance, and keeps the planned end."""
+    """Whether it starts at some step of the day, and keeps the planned end."""
+    trades_imbalance: bool = False
+    """Whether imbalance has forecast prices of its own, instead of a penalty."""
+    market: str | None = None
+    """The energy market that it trades in. What the others have cleared is given."""
     keeps_schedule: bool = False
     """Whether batteries keep to an earlier decision's schedule, because energy has cleared."""
     soft: bool = False
@@ -85,7 +89,7 @@ class Portfolio:
         self.recourse: dict[str, Flow] = {}
         """By battery, how far each scenario leaves its schedule. That has a price of its own."""
         self.trades_mw: list[Expressions] = []
-        """What each energy market sells, by step."""
+        """What the plan itself sells, by step."""
         self.imbalance_prices: ImbalancePrices | None = None
         """None if no market values imbalance. The plan then needs no energy balance."""
         self.export_caps: dict[str, Daily] = {}
@@ -94,6 +98,10 @@ class Portfolio:
         """The parts that hold reserve, for the rules between them."""
         self.needs_marginal_values = False
         """Whether delivery sets some asset's power by the plan's marginal values."""
+        self.values_per_mwh: list[Daily] = []
+        """The prices at which an asset other than a battery would change its power."""
+        self.charges_per_mwh: list[tuple[Daily, ...]] = []
+        """For each meter, what a MWh may earn there on top of the market's price."""
         self._without_price: list[Daily] = []
         self._entries: list[_Entry] = []
         self._pools: dict[tuple[str, str | None], tuple[str, Flow]] = {}
@@ -114,6 +122,7 @@ class Portfolio:
         name, pool = self._pools[key]
         pool.given.append(available_mw)
         self.needs_marginal_values = True
+        self.values_per_mwh.append(lambda day: np.zeros(self.steps))
         return lambda solved: ratio(solved[name], pool.given_mw(solved.day))
 
     @property
@@ -174,8 +183,14 @@ class Portfolio:
         """The portfolio's net power as imbalance settlement sees it: with the corrections."""
         return self._joined([self.flow(PORTFOLIO, with_recourse=False), *self.corrections])
 
+    @once_per_decision
+    def held_mw(self, day: DayInputs) -> Floats:
+        """What has cleared in the energy markets other than the one that it trades in."""
+        others = (name for name in self.study.traded_markets if name != self.shape.market)
+        return day.positions.total_mw(others, self.steps)
+
     def add_energy_balance(self) -> None:
-        """net power − Σ trades = surplus − shortage, in MW, in every branch and step."""
+        """net power − held − Σ trades = surplus − shortage, in MW, in every branch and step."""
         if (prices := self.imbalance_prices) is None:
             return
         model, hours, net = self.model, self.step_hours, self.settled_flow()
@@ -186,7 +201,7 @@ class Portfolio:
         model.equate(
             "balance",
             net.decided_mw - sum(self.trades_mw) - self.surplus_mw + self.shortage_mw,
-            lambda day: -net.given_mw(day),
+            lambda day: self.held_mw(day) - net.given_mw(day),
         )
         model.earn(self.surplus_mw, lambda day: hours * prices.surplus(day))
         model.earn(self.shortage_mw, lambda day: -hours * prices.shortage(day))

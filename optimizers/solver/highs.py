@@ -37,7 +37,7 @@ class Basis(NamedTuple):
 class Relaxation:
     """The LP relaxation of a program, in its own instance of HiGHS.
 
-    Each program gets a new one, because a basis from another day would change how ties are broken.
+    None serves two days, because a basis from another day would change how ties are broken.
     """
 
     def __init__(self, program: Program, cost: Floats, *, cuts: bool = True) -> None:
@@ -51,14 +51,29 @@ class Relaxation:
         self._low, self._high, self._runs = program.low, program.high, 0
         # As a minimisation, because only then does HiGHS stop at an objective bound.
         self._add_columns(-cost, program.low, program.high)
-        cut_low, cut_high = program.matrix.cuts.bounds(program.day)
-        self._row_low = np.concatenate([program.row_low, cut_low])
-        self._row_high = np.concatenate([program.row_high, cut_high])
-        self._waiting = np.isfinite(self._row_low) | np.isfinite(self._row_high)
-        self._waiting[len(program.row_low) :] &= cuts
-        self._add_waiting_rows(program.matrix.first_rows)
+        self._rows, self._with_cuts = np.zeros(0, np.int32), cuts
+        self._fill_rows()
         for extra in program.extra:
             self._add_rows(*extra)
+
+    def refill(self, program: Program, cost: Floats) -> None:
+        """Take the numbers of another program of the same matrix, and keep the last basis."""
+        self.program = program
+        self.highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), -cost)
+        self._fill_rows()
+
+    def _fill_rows(self) -> None:
+        program, rows = self.program, self._rows
+        cut_low, cut_high = program.matrix.cuts.bounds(program.day)
+        self._row_low = low = np.concatenate([program.row_low, cut_low])
+        self._row_high = high = np.concatenate([program.row_high, cut_high])
+        if len(rows):
+            bounds = len(rows), np.arange(len(rows)), low[rows], high[rows]
+            self.highs.changeRowsBounds(*bounds)  # type: ignore[attr-defined]
+        self._waiting = np.isfinite(low) | np.isfinite(high)
+        self._waiting[len(program.row_low) :] &= self._with_cuts
+        self._waiting[rows] = False
+        self._add_waiting_rows(program.matrix.first_rows)
 
     def solve(
         self, low: Floats, high: Floats, least: float = -np.inf
@@ -103,6 +118,7 @@ class Relaxation:
             rows = self.program.matrix.rows_and_cuts[new]
             self._add_rows(rows, self._row_low[new], self._row_high[new])
             self._waiting[new] = False
+            self._rows = np.append(self._rows, new)
         return bool(len(new))
 
     def solve_as_milp(self, goal: Goal, best: Solution | None) -> Solution | None:

@@ -8,6 +8,7 @@ import numpy as np
 from wattstack.core.arrays import TOLERANCE, Floats
 from wattstack.core.calendar import Steps
 from wattstack.core.errors import InputError
+from wattstack.core.records import Plan
 from wattstack.optimizers.model.assembly import Assembly, shape_of
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import ObjectiveTerm, Solved
@@ -26,7 +27,7 @@ from wattstack.optimizers.solver.highs import Relaxation
 from wattstack.study.model import Study
 
 _FEASIBILITY_TOLERANCE = 1e-5
-_SHAPES_KEPT = 8
+_SHAPES_KEPT = 16
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,17 @@ class Optimum:
     solved: Solved
     income: float
     gap: float
+
+    def plan(self) -> Plan:
+        """What each part reads from the solution, for the day without its look-ahead."""
+        horizon = self.solved.day.outlook.steps
+        plan = Plan(horizon.calendar.steps(horizon.day))
+        for part in self.assembly.parts:
+            part.read(self.solved, plan)
+        for rules in self.assembly.rules:
+            rules.read(self.solved, plan)
+        plan.objective, plan.optimality_gap, plan.slack_mwh = self.income, self.gap, self.slack_mwh
+        return plan
 
     def battery_mw(self, name: str) -> Floats:
         """A battery's power in each step of the horizon."""
@@ -58,7 +70,7 @@ class Optimiser:
 
     def __init__(self, study: Study, solver: Solver) -> None:
         self.study = study
-        self._assembly = lru_cache(_SHAPES_KEPT)(partial(Assembly, study))
+        self.assembly = lru_cache(_SHAPES_KEPT)(partial(Assembly, study))
         self._solver = solver
         self._stated = lru_cache(1)(self._state_constraints)
 
@@ -71,10 +83,10 @@ class Optimiser:
             # What has happened may have put a user's constraint out of reach.
             shapes.append(soft._replace(breakable_rows=sum(len(each.low) for each in stated)))
         for each in shapes:
-            if optimum := self._optimise(self._assembly(each), day, stated):
+            if optimum := self._optimise(self.assembly(each), day, stated):
                 return optimum
-        if stated and self._optimise(self._assembly(soft), day, []):
-            raise self._infeasibility_error(self._assembly(soft), day, stated)
+        if stated and self._optimise(self.assembly(soft), day, []):
+            raise self._infeasibility_error(self.assembly(soft), day, stated)
         raise SolverError(f"The solver '{self.study.plan.solver}' found no plan, even with slack.")
 
     def _state_constraints(self, steps: Steps) -> list[StatedRows]:

@@ -41,6 +41,27 @@ def solve_by_search(program: Program, goal: Goal, start: Floats | None) -> Solut
     return search.result()
 
 
+class WarmSearch:
+    """`solve_by_search` for a day's decisions in turn. Each starts from the last one's basis."""
+
+    def __init__(self) -> None:
+        self._lp: Relaxation | None = None
+
+    def begin_day(self) -> None:
+        self._lp = None
+
+    def __call__(self, program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+        if program.extra or program.matrix.model.soft:
+            return solve_by_search(program, goal, start)
+        if self._lp and self._lp.program.matrix is program.matrix:
+            self._lp.refill(program, goal.cost)
+        else:
+            self._lp = Relaxation(program, goal.cost)
+        search = _Search(program, goal, start, split_overlaps=False, lp=self._lp)
+        search.run()
+        return search.result()
+
+
 class _Node(NamedTuple):
     bound: float
     """The objective of its parent's LP."""
@@ -53,10 +74,16 @@ class _Node(NamedTuple):
 
 class _Search:
     def __init__(
-        self, program: Program, goal: Goal, start: Floats | None, *, split_overlaps: bool = True
+        self,
+        program: Program,
+        goal: Goal,
+        start: Floats | None,
+        *,
+        split_overlaps: bool = True,
+        lp: Relaxation | None = None,
     ) -> None:
         self.program, self.goal, self.split_overlaps = program, goal, split_overlaps
-        self.lp = Relaxation(program, goal.cost)
+        self.lp = lp or Relaxation(program, goal.cost)
         self.integers = np.flatnonzero(program.matrix.integer)
         self.best = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)

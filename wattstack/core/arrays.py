@@ -19,6 +19,11 @@ def tidy(values: Floats) -> Floats:
     return np.round(values, 9) + 0.0
 
 
+def or_zero(values: Floats) -> Floats:
+    """The values with 0 in place of NaN. It is several times as fast as `np.nan_to_num`."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
 def ratio(part: Floats, whole: Floats) -> Floats:
     """part / whole, or 0 where the whole is not positive."""
     shares: Floats = np.divide(

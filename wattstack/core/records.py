@@ -1,6 +1,6 @@
 """What the stages of one day hand to each other. Arrays have one value per step of the day."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,11 @@ class Plan:
         """What is to be delivered in a market: the award where there is one, and else the bid."""
         return self.bids[market].replaced_by(self.awarded_mw.get(market), self.steps)
 
+    @property
+    def batteries_mw(self) -> Floats:
+        """The joint power of all batteries."""
+        return sum((self.power_mw[name] for name in self.soc_mwh), np.zeros(self.steps.count))
+
     def share_mw(self, reserve: str, battery: str) -> Floats:
         """A battery's share of a reserve's bid."""
         return self.held_mw.get(reserve, {}).get(battery, np.zeros(self.steps.count))
@@ -59,7 +64,7 @@ class Expected:
         """The outlook in a step: a controller sees that step's readings, and no later one's."""
         seen = np.arange(self.outlook.steps.count) <= step
         read = {key: np.where(seen, actual[key], self.outlook[key]) for key in self.metered}
-        return replace(self.outlook, arrays={**self.outlook.arrays, **read})
+        return self.outlook.with_arrays(read)
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,8 @@ class Delivery:
     """The net power of each connection, and of the portfolio."""
     overload_mwh: dict[str, Floats] = field(default_factory=dict)
     calls: dict[str, Calls] = field(default_factory=dict)
+    bids: dict[str, Bids] = field(default_factory=dict)
+    """By market, the orders that were made on the day itself."""
     counts: dict[Key, float] = field(default_factory=dict)
     """By scope and KPI, the day's contribution to that KPI's yearly total."""
     start_state: State = field(default_factory=State)

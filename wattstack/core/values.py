@@ -60,6 +60,16 @@ class Outlook(Values):
         """The mean scenario alone."""
         return self._reduced({key: self.mean_of(paths) for key, paths in self._paths().items()})
 
+    def with_arrays(self, arrays: Mapping[Key, Floats]) -> "Outlook":
+        """With these values in place of its own."""
+        return replace(self, arrays={**self.arrays, **arrays})
+
+    def with_day(self, key: Key, values: Floats | float) -> "Outlook":
+        """With a setting's values replaced on the day itself, in every scenario."""
+        paths = self.get(*key, np.inf).copy()
+        paths[..., : self.steps.day_lengths[0]] = values
+        return self.with_arrays({key: paths})
+
     def first_day(self) -> "Outlook":
         """Without the look-ahead."""
         steps = self.steps.calendar.steps(self.steps.day)

@@ -14,16 +14,20 @@ from wattstack.delivery.dispatch import dispatch_batteries
 from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import DeliveryPart, Site
 from wattstack.study.data import Input
+from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
 from wattstack.study.parts import kind_of
 
 
 def delivery_inputs(study: Study) -> list[Input]:
     """What must have arrived before a day can be delivered."""
+    prices = [(n, "price") for n, m in study.parts_of(TradedMarket).items() if m.needs_each_gate]
     return [
         given
         for given in study.inputs
-        if given.section != "markets" or kind_of(study.parts[given.part]).delivery
+        if given.section != "markets"
+        or kind_of(study.parts[given.part]).delivery
+        or given.key in prices
     ]
 
 
@@ -33,6 +37,11 @@ def deliver(
     """Carry out the plan against the `actual` values, from yesterday's delivered end `state`."""
     study = policy.study
     site = Site(study, plan, actual, state, expected)
+    for name, market in study.parts_of(TradedMarket).items():
+        site.trades_mw[name] = np.zeros(plan.steps.count)
+        if name not in study.timetable.markets_on_the_day:
+            cleared = market.cleared(name, plan.bids[name], plan.awarded_mw.get(name), actual)
+            site.trades_mw[name] = cleared.mw_by_step(plan.steps)
     parts: list[DeliveryPart[Any]] = [
         part(name, settings, site)
         for name, settings in study.parts.items()
@@ -48,7 +57,7 @@ def deliver(
     delivery = Delivery(
         plan.steps, {name: AssetDelivery.of(mw) for name, mw in site.power_mw.items()}
     )
-    delivery.start_state, delivery.end_state = state, site.end_state
+    delivery.start_state, delivery.end_state, delivery.bids = state, site.end_state, site.bids
     for node in study.tree.leaves_first:
         flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))
         low_mw, high_mw = site.active_limits_mw(node)

@@ -8,10 +8,10 @@ from wattstack.delivery.site import Site
 
 def dispatch_batteries(site: Site, policy: Policy) -> None:
     batteries = list(site.batteries.values())
-    if not batteries:
+    if not (batteries or site.study.timetable.markets_on_the_day):
         return
     policy.begin_day(site)
-    planned_mwh = [site.plan.soc_mwh[name].tolist() for name in site.batteries]
+    planned_mwh = [site.plan.soc_mwh[name] for name in site.batteries]
     limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
     holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in batteries)
     limits_with_room = Limits(site, keep_room=True) if holds_reserve else None
@@ -31,7 +31,7 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
             calls_mw = [simulated.mean_call_mw[step] for simulated in batteries]
             shares = _call_shares(limits, step, base_mw, calls_mw, ranges_mw)
         for k, simulated in enumerate(batteries):
-            simulated.run(step, base_mw[k], shares[k], planned_mwh[k][step])
+            simulated.run(step, base_mw[k], shares[k], planned_mwh[k].item(step))
 
     for name, simulated in site.batteries.items():
         site.power_mw[name] = (

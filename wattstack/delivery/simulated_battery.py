@@ -71,6 +71,11 @@ class SimulatedBattery:
         self.mean_call_mw: list[float] = total.mean(axis=1).tolist()
         self._extremes_mw = np.column_stack([total.min(axis=1), total.max(axis=1)]).tolist()
 
+    @property
+    def set_mw(self) -> Floats:
+        """What it was set to in each step, with the calls that were expected of it."""
+        return self.base_mw + self.expected_call_mw
+
     def power_to_reach_mw(self, target_mwh: float) -> float:
         """The power that ends the coming step at this energy."""
         surplus_mwh = self.soc_mwh * self._kept_share - target_mwh

@@ -9,9 +9,11 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.instructions import PlannedCurtailment
 from wattstack.core.part_records import State
+from wattstack.core.positions import Bids
 from wattstack.core.records import Delivery, Expected, Plan
 from wattstack.core.values import Values
 from wattstack.delivery.simulated_battery import SimulatedBattery
+from wattstack.study.assets.battery import BatteryState, carried_over_mwh
 from wattstack.study.connection import Connection
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
@@ -89,6 +91,10 @@ class Site:
     """By connection, a function that builds its rating from the site's current powers."""
     held_mw: dict[str, dict[str, Floats]] = field(default_factory=dict)
     """By reserve and battery, its share of the bids that were taken."""
+    trades_mw: dict[str, Floats] = field(default_factory=dict)
+    """By energy market, what has cleared so far."""
+    bids: dict[str, Bids] = field(default_factory=dict)
+    """By market, the orders that were made on the day itself."""
     deliberate_mw: Floats | float = 0.0
     """The imbalance that batteries caused on purpose. Other assets must not offset it."""
     end_state: State = field(default_factory=State)
@@ -133,10 +139,16 @@ class Site:
     @property
     def position_mw(self) -> Floats:
         """What was sold in all energy markets together."""
-        traded = (self.plan.after_awards(name) for name in self.study.traded_markets)
-        return sum(
-            (each.mw_by_step(self.plan.steps) for each in traded), np.zeros(self.plan.steps.count)
-        )
+        return sum(self.trades_mw.values(), np.zeros(self.plan.steps.count))
+
+    def carry_cycles_over(self) -> None:
+        """Leave to the next day what the actual discharge has left of each cycle limit."""
+        for name, battery in self.batteries.items():
+            if (daily_mwh := battery.settings.daily_allowance_mwh) is not None:
+                left_mwh = daily_mwh + (self.state.get(name, BatteryState).unspent_mwh or 0.0)
+                left_mwh -= np.maximum(battery.set_mw, 0).sum() * battery.hours
+                unspent_mwh = carried_over_mwh(left_mwh, self.plan.steps.day)
+                self.end_state.put(name, BatteryState(unspent_mwh=unspent_mwh))
 
     def uncalled_position_mw(self) -> Floats:
         """The net power, without reserve calls, that is expected to leave no imbalance."""

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from wattstack.core.information import Information
 from wattstack.core.registry import Registry
+from wattstack.scenarios.intraday.updates import Updates
 from wattstack.scenarios.paths import DecisionView, Scenarios
+from wattstack.study.gates import traded_at
 from wattstack.study.model import Study
 
 
@@ -25,16 +27,28 @@ METHODS: Registry[Callable[[DecisionView], Method]] = Registry()
 class ScenarioMaker:
     """Makes scenarios for one of each day's decisions. `decision` counts them from 0."""
 
-    def __init__(self, study: Study, information: Information, decision: int = 0) -> None:
+    def __init__(
+        self, study: Study, information: Information, decision: int = 0, before: Self | None = None
+    ) -> None:
+        """`before` is the maker of the previous decision. An intraday auction updates its paths."""
         self._view = DecisionView(study, information, decision)
-        self._method = METHODS[study.scenarios.method](self._view)
+        self._updates = Updates(study, information) if study.trades_intraday else None
+        closing = study.timetable.before_the_day(study.start)[decision].markets
+        self._method: Method
+        if before and not study.forecaster and all(study.markets[m].is_intraday for m in closing):
+            self._method = before._method
+        else:
+            self._method = METHODS[study.scenarios.method](self._view)
 
     def scenarios(self, day: date) -> Scenarios | None:
         """What an earlier auction has published is the same in every scenario."""
         made, view = self._method.scenarios(day), self._view
+        time_us = view.decision_us(day)
+        if made and self._updates and (market := traded_at(view.study, day, time_us)):
+            made = self._updates.at_gate(made, market, time_us)
         if made is None or view.decision == 0:
             return made
-        return with_published(made, view.information, view.decision_us(day))
+        return with_published(made, view.information, time_us)
 
 
 def with_published(scenarios: Scenarios, information: Information, time_us: int) -> Scenarios:

@@ -17,6 +17,7 @@ from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.outlook import outlook
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.data import Input
+from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.energy_market import EnergyMarket
 from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.model import Study
@@ -30,7 +31,7 @@ _SPIKE_QUANTILES = 0.01, 0.99
 
 def redispatch_inputs(study: Study) -> list[Input]:
     """The prices that the study's delivery policy reads."""
-    markets = study.parts_of(EnergyMarket)
+    markets = [n for n, market in study.parts_of(EnergyMarket).items() if not market.is_intraday]
     prices = [g for g in study.inputs if g.part in markets and g.field.endswith("price")]
     return prices if study.delivery.policy == "redispatch" else []
 
@@ -39,21 +40,28 @@ def expected_on_the_day(
     study: Study, known: Information, prices: Information, scenarios: Scenarios
 ) -> Expected:
     """Build it from the last decision's scenarios, the `known` series, and recent `prices`."""
-    start_us, roles = study.calendar.start_us(scenarios.steps.day), study.uncertain_series
-    # A series that is mostly off, such as an order, is expected only where every scenario has it.
-    paths = {
-        name: paths.min(axis=0, keepdims=True)
-        if roles[name].switching
-        else scenarios.weights[np.newaxis] @ paths
-        for name, paths in with_published(scenarios, known, start_us).paths.items()
-    }
-    day = outlook(study, known, Scenarios(scenarios.steps, np.ones(1), paths), start_us).first_day()
+    start_us = study.calendar.start_us(scenarios.steps.day)
+    day = expected_outlook(study, known, with_published(scenarios, known, start_us), start_us)
     metered = [
         given.key
         for given in study.inputs
         if given.role.known is Known.WHEN_METERED and isinstance(given.value, str)
     ]
     return Expected(day, metered, *expected_imbalance(study, prices, day))
+
+
+def expected_outlook(
+    study: Study, known: Information, scenarios: Scenarios, time_us: int
+) -> Outlook:
+    """The day itself in one scenario, which is their mean."""
+    # A series that is mostly off, such as an order, is expected only where every scenario has it.
+    paths = {
+        name: paths.min(axis=0, keepdims=True)
+        if study.uncertain_series[name].switching
+        else scenarios.weights[np.newaxis] @ paths
+        for name, paths in scenarios.paths.items()
+    }
+    return outlook(study, known, Scenarios(scenarios.steps, np.ones(1), paths), time_us).first_day()
 
 
 def expected_imbalance(study: Study, prices: Information, day: Outlook) -> tuple[Floats, Floats]:
@@ -66,7 +74,7 @@ def expected_imbalance(study: Study, prices: Information, day: Outlook) -> tuple
     long, short = (side.as_of(times_us[0]) for side in sides)
 
     middle = (long + short) / 2
-    if auction := next(iter(study.traded_markets), None):
+    if auction := next(iter(study.parts_of(DayAhead)), None):
         usual = inputs[auction, "price"].published(prices, steps).as_of(times_us[0])
         usual[-count:] = np.nan_to_num(day.mean_of(day[auction, "price"]))
     else:

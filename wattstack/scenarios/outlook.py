@@ -25,7 +25,9 @@ def outlook(study: Study, information: Information, scenarios: Scenarios, time_u
         if not (isinstance(given.value, str) and given.role.uncertain):
             arrays[given.key] = _known(study, information, given, steps, time_us)
             continue
-        arrays[given.key] = scenarios.paths[given.value]
+        # A later market's price is only forecast for the decision that trades in it.
+        unknown = np.full((len(scenarios.weights), steps.count), np.nan)
+        arrays[given.key] = scenarios.paths.get(given.value, unknown)
         if given.role.known is Known.AT_AUCTION:
             minutes[given.key] = _source_minutes(information, given.value, steps)
     return Outlook(steps, arrays, information.dimensions, scenarios.weights, minutes)

@@ -9,16 +9,21 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.settlement.settle import SettlementInputs
 from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.markets.reserve.reserve import Reserve
-from wattstack.study.parts import Market
+from wattstack.study.markets.traded import TradedMarket
 
 # An imbalance smaller than this comes from rounding the assets' powers and the position.
 _ROUNDING_MW = 1e-7
 
 
-def settle_trades(name: str, market: Market, inputs: SettlementInputs) -> Iterator[LedgerRows]:
-    """amount = position · Δ · price, in MW, hours and per MWh (Garrood eq. 28)."""
-    trades, hours = inputs.trades[name], inputs.plan.steps.step_hours
-    yield LedgerRows.of("energy", PORTFOLIO, "MWh", trades.mw * hours, trades.price)
+def settle_trades(
+    name: str, market: TradedMarket, inputs: SettlementInputs
+) -> Iterator[LedgerRows]:
+    """amount = trade · Δ · price − |trade| · Δ · cost, with the trade in MW (Garrood eq. 28)."""
+    mwh, price = inputs.trades[name].mw * inputs.plan.steps.step_hours, inputs.trades[name].price
+    yield LedgerRows.of("energy", PORTFOLIO, "MWh", mwh, price, where=np.isfinite(price))
+    if market.cost_per_mwh:
+        cost = np.full(len(mwh), market.cost_per_mwh)
+        yield LedgerRows.of("cost", PORTFOLIO, "MWh", -np.abs(mwh), cost, where=mwh != 0)
 
 
 def settle_imbalance(

@@ -150,6 +150,11 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def is_optimised(value: Any) -> bool:
+    """Whether a setting is left to the plan."""
+    return isinstance(value, str) and value in ("optimise", "optimize")
+
+
 def _clock(value: Any) -> str:
     text = value.strftime("%H:%M") if isinstance(value, time) else str(value).strip()
     match = re.fullmatch(r"(\d{1,2}):([0-5]\d)(:00)?", text)

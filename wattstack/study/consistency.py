@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from wattstack.core.calendar import DAY_MINUTES
 from wattstack.core.errors import Problem
 from wattstack.study.bands import stated_numbers
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.finance import finance_problems
 from wattstack.study.data import Input
+from wattstack.study.gates import gate_problems
 from wattstack.study.limits import LARGEST
 from wattstack.study.loading.variants import variant_problems
 from wattstack.study.model import Study
@@ -19,6 +19,7 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
         for given in part.inputs(name):
             yield from _stated_value_problems(given, study.step_minutes)
     yield from _market_problems(study)
+    yield from gate_problems(study)
     yield from study.scenarios.problems(study)
     yield from _foresight_problems(study)
     yield from cost_problems(study.assets, valued=study.finance is not None)
@@ -53,13 +54,6 @@ def _market_problems(study: Study) -> Iterator[Problem]:
             yield Problem(
                 ("markets", name),
                 f"'{first_of[market.type]}' is already the study's {market.type}. Keep one.",
-            )
-        auction = market.auction()
-        if auction and auction.gate_minutes > DAY_MINUTES + study.calendar.start_minutes:
-            gate = "{:02}:{:02}".format(*divmod(auction.gate_minutes, 60))
-            yield Problem(
-                ("markets", name, "gate"),
-                f"{gate} is after the day starts, at {study.day_start}. Make it earlier.",
             )
 
 

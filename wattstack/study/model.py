@@ -1,5 +1,6 @@
 """The study: everything that a run needs to know, apart from the data."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -27,7 +28,7 @@ from wattstack.core.calendar import (
     day_start_minutes,
     days_between,
 )
-from wattstack.core.decisions import Timetable
+from wattstack.core.decisions import Continuous, Timetable
 from wattstack.core.errors import InputError, KeyPath, Problem
 from wattstack.core.registry import Registry
 from wattstack.plugins.defining import BUILT_IN_FORECASTERS
@@ -292,7 +293,12 @@ class Study(Settings):
     @cached_property
     def timetable(self) -> Timetable:
         auctions = tuple((name, a) for name, m in self.markets.items() if (a := m.auction()))
-        return Timetable(self.calendar, auctions, self.plan.decisions == "each_gate")
+        leads = ((name, m.continuous_lead_minutes()) for name, m in self.markets.items())
+        continuous = next((Continuous(n, lead) for n, lead in leads if lead is not None), None)
+        each_gate = self.plan.decisions == "each_gate" or any(
+            market.needs_each_gate for market in self.markets.values()
+        )
+        return Timetable(self.calendar, auctions, each_gate, continuous)
 
     @cached_property
     def tree(self) -> Tree:
@@ -308,8 +314,14 @@ class Study(Settings):
 
     @cached_property
     def traded_markets(self) -> list[str]:
-        """The markets whose trades add up to the portfolio's position."""
-        return [name for name, market in self.markets.items() if market.trades_energy]
+        """The markets whose trades add up to the position, in the order of their gates."""
+        gates = {name: auction.gate_minutes for name, auction in self.timetable.auctions}
+        names = (name for name, market in self.markets.items() if market.trades_energy)
+        return sorted(names, key=lambda name: gates.get(name, math.inf))
+
+    @cached_property
+    def trades_intraday(self) -> bool:
+        return any(market.is_intraday for market in self.markets.values())
 
     @property
     def written_parts(self) -> dict[str, Part]:
@@ -339,6 +351,17 @@ class Study(Settings):
             if isinstance(given.value, str) and given.role.uncertain:
                 found[given.value] = given.role
         return dict(sorted(found.items()))
+
+    @cached_property
+    def following_series(self) -> set[str]:
+        """The intraday prices that are forecast from an earlier market, and in no other way."""
+        later = [name for name in self.traded_markets[1:] if self.markets[name].is_intraday]
+        return {
+            name
+            for name in self.uncertain_series
+            if not (self.scenarios.sees_future or self.series[name].forecast_column)
+            and all(use.part in later for use in self.uses_of(name) if use.role.uncertain)
+        }
 
     @property
     def history_days(self) -> int:

@@ -95,6 +95,8 @@ class Market(Part):
     prices_energy: ClassVar[bool] = False
     trades_energy: ClassVar[bool] = False
     """Whether what clears in it is part of the position that imbalance is settled against."""
+    is_intraday: ClassVar[bool] = False
+    """Whether it trades energy beside day-ahead, and may have steps without a price."""
     sizes_assets: ClassVar[bool] = False
     """Whether the assets' sizes come from it, so that they are unknown while it has a mistake."""
 
@@ -104,6 +106,20 @@ class Market(Part):
     def auction(self) -> Auction | None:
         """When its bids close and its result is known, if it takes any bids."""
         return None
+
+    def continuous_lead_minutes(self) -> int | None:
+        """How long before each step it is traded, if it is traded continuously."""
+        return None
+
+    @property
+    def has_limit_prices(self) -> bool:
+        """Whether the plan chooses at which prices its orders clear."""
+        return False
+
+    @property
+    def needs_each_gate(self) -> bool:
+        """Whether the plan must be made again once it is known what has cleared."""
+        return self.is_intraday or self.has_limit_prices
 
     def settles_on(self, study: AnyStudy) -> list[str]:
         """The assets whose own series its settlement reads."""

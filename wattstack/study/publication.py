@@ -42,8 +42,13 @@ def published_us(
     if Known.WHEN_METERED in known:
         return ended_us
     pricing = {use.part for use in uses if use.field == "price"}
-    if auctions := [auction for market, auction in study.timetable.auctions if market in pricing]:
-        return np.asarray(np.max([result_us(auction, steps) for auction in auctions], axis=0))
+    timetable = study.timetable
+    results_us = [result_us(a, steps) for market, a in timetable.auctions if market in pricing]
+    if timetable.continuous and timetable.continuous.market in pricing:
+        # An index stands for the price on a trader's screen as its step is traded.
+        results_us.append((steps.time_us - timetable.lead_us).astype(np.float64))
+    if results_us:
+        return np.asarray(np.max(results_us, axis=0))
     # An imbalance price does not come sooner because something else is priced by it too.
     if Known.AT_AUCTION in known and Known.AFTERWARDS not in known:
         return _other_price_us(study, steps)

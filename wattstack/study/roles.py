@@ -61,6 +61,7 @@ class Role:
 
 
 AUCTION_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION)
+INTRADAY_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AT_AUCTION, Holes.KEEP)
 SETTLEMENT_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS)
 RESERVE_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AT_AUCTION, Holes.KEEP, spiky=True)
 ASKING_PRICE = Role((Dimension.RESERVE_PRICE,), Known.AHEAD, threshold=True)
@@ -74,6 +75,7 @@ DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_u
 ORDER = Role((Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, low=0, switching=True)
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0, threshold=True)
 DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0, threshold=True)
+MARKET_VOLUME = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, low=0)
 TRIGGER = Role((Dimension.FREQUENCY,), Known.AHEAD, low=45, high=55)
 SHARE = Role((Dimension.SHARE,), Known.AHEAD, low=0, high=1)
 FREQUENCY = Role((Dimension.FREQUENCY,), Known.AFTERWARDS, Holes.KEEP, 45, 55, sampled=True)

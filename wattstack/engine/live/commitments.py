@@ -8,6 +8,7 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, tidy
 from wattstack.core.calendar import HOUR_US, Steps, describe_days
+from wattstack.core.decisions import Auction
 from wattstack.core.errors import Problem
 from wattstack.core.positions import Bids
 from wattstack.core.records import Plan
@@ -26,6 +27,10 @@ def awards_mw(study: Study, data: Data, day: date) -> dict[str, Floats]:
     steps = study.calendar.steps(day)
     found = {g.part: data.actual(g, steps) for g in study.inputs if g.field == "awarded_mw"}
     return {market: tidy(mw) for market, mw in found.items() if np.isfinite(mw).any()}
+
+
+def recorded_bids(record: Recorded, steps: Steps) -> Bids:
+    return Bids.stored(steps, record.bids, record.orders)
 
 
 class KeptBid(NamedTuple):
@@ -94,7 +99,9 @@ class Commitments:
         missed = [
             market
             for market in self._gates_us.keys() - self._record.keys() - self.awards.keys()
-            if self.is_closed(market) and self.steps.day >= bidding_since
+            if self.is_closed(market)
+            and self.steps.day >= bidding_since
+            and market not in self.study.timetable.markets_on_the_day
         ]
         return {(m, "kept_bid_days"): 1.0 for m in self._imposed} | {
             (m, "missed_gate_days"): 1.0 for m in missed
@@ -116,9 +123,7 @@ class Commitments:
 
     def _closed_bids(self, markets: tuple[str, ...]) -> dict[str, Bids]:
         return {
-            market: Bids(
-                self.steps.time_us.searchsorted(r.time_us), r.mw, r.price, r.expected_price
-            )
+            market: recorded_bids(r, self.steps)
             for market, r in self._record.items()
             if market in markets and self.is_closed(market)
         }
@@ -132,14 +137,17 @@ def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
     """Recorded bids that the study, as it is now, could neither keep nor settle."""
     gone: dict[str, list[date]] = {}
     misfits: list[date] = []
+    auctions = dict(study.timetable.auctions)
     for day, markets in sorted(read_record(warehouse, study.start, study.last_day).items()):
         for market, bids in markets.items():
             if bids.gate_us > now_us():
                 continue
-            if market not in study.timetable.gates_us(day):
-                if bids.mw.any():
+            if market not in auctions:
+                if bids.orders["mw"].any():
                     gone.setdefault(market, []).append(day)
-            elif not _fits(bids, study.calendar.steps(day)) and day not in misfits:
+            elif (
+                not _fits(bids, study.calendar.steps(day), auctions[market]) and day not in misfits
+            ):
                 misfits.append(day)
     way_out = "move `start` past them, or set them aside with `wattstack run --force`."
     for market, days in gone.items():
@@ -156,10 +164,11 @@ def record_problems(study: Study, warehouse: Warehouse) -> Iterator[Problem]:
         )
 
 
-def _fits(bids: Recorded, steps: Steps) -> bool:
-    end_us = bids.time_us[-1] + round(bids.hours[-1] * HOUR_US)
+def _fits(record: Recorded, steps: Steps, auction: Auction) -> bool:
+    time_us, offered_us = record.bids["time_us"], steps.time_us[auction.offered(steps)]
+    end_us = time_us[-1] + round(record.bids["hours"][-1] * HOUR_US)
     return bool(
-        np.isin(bids.time_us, steps.time_us).all()
-        and bids.time_us[0] == steps.time_us[0]
-        and end_us == steps.time_us[-1] + steps.calendar.step_us
+        np.isin(time_us, offered_us).all()
+        and time_us[0] == offered_us[0]
+        and end_us == offered_us[-1] + steps.calendar.step_us
     )

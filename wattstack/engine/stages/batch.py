@@ -60,14 +60,20 @@ class Batch:
         )
 
     @cached_property
-    def scenario_makers(self) -> list[ScenarioMaker]:
-        """A scenario maker for each of a day's decisions."""
+    def history(self) -> Information:
+        """The series that are forecast, and their drivers, as far back as forecasts look."""
         study = self.study
         names = [*study.uncertain_series, *study.scenarios.drivers]
         data = self.data(names, study.scenarios.history_days, study.look_ahead_days)
-        information = information_of(study, data)
-        decisions = study.timetable.before_the_day(study.start)
-        return [ScenarioMaker(study, information, k) for k in range(len(decisions))]
+        return information_of(study, data)
+
+    @cached_property
+    def scenario_makers(self) -> list[ScenarioMaker]:
+        """A scenario maker for each of the decisions before a day."""
+        makers: list[ScenarioMaker] = []
+        for k in range(len(self.study.timetable.before_the_day(self.study.start))):
+            makers.append(ScenarioMaker(self.study, self.history, k, makers[-1] if k else None))
+        return makers
 
     @cached_property
     def known(self) -> Information:

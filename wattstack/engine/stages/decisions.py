@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from wattstack.core.arrays import Floats
 from wattstack.core.decisions import Decision
 from wattstack.core.part_records import State
@@ -13,7 +15,12 @@ from wattstack.core.values import Outlook
 from wattstack.engine.live import readings
 from wattstack.engine.live.commitments import Commitments
 from wattstack.engine.live.readings import Reading
+from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.kept_schedule import kept_schedule
+from wattstack.optimizers.orders.orders import plan_with_orders
 from wattstack.optimizers.planner import Planner
+from wattstack.study.gates import traded_at
+from wattstack.study.model import Study
 
 
 class KnownAt(NamedTuple):
@@ -27,6 +34,12 @@ class KnownAt(NamedTuple):
     """By battery, its latest measured state of charge."""
 
 
+class _Made(NamedTuple):
+    decision: Decision
+    plan: Plan
+    shifts: dict[str, float]
+
+
 def take_decisions(
     planner: Planner, day: list[KnownAt], contracted: Positions, record: Commitments, state: State
 ) -> Plan:
@@ -34,27 +47,53 @@ def take_decisions(
 
     `state` is the planned end of the day before, and `record` has the bids of closed gates.
     """
-    study, bids, plans = planner.study, dict[str, Bids](), list[Plan]()
+    study, bids = planner.study, dict[str, Bids]()
+    made, standing = list[_Made](), list[_Made]()
     for known in day:
-        shifts = readings.shifts_mwh(study, state, known.readings)
-        start = readings.shifted(study, state, shifts)
         # A bid whose result is not published yet must be taken to stand.
         cleared = {
             market: clear(own, known.results.get(market, AuctionResult()), record.steps)
             for market, own in bids.items()
         }
-        positions, before = contracted.overridden_by(cleared), plans[-1] if plans else None
-        plans.append(decide(planner, known, positions, record, start, before))
-        bids |= {market: plans[-1].bids[market] for market in known.decision.markets}
+        if standing and _was_cancelled(study, standing[-1].decision, known):
+            standing.pop()
+        shifts = readings.shifts_mwh(study, state, known.readings)
+        before = standing[-1] if standing else None
+        if before and before.shifts == shifts and _still_holds(study, before.plan, cleared, known):
+            continue
+        start, positions = readings.shifted(study, state, shifts), contracted.overridden_by(cleared)
+        plan = decide(planner, known, positions, record, start, before.plan if before else None)
+        bids |= {market: plan.bids[market] for market in known.decision.markets}
+        made.append(_Made(known.decision, plan, shifts))
+        standing.append(made[-1])
     plan = replace(
-        plans[-1],
+        standing[-1].plan,
         bids=bids,
-        optimality_gap=max(each.optimality_gap for each in plans),
-        solve_seconds=sum(each.solve_seconds for each in plans),
+        optimality_gap=max(each.plan.optimality_gap for each in made),
+        solve_seconds=sum(each.plan.solve_seconds for each in made),
     )
     record.add_to_plan(plan)
     readings.store_in_plan(study, plan, state, shifts)
     return plan
+
+
+def _was_cancelled(study: Study, decision: Decision, known: KnownAt) -> bool:
+    """Whether it bid only in an auction that was not held. The plan before it then stands again."""
+    results = [known.results.get(market, AuctionResult()) for market in decision.markets]
+    return all(study.markets[market].is_intraday for market in decision.markets) and any(
+        r.price is not None and np.isnan(r.price).all() and r.awarded_mw is None for r in results
+    )
+
+
+def _still_holds(study: Study, plan: Plan, cleared: Mapping[str, Floats], known: KnownAt) -> bool:
+    """Whether there is nothing to bid, and every market has cleared as the plan assumed."""
+    markets = [study.markets[name] for name in cleared]
+    return not (
+        known.decision.markets
+        or any(result.awarded_mw is not None for result in known.results.values())
+        or any(market.has_limit_prices for market in markets)
+        or any((plan.bids[m].mw_by_step(plan.steps) != mw).any() for m, mw in cleared.items())
+    )
 
 
 def decide(
@@ -70,10 +109,15 @@ def decide(
     count = known.outlook.steps.count
     # An award is also paid differently from a bid, which the markets read from their settings.
     settings = {(market, "awarded_mw"): Positions(awards).mw(market, count) for market in awards}
-    outlook = replace(known.outlook, arrays={**known.outlook.arrays, **settings})
+    study, outlook = planner.study, known.outlook.with_arrays(settings)
+    market = traded_at(study, outlook.steps.day, known.decision.time_us)
 
     def solve(recorded_mw: Mapping[str, Floats]) -> Plan:
         committed = positions.overridden_by(recorded_mw).overridden_by(awards)
-        return planner.plan(outlook, state, committed, before)
+        day = DayInputs(outlook, state, committed, market=market)
+        if before:
+            kept = kept_schedule(study, before, committed)
+            day = replace(day, kept_schedule=kept, schedule_before_mw=before.batteries_mw)
+        return plan_with_orders(planner, day, known.decision.markets)
 
     return record.plan_around(known.decision.markets, solve)

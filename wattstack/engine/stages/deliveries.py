@@ -11,6 +11,9 @@ from wattstack.engine.live import readings
 from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.rows import delivery_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
+from wattstack.engine.stages.trading import TradingDay
+from wattstack.optimizers.on_the_day.desk import Solvers
+from wattstack.optimizers.on_the_day.trading import Trading
 from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
 
 
@@ -20,6 +23,10 @@ class DeliveryStage(Stage):
     @cached_property
     def _policy(self) -> Policy:
         return POLICIES[self.study.delivery.policy](self.study)
+
+    @cached_property
+    def _solvers(self) -> Solvers:
+        return Solvers(self.study)
 
     def task(self, batch: Batch, day: date) -> Task | None:
         study, expected = self.study, None
@@ -32,11 +39,16 @@ class DeliveryStage(Stage):
             scenarios = batch.scenarios[day][-1]
             expected = expected_on_the_day(study, batch.known, batch.recent_prices, scenarios)
             used += [self.used(expected.outlook), expected.long_price, expected.short_price]
+        events = None
+        if study.timetable.markets_on_the_day:
+            trading = TradingDay(batch, day)
+            events, used = trading.events(), [*used, trading.used]
 
         def run(state: State | None) -> Computed:
             plan = batch.plans[day]
             start = readings.shifted(study, state or State(), readings.shifts_of(study, plan))
-            delivery = deliver(self._policy, plan, actual, start, expected)
-            return Computed(delivery_rows(delivery), delivery.end_state)
+            policy = Trading(self._policy, self._solvers, events) if events else self._policy
+            delivery = deliver(policy, plan, actual, start, expected)
+            return Computed(delivery_rows(study, plan, delivery), delivery.end_state)
 
         return Task(digest(self.rules, *used), run)

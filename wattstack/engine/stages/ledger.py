@@ -6,7 +6,7 @@ from datetime import date
 from wattstack.core.part_records import State
 from wattstack.engine.freshness.digests import digest
 from wattstack.engine.stages.batch import Batch
-from wattstack.engine.stages.rows import ledger_rows, trade_rows
+from wattstack.engine.stages.rows import count_rows, ledger_rows, trade_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
 from wattstack.settlement.settle import SettlementInputs, settle, settlement_inputs
 
@@ -28,6 +28,7 @@ class LedgerStage(Stage):
         def run(state: State | None) -> Computed:
             inputs = SettlementInputs(study, batch.plans[day], batch.deliveries[day], actual)
             steps = actual.steps
-            return Computed(ledger_rows(steps, settle(inputs)) | trade_rows(steps, inputs.trades))
+            rows = ledger_rows(steps, settle(inputs)) | trade_rows(steps, inputs.trades)
+            return Computed(rows, remarks=count_rows(inputs.counts()))
 
         return Task(digest(self.rules, self.used(actual)), run)

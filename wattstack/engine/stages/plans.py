@@ -13,10 +13,12 @@ from wattstack.engine.live.commitments import Commitments, awards_mw
 from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.contracts import contract_positions
 from wattstack.engine.stages.decisions import KnownAt, take_decisions
+from wattstack.engine.stages.later_income import LaterIncome
 from wattstack.engine.stages.results import DayResults
 from wattstack.engine.stages.rows import count_rows, plan_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
 from wattstack.optimizers.planner import Planner
+from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.outlook import outlook
 from wattstack.study.model import Study
 from wattstack.warehouse.recorded import mark_recorded
@@ -29,6 +31,7 @@ class PlanStage(Stage):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._solved_with: dict[date, Commitments] = {}
+        self._later_income = LaterIncome(study)
 
     @cached_property
     def _planner(self) -> Planner:
@@ -38,10 +41,12 @@ class PlanStage(Stage):
         study, awards = self.study, awards_mw(self.study, batch.awards, day)
         first, *later = known = self._known(batch, day, awards)
         contracted = contract_positions(study, first.outlook.steps, batch.contracts)
+        traded = self._later_income.days_to_trade(batch, day)
 
         def run(state: State | None) -> Computed:
             record = self._solved_with[day] = self._commitments(batch, day)
-            plan = take_decisions(self._planner, known, contracted, record, state or State())
+            told = self._later_income.added_to(known, traded)
+            plan = take_decisions(self._planner, told, contracted, record, state or State())
             summary: Block = {
                 "status": "planned",
                 "objective": plan.objective,
@@ -56,7 +61,7 @@ class PlanStage(Stage):
             for name, mwh in readings.shifts_of(study, plan).items():
                 counts[name, "soc_shift_mwh"] = abs(mwh)
             return Computed(
-                plan_rows(plan), plan.end_state, {"days": [summary], **count_rows(counts)}
+                plan_rows(study, plan), plan.end_state, {"days": [summary], **count_rows(counts)}
             )
 
         # Recorded bids are left out: a stored plan either made them or was made around them.
@@ -68,6 +73,8 @@ class PlanStage(Stage):
             first.readings,
             *((self.used(each.outlook), each.results, each.readings) for each in later),
             *contracted.by_market.items(),
+            *(name for name, market in study.markets.items() if market.has_limit_prices),
+            *(each.arrays for each in traded),
         )
         return Task(inputs, run)
 
@@ -84,10 +91,15 @@ class PlanStage(Stage):
                 study.timetable.before_the_day(day), batch.scenarios[day], strict=True
             )
         ]
-        if (time_us := results.last_award_us) > known[-1].decision.time_us:
-            # The schedule must fit the last awards too, although no bid is left to make.
-            last = known[-1]._replace(decision=Decision(int(time_us)))
-            known.append(last._replace(results=results.as_of(time_us)))
+        if (time_us := results.last_us) > known[-1].decision.time_us:
+            # The schedule must fit the last results too, although no bid is left to make.
+            last = known[-1]._replace(
+                decision=Decision(int(time_us)), results=results.as_of(time_us)
+            )
+            if any(market.needs_each_gate for market in study.markets.values()):
+                scenarios = with_published(batch.scenarios[day][-1], batch.known, int(time_us))
+                last = last._replace(outlook=outlook(study, batch.known, scenarios, int(time_us)))
+            known.append(last)
         return known
 
     def has_gate_closed(self) -> bool:

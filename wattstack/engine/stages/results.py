@@ -1,4 +1,4 @@
-"""A day's auction results, as each decision knows them: stated awards, and reserve prices."""
+"""A day's auction results, as each decision knows them: stated awards, and clearing prices."""
 
 from datetime import date
 
@@ -8,7 +8,9 @@ from wattstack.core.arrays import Bools, Floats, group_means
 from wattstack.core.information import ALWAYS, Published
 from wattstack.core.positions import AuctionResult
 from wattstack.engine.stages.batch import Batch
+from wattstack.study.gates import price_of
 from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.markets.traded import EnergyAuction
 from wattstack.study.publication import result_us
 
 
@@ -24,12 +26,21 @@ class DayResults:
             for market, auction in study.timetable.auctions
         }
         self._reserves = study.parts_of(Reserve) if study.timetable.each_gate else {}
+        self._limited = [n for n, m in study.parts_of(EnergyAuction).items() if m.needs_each_gate]
 
     @property
-    def last_award_us(self) -> float:
-        """When the last of the stated awards is published."""
-        times_us = (self._published_us[m][np.isfinite(mw)] for m, mw in self._awards_mw.items())
-        return max((each.max(initial=ALWAYS) for each in times_us), default=ALWAYS)
+    def last_us(self) -> float:
+        """When the last result of the day before is published that may differ from its bids."""
+        study, times_us = self._batch.study, [ALWAYS]
+        for market, auction in study.timetable.auctions:
+            if auction.on_the_day:
+                continue
+            if market in self._awards_mw:
+                awarded = np.isfinite(self._awards_mw[market])
+                times_us.append(self._published_us[market][awarded].max(initial=ALWAYS))
+            if study.markets[market].needs_each_gate:
+                times_us.append(self._published_us[market][0])
+        return max(times_us)
 
     def as_of(self, time_us: float) -> dict[str, AuctionResult]:
         """By market of which anything is published at that instant."""
@@ -40,17 +51,19 @@ class DayResults:
                 continue
             if awarded_mw is not None:
                 awarded_mw = Published(awarded_mw, published_us).as_of(time_us)
-            price = self._block_prices(market, pending) if market in self._reserves else None
-            results[market] = AuctionResult(price, awarded_mw)
+            results[market] = AuctionResult(self._price(market, pending), awarded_mw)
         return results
 
-    def _block_prices(self, market: str, pending: Bools) -> Floats:
-        """Infinite in the blocks whose result is still to come, so that their bids stand."""
-        batch, steps, reserve = self._batch, self._steps, self._reserves[market]
-        given = next(given for given in reserve.inputs(market) if given.field == "price")
+    def _price(self, market: str, pending: Bools) -> Floats | None:
+        """Infinite where the result is still to come, so that the bids there stand."""
+        if market not in self._reserves and market not in self._limited:
+            return None
+        batch, steps, given = self._batch, self._steps, price_of(self._batch.study, market)
         if batch.study.end is None and isinstance(given.value, str):
             # In a live study, what follows the last price may only be late.
             pending = pending | (steps.time_us > (batch.reach[given.value].value_us or 0))
-        block = reserve.blocks(steps)
-        price = reserve.block_prices(batch.actual_data.actual(given, steps), steps)
-        return np.where(group_means(pending.astype(float), block)[block] > 0, np.inf, price)
+        price = batch.actual_data.actual(given, steps)
+        if reserve := self._reserves.get(market):
+            block, price = reserve.blocks(steps), reserve.block_prices(price, steps)
+            pending = group_means(pending.astype(float), block)[block] > 0
+        return np.where(pending, np.inf, price)

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, group_means, tidy
+from wattstack.core.arrays import Floats, tidy
 from wattstack.core.calendar import Steps
 from wattstack.core.part_records import State
-from wattstack.core.positions import Bids, Trades
+from wattstack.core.positions import Trades
 from wattstack.core.records import AssetDelivery, Calls, Delivery, LedgerRows, Plan
 from wattstack.core.values import Key
+from wattstack.engine.stages.order_rows import order_rows, read_bids
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -70,7 +71,7 @@ def _scenarios(study: Study, day: date, stored: dict[str, dict[str, Floats]]) ->
     return Scenarios(steps, weights, paths)
 
 
-def plan_rows(plan: Plan) -> Rows:
+def plan_rows(study: Study, plan: Plan) -> Rows:
     time, setpoints = plan.steps.time_us, dict(plan.instructions.fields)
     setpoints |= {(market, "awarded_mw"): mw for market, mw in plan.awarded_mw.items()}
     for reserve, shares_mw in plan.held_mw.items():
@@ -80,7 +81,7 @@ def plan_rows(plan: Plan) -> Rows:
             {"time": time, "asset": name, "power_mw": mw, "soc_mwh": plan.soc_mwh.get(name, np.nan)}
             for name, mw in plan.power_mw.items()
         ],
-        "bids": [block for market in plan.bids for block in _bid_rows(plan, market)],
+        **order_rows(study, plan.steps, plan.bids, plan.awarded_mw),
         "_setpoints": [
             {"time": time, "scope": scope, "name": name, "value": values}
             for (scope, name), values in setpoints.items()
@@ -88,33 +89,10 @@ def plan_rows(plan: Plan) -> Rows:
     }
 
 
-def _bid_rows(plan: Plan, market: str) -> list[Block]:
-    steps, bids = plan.steps, plan.bids[market]
-    awarded_mw = np.full(len(bids.mw), np.nan)
-    if (by_step := plan.awarded_mw.get(market)) is not None:
-        block, held_mw = bids.block_by_step(steps), bids.replaced_by(by_step, steps)
-        known = np.isfinite(group_means(by_step, block))
-        awarded_mw[known] = tidy(group_means(held_mw.mw_by_step(steps), block))[known]
-    columns = {
-        "time": steps.time_us[bids.first_step],
-        "hours": bids.lengths(steps) * steps.step_hours,
-        "mw": bids.mw,
-        "price": bids.price,
-        "expected_price": bids.expected_price,
-        "awarded_mw": awarded_mw,
-    }
-    return [
-        {"market": market, "status": status, **{c: v[rows] for c, v in columns.items()}}
-        for status, rows in (("planned", np.isnan(awarded_mw)), ("awarded", ~np.isnan(awarded_mw)))
-        if rows.any()
-    ]
-
-
 def read_plans(study: Study, warehouse: Warehouse, days: list[date]) -> dict[date, Plan]:
     with warehouse.transaction() as connection:
         schedules = read_arrays(connection, "plans", days, ["asset"], _same("power_mw", "soc_mwh"))
-        columns = {"time_us": "epoch_us(time)", **_same("mw", "price", "expected_price")}
-        bids = read_arrays(connection, "bids", days, ["market"], columns)
+        bids = read_bids(study, connection, days, on_the_day=False)
         setpoints = read_arrays(connection, "_setpoints", days, ["scope", "name"], _same("value"))
     plans = {}
     for day, assets in schedules.items():
@@ -129,13 +107,11 @@ def read_plans(study: Study, warehouse: Warehouse, days: list[date]) -> dict[dat
                 plan.awarded_mw[part] = values
             else:
                 plan.instructions.fields[part, name] = values
-        for market, rows in bids.get(day, {}).items():
-            first_step = plan.steps.time_us.searchsorted(rows.pop("time_us"))
-            plan.bids[market] = Bids(first_step, **rows)
+        plan.bids = bids.get(day, {})
     return plans
 
 
-def delivery_rows(delivery: Delivery) -> Rows:
+def delivery_rows(study: Study, plan: Plan, delivery: Delivery) -> Rows:
     time = delivery.steps.time_us
     return {
         "deliveries": [
@@ -156,6 +132,7 @@ def delivery_rows(delivery: Delivery) -> Rows:
             for market, calls in delivery.calls.items()
         ],
         **count_rows(delivery.counts),
+        **order_rows(study, delivery.steps, delivery.bids, plan.awarded_mw),
     }
 
 
@@ -176,6 +153,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
         flows = read_arrays(connection, "flows", days, ["connection"], columns)
         columns = _same(*(column.name for column in fields(Calls)))
         calls = read_arrays(connection, "calls", days, ["market"], columns)
+        bids = read_bids(study, connection, days, on_the_day=True)
         stored = stamps(warehouse, "deliveries")
     return {
         day: Delivery(
@@ -184,6 +162,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
             _column(flows[day], "power_mw"),
             _column(flows[day], "overload_mwh"),
             {market: Calls(**rows) for market, rows in calls.get(day, {}).items()},
+            bids.get(day, {}),
             start_state=State.from_json(stored[day].start_state),
         )
         for day in assets
@@ -210,13 +189,20 @@ def ledger_rows(steps: Steps, markets: dict[str, list[LedgerRows]]) -> Rows:
 
 
 def trade_rows(steps: Steps, markets: dict[str, Trades]) -> Rows:
-    """A row per product, at its mean price."""
+    """A row per product that has a price, at its mean price."""
     blocks: list[Block] = []
     for market, (first_step, mw, price) in markets.items():
         lengths = np.diff(first_step, append=steps.count)
         when = {"time": steps.time_us[first_step], "hours": lengths * steps.step_hours}
         mean_price = tidy(np.add.reduceat(price, first_step) / lengths)
-        blocks.append({"market": market, **when, "mw": mw[first_step], "price": mean_price})
+        columns, priced = (
+            {**when, "mw": mw[first_step], "price": mean_price},
+            np.isfinite(mean_price),
+        )
+        if priced.any():
+            blocks.append(
+                {"market": market, **{c: values[priced] for c, values in columns.items()}}
+            )
     return {"trades": blocks}
 
 

@@ -10,7 +10,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.extensions.adjustments.settings import AdjustablePlan, Adjustments
 from wattstack.optimizers.assets.battery import BatteryPlan
 from wattstack.optimizers.assets.connection import ConnectionPlan
-from wattstack.optimizers.markets.day_ahead import DayAheadPlan
+from wattstack.optimizers.markets.auction import AuctionPlan
 from wattstack.optimizers.model.energy import add_stored_energy
 from wattstack.optimizers.model.flows import Flow
 from wattstack.optimizers.model.inputs import DayInputs
@@ -30,12 +30,13 @@ class AdjustmentRules(PlanRules):
     def after_add(self, part: PlanPart[Any]) -> None:
         portfolio, plan = self.portfolio, self.study.plan
         factors = plan.adjustments if isinstance(plan, AdjustablePlan) else None
-        if not factors or portfolio.shape.branches == 1:
+        day_ahead = portfolio.shape.market in self.study.parts_of(DayAhead)
+        if not (factors and day_ahead) or portfolio.shape.branches == 1:
             return
         if isinstance(part, BatteryPlan) and part.settings.trade:
             label = part.label("adjusted")
             self._adjusted[part.name] = AdjustedBattery(portfolio, part.name, label, factors)
-        elif isinstance(part, DayAheadPlan) and self._adjusted:
+        elif isinstance(part, AuctionPlan) and part.is_traded and self._adjusted:
             self._keep_deliverable(part)
 
     def before_close(self, part: PlanPart[Any]) -> None:
@@ -55,7 +56,7 @@ class AdjustmentRules(PlanRules):
                 lambda day, limit: day.outlook.get(part.name, limit, np.inf),
             )
 
-    def _keep_deliverable(self, auction: DayAheadPlan) -> None:
+    def _keep_deliverable(self, auction: AuctionPlan) -> None:
         """Limit bids to what the connections can carry, which an adjusted schedule may exceed."""
         most_mw = deliverable_mw(self.portfolio, auction.net)
         free = np.setdiff1d(np.arange(len(auction.units)), auction.committed)

@@ -25,6 +25,7 @@ class ElectrolyserPlan(PlanPart[Electrolyser]):
         self.model.prefer(taken_mw, lambda day: -hours * self._tie_break_cost(day))
         portfolio.add_flow(self.name, Flow(-taken_mw, [], [self._capacity_mw]))
         portfolio.needs_marginal_values = True
+        portfolio.values_per_mwh.append(self._value_per_mwh)
 
     def _add_minimum_load(self, taken_mw: Expressions) -> None:
         """taken + shortfall ≥ the minimum load. A shortfall is allowed only while it is off."""

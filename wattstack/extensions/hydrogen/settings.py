@@ -11,7 +11,6 @@ from wattstack.core.values import Values
 from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import Fraction, NonNegative
-from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset, Market
@@ -79,7 +78,7 @@ class Electrolyser(Asset):
         if any(getattr(study.connections[node], "rating_mva", None) is not None for node in above):
             message += " It takes no reactive power."
         yield Caveat("ideal_electrolyser", name, message)
-        if study.parts_of(Imbalance) and not study.parts_of(DayAhead):
+        if study.parts_of(Imbalance) and not study.traded_markets:
             yield Caveat(
                 "electrolyser_ignores_imbalance",
                 name,

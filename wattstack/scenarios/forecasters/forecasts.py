@@ -29,7 +29,7 @@ class Forecasts:
         self.pasts = {
             name: Past(view, name, role)
             for name, role in study.uncertain_series.items()
-            if not role.switching
+            if not role.switching and name not in study.following_series
         }
         # Not cut at the study's end, so that moving it leaves the choice of error days alone.
         self.span_days = 1 + study.look_ahead_days

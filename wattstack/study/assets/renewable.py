@@ -56,7 +56,8 @@ class Renewable(Asset):
         return {"profile": f"{wrong[0]:g} is not per unit. Give 0 to 1."} if wrong else {}
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
-        if self.bid_share is not None and not study.traded_markets:
+        day_ahead = any(not study.markets[name].is_intraday for name in study.traded_markets)
+        if self.bid_share is not None and not day_ahead:
             yield Problem(("bid_share",), "there is no day-ahead market to bid in. Add one.")
 
     def data_problems(self, name: str, study: Study, values: Values) -> Iterator[Problem]:

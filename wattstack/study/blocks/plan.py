@@ -23,14 +23,15 @@ class PlanSettings(Settings):
 
     method: Literal["two_stage", "scenario_average", "deterministic"] = "two_stage"
     """How the scenarios become one plan."""
-    decisions: Literal["first_gate", "each_gate"] = "first_gate"
+    decisions: Literal["first_gate", "each_gate"] | None = None
     """Whether all bids are made at the day's first gate, or the plan is made again at every gate,
-    on what is known then and around what has cleared."""
+    on what is known then and around what has cleared. Defaults to `each_gate` with intraday
+    markets, curves or an optimised `bid_price`, and else to `first_gate`."""
     look_ahead_hours: Annotated[int, Field(ge=0, le=168)] = 12
     """The hours that are planned beyond the day. That part of the plan is discarded."""
     imbalance_penalty: NonNegative = 0.25
-    """The plan values a surplus below the day-ahead price, and a shortage above it, by this share
-    of the price's absolute value."""
+    """The plan values a surplus below the price of the market that it trades in, and a shortage
+    above it, by this share of the price's absolute value."""
     imbalance_penalty_floor: NonNegative = 10
     """The smallest such penalty, per MWh."""
     risk: Risk | None = None

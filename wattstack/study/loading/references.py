@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from wattstack.core.errors import Problem, suggest
 from wattstack.core.values import PORTFOLIO
-from wattstack.study.base import extended, why_text
+from wattstack.study.base import extended, is_optimised, why_text
 from wattstack.study.connection import Connection
 from wattstack.study.parts import Part, written_kinds
 
@@ -28,7 +28,7 @@ def reference_problems(data: Mapping[str, Any]) -> Iterator[Problem]:
         for name, written in parts.items():
             for field in settings_class(section, name, written).roles():
                 value = written.get(field)
-                optimised = field == "bid_mw" and str(value) in ("optimise", "optimize")
+                optimised = field in ("bid_mw", "bid_price") and is_optimised(value)
                 if isinstance(value, str) and value not in series and not optimised:
                     yield Problem((section, name, field), unknown_series(value, series))
 

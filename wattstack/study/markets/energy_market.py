@@ -1,4 +1,4 @@
-"""What day-ahead and imbalance share: a price that the portfolio's own volume may move."""
+"""What traded markets and imbalance share: a price that the portfolio's own volume may move."""
 
 from typing import Annotated
 

@@ -1,6 +1,7 @@
 """A reserve as a capacity product."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from wattstack.core.values import Values, split_blocks
 from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.bands import Varying, Window
-from wattstack.study.base import Clock, Day, Fraction, NonNegative
+from wattstack.study.base import Clock, Day, Fraction, NonNegative, is_optimised
+from wattstack.study.data import Input
 from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.contract import YEAR_BACK_DAYS, Contract
 from wattstack.study.markets.reserve.energy import ReserveEnergy
@@ -28,7 +30,7 @@ _EITHER_OR = (
 
 
 def _none_if_optimised(value: Any) -> Any:
-    return None if isinstance(value, str) and value in ("optimise", "optimize") else value
+    return None if is_optimised(value) else value
 
 
 class ReserveCapacity(ReserveEnergy):
@@ -39,7 +41,8 @@ class ReserveCapacity(ReserveEnergy):
     bid_mw: Annotated[Varying | None, roles.LIMIT, BeforeValidator(_none_if_optimised)] = None
     """The bid in MW, or `optimise`, the default, to let the plan choose it."""
     bid_price: Annotated[Varying | None, roles.ASKING_PRICE] = None
-    """The asking price per MW per hour. A block that clears below it is neither paid nor called."""
+    """The asking price per MW per hour, or `optimise` to ask the opportunity cost. A block that
+    clears below it is neither paid nor called."""
     awarded_mw: Annotated[Varying | None, roles.RESERVE_AWARD] = None
     """The auction's result. Where it has a value, that is held and paid, whatever was bid."""
     acceptance: Fraction = 1
@@ -89,6 +92,14 @@ class ReserveCapacity(ReserveEnergy):
         return Auction(gate_minutes, gate_minutes + RESULT_AFTER_MINUTES, start_minutes)
 
     @property
+    def has_limit_prices(self) -> bool:
+        return is_optimised(self.bid_price)
+
+    def inputs(self, name: str) -> Iterator[Input]:
+        optimised = "bid_price" if self.has_limit_prices else None
+        return (given for given in super().inputs(name) if given.field != optimised)
+
+    @property
     def history_days(self) -> int:
         return YEAR_BACK_DAYS if self.contract else 0
 
@@ -132,7 +143,7 @@ class ReserveCapacity(ReserveEnergy):
 
     def clears(self, name: str, block_price: Floats, values: Values) -> Bools:
         """The steps in which a bid is taken."""
-        if self.bid_price is None:
+        if self.bid_price is None or self.has_limit_prices:
             return np.isfinite(block_price)
         return block_price >= self.block_prices(values[name, "bid_price"], values.steps) - 1e-9
 

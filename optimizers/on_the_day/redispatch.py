@@ -19,7 +19,6 @@ from wattstack.optimizers.model.assembly import shape_of
 from wattstack.optimizers.model.inputs import DayInputs, DaySoFar
 from wattstack.optimizers.solver.optimise import Optimiser
 from wattstack.optimizers.solver.search import solve_by_search
-from wattstack.study.assets.battery import BatteryState, carried_over_mwh
 from wattstack.study.model import Study
 
 
@@ -39,8 +38,7 @@ class Redispatch(Policy):
             name: Follower(site, name) for name, b in site.batteries.items() if not b.settings.trade
         }
         positions_mw = {name: sum(held.values()) for name, held in site.held_mw.items()}
-        for name in self.study.traded_markets:
-            positions_mw[name] = site.plan.after_awards(name).mw_by_step(site.plan.steps)
+        positions_mw |= site.trades_mw
         self._positions = Positions({name: np.asarray(mw) for name, mw in positions_mw.items()})
         self._shape = shape_of(self.study, self._inputs(self._decisions[0]))
 
@@ -65,18 +63,13 @@ class Redispatch(Policy):
         so_far = DaySoFar(
             first_open_step=step,
             plan=site.plan,
-            power_mw={name: self._power_mw(name)[:step] for name in site.batteries},
+            power_mw={name: battery.set_mw[:step] for name, battery in site.batteries.items()},
             soc_mwh={name: battery.soc_mwh for name, battery in site.batteries.items()},
             held_mw=site.held_mw,
-            long_price=self._expected.long_price[step],
-            short_price=self._expected.short_price[step],
+            imbalance_prices=(self._expected.long_price[step], self._expected.short_price[step]),
         )
         outlook = self._expected.with_readings(site.actual, step)
         return DayInputs(outlook, site.state, self._positions, so_far)
-
-    def _power_mw(self, name: str) -> Floats:
-        """What a battery was set to, with the calls that were expected of it."""
-        return self.site.batteries[name].base_mw + self.site.batteries[name].expected_call_mw
 
     def _deliberate_mw(self) -> Floats:
         """The batteries' deviation from schedule, less what offset others' forecast errors."""
@@ -94,12 +87,5 @@ class Redispatch(Policy):
         return np.clip(moved_mw + error_mw, np.minimum(moved_mw, 0), np.maximum(moved_mw, 0))
 
     def finish(self) -> None:
-        """Record the deliberate imbalance, and what actual discharge left of the cycle limit."""
-        site = self.site
-        site.deliberate_mw = self._deliberate_mw()
-        for name, battery in site.batteries.items():
-            if (daily_mwh := battery.settings.daily_allowance_mwh) is not None:
-                left_mwh = daily_mwh + (site.state.get(name, BatteryState).unspent_mwh or 0.0)
-                left_mwh -= np.maximum(self._power_mw(name), 0).sum() * battery.hours
-                unspent_mwh = carried_over_mwh(left_mwh, site.plan.steps.day)
-                site.end_state.put(name, BatteryState(unspent_mwh=unspent_mwh))
+        self.site.deliberate_mw = self._deliberate_mw()
+        self.site.carry_cycles_over()

@@ -1,0 +1,1 @@
+"""The decisions on the delivery day itself: intraday trades, and the `redispatch` policy."""

@@ -1,0 +1,215 @@
+"""Trades one day, gate by gate, and keeps the schedule that its trades lead to."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+
+from wattstack.core.arrays import TOLERANCE, Floats, clip, tidy
+from wattstack.core.decisions import Decision
+from wattstack.core.instructions import ImbalanceValue, PlannedCurtailment
+from wattstack.core.part_records import State
+from wattstack.core.positions import Bids, Positions, clear
+from wattstack.core.records import Plan
+from wattstack.core.trading_day import Gate, Result
+from wattstack.optimizers.model.assembly import shape_of
+from wattstack.optimizers.model.inputs import DayInputs, DaySoFar
+from wattstack.optimizers.model.portfolio import Shape
+from wattstack.optimizers.orders.orders import plan_with_orders
+from wattstack.optimizers.planner import Planner
+from wattstack.optimizers.solver.optimise import Optimiser
+from wattstack.optimizers.solver.search import WarmSearch
+from wattstack.study.assets.battery import Battery
+from wattstack.study.markets.intraday import Intraday
+from wattstack.study.model import Study
+
+_REVISED = ImbalanceValue, PlannedCurtailment
+"""The instructions that follow the schedule. Delivery keeps the others as they were planned."""
+
+
+class Solvers:
+    """The models of a study's decisions on the day, which are kept from one day to the next."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.auctions = Planner(_with_plan(study, method="deterministic", risk=None))
+        # Every step must be quick, so only the search runs, whatever `plan.solver` says.
+        self.search = WarmSearch()
+        self.steps = Optimiser(_with_plan(study, optimality_gap=0.0), self.search)
+
+
+def _with_plan(study: Study, **settings: object) -> Study:
+    return study.with_changes(plan=study.plan.model_copy(update=settings))
+
+
+class Desk:
+    """One day's trading. It starts from the last plan of the day before, and ends where that does.
+
+    `trades_mw` has what each energy market has cleared, and `held_mw` each battery's share of each
+    reserve. `state` is the delivered state at the day's start.
+    """
+
+    def __init__(
+        self,
+        solvers: Solvers,
+        plan: Plan,
+        trades_mw: Mapping[str, Floats],
+        held_mw: Mapping[str, Mapping[str, Floats]],
+        state: State,
+    ) -> None:
+        self._solvers, self._held_mw, self._state = solvers, held_mw, state
+        self._study, self._first_plan = solvers.study, plan
+        self._batteries = self._study.parts_of(Battery)
+        self.plan = deepcopy(plan)
+        """The schedule as it stands now."""
+        self.trades_mw = dict(trades_mw)
+        self.bids: dict[str, Bids] = {}
+        """The orders that it has made."""
+        self._reserves_mw = {
+            reserve: sum(shares_mw.values(), np.zeros(plan.steps.count))
+            for reserve, shares_mw in held_mw.items()
+        }
+        self._now = 0
+        self._done_mw = {name: np.zeros(0) for name in self._batteries}
+        self._now_mwh = {name: self._planned_start_mwh(name) for name in self._batteries}
+        self._before_gate: dict[str, tuple[Gate, Plan]] = {}
+        self._shape: Shape | None = None
+        solvers.search.begin_day()
+
+    def measure(
+        self, step: int, soc_mwh: Mapping[str, float], done_mw: Mapping[str, Floats]
+    ) -> None:
+        """Take note of the energy stored as that step begins, and of the power before it."""
+        self._now, self._now_mwh, self._done_mw = step, dict(soc_mwh), dict(done_mw)
+
+    def project(self, until: int) -> dict[str, float]:
+        """Move the planned energy to where the schedule leads from now, and return it at `until`.
+
+        A battery then has no need to correct a deviation by imbalance: the next trade does that.
+        """
+        hours, reached_mwh = self.plan.steps.step_hours, {}
+        for name, battery in self._batteries.items():
+            mwh, path_mwh = self._now_mwh[name], self.plan.soc_mwh[name]
+            for step, mw in enumerate(self.plan.power_mw[name][self._now : until], self._now):
+                mwh *= battery.kept_share(hours)
+                ends_mwh = min(battery.floor_mwh, mwh), battery.ceiling_mwh
+                mwh = clip(mwh - _drawn_mwh(battery, mw, hours), ends_mwh)
+                if abs(mwh - path_mwh[step]) > TOLERANCE / 10:
+                    path_mwh[step] = mwh
+                mwh = float(path_mwh[step])
+            reached_mwh[name] = mwh
+        return reached_mwh
+
+    def take(self, event: Gate | Result) -> None:
+        """Make the orders for a gate, or fit the schedule to an auction's result."""
+        if isinstance(event, Result):
+            self._fit_to(event)
+        elif isinstance(self._study.markets[event.market], Intraday):
+            self._trade_step(event)
+        else:
+            self._bid(event)
+
+    def _bid(self, gate: Gate) -> None:
+        """Until their result is published, the orders are taken to clear as planned."""
+        market, steps = gate.market, self.plan.steps
+        self._before_gate[market] = gate, deepcopy(self.plan)
+        recorded_mw = gate.recorded.mw_by_step(steps) if gate.recorded else np.nan
+        day = self._inputs(gate, recorded_mw)
+        plan = plan_with_orders(self._solvers.auctions, day, (market,))
+        self.bids[market] = gate.recorded or plan.bids[market]
+        self.trades_mw[market] = self.bids[market].mw_by_step(steps)
+        self._adopt(plan, gate.decision)
+
+    def _fit_to(self, result: Result) -> None:
+        gate, before = self._before_gate[result.market]
+        cleared_mw = clear(self.bids[result.market], result.result, self.plan.steps)
+        if np.array_equal(cleared_mw, self.trades_mw[result.market]):
+            return
+        self.trades_mw[result.market] = cleared_mw
+        self._adopt(before, gate.decision)
+        if cleared_mw.any():
+            self._adopt(self._solvers.auctions.solve(self._inputs(gate, cleared_mw)), gate.decision)
+        else:
+            self.project(gate.decision.first_open_step)
+
+    def _trade_step(self, gate: Gate) -> None:
+        """Plan the rest of the day, and trade its first step."""
+        market, step, count = gate.market, gate.decision.first_open_step, self.plan.steps.count
+        if market not in self.bids:
+            self.bids[market] = Bids.by_step(np.zeros(count), np.full(count, np.nan))
+            self.trades_mw[market] = self.bids[market].mw
+        plan = self._plan_with(gate, gate.given_mw)
+        tick_mw = self._study.parts_of(Intraday)[market].tick_mw
+        if tick_mw and np.isnan(gate.given_mw):
+            plan = self._in_whole_ticks(gate, plan, tick_mw)
+        self.bids[market].mw[step] = plan.bids[market].mw[step]
+        self.bids[market].expected_price[step] = plan.bids[market].expected_price[step]
+        self._adopt(plan, gate.decision)
+
+    def _in_whole_ticks(self, gate: Gate, plan: Plan, tick_mw: float) -> Plan:
+        """The better of the plans with the step's trade rounded down and rounded up."""
+        step = gate.decision.first_open_step
+        ticks = plan.bids[gate.market].mw[step] / tick_mw
+        if abs(ticks - round(ticks)) < TOLERANCE:
+            return plan
+        most_mw = gate.outlook.get(gate.market, "max_mw", np.inf)[step] + TOLERANCE
+        whole_mw = tidy(tick_mw * np.array([np.floor(ticks), np.ceil(ticks)]))
+        plans = [self._plan_with(gate, mw) for mw in whole_mw if abs(mw) <= most_mw]
+        return max(plans, key=lambda each: (-each.slack_mwh, each.objective))
+
+    def _plan_with(self, gate: Gate, trade_mw: float) -> Plan:
+        """The best plan in which the step's trade is `trade_mw`, or anything if that is NaN."""
+        committed_mw = np.full(self.plan.steps.count, np.nan)
+        committed_mw[gate.decision.first_open_step] = trade_mw
+        day = self._inputs(gate, committed_mw)
+        self._shape = self._shape or shape_of(self._study, day)
+        return self._solvers.steps.optimise(day, self._shape).plan()
+
+    def _inputs(self, gate: Gate, committed_mw: Floats | float) -> DayInputs:
+        first, steps = gate.decision.first_open_step, self.plan.steps
+        so_far = DaySoFar(
+            first_open_step=first,
+            plan=replace(self._first_plan, power_mw=self.plan.power_mw),
+            power_mw={
+                name: np.append(done_mw, self.plan.power_mw[name][self._now : first])
+                for name, done_mw in self._done_mw.items()
+            },
+            soc_mwh=self.project(first),
+            held_mw=self._held_mw,
+        )
+        # No trade is made for the closed steps. They are over, as far as this decision goes.
+        own_mw = np.where(np.arange(steps.count) < first, 0.0, committed_mw)
+        positions = Positions(self._reserves_mw | self.trades_mw | {gate.market: own_mw})
+        return DayInputs(
+            gate.outlook,
+            self._state,
+            positions,
+            so_far,
+            market=gate.market,
+            schedule_before_mw=self.plan.batteries_mw,
+        )
+
+    def _adopt(self, plan: Plan, decision: Decision) -> None:
+        """Take over a plan's schedule and instructions for the decision's open steps."""
+        rest = slice(decision.first_open_step, None)
+        for own, new in ((self.plan.power_mw, plan.power_mw), (self.plan.soc_mwh, plan.soc_mwh)):
+            for name, values in own.items():
+                values[rest] = new[name][rest]
+        for record in _REVISED:
+            for key, values in self.plan.instructions.fields.items():
+                if key[1] in record._fields and key in plan.instructions.fields:
+                    values[rest] = plan.instructions.fields[key][rest]
+
+    def _planned_start_mwh(self, name: str) -> float:
+        """The first steps are traded before the day begins, when its real start is not known."""
+        battery, hours = self._batteries[name], self.plan.steps.step_hours
+        drawn_mwh = _drawn_mwh(battery, self.plan.power_mw[name][0], hours)
+        start_mwh = (self.plan.soc_mwh[name][0] + drawn_mwh) / battery.kept_share(hours)
+        return clip(start_mwh, (0.0, battery.ceiling_mwh))
+
+
+def _drawn_mwh(battery: Battery, power_mw: float, hours: float) -> float:
+    return (
+        power_mw * hours * (1 / battery.efficiency_out if power_mw > 0 else battery.efficiency_in)
+    )
