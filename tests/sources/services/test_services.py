@@ -169,6 +169,62 @@ def test_a_long_ban_is_not_waited_out_nor_tried_again(server):
     assert len(server.asked) == 1
 
 
+def days_asked(server):
+    spans = ((int(a.query["start"]), int(a.query["end"])) for a in server.asked)
+    return sum(round((end - start) / 86_400) for start, end in spans)
+
+
+@pytest.mark.parametrize(
+    ("markets", "settings", "history_days"),
+    [
+        ({"imbalance": {"price": "x"}}, {}, 31),
+        ({"day_ahead": {"price": "x"}}, {}, 450),
+        ({"fcr": {"price": 1, "frequency": "x"}}, {"dataset": "frequency"}, 2),
+    ],
+)
+def test_only_what_is_forecast_needs_a_long_history(server, markets, settings, history_days):
+    server.answer = charts
+    changes = {"markets": markets, "scenarios": None}
+    source_digest(study(SPOT | settings).varied(changes), "x")
+
+    # The study's one day, and the day after it.
+    assert days_asked(server) == history_days + 2
+
+
+@pytest.mark.parametrize(
+    "refusal",
+    [(429, "Too many", {}), (429, "", {"Retry-After": 7200}), (403, "Out of call quota.", {})],
+)
+def test_the_studys_own_days_come_first_and_a_spent_quota_is_named(server, monkeypatch, refusal):
+    monkeypatch.setenv("TENNET_API_KEY", KEY)
+    short = {"source": "tennet", "dataset": "imbalance", "column": "short"}
+    changes = {"markets": {"imbalance": {"price": "x"}}, "scenarios": None}
+    year = study(short, start="2024-01-01", end="2024-12-31").varied(changes)
+    # 14 requests of 27 days reach back from 1 January 2025 to 21 December 2023.
+    server.answer = lambda *_: refusal if server.asked[14:] else '{"error": "No data found"}'
+
+    spent = "TenneT's quota of 25 requests a day.* is spent.*missing for 2023-12-01 to 2023-12-20"
+    with pytest.raises(OperationError, match=f"(?s){spent}"):
+        ingest(year, "x")
+
+
+@pytest.mark.parametrize(
+    ("dataset", "area", "warned"),
+    [
+        ("solar", "NL", True),
+        ("wind_onshore", "10YNL----------L", True),
+        ("wind_offshore", "NL", False),
+        ("solar", "BE", False),
+    ],
+)
+def test_dutch_production_is_said_to_be_partial(server, monkeypatch, dataset, area, warned):
+    monkeypatch.setenv("ENTSOE_API_KEY", KEY)
+    server.answer = entsoe
+    read = ingest(study({"source": "entsoe", "dataset": dataset, "area": area}), "x")
+
+    assert ("only part of the fleet" in " ".join(read.warnings)) == warned
+
+
 def test_a_silent_server_times_out(server, monkeypatch):
     monkeypatch.setattr(client, "TIMEOUT_SECONDS", 0.05)
     released = threading.Event()

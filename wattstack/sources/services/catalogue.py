@@ -33,6 +33,7 @@ class Query:
     area: str
     wanted: list[tuple[Feed, str]]
     """The values' feed and column, and then the forecast's."""
+    warning: str | None
 
 
 def query_of(settings: SeriesSettings) -> Query:
@@ -54,7 +55,8 @@ def query_of(settings: SeriesSettings) -> Query:
             raise InputError(f"{name} has one forecast column: set `forecast_column: forecast`.")
         columns.append("forecast")
     wanted = [(feeds[column], column) for column in columns]
-    return Query(source, service, _base_url(settings, service), _area(settings, dataset), wanted)
+    base_url, area = _base_url(settings, service), _area(settings, dataset)
+    return Query(source, service, base_url, area, wanted, dataset.warnings.get(area))
 
 
 def _area(settings: SeriesSettings, dataset: Dataset) -> str:

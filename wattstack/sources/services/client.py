@@ -53,6 +53,11 @@ class Answer:
     def is_temporary_failure(self) -> bool:
         return self.status in (0, 408, 429) or self.status >= 500
 
+    @property
+    def is_over_quota(self) -> bool:
+        """Some gateways answer 403 when a day's requests are used up, as they do to a wrong key."""
+        return self.status == 429 or (self.status == 403 and b"quota" in self.content.lower())
+
 
 @dataclass
 class Client:
@@ -63,6 +68,7 @@ class Client:
     """Holds the time before which the service must not be asked again, for all processes."""
     key_variable: str
     key: str = field(default="", repr=False)
+    quota: str | None = None
 
     def get(
         self,
@@ -89,7 +95,7 @@ class Client:
             return None
         if answer.status == 200:
             return answer.content
-        if answer.status == 429 and answer.retry_after_seconds is None:
+        if answer.is_over_quota and answer.retry_after_seconds is None:
             self._hold_off(_BAN_SECONDS)
         raise self._failure(answer)
 
@@ -117,7 +123,8 @@ class Client:
                 answer = self._received(response)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             answer = Answer(0, failure=f"{type(error).__name__}: {error}")
-        asked_seconds = answer.retry_after_seconds if answer.is_temporary_failure else None
+        must_wait = answer.is_temporary_failure or answer.is_over_quota
+        asked_seconds = answer.retry_after_seconds if must_wait else None
         self._hold_off(max(self.pause_seconds, asked_seconds or 0))
         return answer
 
@@ -139,11 +146,12 @@ class Client:
         except (OSError, ValueError):
             return
         if seconds > LONGEST_WAIT_SECONDS:
-            raise OperationError(
-                f"{self.title} limits its requests, and takes none for another "
-                f"{seconds / 60:.0f} minutes."
-            )
+            raise self._quota_spent(f"It takes no request for another {seconds / 60:.0f} minutes.")
         time.sleep(max(seconds, 0))
+
+    def _quota_spent(self, more: str) -> OperationError:
+        quota = f"quota of {self.quota}" if self.quota else "quota of requests"
+        return OperationError(f"{self.title}'s {quota} is spent. {more}")
 
     def _failure(self, answer: Answer) -> Exception:
         if answer.status == 0:
@@ -154,6 +162,8 @@ class Client:
         text = self.scrubbed(answer.content[:100_000].decode(errors="replace"))
         reason = re.search(r"<text>(.*?)</text>", text, re.S)
         said = " ".join(re.sub(r"<[^>]*>", " ", reason[1] if reason else text).split())[:300]
+        if answer.is_over_quota:
+            return self._quota_spent(f"It answered with status {answer.status}: {said or '-'}")
         if answer.status in (401, 403) and self.key:
             return KeyRefused(f"{self.title} refuses the key in {self.key_variable}: {said}")
         return OperationError(f"{self.title} answered with status {answer.status}: {said or '-'}")

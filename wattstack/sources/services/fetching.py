@@ -72,7 +72,7 @@ def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
     if failure := _failures.pop(repr((settings, span_us)), None):
         raise failure
     _update(query, span_us)
-    found, warnings = [], []
+    found, warnings = [], [query.warning] if query.warning else []
     for feed, column in query.wanted:
         samples = _cache(query, feed).read(_days(query, feed, span_us), column)
         if samples is None:
@@ -119,10 +119,13 @@ def _due(query: Query, cache: DayCache, column: str, span_us: tuple[int, int]) -
 
 
 def _chunks(days: list[date], most: int) -> Iterator[list[date]]:
-    """Runs of consecutive days, none longer than `most`."""
-    for _, numbered in groupby(enumerate(days), lambda item: item[1].toordinal() - item[0]):
+    """Runs of consecutive days, none longer than `most`, from the newest back.
+
+    The study's own days so come before its history.
+    """
+    for _, numbered in groupby(enumerate(days[::-1]), lambda item: item[1].toordinal() + item[0]):
         run = [day for _, day in numbered]
-        yield from (run[first : first + most] for first in range(0, len(run), most))
+        yield from (run[first : first + most][::-1] for first in range(0, len(run), most))
 
 
 def _update(query: Query, span_us: tuple[int, int]) -> None:
@@ -191,4 +194,12 @@ def _client(query: Query) -> Client:
     # The limits are those of the public address; any other says so itself, with `Retry-After`.
     pause_seconds = service.pause_seconds if query.base_url == service.url else 0
     next_request_file = _folder(query) / "next_request"
-    return Client(service.title, query.base_url, pause_seconds, next_request_file, variable, key)
+    return Client(
+        service.title,
+        query.base_url,
+        pause_seconds,
+        next_request_file,
+        variable,
+        key,
+        service.quota,
+    )

@@ -1,7 +1,7 @@
 """Describes a public service: its datasets, and how to request them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
@@ -57,6 +57,8 @@ class Dataset:
     """The service's own spelling of each area."""
     other_areas: str | None = None
     """A pattern for codes that are passed on as they are."""
+    warnings: Mapping[str, str] = field(default_factory=dict)
+    """What is known to be wrong with an area's data, by the service's spelling of the area."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,19 @@ class Service:
     """How soon data that has not arrived is asked for again."""
     key_help: str | None = None
     """Where to get a key, if it needs one."""
+    quota: str | None = None
+    """Its published limit on requests, in words."""
+
+
+def partial_fleet(dataset: str, dutch_area: str) -> dict[str, str]:
+    """The warning for Dutch production, as ENTSO-E publishes it and others pass it on."""
+    if dataset not in ("solar", "wind_onshore"):
+        return {}
+    return {
+        dutch_area: "ENTSO-E's Dutch solar and onshore wind are reported to cover only part of the "
+        "fleet. Scaled by the installed MW, they understate a plant's output. Scale this series "
+        "to the plant's known annual yield instead, or use another source."
+    }
 
 
 def with_forecast(

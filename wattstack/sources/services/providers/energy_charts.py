@@ -13,6 +13,7 @@ from wattstack.sources.services.service import (
     Feed,
     Request,
     Service,
+    partial_fleet,
     with_forecast,
 )
 
@@ -90,7 +91,11 @@ ENERGY_CHARTS = Service(
             {zone: zone for zone in _ZONES.split()},
         ),
         **{
-            kind: Dataset(with_forecast(kind, partial(_production, kind), 92), _COUNTRY_CODES)
+            kind: Dataset(
+                with_forecast(kind, partial(_production, kind), 92),
+                _COUNTRY_CODES,
+                warnings=partial_fleet(kind, _COUNTRY_CODES["NL"]),
+            )
             for kind in _PRODUCTION
         },
         # Continental Europe has one frequency. Two days stay within three when the clocks change.
@@ -102,4 +107,5 @@ ENERGY_CHARTS = Service(
         ),
     },
     pause_seconds=30,
+    quota="about 2 requests a minute",
 )

@@ -15,6 +15,7 @@ from wattstack.sources.services.service import (
     Feed,
     Request,
     Service,
+    partial_fleet,
     with_forecast,
 )
 from wattstack.sources.tables.table import Table, as_bools, matches, normalised
@@ -125,11 +126,17 @@ ENTSOE = Service(
             (Feed("imbalance", ("long", "short"), "EUR/MWh", _imbalance, 7, 0, 45),), _AREAS, _EIC
         ),
         **{
-            name: Dataset(with_forecast(name, partial(_generation, kind), 27), _AREAS, _EIC)
+            name: Dataset(
+                with_forecast(name, partial(_generation, kind), 27),
+                _AREAS,
+                _EIC,
+                partial_fleet(name, _AREAS["NL"]),
+            )
             for name, kind in _KINDS.items()
         },
         "load": Dataset(with_forecast("load", _load, 27), _AREAS, _EIC),
     },
     pause_seconds=0.2,
     key_help="an account on transparency.entsoe.eu",
+    quota="400 requests a minute",
 )

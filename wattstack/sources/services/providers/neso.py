@@ -15,7 +15,7 @@ from wattstack.sources.times.zones import to_local
 _PRODUCTS = ("dcl", "dch", "dml", "dmh", "drl", "drh")
 _KEYS = {"start": "deliveryStart", "end": "deliveryEnd", "product": "auctionProduct"}
 _FIRST_DAY = date(2023, 11, 2)
-"""Of the present auction platform."""
+"""The present auction platform's first block began at 23:00 on this day."""
 PAGE_ROWS = 20_000
 
 
@@ -96,4 +96,5 @@ NESO = Service(
     },
     pause_seconds=30,
     poll=timedelta(minutes=30),
+    quota="2 requests a minute",
 )

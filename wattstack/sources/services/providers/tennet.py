@@ -57,7 +57,7 @@ def _start_us(stamp: str, isp: int) -> int:
     return midnight_us(day, _ZONE) + (isp - 1) * _ISP_US
 
 
-# It allows 5 requests a minute and 25 a day, each of at most a month.
+# A request may cover at most a month.
 TENNET = Service(
     "TenneT",
     "https://api.tennet.eu",
@@ -70,4 +70,5 @@ TENNET = Service(
     pause_seconds=13,
     poll=timedelta(hours=2),
     key_help="developer.tennet.eu",
+    quota="25 requests a day and 5 a minute",
 )

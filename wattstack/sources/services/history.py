@@ -1,0 +1,20 @@
+"""How much of a series' past is worth asking a service for."""
+
+from wattstack.study.model import Study
+from wattstack.study.roles import Known
+
+RECENT_DAYS = 31
+"""Covers what is read without forecasting: last weeks' values for a gap, the last known size of a
+market, and the recent prices that redispatch expects."""
+
+
+def fetched_history_days(study: Study, name: str) -> int:
+    """The days before the study's start that any stage reads of this series."""
+    if name in study.uncertain_series or name in study.scenarios.drivers:
+        return study.history_days
+    roles = [use.role for use in study.uses_of(name)]
+    if roles and all(role.sampled for role in roles) and study.series[name].gaps is None:
+        return 2
+    # A season's contract is planned on the year before, with what is known ahead.
+    planned_with = any(role.known is not Known.AFTERWARDS for role in roles)
+    return max(RECENT_DAYS, *(part.history_days * planned_with for part in study.parts.values()))
