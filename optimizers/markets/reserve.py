@@ -29,6 +29,7 @@ class Layout(NamedTuple):
     """Whether the product is offered in each block. Empty unless the reserve is robust."""
     exclusive_steps: int
     """The number of steps, from the first, in which it excludes the other services."""
+    steps_before_opposite: int
 
 
 class ReservePlan(PlanPart[Reserve]):
@@ -45,6 +46,7 @@ class ReservePlan(PlanPart[Reserve]):
             tuple((day.lots or {}).get(name, np.full(steps.count, -1))[first_step].tolist()),
             tuple(settings.offered(steps)[first_step].tolist()) if settings.robust else (),
             sum(steps.day_lengths[: max(exclusive_days, 0)]),
+            settings.steps_before_opposite(steps),
         )
 
     def add(self) -> None:
@@ -123,7 +125,9 @@ class ReservePlan(PlanPart[Reserve]):
         reserve, variables = self.settings, self.portfolio.batteries[battery]
         for way, headroom in ((UP, variables.up), (DOWN, variables.down)):
             served, expected = way in reserve.ways, way * reserve.expected_call
-            power = reserve.free_power_per_mw(way)
+            power = reserve.free_power_by_step(
+                way, self.layout.steps_before_opposite, len(share_mw)
+            )
             room = served * reserve.connection_room_per_mw
             headroom.power_mw = headroom.power_mw + (power - expected) * share_mw
             headroom.connection_mw = headroom.connection_mw + (room - expected) * share_mw

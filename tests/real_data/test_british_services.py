@@ -88,7 +88,8 @@ def dynamic(test_data, start, end, **settings):
 
 
 @pytest.mark.parametrize(
-    ("start", "end"), [("2022-05-03", "2022-05-08"), ("2024-10-25", "2024-10-29")]
+    ("start", "end"),
+    [("2022-05-03", "2022-05-08"), ("2024-10-25", "2024-10-27"), ("2024-11-15", "2024-11-16")],
 )
 def test_six_dynamic_products_stay_within_the_rules(test_data, start, end):
     result = dynamic(
@@ -109,7 +110,8 @@ def test_six_dynamic_products_stay_within_the_rules(test_data, start, end):
     base_mw = column(result.deliveries, "power_mw") - 2 * column(result.deliveries, "reserve_mwh")
     for side, other, way in (("l", "h", 1), ("h", "l", -1)):
         power_mw = sum(
-            held[s + side] + share * held[s + other] for s, (_, share) in SERVICES.items()
+            held[s + side] + (start >= "2024-11-15") * share * held[s + other]
+            for s, (_, share) in SERVICES.items()
         )
         energy_mwh = sum(hours * held[s + side] for s, (hours, _) in SERVICES.items())
         assert (way * base_mw + power_mw <= 50 + 1e-5).all()

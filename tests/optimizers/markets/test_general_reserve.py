@@ -231,8 +231,32 @@ def test_one_service_per_block_before_november_2023(solver):
     prices = {"dcl": 5, "dch": 5, "dml": 9}
 
     # A fifth of the market is 4 MW. Both sides of Containment beat Moderation Low.
-    assert dynamic_bids("2023-11-01", solver, **prices) == {"dcl": 4, "dch": 4, "dml": 0}
-    assert dynamic_bids("2023-11-02", solver, **prices) == {"dcl": 4, "dch": 4, "dml": 4}
+    assert dynamic_bids("2023-11-02", solver, **prices) == {"dcl": 4, "dch": 4, "dml": 0}
+    assert dynamic_bids("2023-11-03", solver, **prices) == {"dcl": 4, "dch": 4, "dml": 4}
+
+
+def test_containment_high_began_a_year_after_low():
+    assert dynamic_bids("2021-10-31", dcl=5, dch=5) == {"dcl": 4, "dch": 0}
+    assert dynamic_bids("2021-11-01", dcl=5, dch=5) == {"dcl": 4, "dch": 4}
+
+
+@pytest.mark.parametrize(
+    ("given", "first_mw"),
+    [({}, 14), ({"opposite_share": 0.4}, 10), ({"opposite_from": None}, 10)],
+)
+def test_opposite_power_binds_from_november_2024(given, first_mw):
+    product = {"price": 10, "throughput_hours_per_day": 0, **given}
+    result = run(
+        **BRITISH,
+        start="2024-11-14",
+        end="2024-11-15",
+        assets=bess(power_mw=14, energy_mwh=100, trade=False),
+        markets={"drl": product, "drh": product},
+        plan={"look_ahead_hours": 12},
+    )
+
+    # Once it binds, low + 0.4·high ≤ 14, and the mirror image.
+    assert result.bids.groupby("day")["mw"].mean().tolist() == [first_mw, 10]
 
 
 def test_no_bid_before_a_product_existed():
@@ -247,6 +271,7 @@ def test_no_bid_before_a_product_existed():
     [
         ({"type": "dcl"}, 'day_start: "23:00"'),
         ({"opposite_share": 0.1}, "only a one-way product"),
+        ({"opposite_from": "2024-11-15"}, "only acts with `opposite_share`"),
         ({"curve": [[0.2, 1], [0.1, 0]]}, "rising deviation"),
         ({"direction": "up", "trigger_hz": 50.2}, "below 50 Hz"),
         ({"hold_minutes": 5}, "only acts with a `trigger_hz`"),

@@ -29,6 +29,7 @@ class ReserveDelivery(DeliveryPart[Reserve]):
         hours_each_way = np.maximum([response, -response], 0).mean(axis=2) * steps.step_hours
         self.called_mwh: dict[str, Floats] = {}
         self.unavailable_mw = np.zeros(steps.count)
+        before = reserve.steps_before_opposite(steps)
         for battery, simulated in site.batteries.items():
             bid_mw = site.plan.share_mw(self.name, battery)
             held_mw = site.held_mw.setdefault(self.name, {})[battery] = bid_mw * self.taken
@@ -39,7 +40,7 @@ class ReserveDelivery(DeliveryPart[Reserve]):
                     held.bid_mw += held_mw
                     held.connection_mw += reserve.connection_room_per_mw * held_mw
                     held.energy_mwh += reserve.energy_reserve_hours * held_mw
-                held.power_mw += reserve.free_power_per_mw(way) * held_mw
+                held.power_mw += reserve.free_power_by_step(way, before, steps.count) * held_mw
             simulated.robust_mw += reserve.robust * held_mw
             simulated.planned_call_mw += reserve.expected_call * bid_mw
             simulated.expected_call_mw += reserve.expected_call * held_mw

@@ -77,6 +77,9 @@ class ReserveCapacity(ReserveEnergy):
     """Battery power kept free in each direction served, per MW bid."""
     opposite_share: Fraction = 0
     """One-way products: battery power kept free in the other direction, per MW bid."""
+    opposite_from: Day | None = None
+    """The first delivery day on which `opposite_share` binds. For a Dynamic product that keeps its
+    own share, that is 2024-11-15."""
     energy_reserve_hours: NonNegative = 0.25
     """How long a full call must be deliverable."""
     robust: bool = False
@@ -131,6 +134,16 @@ class ReserveCapacity(ReserveEnergy):
         """The MW that a battery keeps free in that direction, per MW bid."""
         return self.headroom_per_mw if way in self.ways else self.opposite_share
 
+    def steps_before_opposite(self, steps: Steps) -> int:
+        """The number of steps, from the first, in which `opposite_share` does not bind yet."""
+        days = (self.opposite_from - steps.day).days if self.opposite_from else 0
+        return sum(steps.day_lengths[: max(days, 0)])
+
+    def free_power_by_step(self, way: int, steps_before_opposite: int, count: int) -> Floats:
+        """`free_power_per_mw` in each step, with none in the other direction until that binds."""
+        binds = (way in self.ways) | (np.arange(count) >= steps_before_opposite)
+        return np.where(binds, self.free_power_per_mw(way), 0.0)
+
     def rating_mw(self, battery: Battery) -> float:
         """The power that a battery has for this product (Garrood eq. 31)."""
         ratings_mw = {UP: battery.max_discharge_mw, DOWN: battery.max_charge_mw}
@@ -178,6 +191,8 @@ class ReserveCapacity(ReserveEnergy):
                 found[key] = f"give this or `{other}`, not both."
         if self.opposite_share and self.direction == "both":
             found["opposite_share"] = "only a one-way product has this. Set `direction`."
+        if self.opposite_from and not self.opposite_share:
+            found["opposite_from"] = "it only acts with `opposite_share`. Add that, or remove it."
         if self.service and not self.one_service_before and "service" in given:
             found["service"] = "it only acts with `one_service_before`. Add that, or remove it."
         if "max_share" in self.model_fields_set and self.cleared_mw is None:

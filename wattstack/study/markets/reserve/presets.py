@@ -1,10 +1,9 @@
 """Britain's response services, as sets of defaults for the general reserve."""
 
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import create_model
-from pydantic.fields import FieldInfo
+from pydantic import create_model, model_validator
 
 from wattstack.study.markets.reserve.reserve import Reserve
 
@@ -18,7 +17,7 @@ _FIRM = {
 _DYNAMIC = {
     **_BRITISH,
     "energy": "corrected",
-    "one_service_before": date(2023, 11, 2),
+    "one_service_before": date(2023, 11, 3),
     "gate": "14:00",
     "max_mw": 100.0,
 }
@@ -55,15 +54,28 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
 }
 """By `type`, the product's name and its defaults."""
+PRESETS["dch"][1]["offered_from"] = date(2021, 11, 1)
+_OPPOSITE_FROM = date(2024, 11, 15)
+
+
+class _Dynamic(Reserve):
+    @model_validator(mode="before")
+    @classmethod
+    def _date_the_opposite_power(cls, data: Any) -> Any:
+        """The market's own share has a first day. One that the user gives holds on all days."""
+        if isinstance(data, dict) and "opposite_share" not in data:
+            return {"opposite_from": _OPPOSITE_FROM, **data}
+        return data
 
 
 def preset_settings(name: str) -> type[Reserve]:
     """The class of a reserve with that preset's defaults."""
     title, defaults = PRESETS[name]
     fields: dict[str, Any] = {
-        key: (field.annotation, FieldInfo.merge_field_infos(field, default=defaults[key]))
+        key: (Annotated[field.annotation, field], defaults[key])
         for key, field in Reserve.model_fields.items()
         if key in defaults
     }
     description = f"{title}: a reserve with these defaults."
-    return create_model(name, __base__=Reserve, __doc__=description, **fields)
+    base = _Dynamic if "opposite_share" in defaults else Reserve
+    return create_model(name, __base__=base, __doc__=description, **fields)

@@ -26,7 +26,9 @@ def largest_bid(reserve: ReserveCapacity, study: Study) -> Bound:
     batteries = study.parts_of(Battery)
     if not batteries:
         return 0.0, "a study without a battery"
-    own = {name: _battery_bound(reserve, name, battery) for name, battery in batteries.items()}
+    always = reserve.opposite_from is None or reserve.opposite_from <= study.start
+    opposite_share = reserve.opposite_share if always else 0.0
+    own = {name: _battery_bound(reserve, name, b, opposite_share) for name, b in batteries.items()}
     if reserve.bid_mw is None:
         return _pooled_bound(reserve, study, PORTFOLIO, own)
     shares = given_shares(reserve, study)
@@ -51,12 +53,14 @@ def _sustainable_mw(reserve: ReserveCapacity, battery: Battery) -> float:
     return ((battery.ceiling_mwh - battery.floor_mwh) / hours + leak_mw) / battery.efficiency_in
 
 
-def _battery_bound(reserve: ReserveCapacity, name: str, battery: Battery) -> Bound:
+def _battery_bound(
+    reserve: ReserveCapacity, name: str, battery: Battery, opposite_share: float
+) -> Bound:
     available = max(stated_numbers(battery.availability), default=1.0)
     rating_mw = available * reserve.rating_mw(battery)
     # Whatever the schedule, what is kept free upwards and downwards must fit between the ratings.
     span_mw = available * (battery.max_charge_mw + battery.max_discharge_mw)
-    free_per_mw = len(reserve.ways) * reserve.headroom_per_mw + reserve.opposite_share
+    free_per_mw = len(reserve.ways) * reserve.headroom_per_mw + opposite_share
     free_mw = rating_mw + _sustainable_mw(reserve, battery)
     power_mw = min(
         rating_mw, free_mw / max(reserve.headroom_per_mw, 1), span_mw / max(free_per_mw, 1)
