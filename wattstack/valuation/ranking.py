@@ -8,6 +8,7 @@ from wattstack.core.errors import Caveat, InputError, suggest
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
+from wattstack.valuation.noise import noise
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.rules import BREACHES, KPI_RULES, KpiRule
 from wattstack.valuation.value import Valuation
@@ -36,6 +37,8 @@ class Row:
     caveats: list[Caveat] = field(default_factory=list)
     baseline: str | None = None
     """The digest of the study that this variant's NPV is measured against."""
+    simulation: str | None = None
+    """The digest of its own simulation."""
 
     def fill(self, outcome: Outcome, valuation: Valuation, currency: str) -> None:
         own = [row for row in valuation.kpis if row.scope != PORTFOLIO]
@@ -90,6 +93,7 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         if best
         else f"No variant can be named best by {kpi}."
     ]
+    remarks += _within_noise(eligible, kpi)
     if best and kpi == "income":
         remarks.append("Income leaves out what the assets cost.")
     for listed, why in (
@@ -112,6 +116,27 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         if best and any(each.caveat == caveat for each in best.caveats):
             remarks.append(f"'{best.name}' {breach.remark}")
     return Verdict(kpi, [row.name for row in eligible], remarks)
+
+
+def _within_noise(ranked: list[Row], kpi: str) -> list[str]:
+    """A remark on the variants that the first does not lead by more than the noise."""
+    noises = [noise(row.study, row.figures, kpi) if row.study else None for row in ranked]
+    if not ranked or (own := noises[0]) is None:
+        return []
+    best, close, most = ranked[0], [], own
+    for row, other in zip(ranked[1:], noises[1:], strict=True):
+        # Variants that differ only in costs have the same plans.
+        if row.simulation == best.simulation:
+            continue
+        if abs(best.figures[kpi] - row.figures[kpi]) < (either := max(own, other or 0)):
+            close.append(row)
+            most = max(most, either)
+    if not close:
+        return []
+    return [
+        f"Its lead over {_names(close)} is within the noise: near-equal plans can settle about "
+        f"{most:,.{0 if most >= 10 else 2}f} {best.units[kpi]} apart in {kpi}. Treat them as equal."
+    ]
 
 
 def caveat_lines(rows: list[Row]) -> list[str]:

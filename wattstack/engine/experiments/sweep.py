@@ -90,6 +90,7 @@ def _fill(row: Row, study: Study, executor: Executor) -> None:
         row.error = _reason(executor.failure(study))
         return
     row.fill(outcome, value(study, outcome, outcome_of), study.currency)
+    row.simulation = executor.packer.digest(study)
     if baseline := study.baseline():
         row.baseline = executor.packer.digest(baseline)
 
