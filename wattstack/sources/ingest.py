@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -14,6 +14,7 @@ from wattstack.core.errors import InputError
 from wattstack.core.series import Series
 from wattstack.core.units import Unit
 from wattstack.sources.formats.files import find_files
+from wattstack.sources.preparation.awards import INSTANT_US, within_blocks
 from wattstack.sources.preparation.conversion import (
     converted,
     determine_unit,
@@ -32,19 +33,16 @@ from wattstack.sources.services.fetching import (
     fetched_digest,
     read_fetched,
 )
+from wattstack.sources.services.history import fetched_history_days
 from wattstack.sources.tables.table import NoRows
 from wattstack.study.consistency import out_of_range
-from wattstack.study.data import Input
 from wattstack.study.limits import LARGEST
-from wattstack.study.markets.day_ahead import DayAhead
-from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.roles import AUCTION_PRICE, READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
 _STEPS_AT_ONCE = 512
-_INSTANT_US = 1
 
 
 @dataclass(frozen=True)
@@ -85,14 +83,14 @@ class Ingested:
 def due_download(study: Study, name: str) -> int | None:
     """None unless a run would fetch the series now. The number changes when it may try again."""
     settings = study.series[name]
-    return None if settings.source is None else due_poll(settings, _wanted_us(study))
+    return None if settings.source is None else due_poll(settings, _fetched_us(study, name))
 
 
 def source_digest(study: Study, name: str, *, fetch: bool = True) -> str:
     """A digest of the series' data. With `fetch`, a `source` is asked for new data first."""
     settings, digest = study.series[name], hashlib.sha256()
     if settings.source is not None:
-        return (fetched_digest if fetch else cached_digest)(settings, _wanted_us(study))
+        return (fetched_digest if fetch else cached_digest)(settings, _fetched_us(study, name))
     if settings.data is not None:
         digest.update(pd.util.hash_pandas_object(settings.data).to_numpy().tobytes())
         return digest.hexdigest()
@@ -170,39 +168,28 @@ def _wanted_us(study: Study) -> tuple[int, int]:
     return study.calendar.start_us(first), study.calendar.start_us(stop)
 
 
+def _fetched_us(study: Study, name: str) -> tuple[int, int]:
+    """The part of that span which is worth asking a service for."""
+    first = study.start - fetched_history_days(study, name) * ONE_DAY
+    return study.calendar.start_us(first), _wanted_us(study)[1]
+
+
 def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
     if settings.source is not None:
-        return read_fetched(settings, _wanted_us(study))
+        return read_fetched(settings, _fetched_us(study, name))
     span_us, uses = _wanted_us(study), study.uses_of(name)
     if not uses or not all(use.role.optional for use in uses):
         return read_source(settings, study.origin.folder, study.timezone, span_us)
     # Awards and readings start as an empty file, and one row is a series already.
-    lone_row_us = study.calendar.step_us if uses[0].role.sampled else _INSTANT_US
+    lone_row_us = study.calendar.step_us if uses[0].role.sampled else INSTANT_US
     try:
         reading = read_source(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
     except NoRows as error:
         return Reading(Samples.nothing(span_us[0], None), warnings=(str(error),))
-    samples = reading.samples
-    if len(samples.value) == 1 and samples.end_us[0] - samples.start_us[0] == _INSTANT_US:
-        return _lone_award(study, uses[0], reading)
-    return reading
-
-
-def _lone_award(study: Study, use: Input, reading: Reading) -> Reading:
-    """Give a single award the length of its market's block, which one row cannot show."""
-    calendar, market, at_us = study.calendar, study.markets[use.part], reading.samples.start_us[0]
-    steps = calendar.steps(calendar.day_of(int(at_us)))
-    if isinstance(market, Reserve):
-        block = market.blocks(steps)
-    else:
-        minutes = market.product_minutes if isinstance(market, DayAhead) else None
-        block = steps.blocks(minutes or study.step_minutes)
-    time_us = steps.time_us[block == block[steps.time_us.searchsorted(at_us, "right") - 1]]
-    samples = replace(reading.samples, start_us=time_us[:1], end_us=time_us[-1:] + calendar.step_us)
-    first, stop = calendar.describe(samples.start_us[0]), calendar.describe(samples.end_us[0])
-    warning = f"its only row is taken to hold from {first} to {stop}."
-    return replace(reading, samples=samples, warnings=(*reading.warnings, warning))
+    if uses[0].role.sampled:
+        return reading
+    return within_blocks(study, study.markets[uses[0].part], reading)
 
 
 def _span(study: Study, reading: Reading) -> Steps:

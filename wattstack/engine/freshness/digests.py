@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from wattstack.sources.preparation.awards import BLOCK_SETTINGS
+from wattstack.sources.services.history import fetched_history_days
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.model import Study
+from wattstack.study.roles import ENERGY_AWARD, RESERVE_AWARD
 
 RESULTS_VERSION = 1
 """Raise it when a correction changes results: every stored day then becomes stale."""
@@ -85,4 +88,9 @@ def series_digest(study: Study, name: str) -> str:
     roles = sorted({repr(use.role) for use in study.uses_of(name)})
     span = (study.start, study.end, study.history_days)
     settings = study.series[name].model_dump(exclude_defaults=True)
+    if study.series[name].source:
+        settings["fetched_history_days"] = fetched_history_days(study, name)
+    for use in study.uses_of(name):
+        if use.role in (RESERVE_AWARD, ENERGY_AWARD):
+            settings["blocks"] = study.parts[use.part].model_dump(include=BLOCK_SETTINGS)
     return digest(RESULTS_VERSION, settings, roles, span, repr(study.calendar), study.currency)

@@ -35,6 +35,8 @@ class Interpretation:
     zone: str | None
     zone_origin: str
     stamps_end: bool
+    states_ends: bool
+    """Whether the table says how long each row lasts."""
     date_order: str | None
     decimal: str | None
     stacking_hint: str
@@ -93,6 +95,7 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         zone=axis.zone,
         zone_origin=axis.zone_origin,
         stamps_end=axis.stamps_end,
+        states_ends=axis.end_us is not None,
         date_order=axis.date_order,
         decimal=marks[0],
         stacking_hint=hint,
