@@ -15,7 +15,8 @@ def check(path: Path) -> None:
     load_inputs(study, scratch)
     print(f"{path} is valid: {len(study.days)} days, from {study.start} to {study.last_day}.")
     if study.series:
-        series = describe_series(scratch, study.calendar).round(3).astype(object).fillna("")
+        series = describe_series(scratch, study.calendar).round(3)
+        series = series.astype(object).where(series.notna(), "")
         print()
         screen.show_table(series, right=series.columns[4:])
     screen.show_caveats(

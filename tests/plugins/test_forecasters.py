@@ -177,7 +177,7 @@ WRONG = {
     "no row for 2024-01-08 23:00": lambda times: pd.Series(1, times[:-1]),
     "several values": lambda times: pd.Series(1, times.append(times)),
     "rows between": lambda times: pd.Series(1, times).resample("15min").ffill(),
-    "values of type str": lambda times: pd.Series("1", times),
+    "values of type str": lambda times: pd.Series("1", times, dtype="string"),
     "an infinite value": lambda times: pd.Series(np.inf, times),
     "2 columns, but the study has 1": lambda times: pd.DataFrame({"a": 1, "b": 2}, times),
 }

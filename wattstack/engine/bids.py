@@ -3,6 +3,7 @@
 import io
 from datetime import date
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pyarrow as pa
@@ -31,7 +32,7 @@ def standing_bids(
     """All bids of the days whose plan is current, and the recorded ones of the others."""
     parameters = {"current": sorted(current), "others": sorted(others)}
     bids = read_frame(warehouse, _STANDING, parameters)
-    bids["time"] = bids["time"].dt.tz_convert(study.timezone)
+    bids["time"] = bids["time"].dt.tz_convert(ZoneInfo(study.timezone))
     bids["day"] = bids["day"].dt.date
     return bids
 

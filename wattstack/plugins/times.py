@@ -1,5 +1,7 @@
 """Steps as plug-ins see them."""
 
+from zoneinfo import ZoneInfo
+
 import pandas as pd
 
 from wattstack.core.calendar import Steps
@@ -11,4 +13,4 @@ def local_times(steps: Steps) -> pd.DatetimeIndex:
     first = pd.Timestamp(calendar.start_us(steps.day), unit="us", tz="UTC")
     step = f"{calendar.step_minutes}min"
     times = pd.date_range(first, periods=steps.count, freq=step, unit="us", name="time")
-    return times.tz_convert(calendar.timezone)
+    return times.tz_convert(ZoneInfo(calendar.timezone))

@@ -4,6 +4,7 @@ import base64
 import zlib
 from collections.abc import Iterator
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def _months(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
 def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     study, time = contents.study, own.index
     utc = pd.to_datetime(time, unit="us", utc=True)
-    offset = utc.tz_convert(study.timezone).tz_localize(None) - utc.tz_localize(None)
+    offset = utc.tz_convert(ZoneInfo(study.timezone)).tz_localize(None) - utc.tz_localize(None)
     priced = (given.value for given in study.inputs if given.section == "markets")
     named = list(dict.fromkeys(name for name in priced if isinstance(name, str)))
     bids = contents.bids.pivot(index="time", columns="market", values="mw")

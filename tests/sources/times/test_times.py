@@ -171,3 +171,9 @@ def test_an_offset_does_not_make_a_column_the_time(read):
     with pytest.raises(InputError, match="`time_column`"):
         read(text)
     assert_counts(read(text, time_column="time"), TIMES)
+
+
+def test_summer_time_goes_on_after_2037(read):
+    text = "time;v\n2045-07-01 02:00;0\n2045-07-01 03:00;1"
+
+    assert_counts(read(text), pd.date_range("2045-07-01", periods=2, freq="h", tz="UTC"))

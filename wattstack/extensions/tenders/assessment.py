@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -113,7 +114,7 @@ def _offered(study: Study, result: Outcome, lot: str, model: Acceptance | None) 
     """The minutes of the local day in which the lot is held."""
     calls = result.tables["calls"]
     held = calls[(calls["market"] == lot) & (calls["held_mw"] > 0)]
-    local = held["time"].dt.tz_convert(study.timezone)
+    local = held["time"].dt.tz_convert(ZoneInfo(study.timezone))
     first = np.unique(local.dt.hour * 60 + local.dt.minute).astype(int)
     offered = np.zeros(DAY_MINUTES, dtype=bool)
     offered[first[:, np.newaxis] + np.arange(study.step_minutes)] = True

@@ -150,7 +150,7 @@ def from_pandas(data: "pd.DataFrame | pd.Series[float]") -> Table:
     if not pd.api.types.is_numeric_dtype(frame.index):
         frame = frame.reset_index(names="time", allow_duplicates=True)
     columns = [
-        pa.array(cells.astype("str") if cells.dtype == object else cells, from_pandas=True)
+        pa.array(cells.astype("string") if cells.dtype == object else cells, from_pandas=True)
         for _, cells in frame.items()
     ]
     arrow = pa.table(columns, names=[str(name) for name in frame.columns])

@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from wattstack.sources.times.clocks import DAY_US, FIRST_PASS, UNMARKED, ZONE_NA
 
 _OFFSET = re.compile(r"(?:utc|gmt) ?([+-]) ?([01]?\d)(?::?([0-5]\d))?(?!\d)", re.I)
 _known_zones = cache(available_timezones)
+_YEAR_2037_US = np.datetime64("2037", "us").astype(np.int64)
 NO_TIME = np.iinfo(np.int64).min
 
 
@@ -46,16 +47,23 @@ def zone_in(text: str) -> str | None:
     return "UTC" if says_utc else None
 
 
+def _rules(zone: str, time_us: Ints) -> str | ZoneInfo:
+    """pandas 2 looks a name up in pytz, which is far quicker there but has no summer after 2037."""
+    is_late = time_us.max(initial=0) >= _YEAR_2037_US
+    return ZoneInfo(zone) if is_late and zone in _known_zones() else zone
+
+
 def to_local(instant_us: Ints, zone: str) -> Ints:
-    index = pd.DatetimeIndex(instant_us.view("M8[us]"), tz="UTC").tz_convert(zone)
+    utc = pd.DatetimeIndex(instant_us.view("M8[us]"), tz="UTC")
+    index = utc.tz_convert(_rules(zone, instant_us))
     return index.tz_localize(None).to_numpy().view(np.int64)
 
 
 def possible_instants(wall_us: Ints, zone: str) -> tuple[Ints, Ints]:
     """The earlier and the later instant of each local time; `NO_TIME` if it is skipped."""
-    wall = pd.DatetimeIndex(wall_us.view("M8[us]"))
+    wall, rules = pd.DatetimeIndex(wall_us.view("M8[us]")), _rules(zone, wall_us)
     one, other = (
-        wall.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
+        wall.tz_localize(rules, ambiguous=np.full(len(wall), summer), nonexistent="NaT")
         .tz_convert(None)
         .to_numpy()
         .view(np.int64)
