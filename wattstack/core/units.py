@@ -138,7 +138,7 @@ def _in_brackets(header: str) -> Unit | None:
 def _in_words(header: str) -> Unit | None:
     # A price in money that we do not know must not pass for one without a unit.
     odd = re.search(r"[^\s(\[_]{1,9} ?/ ?[km]wh?\b", header, re.I)
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[kKMG]Wh?\b)", " ", _money_apart(header[-200:]))
+    spaced = re.sub(r"(?<=[a-z]{2})(?=([kKMG]Wh?|[KM]wh)\b)", " ", _money_apart(header[-200:]))
     words = [word for word in re.split(r"[\s_,;:()\[\]]+", spaced) if word]
     # The longest run of words wins, so that "eur mw h" is not read as "mw".
     for length in range(min(len(words), 5), 0, -1):
