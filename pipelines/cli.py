@@ -66,11 +66,15 @@ def init(
 def read(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A download, or a glob in quotes.")],
     column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The column of values.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The column of values, or its position. Several add up."),
     ] = None,
     where: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Keeps only these rows.")
     ] = None,
+    cumulative: Annotated[
+        bool, typer.Option("--cumulative", help="The values are a register's readings.")
+    ] = False,
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="The zone of times without an offset.")
     ] = None,
@@ -78,7 +82,8 @@ def read(
         str | None, typer.Option(metavar="start|end", help="Which end of an interval times mark.")
     ] = None,
     time_column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The column of times.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="The column of times, or each of a time's parts."),
     ] = None,
     date_order: Annotated[
         str | None, typer.Option(metavar="day_first|month_first", help="For dates like 01/02/2024.")
@@ -103,6 +108,7 @@ def read(
     options = {
         "file": file,
         "column": column,
+        "cumulative": cumulative,
         "timezone": timezone,
         "stamps": stamps,
         "time_column": time_column,

@@ -1,7 +1,9 @@
 """`wattstack read`."""
 
 import re
+import shlex
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +16,11 @@ from wattstack.sources.reading import read_source
 from wattstack.sources.summary import summary, warnings_of
 from wattstack.study.blocks.series import SeriesSettings
 
-_FLAGS = "column|where|timezone|stamps|time_column|date_order|decimal|sheet|encoding"
-_SETTING = rf"`({_FLAGS})(?::( [\w-]+))?`"
+_FLAGS = "column|where|cumulative|timezone|stamps|time_column|date_order|decimal|sheet|encoding"
+_SETTING = rf"`({_FLAGS})(?:: ([^`]+))?`"
 
 
-def read(options: dict[str, str | None], where: list[str], output: str | None) -> None:
+def read(options: Mapping[str, object], where: list[str], output: str | None) -> None:
     try:
         reading = read_source(_settings(options, where), Path.cwd(), None)
     except InputError as error:
@@ -37,19 +39,40 @@ def read(options: dict[str, str | None], where: list[str], output: str | None) -
     results.write(pa.table({"time": time, "value": samples.value[present]}), output)
 
 
-def _settings(options: dict[str, str | None], where: list[str]) -> SeriesSettings:
-    pairs: dict[str, str] = {}
+def _settings(options: Mapping[str, object], where: list[str]) -> SeriesSettings:
+    pairs: dict[str, list[str]] = {}
     for text in where:
         name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or name in pairs:
-            raise InputError(f"--where {text}: write COLUMN=VALUE, once for each column.")
-        pairs[name] = value
+        if not equals:
+            raise InputError(f"--where {text}: write COLUMN=VALUE.")
+        pairs.setdefault(name, []).append(value)
+    settings = {key: _value(given) for key, given in options.items()}
+    settings["where"] = {name: _value(values) for name, values in pairs.items()}
+    # In brackets, one column is the whole time, as it is in a study.
+    if isinstance(times := settings["time_column"], str) and re.fullmatch(r"\[.+\]", times):
+        settings["time_column"] = [times[1:-1]]
     try:
-        return SeriesSettings.model_validate({**options, "where": pairs})
+        return SeriesSettings.model_validate(settings)
     except ValidationError as error:
         raise InputError(*(f"`{e['loc'][0]}`: {e['msg']}" for e in error.errors())) from None
 
 
+def _value(given: object) -> object:
+    """A flag that is given once is no list."""
+    if not isinstance(given, list) or len(given) > 1:
+        return given
+    return given[0] if given else None
+
+
 def _with_flags(message: str) -> str:
     """Reword the settings that a message names as this command's flags."""
-    return re.sub(_SETTING, lambda m: f"`--{m[1].replace('_', '-')}{m[2] or ''}`", message)
+
+    def flags(setting: re.Match[str]) -> str:
+        flag, value = f"--{setting[1].replace('_', '-')}", setting[2] or ""
+        if listed := re.fullmatch(r"(?:\{(.*?): )?\[(.*, .*)\]\}?", value):
+            before = f"{listed[1]}=" if listed[1] else ""
+            words = [word for each in listed[2].split(", ") for word in (flag, before + each)]
+            return f"`{shlex.join(words)}`"
+        return f"`{flag}`" if value in ("", "true") else f"`{flag} {shlex.quote(value)}`"
+
+    return re.sub(_SETTING, flags, message)

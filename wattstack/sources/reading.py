@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 from wattstack.core.errors import InputError
 from wattstack.sources.formats.files import file_tables, find_files
 from wattstack.sources.series.joining import join
+from wattstack.sources.series.registers import differences
 from wattstack.sources.series.rows import Interpretation, Rows, keep, read_rows
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.tables.table import Ambiguous, NoRows, Table, from_pandas, words_of
 from wattstack.sources.times.clocks import DAY_US
+from wattstack.study.base import listed
 from wattstack.study.blocks.series import SeriesSettings
 
 Tables = Callable[[], Iterator[Table]]
@@ -96,10 +98,14 @@ def read_tables(
     zone = settings.timezone or about[0].zone or study_zone or "UTC"
     samples, *forecast = join(parts, zone, place)
     warnings = [warning for table in about for warning in table.warnings][:5]
+    if settings.cumulative:
+        samples = differences(samples, place, warnings)
+    for name, value in sorted(frozenset.intersection(*(table.absent for table in about))):
+        warnings.append(f"{place}: no row has '{value}' under '{name}'. Check `where`.")
     names = {frozenset(words_of(table.value_columns[0])): table.value_columns[0] for table in about}
-    if len(names) > 1 and not settings.column:
-        listed = " and ".join(f"'{name}'" for name in [*names.values()][:3])
-        warnings.append(f"{place}: {listed} are joined as one series. Check that they are one.")
+    if len(names) > 1 and all(name.isdigit() for name in listed(settings.column or ())):
+        both = " and ".join(f"'{name}'" for name in [*names.values()][:3])
+        warnings.append(f"{place}: {both} are joined as one series. Check that they are one.")
     warnings += [f"A file was left out. {error}" for error in empty[:3] if not settings.where]
     return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
 

@@ -18,7 +18,8 @@ def summary(reading: Reading) -> dict[str, str]:
     start_us, end_us = samples.start_us[present], samples.end_us[present]
     values, more = samples.value[present], len(reading.tables) - 1
     times = [", ".join(f"'{name}'" for name in about.time_columns)]
-    times += [f"marking interval {'ends' if about.stamps_end else 'starts'}"]
+    marked = "interval ends" if about.stamps_end else "interval starts"
+    times += [f"marking {'readings' if about.cumulative else marked}"]
     times += [about.date_order.replace("_", " ")] if about.date_order else []
     zones = (f"{t.zone} ({t.zone_origin})" if t.zone else t.zone_origin for t in reading.tables)
     currency = f", but in {reading.currency}" if reading.currency else ""
@@ -31,7 +32,7 @@ def summary(reading: Reading) -> dict[str, str]:
         "columns": ", ".join(about.names[:40]) + (", …" if len(about.names) > 40 else ""),
         "time": "; ".join(times),
         "zone": "; ".join(dict.fromkeys(zones)),
-        "column": about.value_columns[0],
+        "column": about.value_columns[0] + (", as differences" if about.cumulative else ""),
         "unit": samples.unit.text if samples.unit else f"not stated{currency}",
         "values": "none: the column is empty",
     }

@@ -2,9 +2,10 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
-from series_files import JULY, first_start, market_document
+from series_files import JULY, TIMES, assert_counts, first_start, market_document
 from studies import LOSSLESS, study
 
 from wattstack import InputError
@@ -47,3 +48,37 @@ def test_entsoes_reserve_prices_need_a_unit(tmp_path):
 
     with pytest.raises(InputError, match="do not say per what time"):
         ingest(given, "fcr")
+
+
+def test_epex_writes_0_for_the_price_of_what_was_not_traded(read):
+    names = "Delivery day,Hour from,Hour to,Volume Buy (MW),Weighted Average Price,Index Price"
+    text = f"{names}\n08/01/2024,3,3,4.0,0.00,7\n08/01/2024,2,2,0.0,0.00,8\n08/01/2024,1,1,2.0,35,9"
+
+    np.testing.assert_equal(read(text, column=5).samples.value, [35, np.nan, 0])
+    assert read(text, column="Index Price").samples.value.tolist() == [9, 8, 7]
+
+
+def test_epexs_names_over_clock_times_are_not_its_products(read):
+    rows = [f"2024-01-08,{k:02}:00,{k + 1:02}:00,{k}" for k in range(6)]
+
+    assert_counts(read("\n".join(["Delivery day,Hour from,Hour to,v", *rows])), TIMES)
+
+
+def test_regelleistungs_blocks_by_direction_or_by_name(read):
+    rows = [
+        f"2024-01-08,2024-01-08,{side}_{4 * k:02}_{4 * k + 4:02},{k if side == 'POS' else -1}"
+        for side in ("NEG", "POS")
+        for k in range(6)
+    ]
+    text = "\n".join(["DATE_FROM,DATE_TO,PRODUCT,PRICE_[(EUR/MW)/h]", *rows])
+    blocks = pd.date_range(TIMES[0], periods=6, freq="4h")
+
+    assert_counts(read(text, where={"PRODUCT": "POS"}), blocks)
+    assert_counts(read(text, where={"PRODUCT": "POS_00_04"}), blocks[:1])
+
+
+def test_starts_that_are_read_as_ends_get_a_warning(read):
+    rows = [f"08.01.2024;CET;{k:02}:00;{k + 1:02}:00;MW;{k}" for k in range(6)]
+    text = "\n".join(["Datum;Zeitzone;von;bis;Einheit;Deutschland", *rows])
+
+    assert "seem to start their intervals" in read(text, stamps="end").warnings[0]

@@ -10,6 +10,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from wattstack.core.errors import InputError
 from wattstack.core.files import limits
+from wattstack.sources.formats.unread import CONVERT
 from wattstack.sources.tables.table import NoRows, Table
 
 _Row = dict[str, str]
@@ -19,9 +20,10 @@ _SUBJECT = "domain|sequence|category|psrtype|direction|agreement"
 def xml_table(text: str, shown: str) -> Table:
     root = parse_xml(text, shown)
     if not _tag(root).lower().endswith("marketdocument"):
+        is_page = _tag(root).lower() == "html"
         raise InputError(
             f"{shown}: holds <{_tag(root)[:40]}>, which is not an ENTSO-E document. "
-            "If it is a web page, the download failed: get it again."
+            + ("It is a web page, so the download failed: get it again." if is_page else CONVERT)
         )
     rows: list[_Row] = []
     for series in _children(root, "TimeSeries"):

@@ -22,6 +22,7 @@ from wattstack.core.files.text import file_content, table_text
 from wattstack.sources.formats.delimited import delimited_table
 from wattstack.sources.formats.entsoe_xml import xml_table
 from wattstack.sources.formats.json_tree import json_table
+from wattstack.sources.formats.unread import refuse_unread_formats
 from wattstack.sources.formats.workbook import workbook_table
 from wattstack.sources.tables.table import Table, from_arrow
 
@@ -154,6 +155,7 @@ def _parquet_table(content: bytes, shown: str) -> Table:
 
 def _text_table(content: bytes, shown: str, sheet: str | None, encoding: str | None) -> Table:
     text, encoding = table_text(content, shown, encoding)
+    refuse_unread_formats(text, shown)
     if markup := re.match(r"\s*(?:(<)|\{|\[\s*[\[\]{])", text[:4096]):
         limits.check(shown, len(content), limits.TREE_BYTES, "bytes of JSON or XML")
         return xml_table(text, shown) if markup[1] else json_table(text, shown, sheet)

@@ -77,6 +77,9 @@ def find_header(rows: list[Row], shown: str) -> Header:
         )
     units = above.pop() if len(above) > 1 and _is_unit_row(above[-1], above[-2], anchor) else []
     names = above.pop() if above and len(above[-1]) > 1 else []
+    if not units and (line := _line_of_names(above, names, anchor)) is not None:
+        units, names = names, above.pop(line)
+        names[anchor], units[anchor] = units[anchor], ""
     if names:
         names[0] = names[0].lstrip("# ")
     notes = "\n".join(",".join(row).rstrip(",") for row in above)
@@ -122,6 +125,23 @@ def _is_unit_row(row: list[str], names: list[str], anchor: int) -> bool:
     )
 
 
+def _line_of_names(above: list[list[str]], last: list[str], anchor: int) -> int | None:
+    """Where the last line of a header has only units, the line above that tells columns apart."""
+    others = [k for k, cell in enumerate(last) if cell and k != anchor]
+    if (
+        anchor >= len(last)
+        or not others
+        or not all(re.fullmatch(r"\[.*\]", last[k]) for k in others)
+    ):
+        return None
+    lines = [
+        line
+        for line, row in enumerate(above)
+        if len(row) == len(last) and not row[anchor] and all(row[k] for k in others)
+    ]
+    return max(reversed(lines), key=lambda line: len(set(above[line])), default=None)
+
+
 def table_from(head: Header, columns: list[Cells], lines: Ints, layout: str) -> Table:
     """Make a table of the data rows, leaving out totals, comments and repeated headers."""
     names = [name or f"column {k + 1}" for k, name in enumerate(head.names)]
@@ -132,13 +152,19 @@ def table_from(head: Header, columns: list[Cells], lines: Ints, layout: str) -> 
     ).copy()
     dated[~dated] = matches(columns[head.anchor].filter(~dated), DATE_START)
     last, notes = int(np.flatnonzero(dated).max(initial=-1)), [head.notes]
-    kept = dated | np.logical_or.reduce([as_bools(cells.is_valid()) for cells in columns])
+    written = dated | np.logical_or.reduce([as_bools(cells.is_valid()) for cells in columns])
+    kept = written.copy()
     for row in np.flatnonzero(kept & ~dated)[-100_000:].tolist():
         cells = [column[row].as_py() or "" for column in columns]
         filled = [cell for cell in cells if cell]
         if (
             (row > last and (cells[head.anchor] or not _has_number(cells)))
             or (len(filled) == 1 and not _has_number(filled))
+            # Totals with no label stand apart from the rows.
+            or (
+                row > last >= 0
+                and (lines[row] > lines[last] + row - last or not written[last:row].all())
+            )
             or _TOTAL_OR_COMMENT.match(filled[0])
             or filled in ([c for c in head.names if c], [c for c in head.units if c])
         ):
@@ -156,6 +182,10 @@ def table_from(head: Header, columns: list[Cells], lines: Ints, layout: str) -> 
                 "than the header. If numbers hold the separator, as in 1,5, put them in quotes."
             )
     width = min(len(head.names) or len(columns), len(columns))
+    # Columns of one name may differ in their units.
+    for k, unit in enumerate(head.units[: len(head.names)]):
+        if unit and head.names.count(head.names[k]) > 1:
+            names[k] = f"{names[k]} ({unit.strip('[]() ')})"
     units = {name: unit for name, unit in zip(names, head.units, strict=False) if unit}
     text = "\n".join(note for note in notes if note)
     return Table(head.shown, layout, names[:width], table.columns[:width], table.lines, text, units)

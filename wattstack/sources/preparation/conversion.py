@@ -36,6 +36,11 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
                 f"{' or '.join(use.role.dimensions)}. Choose another `column`, or set `unit` "
                 "(with `scale`, if the values need it)."
             )
+    if study.series[name].cumulative and not unit.per_interval:
+        raise InputError(
+            f"it is in {unit.text}, but a register counts energy. Set `unit` to kWh or MWh, "
+            "or remove `cumulative`."
+        )
     if unit.currency not in (None, study.currency):
         raise InputError(
             f"it is in {unit.text}, but the study's currency is {study.currency}. Set "

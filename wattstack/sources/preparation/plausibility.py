@@ -43,11 +43,17 @@ def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
     if unit is None or not unit.per_interval:
         return
     rises = np.diff(values)
-    only_rises = len(values) > 47 and rises.min() >= 0 and (rises > 0).mean() > 0.25
+    only_rises = len(values) > 47 and rises.min() >= 0 and (rises > 0).sum() > 11
     if unit.dimension is Dimension.POWER and only_rises:
         yield (
             "the values only ever rise, like a meter's register, but each is read as its "
-            "interval's energy. If so, give the differences."
+            "interval's energy. If so, set `cumulative: true`."
+        )
+    apart = np.diff(np.flatnonzero(np.isfinite(samples.value[:_MAX_CHECKED_VALUES])))
+    if len(apart) > 11 and (usual := int(np.median(apart))) > 1 and (apart == usual).mean() > 0.9:
+        yield (
+            f"only one row in {usual} has a value, and each is read as the amount for its own row "
+            f"alone. If it is for all {usual}, choose another `column`, or remove the empty rows."
         )
     short = np.median(samples.end_us[:1000] - samples.start_us[:1000]) <= HOUR_US
     if unit.dimension is Dimension.RESERVE_PRICE and short:

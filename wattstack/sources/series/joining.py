@@ -36,7 +36,7 @@ def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
         when = describe_utc(whole.stamp_us[overlaps.argmax() + 1])
         raise InputError(
             f"{place}: rows of different lengths cover {when}. "
-            f"Keep one resolution.{first.stacking_hint}"
+            f"Keep one resolution.{first.starts_only_hint}{first.stacking_hint}"
         )
     return [
         Samples(whole.stamp_us, end_us, values, unit)
@@ -133,11 +133,13 @@ def _put_in_order(rows: Rows, place: str) -> None:
         low, high = np.fmin.reduceat(values, firsts), np.fmax.reduceat(values, firsts)
         if (wrong := high - low > _ROUNDING * np.maximum(np.abs(high), 1)).any():
             k = wrong.argmax()
-            if rows.about.zone:
-                hint += " If the clocks change then, set `timezone`."
+            # With so many repeats, neither one stray row nor a repeated hour is the cause.
+            if len(firsts) > 0.75 * len(rows.stamp_us) or not rows.about.stacking_hint:
+                clocks = " If the clocks change then, set `timezone`." if rows.about.zone else ""
+                hint = f" Remove one.{hint}{clocks}"
             raise InputError(
                 f"{place}: {describe_utc(rows.stamp_us[firsts[k]])} has two values, "
-                f"{low[k]:.10g} and {high[k]:.10g}. Remove one.{hint}"
+                f"{low[k]:.10g} and {high[k]:.10g}.{hint}"
             )
         merged.append(low)
     if rows.end_us is not None:

@@ -7,15 +7,26 @@ import numpy as np
 from wattstack.core.arrays import Floats, Ints
 from wattstack.core.errors import InputError
 from wattstack.core.units import Unit
-from wattstack.sources.series.reshape import long_form
+from wattstack.sources.series.products import with_product_times
+from wattstack.sources.series.reshape import long_form, with_joined_date
+from wattstack.sources.series.selection import (
+    absent_values,
+    left_out_warnings,
+    repeats_its_times,
+    selected,
+    stacking_hint,
+)
+from wattstack.sources.series.sums import added_up, common_unit
 from wattstack.sources.series.validity import without_invalid, without_untraded
-from wattstack.sources.series.values import only_value_column, selected, stacking_hint, unit_of
+from wattstack.sources.series.values import only_value_column, unit_of
 from wattstack.sources.tables.numbers import numbers
 from wattstack.sources.tables.publishers import Publisher
-from wattstack.sources.tables.table import NoRows, Table, distinct, sample
+from wattstack.sources.tables.table import NoRows, Table, distinct
 from wattstack.sources.times.axis import read_axis
+from wattstack.sources.times.listed_columns import listed_time_columns, starts_only_hint
 from wattstack.sources.times.time_columns import find_time_columns
 from wattstack.sources.times.zones import NO_TIME, ClockChange
+from wattstack.study.base import listed
 from wattstack.study.blocks.series import SeriesSettings
 
 
@@ -30,6 +41,7 @@ class Interpretation:
     time_columns: list[str]
     value_columns: list[str]
     """The values, and then the forecast if there is one."""
+    cumulative: bool
     units: list[Unit | None]
     currency: str | None
     zone: str | None
@@ -40,6 +52,9 @@ class Interpretation:
     date_order: str | None
     decimal: str | None
     stacking_hint: str
+    starts_only_hint: str
+    absent: frozenset[tuple[str, str]]
+    """The columns and listed values of `where` that the table has no rows of."""
     revision: int
     subject: frozenset[str]
     warnings: list[str]
@@ -61,35 +76,45 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
     table = table.with_publisher()
     unset = {key: v for key, v in table.publisher.defaults.items() if not getattr(settings, key)}
     settings = settings.model_copy(update=unset)
-    table = selected(long_form(table), settings.where)
-    named = [table.find(name) for name in (settings.column, settings.forecast_column) if name]
-    times = find_time_columns(table, settings.time_column, set(named))
-    taken = {*named, *times.used, *times.others, *map(table.find, settings.where)}
-    columns = named if settings.column else [only_value_column(table, taken), *named]
-    if len(set(columns)) < len(columns):
-        raise InputError(
-            f"{table.shown}: `forecast_column` is the column of values itself, so plans would "
-            "see the future. Name another, or use `scenarios: {method: perfect}`."
-        )
-    warnings: list[str] = []
-    table = without_invalid(table, columns, set(map(table.find, settings.where)), warnings)
-    table = without_untraded(table, columns)
-    values, marks = zip(*(numbers(table, k, settings.decimal) for k in columns), strict=True)
+    whole = with_product_times(long_form(table), settings.where)
+    if not isinstance(settings.time_column, tuple):
+        whole = with_joined_date(whole)
+    table = selected(whole, settings.where)
+    summed, forecast = _named_columns(table, settings)
+    if isinstance(settings.time_column, tuple):
+        table, times = listed_time_columns(table, settings.time_column, {*summed, *forecast})
+    else:
+        times = find_time_columns(table, settings.time_column, {*summed, *forecast})
+    selected_by = set(map(table.find, settings.where))
+    taken = {*summed, *forecast, *times.used, *times.others, *selected_by}
+    summed = summed or [only_value_column(table, taken)]
+    columns, name = [*summed, *forecast], " + ".join(table.names[k] for k in summed)
+
+    written_times = [k for k in {*times.used, *times.others} if k < len(whole.names)]
+    warnings = list(left_out_warnings(whole, settings.where, written_times))
+    table = without_untraded(without_invalid(table, columns, selected_by, warnings), columns)
+    parsed, marks = zip(*(numbers(table, k, settings.decimal) for k in columns), strict=True)
+    total = added_up(table, summed, list(parsed[: len(summed)]), settings.cumulative, warnings)
+    values = [total, *parsed[len(summed) :]]
     present = np.logical_or.reduce([np.isfinite(column) for column in values])
     hint = stacking_hint(table, taken | set(columns))
     try:
-        axis = read_axis(table, times, settings, study_zone, present, table.names[columns[0]])
-    except ClockChange as error:
-        repeats = len(np.unique(sample(table.columns[times.stamp], 1000))) < min(len(table), 1000)
-        raise InputError(f"{error}{hint if repeats and not table.value_column else ''}") from None
-    units = [unit_of(table, column) for column in columns]
+        axis = read_axis(table, times, settings, study_zone, present, name)
+    except ClockChange:
+        if hint and repeats_its_times(table, times.used):
+            raise InputError(f"{table.shown}: several rows have the same time.{hint}") from None
+        raise
+    if settings.cumulative:
+        axis = axis.of_readings()
+    units = [common_unit(table, summed), *(unit_of(table, k) for k in forecast)]
     about = Interpretation(
         shown=table.shown,
         layout=table.layout,
         publisher=table.publisher,
-        names=table.names,
+        names=whole.names,
         time_columns=[table.names[k] for k in times.used],
-        value_columns=[table.names[k] for k in columns],
+        value_columns=[name, *(table.names[k] for k in forecast)],
+        cumulative=settings.cumulative,
         units=[unit for unit, _ in units],
         currency=units[0][1],
         zone=axis.zone,
@@ -97,18 +122,36 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         stamps_end=axis.stamps_end,
         states_ends=axis.end_us is not None,
         date_order=axis.date_order,
-        decimal=marks[0],
+        decimal=next(filter(None, marks[: len(summed)]), None),
         stacking_hint=hint,
+        starts_only_hint=starts_only_hint(table, times),
+        absent=frozenset(absent_values(table, settings.where)),
         revision=table.revision,
         subject=frozenset(
             text for name in table.subject for text in distinct(table.columns[table.find(name)])[0]
         ),
         warnings=[*warnings, *axis.warnings],
     )
-    rows = Rows(about, axis.stamp_us, axis.end_us, list(values))
+    rows = Rows(about, axis.stamp_us, axis.end_us, values)
     if (skipped := axis.stamp_us == NO_TIME).any():
         keep(rows, np.flatnonzero(~skipped))
     return rows
+
+
+def _named_columns(table: Table, settings: SeriesSettings) -> tuple[list[int], list[int]]:
+    """The columns under `column`, and the one under `forecast_column`, as far as they are set."""
+    summed, forecast = (
+        [table.find(name) for name in listed(names or ())]
+        for names in (settings.column, settings.forecast_column)
+    )
+    if len(set(summed)) < len(summed):
+        raise InputError(f"{table.shown}: `column` names one column twice. List each once.")
+    if set(forecast) & set(summed):
+        raise InputError(
+            f"{table.shown}: `forecast_column` is the column of values itself, so plans would "
+            "see the future. Name another, or use `scenarios: {method: perfect}`."
+        )
+    return summed, forecast
 
 
 def keep(rows: Rows, kept: Ints) -> None:

@@ -1,7 +1,6 @@
 """Empties the cells whose rows say that they hold no real value."""
 
 import re
-from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -37,7 +36,7 @@ def without_invalid(
                     f"{table.place(row)}: {invalid.sum():,} rows are marked "
                     f"'{table.cell(status, row)}' under '{name}', and count as missing."
                 )
-                table = emptied(table, column, invalid)
+                table = _emptied(table, column, invalid)
     return table
 
 
@@ -51,14 +50,12 @@ def without_untraded(table: Table, columns: list[int]) -> Table:
             idle, free = (
                 matches(as_text(table.columns[k]), r"^0([.,]0*)?$") for k in (volume, column)
             )
-            table = emptied(table, column, idle & free)
+            table = _emptied(table, column, idle & free)
     return table
 
 
-def emptied(table: Table, column: int, rows: Bools) -> Table:
-    cells = list(table.columns)
-    cells[column] = pc.if_else(pa.array(rows), None, cells[column])
-    return replace(table, columns=cells)
+def _emptied(table: Table, column: int, rows: Bools) -> Table:
+    return table.with_cells(column, pc.if_else(pa.array(rows), None, table.columns[column]))
 
 
 def _status_columns(table: Table, column: int) -> list[int]:

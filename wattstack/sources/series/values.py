@@ -1,16 +1,14 @@
-"""Picks a series' rows and its column of values, and finds their unit."""
+"""Picks a series' column of values, and finds its unit."""
 
 import re
 from dataclasses import replace
 
-import numpy as np
 import pyarrow.compute as pc
 
 from wattstack.core.errors import InputError, suggest
 from wattstack.core.units import Unit, currency_in, parse_unit, unit_in_header
 from wattstack.sources.tables.numbers import is_blank, is_numeric
 from wattstack.sources.tables.table import (
-    NoRows,
     Table,
     as_text,
     distinct,
@@ -24,31 +22,15 @@ _LABEL_WORDS = {"id", "mrid", "code", "ean", "mpan", "mprn", "serial", "position
 _UNIT_WORDS = {"unit", "units", "uom", "einheit", "eenheid", "unité"}
 _CURRENCY_WORDS = {"currency", "währung", "valuta"}
 _UNIT_CODES = {"MAW": "MW", "MWH": "MWh", "KWT": "kW"}
-_MAX_LABELS = 60
 _PRICE = "pri[cj]|preis|prix"
 _SIGNED_OR_FRACTION = r"^[-−]\d|^\d+[.,]\d*[1-9]\d*$"
 
 
-def selected(table: Table, where: dict[str, str]) -> Table:
-    for name, wanted in where.items():
-        texts, index = distinct(as_text(table.columns[table.find(name)]))
-        kept = np.array([_label(text) == _label(wanted) for text in texts])
-        if not kept.any():
-            hint = suggest(wanted, texts[:1000])
-            raise NoRows(f"{table.shown}: no row has '{wanted}' under '{name}'. {hint}")
-        table = table.take(np.flatnonzero(kept[index]))
-    return table
-
-
-def _label(text: str) -> str:
-    return re.sub(r"^(\d+)\.0$", r"\1", normalised(text))
-
-
 def only_value_column(table: Table, taken: set[int]) -> int:
     """The one column that could hold the values."""
-    if table.value_column:
-        return len(table.names) - 1
     free = [k for k in range(len(table.names)) if k not in taken]
+    if table.value_columns:
+        free = [k for k in free if table.names[k] in table.value_columns and not table.positions[k]]
     numeric = [k for k in free if is_numeric(table.columns[k]) or _has_units(table, k)]
     numeric = [k for k in numeric if not _is_label(table, k)]
     # A column without any value is not a candidate.
@@ -56,8 +38,8 @@ def only_value_column(table: Table, taken: set[int]) -> int:
     found = filled or numeric or free
     if len(found) != 1:
         raise InputError(
-            f"{table.shown}: {len(found)} columns could hold the values. Set `column`. "
-            + suggest("", [table.names[k] for k in found])
+            f"{table.shown}: {len(found)} columns could hold the values. Set `column` to one, or "
+            "to a list that is added up. " + suggest("", [table.names[k] for k in found])
             if found
             else f"{table.shown}: has times, but no column of values beside them."
         )
@@ -81,20 +63,6 @@ def _is_label(table: Table, column: int) -> bool:
     return name in ("column 1", "index") and first in (list("0123"), list("1234"))
 
 
-def stacking_hint(table: Table, taken: set[int]) -> str:
-    """A hint that names the columns on which `where` might tell stacked series apart."""
-    hints = []
-    for k, name in enumerate(table.names):
-        if k not in taken:
-            texts = pc.unique(as_text(table.columns[k][:100_000])).drop_null().to_pylist()
-            counts = all(re.fullmatch(r"\d\d?", text) for text in texts) and len(texts) < 4
-            if 1 < len(texts) <= _MAX_LABELS and (counts or not is_numeric(table.columns[k])):
-                hints.append(f"'{name}' ({', '.join(sorted(texts)[:12])})")
-    return (
-        f" If it stacks several series, set `where` on {' or '.join(hints[:4])}." if hints else ""
-    )
-
-
 def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     """The column's unit and its currency, as far as the file states them."""
     name = table.names[column]
@@ -105,16 +73,17 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     currency = currency_in(f"{name} {stated}")
     is_price = bool(currency or re.search(_PRICE, name.lower()))
     if is_price or unit is None:
-        currency = currency or currency_in(_constant(table, _CURRENCY_WORDS, ""))
+        currency = currency or currency_in(_constant(table, column, _CURRENCY_WORDS, ""))
     if unit is None and is_price:
-        per = _constant(table, _UNIT_WORDS, "price") or _constant(table, _UNIT_WORDS, "")
+        per = _constant(table, column, _UNIT_WORDS, "price")
+        per = per or _constant(table, column, _UNIT_WORDS, "")
         unit = parse_unit(f"{currency or ''}/{per}") or parse_unit(per) if per else None
         if unit is None or "/" not in unit.text:
             # Money that we do not know, such as öre, must not pass for the study's.
             odd = unit_in_header(per)
             unit = odd if odd and ("/" in per or odd.foreign) else None
     elif unit is None:
-        per = _constant(table, _UNIT_WORDS, name)
+        per = _constant(table, column, _UNIT_WORDS, name)
         unit = parse_unit(per) or unit_in_header(per) or _unit_of_labels(table)
     unit = unit or _unit_in_notes(table, name)
     if unit is None and is_price and (usual := table.publisher.price_unit):
@@ -126,18 +95,22 @@ def unit_of(table: Table, column: int) -> tuple[Unit | None, str | None]:
     return unit, (unit.currency if unit else None) or (currency if is_price or not unit else None)
 
 
-def _constant(table: Table, words: set[str], about: str) -> str:
+def _constant(table: Table, column: int, words: set[str], about: str) -> str:
     """What a column of units or currencies says, preferring one that names the quantity."""
     found = [k for k, name in enumerate(table.names) if words_of(name) & words]
     found = [k for k in found if not is_numeric(table.columns[k])]
     if words is _UNIT_WORDS:
         found = [k for k in found if not words_of(table.names[k]) & _CURRENCY_WORDS]
     found = [k for k in found if words_of(table.names[k]) & words_of(about)] or found
+    if len(found) > 1 and len({table.names[k] for k in found}) == 1:
+        # Each column of values has its own, on the side where the first one has it.
+        found = [
+            k for k in found if k == column + (1 if is_numeric(table.columns[found[0] - 1]) else -1)
+        ]
     if len(found) != 1:
         return ""
-    texts = {
-        normalised(text): text for text in distinct(as_text(table.columns[found[0]]))[0] if text
-    }
+    cells = distinct(as_text(table.columns[found[0]]))[0]
+    texts = {normalised(text): text for text in cells if text.strip("-")}
     if len(texts) > 1:
         name, some = table.names[found[0]], ", ".join([*texts.values()][:5])
         raise InputError(f"{table.shown}: '{name}' differs by row: {some}. Keep one with `where`.")

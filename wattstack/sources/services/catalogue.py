@@ -45,7 +45,7 @@ def query_of(settings: SeriesSettings) -> Query:
     actuals = [column for column in feeds if column != "forecast"]
     if settings.column is None and len(actuals) > 1:
         raise InputError(f"{name} has several columns. Set `column`. {suggest('', actuals)}")
-    columns = [(settings.column or actuals[0]).lower()]
+    columns = [str(settings.column or actuals[0]).lower()]
     if columns[0] not in feeds:
         raise InputError(f"{name} has no `column` '{columns[0]}'. {suggest(columns[0], feeds)}")
     if settings.forecast_column is not None:

@@ -6,7 +6,8 @@ leaves open, or everything if none matches. A new layout needs only a new entry.
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Publisher:
     unit_columns: str = ""
     untraded: tuple[str, str] | None = None
     """Patterns for the column of volumes, and for the prices that are 0 when that is."""
+    products: Literal["hours", "directions"] | None = None
+    """How it codes the time of day in its products' names: like `24qh2`, or like `POS_001`."""
     defaults: Mapping[str, object] = field(default_factory=dict)
     """Settings of a series, such as `column` or `decimal`, that hold unless the study sets them."""
     offset_note: str | None = None
@@ -35,12 +38,64 @@ class Publisher:
     """Why a study must set `unit`, and how to find it."""
 
 
+_EPEX_CET = "(austria|belgium|france|germany|luxembourg|netherlands|switzerland)"
+_EPEX_RESULTS = Publisher(
+    "EPEX SPOT",
+    ("^delivery day$", "^hour from$", "^hour to$"),
+    untraded=("Volume", "(Low|High|Last|(Weighted )?Average) Price"),
+    products="hours",
+    defaults={"date_order": "day_first"},
+)
+_REGELLEISTUNG = Publisher("regelleistung.net", zone="Europe/Berlin", products="directions")
+
+
+def _netztransparenz(date: str, clock: str, *marks: str) -> Publisher:
+    """Only its starts are read, because some of its ends are wrong near a clock change."""
+    names = tuple(f"^{re.escape(name.lower())}$" for name in (date, clock))
+    defaults = {"time_column": (date, clock)}
+    return Publisher("netztransparenz.de", (*names, *marks), "Europe/Berlin", defaults=defaults)
+
+
+def _ercot(*parts: str) -> Publisher:
+    names = tuple(f"^{name.lower()}$" for name in parts)
+    defaults = {"time_column": parts, "date_order": "month_first"}
+    marks = (*names, "^settlement ?point ?price$")
+    return Publisher("ERCOT", marks, "America/Chicago", "USD/MWh", defaults=defaults)
+
+
 PUBLISHERS = [
     Publisher("TenneT", ("^timeinterval.start( loc)?$", "^isp$"), "Europe/Amsterdam", "EUR/MWh"),
     Publisher("TenneT", ("^pte$", "^period_from$", "^consume$"), "Europe/Amsterdam"),
     Publisher("SMARD", ("^datum von$", "auflösungen$"), "Europe/Berlin"),
     Publisher("SMARD", ("^start date$", "(original|calculated) resolutions$"), "Europe/Berlin"),
-    Publisher("regelleistung.net", ("^date_from$", "^product(name)?$"), "Europe/Berlin"),
+    replace(_REGELLEISTUNG, marks=("^date_from$", "^product(name)?$")),
+    replace(_REGELLEISTUNG, marks=("^delivery_date$", "^type_of_reserves$", "^product$")),
+    _netztransparenz("Datum", "von", "^zeitzone$", "^bis$", "^einheit$"),
+    _netztransparenz("Datum", "von", "^zeitzone von$", "^zeitzone bis$"),
+    _netztransparenz("Datum von", "(Uhrzeit) von", r"^\(uhrzeit\) bis$", "^zeitzone"),
+    replace(
+        _EPEX_RESULTS,
+        marks=(*_EPEX_RESULTS.marks, f"epex.*{_EPEX_CET}"),
+        zone="Europe/Berlin",
+        price_unit="EUR/MWh",
+    ),
+    _EPEX_RESULTS,
+    Publisher(
+        "EPEX SPOT",
+        ("^delivery day$", f"prices - epex.*{_EPEX_CET}"),
+        "Europe/Berlin",
+        unit="EUR/MWh",
+        unit_columns="^value$",
+        defaults={"date_order": "day_first"},
+    ),
+    Publisher(
+        "EPEX SPOT",
+        ("^delivery day$", f"epex.*{_EPEX_CET}"),
+        "Europe/Berlin",
+        defaults={"date_order": "day_first"},
+    ),
+    _ercot("Delivery Date", "Delivery Hour", "Delivery Interval"),
+    _ercot("DeliveryDate", "DeliveryHour", "DeliveryInterval"),
     Publisher("Nord Pool", ("^elspot ", "^hours$"), "Europe/Oslo"),
     Publisher("Elexon", ("^settlement ?period$", "^system ?sell"), "Europe/London", "GBP/MWh"),
     Publisher("NESO", ("^auctionproduct$", "^deliverystart$"), "UTC", "GBP/MW/h"),
@@ -48,7 +103,7 @@ PUBLISHERS = [
     Publisher("Elia", ("^resolution code$", "imbalance price$"), price_unit="EUR/MWh"),
     Publisher(
         "Enedis",
-        ("^identifiant prm,", ",courbe de charge,.*,w(,|$)", "^horodate$"),
+        ("^identifiant prm,", ",courbe de charge,(.*,)?w(,|$)", "^horodate$"),
         unit="W",
         defaults={"stamps": "end"},
     ),

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -40,16 +41,22 @@ class Table:
     """Each column's unit, if the file gives units apart from the names."""
     point_is_decimal: bool = False
     """Whether the format rules out a point as a thousands mark."""
-    value_column: str | None = None
-    """The column of values, if the layout fixes it."""
+    value_columns: tuple[str, ...] = ()
+    """The only columns that can hold the values, if the layout fixes them."""
     revision: int = 0
     """Where two tables cover one time, the higher revision holds."""
     subject: tuple[str, ...] = ()
     """The columns that identify the series. A revision only replaces rows of the same one."""
     publisher: Publisher = UNKNOWN
+    moved_from: tuple[int, ...] = ()
+    """Each column's position in the file, once columns were moved. It is 0 for an added one."""
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def positions(self) -> tuple[int, ...]:
+        return self.moved_from or tuple(range(1, len(self.names) + 1))
 
     def place(self, row: int) -> str:
         return f"{self.shown}:{self.lines[int(row)]}"
@@ -71,8 +78,24 @@ class Table:
         columns = [cells.take(rows) for cells in self.columns]
         return replace(self, columns=columns, lines=np.asarray(self.lines)[rows])
 
+    def with_cells(self, column: int, cells: Cells) -> "Table":
+        return replace(self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]])
+
+    def with_columns(self, added: list[tuple[str, Cells]], without: Container[int] = ()) -> "Table":
+        """The table with some columns removed, and others added at its end."""
+        kept, positions = [k for k in range(len(self.names)) if k not in without], self.positions
+        return replace(
+            self,
+            names=[*(self.names[k] for k in kept), *(name for name, _ in added)],
+            columns=[*(self.columns[k] for k in kept), *(cells for _, cells in added)],
+            moved_from=(*(positions[k] for k in kept), *(0 for _ in added)),
+        )
+
     def find(self, name: str) -> int:
-        """A column by its name: exactly, else in any case and spacing, else without its unit."""
+        """A column by its name: exactly, else in any case and spacing, else without its unit.
+
+        Failing that, by its position in the file, or by what the row of units says of it.
+        """
         for spelling in (str, normalised, lambda text: normalised(re.split(r"[(\[]", text)[0])):
             wanted = name if spelling is str else normalised(name)
             found = [k for k, own in enumerate(self.names) if spelling(own) == wanted]
@@ -80,10 +103,18 @@ class Table:
                 return found[0]
             if found:
                 alike = ", ".join(f"'{self.names[k]}'" for k in found)
+                positions = " or ".join(str(self.positions[k]) for k in found)
                 raise InputError(
                     f"{self.shown}: '{name}' could be several columns: {alike}. "
-                    "Give the whole name, or rename one in the file."
+                    f"Give the whole name, or in its place the column's position: {positions}."
                 )
+        if re.fullmatch(r"[1-9][0-9]{0,5}", name) and int(name) in self.positions:
+            return self.positions.index(int(name))
+        if (
+            len(found := [k for k, own in enumerate(self.names) if self.units.get(own) == name])
+            == 1
+        ):
+            return found[0]
         raise InputError(f"{self.shown}: no column '{name}'. {suggest(name, self.names)}")
 
 
@@ -128,6 +159,12 @@ def distinct(cells: Cells) -> tuple[list[str], Ints]:
 def sample(cells: Cells, count: int = 30) -> list[str]:
     """The first cells that are not empty, as text."""
     return list(as_text((cells.drop_null() if cells.null_count else cells)[:count]).to_pylist())
+
+
+def joined(table: Table, columns: list[int], mark: str) -> Cells:
+    """The cells of several columns as one text. Single digits get a zero in front."""
+    texts = [as_text(table.columns[k]).cast(pa.string()) for k in columns]
+    return pc.binary_join_element_wise(*(pc.utf8_lpad(text, 2, "0") for text in texts), mark)
 
 
 def from_arrow(shown: str, layout: str, data: pa.Table) -> Table:

@@ -8,11 +8,17 @@ from wattstack.core.arrays import Bools, Ints
 from wattstack.core.calendar import HOUR_US
 from wattstack.core.errors import InputError
 from wattstack.sources.tables.numbers import numbers
-from wattstack.sources.tables.table import Table, words_of
-from wattstack.sources.times.clocks import DAY_US
+from wattstack.sources.tables.table import Table, as_text, distinct, words_of
+from wattstack.sources.times.clocks import DAY_US, UNMARKED
 from wattstack.sources.times.conventions import marks_ends, starts_after_midnight, zone_of
+from wattstack.sources.times.listed_columns import starts_only_hint
 from wattstack.sources.times.local_times import all_midnight, local_times
-from wattstack.sources.times.periods import HOUR_WORDS, counts_from_zero, place_periods
+from wattstack.sources.times.periods import (
+    HOUR_WORDS,
+    counts_from_zero,
+    parts_of_hours,
+    place_periods,
+)
 from wattstack.sources.times.stamps import Stamps
 from wattstack.sources.times.time_columns import TimeColumns
 from wattstack.sources.times.zones import (
@@ -20,7 +26,9 @@ from wattstack.sources.times.zones import (
     ClockChange,
     day_lengths,
     ends_of,
+    flagged_passes,
     localise,
+    possible_instants,
     to_local,
     whole_length,
 )
@@ -38,6 +46,13 @@ class TimeAxis:
     zone_origin: str
     date_order: str | None
     warnings: list[str]
+
+    def of_readings(self) -> "TimeAxis":
+        """When a register was read. In a row with a start and an end, that is at the end."""
+        at_us = self.stamp_us
+        if self.end_us is not None:
+            at_us = np.where(at_us == NO_TIME, NO_TIME, self.end_us)
+        return replace(self, stamp_us=at_us, end_us=None, stamps_end=False)
 
 
 def read_axis(
@@ -71,7 +86,11 @@ def read_axis(
         )
     at_end = not spans and marks_ends(table, columns, settings.stamps, value_name, warnings)
     is_unstated = not (spans or at_end or settings.stamps or settings.data is not None)
-    if is_unstated and starts_after_midnight(table, columns.stamp, stamps, study_zone):
+    if (
+        is_unstated
+        and not settings.cumulative
+        and starts_after_midnight(table, columns.stamp, stamps, study_zone)
+    ):
         warnings.append(
             f"{table.shown}: the times begin one step after midnight, as interval "
             "ends do, but are read as starts. Set `stamps: end`, or `stamps: start` if they are."
@@ -81,10 +100,13 @@ def read_axis(
         if end_us is not None:
             end_us = start_us + whole_length(end_us - start_us)
     else:
-        local = _LocalRows(table, columns.period, stamps, zone, present, warnings)
+        local = _LocalRows(table, columns, stamps, zone, present, warnings)
         start_us, end_us = local.by_number(settings.stamps) if numbered else local.by_clock(at_end)
     if end_us is not None and (wrong := (end_us <= start_us) & (start_us != NO_TIME)).any():
-        raise InputError(f"{table.place(int(wrong.argmax()))}: ends before it starts. Correct it.")
+        raise InputError(
+            f"{table.place(int(wrong.argmax()))}: ends before it starts. "
+            f"Correct it.{starts_only_hint(table, columns)}"
+        )
     if table.publisher.hour_stamps_drift:
         start_us = np.where(start_us == NO_TIME, NO_TIME, start_us - start_us % HOUR_US)
     return TimeAxis(start_us, end_us, at_end, zone, origin, stamps.date_order, warnings)
@@ -95,14 +117,18 @@ class _LocalRows:
     """Rows in local time. Its methods give their starts and ends in UTC."""
 
     table: Table
-    period_column: int | None
+    columns: TimeColumns
     stamps: Stamps
     zone: str
     present: Bools
     warnings: list[str]
 
     def by_number(self, stated: str | None) -> tuple[Ints, Ints]:
-        (name, number), day_us, zone = self._periods(), self.stamps.wall_us, self.zone
+        name, number = self._numbers(self.columns.period or 0)
+        day_us, zone = self.stamps.wall_us, self.zone
+        after_us, length_us = np.zeros_like(day_us), HOUR_US
+        if self.columns.part is not None:
+            after_us, length_us = parts_of_hours(self.table, *self._numbers(self.columns.part))
         number = number + counts_from_zero(self.table, name, day_us, number, zone, stated)
         may_be_clock = bool(words_of(name) & HOUR_WORDS) and "half" not in words_of(name)
         may_be_clock = may_be_clock and number.max() <= 24
@@ -111,29 +137,41 @@ class _LocalRows:
             # Only a day's last hour shows that hours are counted, and not read from the clock.
             is_whole = np.isin(day_us, day_us[number >= 23])
             if not may_be_clock or is_whole[day_lengths(day_us, zone) != DAY_US].all():
-                return placed
+                if self.columns.part is None:
+                    return placed
+                start_us = np.where(placed[0] == NO_TIME, NO_TIME, placed[0] + after_us)
+                return start_us, start_us + length_us
         except ClockChange:
             if not may_be_clock:
                 raise
         # Hours may follow the clock instead, skipping one and repeating one.
-        start_us = self._instants(day_us + (number - 1) * HOUR_US, None)
-        return start_us, start_us + HOUR_US
+        wall_us = day_us + (number - 1) * HOUR_US + after_us
+        start_us = self._instants(wall_us, self._passes(wall_us))
+        return start_us, start_us + length_us
 
     def by_clock(self, at_end: bool) -> tuple[Ints, Ints | None]:
-        wall_us, clocks = self.stamps.wall_us, self.stamps.clocks
+        wall_us = self.stamps.wall_us
         if not at_end and (placed := self._by_numbers_that_agree()):
             return placed
-        fold = clocks.fold if clocks else None
         try:
-            stamp_us = self._instants(wall_us, fold)
+            # Beside an end, a flag is about the interval before it.
+            stamp_us = self._instants(wall_us, self._passes(wall_us, by_flag=not at_end))
         except ClockChange as error:
-            if not at_end:
+            # Only rows on both sides of a clock change show that times are ends.
+            edges_us = possible_instants(np.array([wall_us.min(), wall_us.max()]), self.zone)
+            runs_through = (edges_us[0] == edges_us[1]).all() and NO_TIME not in edges_us[0]
+            if not at_end and (self.stamps.end_us is not None or not runs_through):
                 raise
             try:
                 # An end may be written by the clock that held during its interval.
-                stamp_us = self._instants(wall_us - 1, fold)
+                stamp_us = self._instants(wall_us - 1, self._passes(wall_us - 1))
             except ClockChange:
                 raise error from None
+            if not at_end:
+                raise InputError(
+                    f"{self.table.shown}: where the clocks change in {self.zone}, the times fit "
+                    "only as the ends of their intervals. Set `stamps: end`."
+                ) from None
             stamp_us = stamp_us + (stamp_us != NO_TIME)
         if self.stamps.end_us is None:
             return stamp_us, None
@@ -142,11 +180,11 @@ class _LocalRows:
 
     def _by_numbers_that_agree(self) -> tuple[Ints, Ints] | None:
         """Period numbers order a repeated hour, provided that they give the times beside them."""
-        if self.period_column is None:
+        if self.columns.period is None:
             return None
         wall_us, zone = self.stamps.wall_us, self.zone
         try:
-            (name, number), day_us = self._periods(), wall_us - wall_us % DAY_US
+            (name, number), day_us = self._numbers(self.columns.period), wall_us - wall_us % DAY_US
             placed = place_periods(self.table, name, day_us, number, zone, self.present)
         except InputError:
             return None
@@ -156,9 +194,18 @@ class _LocalRows:
     def _instants(self, wall_us: Ints, fold: Ints | None) -> Ints:
         return localise(self.table, wall_us, self.zone, fold, self.present, self.warnings)
 
-    def _periods(self) -> tuple[str, Ints]:
-        """The name of the column of period numbers, and the numbers."""
-        table, column = self.table, self.period_column or 0
+    def _passes(self, wall_us: Ints, by_flag: bool = True) -> Ints | None:
+        """The pass of a repeated hour that each row is marked as, in its time or beside it."""
+        fold = self.stamps.clocks.fold if self.stamps.clocks else None
+        is_marked = fold is not None and (fold != UNMARKED).any()
+        if is_marked or not by_flag or self.columns.repeat is None:
+            return fold
+        flags = distinct(as_text(self.table.columns[self.columns.repeat]))[1]
+        return flagged_passes(wall_us, flags, self.zone)
+
+    def _numbers(self, column: int) -> tuple[str, Ints]:
+        """The name of a column of period numbers, and the numbers."""
+        table = self.table
         counted = numbers(table, column, "point")[0]
         if (wrong := ~np.isin(counted, np.arange(301))).any():
             raise table.bad_cell(column, int(wrong.argmax()), "the number of a period. Correct it.")

@@ -10,7 +10,7 @@ from wattstack.core.errors import InputError
 from wattstack.sources.tables.table import Table, as_text, distinct, words_of
 from wattstack.sources.times.clocks import DAY_US
 from wattstack.sources.times.stamps import Stamps
-from wattstack.sources.times.time_columns import TimeColumns, column_zone, marks_end
+from wattstack.sources.times.time_columns import TimeColumns, column_zone, marks_end, marks_start
 from wattstack.sources.times.zones import to_local, zone_in
 
 
@@ -76,6 +76,11 @@ def marks_ends(
         warnings.append(
             f"{table.shown}: the times under '{name}' seem to end their intervals, but are read "
             "as starts, as `stamps` says."
+        )
+    if stated == "end" and marks_start(name) and not says_end:
+        warnings.append(
+            f"{table.shown}: the times under '{name}' seem to start their intervals, but are read "
+            "as ends, as `stamps` says."
         )
     return stated == "end" if stated else says_end
 

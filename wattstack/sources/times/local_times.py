@@ -96,9 +96,7 @@ def _stamps(table: Table, columns: TimeColumns, order: str | None) -> tuple[Stam
     divided = columns.clock is not None or columns.period is not None
     if divided and table.columns[columns.stamp].null_count:
         # Merged cells give the date on a day's first row only.
-        cells = list(table.columns)
-        cells[columns.stamp] = pc.fill_null_forward(cells[columns.stamp])
-        table = replace(table, columns=cells)
+        table = table.with_cells(columns.stamp, pc.fill_null_forward(table.columns[columns.stamp]))
     stamps = read_stamps(table, columns.stamp, order, divided)
     if columns.clock is not None and not stamps.absolute and all_midnight(stamps):
         timed = _with_clock(table, columns.clock, columns.end_clock, stamps)

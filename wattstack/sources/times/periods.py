@@ -3,13 +3,14 @@
 import numpy as np
 
 from wattstack.core.arrays import Bools, Ints
-from wattstack.core.calendar import MINUTE_US
+from wattstack.core.calendar import HOUR_US, MINUTE_US
 from wattstack.core.errors import InputError
 from wattstack.sources.tables.table import Table, words_of
 from wattstack.sources.times.clocks import DAY_US
 from wattstack.sources.times.zones import NO_TIME, ClockChange, day_lengths, midnights
 
 HOUR_WORDS = {"hour", "hours", "hr", "he", "stunde", "uur", "heure", "hora", "ora"}
+MINUTE_WORDS = {"minute", "minuut", "minuto"}
 _MINUTES_BY_WORD = {"isp": 15, "pte": 15, "ptu": 15, "quarter": 15, "kwartier": 15, "hh": 30}
 PERIOD_WORDS = {"period", "periode", "periodo", "sp", "interval", "mtu", *_MINUTES_BY_WORD}
 PERIOD_WORDS |= HOUR_WORDS
@@ -62,6 +63,18 @@ def place_periods(
         )
     start_us = first_us[day] + (number - 1) * step_us[day]
     return np.where(number > count[day], NO_TIME, start_us), start_us + step_us[day]
+
+
+def parts_of_hours(table: Table, name: str, number: Ints) -> tuple[Ints, int]:
+    """How long after its hour's start each numbered part begins, and how long the parts last."""
+    number = number - (number.min() > 0)
+    count = int(number.max()) + 1
+    if count not in (2, 4, 6, 12) or (len(number) <= count and count < 4):
+        raise InputError(
+            f"{table.shown}: '{name}' has {count} numbers, but an hour has 2, 4, 6 or 12 parts. "
+            "Give some whole hours, or correct `time_column`."
+        )
+    return number * (HOUR_US // count), HOUR_US // count
 
 
 def _steps(table: Table, name: str, highest: Ints) -> Ints:

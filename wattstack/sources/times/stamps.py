@@ -35,7 +35,8 @@ _DATE = (
 _COMPACT = r"((?:19|20)\d\d)([01]\d)([0-3]\d)"
 _NUMERIC = r"[1-4]\d{9}(?:\d{3}){0,3}(?:\.0*)?|9\d{8}|1\d{9}\.\d+|[345]\d{4}(?:\.\d+)?"
 _TIME = re.compile(
-    rf"{_DATE}(?:[t\s,_]+\d[^,;|\t]*)?|{_COMPACT}(?:[t: ]?\d[\d:+z-]{{3,14}})?|{_NUMERIC}"
+    rf"{_DATE}(?:[t\s,_]+(?:kl\.? ?)?\d[^,;|\t]*)?"
+    rf"|{_COMPACT}(?:[t: ]?\d[\d:+z-]{{3,14}})?|{_NUMERIC}"
     r"|(?:19|20)\d\d(?:-[01]\d)?",
     re.I,
 )
@@ -129,6 +130,9 @@ def _from_text(table: Table, column: int, date_order: str | None, many_a_day: bo
     dash = r"\s*-\s*" if _dashed_ranges(cells) else r"\s+-\s+"
     for pattern, replacement in (
         (r"[\s\x{a0}\x{202f}]+", " "),
+        # Nordic clocks: "kl. 23-00" is an hour, and "kl. 23:00" its start.
+        (r" kl\.? ?(\d\d?) ?- ?(\d\d?)$", r" \1:00 - \2:00"),
+        (r" kl\.? ?", " "),
         (rf"^{_COMPACT}[t: ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
         (rf"^{_COMPACT}[t: ]?(\d\d)(\d\d)", r"\1-\2-\3 \4:\5"),
         (rf"^{_COMPACT}(\d\d)$", r"\1-\2-\3 \4:00"),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from wattstack.core.calendar import MINUTE_US
 from wattstack.core.errors import InputError, suggest
 from wattstack.sources.tables.table import Table, as_bools, sample, words_of
 from wattstack.sources.times.clocks import DAY_US, is_clock, split_range
-from wattstack.sources.times.periods import PERIOD_WORDS
+from wattstack.sources.times.periods import HOUR_WORDS, MINUTE_WORDS, PERIOD_WORDS
 from wattstack.sources.times.stamps import looks_like_time, read_stamps
 from wattstack.sources.times.zones import zone_in
 
@@ -27,6 +28,7 @@ _JOINED_END = (
 _QUALIFIERS = {"settlement", "delivery", "trading", "local", "cet", "cest", "gmt", "of", "half"}
 _QUALIFIERS |= {"number", "nr", "no", "index", "id", "seconds", "s", "ms", "stamp", "from", "read"}
 _QUALIFIERS |= {"starting", "beginning"}
+_REPEAT = r"(zeit|time[ _]?|tijd)zone|(is[ _]?)?dst([ _]?flag)?$|repeated[ _]?hour"
 _METADATA = r"creat|publi|updat|modif|issue|retriev|download|export|decision"
 _METADATA += r"|last ?_?(price|trade)|execut|trade ?_?time|transaction"
 
@@ -43,21 +45,42 @@ class TimeColumns:
     """All columns that hold times, and so cannot hold the values."""
     beside_local: bool
     """Whether the stamps were preferred to the same times in another zone."""
+    part: int | None = None
+    """The column that numbers the parts of an hour, if `period` numbers the hours."""
+    repeat: int | None = None
+    """The column whose cells differ between the two passes of a repeated hour."""
 
     @property
     def used(self) -> list[int]:
-        found = (self.stamp, self.clock, self.period, self.end, self.end_clock)
+        found = (self.stamp, self.clock, self.period, self.part, self.end, self.end_clock)
         return [column for column in found if column is not None]
+
+
+def marks_start(name: str) -> bool:
+    return bool(words_of(name) & _START_WORDS)
 
 
 def marks_end(name: str) -> bool:
     words = words_of(name)
     joined = any(re.fullmatch(_JOINED_END, word) for word in words)
-    return bool(words & _END_WORDS or joined) and not words & _START_WORDS
+    return bool(words & _END_WORDS or joined) and not marks_start(name)
 
 
-def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> TimeColumns:
-    """Find the columns of times, leaving out the `taken` ones that are named as values."""
+class Candidates(NamedTuple):
+    """The columns that look as if they said something about the time."""
+
+    dated: list[int]
+    clocks: list[int]
+    periods: list[int]
+    repeats: list[int]
+
+    @property
+    def all(self) -> tuple[int, ...]:
+        return (*self.dated, *self.clocks, *self.periods, *self.repeats)
+
+
+def candidates(table: Table, taken: set[int]) -> Candidates:
+    """Leaves out the `taken` columns, which are named as values."""
     free = [k for k in range(len(table.names)) if k not in taken]
     samples = {k: texts for k in free if (texts := sample(table.columns[k]))}
 
@@ -79,10 +102,19 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
         for k in mostly(lambda text: re.fullmatch(r"\d{1,3}(\.0)?", text))
         if _is_named(table.names[k], PERIOD_WORDS)
     ]
+    repeats = [k for k in samples if re.match(_REPEAT, table.names[k].lower())]
+    return Candidates(dated, clocks, periods, repeats)
+
+
+def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> TimeColumns:
+    """Find the columns of times, leaving out the `taken` ones that are named as values."""
+    found = candidates(table, taken)
+    dated, clocks, periods, repeats = found
+    samples = {k: sample(table.columns[k]) for k in found.all}
     if not dated and chosen is None:
         raise InputError(
             f"{table.shown}: no column holds times. Write them like 2024-01-31 13:00, with an "
-            "offset if you have one; or set `time_column`."
+            "offset if you have one; or list their parts under `time_column`."
         )
     meant = [k for k in dated if not re.search(_METADATA, table.names[k].lower())] or dated
     ends = [k for k in meant if marks_end(table.names[k])]
@@ -93,11 +125,12 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
         varies = len(set(texts)) > 1
         timed = len({text[10:] for text in texts}) > 1 or _is_absolute(table, k, texts[0])
         fixed = _is_absolute(table, k, texts[0]) or column_zone(table, k) == "UTC"
-        return timed and varies, varies, fixed, bool(words_of(name) & _START_WORDS)
+        return timed and varies, varies, fixed, marks_start(name)
 
     if chosen is not None:
         stamp = table.find(chosen)
-        if stamp not in samples:
+        samples[stamp] = sample(table.columns[stamp])
+        if stamp in taken or not samples[stamp]:
             raise InputError(f"{table.shown}: '{chosen}' holds no times. Correct `time_column`.")
     else:
         stamp = max(starts, key=rank)
@@ -132,9 +165,27 @@ def find_time_columns(table: Table, chosen: str | None, taken: set[int]) -> Time
     )
     beside_local = rank(stamp)[2] and any(not rank(k)[2] and rank(k)[0] for k in starts)
     end = ends[0] if ends else None
-    return TimeColumns(
-        stamp, end, clock, end_clock, period, (*dated, *clocks, *periods), beside_local
-    )
+    if clock is None and not rank(stamp)[0]:
+        _refuse_divided_hours(table, stamp, periods, taken)
+    repeat = next(iter(repeats), None)
+    return TimeColumns(stamp, end, clock, end_clock, period, found.all, beside_local, repeat=repeat)
+
+
+def _refuse_divided_hours(table: Table, stamp: int, periods: list[int], taken: set[int]) -> None:
+    """Refuse a date and an hour beside a column that tells the rows of one hour apart."""
+    words = {k: words_of(name) for k, name in enumerate(table.names) if k not in taken}
+    hour = next((k for k in periods if words[k] & HOUR_WORDS and "quarter" not in words[k]), None)
+    finer = [k for k in words if k != hour and (k in periods or words[k] & MINUTE_WORDS)]
+    for part in finer if hour is not None else []:
+        columns = [stamp, hour or 0, part]
+        rows = set(zip(*(table.columns[k][:500].to_pylist() for k in columns), strict=True))
+        is_within = words[part] & MINUTE_WORDS or len({row[2] for row in rows}) <= 12
+        if is_within and len(rows) >= 1.5 * len({row[:2] for row in rows}):
+            names = ", ".join(table.names[k] for k in columns)
+            raise InputError(
+                f"{table.shown}: '{table.names[part]}' seems to divide the hours. "
+                f"If so, set `time_column: [{names}]`."
+            )
 
 
 def column_zone(table: Table, column: int) -> str | None:
@@ -164,7 +215,9 @@ def _is_absolute(table: Table, column: int, text: str) -> bool:
     kind = table.columns[column].type
     if pa.types.is_timestamp(kind):
         return kind.tz is not None
-    return bool(re.search(r":\d\d(\.\d+)? ?(Z|[+-]\d\d:?(\d\d)?)$|^1\d{9}(\d{3})*$", text))
+    return bool(
+        re.search(r":\d\d(\.\d+)? ?(Z|[A-Z]{0,5}[+-]\d\d:?(\d\d)?)$|^1\d{9}(\d{3})*$", text)
+    )
 
 
 def _same_instants(table: Table, stamp: int, alternatives: list[int]) -> bool:

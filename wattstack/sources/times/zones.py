@@ -11,7 +11,7 @@ from wattstack.core.arrays import Bools, Ints
 from wattstack.core.calendar import HOUR_US, MINUTE_US
 from wattstack.core.errors import InputError
 from wattstack.sources.tables.table import Table, words_of
-from wattstack.sources.times.clocks import DAY_US, FIRST_PASS, UNMARKED, ZONE_NAMES
+from wattstack.sources.times.clocks import DAY_US, FIRST_PASS, SECOND_PASS, UNMARKED, ZONE_NAMES
 
 _OFFSET = re.compile(r"(?:utc|gmt) ?([+-]) ?([01]?\d)(?::?([0-5]\d))?(?!\d)", re.I)
 _known_zones = cache(available_timezones)
@@ -93,11 +93,7 @@ def localise(
         raise _mismatch(
             table, wall_us, int(wrong.argmax()), zone, "does not exist, but has a value"
         )
-    twice = np.flatnonzero(instant_us != later_us)
-    # Rounded, because a repeated hour may touch midnight.
-    nights = (wall_us[twice] + DAY_US // 2) // DAY_US
-    for night in np.unique(nights):
-        rows = twice[nights == night]
+    for rows in _repeated_hours(wall_us, instant_us != later_us):
         if fold is not None and (fold[rows] != UNMARKED).all():
             second = fold[rows] != FIRST_PASS
         elif present[rows].any():
@@ -106,6 +102,28 @@ def localise(
             second = np.zeros(len(rows), dtype=bool)
         instant_us[rows[second]] = later_us[rows[second]]
     return instant_us
+
+
+def _repeated_hours(wall_us: Ints, is_repeated: Bools) -> list[Ints]:
+    """The rows of each repeated hour."""
+    twice = np.flatnonzero(is_repeated)
+    # Rounded, because a repeated hour may touch midnight.
+    nights = (wall_us[twice] + DAY_US // 2) // DAY_US
+    return [twice[nights == night] for night in np.unique(nights)]
+
+
+def flagged_passes(wall_us: Ints, flags: Ints, zone: str) -> Ints:
+    """The passes that a flag marks, whatever its words: the first has that of the hour before."""
+    fold = np.full(len(wall_us), UNMARKED)
+    if not flags.any():
+        return fold
+    earlier_us, later_us = possible_instants(wall_us, zone)
+    for rows in _repeated_hours(wall_us, earlier_us != later_us):
+        low_us = wall_us[rows].min()
+        before = np.unique(flags[(wall_us < low_us) & (wall_us >= low_us - HOUR_US)])
+        if len(before) == 1 and len(own := np.unique(flags[rows])) == 2 and before[0] in own:
+            fold[rows] = np.where(flags[rows] == before[0], FIRST_PASS, SECOND_PASS)
+    return fold
 
 
 def _second_pass(table: Table, wall_us: Ints, rows: Ints, zone: str, warnings: list[str]) -> Bools:
@@ -120,6 +138,12 @@ def _second_pass(table: Table, wall_us: Ints, rows: Ints, zone: str, warnings: l
         newest_first = False
     elif (before > rows[-1]).all() and (after < rows[0]).all():
         newest_first = True
+    elif (late := _appended_pass(wall_us, rows, before, after)) is not None:
+        warnings.append(
+            f"{table.place(rows[late][0])}: the repeated hour stands here once more, out of its "
+            "place. These rows are taken as its second pass, in winter time."
+        )
+        return late
     else:
         raise _mismatch(table, wall_us, rows[0], zone, "comes twice, and the rows are in no order")
     ordered_us = wall_us[rows[::-1] if newest_first else rows]
@@ -139,6 +163,19 @@ def _second_pass(table: Table, wall_us: Ints, rows: Ints, zone: str, warnings: l
         what = "comes twice, but is here " + ("more often" if len(back) else "once")
         raise _mismatch(table, wall_us, rows[0], zone, what)
     return np.asarray(second[::-1] if newest_first else second)
+
+
+def _appended_pass(wall_us: Ints, rows: Ints, before: Ints, after: Ints) -> Bools | None:
+    """The rows that give the same hour again further down, as some meters do at the day's end."""
+    if not len(after) or not (before < rows[0]).all():
+        return None
+    late: Bools = rows > after.max()
+    in_place = rows < after.min()
+    return (
+        late
+        if (late ^ in_place).all() and np.array_equal(wall_us[rows[late]], wall_us[rows[in_place]])
+        else None
+    )
 
 
 def _mismatch(table: Table, wall_us: Ints, row: int, zone: str, what: str) -> ClockChange:

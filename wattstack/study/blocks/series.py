@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from pydantic.json_schema import SkipJsonSchema
 
 from wattstack.core import units
-from wattstack.study.base import Settings, Zone
+from wattstack.study.base import Settings, Zone, listed
 
 
 def _gaps(value: Any) -> Any:
@@ -22,6 +22,14 @@ def _text(value: Any) -> Any:
     return value if value is None or isinstance(value, dict | list) else str(value)
 
 
+def _one_or_more(value: Any) -> Any:
+    texts = [_text(each) for each in listed(value)]
+    if not texts or not all(isinstance(text, str) for text in texts):
+        shown = "an empty value" if value is None else repr(value)[:60]
+        raise ValueError(f"{shown} does not fit. Give one name or value, or a list of them.")
+    return tuple(texts) if isinstance(value, list | tuple) else texts[0]
+
+
 def _codec(name: str) -> str:
     try:
         "text".encode(name)
@@ -31,7 +39,12 @@ def _codec(name: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
+OneOrMore = Annotated[
+    str | tuple[str, ...],
+    BeforeValidator(_one_or_more, json_schema_input_type=str | int | list[str | int]),
+]
 _FOR_FILES = (
+    "cumulative",
     "where",
     "timezone",
     "stamps",
@@ -62,10 +75,14 @@ class SeriesSettings(Settings):
     """A bidding zone or country, such as `NL`. Needed where the source has several."""
     base_url: Text | None = None
     """Another address for a source that needs no key. Defaults to `WATTSTACK_<SOURCE>_URL`."""
-    column: Text | None = None
-    """The column with the values. Needed only where several could be meant."""
-    where: dict[Text, Text] = Field(default_factory=dict)
-    """Keeps the rows with these values, in files that stack several series."""
+    column: OneOrMore | None = None
+    """The column with the values, by name or by position from 1. A list is added up. Needed only
+    where several could be meant."""
+    where: dict[Text, OneOrMore] = Field(default_factory=dict)
+    """Keeps the rows with these values, in files that stack several series. A list keeps the rows
+    with any of its values."""
+    cumulative: bool = False
+    """The values are readings of a meter's register, and the series is their differences."""
     forecast_column: Text | None = None
     """A column with a forecast, which is taken to be known at the first gate of the day before."""
     unit: Text | None = None
@@ -79,8 +96,9 @@ class SeriesSettings(Settings):
     """The zone of times without an offset. Defaults to the file's, and otherwise the study's."""
     stamps: Literal["start", "end"] | None = None
     """Which end of its interval a time marks. Defaults to what the header says, or `start`."""
-    time_column: Text | None = None
-    """Needed only where several columns could hold the times."""
+    time_column: OneOrMore | None = None
+    """Needed only where several columns could hold the times. A list names all the parts of a
+    time, such as `[Date, Hour, Quarter]`."""
     date_order: Literal["day_first", "month_first"] | None = None
     """Needed only where the dates, like 01/02/2024, could be read both ways."""
     decimal: Literal["point", "comma"] | None = None
@@ -113,6 +131,15 @@ class SeriesSettings(Settings):
             for key in _FOR_FILES:
                 if getattr(self, key):
                     found[key] = "this says how to read a file; a `source` needs none. Remove it."
+            if isinstance(self.column, tuple):
+                found["column"] = "only a file's columns can be added up. Give one name."
+        if self.cumulative and self.forecast_column:
+            found["forecast_column"] = "a register's readings have no forecast. Remove it."
+        if self.cumulative and any(len(listed(each)) > 1 for each in self.where.values()):
+            found["where"] = (
+                "with `cumulative`, a list would mix the readings of several registers. "
+                "Make a series of each."
+            )
         if self.base_url is not None and not self.base_url.startswith(("http://", "https://")):
             found["base_url"] = f"'{self.base_url}' is no address. Start it with https://."
         if self.unit is not None and units.parse_unit(self.unit) is None:

@@ -1,0 +1,74 @@
+"""Reads the time of day from the names of a publisher's products."""
+
+import re
+from collections.abc import Mapping
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wattstack.sources.tables.table import Table, as_text, distinct, matches, normalised, sample
+from wattstack.study.base import listed
+
+_HOUR = re.compile(r"(?P<hour>[12]?\d)(?P<pass>[ab]?)(?:(?P<kind>hh|qh)(?P<part>[1-4]))?")
+_MINUTES = {None: 60, "hh": 30, "qh": 15}
+
+
+def with_product_times(table: Table, where: Mapping[str, object]) -> Table:
+    match table.publisher.products:
+        case "hours":
+            return _from_hours(table)
+        case "directions":
+            return _from_directions(table, where)
+    return table
+
+
+def _from_hours(table: Table) -> Table:
+    """EPEX stacks hours (24), half-hours (24hh2) and quarters (24qh4); 3B is a repeated hour.
+
+    They become ranges of clock times, and their lengths a column called `minutes`.
+    """
+    first, last = table.find("Hour from"), table.find("Hour to")
+    hours = sample(table.columns[first])
+    if not table.publisher.zone and (
+        hours != sample(table.columns[last]) or not all(_HOUR.fullmatch(h.lower()) for h in hours)
+    ):
+        return table  # Without EPEX's title, these names may head somebody else's clock times.
+    both = (as_text(table.columns[k]).cast(pa.string()).fill_null("") for k in (first, last))
+    texts, index = distinct(pc.binary_join_element_wise(*both, "~"))
+    ranges, lengths = [], []
+    for k, text in enumerate(texts):
+        one, _, other = text.lower().partition("~")
+        begins, ends = _HOUR.fullmatch(one), _HOUR.fullmatch(other)
+        if not (begins and ends and 1 <= int(begins["hour"]) <= int(ends["hour"]) <= 24):
+            expected = "a product like 24, 3B, 24hh2 or 24qh4. Correct it."
+            raise table.bad_cell(last if begins else first, int((index == k).argmax()), expected)
+        start, stop = _end_minute(begins) - _MINUTES[begins["kind"]], _end_minute(ends)
+        ranges.append(f"{start // 60}{begins['pass']}:{start % 60:02}-{stop // 60}:{stop % 60:02}")
+        lengths.append(str(stop - start))
+    table = table.with_cells(first, pa.array(ranges).take(index))
+    return table.with_columns([("minutes", pa.array(lengths).take(index))], without={last})
+
+
+def _end_minute(product: re.Match[str]) -> int:
+    return 60 * (int(product["hour"]) - 1) + int(product["part"] or 1) * _MINUTES[product["kind"]]
+
+
+def _from_directions(table: Table, where: Mapping[str, object]) -> Table:
+    """regelleistung.net joins the direction with a quarter (POS_001) or a block (POS_00_04).
+
+    The column keeps only the direction, unless `where` asks for whole names.
+    """
+    names = [normalised(name) for name in table.names]
+    column = next((k for k, name in enumerate(names) if name in ("product", "productname")), None)
+    if column is None:
+        return table
+    cells = as_text(table.columns[column])
+    for heading, pattern in (("quarter", r"\d{3}"), ("block", r"\d\d_\d\d")):
+        if matches(cells, f"^(pos|neg)_{pattern}$").all():
+            table = table.with_columns([(heading, pc.utf8_slice_codeunits(cells, 4))])
+            wanted = [
+                each for key in where if table.find(key) == column for each in listed(where[key])
+            ]
+            if not any("_" in each for each in wanted):
+                return table.with_cells(column, pc.utf8_slice_codeunits(cells, 0, 3))
+    return table
