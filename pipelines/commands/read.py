@@ -1,5 +1,6 @@
 """`wattstack read`."""
 
+import csv
 import re
 import shlex
 import sys
@@ -69,9 +70,11 @@ def _with_flags(message: str) -> str:
 
     def flags(setting: re.Match[str]) -> str:
         flag, value = f"--{setting[1].replace('_', '-')}", setting[2] or ""
-        if listed := re.fullmatch(r"(?:\{(.*?): )?\[(.*, .*)\]\}?", value):
+        if listed := re.fullmatch(r"(?:\{(.*?): )?\[(.*)\]\}?", value):
+            names = next(csv.reader([listed[2]], skipinitialspace=True))
+            names = names if len(names) > 1 else [f"[{names[0]}]"]
             before = f"{listed[1]}=" if listed[1] else ""
-            words = [word for each in listed[2].split(", ") for word in (flag, before + each)]
+            words = [word for each in names for word in (flag, before + each)]
             return f"`{shlex.join(words)}`"
         return f"`{flag}`" if value in ("", "true") else f"`{flag} {shlex.quote(value)}`"
 

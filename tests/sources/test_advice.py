@@ -65,7 +65,9 @@ def counted_hours_and_quarters(times):
 
 
 def hours_and_minutes(times):
-    return lines("Date,Hour,Minute,v", times, lambda t, k: f"{t:%Y-%m-%d},{t.hour},{t.minute},{k}")
+    return lines(
+        "Date [local],Hour,Minute,v", times, lambda t, k: f"{t:%Y-%m-%d},{t.hour},{t.minute},{k}"
+    )
 
 
 def day_and_night(times):

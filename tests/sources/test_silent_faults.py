@@ -181,8 +181,9 @@ def test_a_quantity_is_not_passed_over_as_an_identifier(read, name):
         read(table(f"t,Volume (MW),{name}", TIMES, range(6), [82.89] * 6))
 
 
-def test_an_identifier_is_still_passed_over(read):
-    assert_counts(read(table("t,Meter ID,v", TIMES, [1234] * 6, range(6))), TIMES)
+@pytest.mark.parametrize("name", ["Meter ID", "price_id"])
+def test_an_identifier_is_still_passed_over(read, name):
+    assert_counts(read(table(f"t,{name},v", TIMES, [1234] * 6, range(6))), TIMES)
 
 
 def test_the_time_of_a_trade_is_not_that_of_delivery(read):

@@ -10,7 +10,15 @@ import pyarrow.compute as pc
 from wattstack.core.arrays import Bools, Ints
 from wattstack.core.errors import suggest
 from wattstack.sources.tables.numbers import is_numeric
-from wattstack.sources.tables.table import NoRows, Table, as_text, distinct, normalised, words_of
+from wattstack.sources.tables.table import (
+    NoRows,
+    Table,
+    as_list,
+    as_text,
+    distinct,
+    normalised,
+    words_of,
+)
 from wattstack.study.base import listed
 
 Where = Mapping[str, str | tuple[str, ...]]
@@ -65,7 +73,7 @@ def left_out_warnings(whole: Table, where: Where, times: list[int]) -> Iterator[
             yield (
                 f"{table.shown}: the rows with '{others[0]}' are left out, and no other row has "
                 "their times. If they are part of the series, set "
-                f"`where: {{{name}: [{', '.join([*listed(wanted), *others])}]}}`."
+                f"`where: {{{name}: {as_list([*listed(wanted), *others])}}}`."
             )
 
 

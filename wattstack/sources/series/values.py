@@ -56,7 +56,7 @@ def _is_label(table: Table, column: int) -> bool:
     name, cells = table.names[column], table.columns[column]
     if words_of(name) & _LABEL_WORDS and not unit_in_header(name):
         # "ID3" is an intraday index, and a "net position" has a sign or decimals.
-        is_quantity = re.search(rf"{_PRICE}|\bid ?\d", name.lower()) or currency_in(name)
+        is_quantity = re.search(rf"\bid ?\d|\bid.*({_PRICE})", name.lower()) or currency_in(name)
         return not (is_quantity or matches(as_text(cells[:5000]), _SIGNED_OR_FRACTION).any())
     # The row numbers that pandas and R write.
     first = as_text(cells[:4]).to_pylist()

@@ -103,7 +103,7 @@ PUBLISHERS = [
     Publisher("Elia", ("^resolution code$", "imbalance price$"), price_unit="EUR/MWh"),
     Publisher(
         "Enedis",
-        ("^identifiant prm,", ",courbe de charge,(.*,)?w(,|$)", "^horodate$"),
+        ("identifiant prm", "courbe de charge", "(^|,)w(,|$)", "^horodate$"),
         unit="W",
         defaults={"stamps": "end"},
     ),

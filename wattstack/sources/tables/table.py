@@ -1,8 +1,9 @@
 """Cells under a header, whatever kind of file they came from."""
 
+import json
 import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -125,6 +126,13 @@ def normalised(text: str) -> str:
 def words_of(name: str) -> set[str]:
     """The words in "Delivery Start (UTC)", "deliveryStartUTC" or "delivery_start_utc"."""
     return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def as_list(names: Iterable[str]) -> str:
+    """The names as a list that can be pasted into a study."""
+    plain = r"[\w(][\w ()/.-]*"
+    texts = (n if re.fullmatch(plain, n) else json.dumps(n, ensure_ascii=False) for n in names)
+    return f"[{', '.join(texts)}]"
 
 
 def is_text(cells: Cells) -> bool:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from wattstack.core.errors import InputError
-from wattstack.sources.tables.table import Table, joined, sample, words_of
+from wattstack.sources.tables.table import Table, as_list, joined, sample, words_of
 from wattstack.sources.times.clocks import is_clock, split_range
 from wattstack.sources.times.periods import HOUR_WORDS, MINUTE_WORDS
 from wattstack.sources.times.time_columns import TimeColumns, candidates
@@ -82,5 +82,5 @@ def starts_only_hint(table: Table, times: TimeColumns) -> str:
     """A hint that says how to read the starts alone, if ends are read from another column."""
     if times.end is None and times.end_clock is None:
         return ""
-    names = ", ".join(table.names[k] for k in (times.stamp, times.clock) if k is not None)
-    return f" If only the ends are wrong, leave them out: set `time_column: [{names}]`."
+    names = as_list(table.names[k] for k in (times.stamp, times.clock) if k is not None)
+    return f" If only the ends are wrong, leave them out: set `time_column: {names}`."

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from wattstack.core.calendar import MINUTE_US
 from wattstack.core.errors import InputError, suggest
-from wattstack.sources.tables.table import Table, as_bools, sample, words_of
+from wattstack.sources.tables.table import Table, as_bools, as_list, sample, words_of
 from wattstack.sources.times.clocks import DAY_US, is_clock, split_range
 from wattstack.sources.times.periods import HOUR_WORDS, MINUTE_WORDS, PERIOD_WORDS
 from wattstack.sources.times.stamps import looks_like_time, read_stamps
@@ -181,10 +181,10 @@ def _refuse_divided_hours(table: Table, stamp: int, periods: list[int], taken: s
         rows = set(zip(*(table.columns[k][:500].to_pylist() for k in columns), strict=True))
         is_within = words[part] & MINUTE_WORDS or len({row[2] for row in rows}) <= 12
         if is_within and len(rows) >= 1.5 * len({row[:2] for row in rows}):
-            names = ", ".join(table.names[k] for k in columns)
+            names = as_list(table.names[k] for k in columns)
             raise InputError(
                 f"{table.shown}: '{table.names[part]}' seems to divide the hours. "
-                f"If so, set `time_column: [{names}]`."
+                f"If so, set `time_column: {names}`."
             )
 
 
