@@ -39,7 +39,7 @@ NUMBER = r"-?\d[\d,]*(?:\.\d+)?"
 
 NOT_RUN = {
     "make demo": "CI runs it",
-    "wattstack demo": "a whole year, which the slow and install suites run",
+    "wattstack demo": "a whole year, which the install suite runs",
     "make test": "CI runs it",
     "pytest -n auto --suite=quick": "it is what `make test` runs",
     "python3 -m venv .venv": "CI's make does this",

@@ -1,16 +1,16 @@
 """A run is killed, interrupted or out of space. The next one gives an undisturbed run's tables."""
 
+import os
 import random
 import resource
 import shutil
 import signal
-import subprocess
 import time
 from contextlib import suppress
 
 import dagster as dg
 import pytest
-from commands import command, eventually, start, write_study
+from commands import command, eventually, forked, in_process, start, write_study
 from live import Park
 from stored import assert_same_tables, tables
 
@@ -56,40 +56,46 @@ def park_in(folder, energy_mwh=4):
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     park_in(folder := tmp_path_factory.mktemp("undisturbed"))
-    began = time.monotonic()
     command(*RUN, cwd=folder)
-    return results(folder), time.monotonic() - began
+    return results(folder)
 
 
 @pytest.fixture(scope="module")
 def earlier(tmp_path_factory):
     """A finished run of a larger battery, all of which a run must replace."""
     park_in(folder := tmp_path_factory.mktemp("earlier"), energy_mwh=6)
-    command(*RUN, cwd=folder)
+    in_process(*RUN, cwd=folder)
     return folder / ".wattstack"
 
 
+def seconds_to_finish(folder, kill_after_seconds=900):
+    """How long a run takes after its imports, or None if it is killed first."""
+    process = forked(*RUN, cwd=folder)
+    began = time.monotonic()
+    process.join(kill_after_seconds)
+    process.kill()
+    process.join()
+    assert process.exitcode in (0, -signal.SIGKILL)
+    return None if process.exitcode else time.monotonic() - began
+
+
 def test_kill_9_at_20_random_moments(tmp_path, undisturbed, earlier):
-    (expected, seconds), moments, kills = undisturbed, random.Random(0), 0
     park_in(tmp_path)
+    seconds, moments = seconds_to_finish(tmp_path), random.Random(0)
     for home in (None, earlier, None, earlier):
         shutil.rmtree(tmp_path / ".wattstack", ignore_errors=True)
         if home:
             shutil.copytree(home, tmp_path / ".wattstack")
-        target = kills + 5
-        while kills < target:
-            with start(*RUN, cwd=tmp_path) as process:
-                try:
-                    printed = process.communicate(timeout=seconds * moments.uniform(0.2, 1))
-                except subprocess.TimeoutExpired:
-                    process.kill()
-                    kills += 1
-                else:
-                    assert process.returncode == 0, printed
-                    seconds *= 0.9
+        # The earliest first, so that each kill leaves work for the next one to cut off.
+        shares = sorted(moments.random() for _ in range(5))
+        while shares:
+            if (taken := seconds_to_finish(tmp_path, seconds * shares[0])) is None:
+                del shares[0]
+            else:
+                seconds = max(taken, 0.8 * seconds)
             assert read_frame(warehouse_of(tmp_path), MIXED_DAYS).empty
-        command(*RUN, cwd=tmp_path)
-        assert_same_results(tmp_path, expected)
+        in_process(*RUN, cwd=tmp_path)
+        assert_same_results(tmp_path, undisturbed)
 
 
 def test_a_killed_run_does_not_hold_up_the_queue(tmp_path):
@@ -97,7 +103,7 @@ def test_a_killed_run_does_not_hold_up_the_queue(tmp_path):
     with start(*RUN, cwd=tmp_path) as process:
         assert process.stderr.readline().startswith("scenarios")
         process.kill()
-    command(*RUN, cwd=tmp_path)
+    in_process(*RUN, cwd=tmp_path)
 
     with open_instance(Home(tmp_path / ".wattstack")) as instance:
         statuses = [run.status for run in instance.get_runs()]
@@ -119,8 +125,8 @@ def test_ctrl_c(tmp_path, undisturbed, earlier):
         ), said
         assert read_frame(warehouse_of(tmp_path), MIXED_DAYS).empty
 
-    command(*RUN, cwd=tmp_path)
-    assert_same_results(tmp_path, undisturbed[0])
+    in_process(*RUN, cwd=tmp_path)
+    assert_same_results(tmp_path, undisturbed)
 
 
 @pytest.mark.parametrize("after", [None, "scenarios", "deliveries"])
@@ -131,7 +137,9 @@ def test_a_write_that_fails_for_lack_of_space(tmp_path, undisturbed, earlier, af
     park_in(tmp_path)
     if after:
         shutil.copytree(earlier, tmp_path / ".wattstack")
-    with start(*RUN, cwd=tmp_path) as process:
+    # Under this limit Python 3.11 would keep bytecode that is cut short, and break later imports.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    with start(*RUN, cwd=tmp_path, env=environment) as process:
         if after:
             next(line for line in process.stderr if line.startswith(after))
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (20_000, 20_000))
@@ -139,8 +147,8 @@ def test_a_write_that_fails_for_lack_of_space(tmp_path, undisturbed, earlier, af
     assert (process.returncode, "make room" in said, "Traceback" in said) == (1, True, False), said
     assert read_frame(warehouse_of(tmp_path), MIXED_DAYS).empty
 
-    command(*RUN, cwd=tmp_path)
-    assert_same_results(tmp_path, undisturbed[0])
+    in_process(*RUN, cwd=tmp_path)
+    assert_same_results(tmp_path, undisturbed)
 
 
 @pytest.mark.filterwarnings("ignore:the (study|tables)")
@@ -165,7 +173,7 @@ def test_two_runs_of_one_study_a_run_of_another_and_a_reader(tmp_path, undisturb
                 process.kill()
     for process in processes:
         assert (said := process.communicate()) and process.returncode == 0, said
-    assert_same_results(tmp_path, undisturbed[0])
+    assert_same_results(tmp_path, undisturbed)
     assert notebook.execute("SELECT sum(amount) FROM ledger").fetchall() == before
     income = wattstack.connect(other, home).execute("SELECT sum(amount) FROM ledger").fetchall()
     assert income == [(pytest.approx(3 * 80),)]

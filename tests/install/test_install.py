@@ -1,5 +1,6 @@
 """The package as a user gets it: installed by pip, and run far from the checkout."""
 
+import io
 import os
 import shutil
 import signal
@@ -8,6 +9,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from commands import eventually, write_study
 from servers import daemon_is_alive, launch, serving, shown_assets
@@ -104,8 +106,11 @@ def assert_it_works(programs, folder, cbc):
         (folder / f"{name}.py").write_text(f"raise SystemExit('{name}.py was imported')")
 
     assert "Made-up data" in wattstack("demo")
-    kpis = wattstack("export", ".wattstack/demo/demo.yaml", "kpis")
-    assert any("portfolio,days,365" in line for line in kpis.splitlines()), kpis
+    exported = wattstack("export", ".wattstack/demo/demo.yaml", "kpis")
+    kpis = pd.read_csv(io.StringIO(exported)).set_index(["kpi", "scope"])["value"]
+    assert kpis["days", "portfolio"] == 365
+    assert min(kpis["income", "day_ahead"], kpis["income", "fcr"]) > 0
+    assert kpis["income", "imbalance"] != 0
 
     # Only solvers other than HiGHS are asked through PuLP whether they succeeded.
     for solver in ("auto", "HiGHS", cbc):

@@ -5,7 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from commands import CHEAP_THEN_DEAR, command, table, typing, write_prices, write_study
+from commands import CHEAP_THEN_DEAR, command, in_process, table, typing, write_prices, write_study
 from stored import assert_same_tables, tables
 
 import wattstack
@@ -58,11 +58,13 @@ def test_a_range_leaves_other_days_stale_and_a_plain_run_mends_them(project, typ
     write_prices(project / "prices.csv", [2 * price for price in CHEAP_THEN_DEAR] * 3)
     assert "changed" in typed("export", "park.yaml", "kpis").err
 
-    ranged = command("run", "park.yaml", "--from", "2024-01-09", "--to", "2024-01-09", cwd=project)
+    ranged = in_process(
+        "run", "park.yaml", "--from", "2024-01-09", "--to", "2024-01-09", cwd=project
+    )
     assert "160.00" in ranged.stdout
     assert "2 days are stale" in ranged.stdout
     assert "2024-01-08" in typed("sql", "park.yaml", "SELECT sum(amount) FROM ledger").err
-    assert "480.00" in command("run", "park.yaml", cwd=project).stdout
+    assert "480.00" in in_process("run", "park.yaml", cwd=project).stdout
     assert typed("export", "park.yaml", "ledger").err == ""
 
 
@@ -220,14 +222,3 @@ def test_every_example_runs_as_it_is(tmp_path, typed, example):
 
     assert ["portfolio", "days", "2", "days"] in [line.split() for line in done.stdout.splitlines()]
     assert "Made-up data" in done.stdout
-
-
-@pytest.mark.slow
-def test_the_demo_runs_a_year_on_every_market(tmp_path):
-    assert "Made-up data" in command("demo", cwd=tmp_path).stdout
-    kpis = table("export", ".wattstack/demo/demo.yaml", "kpis", cwd=tmp_path)
-    kpis = kpis.set_index(["kpi", "scope"])["value"]
-
-    assert kpis["days", "portfolio"] == 365
-    assert min(kpis["income", "day_ahead"], kpis["income", "fcr"]) > 0
-    assert kpis["income", "imbalance"] != 0

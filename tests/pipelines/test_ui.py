@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from commands import PROGRAM, command, eventually, table, write_study
+from commands import PROGRAM, command, eventually, stored_table, write_study
 from servers import daemon_is_alive, launch, serving, shown_assets
 
 pytestmark = pytest.mark.slow
@@ -22,7 +22,9 @@ def test_ui_shows_the_study_and_runs_it(tmp_path):
         assert shown_assets(ask) == {f"park/{name}" for name in (*STAGES, "series/spot")}
         eventually(lambda: daemon_is_alive(ask))
         assert launch(ask, "park_job", "2024-01-08", "2024-01-10") == "SUCCESS"
-        income = table("sql", "park.yaml", "SELECT sum(amount) AS a FROM ledger", cwd=tmp_path)
+        income = stored_table(
+            "sql", "park.yaml", "SELECT sum(amount) AS a FROM ledger", cwd=tmp_path
+        )
 
     assert income["a"][0] == pytest.approx(3 * 80)
 

@@ -6,7 +6,7 @@ import dagster as dg
 import numpy as np
 import pandas as pd
 import pytest
-from commands import command, table, write_study
+from commands import command, stored_table, write_study
 from studies import ZONE, study
 
 import wattstack
@@ -57,12 +57,14 @@ def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
     # Those in SQL, one for stale days, and one for each of the two chains of days.
     assert passed == [True] * (len(all_checks()) + 3)
 
-    kpis = table("export", "park.yaml", "kpis", cwd=tmp_path).set_index(["scope", "kpi"])["value"]
+    kpis = stored_table("export", "park.yaml", "kpis", cwd=tmp_path).set_index(["scope", "kpi"])[
+        "value"
+    ]
     assert kpis["portfolio", "days"] == 365
 
     # The money again, from the original files and the exported power.
     def by_step(query):
-        rows = table("sql", "park.yaml", query, cwd=tmp_path)
+        rows = stored_table("sql", "park.yaml", query, cwd=tmp_path)
         return rows.set_index(pd.to_datetime(rows["time"]))["mw"].sort_index()
 
     def published(name):
@@ -77,7 +79,7 @@ def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
     surplus, prices = metered - sold, published("imbalance")
     price = prices["long_eur_mwh"].where(surplus > 0, prices["short_eur_mwh"])
     query = "SELECT coalesce(sum(amount), 0) AS amount FROM ledger WHERE item = 'penalty'"
-    penalty = table("sql", "park.yaml", query, cwd=tmp_path)["amount"][0]
+    penalty = stored_table("sql", "park.yaml", query, cwd=tmp_path)["amount"][0]
     incomes = {
         "day_ahead": (sold * published("day_ahead")["price_eur_mwh"]).sum() / 4,
         "imbalance": (surplus * price).sum() / 4,

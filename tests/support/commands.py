@@ -2,11 +2,15 @@
 
 import io
 import json
+import multiprocessing
+import os
 import signal
 import subprocess
 import sys
 import time
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
@@ -17,12 +21,50 @@ from wattstack.pipelines.cli import main
 PROGRAM = str(Path(sys.executable).with_name("wattstack"))
 CHEAP_THEN_DEAR = [10] * 12 + [50] * 12
 """A day on which the battery of `write_study` earns 2 MWh · (50 − 10) = 80."""
+_SLOW_IMPORTS = [
+    "pytest",
+    "dagster._core.storage.runs",
+    "wattstack.pipelines.cli",
+    "wattstack.pipelines.commands.run",
+    "wattstack.pipelines.launch",
+    "wattstack.registration",
+]
 
 
 def command(*arguments, cwd, code=0):
     done = subprocess.run(
         [PROGRAM, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, timeout=900
     )
+    return _ended(done, code)
+
+
+def in_process(*arguments, cwd, code=0):
+    """As `command`, without the seconds that a new process spends on imports."""
+    line = ["wattstack", *map(str, arguments)]
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with (
+        chdir(cwd),
+        patch.dict(os.environ),
+        patch.object(sys, "argv", line),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as stopped,
+    ):
+        main()
+    printed = (stream.buffer.getvalue().decode() for stream in (out, err))
+    return _ended(subprocess.CompletedProcess(line, stopped.value.code, *printed), code)
+
+
+def forked(*arguments, cwd):
+    """The command as a process that begins with its imports done. It fails unless it exits 0."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(_SLOW_IMPORTS)
+    process = context.Process(target=in_process, args=arguments, kwargs={"cwd": cwd})
+    process.start()
+    return process
+
+
+def _ended(done, code):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stderr
     return done
@@ -30,6 +72,11 @@ def command(*arguments, cwd, code=0):
 
 def table(*arguments, cwd):
     return pd.read_csv(io.StringIO(command(*arguments, cwd=cwd).stdout))
+
+
+def stored_table(*arguments, cwd):
+    """What `export` or `sql` prints, for a test that is about the results."""
+    return pd.read_csv(io.StringIO(in_process(*arguments, cwd=cwd).stdout))
 
 
 def write_prices(path, values):

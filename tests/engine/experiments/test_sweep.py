@@ -9,7 +9,7 @@ from pathlib import Path
 import dagster as dg
 import pandas as pd
 import pytest
-from commands import PROGRAM, command, table, write_prices, write_study
+from commands import PROGRAM, command, in_process, stored_table, write_prices, write_study
 
 import wattstack
 from wattstack.engine.experiments.cluster import client_for, run_jobs
@@ -39,12 +39,12 @@ def test_rows_equal_studies_run_alone_and_are_not_run_twice(tmp_path):
     for row in alone.itertuples():
         column = row.kpi if row.scope == "portfolio" else f"{row.scope}.{row.kpi}"
         assert found[column].iloc[-1] == pytest.approx(row.value, nan_ok=True), column
-    assert len(table("export", "park.yaml", "variants", cwd=tmp_path)) == 4
-    assert table("export", "park.yaml", "days", cwd=tmp_path).empty
+    assert len(stored_table("export", "park.yaml", "variants", cwd=tmp_path)) == 4
+    assert stored_table("export", "park.yaml", "days", cwd=tmp_path).empty
 
     assert "2 of 4 simulations are already" in command(*sweep, f"{SIZE}=4,6", cwd=tmp_path).stderr
     write_prices(tmp_path / "prices.csv", ([10] * 12 + [20] * 12) * 3)
-    again = rows(command(*sweep, f"{SIZE}=4", cwd=tmp_path).stdout)
+    again = rows(in_process(*sweep, f"{SIZE}=4", cwd=tmp_path).stdout)
     assert again["income"]["base"] == pytest.approx(3 * 2 * 10)
 
 

@@ -112,10 +112,7 @@ def test_the_daemon_fires_a_schedule_and_reports_a_failure(tmp_path):
     )
 
     def runs(**tags):
-        with open_instance(home) as instance:
-            return instance.get_runs(
-                dg.RunsFilter(tags={f"dagster/{k}": v for k, v in tags.items()})
-            )
+        return instance.get_runs(dg.RunsFilter(tags={f"dagster/{k}": v for k, v in tags.items()}))
 
     def plan_soon(ask):
         """Moves the planning time just ahead of the clock. Returns the runs that it gave."""
@@ -130,7 +127,10 @@ def test_the_daemon_fires_a_schedule_and_reports_a_failure(tmp_path):
     with webhook() as (address, received):
         operation = {"watch_seconds": 5, "failure_webhook": address}
         park.change(operation=operation)
-        with serving([PROGRAM, "ui"], tmp_path, signal.SIGTERM) as ask:
+        with (
+            serving([PROGRAM, "ui"], tmp_path, signal.SIGTERM) as ask,
+            open_instance(home) as instance,
+        ):
             bids = home.path / "bids" / "park" / f"{today + timedelta(days=1)}.csv"
             eventually(lambda: any(r.is_success and r.job_name == "park_job" for r in runs()))
             assert park.rows("FROM days ORDER BY day")["status"].tolist() == ["settled", "planned"]

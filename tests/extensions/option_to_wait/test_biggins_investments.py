@@ -1,7 +1,7 @@
 """Biggins chapter 10 on British data. `-s` prints the figures of docs/validation.md."""
 
 import pytest
-from commands import command, table
+from commands import in_process, stored_table
 from investments import NO_STACK, swept, windy
 
 pytestmark = [pytest.mark.real_data, pytest.mark.needs("hydrogen")]
@@ -35,8 +35,8 @@ def test_waiting_turns_a_loss_into_a_gain(test_data, tmp_path):
             "ppa 30": {"markets.tariff.sell_price": 30},
         },
     )
-    command("run", "park.yaml", cwd=tmp_path)
-    rules = table("export", "park.yaml", "thresholds", cwd=tmp_path)
+    in_process("run", "park.yaml", cwd=tmp_path)
+    rules = stored_table("export", "park.yaml", "thresholds", cwd=tmp_path)
     alone = rules[rules["earliest_years"] == 0]
     even = rules[rules["value"] >= 0].groupby("earliest_years").head(1)
     for shown in (even, alone.nlargest(1, "value"), rules[rules["best"]]):
