@@ -9,7 +9,8 @@ export DAGSTER_DISABLE_TELEMETRY := 1
 # With `test`, these run every test once. Each is named after its marker.
 SUITES := test-slow test-browser test-faults test-real-data test-docs test-install
 # An idle worker takes over waiting tests, so that none queue behind a long one.
-PYTEST := $(BIN)/pytest -n auto --dist worksteal
+DISTRIBUTE := --dist worksteal
+PYTEST = $(BIN)/pytest -n auto $(DISTRIBUTE)
 
 .PHONY: demo test $(SUITES) test-suites test-all lint docs bench
 
@@ -22,7 +23,8 @@ test: .venv/.installed-dev
 $(SUITES): test-%: .venv/.installed-dev
 	$(PYTEST) --suite=$(subst -,_,$*) $(ARGS)
 
-# In one run, a worker goes on to the next suite while the other finishes a long test.
+# The tests are handed out one by one in the order of tests/conftest.py, which ends on short ones.
+test-suites test-all: DISTRIBUTE := --dist load --maxschedchunk 1
 test-suites: .venv/.installed-dev
 	$(PYTEST) $(addprefix --suite=,$(subst -,_,$(SUITES:test-%=%))) $(ARGS)
 

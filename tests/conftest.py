@@ -1,5 +1,6 @@
 import atexit
 import os
+import runpy
 import shutil
 import tempfile
 from pathlib import Path
@@ -7,6 +8,12 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from installed import REMOVED, removed_among
+
+# There is a worker for each core already, and OpenBLAS's threads spin while they wait for one.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+STARTUP = Path(__file__).parent / "support" / "startup"
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STARTUP), os.getenv("PYTHONPATH")]))
+runpy.run_path(str(STARTUP / "sitecustomize.py"))
 
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
 for name in ("WATTSTACK_HOME", "WATTSTACK_STUDIES", "DAGSTER_HOME"):
@@ -29,6 +36,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # Each is a marker with a target in the Makefile. A test with several belongs to the first.
+# They run in this order and the quick tests last, so that no core waits for a long test at the end.
 SUITES = ("install", "docs", "real_data", "browser", "faults", "slow")
 
 # These import what has been deleted. Any other test of an extension is marked `needs`.
@@ -58,6 +66,7 @@ def pytest_collection_modifyitems(config, items):
             items=[item for item in items if suite_of(item) not in wanted]
         )
         items[:] = [item for item in items if suite_of(item) in wanted]
+    items.sort(key=lambda item: (*SUITES, "quick").index(suite_of(item)))
 
 
 def suite_of(item):
