@@ -140,8 +140,7 @@ def test_awards_make_a_second_decision_at_one_gate():
 @pytest.mark.parametrize(
     ("changes", "idle"),
     [
-        ({}, ["plan_minutes_before_gate", "settle_at", "watch_seconds"]),
-        ({"operation.failure_command": "true"}, ["plan_minutes_before_gate", "settle_at"]),
+        ({}, ["plan_minutes_before_gate", "settle_at"]),
         ({"end": None}, []),
     ],
 )

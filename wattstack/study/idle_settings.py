@@ -126,12 +126,6 @@ RULES: dict[str, Rule] = {
     "a study with an `end` has no daily schedule": when(
         lambda study: study.end, "operation.plan_minutes_before_gate", "operation.settle_at"
     ),
-    "a study with an `end` is not watched for new data": when(
-        lambda study: (
-            study.end and not (study.operation.failure_webhook or study.operation.failure_command)
-        ),
-        "operation.watch_seconds",
-    ),
     "no charging or discharging is planned for this battery": in_each(
         Battery, lambda battery: not battery.trade, "soc_end", "cycles_per_week"
     ),

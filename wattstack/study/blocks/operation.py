@@ -37,7 +37,7 @@ class OperationSettings(Settings):
     settle_at: Clock = "06:00"
     """When the daemon delivers and settles past days, unless new data triggered that sooner."""
     watch_seconds: Annotated[int, Field(ge=1, le=86_400)] = 60
-    """How often the daemon looks for new or corrected data."""
+    """How often the daemon looks for changes to the study and its data."""
     failure_webhook: Annotated[str, AfterValidator(_address)] | None = Field(None, repr=False)
     """An address to which a failed run or check is posted, as JSON."""
     failure_command: Annotated[tuple[str, ...], BeforeValidator(_words)] | None = None
