@@ -3,12 +3,14 @@
 import json
 import os
 import shutil
+import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 
 import dagster as dg
 from filelock import FileLock
 
+from wattstack.core.errors import OperationError
 from wattstack.engine.home import Home
 from wattstack.report.files import write_whole
 
@@ -42,6 +44,8 @@ def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
     # Two processes must not create Dagster's databases at the same time.
     with FileLock(folder / "setup.lock"):
         found = path.read_text(encoding="utf-8") if path.exists() else _HEADER
+        if found.startswith(_HEADER):
+            _require_sqlite()
         if found != text and found.startswith(_HEADER):
             write_whole(path, lambda file: file.write(text.encode()))
         _clear_unfinished_setup(folder)
@@ -53,6 +57,15 @@ def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
         instance.all_instigator_state()
         (folder / _UNFINISHED).unlink(missing_ok=True)
     return instance
+
+
+def _require_sqlite() -> None:
+    # Older ones lack RETURNING, and Dagster would then store a batch of events twice.
+    if sqlite3.sqlite_version_info < (3, 35):
+        raise OperationError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and the log of runs needs 3.35 or "
+            "later. Install wattstack in a newer Python, such as one from uv or conda-forge."
+        )
 
 
 def _clear_unfinished_setup(folder: Path) -> None:

@@ -1,11 +1,16 @@
 """The batched event log against Dagster's own."""
 
+import os
 import sqlite3
 from contextlib import closing
 
 import dagster as dg
+import pytest
 
+from wattstack.core.errors import OperationError
+from wattstack.engine.home import Home
 from wattstack.pipelines.event_log import BatchedEventLog
+from wattstack.pipelines.instance import open_instance
 from wattstack.pipelines.ranges import range_tags
 
 DAYS = dg.DailyPartitionsDefinition("2024-01-01", end_date="2024-01-04")
@@ -68,3 +73,11 @@ def test_it_records_what_the_stock_log_records(tmp_path, monkeypatch):
     assert recorded(tmp_path / "ours", {"event_log_storage": storage}) == stock
     assert stock["days"] == {day: day for day in DAYS.get_partition_keys()}
     assert max(sizes) >= 3
+
+
+def test_an_old_sqlite_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+
+    with pytest.raises(OperationError, match=r"needs 3\.35 or later"):
+        open_instance(Home(tmp_path))
