@@ -1,18 +1,17 @@
 """Asset checks. Each covers all current days, as checks per partition fail in ranged runs."""
 
 from collections.abc import Iterator
-from datetime import date
 
 import dagster as dg
 
 from wattstack.assets.binding import Binding
+from wattstack.assets.status.up_to_date import none_stale, up_to_date_checks
 from wattstack.core.calendar import describe_days
 from wattstack.engine.bids import retire_bid_files
 from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.live.alerts import alert
-from wattstack.engine.stages.review import mark_broken_chains, review
+from wattstack.engine.stages.review import mark_broken_chains
 from wattstack.engine.stages.sequence import STAGES
-from wattstack.report.figures import markdown
 from wattstack.warehouse.checks import Check, all_checks
 
 
@@ -22,7 +21,7 @@ def asset_checks(binding: Binding) -> list[dg.AssetChecksDefinition]:
         by_asset.setdefault(check.asset, []).append(check)
     recomputed = [_recomputed(binding, asset, checks) for asset, checks in by_asset.items()]
     chains = [_chain(binding, name) for name, stage in STAGES.items() if stage.carries_state]
-    return [*recomputed, *chains, _freshness(binding)]
+    return [*recomputed, *chains, up_to_date_checks(binding)]
 
 
 def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetChecksDefinition:
@@ -49,9 +48,7 @@ def _recomputed(binding: Binding, asset: str, checks: list[Check]) -> dg.AssetCh
                 check_name=check.name,
                 passed=breaches.empty,
                 description=None if breaches.empty else f"Broken on {days}.",
-                metadata={}
-                if breaches.empty
-                else {"breaches": dg.MetadataValue.md(markdown(breaches.head(20)))},
+                metadata={} if breaches.empty else {"breaches": binding.table(breaches.head(20))},
             )
 
     return evaluate
@@ -64,24 +61,6 @@ def _chain(binding: Binding, stage: str) -> dg.AssetChecksDefinition:
         stale = mark_broken_chains(binding.study, binding.warehouse, stage)
         if stage == "plans":
             retire_bid_files(binding.study, binding.warehouse, stale, binding.bid_folder)
-        return _none_stale(stale)
+        return none_stale(stale, binding.key(stage), "later_days_follow")
 
     return evaluate
-
-
-def _freshness(binding: Binding) -> dg.AssetChecksDefinition:
-    @dg.asset_check(asset=binding.key("kpis"), name="no_stale_days")
-    def evaluate() -> dg.AssetCheckResult:
-        """Every stored day still matches the study, its data and the day before it."""
-        return _none_stale(review(binding.study, binding.warehouse).stale)
-
-    return evaluate
-
-
-def _none_stale(stale: list[date]) -> dg.AssetCheckResult:
-    return dg.AssetCheckResult(
-        passed=not stale,
-        severity=dg.AssetCheckSeverity.WARN,
-        description=f"Stale, and left out: {describe_days(stale, most=50)}." if stale else None,
-        metadata={"stale_days": len(stale)},
-    )

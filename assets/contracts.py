@@ -10,15 +10,16 @@ from wattstack.report.figures import markdown
 
 
 def contracts_asset(binding: Binding) -> dg.AssetsDefinition:
-    def materialise() -> dg.MaterializeResult[None]:
-        current_fingerprint(binding.study, binding.warehouse)
+    def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+        binding.read_inputs(context, binding.key("contracts"))
+        fingerprint = current_fingerprint(binding.study, binding.warehouse)
         volumes = pd.DataFrame(update_contracts(binding.study, binding.warehouse))
         shown = markdown(volumes.tail(100))
         metadata = {
             "rows": dg.MetadataValue.int(len(volumes)),
             "volumes": dg.MetadataValue.md(shown),
         }
-        return dg.MaterializeResult(metadata=metadata)
+        return dg.MaterializeResult(metadata=metadata, data_version=dg.DataVersion(fingerprint))
 
     return binding.asset(
         binding.key("contracts"),

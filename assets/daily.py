@@ -8,14 +8,14 @@ import dagster as dg
 
 from wattstack.assets.binding import Binding
 from wattstack.assets.dagster_internals import SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION
+from wattstack.assets.history import withdraw
+from wattstack.assets.tags import KEEP_FRESH_TAG
 from wattstack.core.calendar import describe_days
 from wattstack.engine.bids import refresh_bid_files
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.stages.sequence import STAGES
+from wattstack.warehouse.days import stamps
 from wattstack.warehouse.tables import read_frame, table_query
-
-KEEP_FRESH_TAG = "wattstack/keep_fresh"
-"""A run with this tag skips the days that are up to date."""
 
 Finished = dict[date, dict[str, Any]]
 """The metadata of each finished day. Days that wait for data are left out."""
@@ -33,6 +33,7 @@ def daily_asset(
 
     def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         days = [date.fromisoformat(key) for key in context.partition_keys]
+        binding.read_inputs(context, binding.key(name))
         finished = work(context, days)
         if finished:
             _add_figures(binding, name, figures, finished)
@@ -69,7 +70,7 @@ def _add_figures(binding: Binding, table: str, figures: str, finished: Finished)
         metadata |= shown.get(day, {})
     # Only the newest materialisation's metadata is on an asset's page.
     query = f"SELECT * EXCLUDE (day) FROM ({table_query(table)}) WHERE day = $day"
-    finished[last]["preview"] = binding.preview(query, {"day": last})
+    finished[last].setdefault("preview", binding.preview(query, {"day": last}))
 
 
 def stage_asset(
@@ -81,6 +82,7 @@ def stage_asset(
         deps.append(dg.AssetDep(binding.key(stage), partition_mapping=yesterday))
 
     def work(context: dg.AssetExecutionContext, days: list[date]) -> Finished:
+        before = stamps(binding.warehouse, stage)
         done = run_stage(
             stage,
             binding.study,
@@ -95,6 +97,12 @@ def stage_asset(
         )
         if stage in ("scenarios", "plans"):
             refresh_bid_files(binding.study, binding.warehouse, done.computed, binding.bid_folder)
+        if stage == "plans":
+            after = stamps(binding.warehouse, stage)
+            same = {
+                day for day in before if day in after and before[day].outputs == after[day].outputs
+            }
+            withdraw(context.instance, binding.key("bids"), set(done.computed) - same)
         return {day: {} for day in sorted(done.computed + done.kept)}
 
     return daily_asset(binding, stage, description, deps, figures, work)

@@ -7,13 +7,15 @@ import dagster as dg
 from wattstack.assets.binding import Binding
 from wattstack.core.values import PORTFOLIO
 from wattstack.engine.bids import retire_bid_files
+from wattstack.engine.standing import standing
 from wattstack.engine.summary import summarise
 from wattstack.report.figures import kpis_by_year, markdown
 from wattstack.warehouse.tables import read_frame, table_query
 
 
 def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
-    def materialise() -> dg.MaterializeResult[None]:
+    def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+        binding.read_inputs(context, binding.key("kpis"))
         review = summarise(binding.study, binding.warehouse)
         retire_bid_files(binding.study, binding.warehouse, review.retired, binding.bid_folder)
         kpis, caveats = (read_frame(binding.warehouse, table_query(t)) for t in ("kpis", "caveats"))
@@ -28,7 +30,8 @@ def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
             "kpis": dg.MetadataValue.md(markdown(kpis_by_year(kpis))),
             "caveats": dg.MetadataValue.md(markdown(caveats[["message"]])),
         }
-        return dg.MaterializeResult(metadata=metadata)
+        version = dg.DataVersion(standing(binding.study, binding.warehouse).results)
+        return dg.MaterializeResult(metadata=metadata, data_version=version)
 
     return binding.asset(
         binding.key("kpis"),

@@ -4,15 +4,22 @@ import dagster as dg
 
 from wattstack.assets.binding import Binding
 from wattstack.engine.report import home_report, write_report
+from wattstack.engine.standing import standing
 
 
 def report_asset(binding: Binding) -> dg.AssetsDefinition:
-    def materialise() -> dg.MaterializeResult[None]:
+    def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+        binding.read_inputs(context, binding.key("report"))
         path = home_report(binding.study, binding.home)
         write_report(binding.study, binding.warehouse, path)
         size_mb = round(path.stat().st_size / 1e6, 1)
         return dg.MaterializeResult(
-            metadata={"path": dg.MetadataValue.path(path), "size_mb": size_mb}
+            metadata={
+                **binding.link(context, path),
+                "path": dg.MetadataValue.path(path),
+                "size_mb": size_mb,
+            },
+            data_version=dg.DataVersion(standing(binding.study, binding.warehouse).results),
         )
 
     return binding.asset(

@@ -7,7 +7,7 @@ import dagster as dg
 from wattstack.assets.binding import Binding
 from wattstack.engine.experiments.sweep import sweep
 from wattstack.engine.experiments.sweep_variants import gather
-from wattstack.report.figures import markdown
+from wattstack.engine.freshness.inputs import current_fingerprint
 
 
 class SweepConfig(dg.Config):
@@ -24,6 +24,7 @@ def variants_asset(binding: Binding) -> dg.AssetsDefinition:
     ) -> dg.MaterializeResult[None]:
         if config.workers is not None and (config.scheduler or config.workers < 1):
             raise dg.Failure("Give at least 1 for `workers`, or a `scheduler`, but not both.")
+        binding.read_inputs(context, binding.key("variants"))
         variants = gather(binding.study, None, ())
         done = sweep(
             binding.study,
@@ -41,10 +42,11 @@ def variants_asset(binding: Binding) -> dg.AssetsDefinition:
         metadata: dict[str, Any] = {
             "verdict": " ".join(done.remarks),
             "failed": len(done.errors),
-            "variants": dg.MetadataValue.md(markdown(done.summary)),
+            "variants": binding.table(done.summary),
             "caveats": "\n".join(done.caveats),
         }
-        return dg.MaterializeResult(metadata=metadata)
+        version = dg.DataVersion(current_fingerprint(binding.study, binding.warehouse))
+        return dg.MaterializeResult(metadata=metadata, data_version=version)
 
     return binding.asset(
         binding.key("variants"),

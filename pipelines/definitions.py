@@ -21,9 +21,10 @@ from wattstack.core.errors import InputError
 from wattstack.engine.home import Home
 from wattstack.engine.stages.contracts import contracted_reserves
 from wattstack.pipelines.failures import failure_sensor
-from wattstack.pipelines.jobs import asset_job, review_job
+from wattstack.pipelines.jobs import asset_job, button_job
 from wattstack.pipelines.schedules import schedules
 from wattstack.pipelines.sensors import data_sensor
+from wattstack.pipelines.upkeep import review_job, update_job
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 
@@ -39,8 +40,8 @@ def definitions(
     home: the folder for warehouses, bid files and reports. The default is $WATTSTACK_HOME, or else
         ./.wattstack.
 
-    Each study gets its assets, its checks and a job. A live study, which has no `end`, also gets
-    schedules and a sensor for new data. Raises InputError if a study is not valid.
+    Each study gets its assets, checks and jobs, and a sensor for changes. A live study, which has
+    no `end`, also gets schedules. Raises InputError if a study is not valid.
     """
     listed = [studies] if isinstance(studies, Study | str | os.PathLike) else studies
     loaded = [study if isinstance(study, Study) else load_study(study) for study in listed]
@@ -67,24 +68,28 @@ def study_definitions(binding: Binding) -> dg.Definitions:
         *to_bids,
         *(stage(binding) for stage in (deliveries_asset, ledger_asset, kpis_asset, report_asset)),
     ]
-    description = f"All of the study '{study.name}', from its files to its KPIs."
-    whole = asset_job(binding, "job", (asset.key for asset in assets), description)
     on_demand = [variants_asset(binding)] if study.variants else []
-    alerts = study.operation.failure_webhook or study.operation.failure_command
-    defs = dg.Definitions(
+    description = f"All of the study '{study.name}', from its files to its KPIs."
+    whole = asset_job(binding, binding.job_name(), (asset.key for asset in assets), description)
+    reviewing = review_job(binding)
+    jobs = [
+        whole,
+        reviewing,
+        update_job(binding, lambda: defs.resolve_job_def(whole.name)),
+        button_job(binding, (asset.key for asset in [*assets, *on_demand])),
+    ]
+    if study.end is None:
+        description = f"The study '{study.name}', from its files to its bids."
+        keys = (asset.key for asset in to_bids)
+        jobs.append(asset_job(binding, binding.job_name("bids"), keys, description))
+    sensors = [data_sensor(binding, [whole, reviewing])]
+    if study.operation.failure_webhook or study.operation.failure_command:
+        sensors.append(failure_sensor(binding))
+    defs: dg.Definitions = dg.Definitions(
         assets=[*assets, *on_demand],
         asset_checks=asset_checks(binding),
-        jobs=[whole],
-        sensors=[failure_sensor(binding)] if alerts else [],
+        jobs=jobs,
+        schedules=[] if study.end else schedules(binding),
+        sensors=sensors,
     )
-    if study.end:
-        return defs
-    description = f"The study '{study.name}', from its files to its bids."
-    bidding = asset_job(binding, "bids", (asset.key for asset in to_bids), description)
-    reviewing = review_job(binding)
-    live = dg.Definitions(
-        jobs=[bidding, reviewing],
-        schedules=schedules(binding),
-        sensors=[data_sensor(binding, [whole, reviewing])],
-    )
-    return dg.Definitions.merge(defs, live)
+    return defs

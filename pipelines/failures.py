@@ -1,17 +1,14 @@
 """Reports failed runs, including those whose process has died."""
 
 import time
-from pathlib import Path
 
 import dagster as dg
 import psutil
 
 from wattstack.assets.binding import Binding
+from wattstack.assets.tags import COMMAND_TAG, NO_ALERT_TAG
 from wattstack.engine.live.alerts import alert
 from wattstack.pipelines.jobs import belongs_to
-
-COMMAND_TAG = "wattstack/command"
-"""Marks the runs of `wattstack run`, which reports its own failures: there may be no daemon."""
 
 _STATUS = dg.DagsterRunStatus
 _UNFINISHED = [_STATUS.QUEUED, _STATUS.STARTING, _STATUS.STARTED, _STATUS.CANCELING]
@@ -28,7 +25,7 @@ def failure_sensor(binding: Binding) -> dg.SensorDefinition:
     )
     def send_alerts(context: dg.RunFailureSensorContext) -> None:
         run = context.dagster_run
-        if not belongs_to(binding, run) or COMMAND_TAG in run.tags:
+        if not belongs_to(binding, run) or run.tags.keys() & {COMMAND_TAG, NO_ALERT_TAG}:
             return
         if errors := alert(binding.study, "run", _cause(context), run.run_id):
             raise dg.Failure(" ".join(errors))
@@ -52,7 +49,7 @@ def unfinished_runs(instance: dg.DagsterInstance, binding: Binding) -> list[dg.R
 def close_dead_runs(instance: dg.DagsterInstance, binding: Binding) -> None:
     """Mark killed runs as failed. They would otherwise block the study's queued runs."""
     # Only in the home's own instance are runs known to be processes of this machine.
-    if instance.is_ephemeral or Path(instance.root_directory) != binding.home.path / "dagster":
+    if not binding.is_own(instance):
         return
     for record in unfinished_runs(instance, binding):
         if _is_dead(instance, record):

@@ -1,27 +1,19 @@
-"""A study's jobs."""
+"""A study's jobs of assets."""
 
 from collections.abc import Iterable
 
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.core.calendar import describe_days
-from wattstack.engine.bids import retire_bid_files
-from wattstack.engine.freshness.inputs import load_inputs
-from wattstack.engine.stages.review import review
 
 STUDY_TAG = "wattstack/study"
 
 
-def job_name(binding: Binding, kind: str = "job") -> str:
-    return f"{binding.name}_{kind}"
-
-
 def asset_job(
-    binding: Binding, kind: str, keys: Iterable[dg.AssetKey], description: str
+    binding: Binding, name: str, keys: Iterable[dg.AssetKey], description: str
 ) -> "dg.UnresolvedAssetJobDefinition":
     return dg.define_asset_job(
-        job_name(binding, kind),
+        name,
         selection=list(keys),
         description=description,
         executor_def=dg.in_process_executor,
@@ -29,27 +21,14 @@ def asset_job(
     )
 
 
-def review_job(binding: Binding) -> dg.JobDefinition:
-    """A job that reads new data. That can take longer than Dagster allows a sensor."""
+def button_job(binding: Binding, keys: Iterable[dg.AssetKey]) -> "dg.UnresolvedAssetJobDefinition":
+    """The job that the UI's Materialize buttons launch.
 
-    @dg.op(name=f"{binding.name}__review", pool=binding.name)
-    def read_and_review(context: dg.OpExecutionContext) -> None:
-        study, warehouse = binding.study, binding.warehouse
-        load_inputs(study, warehouse)
-        reviewed = review(study, warehouse)
-        retire_bid_files(study, warehouse, reviewed.retired, binding.bid_folder)
-        context.log.info(f"Stale: {describe_days(reviewed.stale, most=50) or 'no day'}.")
-
-    @dg.job(
-        name=job_name(binding, "review"),
-        description="Reads new and corrected data, and marks the days that it makes stale.",
-        executor_def=dg.in_process_executor,
-        tags={STUDY_TAG: binding.name},
-    )
-    def job() -> None:
-        read_and_review()
-
-    return job
+    The UI takes the first job, by name, that holds the selected assets. Without a capital letter
+    that is Dagster's own __ASSET_JOB, whose backfills are cut into five runs, 30 seconds apart.
+    """
+    description = "What the Materialize buttons launch: the selected assets and days, as one run."
+    return asset_job(binding, f"Materialize_{binding.name}", keys, description)
 
 
 def belongs_to(binding: Binding, run: dg.DagsterRun) -> bool:

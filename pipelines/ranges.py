@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from wattstack.assets.daily import KEEP_FRESH_TAG
+from wattstack.assets.tags import FIRST_DAY_TAG, KEEP_FRESH_TAG, LAST_DAY_TAG
 
 
 def range_tags(first: date, last: date, *, keep_fresh: bool = False) -> dict[str, str]:
     return {
-        "dagster/asset_partition_range_start": str(first),
-        "dagster/asset_partition_range_end": str(last),
+        FIRST_DAY_TAG: str(first),
+        LAST_DAY_TAG: str(last),
         **({KEEP_FRESH_TAG: "true"} if keep_fresh else {}),
     }

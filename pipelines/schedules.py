@@ -6,7 +6,6 @@ from wattstack.assets.binding import Binding
 from wattstack.core.calendar import DAY_MINUTES, ONE_DAY, SECOND_US, clock_minutes
 from wattstack.core.errors import InputError, OperationError
 from wattstack.engine.live.backlog import backlog, last_due, planning_minutes
-from wattstack.pipelines.jobs import job_name
 from wattstack.pipelines.ranges import range_tags
 
 
@@ -40,7 +39,7 @@ def _daily(
 
     return dg.ScheduleDefinition(
         name=f"{binding.name}_{name}",
-        job_name=job_name(binding, job),
+        job_name=binding.job_name(job),
         description=f"{description} It catches up on missed days, in order.",
         cron_schedule=crons if len(crons) > 1 else crons[0],
         execution_timezone=study.timezone,

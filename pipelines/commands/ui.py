@@ -17,13 +17,15 @@ from wattstack.pipelines.definitions import require_distinct_names
 from wattstack.pipelines.failures import close_dead_runs
 from wattstack.pipelines.instance import open_instance
 from wattstack.study.loader import load_study
+from wattstack.study.model import Study
 
 
 def ui(home_path: Path | None, given: list[Path], port: int, host: str) -> None:
     home = Home.at(home_path)
     paths = [found for path in given for found in _studies_at(path)]
     paths = paths or _studies_in(Path()) or [write_demo(home.folder("demo"))]
-    studies = [load_study(path) for path in {path.resolve(): path for path in paths}.values()]
+    by_file = {path.resolve(): path for path in paths}
+    studies = _valid_studies(list(by_file.values()))
     require_distinct_names(studies)
     if not _free_address(host, port).is_loopback:
         screen.warn(f"there is no login. Whoever reaches {host} can start and wipe runs.")
@@ -33,14 +35,33 @@ def ui(home_path: Path | None, given: list[Path], port: int, host: str) -> None:
         for study in studies:
             close_dead_runs(instance, Binding(study, home))
     os.environ["WATTSTACK_HOME"] = str(home.path)
-    os.environ["WATTSTACK_STUDIES"] = os.pathsep.join(str(study.origin.path) for study in studies)
+    os.environ["WATTSTACK_STUDIES"] = os.pathsep.join(map(str, by_file))
     screen.say(
         f"Showing {', '.join(s.name for s in studies)} at http://{host}:{port}. Ctrl-C stops it."
     )
     # Start in Dagster's folder, so that it does not import or read any of the user's files.
     os.chdir(home.folder("dagster"))
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "wattstack.pipelines.workspace"]
+    command = [sys.executable, "-m", "wattstack.pipelines.webserver"]
+    command += ["dev", "-m", "wattstack.pipelines.workspace"]
     os.execv(sys.executable, [*command, "--host", host, "--port", str(port)])
+
+
+def _valid_studies(paths: list[Path]) -> list[Study]:
+    """A mistake in one study is a warning, so that a restart never keeps the others down."""
+    studies: list[Study] = []
+    mistakes: list[str] = []
+    for path in paths:
+        try:
+            studies.append(load_study(path))
+        except InputError as error:
+            if not path.is_file():
+                raise
+            mistakes += error.args
+    if not studies:
+        raise InputError(*mistakes)
+    for mistake in mistakes:
+        screen.warn(mistake)
+    return studies
 
 
 def _studies_at(path: Path) -> list[Path]:

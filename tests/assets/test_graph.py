@@ -80,9 +80,8 @@ def test_a_day_in_the_middle_makes_those_after_it_stale_and_takes_their_bid_file
     path = write_study(tmp_path, assets={"bess": battery})
     result = run(path, range_tags("2024-01-09", "2024-01-09"), "plans")
 
-    (failed,) = (check for check in result.get_asset_check_evaluations() if not check.passed)
-    assert failed.check_name == "later_days_follow"
-    assert failed.description == "Stale, and left out: 2024-01-10."
+    checks = {check.check_name: check for check in result.get_asset_check_evaluations()}
+    assert checks["later_days_follow"].description == "Stale, and left out: 2024-01-10."
     assert not (tmp_path / "home/bids/park/2024-01-10.csv").exists()
     run(path, {}, "kpis")
     assert [file.name for file in (tmp_path / "home/bids/park").iterdir()] == ["2024-01-09.csv"]

@@ -54,8 +54,8 @@ def test_2025_with_every_market_passes_every_check(test_data, tmp_path):
         (run,) = instance.get_runs()
         events = instance.all_logs(run.run_id, dg.DagsterEventType.ASSET_CHECK_EVALUATION)
     passed = [event.dagster_event.event_specific_data.passed for event in events]
-    # Those in SQL, one for stale days, and one for each of the two chains of days.
-    assert passed == [True] * (len(all_checks()) + 3)
+    # Those in SQL, one for stale days, two for the chains of days, and seven `up_to_date`.
+    assert passed == [True] * (len(all_checks()) + 10)
 
     kpis = stored_table("export", "park.yaml", "kpis", cwd=tmp_path).set_index(["scope", "kpi"])[
         "value"

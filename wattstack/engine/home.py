@@ -15,6 +15,8 @@ from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 
 _WRONG_PATH = (errno.EEXIST, errno.ENOTDIR, errno.EACCES, errno.EPERM, errno.ENAMETOOLONG)
+SERVED_FOLDERS = ("reports", "bids")
+"""The home's folders that `wattstack ui` serves, under /wattstack/."""
 
 
 def slug(name: str) -> str:
@@ -73,9 +75,12 @@ class Home:
                 warehouse.set_note("study_file", self._study_file(study))
         return warehouse
 
+    def has_warehouse(self, study: Study) -> bool:
+        return self._file(study).exists()
+
     def results(self, study: Study) -> Warehouse:
         """The study's warehouse, to read from."""
-        if self._file(study).exists():
+        if self.has_warehouse(study):
             warehouse = Warehouse(self._file(study))
             self._checked_owner(study, warehouse)
             if warehouse.note("fingerprint"):

@@ -11,7 +11,8 @@ from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fi
 
 from wattstack.study.model import Study
 
-_TIMEOUT_SECONDS = 15
+# Together they stay within the 60 seconds that Dagster allows the sensor which sends them.
+_WEBHOOK_SECONDS, _COMMAND_SECONDS = 10, 15
 
 
 def alert(
@@ -46,12 +47,12 @@ def alert(
 )
 def _post(url: str, body: bytes) -> None:
     headers = {"Content-Type": "application/json"}
-    httpx.post(url, content=body, headers=headers, timeout=_TIMEOUT_SECONDS).raise_for_status()
+    httpx.post(url, content=body, headers=headers, timeout=_WEBHOOK_SECONDS).raise_for_status()
 
 
 def _call(command: Sequence[str], body: bytes, folder: Path) -> None:
     # Standard output is for results.
     quiet = subprocess.DEVNULL
     subprocess.run(
-        command, input=body, cwd=folder, stdout=quiet, timeout=_TIMEOUT_SECONDS, check=True
+        command, input=body, cwd=folder, stdout=quiet, timeout=_COMMAND_SECONDS, check=True
     )

@@ -1,0 +1,1 @@
+"""Keeps what Dagster shows of a study in step with its warehouse."""

@@ -1,0 +1,28 @@
+"""Tells cheaply, again and again, whether a study or its data has changed."""
+
+from wattstack.engine.freshness.digests import digest, study_digest
+from wattstack.engine.freshness.inputs import fingerprint_on_disk
+from wattstack.sources.formats.files import find_files
+from wattstack.sources.ingest import source_digest
+from wattstack.study.model import Study
+
+
+class Watch:
+    """Remembers the fingerprint, so that large files are read only after they were written."""
+
+    def __init__(self) -> None:
+        self._known = ("", "")
+
+    def fingerprint(self, study: Study) -> str:
+        """The same as `fingerprint_on_disk`. Raises InputError."""
+        signs = digest(study_digest(study), [_sign(study, name) for name in study.series])
+        if signs != self._known[0]:
+            self._known = signs, fingerprint_on_disk(study)
+        return self._known[1]
+
+
+def _sign(study: Study, name: str) -> object:
+    if (pattern := study.series[name].file) is None:
+        return source_digest(study, name, fetch=False)
+    stats = {path: path.stat() for path in find_files(pattern, study.origin.folder)}
+    return {path: (s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for path, s in stats.items()}
