@@ -236,7 +236,8 @@ class ReservePlan(PlanPart[Reserve]):
 
     def _later_income_per_mw(self, day: DayInputs) -> Floats:
         """What the power that a MW bid keeps free would have earned in the later energy markets."""
-        free_mw = np.mean([self.settings.free_power_per_mw(way) for way in (UP, DOWN)])
+        steps = self.layout.steps_before_opposite, self.portfolio.steps
+        free_mw = np.mean([self.settings.free_power_by_step(w, *steps) for w in (UP, DOWN)], axis=0)
         return np.asarray(
             -self.portfolio.step_hours * free_mw * day.outlook.get(*LATER_INCOME, 0.0)
         )
