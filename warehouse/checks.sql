@@ -1,6 +1,6 @@
 -- Each check recomputes something from the stored rows, and selects the rows that break it:
 -- `day`, `scope`, and the size of the breach as `excess`. A line "-- check STAGE NAME: WHAT" starts one.
--- They see `current`, the days whose stage was made from today's settings and data.
+-- They see what check_inputs.sql defines, such as `current`, the days that are up to date.
 
 -- check scenarios weights_add_up: Each step's scenario weights add up to one.
 SELECT day, name AS scope, abs(sum(weight) - 1) AS excess
@@ -32,14 +32,7 @@ WHERE name IN ('import_mw', 'export_mw') AND excess > 1e-5 * greatest(1, value) 
 -- check plans cycle_limit_holds: No week's planned discharge is above its cycle limit.
 SELECT min(day) AS day, asset AS scope,
        sum(greatest(power_mw, 0)) * $step_hours - any_value(fact(facts, 'weekly_mwh')) AS excess
-FROM plans JOIN batteries USING (day, asset) JOIN (
-    -- A day that did not start where the one before now ends has an allowance of its own.
-    SELECT day, count(*) FILTER (breaks) OVER (ORDER BY day) AS chain FROM (
-        SELECT day, start_state IS DISTINCT FROM lag(end_state) OVER (ORDER BY day)
-                    OR day - 1 != lag(day) OVER (ORDER BY day) AS breaks
-        FROM current
-    )
-) USING (day)
+FROM plans JOIN batteries USING (day, asset) JOIN chains USING (day)
 GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
 
 -- check bids bids_are_valid: Bids cover each day once, in the sizes that their market takes.
@@ -56,6 +49,10 @@ FROM bids JOIN current USING (day) JOIN _parts ON name = market
 -- Bids that the plan had to keep followed the rules of their day.
 ANTI JOIN (SELECT day, scope AS market FROM _setpoints WHERE name = 'recorded_mw') USING (day, market)
 WHERE excess > 1e-5 AND awarded_mw IS NULL;
+
+-- check bids curves_never_fall: An order has one volume at each price, and sells no less at a higher one.
+SELECT day, market AS scope, greatest(lower_mw - mw, 1e-9) AS excess FROM points
+WHERE NOT on_the_day AND lower_mw IS NOT NULL AND NOT coalesce(mw >= lower_mw - 1e-9 AND price > lower_price, false);
 
 -- check bids record_is_kept: Bids that are on record are the ones that were planned around.
 SELECT day, market AS scope, abs(coalesce(bids.mw, 0) - record.mw) AS excess
@@ -75,6 +72,45 @@ FROM (
     SELECT *, coalesce(lag(soc_mwh) OVER (PARTITION BY asset, day ORDER BY time), start_mwh) AS before_mwh
     FROM deliveries JOIN batteries USING (day, asset)
 ) WHERE NOT coalesce(excess <= 1e-6 * greatest(1, fact(facts, 'energy_mwh')), false);
+
+-- check deliveries cycle_limit_holds: Where the study trades on the day, no week's final schedule discharges more than its cycle limit.
+SELECT min(day) AS day, asset AS scope,
+       sum(greatest(power_mw * $step_hours - reserve_mwh, 0)) - any_value(fact(facts, 'weekly_mwh')) AS excess
+FROM deliveries JOIN batteries USING (day, asset) JOIN chains USING (day)
+-- Holding a connection within its limit comes before the cycle limit.
+ANTI JOIN (
+    SELECT flows.time, asset FROM flows JOIN _behind USING (connection)
+    JOIN _setpoints ON _setpoints.time = flows.time AND scope = connection AND name = 'import_mw'
+    WHERE -power_mw >= value - 1e-6
+) USING (time, asset)
+WHERE EXISTS (FROM traded WHERE fact(traded.facts, 'on_the_day') = 1)
+GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
+
+-- check deliveries orders_are_valid: Orders made on the day cover each step once from their market's first product, in whole ticks, and an auction's bids match them.
+SELECT day, market AS scope, abs(sum(count)) * $step_hours AS excess
+FROM (
+    SELECT day, market, time, 1 AS count FROM ordered_steps
+    UNION ALL
+    SELECT day, market, time, -1 FROM offered
+) JOIN traded USING (market) WHERE fact(facts, 'on_the_day') = 1 GROUP BY day, market, time HAVING excess > 0
+UNION ALL
+SELECT day, market AS scope, abs(sum(hours)) AS excess
+FROM (
+    SELECT day, market, time, hours FROM points WHERE lower_mw IS NULL
+    UNION ALL
+    SELECT day, market, time, -hours FROM bids JOIN current USING (day)
+) JOIN traded USING (market)
+WHERE fact(facts, 'on_the_day') = 1 AND fact(facts, 'is_auction') = 1 GROUP BY day, market, time HAVING excess > 1e-9
+UNION ALL
+SELECT day, market AS scope, abs(mw - round(mw / fact(facts, 'tick_mw')) * fact(facts, 'tick_mw')) AS excess
+FROM bids JOIN current USING (day) JOIN traded USING (market)
+-- Orders on record followed the rules of their day.
+ANTI JOIN recorded_orders USING (day, market)
+WHERE fact(facts, 'on_the_day') = 1 AND excess > 1e-5 AND awarded_mw IS NULL;
+
+-- check deliveries curves_never_fall: An order made on the day has one volume at each price, and sells no less at a higher one.
+SELECT day, market AS scope, greatest(lower_mw - mw, 1e-9) AS excess FROM points
+WHERE on_the_day AND lower_mw IS NOT NULL AND NOT coalesce(mw >= lower_mw - 1e-9 AND price > lower_price, false);
 
 -- check deliveries loads_are_possible: Flexible demand is off, or between its minimum load and its capacity.
 SELECT day, asset AS scope, greatest(
@@ -105,15 +141,15 @@ WHERE power_mw IS NULL OR NOT coalesce(excess <= 1e-5, false);
 SELECT day, market AS scope, abs(amount - quantity * price) AS excess
 FROM ledger JOIN current USING (day) WHERE NOT (isfinite(amount) AND excess <= 1e-9 * greatest(1, abs(amount)));
 
--- check ledger prices_are_the_series: Energy and imbalance are booked at the prices in `series`, moved by a price maker's volume, and reserve at their mean over a block.
-SELECT day, market AS scope,
+-- check ledger prices_are_the_series: Energy and imbalance are booked at the study's prices, moved by a price maker's volume, and reserve at their mean over a block.
+SELECT day, booked.market AS scope,
        abs(price + fact(facts, 'price_slope_per_mw') * quantity / $step_hours - value) AS excess
 FROM (
     SELECT *, if(item = 'imbalance', if(quantity >= 0, 'long_price', 'short_price'), 'price') AS side
     FROM ledger JOIN current USING (day) WHERE item IN ('energy', 'imbalance') AND quantity != 0
-) AS booked JOIN _uses ON part = market AND setting IN ('price', side)
-JOIN _parts ON _parts.name = market AND type IN ('day_ahead', 'imbalance')
-LEFT JOIN series ON series.name = _uses.series AND series.time = booked.time
+) AS booked JOIN _parts ON name = market AND 'bands' IN json_keys(facts)
+LEFT JOIN (FROM given WHERE setting IN ('price', 'long_price', 'short_price')) AS own
+    ON own.market = booked.market AND own.time = booked.time AND setting IN ('price', side)
 WHERE NOT coalesce(excess <= 1e-9 + 1e-7 * fact(facts, 'price_slope_per_mw'), false)
 UNION ALL
 SELECT day, market AS scope, abs(avg(price) - avg(value)) AS excess
@@ -122,16 +158,57 @@ JOIN _parts ON _parts.name = market AND fact(facts, 'min_mw') IS NOT NULL
 JOIN series ON series.name = _uses.series AND series.time = ledger.time
 WHERE item = 'capacity' AND value IS NOT NULL GROUP BY day, market HAVING excess > 1e-6;
 
--- check ledger bids_are_settled: The energy sold is what was awarded, or else what was bid.
-SELECT day, market AS scope, abs(sum(mwh)) AS excess
+-- check ledger costs_are_booked: Every MWh that is bought or sold pays its market's `cost_per_mwh`, and nothing else does.
+SELECT day, market AS scope, abs(sum(amount)) AS excess
 FROM (
-    SELECT day, market, time, hours * coalesce(awarded_mw, mw) AS mwh FROM bids
+    SELECT day, market, time, abs(mw) * $step_hours * fact(facts, 'cost_per_mwh') AS amount
+    FROM traded_steps JOIN traded USING (market)
     UNION ALL
-    SELECT ledger.day, market, bids.time, -quantity FROM ledger ASOF JOIN bids USING (market, time)
-    WHERE item = 'energy'
-) JOIN current USING (day) JOIN _parts ON name = market AND type = 'day_ahead'
-ANTI JOIN (FROM orders WHERE price IS NOT NULL) USING (day, market)
-GROUP BY day, market, time HAVING excess > 1e-6;
+    SELECT day, market, time, amount FROM ledger JOIN current USING (day) JOIN traded USING (market) WHERE item = 'cost'
+) GROUP BY day, market, time HAVING excess > 1e-6 * greatest(1, max(abs(amount)));
+
+-- check ledger bids_are_settled: The energy sold in an auction is what was awarded, or else what was bid at any price.
+SELECT day, market AS scope,
+       abs(sum(coalesce(quantity, 0) - $step_hours * coalesce(awarded_mw, mw))) AS excess
+FROM (
+    SELECT day, market, time AS product, mw, awarded_mw, unnest(step_starts(time, hours, $step_hours)) AS time
+    FROM bids JOIN current USING (day) JOIN traded USING (market)
+    ANTI JOIN (FROM points WHERE price IS NOT NULL) USING (market, time)
+) LEFT JOIN prices USING (market, time)
+LEFT JOIN (SELECT market, time, quantity FROM ledger WHERE item = 'energy') USING (market, time)
+GROUP BY day, market, product HAVING count(market_price) = count(*) AND excess > 1e-6;
+
+-- check ledger trades_follow_orders: Each trade is the award, or else the order's volume at the market's price. Without a price, nothing is traded.
+SELECT day, market AS scope, abs(sum(mw)) AS excess
+FROM (
+    -- The volume at the lowest price, and the part of each rise that lies below the clearing price.
+    SELECT day, market, time, coalesce(any_value(award_mw), sum(if(lower_mw IS NULL, mw,
+        (mw - lower_mw) * least(1, greatest(0, (clearing_price - lower_price) / (price - lower_price)))))) AS mw
+    FROM ordered_steps JOIN (SELECT * EXCLUDE (day, time), time AS product FROM points) USING (market, product)
+    LEFT JOIN awards USING (market, time) WHERE market_price IS NOT NULL GROUP BY day, market, time
+    UNION ALL
+    SELECT day, market, time, -mw FROM traded_steps
+) GROUP BY day, market, time HAVING excess > 1e-6;
+
+-- check ledger trades_keep_limits: Trades keep to `max_mw` and `tick_mw`, and none comes before its market's first product.
+SELECT day, market AS scope, abs(mw) AS excess
+FROM traded_steps JOIN traded USING (market) ANTI JOIN offered USING (market, time) WHERE excess > 0
+UNION ALL
+SELECT day, market AS scope, greatest(
+    abs(mw) - max_mw,
+    -- A price between two points of a curve clears a volume between theirs.
+    if(between_points, 0, abs(mw - round(mw / fact(facts, 'tick_mw')) * fact(facts, 'tick_mw')))) AS excess
+FROM traded_steps JOIN traded USING (market)
+LEFT JOIN (SELECT market, time, value AS max_mw FROM given WHERE setting = 'max_mw') USING (market, time)
+LEFT JOIN (
+    SELECT market, time, true AS between_points FROM ordered_steps SEMI JOIN (
+        SELECT market, time AS product, price, lower_price FROM points WHERE mw != lower_mw
+    ) AS rises ON rises.market = ordered_steps.market AND rises.product = ordered_steps.product
+              AND clearing_price > lower_price + 1e-9 AND clearing_price < price - 1e-9
+) USING (market, time)
+-- An award is a fact, and orders on record followed the rules of their day.
+ANTI JOIN awards USING (market, time) ANTI JOIN recorded_orders USING (day, market)
+WHERE excess > 1e-5;
 
 -- check ledger trades_are_booked: Each market's trades add up to the energy and the money in its ledger rows.
 SELECT day, market AS scope, greatest(abs(sum(mwh)), abs(sum(amount)) / greatest(1, max(abs(price)))) AS excess

@@ -4,3 +4,9 @@ CREATE TEMP MACRO fact(facts, key) AS (facts ->> key)::DOUBLE;
 
 -- The days that KPIs, valuations and the report cover.
 CREATE TEMP MACRO is_counted(status, stale) AS status = 'settled' AND NOT stale;
+
+-- The steps within a product.
+CREATE TEMP MACRO step_starts(start, hours, step_hours) AS list_transform(
+    range(round(hours / step_hours)::BIGINT),
+    lambda k: make_timestamptz(epoch_us(start) + k * round(step_hours * 3.6e9)::BIGINT)
+);

@@ -1,5 +1,6 @@
 """Each check fails on corrupted rows, and only on those."""
 
+import numpy as np
 import pytest
 from commands import CHEAP_THEN_DEAR
 from stored import run_days, stored
@@ -8,6 +9,7 @@ from studies import LOSSLESS, series, study
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.stages.review import review
 from wattstack.warehouse.checks import all_checks
+from wattstack.warehouse.tables import read_frame
 
 NOON = "time = '2024-01-09 11:00+00'"
 CORRUPTIONS = [
@@ -64,12 +66,44 @@ CORRUPTIONS = [
     ("kpis.income_adds_up", "DELETE FROM kpis"),
 ]
 
+IDA3, INDEX = "market = 'ida3'", "market = 'intraday'"
+MORNING = "time = '2024-01-09 05:00+00'"
+FACT = "UPDATE _parts SET facts = json_merge_patch(facts, '{}') WHERE name = '{}'".format
+FALLING = "UPDATE orders SET mw = -mw WHERE price IS NOT NULL AND market = '{}'".format
+WITH_INTRADAY = [
+    ("bids.curves_never_fall", FALLING("day_ahead")),
+    ("bids.curves_never_fall", "UPDATE orders SET price = 5 WHERE market = 'day_ahead'"),
+    ("deliveries.curves_never_fall", FALLING("ida3")),
+    ("deliveries.cycle_limit_holds", "UPDATE deliveries SET power_mw = 0.5 WHERE asset = 'bess'"),
+    ("deliveries.orders_are_valid", f"DELETE FROM orders WHERE {NOON} AND {INDEX}"),
+    ("deliveries.orders_are_valid", f"DELETE FROM bids WHERE {NOON} AND {IDA3}"),
+    ("deliveries.orders_are_valid", f"UPDATE bids SET mw = 0.123 WHERE {NOON} AND {IDA3}"),
+    ("deliveries.orders_are_valid", FACT('{"open_from_minutes": 780}', "ida3")),
+    ("ledger.prices_are_the_series", f"UPDATE ledger SET price = price + 1 WHERE {IDA3}"),
+    ("ledger.prices_are_the_series", f"UPDATE ledger SET price = price + 1 WHERE {INDEX}"),
+    ("ledger.prices_are_the_series", "UPDATE ledger SET price = 45 WHERE market = 'ida2'"),
+    ("ledger.costs_are_booked", f"DELETE FROM ledger WHERE item = 'cost' AND {INDEX}"),
+    ("ledger.costs_are_booked", FACT('{"cost_per_mwh": 0}', "ida1")),
+    ("ledger.bids_are_settled", "UPDATE bids SET mw = mw + 0.1 WHERE market = 'ida1'"),
+    ("ledger.trades_follow_orders", f"UPDATE orders SET mw = mw + 0.1 WHERE {NOON} AND {INDEX}"),
+    ("ledger.trades_follow_orders", "UPDATE orders SET price = price + 500"),
+    ("ledger.trades_follow_orders", "DELETE FROM orders WHERE market = 'ida1'"),
+    ("ledger.trades_follow_orders", "UPDATE series SET value = NULL WHERE name = 'first'"),
+    ("ledger.trades_follow_orders", f"UPDATE trades SET mw = 0 WHERE {MORNING}"),
+    ("ledger.trades_keep_limits", f"UPDATE trades SET mw = 0.6 WHERE {NOON} AND {INDEX}"),
+    ("ledger.trades_keep_limits", f"UPDATE trades SET mw = 0.25 WHERE {NOON} AND {INDEX}"),
+    (
+        "ledger.trades_keep_limits",
+        f"UPDATE trades SET mw = 0.1, time = time - INTERVAL 1 HOUR WHERE {NOON} AND {IDA3}",
+    ),
+]
 
-def failed(warehouse):
+
+def failed(warehouse, step_hours=0.25):
     return {
         f"{check.asset}.{check.name}"
         for check in all_checks()
-        if len(check.breaches(warehouse, warehouse.note("fingerprint"), 0.25))
+        if len(check.breaches(warehouse, warehouse.note("fingerprint"), step_hours))
     }
 
 
@@ -86,20 +120,77 @@ def warehouse():
     )
 
 
-def test_sound_rows_pass_and_every_check_is_put_to_the_test(warehouse):
-    assert failed(warehouse) == set()
-    assert {name for name, _ in CORRUPTIONS} == {f"{c.asset}.{c.name}" for c in all_checks()}
+@pytest.fixture(scope="module")
+def with_intraday():
+    """`ida1` is cancelled on the second day, and `ida2` has an award that breaks its rules."""
+    prices = np.random.default_rng(0).integers(-20, 100, (4, 48)).astype(float)
+    prices[1, 24:] = np.nan
+    names = ("spot", "first", "third", "index")
+    dear = {"days": "tue", "from": "22:00", "to": "03:00", "value": 90}
+    award = {"start": "2024-01-09", "from": "06:00", "to": "07:00", "value": 0.75}
+    return stored(
+        study(
+            end="2024-01-09",
+            step_minutes=60,
+            series={name: series(own) for name, own in zip(names, prices, strict=True)},
+            assets={
+                "bess": {**LOSSLESS, "cycles_per_week": 7},
+                "roof": {"type": "solar", "capacity_mw": 1, "profile": 0.5},
+            },
+            markets={
+                "day_ahead": {"price": "spot", "orders": "curves"},
+                "ida1": {"price": "first"},
+                "ida2": {
+                    "price": [dear, {"value": 45}],
+                    "max_mw": 0.5,
+                    "tick_mw": 0.5,
+                    "awarded_mw": [award],
+                },
+                "ida3": {"price": "third", "orders": "curves", "tick_mw": 0.1},
+                "intraday": {"price": "index", "tick_mw": 0.1, "max_mw": 0.5},
+            },
+        )
+    )
+
+
+def test_sound_rows_pass_and_every_check_is_put_to_the_test(warehouse, with_intraday):
+    assert failed(warehouse) == failed(with_intraday, 1) == set()
+    tested = {name for name, _ in CORRUPTIONS + WITH_INTRADAY}
+    assert tested == {f"{c.asset}.{c.name}" for c in all_checks()}
+
+
+def breaches_after(corruption, name, warehouse, step_hours):
+    (check,) = (check for check in all_checks() if f"{check.asset}.{check.name}" == name)
+    with pytest.raises(InterruptedError), warehouse.transaction(write=True) as connection:
+        connection.execute(corruption)
+        breaches = check.breaches(warehouse, warehouse.note("fingerprint"), step_hours)
+        raise InterruptedError("to roll back")
+    return breaches
 
 
 @pytest.mark.parametrize(("name", "corruption"), CORRUPTIONS)
 def test_corrupted_rows_fail(warehouse, name, corruption):
-    (check,) = (check for check in all_checks() if f"{check.asset}.{check.name}" == name)
-    with pytest.raises(InterruptedError), warehouse.transaction(write=True) as connection:
-        connection.execute(corruption)
-        breaches = check.breaches(warehouse, warehouse.note("fingerprint"), 0.25)
-        raise InterruptedError("to roll back")
+    assert len(breaches_after(corruption, name, warehouse, 0.25))
 
-    assert len(breaches)
+
+@pytest.mark.parametrize(("name", "corruption"), WITH_INTRADAY)
+def test_corrupted_orders_and_trades_fail(with_intraday, name, corruption):
+    assert len(breaches_after(corruption, name, with_intraday, 1))
+
+
+def test_a_price_between_two_points_clears_a_volume_between_theirs():
+    # The plant sells 1 MW from a price of 0, and nothing a cent below.
+    warehouse = stored(
+        study(
+            step_minutes=60,
+            series={"spot": series([-0.0075] + [50] * 23)},
+            assets={"roof": {"type": "solar", "capacity_mw": 1, "profile": 1}},
+            markets={"day_ahead": {"price": "spot", "orders": "curves", "tick_mw": 1}},
+        )
+    )
+
+    assert read_frame(warehouse, "FROM trades ORDER BY time")["mw"][0] == pytest.approx(0.25)
+    assert failed(warehouse, 1) == set()
 
 
 def test_days_that_no_longer_follow_each_other_share_no_cycle_limit():

@@ -70,6 +70,11 @@ class Window(Settings):
                     "Move it to a step's edge, or lower `step_minutes`.",
                 )
 
+    @property
+    def weekdays(self) -> list[int]:
+        """Its days of the week, from 0 for Monday."""
+        return [k for name in self.days for k in _DAYS[name]]
+
     def holds(self, steps: Steps) -> Bools:
         dates = steps.wall.astype("M8[D]")
         minutes = (steps.wall - dates).astype(np.int64)
@@ -77,7 +82,7 @@ class Window(Settings):
         after, before = minutes >= begin, minutes < end
         holds: Bools = after & before if begin < end else after | before
         weekday = (dates.astype(np.int64) + 3) % 7  # 1970 began on a Thursday.
-        holds &= np.isin(weekday, [k for name in self.days for k in _DAYS[name]])
+        holds &= np.isin(weekday, self.weekdays)
         holds &= np.isin(dates.astype("M8[M]").astype(np.int64) % 12 + 1, self.months)
         if self.start:
             holds &= dates >= np.datetime64(self.start)

@@ -1,0 +1,73 @@
+-- What every query in checks.sql may read, besides the tables.
+WITH
+-- The days whose stage was made from today's settings and data.
+current AS (
+    SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND fingerprint = $fingerprint
+),
+carried AS (
+    SELECT day, name AS asset, facts, least(fact(facts, 'ceiling_mwh'), coalesce(
+        (start_state::JSON::MAP(VARCHAR, JSON))[name || '.soc_mwh']::DOUBLE,
+        fact(facts, 'start_mwh')
+    )) AS carried_mwh
+    FROM current, _parts WHERE fact(facts, 'energy_mwh') > 0 AND $step_hours > 0
+),
+batteries AS (
+    SELECT day, asset, facts, if(shift_mwh IS NULL, carried_mwh, least(fact(facts, 'ceiling_mwh'),
+        greatest(fact(facts, 'floor_mwh'), carried_mwh + shift_mwh))) AS start_mwh
+    FROM carried LEFT JOIN (
+        SELECT DISTINCT day, scope AS asset, value AS shift_mwh FROM _setpoints WHERE name = 'shift_mwh'
+    ) USING (day, asset)
+),
+-- A day that did not start where the one before now ends begins a new chain.
+chains AS (
+    SELECT day, count(*) FILTER (breaks) OVER (ORDER BY day) AS chain FROM (
+        SELECT day, start_state IS DISTINCT FROM lag(end_state) OVER (ORDER BY day)
+                    OR day - 1 != lag(day) OVER (ORDER BY day) AS breaks
+        FROM current
+    )
+),
+steps AS (SELECT DISTINCT day, time FROM plans JOIN current USING (day)),
+traded AS (SELECT name AS market, facts FROM _parts WHERE fact(facts, 'is_auction') IS NOT NULL),
+-- The steps in which an energy market has products.
+offered AS (
+    SELECT day, time, market, facts FROM steps, traded
+    WHERE coalesce(timezone(facts ->> 'zone', time) >= day + to_minutes(fact(facts, 'open_from_minutes')::BIGINT), true)
+),
+bands AS (
+    SELECT name AS market, facts ->> 'zone' AS zone, unnest(from_json(facts -> 'bands', '[{
+        "setting": "VARCHAR", "rank": "INTEGER", "value": "DOUBLE", "weekdays": ["INTEGER"], "months": ["INTEGER"],
+        "from_minutes": "INTEGER", "to_minutes": "INTEGER", "first_date": "DATE", "last_date": "DATE"
+    }]'), recursive := true) FROM _parts
+),
+-- Each step's value of the settings of energy markets and imbalance: from a series, or the first band that holds.
+given AS (
+    SELECT part AS market, setting, time, value
+    FROM _uses JOIN series ON series.name = _uses.series JOIN steps USING (time)
+    WHERE isfinite(value) AND part IN (SELECT name FROM _parts WHERE 'bands' IN json_keys(facts))
+    UNION ALL
+    SELECT market, setting, time, arg_min(value, rank)
+    FROM (SELECT *, timezone(zone, time) AS wall, 60 * hour(wall) + minute(wall) AS minutes FROM bands, steps)
+    WHERE list_contains(weekdays, isodow(wall) - 1) AND list_contains(months, month(wall))
+      AND wall::DATE BETWEEN first_date AND last_date
+      AND if(from_minutes < to_minutes, minutes >= from_minutes AND minutes < to_minutes,
+             minutes >= from_minutes OR minutes < to_minutes)
+    GROUP BY market, setting, time
+),
+prices AS (SELECT market, time, value AS market_price FROM given WHERE setting = 'price'),
+awards AS (SELECT market, time, value AS award_mw FROM given WHERE setting = 'awarded_mw'),
+-- Each point of an energy market's orders, with the one at the next lower price.
+points AS (
+    SELECT orders.*, lag(price) OVER curve AS lower_price, lag(mw) OVER curve AS lower_mw
+    FROM orders JOIN current USING (day) JOIN traded USING (market)
+    WINDOW curve AS (PARTITION BY market, time ORDER BY price)
+),
+-- A row for each step of each product that was ordered, and of each trade.
+ordered_steps AS (
+    SELECT *, avg(market_price) OVER (PARTITION BY market, product) AS clearing_price FROM (
+        SELECT day, market, time AS product, unnest(step_starts(time, hours, $step_hours)) AS time
+        FROM points WHERE lower_mw IS NULL
+    ) LEFT JOIN prices USING (market, time)
+),
+traded_steps AS (
+    SELECT day, market, mw, unnest(step_starts(time, hours, $step_hours)) AS time FROM trades JOIN current USING (day)
+)
