@@ -261,3 +261,16 @@ def test_the_most_available_is_best():
     rows = [Row(str(hours), {}, figures={"start.hours_available": hours}) for hours in (1, 9)]
 
     assert rank(rows, "start.hours_available").best == "9"
+
+
+def test_intraday_trades_leave_the_energy_for_a_start():
+    spike = [{"from": "12:00", "to": "13:00", "value": 500}, {"value": 10}]
+    result = studies.run(
+        step_minutes=60,
+        assets=full(power_mw=20, energy_mwh=12),
+        markets={"day_ahead": {"price": 10}, "intraday": {"price": spike}} | contract(),
+    )
+
+    # Only the 4 MWh above the block's 8 are sold, and bought back, at a cost of 2.1 each way.
+    assert studies.kpi(result, "income", "intraday") == pytest.approx(4 * (500 - 10 - 2 * 2.1))
+    assert studies.kpi(result, "hours_unavailable", "black_start") == 0

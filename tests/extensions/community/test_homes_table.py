@@ -102,3 +102,11 @@ def test_homes_cannot_know_imbalance_prices_ahead():
     given["markets"]["community"]["sell_price"] = "sun"
 
     assert "show them the future" in refusal(given)
+
+
+@pytest.mark.parametrize("market", ["ida3", "intraday"])
+def test_homes_cannot_know_prices_that_are_set_on_the_day(market):
+    given = settings(sell_price="sun") | {"scenarios": {"method": "history"}}
+    given["markets"][market] = {"price": "sun"}
+
+    assert "'sun' is set on the day" in refusal(given)

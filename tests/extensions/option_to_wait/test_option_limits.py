@@ -45,3 +45,23 @@ def test_an_electrolyser_that_stands_already_does_not_improve():
 
     assert found.thresholds == []
     assert any("same electrolysers" in caveat.message for caveat in found.caveats)
+
+
+def test_intraday_markets_move_with_the_day_ahead_price():
+    def valued(markets, **incomes):
+        built = study(
+            **YEAR,
+            assets={"bess": LOSSLESS | {"capex_per_mw": 500}},
+            markets={name: {"price": 40} for name in markets},
+            finance=FINANCE | {"option_to_wait": OPTION},
+        )
+        return value(built, outcome(**incomes), None)
+
+    alone = valued(["day_ahead"], day_ahead=300)
+    split = valued(["day_ahead", "ida1"], day_ahead=500, ida1=-200)
+
+    def option_value(found):
+        return next(each.value for each in found.measures if each.kpi == "option_value")
+
+    assert option_value(split) == pytest.approx(option_value(alone))
+    assert any("from 'day_ahead' and 'ida1'" in caveat.message for caveat in split.caveats)

@@ -52,8 +52,10 @@ class BlackStartPlan(PlanPart[BlackStart]):
         )
 
     def read(self, solved: Solved, plan: Plan) -> None:
-        """Tell a policy that leaves the plan what each battery must keep. Any spare is shared."""
-        if not (self.batteries and self.portfolio.study.delivery.leaves_plan):
+        """Tell the decisions on the day what each battery must keep. Any spare is shared."""
+        study = self.portfolio.study
+        decides_later = study.delivery.leaves_plan or study.timetable.markets_on_the_day
+        if not (self.batteries and decides_later) or self.portfolio.shape.on_the_day:
             return
         spare_mwh = self._held.at(solved.values) - self._least_mwh(solved.day)
         each_mwh = spare_mwh.reshape(len(self.groups), -1) / self.groups.sum(axis=1, keepdims=True)

@@ -23,8 +23,8 @@ from wattstack.study.base import Fraction
 from wattstack.study.data import Input
 from wattstack.study.loading.references import written_section
 from wattstack.study.markets.charges import Metered
-from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.imbalance import Imbalance
+from wattstack.study.markets.traded import EnergyAuction
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset, Market
 from wattstack.study.roles import Holes, Known, Role
@@ -131,18 +131,20 @@ class Community(Market):
                     "aggregator's profit. Give it a study of its own.",
                 )
         late = {
-            given.value
+            given.value: "an imbalance price" if isinstance(market, Imbalance) else "set on the day"
             for other, market in study.markets.items()
             for given in market.inputs(other)
-            if isinstance(market, Imbalance) and isinstance(given.value, str)
+            if isinstance(market, Imbalance) or other in study.timetable.markets_on_the_day
         }
-        late -= {auction.price for auction in study.parts_of(DayAhead).values()}
+        for other, auction in study.parts_of(EnergyAuction).items():
+            if other not in study.timetable.markets_on_the_day:
+                late.pop(auction.price, None)
         for key in ("buy_price", "sell_price"):
             price = getattr(self, key)
-            if price in late and not study.scenarios.sees_future:
+            if isinstance(price, str) and price in late and not study.scenarios.sees_future:
                 yield Problem(
                     (key,),
-                    f"homes know a day's tariff as it begins, but '{price}' is an imbalance price: "
+                    f"homes know a day's tariff as it begins, but '{price}' is {late[price]}: "
                     "it would show them the future. Give a number, bands or another series.",
                 )
             if 0 < (most := max(map(abs, stated_numbers(price)), default=0)) < _MIN_PLAUSIBLE_PRICE:

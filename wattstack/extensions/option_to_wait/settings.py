@@ -22,7 +22,7 @@ class OptionToWait(Settings):
     """Values the right to build later, or never, while a price moves at random."""
 
     markets: Annotated[tuple[Text, ...], BeforeValidator(listed), Field(min_length=1)]
-    """The markets whose income follows the price."""
+    """The markets whose income follows the price. Day-ahead and intraday markets move together."""
     volatility: Fraction
     """The standard deviation of the price's logarithm after one year."""
     max_wait_years: Annotated[int, Field(ge=0, le=20)]

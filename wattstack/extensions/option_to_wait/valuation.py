@@ -59,10 +59,13 @@ class OptionValuation(ValuationRules):
 
 
 def uncertain_markets(study: Study, option: OptionToWait) -> set[str]:
-    """The named markets, and the imbalance if it settles at a named day-ahead price."""
+    """The named markets. One energy market brings the others, and imbalance at their price.
+
+    A later market buys back what an earlier one sold, so their prices cannot move apart.
+    """
     named = set(option.markets)
-    if named & study.parts_of(DayAhead).keys():
-        named |= study.parts_of(Imbalance).keys() - study.markets.keys()
+    if named & set(study.traded_markets):
+        named |= {*study.traded_markets, *(study.parts_of(Imbalance).keys() - study.markets.keys())}
     return named
 
 
@@ -92,8 +95,8 @@ def _value_option(appraisal: Appraisal, option: OptionToWait) -> Findings:
     projects = [_project(finance, each, factor, moving, hydrogen) for factor, each in flows.items()]
     if all(project.uncertain.sum() <= 0 for project in projects):
         raise NotValued(
-            f"the project gains nothing from {_listed(option)}. Name a market that it earns from, "
-            "or give a price at which it runs."
+            f"the project gains nothing from {_listed(study, option)}. Name a market that it earns "
+            "from, or give a price at which it runs."
         )
     found = waiting(projects, option, finance.discount_rate)
     per_kg = mean_price_per_kg(study, outcomes, appraisal.years) if moving <= hydrogen else math.nan
@@ -113,7 +116,7 @@ def _value_option(appraisal: Appraisal, option: OptionToWait) -> Findings:
         Caveat(
             "option_to_wait_basis",
             PORTFOLIO,
-            _assumptions(option, finance, adapts=len(projects) > 1),
+            _assumptions(_listed(study, option), option, finance, adapts=len(projects) > 1),
         ),
     ]
     caveats += _held_contracts(study, moving, flows[1])
@@ -176,8 +179,10 @@ def _measures(best: Rule | None, now: Rule, currency: str) -> list[Measure]:
     ]
 
 
-def _listed(option: OptionToWait) -> str:
-    return " and ".join(f"'{name}'" for name in option.markets)
+def _listed(study: Study, option: OptionToWait) -> str:
+    moving = uncertain_markets(study, option)
+    names = dict.fromkeys([*option.markets, *(n for n in study.traded_markets if n in moving)])
+    return " and ".join(f"'{name}'" for name in names)
 
 
 def _advice(best: dict[str, float] | None, now: Rule, option: OptionToWait, currency: str) -> str:
@@ -214,13 +219,15 @@ def _in_words(rule: dict[str, float], option: OptionToWait, currency: str) -> st
     return f"Wait until {when}, for {' and '.join(levels)}. Then build{condition}."
 
 
-def _assumptions(option: OptionToWait, finance: FinanceSettings, *, adapts: bool) -> str:
+def _assumptions(
+    markets: str, option: OptionToWait, finance: FinanceSettings, *, adapts: bool
+) -> str:
     runs = "The plant runs as in the backtest at any price."
     if adapts:
         runs = "How the plant runs is settled when it is built, at that month's price."
     factors = " `income_factors` count from whenever it is built." * bool(finance.income_factors)
     return (
-        f"The option to wait scales the income from {_listed(option)} by a random price with no "
+        f"The option to wait scales the income from {markets} by a random price with no "
         f"trend and a volatility of {option.volatility * 100:.3g}% a year. Other prices stay, and "
         f"waiting is free. {runs}{factors}"
     )
