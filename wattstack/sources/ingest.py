@@ -38,7 +38,7 @@ from wattstack.sources.tables.table import NoRows
 from wattstack.study.consistency import out_of_range
 from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
-from wattstack.study.roles import AUCTION_PRICE, READING, Holes
+from wattstack.study.roles import AUCTION_PRICE, INTRADAY_PRICE, READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
@@ -134,7 +134,7 @@ def ingest(study: Study, name: str) -> Ingested:
     end_us = np.where(last_row < 0, steps.time_us, samples.end_us[last_row])
     minutes = np.where(last_row < 0, np.nan, (end_us - samples.start_us[last_row]) / MINUTE_US)
     minutes = fill_from_neighbours(minutes)
-    if AUCTION_PRICE in roles:
+    if AUCTION_PRICE in roles or INTRADAY_PRICE in roles:
         minutes = product_minutes(value, minutes, steps)
 
     period = _period(study, steps, np.isfinite(value))

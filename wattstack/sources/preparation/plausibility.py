@@ -14,8 +14,10 @@ from wattstack.study.model import Study
 
 _PLACEHOLDERS = (-999, -9999, -99999, -999999, 999999, 9999999)
 _MAX_CHECKED_VALUES = 200_000
+_LEAST_ZERO_HOURS = 12
 _NEVER_ZERO_ALL_DAY = (
     roles.AUCTION_PRICE,
+    roles.INTRADAY_PRICE,
     roles.SETTLEMENT_PRICE,
     roles.RESERVE_PRICE,
     roles.DEMAND,
@@ -67,7 +69,9 @@ def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
 def zero_day_warnings(values: Floats, dimension: Dimension, steps: Steps) -> Iterator[str]:
     """Warn of whole days of zeros, which is how some sources write values that they lack."""
     day = steps.day_index
-    is_zero_day = np.bincount(day, values != 0) == 0
+    # An auction on the day itself has no prices for the morning.
+    zero_hours = np.bincount(day, values == 0) * steps.step_hours
+    is_zero_day = (np.bincount(day, np.abs(values) > 0) == 0) & (zero_hours >= _LEAST_ZERO_HOURS)
     others = values[~is_zero_day[day] & np.isfinite(values)]
     # A load or a reserve price may rest at zero, but then it does so on other days too.
     is_unusual = dimension is Dimension.ENERGY_PRICE or (
