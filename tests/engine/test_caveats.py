@@ -1,7 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from commands import CHEAP_THEN_DEAR
-from studies import LOSSLESS, run, series
+from studies import LOSSLESS, run, series, study
+
+from wattstack.engine.caveats import study_caveats
 
 LOAD = {"type": "load", "profile": "meter"}
 
@@ -84,3 +87,68 @@ def test_an_earlier_market_planned_around_later_awards_says_so():
     )
 
     assert result.caveats.query("caveat == 'sees_awards'")["scope"].tolist() == ["fcr"]
+
+
+def stated(*markets):
+    built = study(assets={"bess": LOSSLESS}, markets={name: {"price": 10} for name in markets})
+    return {caveat.caveat: caveat.message for caveat in study_caveats(built)}
+
+
+def test_intraday_trading_is_missing_only_where_it_is():
+    assert "modelled: intraday trading" in stated("day_ahead")["not_modelled"]
+    assert "modelled: continuous intraday trading" in stated("day_ahead", "ida1")["not_modelled"]
+    assert "trading" not in stated("day_ahead", "intraday")["not_modelled"]
+
+
+def test_the_price_of_imbalance_is_named_for_any_markets():
+    alone, both = stated("intraday"), stated("day_ahead", "intraday")
+
+    assert "is traded in 'intraday'" in alone["no_day_ahead"]
+    assert "at the index of 'intraday'" in alone["no_imbalance_prices"]
+    assert "day-ahead price. Imbalance then carries no risk" in both["no_imbalance_prices"]
+    assert "no_day_ahead" not in both
+    assert "risk" not in stated("day_ahead")["no_imbalance_prices"]
+    assert "no_imbalance_prices" not in stated("ida1", "imbalance")
+
+
+def test_missing_prices_and_large_trades_name_their_market():
+    # The battery buys 1 MW at 0 for an hour, and sells it at 90.
+    later = [0] + [np.nan] * 22 + [90]
+    found = caveats(
+        step_minutes=60,
+        series={"later": series(later)},
+        battery={"cycles_per_week": None, "wear_cost_per_mwh": 60},
+        markets={"day_ahead": {"price": 40}, "intraday": {"price": "later", "volume_mw": 19}},
+    )
+
+    assert "'intraday' has no price for 22 hours" in found["no_price"]
+    assert "In 2 hours the trades in 'intraday' are above 5 %" in found["large_trades"]
+
+
+PREMIUM = {"type": "subsidy", "asset": "roof", "premium_per_mwh": 30}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        # 2 MW for an hour at −10, and for an hour at −50.
+        ({}, ("sold 4 MWh", "lost 120 EUR", "`markets.day_ahead.orders: curves`")),
+        ({"support": PREMIUM}, ("sold 2 MWh", "lost 40 EUR")),
+        ({"support": PREMIUM | {"negative_run_hours": 0}}, ("sold 4 MWh", "lost 120 EUR")),
+        ({"tariff": {"sell_price": 45}}, ("sold 2 MWh", "lost 10 EUR")),
+        ({"support": PREMIUM | {"premium_per_mwh": 50}}, ()),
+        ({"day_ahead": {"price": "spot", "orders": "curves"}}, ()),
+    ],
+)
+def test_output_sold_at_negative_prices(changes, words):
+    prices = pd.DataFrame({"actual": series([-10, -50] + [40] * 22), "expected": 40.0})
+    found = caveats(
+        step_minutes=60,
+        series={"spot": {"data": prices, "column": "actual", "forecast_column": "expected"}},
+        assets={"roof": {"type": "solar", "capacity_mw": 2, "profile": 1}},
+        markets={"day_ahead": {"price": "spot"}} | changes,
+        scenarios={"method": "history", "count": 1},
+    )
+
+    assert ("sold_at_negative_prices" in found) == bool(words)
+    assert all(each in found["sold_at_negative_prices"] for each in words)

@@ -18,9 +18,11 @@ from idle import (
 )
 
 import wattstack
+from wattstack.engine.caveats import study_caveats
 from wattstack.examples.catalogue import summaries, write_example
 from wattstack.pipelines.commands.check import check
 
+LATER = SPOT | {"column": "expected"}
 CERTAIN = {"markets.day_ahead.price": [{"to": "12:00", "value": 10}, {"value": 50}]}
 SUNNY = NOISE | SOLAR
 UNCERTAIN = HISTORY | SOLAR | {"scenarios.count": 3}
@@ -36,6 +38,10 @@ TRIGGERED = UP | {"markets.fcr.trigger_hz": 49.9, "markets.fcr.bid_mw": 1}
 FALLING_SHORT = CALLED | RESTING | {"assets.bess.energy_mwh": 1}
 SECOND = {"markets.other": {"type": "reserve", "price": 30, "one_service_before": "2030-01-01"}}
 STACKED = FCR | UP | SECOND | {"markets.other.direction": "down"}
+IDA = {"series.later": LATER, "markets.ida1": {"price": "later"}}
+CONTINUOUS = {"markets.day_ahead": None, "markets.intraday": {"price": "spot"}}
+AUCTION_ONLY = {"markets.ida1": {"price": "spot"}}
+ONLY_IDA = {"scenarios.method": "history"} | CERTAIN | IDA
 CUTS = [[0.95, 0.25]]
 
 CASES = [
@@ -80,6 +86,9 @@ CASES = [
         REJECTED | HISTORY,
     ),
     ("plan.decisions", "each_gate", HISTORY, None),
+    ("plan.decisions", "each_gate", IDA, None),
+    ("scenarios.forecaster", "rolling_mean", ONLY_IDA, {"scenarios.method": "history"} | IDA),
+    ("plan.imbalance_penalty", 5, SUNNY | TARIFF, SUNNY | CONTINUOUS | AUCTION_ONLY),
     ("plan.look_ahead_hours", 12, NOISE, NOISE | {"end": "2024-01-09"}),
     ("plan.imbalance_penalty", 5, SUNNY | TARIFF | IMBALANCE, SUNNY),
     ("plan.imbalance_penalty_floor", 500, SUNNY | TARIFF, SUNNY),
@@ -131,6 +140,23 @@ def test_a_setting_that_is_warned_of_changes_no_result(path, value, changes):
 )
 def test_where_it_changes_a_result_it_is_not_warned_of(path, value, changes):
     check_acts(path, value, changes)
+
+
+@pytest.mark.slow
+def test_an_optimised_asking_price_acts():
+    check_acts("markets.fcr.bid_price", "optimise", FCR)
+
+
+def test_drivers_that_no_intraday_price_uses_are_named():
+    driven = {"scenarios.drivers": ["wind"], "series.wind": SPOT | {"forecast_column": "expected"}}
+
+    def named(changes):
+        caveats = study_caveats(site(changes | driven))
+        return [c.caveat for c in caveats if "`scenarios.drivers`" in c.message]
+
+    assert named(ONLY_IDA) == ["idle_settings"]
+    assert named({"scenarios.method": "history"} | IDA) == ["intraday_forecast"]
+    assert named({"scenarios.method": "history"}) == []
 
 
 def test_awards_make_a_second_decision_at_one_gate():

@@ -8,14 +8,12 @@ from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
+from wattstack.engine.market_caveats import market_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats
-from wattstack.study.markets.charges import GridFee, Tariff
-from wattstack.study.markets.day_ahead import DayAhead
-from wattstack.study.markets.energy_market import EnergyMarket
-from wattstack.study.markets.imbalance import Imbalance
+from wattstack.study.markets.traded import LARGE_TRADE_SHARE
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
@@ -32,6 +30,16 @@ _BY_KPI = {
     "blocks_without_auction": (
         "no_auction",
         "'{scope}' has no price for {value} blocks, which count as having no auction.",
+    ),
+    "hours_without_price": (
+        "no_price",
+        "'{scope}' has no price for {value} hours, and trades nothing in them: it was cancelled, "
+        "or its data is missing.",
+    ),
+    "large_trade_hours": (
+        "large_trades",
+        f"In {{value}} hours the trades in '{{scope}}' are above {100 * LARGE_TRADE_SHARE:g} % of "
+        "its `volume_mw`, and would probably have moved the price. Limit them with `max_mw`.",
     ),
     "short_history_days": (
         "short_history",
@@ -75,7 +83,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
     yield from idle_caveats(study)
     yield from study.plan.caveats(study)
     yield from study.delivery.caveats()
-    yield from _market_caveats(study)
+    yield from market_caveats(study)
     for name, part in study.parts.items():
         yield from part.caveats(name, study)
 
@@ -95,29 +103,6 @@ def _stated_price_caveats(study: Study) -> Iterator[Caveat]:
                     f"`{'.'.join(given.path)}` is at most {largest:g} per MWh, which looks like a "
                     f"price per kWh. If so, multiply it by 1,000: write {1000 * largest:g}.",
                 )
-
-
-def _market_caveats(study: Study) -> Iterator[Caveat]:
-    missing = ["intraday trading", "aFRR", "mFRR"]
-    if not any(isinstance(market, Tariff | GridFee) for market in study.markets.values()):
-        missing += ["taxes", "grid charges"]
-    if price_takers := [
-        n for n, market in study.parts_of(EnergyMarket).items() if not market.price_slope_per_mw
-    ]:
-        names = ", ".join(price_takers)
-        missing.append(f"the effect of the portfolio's own volume on prices ({names})")
-    yield _overall("not_modelled", f"Not modelled: {', '.join(missing[:-1])}, and {missing[-1]}.")
-    if not any(market.prices_energy for market in study.settled_markets.values()):
-        yield _overall(
-            "unpriced_energy", "No market prices energy, so it is taken and given for free."
-        )
-    elif study.parts_of(Imbalance) and not study.parts_of(DayAhead):
-        yield _overall("no_day_ahead", "With no day-ahead market, all energy settles as imbalance.")
-    elif study.parts_of(Imbalance).keys() - study.markets.keys():
-        yield _overall(
-            "no_imbalance_prices",
-            "With no imbalance market, deviations settle at the day-ahead price.",
-        )
 
 
 def contract_caveats(warehouse: Warehouse) -> Iterator[Caveat]:

@@ -9,7 +9,6 @@ from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.loading.variants import has_path, value_at
-from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import P, Study
 
@@ -76,6 +75,10 @@ RULES: dict[str, Rule] = {
         *("scenarios.seed", "scenarios.forecaster", "scenarios.window_days"),
         *("scenarios.offset", "scenarios.offset_share"),
     ),
+    "only intraday prices need a forecast, and they follow the markets that have cleared": when(
+        lambda study: study.uncertain_series.keys() == study.following_series,
+        *("scenarios.forecaster", "scenarios.drivers"),
+    ),
     # Even a constant renewable gives each scenario variables of its own, which a plan may use.
     "no series needs a forecast, so all scenarios are the same": when(
         lambda study: not study.uncertain_series and not study.parts_of(Renewable),
@@ -96,6 +99,10 @@ RULES: dict[str, Rule] = {
     "with `weight: 0` the tail does not count": when(
         lambda study: study.plan.risk and not study.plan.risk.weight, "plan.risk.level"
     ),
+    "with intraday markets or limit prices, the plan is always made again at each gate": when(
+        lambda study: any(market.needs_each_gate for market in study.markets.values()),
+        "plan.decisions",
+    ),
     "there is no second gate, and no award, to plan again for": when(
         _has_one_decision, "plan.decisions"
     ),
@@ -105,8 +112,8 @@ RULES: dict[str, Rule] = {
         ),
         "plan.look_ahead_hours",
     ),
-    "it worsens the day-ahead price, and there is no day-ahead market": when(
-        lambda study: not study.parts_of(DayAhead),
+    "it worsens the price of a day-ahead or intraday market, and there is none": when(
+        lambda study: not study.traded_markets,
         *("plan.imbalance_penalty", "plan.imbalance_penalty_floor"),
     ),
     "there is no battery to steer": when(
