@@ -7,10 +7,21 @@ steps AS (
     FROM flows JOIN days USING (day)
     WHERE connection = 'portfolio' AND is_counted(status, stale) AND day BETWEEN $first AND $last
 ),
-forecasts AS (
+first_forecasts AS (
     SELECT name, time, week_before, exact_sum(weight * value) AS expected
     FROM scenarios JOIN steps USING (day, time)
     WHERE day BETWEEN $first AND $last AND isfinite(value) GROUP BY ALL
+),
+-- An intraday auction's price is forecast only at its own gate, from the markets that have cleared.
+forecasts AS (
+    FROM first_forecasts WHERE NOT list_contains($following::VARCHAR[], name)
+    UNION ALL
+    SELECT series AS name, time, week_before, exact_sum(expected_price) / count(*) AS expected
+    FROM (
+        SELECT market, expected_price, unnest(step_starts(time, hours, $step_hours)) AS time
+        FROM bids WHERE day BETWEEN $first AND $last AND isfinite(expected_price)
+    ) JOIN steps USING (time) JOIN _uses ON part = market AND setting = 'price'
+    WHERE list_contains($following::VARCHAR[], series) GROUP BY series, time, week_before
 ),
 -- A filled gap is a guess, and no measure of a forecast.
 observed AS (

@@ -22,8 +22,8 @@ def store_kpis(warehouse: Warehouse, study: Study) -> None:
         # A year at a time, as the scenarios are by far the largest table.
         for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
             span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}
-            place = {"zone": study.timezone, "currency": study.currency}
-            connection.execute(sql_file("forecast_kpis.sql"), span | place)
+            own = {"zone": study.timezone, "following": sorted(study.following_series)}
+            connection.execute(sql_file("forecast_kpis.sql"), parameters | span | own)
 
 
 def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:

@@ -13,6 +13,16 @@ market_income AS (
     LEFT JOIN daily_income ON daily_income.year = years.year AND market = name
     WHERE section = 'markets' GROUP BY ALL
 ),
+-- A study that trades day-ahead alone, at no cost, has neither figure.
+trading AS (
+    SELECT years.year, name AS scope, exact_sum(if(item = 'energy', abs(quantity), 0)) AS traded_mwh,
+           exact_sum(if(item = 'cost', -amount, 0)) AS trading_cost
+    FROM years CROSS JOIN _parts
+    LEFT JOIN (FROM ledger JOIN counted USING (day)) AS booked ON booked.year = years.year AND market = name
+    WHERE fact(facts, 'is_auction') IS NOT NULL
+      AND EXISTS (FROM _parts WHERE fact(facts, 'is_intraday') = 1 OR fact(facts, 'cost_per_mwh') > 0)
+    GROUP BY ALL
+),
 portfolio_income AS (
     SELECT year, exact_sum(income) AS income, max(income) AS best_day
     FROM years LEFT JOIN (SELECT year, day, exact_sum(income) AS income FROM daily_income GROUP BY ALL) USING (year)
@@ -104,6 +114,8 @@ wide AS (
            (SELECT exact_sum(filled_steps) FROM filled WHERE filled.year = years.year) AS filled_steps
     FROM years JOIN portfolio_income USING (year) JOIN imbalance USING (year)
     UNION ALL BY NAME FROM market_income
+    UNION ALL BY NAME FROM trading
+    UNION ALL BY NAME SELECT year, 'portfolio' AS scope, exact_sum(COLUMNS(* EXCLUDE (year, scope))) FROM trading GROUP BY year
     UNION ALL BY NAME FROM asset_figures
     UNION ALL BY NAME FROM flow_figures
     UNION ALL BY NAME FROM limit_figures
@@ -120,7 +132,7 @@ long AS (
         WHERE scope = 'portfolio' AND cycles IS NULL
 )
 SELECT year, scope, kpi, value,
-       CASE WHEN kpi IN ('income', 'wear_cost') THEN $currency
+       CASE WHEN kpi IN ('income', 'wear_cost', 'trading_cost') THEN $currency
             WHEN kpi LIKE '%\_mwh' ESCAPE '\' THEN 'MWh'
             WHEN kpi LIKE '%\_mw' ESCAPE '\' THEN 'MW'
             WHEN kpi LIKE '%\_kg' ESCAPE '\' THEN 'kg'

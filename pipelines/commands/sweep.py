@@ -40,6 +40,9 @@ def sweep(
     with results.writing(done.table, output):
         if show_rows:
             screen.show_table(done.summary, right=done.summary.columns[1:-1])
+            if not (markets := done.by_market).empty:
+                title = f"Income by market ({study.currency})"
+                screen.show_table(markets, right=markets.columns[1:], title=title)
         print("", *done.remarks, sep="\n")
         screen.show_caveats(done.caveats)
     if len(done.errors) == len(variants):

@@ -30,7 +30,9 @@ _QUERIES = {
     "limits": f"""SELECT scope, name, min(value) AS least_mw, max(value) AS most_mw
                   FROM _setpoints JOIN {_COUNTED} USING (day)
                   WHERE name IN ('import_mw', 'export_mw') AND isfinite(value) GROUP BY ALL""",
-    "bids": f"SELECT {_TIME}, market, mw FROM bids JOIN {_COUNTED} USING (day) ORDER BY 1",
+    "trades": f"""SELECT {_TIME}, market, quantity AS mwh
+                  FROM ledger JOIN {_COUNTED} USING (day) WHERE item = 'energy'""",
+    "calls": f"SELECT {_TIME}, market, held_mw FROM calls JOIN {_COUNTED} USING (day)",
     "series": f"SELECT {_TIME}, name, value FROM series",
     "scenarios": f"""SELECT {_TIME}, day, name, min(value) AS low, max(value) AS high,
                             sum(value * weight) AS mean

@@ -15,6 +15,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
+from wattstack.study.markets.reserve.reserve import Reserve
 
 MAX_LINES = 7
 """The most lines in a panel. More assets are added up by type, which also keeps the file small."""
@@ -80,9 +81,14 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     study, time = contents.study, own.index
     utc = pd.to_datetime(time, unit="us", utc=True)
     offset = utc.tz_convert(ZoneInfo(study.timezone)).tz_localize(None) - utc.tz_localize(None)
-    priced = (given.value for given in study.inputs if given.section == "markets")
-    named = list(dict.fromkeys(name for name in priced if isinstance(name, str)))
-    bids = contents.bids.pivot(index="time", columns="market", values="mw")
+    inputs = [given for given in study.inputs if given.section == "markets"]
+    inputs.sort(key=lambda given: given.part not in study.traded_markets)
+    named = list(dict.fromkeys(given.value for given in inputs if isinstance(given.value, str)))
+    held_mw = contents.calls.pivot(index="time", columns="market", values="held_mw")
+    trades_mw = contents.trades.pivot(index="time", columns="market", values="mwh")
+    trades_mw = trades_mw.reindex(index=time, columns=study.traded_markets).astype(float)
+    trades_mw *= 60 / study.step_minutes
+    position = {"all trades": trades_mw.sum(axis=1)} if study.traded_markets[1:] else {}
 
     def prices(dimension: Dimension) -> pd.DataFrame:
         names = [name for name in named if contents.units[name] == dimension.value]
@@ -95,7 +101,9 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
         ("fees", "Reserve price", f"{study.currency}/MW/h", 2, prices(Dimension.RESERVE_PRICE)),
         ("power", "Power", "MW", 4, _by_asset(contents, [*study.assets], "power_mw", "time")),
         ("soc", "Stored", "MWh", 4, stored_mwh),
-        ("bids", "Bids", "MW", 4, bids.reindex(time).ffill()),
+        ("position", "Position", "MW", 4, pd.DataFrame(position)),
+        ("trades", "Trades", "MW", 4, trades_mw),
+        ("held", "Reserve held", "MW", 4, held_mw.reindex(columns=[*study.parts_of(Reserve)])),
     ]
     batteries = contents.deliveries[contents.deliveries["asset"].isin(study.parts_of(Battery))]
     heat = {"The portfolio's net power": own["power_mw"]}
@@ -172,7 +180,8 @@ def _fans(contents: Contents) -> Iterator[dict[str, Any]]:
     rows = contents.scenarios.merge(series, how="left", on=["time", "name"])
     priced = {g.value for g in study.inputs if g.section == "markets" and isinstance(g.value, str)}
     order = dict.fromkeys([*(name for name in study.series if name in priced), *study.series])
-    for name in [name for name in order if name in study.uncertain_series][: 2 * MAX_LINES]:
+    forecast = study.uncertain_series.keys() - study.following_series
+    for name in [name for name in order if name in forecast][: 2 * MAX_LINES]:
         days = []
         for day, own in rows[rows["name"] == name].groupby("day"):
             own = own.head(study.calendar.steps(pd.Timestamp(str(day)).date()).count)

@@ -29,7 +29,9 @@ class Contents:
     deliveries: pd.DataFrame
     flows: pd.DataFrame
     limits: pd.DataFrame
-    bids: pd.DataFrame
+    trades: pd.DataFrame
+    """The `mwh` that each energy market sold, in the steps in which it has a price."""
+    calls: pd.DataFrame
     series: pd.DataFrame
     units: dict[str, str]
     """The unit of each series."""

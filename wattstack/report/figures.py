@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
+from wattstack.valuation.per_mw import INCOME_PER_MW
 from wattstack.valuation.rules import product_kpis
 
-_FIRST = ["income", "days"]
+_FIRST = ["income", INCOME_PER_MW, "rated_mw", "days"]
 _OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh"}
 _WHOLE = ("days", "steps", "blocks")
 

@@ -9,13 +9,14 @@ from pydantic import BaseModel
 
 from wattstack.report.figures import figure
 from wattstack.study.loading.variants import as_text, value_at
+from wattstack.valuation.per_mw import INCOME_PER_MW
 from wattstack.valuation.ranking import Row, Verdict
 from wattstack.valuation.rules import KPI_RULES
 
 
 def _leading_kpis() -> list[str]:
     added = [kpi for kpi, rule in KPI_RULES.items() if rule.in_sweep_summary]
-    money = ["income", "npv", "irr", "payback_years", *added]
+    money = ["income", INCOME_PER_MW, "npv", "irr", "payback_years", *added]
     return [*money, "cycles", "curtailed_mwh", "overload_mwh", "days"]
 
 
@@ -61,6 +62,7 @@ def short_table(rows: list[Row], verdict: Verdict) -> pd.DataFrame:
     for name in dict.fromkeys((*_leading_kpis(), verdict.kpi)):
         if unit := units.get(name):
             title = name if unit == "share" or unit.lower() in name else f"{name} ({unit})"
+            title = unit if name == INCOME_PER_MW else title
             table[title] = [
                 figure(row.figures[name], unit) if name in row.figures else "" for row in rows
             ]
@@ -69,3 +71,19 @@ def short_table(rows: list[Row], verdict: Verdict) -> pd.DataFrame:
         "failed" if row.error else "best" if row.name == verdict.best else "" for row in rows
     ]
     return pd.DataFrame(table)
+
+
+def market_table(rows: list[Row]) -> pd.DataFrame:
+    """Each variant's income by market, as text. Empty unless several markets have any."""
+    names = dict.fromkeys(name for row in rows if row.study for name in row.study.settled_markets)
+    incomes = {name: [row.figures.get(f"{name}.income") for row in rows] for name in names}
+    columns = {
+        f"{name}.income" if name == "variant" else name: [
+            "" if income is None else figure(income, "") for income in own
+        ]
+        for name, own in incomes.items()
+        if any(round(income or 0, 2) for income in own)
+    }
+    if len(columns) < 2:
+        return pd.DataFrame()
+    return pd.DataFrame({"variant": [row.name for row in rows], **columns})

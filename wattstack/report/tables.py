@@ -8,10 +8,12 @@ import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
-from wattstack.report.figures import figure
+from wattstack.report.figures import figure, plain
 from wattstack.study.loading.variants import as_text
 from wattstack.study.model import Study
+from wattstack.valuation.per_mw import incomes_per_mw, per_mw_unit, rated_mw, rated_years
 from wattstack.valuation.rules import KPI_RULES, product_kpis
+from wattstack.valuation.years import describe_years
 
 Totals = Mapping[tuple[str, str], float]
 
@@ -73,6 +75,9 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     study, compared, currency = contents.study, contents.comparison, contents.study.currency
     days = f"{totals[PORTFOLIO, 'days']:,.0f} days"
     note = f"Net of energy bought, over {days}."
+    if years := rated_years(study, contents.outcome):
+        per_mw = incomes_per_mw(study, contents.outcome, years)[PORTFOLIO]
+        note += f" {money(per_mw)} {currency} per MW in {describe_years(years)}."
     yield _amount("income", "Income", totals[PORTFOLIO, "income"], currency, note)
 
     title = "What the batteries add"
@@ -93,6 +98,8 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
         note = compared.share_note.format(most=most)
         if study.delivery.policy == "redispatch":
             note += " Imbalance prices are forecast even then."
+        if study.traded_markets[1:]:
+            note += " Even then each market is traded as if it were the last."
         yield _amount("share", title, share, "share", note)
 
     found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
@@ -120,6 +127,47 @@ def market_bars(study: Study, totals: Totals) -> list[dict[str, Any]]:
         }
         for name, income in incomes.items()
     ]
+
+
+def market_figures(contents: Contents, totals: Totals) -> pd.DataFrame:
+    """By market, the income per MW and year, and what was traded. Empty if there is neither."""
+    study, outcome = contents.study, contents.outcome
+    per_mw = incomes_per_mw(study, outcome, rated_years(study, outcome))
+    scopes = [*study.settled_markets, PORTFOLIO]
+
+    def over_period(kpi: str) -> dict[str, float]:
+        return {scope: totals[scope, kpi] for scope in scopes if (scope, kpi) in totals}
+
+    columns = {
+        f"Income ({study.currency})": over_period("income"),
+        f"Income ({per_mw_unit(study)})": per_mw,
+        "Traded (MWh)": over_period("traded_mwh"),
+        f"Trading costs ({study.currency})": over_period("trading_cost"),
+    }
+    table = {
+        title: [money(own[s], max(map(abs, own.values()))) if s in own else "" for s in scopes]
+        for title, own in columns.items()
+        if own
+    }
+    return pd.DataFrame({"Market": [*scopes[:-1], "Total"], **table} if len(table) > 1 else {})
+
+
+def market_note(contents: Contents) -> str:
+    study, sentences = contents.study, []
+    if years := rated_years(study, contents.outcome):
+        kinds = {"batteries" if a.type == "battery" else a.type for a in study.assets.values()}
+        sentences.append(
+            f"Per MW and year is {describe_years(years)}, over the {plain(rated_mw(study))} MW of "
+            f"{' and '.join(sorted(kinds))}."
+        )
+    if study.traded_markets[1:]:
+        sentences.append(
+            "A later market trades around what the earlier ones hold, so its income is not what "
+            "it would earn alone."
+        )
+    if contents.outcome.by_year("traded_mwh"):
+        sentences.append("Traded adds sales and purchases. Income is net of trading costs.")
+    return " ".join(sentences)
 
 
 def sites(contents: Contents, totals: Totals) -> pd.DataFrame:

@@ -33,10 +33,11 @@ def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
 def omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:
     """Caveats on what makes the NPV too high. Assets that the baseline shares cancel out."""
     if baseline and (awards := traded_awards(baseline)):
+        removed = " and ".join(f"`{path}: null`" for path in awards)
         message = (
-            "The baseline is held to the day-ahead awards, and settles as imbalance what it "
-            f"cannot deliver. If they include trades of assets that it lacks, add `{awards[0]}: "
-            "null` to its variant."
+            "The baseline is held to the energy awards, and settles as imbalance what it cannot "
+            f"deliver. If they include trades of assets that it lacks, add {removed} to its "
+            "variant."
         )
         yield Caveat("baseline_awards", PORTFOLIO, message)
     costs = set(AssetValuation.model_fields)

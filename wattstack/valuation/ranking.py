@@ -10,11 +10,13 @@ from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
 from wattstack.valuation.noise import noise
 from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.per_mw import INCOME_PER_MW, incomes_per_mw, per_mw_unit, rated_years
 from wattstack.valuation.rules import BREACHES, KPI_RULES, KpiRule
 from wattstack.valuation.value import Valuation
 
 _MORE_IS_BETTER = (
     "income",
+    INCOME_PER_MW,
     "npv",
     "irr",
     "break_even_capex",
@@ -44,7 +46,12 @@ class Row:
         own = [row for row in valuation.kpis if row.scope != PORTFOLIO]
         whole = Outcome([*outcome.kpis, *own], [], {})
         units = {(row.scope, row.kpi): row.unit for row in whole.kpis}
-        for (scope, kpi), value in whole.over_period(currency).items():
+        figures = whole.over_period(currency)
+        if study := self.study:
+            years, unit = rated_years(study, outcome), per_mw_unit(study)
+            for scope, income in incomes_per_mw(study, outcome, years).items():
+                figures[scope, INCOME_PER_MW], units[scope, INCOME_PER_MW] = income, unit
+        for (scope, kpi), value in figures.items():
             column = kpi if scope == PORTFOLIO else f"{scope}.{kpi}"
             self.figures[column], self.units[column] = value, units[scope, kpi]
         for measure in valuation.measures:

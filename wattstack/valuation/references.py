@@ -6,18 +6,31 @@ from wattstack.core.errors import InputError
 from wattstack.study.assets.battery import Battery
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
 
 
 def traded_awards(study: Study) -> list[str]:
-    """The paths of day-ahead awards given as a series: they hold what the batteries traded."""
-    auctions = study.parts_of(DayAhead).items()
-    return [f"markets.{name}.awarded_mw" for name, m in auctions if isinstance(m.awarded_mw, str)]
+    """The paths of energy awards given as a series: they hold what the batteries traded."""
+    markets = study.parts_of(TradedMarket).items()
+    return [f"markets.{name}.awarded_mw" for name, m in markets if isinstance(m.awarded_mw, str)]
 
 
 def without_batteries(study: Study) -> Study:
     """The study without its batteries and reserve markets. Raises InputError."""
-    return without_parts(study, [*study.parts_of(Battery), *study.parts_of(Reserve)])
+    parts = [*study.parts_of(Battery), *study.parts_of(Reserve), *_left_idle(study)]
+    return without_parts(study, parts)
+
+
+def _left_idle(study: Study) -> list[str]:
+    """The intraday markets, if they would have nothing to trade. They take most of a run's time."""
+    markets = study.parts_of(TradedMarket)
+    has_position = any(not isinstance(m.awarded_mw, str | None) for m in markets.values())
+    only_batteries = study.assets.keys() == study.parts_of(Battery).keys()
+    # In a live study, their prices also decide which days are settled.
+    if only_batteries and study.end and study.parts_of(DayAhead) and not has_position:
+        return [name for name, market in markets.items() if market.is_intraday]
+    return []
 
 
 def ageing_references(study: Study) -> list[Study]:
@@ -47,7 +60,9 @@ def removal(study: Study, parts: Collection[str]) -> dict[str, object]:
 
 def without_parts(study: Study, parts: Collection[str]) -> Study:
     """The study without these parts, its `finance` and its traded awards. Raises InputError."""
-    changes = dict.fromkeys(["finance", *traded_awards(study)]) | removal(study, parts)
+    gone = {f"markets.{name}.awarded_mw" for name in parts}
+    awards = [path for path in traded_awards(study) if path not in gone]
+    changes = dict.fromkeys(["finance", *awards]) | removal(study, parts)
     try:
         return study.varied(changes)
     except InputError:

@@ -13,6 +13,7 @@ from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows, c
 from wattstack.valuation.caveats import assumptions, omissions, unused_costs
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.per_mw import per_mw_kpis
 from wattstack.valuation.references import ageing_references, without_batteries
 from wattstack.valuation.rules import VALUATION_RULES, Appraisal
 from wattstack.valuation.years import (
@@ -29,7 +30,7 @@ from wattstack.valuation.years import (
 class Valuation:
     caveats: list[Caveat]
     kpis: list[Kpi]
-    """Each year's capacity loss, and the measures that result if that year alone repeats."""
+    """Each year's capacity loss and income per MW, and the measures if that year alone repeats."""
     measures: list[Measure] = field(default_factory=list)
     flows: CashFlows | None = None
     thresholds: list[dict[str, float]] = field(default_factory=list)
@@ -52,9 +53,9 @@ def references(study: Study) -> list[Study]:
 
 def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]) -> Valuation:
     """Value a study's outcome. `outcome_of` looks up other studies, and may raise NotValued."""
-    wear = list(_capacity_losses(study, outcome))
+    kpis = [*_capacity_losses(study, outcome), *per_mw_kpis(study, outcome)]
     if (finance := study.finance) is None:
-        return Valuation(list(unused_costs(study)), wear)
+        return Valuation(list(unused_costs(study)), kpis)
     days = outcome.by_year("days")
     whole, baseline = whole_years(study, days), study.baseline()
 
@@ -80,7 +81,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
             for measure in _measures(appraisal_on([year]))
         ]
     except (NotValued, InputError) as reason:
-        return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], wear)
+        return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], kpis)
     added = [rules.findings(chosen, found) for rules in VALUATION_RULES.values()]
     caveats = [assumptions(finance, chosen.years), *omissions(study, baseline)]
     if len(whole) > 1 or not yearly:
@@ -99,7 +100,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
     caveats += [caveat for each in added for caveat in each.caveats]
     found += [measure for each in added for measure in each.measures]
     thresholds = [row for each in added for row in each.thresholds]
-    return Valuation(caveats, wear + yearly, found, flows, thresholds)
+    return Valuation(caveats, kpis + yearly, found, flows, thresholds)
 
 
 def _measures(appraisal: Appraisal) -> list[Measure]:

@@ -15,7 +15,7 @@ from wattstack.engine.experiments.executor import Executor, Progress, cores
 from wattstack.engine.experiments.sweep_variants import varied
 from wattstack.engine.freshness.digests import digest, study_digest
 from wattstack.engine.freshness.inputs import load_inputs
-from wattstack.report.sweep_table import full_table, short_table
+from wattstack.report.sweep_table import full_table, market_table, short_table
 from wattstack.study.loading.variants import Changes, as_text
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
@@ -30,6 +30,8 @@ from wattstack.warehouse.valuation import store_variants
 class Sweep:
     table: pa.Table
     summary: pd.DataFrame
+    by_market: pd.DataFrame
+    """Each variant's income by market. Empty if only one market earns or costs anything."""
     remarks: list[str]
     """Which variant is best, and what qualifies that."""
     caveats: list[str]
@@ -71,6 +73,7 @@ def sweep(
     done = Sweep(
         full_table(rows, verdict),
         short_table(rows, verdict),
+        market_table(rows),
         verdict.remarks,
         caveat_lines(rows),
         _errors(rows),
@@ -157,6 +160,7 @@ def _store(
         "values": [None if math.isnan(each) else each for each in values],
         "changes": [{path: as_text(v) for path, v in row.changes.items()} for row in rows],
         "summary": done.summary.to_dict("list"),
+        "by_market": done.by_market.to_dict("split", index=False),
         "remarks": done.remarks + done.errors,
         "caveats": done.caveats,
     }
