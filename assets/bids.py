@@ -6,8 +6,9 @@ import dagster as dg
 
 from wattstack.assets.binding import Binding
 from wattstack.assets.daily import Finished, daily_asset
-from wattstack.engine.bids import standing_bids, write_bid_files
+from wattstack.engine.bids import refresh_bid_files, standing_bids, write_bid_files
 from wattstack.engine.live.clock import is_over
+from wattstack.engine.today.run import run_today
 
 _FIGURES = """
 SELECT day, count(*) AS products, count(*) FILTER (mw != 0) AS bids,
@@ -21,6 +22,7 @@ def bids_asset(binding: Binding) -> dg.AssetsDefinition:
     def work(context: dg.AssetExecutionContext, days: list[date]) -> Finished:
         study, warehouse = binding.study, binding.warehouse
         paths = write_bid_files(study, warehouse, days, binding.bid_folder)
+        refresh_bid_files(study, warehouse, run_today(study, warehouse, paths), binding.bid_folder)
         finished: Finished = {day: {} for day in paths}
         last = max(paths, default=None)
         for day, path in paths.items():

@@ -199,17 +199,40 @@ def bids(
     study: StudyFile,
     day: Annotated[
         str | None,
-        typer.Option("--day", metavar="DAY", help="The delivery day. Default: tomorrow."),
+        typer.Option(
+            "--day", metavar="DAY", help="The delivery day. Default: the next one bid for."
+        ),
     ] = None,
     market: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this market's bids.")
     ] = None,
     output: Output = "-",
+    auction_id: Annotated[
+        str | None,
+        typer.Option(metavar="ID", help="Write a Nord Pool curve order for this auction, as JSON."),
+    ] = None,
+    portfolio: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The order's portfolio.")
+    ] = None,
+    area_code: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The order's area, such as NL.")
+    ] = None,
+    first_contract: Annotated[
+        str | None, typer.Option(metavar="ID", help="The contract of the order's first product.")
+    ] = None,
+    min_price: Annotated[
+        float | None, typer.Option(metavar="PRICE", help="The auction's lowest price per MWh.")
+    ] = None,
+    max_price: Annotated[
+        float | None, typer.Option(metavar="PRICE", help="The auction's highest price per MWh.")
+    ] = None,
 ) -> None:
-    """Write a day's bids, in local time with offsets."""
+    """Write a day's bids, in local time with offsets. Or write them as an order for Nord Pool."""
     from wattstack.pipelines.commands import bids
+    from wattstack.pipelines.commands.nord_pool import NordPoolFlags
 
-    bids.bids(context.obj, study, day, market, output)
+    flags = NordPoolFlags(auction_id, portfolio, area_code, first_contract, min_price, max_price)
+    bids.bids(context.obj, study, day, market, output, flags)
 
 
 @app.command()

@@ -1,20 +1,22 @@
-"""A live study's two schedules. Each run starts at the first day that is not finished."""
+"""A live study's schedules. Each run starts at the first day that is not finished."""
 
 import dagster as dg
 
 from wattstack.assets.binding import Binding
 from wattstack.core.calendar import DAY_MINUTES, ONE_DAY, SECOND_US, clock_minutes
 from wattstack.core.errors import InputError, OperationError
-from wattstack.engine.live.backlog import backlog, last_due, planning_minutes
+from wattstack.engine.live.backlog import backlog, last_due, planning_minutes, trading_minutes
 from wattstack.pipelines.ranges import range_tags
 
 
 def schedules(binding: Binding) -> list[dg.ScheduleDefinition]:
     study = binding.study
     settle_minutes = clock_minutes(study.operation.settle_at) % DAY_MINUTES
+    on_the_day = [minutes] if (minutes := trading_minutes(study)) else []
     return [
         _daily(binding, "plan", "bids", planning_minutes(study), "Makes tomorrow's bids."),
         _daily(binding, "settle", "job", [settle_minutes], "Settles the days whose data is in."),
+        *(_daily(binding, "today", "bids", at, "Makes today's orders.") for at in on_the_day),
     ]
 
 

@@ -57,7 +57,9 @@ WHERE NOT on_the_day AND lower_mw IS NOT NULL AND NOT coalesce(mw >= lower_mw - 
 -- check bids record_is_kept: Bids that are on record are the ones that were planned around.
 SELECT day, market AS scope, abs(coalesce(bids.mw, 0) - record.mw) AS excess
 FROM (FROM recorded_bids WHERE replaced IS NULL) AS record JOIN current USING (day)
-LEFT JOIN bids USING (day, market, time) WHERE excess > 0;
+JOIN (SELECT day, min(time) AS day_start FROM plans GROUP BY day) USING (day)
+LEFT JOIN bids USING (day, market, time)
+WHERE excess > 0 AND (gate < day_start OR day IN (SELECT day FROM days WHERE status != 'planned'));
 
 -- check deliveries energy_replays: Stored energy follows from what was charged and discharged, within the battery's limits.
 SELECT day, asset AS scope, greatest(

@@ -1,13 +1,13 @@
 """The record of bids that were made before their gate. No row of it is ever deleted."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from wattstack.core.arrays import Floats
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import drop_from
-from wattstack.warehouse.rows import read_arrays
+from wattstack.warehouse.rows import Block, insert, read_arrays
 
 _COLUMNS = {"bids": ("hours", "mw", "price", "expected_price"), "orders": ("hours", "mw", "price")}
 IN_FORCE = "(FROM recorded_bids WHERE replaced IS NULL)"
@@ -78,6 +78,26 @@ def record_bids(
                     make_timestamptz($now::BIGINT) AS made FROM ({rows})""",
                 {**stamped, "now": now_us},
             )
+
+
+def record_rows(
+    warehouse: Warehouse,
+    day: date,
+    market: str,
+    rows: Mapping[str, Sequence[Block]],
+    gate_us: int,
+    now_us: int,
+    late_data: str | None,
+) -> None:
+    """Record orders that are made on the day itself. `bids` gets them when it is delivered."""
+    own = "WHERE day = ? AND market = ?"
+    with warehouse.transaction(write=True) as connection:
+        for table in _COLUMNS:
+            connection.execute(f"DELETE FROM {table} {own}", [day, market])
+            insert(connection, table, ({"day": day, **block} for block in rows[table]))
+        record_bids(warehouse, day, market, gate_us, now_us, late_data)
+        for table in _COLUMNS:
+            connection.execute(f"DELETE FROM {table} {own}", [day, market])
 
 
 def mark_recorded(warehouse: Warehouse, first: date, last: date) -> None:

@@ -13,7 +13,7 @@ from wattstack.warehouse.database import Connection
 Block = Mapping[str, Any]
 """Rows of a table. Each column is an array, or one value for all rows. NaN becomes NULL."""
 
-_INSTANTS = ("time", "source_end")
+_INSTANTS = ("time", "source_end", "made")
 
 
 def insert(connection: Connection, table: str, blocks: Iterable[Block]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattstack.core.arrays import TOLERANCE, Floats, clip, tidy
+from wattstack.core.calendar import HOUR_US
 from wattstack.core.decisions import Decision
 from wattstack.core.instructions import ImbalanceValue, PlannedCurtailment
 from wattstack.core.part_records import State
@@ -82,6 +83,28 @@ class Desk:
     ) -> None:
         """Take note of the energy stored as that step begins, and of the power before it."""
         self._now, self._now_mwh, self._done_mw = step, dict(soc_mwh), dict(done_mw)
+
+    def follow(self, step: int, readings: Mapping[str, tuple[int, float]]) -> None:
+        """Move on to that step along the schedule. A reading is a battery's instant and MWh."""
+        steps, power_mw = self.plan.steps, self.plan.power_mw
+        while True:
+            for name, (time_us, mwh) in readings.items():
+                hours = (time_us - steps.time_us[self._now]) / HOUR_US
+                if 0 <= hours < steps.step_hours:
+                    battery, mw = self._batteries[name], power_mw[name][self._now]
+                    start_mwh = (mwh + _drawn_mwh(battery, mw, hours)) / battery.kept_share(hours)
+                    self._now_mwh[name] = clip(start_mwh, (0.0, battery.ceiling_mwh))
+            if self._now == step:
+                return
+            done_mw = {name: power_mw[name][: self._now + 1] for name in self._batteries}
+            self.measure(self._now + 1, self.project(self._now + 1), done_mw)
+
+    def plan_rest(self, gate: Gate, committed_mw: Floats | float) -> Floats:
+        """Plan all open steps again, and return the market's trades. NaN leaves a step's free."""
+        plan = self._solvers.auctions.solve(self._inputs(gate, committed_mw))
+        self._adopt(plan, gate.decision)
+        trades_mw = (plan.bids[market].mw_by_step(plan.steps) for market in gate.decision.markets)
+        return sum(trades_mw, np.zeros(plan.steps.count))
 
     def project(self, until: int) -> dict[str, float]:
         """Move the planned energy to where the schedule leads from now, and return it at `until`.
@@ -180,13 +203,14 @@ class Desk:
         )
         # No trade is made for the closed steps. They are over, as far as this decision goes.
         own_mw = np.where(np.arange(steps.count) < first, 0.0, committed_mw)
-        positions = Positions(self._reserves_mw | self.trades_mw | {gate.market: own_mw})
+        own = dict.fromkeys(gate.decision.markets, own_mw)
+        positions = Positions(self._reserves_mw | self.trades_mw | own)
         return DayInputs(
             gate.outlook,
             self._state,
             positions,
             so_far,
-            market=gate.market,
+            market=next(iter(own), None),
             schedule_before_mw=self.plan.batteries_mw,
         )
 

@@ -7,32 +7,48 @@ from pathlib import Path
 import pandas as pd
 
 from wattstack.core.errors import InputError, OperationError, suggest
-from wattstack.engine.bids import standing_bids
+from wattstack.engine.bids import standing_bids, volume_warnings
 from wattstack.engine.freshness.inputs import fingerprint_on_disk
 from wattstack.engine.home import Home
 from wattstack.engine.live.clock import now_us, tomorrow
+from wattstack.engine.live.intraday_prices import late_data_remark
 from wattstack.engine.stages.review import broken_chains
 from wattstack.pipelines.commands import results, screen
 from wattstack.pipelines.commands.days import study_day
+from wattstack.pipelines.commands.nord_pool import NordPoolFlags
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.days import Stamp, stamps
 
 
 def bids(
-    home: Path | None, path: Path, day_text: str | None, market: str | None, output: str
+    home: Path | None,
+    path: Path,
+    day_text: str | None,
+    market: str | None,
+    output: str,
+    nord_pool: NordPoolFlags,
 ) -> None:
     study = load_study(path)
-    day = study_day(study, "--day", day_text, tomorrow(study))
+    is_today = market in study.timetable.markets_on_the_day
+    usual_day = study.calendar.day_of(now_us()) if is_today else tomorrow(study)
+    day = study_day(study, "--day", day_text, usual_day)
     if not (markets := study.timetable.gates_us(day)):
         raise InputError(f"{path}: none of its markets takes bids. `export plans` has schedules.")
     if market is not None and market not in markets:
         raise InputError(f"--market: '{market}' takes no bids here. {suggest(market, markets)}")
+    order = nord_pool.checked(study, market, output)
+    market = order.market if order else market
     warehouse = Home.at(home).results(study)
     with warehouse.transaction():
         plans = stamps(warehouse, "plans")
         rows = standing_bids(study, warehouse, {day} & plans.keys(), {day} - plans.keys())
     rows = rows if market is None else rows[rows["market"] == market]
+    if rows.empty and is_today:
+        raise OperationError(
+            f"There are no bids in '{market}' for {day}. `wattstack run {path}` makes them on that "
+            f"day, until the gate at {study.calendar.describe(markets[str(market)])}."
+        )
     if rows.empty:
         raise OperationError(f"There are no bids for {day} yet. `wattstack run {path}` makes them.")
     if not _is_current(study, plans, day):
@@ -42,7 +58,12 @@ def bids(
         )
     for remark in _remarks(study, rows, day):
         screen.say(remark)
-    results.write(rows, output)
+    for message in volume_warnings(study, rows):
+        screen.warn(message)
+    if order:
+        order.write(rows, output)
+    else:
+        results.write(rows, output)
 
 
 def _is_current(study: Study, plans: dict[date, Stamp], day: date) -> bool:
@@ -63,4 +84,4 @@ def _remarks(study: Study, rows: pd.DataFrame, day: date) -> Iterator[str]:
         elif study.end is None and (own["status"] == "planned").any():
             yield f"Warning: {market}: made after the gate, which closed at {gate}."
         for late in own["late_data"].dropna().unique():
-            yield f"Warning: {market}: made from the history at hand. Late data: {late}."
+            yield f"Warning: {market}: {late_data_remark(study, late)}"

@@ -9,18 +9,25 @@ from filelock import Timeout
 
 from wattstack.core.calendar import describe_days
 from wattstack.core.errors import InputError, OperationError
-from wattstack.engine.bids import days_without_file, retire_bid_files
+from wattstack.engine.bids import (
+    days_without_file,
+    retire_bid_files,
+    standing_bids,
+    volume_warnings,
+)
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
 from wattstack.engine.live.alerts import alert
 from wattstack.engine.live.arrivals import awaited_series, late_series
 from wattstack.engine.live.backlog import backlog
 from wattstack.engine.live.clock import is_over, now_us
+from wattstack.engine.live.intraday_prices import late_data_remark
 from wattstack.engine.stages.review import review
 from wattstack.engine.stages.sequence import STAGES
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.days import study_day
 from wattstack.pipelines.commands.endings import Interrupted, explaining_interruptions
+from wattstack.pipelines.commands.today import show_today
 from wattstack.report.figures import kpis_by_year
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
@@ -43,6 +50,7 @@ def run(
     if last < first:
         raise InputError(f"--to: {last} is before --from, {first}. Swap them.")
     keep_fresh = first_text is None and last_text is None and not force
+    began_us = now_us()
     with _alerting(study), explaining_interruptions(), _holding_run_lock(study, home):
         warehouse = home.warehouse(study)
         if force:
@@ -68,6 +76,7 @@ def run(
     _show_results(study, warehouse)
     if study.end is None:
         _show_waiting(study, warehouse, folder)
+        show_today(study, warehouse, began_us)
 
 
 @contextmanager
@@ -115,9 +124,12 @@ def _show_waiting(study: Study, warehouse: Warehouse, folder: Path) -> None:
         screen.warn(f"tomorrow, {study.last_day}, has no plan and no bids yet.")
     elif study.timetable.gates_us(study.last_day):
         screen.say(f"The bids for {study.last_day} are in {folder}.")
+        bids = standing_bids(study, warehouse, {study.last_day}, set())
+        for message in volume_warnings(study, bids):
+            screen.warn(message)
         decided_us = min(study.timetable.before_the_day(study.last_day)[-1].time_us, now_us())
         if late := late_series(study, reach, study.last_day, decided_us):
-            screen.warn(f"made from the history at hand. Late data: {', '.join(late)}.")
+            screen.warn(late_data_remark(study, ", ".join(late)))
 
 
 def _show_results(study: Study, warehouse: Warehouse) -> None:

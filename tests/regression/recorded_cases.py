@@ -27,7 +27,9 @@ class Case:
 
 
 def example(name, start, days, *extension, variant=None, settings=None):
-    return Case(start, days, name, variant, settings or {}, extension)
+    # These two were recorded before they traded in whole ticks.
+    unticked = {"markets.day_ahead.tick_mw": None} if name in ("price-maker", "redispatch") else {}
+    return Case(start, days, name, variant, unticked | (settings or {}), extension)
 
 
 def variants(name, start, days, *extension, names):

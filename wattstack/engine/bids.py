@@ -1,29 +1,46 @@
 """Writes each day's current or recorded bids to a CSV file, in local time with UTC offsets."""
 
 import io
+import json
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from wattstack.engine.stages.run import ready_days
 from wattstack.report.files import write_csv, write_whole
+from wattstack.study.markets.traded import EnergyAuction
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import stamps
 from wattstack.warehouse.recorded import IN_FORCE
 from wattstack.warehouse.tables import read_frame
 
-# Recorded bids remain valid even while the day's plan is stale or being made again.
+# Recorded bids remain valid even while the day's plan is stale or being made again. Those for
+# an auction on the day itself are on record alone, until the day is delivered.
+_ONLY_ON_RECORD = """(
+    day IN (SELECT unnest($others::DATE[]))
+    OR day IN (SELECT unnest($current::DATE[]))
+    AND (day, market) NOT IN (SELECT (day, market) FROM bids))"""
 _STANDING = f"""
 FROM (
     FROM bids WHERE day IN (SELECT unnest($current::DATE[]))
     UNION ALL BY NAME
     SELECT * EXCLUDE (gate, made, replaced), 'recorded' AS status FROM {IN_FORCE}
-    WHERE day IN (SELECT unnest($others::DATE[]))
-) ORDER BY day, market, time"""
+    WHERE {_ONLY_ON_RECORD}
+) LEFT JOIN (
+    SELECT day, market, time, to_json(list([price, mw] ORDER BY price))::VARCHAR AS curve
+    FROM (
+        FROM orders WHERE day IN (SELECT unnest($current::DATE[]))
+        UNION ALL BY NAME
+        FROM recorded_orders WHERE replaced IS NULL AND {_ONLY_ON_RECORD}
+    ) GROUP BY ALL HAVING count(*) > 1
+) USING (day, market, time) ORDER BY day, market, time"""
+_EXCHANGE_TICK_MW = 0.1
 
 
 def standing_bids(
@@ -34,7 +51,37 @@ def standing_bids(
     bids = read_frame(warehouse, _STANDING, parameters)
     bids["time"] = bids["time"].dt.tz_convert(ZoneInfo(study.timezone))
     bids["day"] = bids["day"].dt.date
-    return bids
+    return _with_limits(study, bids)
+
+
+def _with_limits(study: Study, bids: pd.DataFrame) -> pd.DataFrame:
+    """Add the unit of the prices, and each limit as its auction wants it. FCR's is per block."""
+    units = {
+        name: f"{study.currency}/{'MWh' if market.trades_energy else 'MW/h'}"
+        for name, market in study.markets.items()
+    }
+    per_block = bids["market"].isin([n for n, m in study.markets.items() if m.type == "fcr"])
+    price_unit = bids["market"].map(units)
+    return bids.drop(columns="curve").assign(
+        price_unit=price_unit,
+        limit=bids["price"].mask(per_block, (bids["price"] * bids["hours"]).round(9)),
+        limit_unit=price_unit.mask(per_block, f"{study.currency}/MW per block"),
+        curve=bids["curve"],
+    )
+
+
+def volume_warnings(study: Study, bids: pd.DataFrame) -> Iterator[str]:
+    """For each energy auction among `standing_bids` with volumes that no exchange would take."""
+    for market in study.parts_of(EnergyAuction):
+        own = bids[bids["market"] == market]
+        points = (point for curve in own["curve"].dropna() for point in json.loads(curve))
+        mw = np.array([*own["mw"][own["curve"].isna()], *(mw for _, mw in points)])
+        if len(odd_mw := mw[mw != np.round(mw, 1)]):
+            yield (
+                f"{market}: exchanges take multiples of {_EXCHANGE_TICK_MW} MW, and {len(odd_mw)} "
+                f"of its volumes are not, such as {odd_mw[0]} MW. Nothing was rounded. Set "
+                f"`tick_mw: {_EXCHANGE_TICK_MW}` on it, and run the study again before the gate."
+            )
 
 
 def write_bid_files(

@@ -35,6 +35,7 @@ assets:
   offices: {type: load, at: park, profile: meter}
 
 markets:
+  # For bids that an exchange takes, add `tick_mw: 0.1`. Planning then takes longer.
   day_ahead: {price: spot}
   imbalance: {long_price: long, short_price: short}
   fcr:       {price: fcr_price, frequency: hertz}

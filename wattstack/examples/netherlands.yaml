@@ -23,6 +23,7 @@ assets:
     cycles_per_week: 10
 
 markets:
+  # For bids that an exchange takes, add `tick_mw: 0.1`. Planning then takes longer.
   day_ahead: {price: spot}
   # fcr:       {price: fcr_price, frequency: hertz}
   # imbalance: {long_price: long, short_price: short}

@@ -16,7 +16,7 @@ assets:
 
 # The slopes are made up too. Fit yours to the auction's curves, or to prices against demand.
 markets:
-  day_ahead: {price: spot, price_slope_per_mw: 0.005}
+  day_ahead: {price: spot, price_slope_per_mw: 0.005, tick_mw: 0.1}
   imbalance: {price: system, price_slope_per_mw: 0.03}
 
 variants:

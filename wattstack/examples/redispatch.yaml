@@ -15,7 +15,7 @@ assets:
   bess: {type: battery, power_mw: 50, energy_mwh: 100, wear_cost_per_mwh: 10}
 
 markets:
-  day_ahead: {price: spot, gate: "09:20"}
+  day_ahead: {price: spot, gate: "09:20", tick_mw: 0.1}
   imbalance: {price: system}
 
 delivery: {policy: redispatch, published_after_minutes: 20}

@@ -116,6 +116,13 @@ RULES: dict[str, Rule] = {
         lambda study: not study.traded_markets,
         *("plan.imbalance_penalty", "plan.imbalance_penalty_floor"),
     ),
+    "a study that trades on the day reads it only while it is live, without an `end`": (
+        lambda study: [
+            f"assets.{name}.measured_soc"
+            for name in study.parts_of(Battery)
+            if study.end and study.timetable.markets_on_the_day
+        ]
+    ),
     "there is no battery to steer": when(
         lambda study: not study.parts_of(Battery),
         *("delivery.policy", "delivery.published_after_minutes"),

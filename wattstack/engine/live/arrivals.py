@@ -5,9 +5,10 @@ from datetime import date
 from typing import NamedTuple
 
 from wattstack.core.calendar import MINUTE_US, ONE_DAY, clock_minutes
+from wattstack.engine.live.intraday_prices import days_of_grace, needs_price
 from wattstack.study.model import Study
 from wattstack.study.publication import published_us
-from wattstack.study.roles import Known
+from wattstack.study.roles import INTRADAY_PRICE, Known
 from wattstack.warehouse.series import Reach
 
 _NOTHING = Reach(None, None)
@@ -48,6 +49,7 @@ def describe_late(study: Study, reach: Mapping[str, Reach], day: date, time_us: 
         found += [
             _Late(name, reach.get(name, _NOTHING).value_us, _last_step_us(study, to_settle))
             for name in awaited_series(study, reach, to_settle)
+            if name in awaited_series(study, reach, to_settle - days_of_grace(study, name))
         ]
     furthest = {
         f"The forecast of '{late.name}'" if late.is_forecast else f"'{late.name}'": late
@@ -77,6 +79,8 @@ def _late_for_plan(
         if not isinstance(name := given.value, str) or given.role.known is Known.AFTERWARDS:
             continue
         due = published_us(study, study.uses_of(name), steps) <= time_us
+        if given.role is INTRADAY_PRICE:
+            due &= (steps.day_index == steps.day_index[-1]) & needs_price(study, reach, given, day)
         if given.role.known is Known.WHEN_METERED:
             # Meters are often read once a day, so only whole days are due.
             due &= steps.day_index < steps.day_index[due.argmin()]

@@ -27,6 +27,13 @@ def planning_minutes(study: Study) -> list[int]:
     return sorted({max(gate - study.operation.plan_minutes_before_gate, 0) for gate in gates})
 
 
+def trading_minutes(study: Study) -> list[int]:
+    """The times of day at which the orders for today's own auctions are made."""
+    early = DAY_MINUTES + study.operation.plan_minutes_before_gate
+    auctions = study.timetable.auctions
+    return sorted({max(a.gate_minutes - early, 0) for _, a in auctions if a.on_the_day})
+
+
 def last_due(study: Study, at_us: int) -> date:
     """The last day that should have a plan: today, or tomorrow once it is time to plan it."""
     local = study.calendar.local(at_us)

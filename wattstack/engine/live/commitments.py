@@ -96,15 +96,18 @@ class Commitments:
 
     def counts(self, bidding_since: date) -> dict[Key, float]:
         """KPI counts for markets whose recorded bids were imposed, or whose gate was missed."""
-        missed = [
-            market
-            for market in self._gates_us.keys() - self._record.keys() - self.awards.keys()
-            if self.is_closed(market)
+        kept = {(market, "kept_bid_days"): 1.0 for market in self._imposed}
+        return kept | self.missed_gates(bidding_since, on_the_day=False)
+
+    def missed_gates(self, bidding_since: date, *, on_the_day: bool) -> dict[Key, float]:
+        """KPI counts for the gates on the day before, or for those on the day itself."""
+        return {
+            (market, "missed_gate_days"): 1.0
+            for market, auction in self.study.timetable.auctions
+            if auction.on_the_day == on_the_day
+            and market not in self._record.keys() | self.awards.keys()
+            and self.is_closed(market)
             and self.steps.day >= bidding_since
-            and market not in self.study.timetable.markets_on_the_day
-        ]
-        return {(m, "kept_bid_days"): 1.0 for m in self._imposed} | {
-            (m, "missed_gate_days"): 1.0 for m in missed
         }
 
     def record(self, warehouse: Warehouse, reach: Mapping[str, Reach]) -> None:

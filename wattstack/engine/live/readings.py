@@ -43,8 +43,13 @@ def measured(study: Study) -> dict[str, Battery]:
 def last_readings(
     study: Study, series: Mapping[str, tuple[Ints, Floats]], day: date, decision_us: int
 ) -> dict[str, Reading]:
-    """Each battery's last reading before the decision, unless an earlier day has used it."""
-    found = {}
+    """Each battery's last reading before the decision, unless an earlier day has used it.
+
+    A study that trades on the day has none: it trades a deviation away, and ends as planned.
+    """
+    found: dict[str, Reading] = {}
+    if study.timetable.markets_on_the_day:
+        return found
     for name, battery in measured(study).items():
         time_us, soc = series[str(battery.measured_soc)]
         used_us = study.timetable.before_the_day(day - ONE_DAY)[-1].time_us

@@ -8,6 +8,7 @@ from wattstack.delivery.deliver import deliver, delivery_inputs
 from wattstack.delivery.policies.policy import POLICIES, Policy
 from wattstack.engine.freshness.digests import digest
 from wattstack.engine.live import readings
+from wattstack.engine.live.commitments import Commitments
 from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.rows import delivery_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
@@ -15,6 +16,7 @@ from wattstack.engine.stages.trading import TradingDay
 from wattstack.optimizers.on_the_day.desk import Solvers
 from wattstack.optimizers.on_the_day.trading import Trading
 from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
+from wattstack.warehouse.recorded import mark_recorded
 
 
 class DeliveryStage(Stage):
@@ -49,6 +51,12 @@ class DeliveryStage(Stage):
             start = readings.shifted(study, state or State(), readings.shifts_of(study, plan))
             policy = Trading(self._policy, self._solvers, events) if events else self._policy
             delivery = deliver(policy, plan, actual, start, expected)
+            record = Commitments(study, day, plan.awarded_mw, batch.record.get(day, {}))
+            delivery.counts |= record.missed_gates(batch.bidding_since, on_the_day=True)
             return Computed(delivery_rows(study, plan, delivery), delivery.end_state)
 
         return Task(digest(self.rules, *used), run)
+
+    def on_stored(self, batch: Batch, days: list[date]) -> None:
+        if self.study.timetable.markets_on_the_day:
+            mark_recorded(batch.warehouse, batch.days[0], batch.days[-1])

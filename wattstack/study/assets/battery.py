@@ -74,7 +74,8 @@ class Battery(Asset):
     """If false, no charging or discharging is planned for it. It can still hold reserve."""
     measured_soc: Annotated[Varying | None, roles.READING] = None
     """A series of readings, as fractions, at any instants. The last one before a decision
-    shifts the next day's start by measured − planned."""
+    shifts the next day's start by measured − planned, unless the study trades on the day. In a
+    live study, today's schedule starts from the latest."""
 
     @property
     def max_charge_mw(self) -> float:
