@@ -88,6 +88,7 @@ class EnergyPlan(PlanPart[MarketT], Generic[MarketT]):
         """The steps in which its cost and limit hold. Tomorrow is first sold day-ahead."""
         return self.portfolio.kept_steps if self.settings.is_intraday else self.portfolio.steps
 
+    @once_per_decision
     def max_mw(self, day: DayInputs) -> Floats:
         """The largest trade in each product."""
         most_mw = day.outlook.get(self.name, "max_mw", np.inf)

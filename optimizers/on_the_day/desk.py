@@ -76,6 +76,7 @@ class Desk:
         self._now_mwh = {name: self._planned_start_mwh(name) for name in self._batteries}
         self._before_gate: dict[str, tuple[Gate, Plan]] = {}
         self._shape: Shape | None = None
+        self._latest: tuple[Gate, Plan] | None = None
         solvers.search.begin_day()
 
     def measure(
@@ -127,10 +128,12 @@ class Desk:
     def take(self, event: Gate | Result) -> None:
         """Make the orders for a gate, or fit the schedule to an auction's result."""
         if isinstance(event, Result):
+            self._latest = None
             self._fit_to(event)
         elif isinstance(self._study.markets[event.market], Intraday):
             self._trade_step(event)
         else:
+            self._latest = None
             self._bid(event)
 
     def _bid(self, gate: Gate) -> None:
@@ -162,13 +165,29 @@ class Desk:
         if market not in self.bids:
             self.bids[market] = Bids.by_step(np.zeros(count), np.full(count, np.nan))
             self.trades_mw[market] = self.bids[market].mw
-        plan = self._plan_with(gate, gate.given_mw)
+        plan = self._still_best(gate) or self._plan_with(gate, gate.given_mw)
+        self._latest = (gate, plan) if np.isnan(gate.given_mw) else None
         tick_mw = self._study.parts_of(Intraday)[market].tick_mw
         if tick_mw and np.isnan(gate.given_mw):
-            plan = self._in_whole_ticks(gate, plan, tick_mw)
+            plan, self._latest = self._in_whole_ticks(gate, plan, tick_mw), None
         self.bids[market].mw[step] = plan.bids[market].mw[step]
         self.bids[market].expected_price[step] = plan.bids[market].expected_price[step]
         self._adopt(plan, gate.decision)
+
+    def _still_best(self, gate: Gate) -> Plan | None:
+        """The plan of the step before, if nothing has been learnt since, as under `perfect`."""
+        if self._latest is None or not np.isnan(gate.given_mw):
+            return None
+        (before, plan), step = self._latest, gate.decision.first_open_step
+        same = step == before.decision.first_open_step + 1 and all(
+            values is before.outlook[key] or np.array_equal(values, before.outlook[key])
+            for key, values in gate.outlook.arrays.items()
+        )
+        on_path = same and all(
+            abs(mwh - plan.soc_mwh[name][step - 1]) < TOLERANCE / 10
+            for name, mwh in self.project(step).items()
+        )
+        return plan if on_path and not plan.slack_mwh else None
 
     def _in_whole_ticks(self, gate: Gate, plan: Plan, tick_mw: float) -> Plan:
         """The better of the plans with the step's trade rounded down and rounded up."""

@@ -115,9 +115,10 @@ class Optimiser:
         if self.study.plan.risk and assembly.portfolio.shape.tail_scenarios:
             program, income = with_tail(program, self.study.plan.risk)
         cost = income + program.objective(model.preferences)
-        goal = Goal(
-            cost, self.study.plan.optimality_gap, cache(partial(_baseline_objective, program, cost))
-        )
+        goal = Goal(cost, self.study.plan.optimality_gap)
+        # The baseline scales the gap, which a decision on the day does not report.
+        if goal.gap or not day.so_far:
+            goal = replace(goal, baseline=cache(partial(_baseline_objective, program, cost)))
         for rows in assembly.user_rows.rows(stated, day):
             program = program.with_rows(rows)
         if model.slacks:

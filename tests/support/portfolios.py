@@ -182,3 +182,36 @@ def without_removed_extensions(chosen):
     if "adjustments" in REMOVED:
         chosen["plan"].pop("adjustments", None)
     return chosen
+
+
+def with_intraday(chosen, seed):
+    """The same portfolio on later markets too, with cancelled auctions, curves and limits."""
+    random, data, markets = np.random.default_rng([seed, 3]), chosen["series"], chosen["markets"]
+    pick, index = picker(random), data["long"].index
+    spot = data["spot"].reindex(index, method="ffill")
+    days = pd.date_range(chosen["start"], chosen["end"]).date
+    later = pick(
+        ("ida1", "ida2", "ida3", "intraday"),
+        ("ida1", "ida2", "ida3"),
+        ("exaa", "ida3", "intraday"),
+        ("ida2", "intraday"),
+    )
+    for name in later:
+        data[name] = (spot + random.normal(0, 25, len(index))).round(2)
+        markets[name] = {"price": name, "max_mw": pick(None, None, None, 0.5)}
+        markets[name] |= pick({}, {}, {"cost_per_mwh": 0}, {"tick_mw": 0.25})
+        if name == "intraday":
+            markets[name]["lead_minutes"] = pick(30, 30, 0, 60)
+            data[name][random.uniform(size=len(index)) < 0.05] = np.nan
+        else:
+            markets[name]["orders"] = pick("quantities", "curves")
+            data[name][index.date == pick(None, *days)] = np.nan
+    if "ida3" in later:
+        data["ida3"][index.hour < 12] = np.nan
+    if "exaa" in later:
+        markets["exaa"] |= {"type": "intraday_auction", "gate": "10:15"}
+    if not markets["day_ahead"].get("price_slope_per_mw"):
+        markets["day_ahead"]["orders"] = pick("quantities", "curves")
+    if "fcr" in markets:
+        markets["fcr"]["bid_price"] = pick(None, "optimise")
+    return chosen

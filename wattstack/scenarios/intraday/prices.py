@@ -17,7 +17,7 @@ from wattstack.scenarios.intraday.recent import Recent, product, ridge
 TRAINING_DAYS = 56
 _HALF_LIFE_DAYS = 21
 _SPREAD_HALF_LIVES_DAYS = 2, 10
-_PENALTY_ROWS = 700
+_PENALTY_DAYS = 7
 _SPIKE_QUANTILE = 0.97
 _MEMORY_HOURS = 8
 _SURPRISE_HOURS = 3
@@ -47,7 +47,9 @@ def from_cleared(recent: Recent, actual: Floats, cleared: list[Floats]) -> Price
     features = _features(recent, base, older, spread)
     age_days = recent.steps.day_index[-1] - recent.steps.day_index[known]
     weights = 0.5 ** (age_days / _HALF_LIFE_DAYS)
-    expected = product(features, ridge(features[known], spread[known], weights, _PENALTY_ROWS))
+    expected = product(
+        features, ridge(features[known], spread[known], weights, _PENALTY_DAYS * recent.slots)
+    )
     errors = _without_spikes(spread - expected)
     return PriceForecast(base + expected, errors, float(np.nanmax(np.abs(errors))))
 
@@ -98,7 +100,9 @@ def with_surprises(recent: Recent, forecast: PriceForecast, seen: Floats) -> Flo
     if np.isfinite(forecast.errors).sum() * step_hours < _ENOUGH_HOURS:
         return expected
     windows = sliding_window_view(np.nan_to_num(forecast.errors[:-count]), lags + leads)
-    fade = ridge(windows[:, :lags], windows[:, lags:], np.ones(len(windows)), _PENALTY_ROWS)
+    fade = ridge(
+        windows[:, :lags], windows[:, lags:], np.ones(len(windows)), _PENALTY_DAYS * recent.slots
+    )
 
     step = np.arange(count)[:, np.newaxis]
     surprises = np.nan_to_num(seen - forecast.price[-seen.shape[1] :])
