@@ -63,7 +63,9 @@ products AS (
 
 counted_flows AS (
     SELECT year, flows.*,
-           coalesce(power_mw >= export_mw - 1e-6 OR -power_mw >= import_mw - 1e-6, false) AS at_limit
+           -- An idle connection is not at its limit, even if that is 0.
+           coalesce(power_mw > 1e-6 AND power_mw >= export_mw - 1e-6
+                    OR power_mw < -1e-6 AND -power_mw >= import_mw - 1e-6, false) AS at_limit
     FROM flows JOIN counted USING (day)
     LEFT JOIN (
         SELECT time, scope AS connection, max(value) FILTER (name = 'import_mw') AS import_mw,

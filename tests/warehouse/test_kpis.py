@@ -90,6 +90,17 @@ def test_overload_is_what_passes_the_limit():
         assert_figures(result, 2024, scope, overload_mwh=12 * 0.5, hours_at_limit=12)
 
 
+def test_idle_hours_at_a_limit_of_zero_are_not_at_the_limit():
+    result = run(
+        series={"meter": {"data": series([0] * 19 + [1] * 3 + [-1] * 2), "unit": "MW"}},
+        connections={"grid": {"import_mw": 1, "export_mw": 0}},
+        assets={"site": {"type": "load", "profile": "meter"}},
+        markets={"day_ahead": {"price": 10}},
+    )
+
+    assert_figures(result, 2024, "grid", hours_at_limit=3 + 2, overload_mwh=2)
+
+
 def test_reserve_income_and_calls():
     result = run(
         series={"hertz": series([50] * 5 + [49.95] + [50] * 18)},
