@@ -21,6 +21,10 @@ class PluginFile:
 
     @classmethod
     def read(cls, path: Path) -> "PluginFile":
+        if "\0" in str(path):
+            raise InputError(
+                f"{str(path)!r} has a NUL character, which no name may have. Remove it."
+            )
         try:
             return cls(str(path), path.read_bytes())
         except OSError as error:

@@ -14,6 +14,9 @@ from wattstack.study.roles import ENERGY_AWARD, RESERVE_AWARD
 
 RESULTS_VERSION = 1
 """Raise it when a correction changes results: every stored day then becomes stale."""
+READING_VERSION = 2
+"""Raise it when a correction changes how files are read. They are then read again, and only the
+days whose values change become stale."""
 
 
 def digest(*things: Any) -> str:
@@ -93,4 +96,12 @@ def series_digest(study: Study, name: str) -> str:
     for use in study.uses_of(name):
         if use.role in (RESERVE_AWARD, ENERGY_AWARD):
             settings["blocks"] = study.parts[use.part].model_dump(include=BLOCK_SETTINGS)
-    return digest(RESULTS_VERSION, settings, roles, span, repr(study.calendar), study.currency)
+    return digest(
+        RESULTS_VERSION,
+        READING_VERSION,
+        settings,
+        roles,
+        span,
+        repr(study.calendar),
+        study.currency,
+    )
