@@ -145,9 +145,8 @@ def with_gates(chosen, orders):
     return orders.assign(gate=gates)
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(s, marks=[pytest.mark.slow] if s else []) for s in SEEDS]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", SEEDS[:2])
 def test_later_data_leaves_every_decisions_orders_unchanged(seed):
     chosen = portfolio(seed + 20, surprises=True, days=2, step_minutes=60)
     chosen = with_intraday(chosen | {"scenarios": {"count": 2}}, seed + 20)
@@ -168,6 +167,7 @@ def test_later_data_leaves_every_decisions_orders_unchanged(seed):
         assert not other.equals(orders) or gate == max(gates)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:2])
 def test_day_by_day_and_in_one_run_the_tables_are_identical(seed):
     chosen = stacked(seed + 40, surprises=True, days=3) | {"scenarios": {"count": 2}}

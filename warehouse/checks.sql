@@ -77,7 +77,8 @@ FROM (
 
 -- check deliveries cycle_limit_holds: Where the study trades on the day, no week's final schedule discharges more than its cycle limit.
 SELECT min(day) AS day, asset AS scope,
-       sum(greatest(power_mw * $step_hours - reserve_mwh, 0)) - any_value(fact(facts, 'weekly_mwh')) AS excess
+       -- What a reserve's calls have put in may be sold beyond the limit.
+       sum(greatest(power_mw * $step_hours - reserve_mwh, 0) + least(reserve_mwh, 0)) - any_value(fact(facts, 'weekly_mwh')) AS excess
 FROM deliveries JOIN batteries USING (day, asset) JOIN chains USING (day)
 -- Holding a connection within its limit comes before the cycle limit.
 ANTI JOIN (
@@ -86,6 +87,8 @@ ANTI JOIN (
     WHERE -power_mw >= value - 1e-6
 ) USING (time, asset)
 WHERE EXISTS (FROM traded WHERE fact(traded.facts, 'on_the_day') = 1)
+  -- The policy `balance` ignores the limit.
+  AND fact(facts, 'balances') = 0
 GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
 
 -- check deliveries orders_are_valid: Orders made on the day cover each step once from their market's first product, in whole ticks, and an auction's bids match them.

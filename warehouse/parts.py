@@ -13,12 +13,13 @@ from wattstack.warehouse.rows import insert
 
 
 def store_parts(warehouse: Warehouse, study: Study) -> None:
+    balances = int(study.delivery.policy == "balance")
     parts = [
         {
             "name": name,
             "section": part.section,
             "type": getattr(part, "type", None),
-            "facts": json.dumps(part.facts() | _energy_facts(study, name)),
+            "facts": json.dumps(part.facts() | _energy_facts(study, name) | {"balances": balances}),
         }
         for name, part in study.parts.items()
     ]

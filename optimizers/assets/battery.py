@@ -20,6 +20,7 @@ from wattstack.optimizers.model.model import (
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import TIE_BREAK
 from wattstack.study.assets.battery import SUNDAY, Battery, BatteryState, carried_over_mwh
+from wattstack.study.markets.reserve.reserve import Reserve
 
 
 class BatteryPlan(PlanPart[Battery]):
@@ -206,7 +207,15 @@ class BatteryPlan(PlanPart[Battery]):
         days = np.split(self.portfolio.step_hours * self.discharge_mw, np.cumsum(lengths)[:-1])
         spent_mwh = np.concatenate([total(discharged) for discharged in days]) + unspent_mwh
         spent_mwh[1:] = spent_mwh[1:] - unspent_mwh[:-1]
-        self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh)
+        # A reserve's calls may leave energy that has to be sold after the allowance is spent.
+        portfolio, soft = self.portfolio, None
+        if (
+            portfolio.shape.on_the_day
+            and not self._saves_cycles
+            and portfolio.study.parts_of(Reserve)
+        ):
+            soft = Soft(Priority.CYCLES, steps=np.array([portfolio.steps - 1]))
+        self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh, soft=soft)
         self._allowance_mwh = allowance_mwh
 
     def _add_reserve_energy(self) -> None:

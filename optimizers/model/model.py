@@ -32,6 +32,7 @@ def numbers_for(day: DayInputs, numbers: Numbers) -> float | Floats:
 class Priority(Enum):
     """When the data leaves no feasible plan, rules with a higher value are broken last."""
 
+    CYCLES = 0.25
     END_STATE = 1
     RESERVE = 10
     PHYSICAL = 100

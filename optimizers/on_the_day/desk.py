@@ -23,6 +23,8 @@ from wattstack.optimizers.solver.optimise import Optimiser
 from wattstack.optimizers.solver.search import WarmSearch
 from wattstack.study.assets.battery import Battery
 from wattstack.study.markets.intraday import Intraday
+from wattstack.study.markets.reserve.activation import DOWN, UP
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
 _REVISED = ImbalanceValue, PlannedCurtailment
@@ -71,6 +73,7 @@ class Desk:
             reserve: sum(shares_mw.values(), np.zeros(plan.steps.count))
             for reserve, shares_mw in held_mw.items()
         }
+        self._windows_mwh = {name: self._window_mwh(name) for name in self._batteries}
         self._now = 0
         self._done_mw = {name: np.zeros(0) for name in self._batteries}
         self._now_mwh = {name: self._planned_start_mwh(name) for name in self._batteries}
@@ -111,6 +114,7 @@ class Desk:
         """Move the planned energy to where the schedule leads from now, and return it at `until`.
 
         A battery then has no need to correct a deviation by imbalance: the next trade does that.
+        Only the energy that its reserves need cannot wait for a trade, and is restored at once.
         """
         hours, reached_mwh = self.plan.steps.step_hours, {}
         for name, battery in self._batteries.items():
@@ -119,6 +123,8 @@ class Desk:
                 mwh *= battery.kept_share(hours)
                 ends_mwh = min(battery.floor_mwh, mwh), battery.ceiling_mwh
                 mwh = clip(mwh - _drawn_mwh(battery, mw, hours), ends_mwh)
+                low_mwh, high_mwh = self._windows_mwh[name][step]
+                mwh = clip(mwh, (min(low_mwh, path_mwh[step]), max(high_mwh, path_mwh[step])))
                 if abs(mwh - path_mwh[step]) > TOLERANCE / 10:
                     path_mwh[step] = mwh
                 mwh = float(path_mwh[step])
@@ -243,6 +249,18 @@ class Desk:
             for key, values in self.plan.instructions.fields.items():
                 if key[1] in record._fields and key in plan.instructions.fields:
                     values[rest] = plan.instructions.fields[key][rest]
+
+    def _window_mwh(self, name: str) -> list[list[float]]:
+        """By step, the least and most energy at its end that leave room for a full call."""
+        battery, needed_mwh = self._batteries[name], np.zeros((2, self.plan.steps.count))
+        for market, reserve in self._study.parts_of(Reserve).items():
+            served = np.array([[UP in reserve.ways], [DOWN in reserve.ways]])
+            needed_mwh += served * reserve.energy_reserve_hours * self._held_mw[market][name]
+        up_mwh, down_mwh = np.maximum(needed_mwh, np.pad(needed_mwh[:, 1:], ((0, 0), (0, 1))))
+        low_mwh = np.where(up_mwh > 0, battery.floor_mwh + up_mwh / battery.efficiency_out, 0)
+        high_mwh = battery.ceiling_mwh - down_mwh * battery.efficiency_in
+        window_mwh: list[list[float]] = np.column_stack([low_mwh, high_mwh]).tolist()
+        return window_mwh
 
     def _planned_start_mwh(self, name: str) -> float:
         """The first steps are traded before the day begins, when its real start is not known."""

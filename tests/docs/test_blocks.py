@@ -60,6 +60,7 @@ EXTENSIONS_USED = {
     "tenders.md": ["tenders"],
 }
 
+INTRADAY = ("ida1", "ida2", "ida3", "id1")
 FCR = {"fcr": {"price": "fcr_price"}}
 SOLAR = {"type": "solar", "capacity_mw": 1, "profile": "sun"}
 WIND = {"type": "wind", "capacity_mw": 40, "profile": "breeze"}
@@ -123,6 +124,7 @@ def write_site(folder, start):
     columns = {
         "spot": (spot, "EUR/MWh"),
         "system": (spot + 30 * wave, "EUR/MWh"),
+        **{name: (spot + 9 * wave * k, "EUR/MWh") for k, name in enumerate(INTRADAY, 1)},
         "fcr_price": (10 + 5 * wave, "EUR/MW/h"),
         "fcr_won": (0, "MW"),
         "spot_won": (0, "MW"),

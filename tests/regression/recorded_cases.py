@@ -27,8 +27,12 @@ class Case:
 
 
 def example(name, start, days, *extension, variant=None, settings=None):
-    # These two were recorded before they traded in whole ticks.
-    unticked = {"markets.day_ahead.tick_mw": None} if name in ("price-maker", "redispatch") else {}
+    # These were recorded before they traded in whole ticks.
+    unticked = (
+        {"markets.day_ahead.tick_mw": None}
+        if name in ("gb-battery", "price-maker", "redispatch")
+        else {}
+    )
     return Case(start, days, name, variant, unticked | (settings or {}), extension)
 
 

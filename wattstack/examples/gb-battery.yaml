@@ -28,8 +28,7 @@ assets:
 
 # Each product is called at its expected throughput. Give it a `frequency` to replay real calls.
 markets:
-  # For bids that an exchange takes, add `tick_mw: 0.1`. Planning then takes longer.
-  day_ahead: {price: spot, gate: "09:20"}
+  day_ahead: {price: spot, gate: "09:20", tick_mw: 0.1}
   imbalance: {price: system}
   dcl: {price: dcl_price, cleared_mw: dcl_volume}
   dch: {price: dch_price, cleared_mw: dch_volume}

@@ -182,6 +182,19 @@ def test_energy_that_calls_take_is_bought_back_and_not_left_to_imbalance():
     assert kpi(result, "imbalance_mwh") == approx(1)
 
 
+def test_a_spent_cycle_limit_does_not_keep_a_battery_from_making_room_for_calls():
+    # The day's 0.5 MWh is sold at 01:00. From 08:00 a steady call adds 0.2 MWh an hour.
+    hertz = series([50.04 if 8 <= hour < 20 else 50 for hour in range(24)])
+    fcr = {"fcr": {"price": 10, "bid_mw": 1, "frequency": "hertz"}}
+    battery = LOSSLESS | {"power_mw": 3, "energy_mwh": 2, "cycles_per_week": 1.75}
+    prices = {"day_ahead": hours(h1=100, h2=10), "intraday": hours(h1=100, h2=10)}
+    result = traded(prices, fcr, {"bess": battery}, series={"hertz": hertz})
+
+    assert kpi(result, "reserve_shortfall_mwh") == 0
+    assert kpi(result, "discharged_mwh") > 0.5
+    assert column(result.deliveries, "soc_mwh")[-1] == approx(1, abs=1e-5)
+
+
 def test_a_plant_buys_back_and_curtails_at_a_negative_price():
     wind = {"farm": {"type": "wind", "capacity_mw": 4, "profile": 0.5}}
     result = traded({"day_ahead": [50] * 24, "intraday": hours(h9=-30)}, assets=wind)

@@ -70,7 +70,8 @@ class TradedMarket(EnergyMarket):
 
 class AuctionRules(EnergyMarket):
     product_minutes: Literal[15, 30, 60] | None = None
-    """The length of a product. Defaults to the price series' own resolution on each day."""
+    """The length of a product. Defaults to the price series' own resolution on each day, in which
+    four equal quarters count as an hour."""
     gate: Clock = "12:00"
     """When bids close, on the day before."""
     orders: Literal["quantities", "curves"] = "quantities"
