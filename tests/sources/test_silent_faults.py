@@ -10,6 +10,8 @@ from wattstack import InputError
 from wattstack.core.units import currency_in, unit_in_header
 from wattstack.engine.caveats import study_caveats
 from wattstack.sources.ingest import ingest
+from wattstack.sources.reading import read_source
+from wattstack.study.blocks.series import SeriesSettings
 
 
 def table(header, *columns):
@@ -202,3 +204,12 @@ def test_a_year_of_two_digits(read, written, year):
     reading = read(f"t,v\n04/13/{written} 00:00,0\n04/13/{written} 01:00,1", "UTC")
 
     assert_counts(reading, pd.date_range(f"{year}-04-13", periods=2, freq="h", tz="UTC"))
+
+
+@pytest.mark.parametrize("second", [1, 2])
+def test_listed_rows_of_one_time_are_refused_even_if_they_agree(tmp_path, second):
+    rows = [f"2024-06-03T{h:02}:00Z,{cells}" for h in range(24) for cells in ("A,1", f"B,{second}")]
+    (tmp_path / "x.csv").write_text("\n".join(["time,meter,value", *rows]))
+    settings = SeriesSettings.model_validate({"file": "x.csv", "where": {"meter": ["A", "B"]}})
+    with pytest.raises(InputError, match="'A' and 'B' under 'meter' have the same time"):
+        read_source(settings, tmp_path, None)

@@ -12,6 +12,7 @@ from wattstack.sources.series.reshape import long_form, with_joined_date
 from wattstack.sources.series.selection import (
     absent_values,
     left_out_warnings,
+    refuse_shared_times,
     repeats_its_times,
     selected,
     stacking_hint,
@@ -104,6 +105,7 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         if hint and repeats_its_times(table, times.used):
             raise InputError(f"{table.shown}: several rows have the same time.{hint}") from None
         raise
+    refuse_shared_times(table, settings.where, axis.stamp_us, present & (axis.stamp_us != NO_TIME))
     if settings.cumulative:
         axis = axis.of_readings()
     units = [common_unit(table, summed), *(unit_of(table, k) for k in forecast)]

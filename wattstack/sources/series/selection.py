@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wattstack.core.arrays import Bools, Ints
-from wattstack.core.errors import suggest
+from wattstack.core.errors import InputError, suggest
 from wattstack.sources.tables.numbers import is_numeric
 from wattstack.sources.tables.table import (
     NoRows,
@@ -42,6 +42,22 @@ def absent_values(table: Table, where: Where) -> Iterator[tuple[str, str]]:
         if isinstance(wanted, tuple):
             texts = tuple(distinct(as_text(table.columns[table.find(name)]))[0])
             yield from ((name, text) for text in wanted if not _among([text], texts)[0])
+
+
+def refuse_shared_times(table: Table, where: Where, stamp_us: Ints, counted: Bools) -> None:
+    """Refuse listed values whose rows share a time. Equal ones would pass for a repeated row."""
+    for name, wanted in where.items():
+        if len(listed(wanted)) > 1:
+            texts, index = distinct(as_text(table.columns[table.find(name)]))
+            order = np.flatnonzero(counted)[np.argsort(stamp_us[counted], kind="stable")]
+            labels = index[order]
+            if (shared := (np.diff(stamp_us[order]) == 0) & (np.diff(labels) != 0)).any():
+                first, second = (texts[k] for k in labels[shared.argmax() :][:2])
+                raise InputError(
+                    f"{table.shown}: rows with '{first}' and '{second}' under '{name}' have the "
+                    "same time, and a list under `where` does not add rows up. Read each as a "
+                    "series of its own, or give each a column and list those under `column`."
+                )
 
 
 def _among(texts: list[str], wanted: str | tuple[str, ...]) -> Bools:
