@@ -48,7 +48,9 @@ def published_us(
         # An index stands for the price on a trader's screen as its step is traded.
         results_us.append((steps.time_us - timetable.lead_us).astype(np.float64))
     if results_us:
-        return np.asarray(np.max(results_us, axis=0))
+        # An intraday market that borrows another's prices has nothing new to publish.
+        borrowed = any(study.markets[part].is_intraday for part in pricing & study.markets.keys())
+        return np.asarray((np.min if borrowed else np.max)(results_us, axis=0))
     # An imbalance price does not come sooner because something else is priced by it too.
     if Known.AT_AUCTION in known and Known.AFTERWARDS not in known:
         return _other_price_us(study, steps)

@@ -101,6 +101,16 @@ def test_a_cancelled_auction_trades_nothing_and_leaves_no_imbalance(cancelled):
     assert "filled_gaps" not in set(result.caveats["caveat"])
 
 
+def test_a_market_that_borrows_the_day_ahead_series_knows_its_prices():
+    past = {"day_ahead": SPOT * 7 + MOVED}
+    data = {"day_ahead": series(past["day_ahead"], "2024-01-01")}
+    scenarios = {"forecaster": "rolling_mean", "count": 1}
+    result = traded(past, {"intraday": {"price": "day_ahead"}}, series=data, scenarios=scenarios)
+
+    assert trades(result, "intraday") == {18: -1, 19: 1}
+    assert column(result.scenarios, "value")[19] == 50
+
+
 def test_a_step_without_an_index_is_not_traded():
     result = traded({"day_ahead": SPOT, "intraday": hours(h2=10, h18=np.nan, h19=120)})
 
