@@ -57,7 +57,7 @@ class DayInputs:
     market: str | None = None
     """The energy market on whose prices the plan is made. None stands for day-ahead."""
     schedule_before_mw: Floats | float = 0.0
-    """The batteries' joint power in each step of the day, as the decision before planned it."""
+    """The batteries' joint power in each step of the day, as the last trade of energy left it."""
     fixed: Mapping[str, Floats] = field(default_factory=dict)
     """Values for whole families of variables, by name."""
     lots: Mapping[str, Ints] | None = None

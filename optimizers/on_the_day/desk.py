@@ -74,6 +74,8 @@ class Desk:
             for reserve, shares_mw in held_mw.items()
         }
         self._windows_mwh = {name: self._window_mwh(name) for name in self._batteries}
+        self._auctioned_mw = plan.batteries_mw
+        """The schedule after the last auction, without what is still to be traded continuously."""
         self._now = 0
         self._done_mw = {name: np.zeros(0) for name in self._batteries}
         self._now_mwh = {name: self._planned_start_mwh(name) for name in self._batteries}
@@ -136,6 +138,7 @@ class Desk:
         if isinstance(event, Result):
             self._latest = None
             self._fit_to(event)
+            self._auctioned_mw = self.plan.batteries_mw
         elif isinstance(self._study.markets[event.market], Intraday):
             self._trade_step(event)
         else:
@@ -216,6 +219,7 @@ class Desk:
 
     def _inputs(self, gate: Gate, committed_mw: Floats | float) -> DayInputs:
         first, steps = gate.decision.first_open_step, self.plan.steps
+        continuous = isinstance(self._study.markets[gate.market], Intraday)
         so_far = DaySoFar(
             first_open_step=first,
             plan=replace(self._first_plan, power_mw=self.plan.power_mw),
@@ -236,7 +240,7 @@ class Desk:
             positions,
             so_far,
             market=next(iter(own), None),
-            schedule_before_mw=self.plan.batteries_mw,
+            schedule_before_mw=self.plan.batteries_mw if continuous else self._auctioned_mw,
         )
 
     def _adopt(self, plan: Plan, decision: Decision) -> None:

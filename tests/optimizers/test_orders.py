@@ -104,8 +104,9 @@ USUAL = [50, 50, 20, *[50] * 15, 100, *[50] * 5]
 BATTERY = {"bess": LOSSLESS | {"energy_mwh": 1, "soc_start": 0, "wear_cost_per_mwh": 5}}
 
 
-def test_a_batterys_orders_must_pay_for_each_other():
-    result = surprised(USUAL, USUAL, BATTERY)
+@pytest.mark.parametrize("earlier_gate", [{}, {"fcr": {"price": 0}}])
+def test_a_batterys_orders_must_pay_for_each_other(earlier_gate):
+    result = surprised(USUAL, USUAL, BATTERY, earlier_gate)
 
     # The sale must cover the purchase and the wear, and the purchase leave the wear of the sale.
     assert curve(result, 18) == step_at(20 + 5, 0, 1)

@@ -34,7 +34,7 @@ _BY_KPI = {
     "hours_without_price": (
         "no_price",
         "'{scope}' has no price for {value} hours, and trades nothing in them: it was cancelled, "
-        "or its data is missing.",
+        "or its data is missing. What could not be traded there may be left to imbalance.",
     ),
     "large_trade_hours": (
         "large_trades",

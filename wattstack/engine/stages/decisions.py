@@ -62,7 +62,7 @@ def take_decisions(
         if before and before.shifts == shifts and _still_holds(study, before.plan, cleared, known):
             continue
         start, positions = readings.shifted(study, state, shifts), contracted.overridden_by(cleared)
-        plan = decide(planner, known, positions, record, start, before.plan if before else None)
+        plan = decide(planner, known, positions, record, start, standing)
         bids |= {market: plan.bids[market] for market in known.decision.markets}
         made.append(_Made(known.decision, plan, shifts))
         standing.append(made[-1])
@@ -102,7 +102,7 @@ def decide(
     positions: Positions,
     record: Commitments,
     state: State,
-    before: Plan | None,
+    earlier: list[_Made],
 ) -> Plan:
     """The best plan around the positions and the known awards. It bids in every open market."""
     awards = {m: r.awarded_mw for m, r in known.results.items() if r.awarded_mw is not None}
@@ -111,13 +111,16 @@ def decide(
     settings = {(market, "awarded_mw"): Positions(awards).mw(market, count) for market in awards}
     study, outlook = planner.study, known.outlook.with_arrays(settings)
     market = traded_at(study, outlook.steps.day, known.decision.time_us)
+    # A plan that only bid reserves has sold none of its schedule.
+    traded = [e.plan for e in earlier if set(e.decision.markets) & set(study.traded_markets)]
 
     def solve(recorded_mw: Mapping[str, Floats]) -> Plan:
         committed = positions.overridden_by(recorded_mw).overridden_by(awards)
         day = DayInputs(outlook, state, committed, market=market)
-        if before:
-            kept = kept_schedule(study, before, committed)
-            day = replace(day, kept_schedule=kept, schedule_before_mw=before.batteries_mw)
+        if earlier:
+            day = replace(day, kept_schedule=kept_schedule(study, earlier[-1].plan, committed))
+        if traded:
+            day = replace(day, schedule_before_mw=traded[-1].batteries_mw)
         return plan_with_orders(planner, day, known.decision.markets)
 
     return record.plan_around(known.decision.markets, solve)
