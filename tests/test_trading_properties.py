@@ -118,24 +118,19 @@ def published(chosen, name, index):
 
 
 def spoiled(chosen, where):
-    """The study with other values, and other cancellations, at the publication times chosen."""
+    """The study with other values, and no holes, at the publication times chosen."""
     random, changed = np.random.default_rng(0), {}
     for name, given in chosen["series"].items():
         data = given["data"] if isinstance(given, dict) else given
-        other = pd.Series(
-            random.permutation(data.dropna().sample(len(data), replace=True, random_state=0)),
-            data.index,
-        )
+        other = pd.Series(random.choice(data.dropna(), len(data)), data.index)
         data = data.mask(where(published(chosen, name, data.index)), other)
         changed[name] = given | {"data": data} if isinstance(given, dict) else data
     return study(**chosen | {"series": changed})
 
 
 def with_gates(chosen, orders):
-    times, gates = (
-        pd.DatetimeIndex(orders["time"]),
-        pd.Series(pd.NaT, orders.index, orders["time"].dtype),
-    )
+    times = pd.DatetimeIndex(orders["time"])
+    gates = pd.Series(pd.NaT, orders.index, orders["time"].dtype)
     for name in orders["market"].unique():
         if name == "intraday":
             gate = published(chosen, name, times)
@@ -152,12 +147,10 @@ def test_later_data_leaves_every_decisions_orders_unchanged(seed):
     chosen = with_intraday(chosen | {"scenarios": {"count": 2}}, seed + 20)
     orders = with_gates(chosen, wattstack.simulate(study(**chosen)).orders)
     last_day = orders[orders["day"] == orders["day"].max()]
-    steps = last_day["gate"][last_day["market"] == "intraday"]
-    gates = (
-        {*last_day["gate"][last_day["market"] != "intraday"], *steps.iloc[[0, 11, 12]]}
-        if len(steps)
-        else {*last_day["gate"]}
-    )
+    continuous = last_day["market"] == "intraday"
+    # Every auction's gate, and continuous trades at the day's start and around ida3's.
+    steps = last_day["gate"][continuous].reset_index(drop=True).filter([0, 11, 12])
+    gates = {*last_day["gate"][~continuous], *steps}
 
     for gate in sorted(gates):
         other = wattstack.simulate(spoiled(chosen, lambda times, gate=gate: times > gate)).orders

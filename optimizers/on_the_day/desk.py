@@ -219,7 +219,7 @@ class Desk:
 
     def _inputs(self, gate: Gate, committed_mw: Floats | float) -> DayInputs:
         first, steps = gate.decision.first_open_step, self.plan.steps
-        continuous = isinstance(self._study.markets[gate.market], Intraday)
+        continuous = self._study.parts_of(Intraday).keys() & set(gate.decision.markets)
         so_far = DaySoFar(
             first_open_step=first,
             plan=replace(self._first_plan, power_mw=self.plan.power_mw),
