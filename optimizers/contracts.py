@@ -31,7 +31,7 @@ def choose_volumes(
 ) -> Choice:
     """Choose one volume for each lot, given the contracts that are still `running`."""
     gap = max(SEASON_GAP, study.plan.optimality_gap)
-    rough = study.with_changes(plan=study.plan.model_copy(update={"optimality_gap": gap}))
+    rough = study.with_plan(optimality_gap=gap)
     optimum = Optimiser(rough, solve_by_search).optimise(
         DayInputs(season, State(), running, lots=lots)
     )

@@ -4,7 +4,8 @@ A decision trades in one energy market, as if it were the last: the trade is the
 that market's prices, less what the others have cleared. So no plan bets on the spread between two.
 """
 
-from typing import ClassVar, Generic, TypeVar
+from abc import ABC, abstractmethod
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _BREACH_COST = 1e3
 """Per MWh of imbalance in a step that has been traded on the day. Assets then keep to the trade."""
 
 
-class EnergyPlan(PlanPart[MarketT], Generic[MarketT]):
+class EnergyPlan(PlanPart[MarketT], ABC):
     """What auctions and continuous trading share."""
 
     reads_position: ClassVar[bool] = True
@@ -38,13 +39,13 @@ class EnergyPlan(PlanPart[MarketT], Generic[MarketT]):
     position_mw: Expressions
     unit_mw = 1.0
 
+    @abstractmethod
     def add_trades(self) -> None:
         """State `position_mw` by step, and its cost."""
-        raise NotImplementedError
 
+    @abstractmethod
     def open_mw(self, solved: Solved) -> Floats:
         """The trade in each of the day's products."""
-        raise NotImplementedError
 
     @property
     def is_traded(self) -> bool:

@@ -27,7 +27,7 @@ from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
-_REVISED = ImbalanceValue, PlannedCurtailment
+_REVISED = {*ImbalanceValue._fields, *PlannedCurtailment._fields}
 """The instructions that follow the schedule. Delivery keeps the others as they were planned."""
 
 
@@ -36,14 +36,10 @@ class Solvers:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.auctions = Planner(_with_plan(study, method="deterministic", risk=None))
+        self.auctions = Planner(study.with_plan(method="deterministic", risk=None))
         # Every step must be quick, so only the search runs, whatever `plan.solver` says.
         self.search = WarmSearch()
-        self.steps = Optimiser(_with_plan(study, optimality_gap=0.0), self.search)
-
-
-def _with_plan(study: Study, **settings: object) -> Study:
-    return study.with_changes(plan=study.plan.model_copy(update=settings))
+        self.steps = Optimiser(study.with_plan(optimality_gap=0.0), self.search)
 
 
 class Desk:
@@ -164,7 +160,7 @@ class Desk:
         self.trades_mw[result.market] = cleared_mw
         self._adopt(before, gate.decision)
         if cleared_mw.any():
-            self._adopt(self._solvers.auctions.solve(self._inputs(gate, cleared_mw)), gate.decision)
+            self.plan_rest(gate, cleared_mw)
         else:
             self.project(gate.decision.first_open_step)
 
@@ -249,10 +245,9 @@ class Desk:
         for own, new in ((self.plan.power_mw, plan.power_mw), (self.plan.soc_mwh, plan.soc_mwh)):
             for name, values in own.items():
                 values[rest] = new[name][rest]
-        for record in _REVISED:
-            for key, values in self.plan.instructions.fields.items():
-                if key[1] in record._fields and key in plan.instructions.fields:
-                    values[rest] = plan.instructions.fields[key][rest]
+        for key, values in self.plan.instructions.fields.items():
+            if key[1] in _REVISED and key in plan.instructions.fields:
+                values[rest] = plan.instructions.fields[key][rest]
 
     def _window_mwh(self, name: str) -> list[list[float]]:
         """By step, the least and most energy at its end that leave room for a full call."""

@@ -26,8 +26,7 @@ class Redispatch(Policy):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         # Every step must be quick, so only the search runs, whatever `plan.solver` says.
-        exact = study.plan.model_copy(update={"optimality_gap": 0.0})
-        self._optimiser = Optimiser(study.with_changes(plan=exact), solve_by_search)
+        self._optimiser = Optimiser(study.with_plan(optimality_gap=0.0), solve_by_search)
 
     def begin_day(self, site: Site) -> None:
         super().begin_day(site)

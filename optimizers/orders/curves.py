@@ -31,9 +31,10 @@ def order_curves(planner: Planner, day: DayInputs, plan: Plan, name: str) -> Cur
     levels_mw = _volumes_between(planner, day, plan, name, limits)
 
     moved_mw = (plan.batteries_mw - day.schedule_before_mw) * day.is_open[: plan.steps.count]
+    moved_mw = _means(moved_mw, first_step)
     price = np.atleast_2d(day.outlook[name, "price"])[:, : plan.steps.count]
     sell_from, buy_below = _battery_limits(
-        planner.study, market, _means(price, first_step), _means(moved_mw, first_step)
+        planner.study, market, _means(price, first_step), moved_mw
     )
     all_limits = np.sort(np.vstack([limits, sell_from, buy_below]), axis=0)
     lowest = np.vstack([np.full(len(first_step), -np.inf), all_limits])
@@ -41,7 +42,6 @@ def order_curves(planner: Planner, day: DayInputs, plan: Plan, name: str) -> Cur
     mw = np.take_along_axis(levels_mw, level, axis=0)
 
     # A battery's trade is withdrawn only as far as the order itself is a sale or a purchase.
-    moved_mw = _means(moved_mw, first_step)
     if market.tick_mw:
         moved_mw = np.round(moved_mw / market.tick_mw) * market.tick_mw
     unsold_mw = (lowest < sell_from) * np.minimum(moved_mw, mw).clip(min=0)

@@ -375,6 +375,10 @@ class Study(Settings):
         changed._origin = self._origin
         return changed
 
+    def with_plan(self, **settings: Any) -> "Study":
+        """A copy with some of `plan`'s settings replaced. It is not checked again."""
+        return self.with_changes(plan=self.plan.model_copy(update=settings))
+
     @property
     def last_day(self) -> date:
         return self.end or datetime.now(ZoneInfo(self.timezone)).date() + ONE_DAY
