@@ -10,13 +10,17 @@ from wattstack.engine.stages.review import Review
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.stages.sequence import STAGES
 from wattstack.study.assets.battery import Battery
+from wattstack.study.data import Data
+from wattstack.study.gates import price_of
+from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import Cycles, rainflow_cycles
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.rules import BREACHES
+from wattstack.valuation.spreads import yearly_spreads
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh
-from wattstack.warehouse.series import series_caveats
+from wattstack.warehouse.series import read_series, series_caveats, sources
 from wattstack.warehouse.tables import read_frame, table_query
 
 
@@ -38,9 +42,21 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
             *result_caveats(study, kpis, days, reviewed),
         ]
         cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
-    outcome = Outcome([Kpi(*row) for row in kpis.itertuples(index=False)], caveats, cycles)
+        spreads = _day_ahead_spreads(study, warehouse)
+    rows = [Kpi(*row) for row in kpis.itertuples(index=False)]
+    outcome = Outcome(rows, caveats, cycles, spreads=spreads)
     breaches = [found for breach in BREACHES.values() for found in breach.find(study, outcome)]
     return replace(outcome, caveats=caveats + breaches)
+
+
+def _day_ahead_spreads(study: Study, warehouse: Warehouse) -> dict[int, list[float]]:
+    if not study.days or (market := next(iter(study.parts_of(DayAhead)), None)) is None:
+        return {}
+    price, steps = price_of(study, market), study.calendar.steps(study.start, study.last_day)
+    names = [price.value] if isinstance(price.value, str) else []
+    if not sources(warehouse).keys() >= set(names):
+        return {}
+    return yearly_spreads(Data(read_series(warehouse, names, steps)).actual(price, steps), steps)
 
 
 def _cycles(warehouse: Warehouse, name: str, battery: Battery) -> dict[int, Cycles]:

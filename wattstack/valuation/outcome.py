@@ -34,6 +34,8 @@ class Outcome:
     """The rainflow cycles, by battery and year."""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The public tables that were asked for, by name. They are not stored."""
+    spreads: dict[int, list[float]] = field(default_factory=dict)
+    """The day-ahead price's `yearly_spreads`."""
 
     def by_year(self, kpi: str, scope: str = PORTFOLIO) -> dict[int, float]:
         return {row.year: row.value for row in self.kpis if (row.scope, row.kpi) == (scope, kpi)}
@@ -47,6 +49,11 @@ class Outcome:
 
     def mean(self, kpi: str, years: Sequence[tuple[int, ...]], scope: str = PORTFOLIO) -> float:
         return sum(self.total(kpi, year, scope) for year in years) / len(years)
+
+    def spreads_in(self, year: tuple[int, ...]) -> dict[int, float]:
+        """By N, the sum of each day's N dearest less its N cheapest day-ahead hours."""
+        parts = zip(*(self.spreads[part] for part in year if part in self.spreads), strict=True)
+        return {hours: sum(each) for hours, each in enumerate(parts, 1)}
 
     def caveat_messages(self) -> list[str]:
         return [caveat.message for caveat in sorted(self.caveats)]
@@ -72,7 +79,7 @@ class Outcome:
         return {key: combined(rows) for key, rows in grouped.items()}
 
     def to_json(self) -> str:
-        return json.dumps({"kpis": self.kpis, "caveats": self.caveats, "cycles": self.cycles})
+        return json.dumps({name: kept for name, kept in vars(self).items() if name != "tables"})
 
     @classmethod
     def from_json(cls, text: str) -> "Outcome":
@@ -82,4 +89,5 @@ class Outcome:
             for name, years in stored["cycles"].items()
         }
         kpis = [Kpi(*row) for row in stored["kpis"]]
-        return cls(kpis, [Caveat(*row) for row in stored["caveats"]], cycles)
+        spreads = {int(year): own for year, own in stored.get("spreads", {}).items()}
+        return cls(kpis, [Caveat(*row) for row in stored["caveats"]], cycles, spreads=spreads)

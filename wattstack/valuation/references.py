@@ -33,9 +33,15 @@ def _left_idle(study: Study) -> list[str]:
     return []
 
 
+def needs_bare_study(study: Study) -> bool:
+    """Whether the valuation needs what the batteries add: that alone fades, or is contracted."""
+    contracted = study.finance is not None and study.finance.needs_battery_income
+    return any(battery.ageing or contracted for battery in study.parts_of(Battery).values())
+
+
 def ageing_references(study: Study) -> list[Study]:
-    """The study without batteries, if any of them ages: only the income they add fades."""
-    return [without_batteries(study)] if any(a.ageing for a in study.assets.values()) else []
+    """The study without batteries, if the valuation needs it."""
+    return [without_batteries(study)] if needs_bare_study(study) else []
 
 
 def removal(study: Study, parts: Collection[str]) -> dict[str, object]:

@@ -9,12 +9,13 @@ from wattstack.core.errors import Caveat, InputError
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import life_used
-from wattstack.valuation.cash_flows import CashFlows, TypicalYear, cash_flows, costs_of
+from wattstack.valuation.cash_flows import CashFlows, cash_flows, costs_of
 from wattstack.valuation.caveats import assumptions, omissions, unused_costs
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.per_mw import per_mw_kpis
-from wattstack.valuation.references import ageing_references, without_batteries
+from wattstack.valuation.references import ageing_references
+from wattstack.valuation.repeating import typical_year
 from wattstack.valuation.rules import VALUATION_RULES, Appraisal
 from wattstack.valuation.years import (
     NotValued,
@@ -64,7 +65,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
             return outcome if run is study else same_days(outcome, outcome_of(run), years)
 
         def flows_of(run: Study) -> CashFlows:
-            flows = cash_flows(finance, run.assets, _typical(run, years, outcome_on))
+            flows = cash_flows(finance, run.assets, typical_year(run, years, outcome_on))
             if baseline is None or run is baseline:
                 return flows
             return flows.less(flows_of(baseline))
@@ -108,34 +109,6 @@ def _measures(appraisal: Appraisal) -> list[Measure]:
     apart = {n: study.assets[n] for rules in extensions for n in rules.other_products(study)}
     own = measures(appraisal.flows_of(study), finance, study.currency, costs_of(finance, apart))
     return own + [measure for rules in extensions for measure in rules.measures(appraisal)]
-
-
-def _typical(
-    study: Study, years: list[Year], outcome_of: Callable[[Study], Outcome]
-) -> TypicalYear:
-    outcome = outcome_of(study)
-    used = {
-        name: life_used(
-            asset.ageing,
-            (cycle for year in years for part in year for cycle in outcome.cycles[name][part]),
-            len(years),
-        )
-        / len(years)
-        for name, asset in study.assets.items()
-        if asset.ageing
-    }
-    income = {
-        name: outcome.mean("income", years, name) for name in (PORTFOLIO, *study.settled_markets)
-    }
-    added = {PORTFOLIO: 0.0}
-    if used:
-        bare = outcome_of(without_batteries(study))
-        added = {name: own - bare.mean("income", years, name) for name, own in income.items()}
-    produced_mwh = outcome.mean("produced_mwh", years)
-    total, total_added = income.pop(PORTFOLIO), added.pop(PORTFOLIO)
-    for rules in VALUATION_RULES.values():
-        income = rules.owners_income(study, income)
-    return TypicalYear(total, produced_mwh, total_added, used, income, added)
 
 
 def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:

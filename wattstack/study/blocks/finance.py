@@ -18,6 +18,8 @@ class FinanceSettings(Settings):
     """The discount rate per year, as a fraction. Costs are not inflated, so give a real rate."""
     life_years: Annotated[int, Field(ge=1, le=100)]
     """The years of operation."""
+    first_year: Annotated[int, Field(ge=1971, le=2200)] | None = None
+    """The calendar year in which operation begins."""
     build_years: Annotated[int, Field(ge=0, le=20)] = 0
     """The years of construction. The capex is paid as the first ends, so only the later ones delay
     the income."""
@@ -31,6 +33,11 @@ class FinanceSettings(Settings):
     """The useful life, second life included, for a residual value. Without it there is none."""
     depreciation_factor: Positive = 2
     """Each year an asset loses this ÷ `depreciation_years` of its remaining value."""
+
+    @property
+    def needs_battery_income(self) -> bool:
+        """Whether a setting acts on the income that the batteries add."""
+        return False
 
     def conflicts(self) -> dict[str, str]:
         found = {}

@@ -1,0 +1,38 @@
+"""One life of a project, before contracts, inflation, tax and debt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wattstack.core.arrays import Floats
+from wattstack.valuation.cash_flows import CashFlows
+from wattstack.valuation.years import Year
+
+
+@dataclass(frozen=True)
+class Projection:
+    """The project's life in one case, on one backtest year, in the backtest's (real) money.
+
+    `flows` starts in the year of the capex. The other arrays have one entry for each year of
+    operation, and so match the last `life_years` entries of `flows`.
+    """
+
+    case: str | None
+    """None in a study without `cases`."""
+    backtest_year: Year
+    weight: float
+    """The weights of a study's projections add up to 1."""
+    flows: CashFlows
+    """The baseline's are already taken off."""
+    battery_income: Mapping[str, Floats]
+    """By battery, what it adds to the study without batteries, after ageing.
+
+    Several batteries share that in proportion to their usable energy. It takes a further
+    simulation, so it is empty unless a battery ages or `finance.needs_battery_income`.
+    """
+    usable_mwh: Mapping[str, Floats]
+    """By battery, the year's mean energy between `soc_min` and `soc_max`."""
+    day_ahead_spreads: Mapping[int, Floats]
+    """By N from 1 to 12, the year's sum of each day's N dearest less its N cheapest hours.
+
+    That is money per MW. It is empty without a day-ahead market.
+    """
