@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from wattstack.core.arrays import Floats, Ints, group_means, mean_of_present
 from wattstack.core.calendar import Calendar, Steps
-from wattstack.core.series import Series
+from wattstack.core.series import Issues, Series
 from wattstack.core.units import Dimension
 
 ALWAYS = -math.inf
@@ -43,14 +43,73 @@ class Published:
 
 
 @dataclass(frozen=True)
+class Issued:
+    """An array of forecasts. Each element has any number of issues, with a publication time each.
+
+    The issues are rows, sorted by element and then by time, and followed by one row of NaN.
+    """
+
+    _values: Floats
+    """The last axis is the row. An axis of scenarios may come before it."""
+    _published_us: Floats
+    _first_row: Ints
+    """By element, where its rows begin. One further element has none, and stands for padding."""
+    _element: Floats
+    """The element at each place of the array, or NaN for padding."""
+
+    @classmethod
+    def of(cls, size: int, element: Ints, published_us: Floats, values: Floats) -> "Issued":
+        """An array of `size` elements, from rows that are sorted by element and then by time."""
+        padding = np.full((*values.shape[:-1], 1), np.nan)
+        return cls(
+            np.concatenate([values, padding], axis=-1),
+            np.append(published_us, np.inf),
+            element.searchsorted(np.arange(size + 2)),
+            np.arange(size, dtype=np.float64),
+        )
+
+    def as_of(self, time_us: float | Ints | Floats) -> Floats:
+        """Each element's newest issue at that instant, or NaN. Several instants broadcast."""
+        padding = len(self._first_row) - 2
+        element = np.where(np.isnan(self._element), padding, self._element).astype(np.int64)
+        first = self._first_row[element]
+        low, high, _ = np.broadcast_arrays(first, self._first_row[element + 1], time_us)
+        # A binary search among each element's rows, for the first that is not out yet.
+        while (searching := low < high).any():
+            middle = (low + high) // 2
+            is_out = searching & (self._published_us[middle] <= time_us)
+            low, high = np.where(is_out, middle + 1, low), np.where(is_out, high, middle)
+        return self._values[..., np.where(low > first, low - 1, -1)]
+
+    def rearranged(self, arrange: Callable[[Floats], Floats]) -> "Issued":
+        """Sliced, reshaped or padded with NaN. Each element keeps its issues."""
+        return replace(self, _element=arrange(self._element))
+
+    def means(self, group: Ints, size: int) -> "Issued":
+        """The mean of each of `size` groups of elements, issued anew whenever a member is."""
+        order = np.argsort(group, kind="stable")
+        place = np.arange(len(group)) - group[order].searchsorted(group[order])
+        members = np.full((size, place.max(initial=0) + 1), np.nan)
+        members[group[order], place] = order
+        of_row, times_us = np.repeat(group, np.diff(self._first_row[:-1])), self._published_us[:-1]
+        order = np.lexsort((times_us, of_row))
+        of_row, times_us = of_row[order], times_us[order]
+        is_new = np.ones(len(order), dtype=bool)
+        is_new[1:] = (of_row[1:] != of_row[:-1]) | (times_us[1:] != times_us[:-1])
+        of_row, times_us = of_row[is_new], times_us[is_new]
+        values = replace(self, _element=members[of_row]).as_of(times_us[:, np.newaxis])
+        return Issued.of(size, of_row, times_us, mean_of_present(values, axis=-1))
+
+
+@dataclass(frozen=True)
 class Information:
     """A study's series as forecasts and decisions may see them."""
 
     _series: Mapping[str, Series]
     _published_us: Callable[[str], Floats]
     """For a series' name, when the value of each of its steps is published."""
-    _forecast_us: Callable[[Steps], Floats]
-    """When a forecast that comes with the data is taken to be known."""
+    _issues: Callable[[str], Issues]
+    """For a series' name, the forecast that comes with the data. Every row has its time."""
 
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:
@@ -67,10 +126,10 @@ class Information:
         guessed = (filled == 1) & (published_us > ALWAYS)
         return Published(np.where(guessed, np.nan, series.actual(steps)), published_us)
 
-    def forecast(self, name: str, steps: Steps) -> Published | None:
-        """The series' `forecast_column`, or None if it has no value in these steps."""
-        values = self._series[name].on(steps, self._series[name].forecast)
-        return Published(values, self._forecast_us(steps)) if np.isfinite(values).any() else None
+    def forecast(self, name: str, steps: Steps) -> Issued | None:
+        """The forecast that comes with the series, or None if it has no value in these steps."""
+        step, issues = self._issues(name).on(steps)
+        return Issued.of(steps.count, step, issues.issued_us, issues.value) if len(step) else None
 
     def product_minutes(self, name: str, steps: Steps) -> Floats:
         """The length of a price's products, which a market announces ahead. NaN without data."""

@@ -10,6 +10,30 @@ from wattstack.core.units import Dimension
 
 
 @dataclass(frozen=True)
+class Issues:
+    """A forecast: a row for each step of each issue, sorted by step and then by issue."""
+
+    time_us: Ints
+    """The start of the step."""
+    issued_us: Floats
+    """NaN where the data does not say."""
+    value: Floats
+
+    @classmethod
+    def undated(cls, steps: Steps, values: Floats) -> "Issues":
+        """One value for each step, as far as it is present."""
+        present = np.isfinite(values)
+        return cls(steps.time_us[present], np.full(present.sum(), np.nan), values[present])
+
+    def on(self, steps: Steps) -> tuple[Ints, "Issues"]:
+        """The rows that lie in these steps, and the step of each."""
+        first_us, step_us = steps.calendar.start_us(steps.day), steps.calendar.step_us
+        rows = slice(*self.time_us.searchsorted([first_us, first_us + steps.count * step_us]))
+        kept = Issues(self.time_us[rows], self.issued_us[rows], self.value[rows])
+        return (kept.time_us - first_us) // step_us, kept
+
+
+@dataclass(frozen=True)
 class Series:
     """One value per step, in the dimension's stored unit. NaN is missing."""
 

@@ -9,6 +9,7 @@ from wattstack.core.errors import Caveat
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
 from wattstack.engine.market_caveats import market_caveats
+from wattstack.engine.publication_caveats import publication_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
@@ -67,7 +68,12 @@ _BY_KPI = {
 def study_caveats(study: Study) -> Iterator[Caveat]:
     """The caveats that follow from the settings alone."""
     scenarios = study.scenarios
-    if made_up := [name for name, series in study.series.items() if series.made_up]:
+    made_up = [
+        name if series.made_up else f"the forecast of {name}"
+        for name, series in study.series.items()
+        if series.made_up or (series.forecast and series.forecast.made_up)
+    ]
+    if made_up:
         yield _overall(
             "made_up_data", f"Made-up data ({', '.join(made_up)}): no real market paid this."
         )
@@ -76,9 +82,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
             "sees_future",
             f"`{scenarios.method}` scenarios read the future: no real trader could earn this.",
         )
-    for name in scenarios.assumed_forecasts(study):
-        message = f"The forecast of '{name}' is assumed to be known at the day's first gate."
-        yield Caveat("assumed_forecast", name, message)
+    yield from publication_caveats(study)
     yield from _stated_price_caveats(study)
     yield from idle_caveats(study)
     yield from study.plan.caveats(study)

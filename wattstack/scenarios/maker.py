@@ -13,6 +13,7 @@ from wattstack.scenarios.intraday.updates import Updates
 from wattstack.scenarios.paths import DecisionView, Scenarios
 from wattstack.study.gates import traded_at
 from wattstack.study.model import Study
+from wattstack.study.publication import decisions_without
 
 
 class Method(Protocol):
@@ -35,7 +36,8 @@ class ScenarioMaker:
         self._updates = Updates(study, information) if study.trades_intraday else None
         closing = study.timetable.before_the_day(study.start)[decision].markets
         self._method: Method
-        if before and not study.forecaster and all(study.markets[m].is_intraday for m in closing):
+        is_intraday = all(study.markets[market].is_intraday for market in closing)
+        if before and is_intraday and not study.forecaster and not _has_news(study, decision):
             self._method = before._method
         else:
             self._method = METHODS[study.scenarios.method](self._view)
@@ -49,6 +51,12 @@ class ScenarioMaker:
         if made is None or view.decision == 0:
             return made
         return with_published(made, view.information, time_us)
+
+
+def _has_news(study: Study, decision: int) -> bool:
+    """Whether a forecast or a driver may have been published since the decision before."""
+    read = study.scenarios.read_ahead(study)
+    return any(len(decisions_without(study, name)) == decision for name in read)
 
 
 def with_published(scenarios: Scenarios, information: Information, time_us: int) -> Scenarios:

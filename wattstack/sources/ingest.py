@@ -2,8 +2,9 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from wattstack.core.arrays import Bools, Floats, Ints, fill_from_neighbours
 from wattstack.core.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.core.errors import InputError
 from wattstack.core.series import Series
-from wattstack.core.units import Unit
+from wattstack.core.units import Unit, parse_unit
 from wattstack.sources.formats.files import find_files
 from wattstack.sources.preparation.awards import INSTANT_US, within_blocks
 from wattstack.sources.preparation.conversion import (
@@ -35,6 +36,7 @@ from wattstack.sources.services.fetching import (
 )
 from wattstack.sources.services.history import fetched_history_days
 from wattstack.sources.tables.table import NoRows
+from wattstack.study.blocks.series import FileSettings
 from wattstack.study.consistency import out_of_range
 from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
@@ -88,13 +90,22 @@ def due_download(study: Study, name: str) -> int | None:
 
 def source_digest(study: Study, name: str, *, fetch: bool = True) -> str:
     """A digest of the series' data. With `fetch`, a `source` is asked for new data first."""
-    settings, digest = study.series[name], hashlib.sha256()
-    if settings.source is not None:
-        return (fetched_digest if fetch else cached_digest)(settings, _fetched_us(study, name))
+    settings = study.series[name]
+    digests = [
+        (fetched_digest if fetch else cached_digest)(settings, _fetched_us(study, name))
+        if origin is settings and settings.source
+        else _content_digest(origin, study.origin.folder)
+        for origin in settings.origins
+    ]
+    return "".join(digests)
+
+
+def _content_digest(settings: FileSettings, folder: Path) -> str:
+    digest = hashlib.sha256()
     if settings.data is not None:
         digest.update(pd.util.hash_pandas_object(settings.data).to_numpy().tobytes())
         return digest.hexdigest()
-    for path in find_files(settings.file or "", study.origin.folder):
+    for path in find_files(settings.file or "", folder):
         try:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
@@ -105,10 +116,13 @@ def source_digest(study: Study, name: str, *, fetch: bool = True) -> str:
 
 def ingest(study: Study, name: str) -> Ingested:
     """The series from the first day of history to the study's end. Raises InputError."""
-    reading = _read(study, name)
+    reading, own = _read(study, name), study.series[name].forecast
+    if own:
+        given = read_source(own.as_series(), study.origin.folder, study.timezone, _wanted_us(study))
+        reading = replace(reading, forecast=replace(given.samples, unit=None))
     samples, unit = reading.samples, determine_unit(study, name, reading)
     steps, roles = _span(study, reading), [use.role for use in study.uses_of(name)]
-    source = converted(study, name, samples, unit)
+    source = converted(study.series[name], samples, unit)
     value, covered, last_row = _on_steps(samples, source, steps)
     value[covered < _MIN_USABLE_SHARE] = np.nan
     if study.end is None:
@@ -119,7 +133,14 @@ def ingest(study: Study, name: str) -> Ingested:
         ] = np.nan
     forecast = np.full(steps.count, np.nan)
     if (predicted := reading.forecast) is not None:
-        forecast = _on_steps(predicted, converted(study, name, predicted, unit), steps)[0]
+        values = converted(study.series[name], predicted, unit)
+        if own:
+            stated = parse_unit(own.unit) if own.unit else given.samples.unit
+            unit = unit if study.series[name].has_values else stated or unit
+            if stated and stated.dimension is not unit.dimension:
+                raise InputError(f"it is in {unit.text}, but its forecast in {stated.text}.")
+            values = converted(own, predicted, stated or unit)
+        forecast = _on_steps(predicted, values, steps)[0]
     warnings = [
         *reading.warnings,
         *overruled_unit(study, name, samples, unit),
@@ -176,6 +197,8 @@ def _fetched_us(study: Study, name: str) -> tuple[int, int]:
 
 def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
+    if not settings.has_values:
+        return Reading(Samples.nothing(_wanted_us(study)[0], None))
     if settings.source is not None:
         return read_fetched(settings, _fetched_us(study, name))
     span_us, uses = _wanted_us(study), study.uses_of(name)

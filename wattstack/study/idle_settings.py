@@ -63,9 +63,15 @@ RULES: dict[str, Rule] = {
         if not study.uses_of(name) and name not in study.scenarios.drivers
     ],
     "no plan reads this forecast": lambda study: [
-        f"series.{name}.forecast_column"
+        f"series.{name}.{key}"
+        for name, series in study.series.items()
+        for key in ("forecast_column", "forecast", "published_at")
+        if series.has_forecast and name not in study.scenarios.read_ahead(study)
+    ],
+    "the series has no forecast, and no plan reads it as a driver": lambda study: [
+        f"series.{name}.published_at"
         for name in study.series
-        if name not in study.scenarios.assumed_forecasts(study)
+        if name not in study.scenarios.read_ahead(study)
     ],
     "`{study.scenarios.method}` scenarios do not use it": lambda study: [
         f"scenarios.{key}" for key in study.scenarios.idle_settings

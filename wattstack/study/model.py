@@ -212,6 +212,10 @@ class Study(Settings):
         """The mistakes between settings. `between_parts=False` skips checks that need all parts."""
         for check in STUDY_CHECKS.values():
             yield from check(self)
+        for name, series in self.series.items():
+            if not series.has_values and (uses := self.uses_of(name)):
+                message = f"{'.'.join(uses[0].path)} needs actual values. Add a `file` or `source`."
+                yield Problem(("series", name), message)
         if between_parts:
             yield from self.plan.problems(self)
             yield from self.delivery.problems(self)
@@ -359,7 +363,7 @@ class Study(Settings):
         return {
             name
             for name in self.uncertain_series
-            if not (self.scenarios.sees_future or self.series[name].forecast_column)
+            if not (self.scenarios.sees_future or self.series[name].has_forecast)
             and all(use.part in later for use in self.uses_of(name) if use.role.uncertain)
         }
 

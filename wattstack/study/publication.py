@@ -1,15 +1,17 @@
 """When each value of a study's series is published. Nothing else decides what a plan may know."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 from wattstack.core.arrays import Floats, Ints
-from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, Steps
-from wattstack.core.decisions import Auction
+from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, Steps, clock_minutes
+from wattstack.core.decisions import Auction, Decision
 from wattstack.core.information import ALWAYS, Information
+from wattstack.core.series import Issues
 from wattstack.study.data import Data, Input
 from wattstack.study.model import Study
 from wattstack.study.roles import Known
@@ -27,7 +29,16 @@ def information_of(study: Study, data: Data, inputs: list[Input] | None = None) 
         uses = [given for given in inputs or study.inputs if given.value == name]
         return published_us(study, uses, series.steps(study.calendar), series.source_end_us)
 
-    return Information(data.series, of_series, partial(forecast_published_us, study))
+    @cache
+    def issues_of(name: str) -> Issues:
+        series = data.series[name]
+        steps, values = series.steps(study.calendar), series.forecast
+        if study.scenarios.drives_by_values(study, name):
+            values = np.where(series.filled, np.nan, series.value)
+        step, issues = Issues.undated(steps, values).on(steps)
+        return replace(issues, issued_us=forecast_published_us(study, name, steps)[step])
+
+    return Information(data.series, of_series, issues_of)
 
 
 def published_us(
@@ -62,9 +73,25 @@ def published_us(
     return _by_day(steps, next_day, lambda day: steps.calendar.instant_us(day, _NOON_MINUTES))
 
 
-def forecast_published_us(study: Study, steps: Steps) -> Floats:
-    """A `forecast_column` is assumed to be known at the first decision for its day."""
+def forecast_published_us(study: Study, name: str, steps: Steps) -> Floats:
+    """When a series' forecast for each step is known, or the values of a driver that has none.
+
+    Without `published_at`, a forecast is assumed to be known at the first decision for its day.
+    """
+    times_us = []
+    if clock := study.series[name].published_at:
+        times_us.append(result_us(Auction(0, clock_minutes(clock)), steps))
+    if study.scenarios.drives_by_values(study, name) and (uses := study.uses_of(name)):
+        times_us.append(published_us(study, uses, steps))
+    if times_us:
+        return np.asarray(np.max(times_us, axis=0))
     return _by_day(steps, steps.day_index, lambda d: study.timetable.before_the_day(d)[0].time_us)
+
+
+def decisions_without(study: Study, name: str) -> list[Decision]:
+    """The first day's decisions that come before a forecast or a driver is published."""
+    first_us = forecast_published_us(study, name, study.calendar.steps(study.start)).min()
+    return [each for each in study.timetable.before_the_day(study.start) if each.time_us < first_us]
 
 
 def result_us(auction: Auction, steps: Steps) -> Floats:

@@ -60,7 +60,7 @@ class Packer:
     def data_digest(self, study: Study, name: str) -> str:
         key = series_digest(study, name)
         # Two pandas series can have the same settings, so their digests are not cached.
-        if key not in self._data or study.series[name].data is not None:
+        if key not in self._data or any(o.data is not None for o in study.series[name].origins):
             try:
                 self._data[key] = source_digest(study, name)
             except InputError as error:
@@ -93,7 +93,9 @@ class Packer:
                 scratch = Warehouse()
                 load_series(study, scratch, name)
                 # The outcome is stored under the digest that was taken earlier.
-                if study.series[name].file and source_digest(study, name) != data:
+                given = study.series[name]
+                in_files = not given.source and any(origin.file for origin in given.origins)
+                if in_files and source_digest(study, name) != data:
                     raise InputError(f"The file of '{name}' changed meanwhile. Run this again.")
                 self._packed[key] = pack_series(scratch, name)
             series.append(self._packed[key])

@@ -22,7 +22,9 @@ class Watch:
 
 
 def _sign(study: Study, name: str) -> object:
-    if (pattern := study.series[name].file) is None:
+    origins = study.series[name].origins
+    if not all(origin.file for origin in origins):
         return source_digest(study, name, fetch=False)
-    stats = {path: path.stat() for path in find_files(pattern, study.origin.folder)}
+    paths = (p for origin in origins for p in find_files(origin.file or "", study.origin.folder))
+    stats = {path: path.stat() for path in paths}
     return {path: (s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for path, s in stats.items()}

@@ -81,10 +81,10 @@ class OrderedCurtailment(Metered):
             yield Problem(("at",), f"no curtailable solar or wind lies behind '{node}'. Add one.")
         elif (first := next(n for n, other in others if other.node(study) == node)) != name:
             yield Problem(("at",), f"'{first}' already caps '{node}'. Keep one.")
-        if isinstance(self.order, str) and study.series[self.order].forecast_column:
+        if isinstance(self.order, str) and study.series[self.order].has_forecast:
             yield Problem(
                 ("order",),
-                f"orders are forecast from their own past. Remove the `forecast_column` of "
+                f"orders are forecast from their own past. Remove the forecast of "
                 f"'{self.order}', or give a cap that is known ahead as `export_mw`.",
             )
         if isinstance(self.order, str) and len({use.role for use in study.uses_of(self.order)}) > 1:

@@ -12,6 +12,7 @@ from wattstack.scenarios.forecasters.plugged_in import PluggedIn, horizon_of
 from wattstack.scenarios.forecasters.regression import Regression
 from wattstack.scenarios.forecasters.rolling_mean import rolling_mean
 from wattstack.scenarios.paths import DecisionView, physical
+from wattstack.study.publication import decisions_without
 from wattstack.study.roles import WEATHER, Known
 
 # A forecast from fewer days than this, or than a shorter window, is reported as a fallback.
@@ -39,6 +40,8 @@ class Forecasts:
             name: self.pasts.get(name) or Past(view, name, WEATHER)
             for name in sorted(settings.drivers)
         }
+        # A driver that is published after this decision has a caveat of its own.
+        self._due = [n for n in self._drivers if len(decisions_without(study, n)) <= view.decision]
         self._fitted: dict[str, Forecaster] = {}
         if settings.forecaster != "rolling_mean":
             self._fitted = {name: self._forecaster(past) for name, past in self.pasts.items()}
@@ -101,7 +104,7 @@ class Forecasts:
     def fell_back(self, day: date) -> list[str]:
         """The series with too little history, and the drivers that could not be used."""
         short = [name for name in self.pasts if self._is_short(name, day)]
-        idle = [name for name, past in self._drivers.items() if not self._can_drive(past, day)]
+        idle = [name for name in self._due if not self._can_drive(self._drivers[name], day)]
         return list(dict.fromkeys(short + idle))
 
     def _is_short(self, name: str, day: date) -> bool:

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wattstack.core.arrays import Floats, Ints
 from wattstack.core.calendar import DAY_MINUTES, ONE_DAY
-from wattstack.core.information import Published
+from wattstack.core.information import Issued, Published
 from wattstack.scenarios.paths import DecisionView
 from wattstack.study.roles import Role
 
@@ -30,23 +30,26 @@ class Past:
         self._first_day = steps.day
         cell, size = steps.day_index * self.slots + steps.slot, len(steps.day_lengths) * self.slots
 
-        def table(by_step: Published) -> Published:
-            return by_step.means(cell, size).rearranged(lambda each: each.reshape(-1, self.slots))
+        def table(by_cell: Floats) -> Floats:
+            return by_cell.reshape(-1, self.slots)
 
-        self._actual = table(view.information.actual(name, steps))
-        given, none = view.information.forecast(name, steps), np.empty((0, self.slots))
-        self._forecast = table(given) if given else Published(none, none)
+        self._actual = view.information.actual(name, steps).means(cell, size).rearranged(table)
+        given, hour = view.information.forecast(name, steps), np.arange(size) * 24 // self.slots
+        by_cell = given.means(cell, size) if given else Issued.of(size, cell[:0], *np.empty((2, 0)))
+        self._forecast = by_cell.rearranged(table)
+        by_hour = by_cell.means(hour, 24 * len(steps.day_lengths))
+        self._hourly_forecast = by_hour.rearranged(lambda each: each.reshape(-1, 24))
 
     def actual(self, day: date, days_back: int) -> Floats:
         """The days before `day`. What was not published yet is NaN."""
         return self._days(self._actual, day - days_back * ONE_DAY, days_back, day)
 
     def given_forecast(self, day: date, days_back: int = 0) -> Floats:
-        """The `forecast_column` for the days before `day`, and for the day itself."""
+        """The series' own forecast, or a driver's values, for `day` and the days before it."""
         return self._days(self._forecast, day - days_back * ONE_DAY, days_back + 1, day)
 
     def is_forecast(self, day: date) -> bool:
-        """Whether the `forecast_column` covers the day, but for a clock change or a short hole."""
+        """Whether `given_forecast` covers the day, but for a clock change or a short hole."""
         hours = np.isfinite(self._days(self._hourly_forecast, day, 1, day)).sum()
         return bool(hours >= WHOLE_DAY_HOURS)
 
@@ -62,20 +65,14 @@ class Past:
 
     @cached_property
     def _hourly_actual(self) -> Published:
-        return self._by_hour(self._actual)
-
-    @cached_property
-    def _hourly_forecast(self) -> Published:
-        return self._by_hour(self._forecast)
-
-    def _by_hour(self, table: Published) -> Published:
-        return table.rearranged(lambda t: t.reshape(len(t), 24, self.slots // 24)).means_by_row()
+        by_hour = self._actual.rearranged(lambda t: t.reshape(len(t), 24, self.slots // 24))
+        return by_hour.means_by_row()
 
     def _gates_us(self, first: date, count: int) -> Ints:
         times_us = [self._decision_us(first + k * ONE_DAY) for k in range(count)]
         return np.reshape(times_us, (count, 1, 1))
 
-    def _days(self, table: Published, first: date, count: int, known_for: date) -> Floats:
+    def _days(self, table: Published | Issued, first: date, count: int, known_for: date) -> Floats:
         rows = table.rearranged(lambda each: self._rows(each, first, count))
         return rows.as_of(self._decision_us(known_for))
 

@@ -99,7 +99,7 @@ class Updates:
     ) -> tuple[Recent, prices.PriceForecast] | None:
         """None if no market has cleared, or if the price has a forecast from elsewhere."""
         study, given = self._study, price_of(self._study, market)
-        if not self._forecasts or study.series[str(given.value)].forecast_column:
+        if not self._forecasts or study.series[str(given.value)].has_forecast:
             return None
         auctions, recent = dict(study.timetable.auctions), self._recent(steps, prices.TRAINING_DAYS)
         cleared = [

@@ -17,7 +17,7 @@ DEFAULT_RANGE = (0.9, 1.1)
 class Multipliers:
     """path[s, t] = forecast[t] · x[s, t], with x ~ U(low, high) (eq. 29–31).
 
-    A series with no `forecast_column` has the forecaster's path in every scenario.
+    A series with no forecast of its own has the forecaster's path in every scenario.
     """
 
     def __init__(self, view: DecisionView) -> None:
@@ -38,7 +38,7 @@ class Multipliers:
     def _factors(self, name: str, day: date, count: int) -> Floats:
         """Draw factors for whole days, so that a shorter look-ahead does not change the draws."""
         study, settings = self.study, self.study.scenarios
-        given = study.series[name].forecast_column
+        given = study.series[name].has_forecast
         low, high = settings.ranges.get(name, DEFAULT_RANGE) if given else (1, 1)
         days = (day + k * ONE_DAY for k in range(self.forecasts.span_days))
         sizes = {each: (count, study.calendar.steps(each).count) for each in days}

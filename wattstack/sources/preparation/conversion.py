@@ -10,6 +10,7 @@ from wattstack.core.errors import InputError
 from wattstack.core.units import Dimension, Unit, parse_unit
 from wattstack.sources.reading import Reading
 from wattstack.sources.series.samples import Samples
+from wattstack.study.blocks.series import FileSettings
 from wattstack.study.model import Study
 
 
@@ -79,9 +80,9 @@ def to_stored_unit(values: Floats, unit: Unit, hours: Floats) -> Floats:
     return values / hours if unit.per_interval else values
 
 
-def converted(study: Study, name: str, samples: Samples, unit: Unit) -> Floats:
+def converted(settings: FileSettings, samples: Samples, unit: Unit) -> Floats:
     """The values: scaled, clipped, and in the stored unit."""
-    settings, values = study.series[name], samples.value
+    values = samples.value
     values = values if settings.scale == 1 else values * settings.scale
     if settings.clip and settings.clip != (None, None):
         values = np.clip(values, *settings.clip)

@@ -59,6 +59,14 @@ def query_of(settings: SeriesSettings) -> Query:
     return Query(source, service, base_url, area, wanted, dataset.warnings.get(area))
 
 
+def forecast_due_at(settings: SeriesSettings) -> str | None:
+    """When the forecast that the series takes from its source is due, if that is after noon."""
+    if settings.source is None or settings.forecast:
+        return None
+    dataset = SERVICES[settings.source].datasets.get(settings.dataset or "")
+    return dataset.forecast_due_at if dataset else None
+
+
 def _area(settings: SeriesSettings, dataset: Dataset) -> str:
     areas = {name.upper(): code for name, code in dataset.areas.items()}
     if settings.area is None and len(areas) == 1:

@@ -10,6 +10,9 @@ from wattstack.core.calendar import SECOND_US
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.client import Client
 
+WEATHER_FORECAST_DUE_AT = "18:00"
+"""For wind and solar, by Article 14(2)(d) of Regulation (EU) 543/2013. Load is due before noon."""
+
 Columns = Mapping[str, Samples | None]
 """A column that the service has no data for is None, or left out."""
 
@@ -59,6 +62,8 @@ class Dataset:
     """A pattern for codes that are passed on as they are."""
     warnings: Mapping[str, str] = field(default_factory=dict)
     """What is known to be wrong with an area's data, by the service's spelling of the area."""
+    forecast_due_at: str | None = None
+    """When its forecast must be out on the day before, Brussels time, if that is after noon."""
 
 
 @dataclass(frozen=True)

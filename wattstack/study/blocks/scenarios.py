@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from wattstack.core.errors import Problem, suggest
 from wattstack.study.base import AnyStudy, NonNegative, Settings
+from wattstack.study.roles import Known
 
 _USED_BY = {
     "perfect": set[str](),
@@ -43,18 +44,18 @@ class ScenarioSettings(Settings):
     seed: Annotated[int, Field(ge=0)] = 0
     """The seed of all random draws."""
     forecaster: str = "regression"
-    """`history`, `multipliers`: forecasts what has no `forecast_column`, and the look-ahead. It is
+    """`history`, `multipliers`: forecasts what a series' own forecast leaves open. It is
     `regression`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
     """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
     medians of reserve prices and the Markov chains of orders come from."""
     drivers: tuple[str, ...] = ()
-    """`regression`, plug-ins: series with a `forecast_column`, such as national sun and wind, that
-    help to forecast energy prices, loads and renewables."""
+    """`regression`, plug-ins: series that help to forecast energy prices, loads and renewables:
+    forecasts such as national sun and wind, or the prices of a market that clears earlier."""
     weights: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(max_length=200)] = ()
     """`multipliers`: each scenario's probability. Defaults to `count` equal ones."""
     ranges: dict[str, tuple[NonNegative, NonNegative]] = Field(default_factory=dict)
-    """`multipliers`: by series, `[low, high]` of the draws that multiply its `forecast_column`.
+    """`multipliers`: by series, `[low, high]` of the draws that multiply its own forecast.
     Defaults to `[0.9, 1.1]`."""
     quantiles: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
     """`noise`: the error's quantile in each scenario. Defaults to `count` evenly spread ones."""
@@ -116,7 +117,7 @@ class ScenarioSettings(Settings):
                 hint = suggest(name, study.uncertain_series)
                 message = f"'{name}' is not a series that plans forecast. {hint}"
                 yield Problem(("scenarios", "errors", name), message)
-        given = [name for name, series in study.series.items() if series.forecast_column]
+        given = [name for name, series in study.series.items() if series.has_forecast]
         multiplied = [name for name in given if name in study.uncertain_series]
         for name in self.ranges:
             if name not in multiplied:
@@ -135,15 +136,29 @@ class ScenarioSettings(Settings):
         for index, name in enumerate(self.drivers):
             if name not in study.series:
                 message = f"'{name}' is not under `series`. {suggest(name, study.series)}"
-            elif name not in given:
-                message = f"'{name}' has no `forecast_column`, which a driver needs. Add one."
+            elif name not in given and (unknown := _unknown_ahead(study, name)):
+                message = f"'{name}' has no `forecast_column` or `forecast`, {unknown}"
             elif not driven - {name} and self.forecaster == "regression":
                 message = f"'{name}' has no energy price, load or renewable to drive. Remove it."
             else:
                 continue
             yield Problem(("scenarios", "drivers", index), message)
 
-    def assumed_forecasts(self, study: AnyStudy) -> list[str]:
-        """The series whose `forecast_column` is taken to be known at the gate."""
-        read = () if self.sees_future else sorted({*study.uncertain_series, *self.drivers})
-        return [name for name in read if study.series[name].forecast_column]
+    def drives_by_values(self, study: AnyStudy, name: str) -> bool:
+        """Whether the series is a driver whose own values are known ahead, and not a forecast."""
+        return name in self.drivers and not study.series[name].has_forecast
+
+    def read_ahead(self, study: AnyStudy) -> list[str]:
+        """The series whose forecast the plans read, and the drivers."""
+        own = [name for name in study.uncertain_series if study.series[name].has_forecast]
+        return [] if self.sees_future else sorted({*own, *self.drivers})
+
+
+def _unknown_ahead(study: AnyStudy, name: str) -> str | None:
+    """Why a series' own values cannot be a driver, and what to do about it."""
+    known = {use.role.known for use in study.uses_of(name)}
+    if Known.WHEN_METERED in known or known == {Known.AFTERWARDS}:
+        return "and its values are known only afterwards. Add one."
+    if not known and not study.series[name].published_at:
+        return "which a driver needs. Add one, or `published_at` if its values are known ahead."
+    return None

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from pydantic.json_schema import SkipJsonSchema
 
 from wattstack.core import units
-from wattstack.study.base import Settings, Zone, listed
+from wattstack.study.base import Clock, Settings, Zone, listed
 
 
 def _gaps(value: Any) -> Any:
@@ -56,8 +56,8 @@ _FOR_FILES = (
 )
 
 
-class SeriesSettings(Settings):
-    """One column of values in time."""
+class FileSettings(Settings):
+    """How to read values in time from a file."""
 
     model_config = ConfigDict(arbitrary_types_allowed=True)
 
@@ -65,26 +65,12 @@ class SeriesSettings(Settings):
     """A path relative to the study file. It may be a glob."""
     data: SkipJsonSchema[pd.Series | pd.DataFrame | None] = Field(None, exclude=True, repr=False)
     """From Python, instead of a file: pandas data indexed by time."""
-    source: (
-        Literal["energy_charts", "entsoe", "tennet", "regelleistung", "elexon", "neso"] | None
-    ) = None
-    """A public service to fetch from, instead of a file. See [Sources](sources.md)."""
-    dataset: Text | None = None
-    """Which of the source's series, such as `day_ahead`."""
-    area: Text | None = None
-    """A bidding zone or country, such as `NL`. Needed where the source has several."""
-    base_url: Text | None = None
-    """Another address for a source that needs no key. Defaults to `WATTSTACK_<SOURCE>_URL`."""
     column: OneOrMore | None = None
     """The column with the values, by name or by position from 1. A list is added up. Needed only
     where several could be meant."""
     where: dict[Text, OneOrMore] = Field(default_factory=dict)
     """Keeps the rows with these values, in files that stack several series. A list keeps the rows
     with any of its values."""
-    cumulative: bool = False
-    """The values are readings of a meter's register, and the series is their differences."""
-    forecast_column: Text | None = None
-    """A column with a forecast, which is taken to be known at the first gate of the day before."""
     unit: Text | None = None
     """The unit of the values. Defaults to the one that the file states, and otherwise to the usual
     one: per MWh, per MW per hour, Hz or per unit. A load has no usual unit."""
@@ -107,8 +93,6 @@ class SeriesSettings(Settings):
     """Needed only where several sheets of a workbook, or lists in JSON, hold a series."""
     encoding: Annotated[Text, AfterValidator(_codec)] | None = None
     """Such as `cp1250`. Needed only for text that is not in UTF-8, UTF-16 or Windows-1252."""
-    gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
-    """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
     made_up: bool = False
     """Marks generated data, so that every result made with it says so."""
 
@@ -119,7 +103,84 @@ class SeriesSettings(Settings):
 
     def conflicts(self) -> dict[str, str]:
         found = {}
-        if sum(origin is not None for origin in (self.file, self.data, self.source)) != 1:
+        if self.unit is not None and units.parse_unit(self.unit) is None:
+            found["unit"] = f"'{self.unit}' is not a known unit. Try {units.EXAMPLES}."
+        low, high = self.clip or (None, None)
+        if low is not None and high is not None and low > high:
+            found["clip"] = f"{low:g} is above {high:g}. Write [low, high]."
+        return found
+
+
+class ForecastSettings(FileSettings):
+    """A forecast in a file of its own. See [Your own forecasts](own-forecasts.md)."""
+
+    unit: Text | None = None
+    """The unit of the values. Defaults to the one that the file states, and otherwise to the
+    series' own."""
+
+    def conflicts(self) -> dict[str, str]:
+        found = super().conflicts()
+        if (self.file is None) == (self.data is None):
+            found["file"] = "give a `file` to read the forecast from."
+        return found
+
+    def as_series(self) -> "SeriesSettings":
+        """The settings with which its table is read."""
+        shared = {key: getattr(self, key) for key in FileSettings.model_fields}
+        return SeriesSettings.model_construct(**shared)
+
+
+class SeriesSettings(FileSettings):
+    """One column of values in time."""
+
+    source: (
+        Literal["energy_charts", "entsoe", "tennet", "regelleistung", "elexon", "neso"] | None
+    ) = None
+    """A public service to fetch from, instead of a file. See [Sources](sources.md)."""
+    dataset: Text | None = None
+    """Which of the source's series, such as `day_ahead`."""
+    area: Text | None = None
+    """A bidding zone or country, such as `NL`. Needed where the source has several."""
+    base_url: Text | None = None
+    """Another address for a source that needs no key. Defaults to `WATTSTACK_<SOURCE>_URL`."""
+    cumulative: bool = False
+    """The values are readings of a meter's register, and the series is their differences."""
+    gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
+    """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
+    forecast_column: Text | None = None
+    """A column with a forecast, beside the values."""
+    forecast: ForecastSettings | None = None
+    """A forecast in a file of its own. A driver needs nothing else."""
+    published_at: Clock | None = None
+    """When a day's forecast is published, on the day before, in the study's zone. For a driver
+    without a forecast, when its values are. Defaults to the first gate, with a caveat."""
+
+    @property
+    def has_values(self) -> bool:
+        """Whether it is more than a forecast."""
+        return any(origin is not None for origin in (self.file, self.data, self.source))
+
+    @property
+    def has_forecast(self) -> bool:
+        return bool(self.forecast_column or self.forecast)
+
+    @property
+    def states_publication(self) -> bool:
+        """Whether the study says when its forecast is known."""
+        return self.published_at is not None
+
+    @property
+    def origins(self) -> list[FileSettings]:
+        """What is read for it: its values, its forecast's own file, or both."""
+        return [*([self] if self.has_values else []), *([self.forecast] if self.forecast else [])]
+
+    def conflicts(self) -> dict[str, str]:
+        found = super().conflicts() | self._forecast_conflicts()
+        if self.forecast and not self.has_values:
+            for key in sorted(self.model_fields_set - {"forecast", "published_at", "made_up"}):
+                if getattr(self, key) not in (None, {}):
+                    found[key] = "this series has only a `forecast`. Move this there, or remove it."
+        elif sum(origin is not None for origin in (self.file, self.data, self.source)) != 1:
             found["file"] = "give either a `file` to read the series from, or a `source`."
         elif self.source is None:
             for key in ("dataset", "area", "base_url"):
@@ -142,9 +203,17 @@ class SeriesSettings(Settings):
             )
         if self.base_url is not None and not self.base_url.startswith(("http://", "https://")):
             found["base_url"] = f"'{self.base_url}' is no address. Start it with https://."
-        if self.unit is not None and units.parse_unit(self.unit) is None:
-            found["unit"] = f"'{self.unit}' is not a known unit. Try {units.EXAMPLES}."
-        low, high = self.clip or (None, None)
-        if low is not None and high is not None and low > high:
-            found["clip"] = f"{low:g} is above {high:g}. Write [low, high]."
+        return found
+
+    def _forecast_conflicts(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        if self.forecast is None:
+            return found
+        if self.forecast_column:
+            found["forecast_column"] = "the series has a `forecast` too. Keep one of them."
+        if self.has_values and self.scale != 1 and "scale" not in self.forecast.model_fields_set:
+            found["forecast"] = (
+                f"the series' `scale` does not apply to it. Give it `scale: {self.scale:g}` too, "
+                "or `scale: 1` if it needs none."
+            )
         return found

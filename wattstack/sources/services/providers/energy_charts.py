@@ -8,6 +8,7 @@ from typing import Any
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.answers import column_of, field, json_of, listed, table_of
 from wattstack.sources.services.service import (
+    WEATHER_FORECAST_DUE_AT,
     Columns,
     Dataset,
     Feed,
@@ -95,6 +96,7 @@ ENERGY_CHARTS = Service(
                 with_forecast(kind, partial(_production, kind), 92),
                 _COUNTRY_CODES,
                 warnings=partial_fleet(kind, _COUNTRY_CODES["NL"]),
+                forecast_due_at=None if kind == "load" else WEATHER_FORECAST_DUE_AT,
             )
             for kind in _PRODUCTION
         },

@@ -10,6 +10,7 @@ from wattstack.sources.formats.entsoe_xml import parse_xml, reason_of
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.answers import column_of, tables_in
 from wattstack.sources.services.service import (
+    WEATHER_FORECAST_DUE_AT,
     Columns,
     Dataset,
     Feed,
@@ -131,6 +132,7 @@ ENTSOE = Service(
                 _AREAS,
                 _EIC,
                 partial_fleet(name, _AREAS["NL"]),
+                WEATHER_FORECAST_DUE_AT,
             )
             for name, kind in _KINDS.items()
         },
