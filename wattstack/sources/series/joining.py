@@ -1,5 +1,6 @@
 """Joins the rows of several tables into one series. They may overlap where they agree."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -7,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wattstack.core.arrays import Ints
+from wattstack.core.calendar import HOUR_US
 from wattstack.core.errors import InputError
+from wattstack.core.units import Dimension
 from wattstack.sources.series.rows import Interpretation, Rows, keep
 from wattstack.sources.series.samples import Samples, describe_utc, intervals
 
@@ -16,6 +19,7 @@ _ROUNDING = 1e-9
 
 def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
     """Join the parts into the values, and the forecast if there is one. This empties the parts."""
+    _to_one_reserve_unit(parts)
     first = parts[0].about
     for part in parts:
         _check_alike(first, part.about)
@@ -42,6 +46,20 @@ def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
         Samples(whole.stamp_us, end_us, values, unit)
         for values, unit in zip(whole.values, first.units, strict=True)
     ]
+
+
+def _to_one_reserve_unit(parts: list[Rows]) -> None:
+    """Turn a reserve's prices per block into prices per hour, if other files have those."""
+    stated = (unit for part in parts for unit in part.about.units if unit)
+    reserve = (unit for unit in stated if unit.dimension is Dimension.RESERVE_PRICE)
+    if (hourly := next((unit for unit in reserve if not unit.per_interval), None)) is None:
+        return
+    per_block = replace(hourly, per_interval=True)
+    for part in parts:
+        if part.end_us is not None and all(u and u.same_as(per_block) for u in part.about.units):
+            hours = (part.end_us - part.stamp_us) / HOUR_US
+            part.values = [values / hours for values in part.values]
+            part.about = replace(part.about, units=[hourly for _ in part.values])
 
 
 def _check_alike(one: Interpretation, other: Interpretation) -> None:

@@ -6,11 +6,13 @@ from collections.abc import Mapping
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from wattstack.core.errors import InputError
 from wattstack.sources.tables.table import Table, as_text, distinct, matches, normalised, sample
 from wattstack.study.base import listed
 
 _HOUR = re.compile(r"(?P<hour>[12]?\d)(?P<pass>[ab]?)(?:(?P<kind>hh|qh)(?P<part>[1-4]))?")
 _MINUTES = {None: 60, "hh": 30, "qh": 15}
+_DIRECTED = {"quarter": r"^(pos|neg)_\d{3}$", "block": r"^(pos|neg)_\d\d_\d\d$"}
 
 
 def with_product_times(table: Table, where: Mapping[str, object]) -> Table:
@@ -58,17 +60,41 @@ def _from_directions(table: Table, where: Mapping[str, object]) -> Table:
 
     The column keeps only the direction, unless `where` asks for whole names.
     """
-    names = [normalised(name) for name in table.names]
-    column = next((k for k, name in enumerate(names) if name in ("product", "productname")), None)
-    if column is None:
+    if (column := _product_column(table)) is None:
         return table
     cells = as_text(table.columns[column])
-    for heading, pattern in (("quarter", r"\d{3}"), ("block", r"\d\d_\d\d")):
-        if matches(cells, f"^(pos|neg)_{pattern}$").all():
+    kinds = {heading: matches(cells, pattern) for heading, pattern in _DIRECTED.items()}
+    if all(rows.any() for rows in kinds.values()):
+        row = max(int(rows.argmax()) for rows in kinds.values())
+        raise InputError(
+            f"{table.place(row)}: with '{table.cell(column, row)}', the products change between "
+            "blocks and quarter-hours. Split the file there, and name both parts with a glob."
+        )
+    for heading, rows in kinds.items():
+        if rows.all():
             table = table.with_columns([(heading, pc.utf8_slice_codeunits(cells, 4))])
             wanted = [
                 each for key in where if table.find(key) == column for each in listed(where[key])
             ]
             if not any("_" in each for each in wanted):
-                return table.with_cells(column, pc.utf8_slice_codeunits(cells, 0, 3))
+                table = table.with_cells(column, pc.utf8_slice_codeunits(cells, 0, 3))
+        elif rows.mean() > 0.5:
+            expected = "a product like POS_00_04 or NEG_001. Correct it."
+            raise table.bad_cell(column, int(rows.argmin()), expected)
     return table
+
+
+def refuse_both_directions(table: Table) -> None:
+    """Rows of both would pass for one series wherever they agree, or one of them is empty."""
+    if table.publisher.products == "directions" and (column := _product_column(table)) is not None:
+        cells = as_text(table.columns[column])
+        if matches(cells, "^pos(_|$)").any() and matches(cells, "^neg(_|$)").any():
+            raise InputError(
+                f"{table.shown}: the rows are of both directions. "
+                f"Set `where` on '{table.names[column]}', to POS for up or NEG for down."
+            )
+
+
+def _product_column(table: Table) -> int | None:
+    names = map(normalised, table.names)
+    return next((k for k, name in enumerate(names) if name in ("product", "productname")), None)

@@ -7,7 +7,7 @@ import numpy as np
 from wattstack.core.arrays import Floats, Ints
 from wattstack.core.errors import InputError
 from wattstack.core.units import Unit
-from wattstack.sources.series.products import with_product_times
+from wattstack.sources.series.products import refuse_both_directions, with_product_times
 from wattstack.sources.series.reshape import long_form, with_joined_date
 from wattstack.sources.series.selection import (
     absent_values,
@@ -90,9 +90,11 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
     taken = {*summed, *forecast, *times.used, *times.others, *selected_by}
     summed = summed or [only_value_column(table, taken)]
     columns, name = [*summed, *forecast], " + ".join(table.names[k] for k in summed)
+    refuse_both_directions(table)
 
     written_times = [k for k in {*times.used, *times.others} if k < len(whole.names)]
     warnings = list(left_out_warnings(whole, settings.where, written_times))
+    warnings += [f"{table.shown}: '{name}' {text}" for text in table.publisher.cautions_for(name)]
     table = without_untraded(without_invalid(table, columns, selected_by, warnings), columns)
     parsed, marks = zip(*(numbers(table, k, settings.decimal) for k in columns), strict=True)
     total = added_up(table, summed, list(parsed[: len(summed)]), settings.cumulative, warnings)

@@ -36,6 +36,13 @@ class Publisher:
     """A pattern for the columns that average the interval before their stamp."""
     unit_needed: str | None = None
     """Why a study must set `unit`, and how to find it."""
+    file_name: str = ""
+    """A pattern that the file's name must match too, where its columns do not tell."""
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """Warnings, by a pattern for the values' column in lower case, or for a sum's `a + b`."""
+
+    def cautions_for(self, column: str) -> list[str]:
+        return [text for mark, text in self.cautions.items() if re.search(mark, column.lower())]
 
 
 _EPEX_CET = "(austria|belgium|france|germany|luxembourg|netherlands|switzerland)"
@@ -46,14 +53,29 @@ _EPEX_RESULTS = Publisher(
     products="hours",
     defaults={"date_order": "day_first"},
 )
-_REGELLEISTUNG = Publisher("regelleistung.net", zone="Europe/Berlin", products="directions")
+_REGELLEISTUNG = Publisher(
+    "regelleistung.net",
+    zone="Europe/Berlin",
+    products="directions",
+    cautions={
+        "(min|average|marginal)_energy_price": "holds prices that were bid, of which most were "
+        "never called. They are not what activated energy was paid."
+    },
+)
+_BOTH_WAYS = "adds the two directions, which are both published as positive. Choose one of them."
 
 
 def _netztransparenz(date: str, clock: str, *marks: str) -> Publisher:
     """Only its starts are read, because some of its ends are wrong near a clock change."""
     names = tuple(f"^{re.escape(name.lower())}$" for name in (date, clock))
     defaults = {"time_column": (date, clock)}
-    return Publisher("netztransparenz.de", (*names, *marks), "Europe/Berlin", defaults=defaults)
+    return Publisher(
+        "netztransparenz.de",
+        (*names, *marks),
+        zone="Europe/Berlin",
+        defaults=defaults,
+        cautions={r"^(?=.*\(positiv\))(?=.*\(negativ\))": _BOTH_WAYS},
+    )
 
 
 def _ercot(*parts: str) -> Publisher:
@@ -73,6 +95,14 @@ PUBLISHERS = [
     _netztransparenz("Datum", "von", "^zeitzone$", "^bis$", "^einheit$"),
     _netztransparenz("Datum", "von", "^zeitzone von$", "^zeitzone bis$"),
     _netztransparenz("Datum von", "(Uhrzeit) von", r"^\(uhrzeit\) bis$", "^zeitzone"),
+    Publisher(
+        "netztransparenz.de",
+        ("^date$", "^time$"),
+        file_name=r"^srl_soll_\d{8}_\d{8}\.csv",
+        zone="Europe/Berlin",
+        unit="MW",
+        defaults={"date_order": "day_first"},
+    ),
     replace(
         _EPEX_RESULTS,
         marks=(*_EPEX_RESULTS.marks, f"epex.*{_EPEX_CET}"),
@@ -132,7 +162,7 @@ PUBLISHERS = [
 UNKNOWN = Publisher()
 
 
-def publisher_in(text: str) -> Publisher:
+def publisher_in(text: str, file_name: str) -> Publisher:
     """The first layout whose marks all show in the lines of this text."""
     known = (p for p in PUBLISHERS if all(re.search(mark, text, re.M) for mark in p.marks))
-    return next(known, UNKNOWN)
+    return next((p for p in known if re.search(p.file_name, file_name, re.I)), UNKNOWN)

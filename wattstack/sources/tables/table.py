@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import TypeAlias
 
 import numpy as np
@@ -73,7 +74,8 @@ class Table:
 
     def with_publisher(self) -> "Table":
         lines = [self.layout, *self.names, *self.notes.splitlines()]
-        return replace(self, publisher=publisher_in("\n".join(map(normalised, lines))))
+        text = "\n".join(map(normalised, lines))
+        return replace(self, publisher=publisher_in(text, PurePath(self.shown).name))
 
     def take(self, rows: Ints) -> "Table":
         columns = [cells.take(rows) for cells in self.columns]
@@ -97,7 +99,7 @@ class Table:
 
         Failing that, by its position in the file, or by what the row of units says of it.
         """
-        for spelling in (str, normalised, lambda text: normalised(re.split(r"[(\[]", text)[0])):
+        for spelling in (str, normalised, _without_unit):
             wanted = name if spelling is str else normalised(name)
             found = [k for k, own in enumerate(self.names) if spelling(own) == wanted]
             if len(found) == 1:
@@ -121,6 +123,11 @@ class Table:
 
 def normalised(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _without_unit(name: str) -> str:
+    """Of "Price (EUR)" or "PRICE_[EUR]", what precedes the bracket."""
+    return normalised(re.split(r"_?[(\[]", name)[0])
 
 
 def words_of(name: str) -> set[str]:
