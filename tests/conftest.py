@@ -20,9 +20,18 @@ for name in ("WATTSTACK_HOME", "WATTSTACK_STUDIES", "DAGSTER_HOME"):
     os.environ.pop(name, None)
 
 # No test may reach a live service, use a real key, or touch the user's downloads.
-for source in ("ENERGY_CHARTS", "ENTSOE", "TENNET", "REGELLEISTUNG", "ELEXON", "NESO"):
+for source in (
+    "ENERGY_CHARTS",
+    "ENTSOE",
+    "TENNET",
+    "REGELLEISTUNG",
+    "NETZTRANSPARENZ",
+    "ELEXON",
+    "NESO",
+):
     os.environ[f"WATTSTACK_{source}_URL"] = "http://127.0.0.1:1"
-    os.environ.pop(f"{source}_API_KEY", None)
+    for secret in ("API_KEY", "CLIENT_ID", "CLIENT_SECRET"):
+        os.environ.pop(f"{source}_{secret}", None)
 os.environ["WATTSTACK_CACHE"] = tempfile.mkdtemp(prefix="wattstack-cache-")
 atexit.register(shutil.rmtree, os.environ["WATTSTACK_CACHE"], ignore_errors=True)
 

@@ -19,8 +19,13 @@ def server(monkeypatch, tmp_path):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             url = urlsplit(self.path)
-            query = dict(parse_qsl(url.query))
-            state.asked.append(SimpleNamespace(path=url.path, query=query, headers=self.headers))
+            form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+            query = dict(parse_qsl(form if self.command == "POST" else url.query))
+            state.asked.append(
+                SimpleNamespace(
+                    method=self.command, path=url.path, query=query, headers=self.headers
+                )
+            )
             answer = state.answer(url.path, query)
             status, body, headers = answer if isinstance(answer, tuple) else (200, answer, {})
             body = body.encode() if isinstance(body, str) else body
@@ -29,6 +34,9 @@ def server(monkeypatch, tmp_path):
                 self.send_header(name, str(value))
             self.end_headers()
             self.wfile.write(body)
+
+        def do_POST(self):
+            self.do_GET()
 
         def log_message(self, *_):
             pass

@@ -54,14 +54,16 @@ def tables_in(content: bytes) -> list[Table]:
         return []
 
 
-def column_of(found: Iterable[Table], unit: str, **settings: object) -> Samples | None:
+def column_of(
+    found: Iterable[Table], unit: str, lone_row_us: int | None = None, **settings: object
+) -> Samples | None:
     """Read an answer as a download would be, and insist on the documented unit.
 
     In `unit`, `{currency}` stands for the currency that the answer names.
     """
     stated = SeriesSettings.model_validate({"file": "the answer", **settings})
     try:
-        reading = read_tables([lambda: iter(found)], stated, "UTC", "the answer")
+        reading = read_tables([lambda: iter(found)], stated, "UTC", "the answer", None, lone_row_us)
     except NoRows:
         return None
     samples = reading.samples

@@ -17,9 +17,16 @@ from wattstack.core.errors import OperationError
 from wattstack.core.files.paths import user_path
 from wattstack.core.units import parse_unit
 from wattstack.sources.series.samples import Samples
-from wattstack.sources.services.service import Columns, Feed, midnight, midnight_us
+from wattstack.sources.services.service import (
+    Columns,
+    Feed,
+    PartlyProvisional,
+    midnight,
+    midnight_us,
+)
 
 _REVISIONS_EVERY = timedelta(hours=12)
+_OVERDUE = timedelta(days=3)
 _WHOLE = 0.999
 
 
@@ -39,6 +46,8 @@ class Entry:
     unit: str = ""
     failed_seconds: float = 0
     """The Unix time at which the last refresh failed, or 0."""
+    provisional: bool = False
+    """Some of its values stand in for final ones, so the day is asked for until those come."""
 
 
 class DayCache:
@@ -61,7 +70,7 @@ class DayCache:
         if (entry := self.entry(day, column)) is None:
             return True
         age_seconds = entry.fetched_seconds - midnight(day + ONE_DAY, self.zone).timestamp()
-        if entry.whole and age_seconds > self.feed.revised_days * 86_400:
+        if entry.whole and not entry.provisional and age_seconds > self.feed.revised_days * 86_400:
             return False
         # The longer a hole has stayed, the less often it is asked about.
         pause = _REVISIONS_EVERY if entry.whole else poll
@@ -70,6 +79,19 @@ class DayCache:
             now_seconds >= entry.fetched_seconds + pause_seconds
             and now_seconds >= entry.failed_seconds + poll.total_seconds()
         )
+
+    def provisional_days(self, days: list[date], column: str) -> list[date]:
+        return [day for day in days if (entry := self.entry(day, column)) and entry.provisional]
+
+    def overdue_days(self, days: list[date], column: str) -> list[date]:
+        """The days that were still incomplete when they should long have been published."""
+        return [
+            day
+            for day in days
+            if (entry := self.entry(day, column))
+            and not entry.whole
+            and entry.fetched_seconds > midnight(day + _OVERDUE, self.zone).timestamp()
+        ]
 
     def store(self, days: list[date], columns: Columns, now_seconds: float) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -125,10 +147,11 @@ class DayCache:
         start_us = samples.start_us[rows].clip(min=first_us)
         end_us = samples.end_us[rows].clip(max=stop_us)
         value = samples.value[rows]
-        if not (known := np.isfinite(value)).any():
+        if not (known := np.isfinite(value) | (column in self.feed.sparse)).any():
             return unchanged
         whole = bool((end_us - start_us)[known].sum() >= _WHOLE * (stop_us - first_us))
-        if old and old.whole and not whole:
+        provisional = isinstance(samples, PartlyProvisional) and any(samples.provisional[rows])
+        if old and old.whole and (not whole or (provisional and not old.provisional)):
             return unchanged
         draft = self.folder / "draft"
         table = pa.table({"start_us": start_us, "end_us": end_us, "value": value})
@@ -136,7 +159,8 @@ class DayCache:
         pq.write_table(table, draft, use_dictionary=["value"], column_encoding=packed)
         draft.replace(self._path(day, column))
         digest = hashlib.sha256(start_us.tobytes() + end_us.tobytes() + value.tobytes()).hexdigest()
-        return Entry(now_seconds, digest[:24], whole, samples.unit.text if samples.unit else "")
+        unit = samples.unit.text if samples.unit else ""
+        return Entry(now_seconds, digest[:24], whole, unit, provisional=provisional)
 
     def _save(self) -> None:
         draft = self.folder / "draft"

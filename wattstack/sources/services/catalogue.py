@@ -10,6 +10,7 @@ from wattstack.sources.services.providers.elexon import ELEXON
 from wattstack.sources.services.providers.energy_charts import ENERGY_CHARTS
 from wattstack.sources.services.providers.entsoe import ENTSOE
 from wattstack.sources.services.providers.neso import NESO
+from wattstack.sources.services.providers.netztransparenz import NETZTRANSPARENZ
 from wattstack.sources.services.providers.regelleistung import REGELLEISTUNG
 from wattstack.sources.services.providers.tennet import TENNET
 from wattstack.sources.services.service import Dataset, Feed, Service
@@ -20,6 +21,7 @@ SERVICES = {
     "entsoe": ENTSOE,
     "tennet": TENNET,
     "regelleistung": REGELLEISTUNG,
+    "netztransparenz": NETZTRANSPARENZ,
     "elexon": ELEXON,
     "neso": NESO,
 }
@@ -41,11 +43,12 @@ def query_of(settings: SeriesSettings) -> Query:
     service = SERVICES[source]
     if (dataset := service.datasets.get(name)) is None:
         raise InputError(f"{source} has no `dataset` '{name}'. {suggest(name, service.datasets)}")
-    feeds = {column: feed for feed in dataset.feeds for column in feed.columns}
+    own = {column: (feed, column) for feed in dataset.feeds for column in feed.columns}
+    feeds = {named: own[column] for named, column in dataset.columns.items()} or own
     actuals = [column for column in feeds if column != "forecast"]
-    if settings.column is None and len(actuals) > 1:
+    if settings.column is None and dataset.default_column is None and len(actuals) > 1:
         raise InputError(f"{name} has several columns. Set `column`. {suggest('', actuals)}")
-    columns = [str(settings.column or actuals[0]).lower()]
+    columns = [str(settings.column or dataset.default_column or actuals[0]).lower()]
     if columns[0] not in feeds:
         raise InputError(f"{name} has no `column` '{columns[0]}'. {suggest(columns[0], feeds)}")
     if settings.forecast_column is not None:
@@ -54,7 +57,7 @@ def query_of(settings: SeriesSettings) -> Query:
         if settings.forecast_column.lower() != "forecast":
             raise InputError(f"{name} has one forecast column: set `forecast_column: forecast`.")
         columns.append("forecast")
-    wanted = [(feeds[column], column) for column in columns]
+    wanted = [feeds[column] for column in columns]
     base_url, area = _base_url(settings, service), _area(settings, dataset)
     return Query(source, service, base_url, area, wanted, dataset.warnings.get(area))
 

@@ -4,7 +4,7 @@ import logging
 import re
 import ssl
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from functools import cache
@@ -23,6 +23,8 @@ TIMEOUT_SECONDS = 90.0
 MAX_ANSWER_BYTES = 500_000_000
 _BAN_SECONDS = 600
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+Parameters = Mapping[str, str | int]
 
 
 class KeyRefused(InputError):
@@ -73,7 +75,7 @@ class Client:
     def get(
         self,
         path: str,
-        params: Mapping[str, str | int] | None = None,
+        params: Parameters | None = None,
         headers: Mapping[str, str] | None = None,
         no_data: str | None = None,
         may_be_absent: bool = False,
@@ -84,38 +86,55 @@ class Client:
             text = answer.content[:3000].decode(errors="replace")
             return bool(no_data and answer.status < 500 and re.search(no_data, text, re.I))
 
+        answer = self._get(self.base_url.rstrip("/") + path, params, headers or {})
+        if answer.status == 204 or is_empty(answer) or (may_be_absent and answer.status == 404):
+            return None
+        if answer.status == 200:
+            return answer.content
+        raise self._failure(answer, self.base_url)
+
+    def scrubbed(self, text: str) -> str:
+        for secret in sorted(self._secrets(), key=len, reverse=True):
+            for spelling in (secret, quote(secret, safe=""), quote_plus(secret)):
+                text = text.replace(spelling, "***") if spelling else text
+        return text
+
+    def _secrets(self) -> list[str]:
+        return [self.key]
+
+    def _get(self, url: str, params: Parameters | None, headers: Mapping[str, str]) -> Answer:
+        return self._retried(lambda: self._ask(url, params, headers))
+
+    def _retried(self, ask: Callable[[], Answer]) -> Answer:
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_result(lambda answer: answer.is_temporary_failure),
             wait=tenacity.wait_exponential(BACK_OFF_SECONDS),
             stop=tenacity.stop_after_attempt(ATTEMPTS),
             retry_error_callback=lambda state: state.outcome and state.outcome.result(),
         )
-        answer: Answer = retrying(self._ask, path, params, headers)
-        if answer.status == 204 or is_empty(answer) or (may_be_absent and answer.status == 404):
-            return None
-        if answer.status == 200:
-            return answer.content
+        answer = retrying(ask)
         if answer.is_over_quota and answer.retry_after_seconds is None:
             self._hold_off(_BAN_SECONDS)
-        raise self._failure(answer)
-
-    def scrubbed(self, text: str) -> str:
-        for spelling in (self.key, quote(self.key, safe=""), quote_plus(self.key)):
-            text = text.replace(spelling, "***") if spelling else text
-        return text
+        return answer
 
     def _ask(
-        self, path: str, params: Mapping[str, str | int] | None, headers: Mapping[str, str] | None
+        self,
+        address: str,
+        params: Parameters | None,
+        headers: Mapping[str, str],
+        form: Mapping[str, str] | None = None,
     ) -> Answer:
+        """One attempt: a GET, or a POST of `form`."""
         self._wait_for_turn()
         try:
-            url = httpx.URL(self.base_url.rstrip("/") + path)
+            url = httpx.URL(address)
             # Redirects are not followed: they could take the key elsewhere.
             with httpx.stream(
-                "GET",
+                "POST" if form else "GET",
                 url,
                 params=params,
-                headers={"User-Agent": "wattstack", **(headers or {})},
+                data=form,
+                headers={"User-Agent": "wattstack", **headers},
                 timeout=httpx.Timeout(TIMEOUT_SECONDS, connect=min(TIMEOUT_SECONDS, 10)),
                 verify=_tls_context(),
                 trust_env=url.host not in _LOOPBACK,
@@ -153,10 +172,10 @@ class Client:
         quota = f"quota of {self.quota}" if self.quota else "quota of requests"
         return OperationError(f"{self.title}'s {quota} is spent. {more}")
 
-    def _failure(self, answer: Answer) -> Exception:
+    def _failure(self, answer: Answer, url: str) -> Exception:
         if answer.status == 0:
             return OperationError(
-                f"{self.title} cannot be reached at {httpx.URL(self.base_url).host} "
+                f"{self.title} cannot be reached at {httpx.URL(url).host} "
                 f"({self.scrubbed(answer.failure)})."
             )
         text = self.scrubbed(answer.content[:100_000].decode(errors="replace"))

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import os
 import time
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
@@ -14,13 +13,14 @@ import numpy as np
 from filelock import FileLock
 
 from wattstack.core.calendar import ONE_DAY, SECOND_US, days_between, describe_days
-from wattstack.core.errors import InputError, OperationError
+from wattstack.core.errors import OperationError
 from wattstack.core.units import parse_unit
 from wattstack.sources.reading import Reading
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.cache import DayCache, cache_folder
 from wattstack.sources.services.catalogue import Query, query_of
 from wattstack.sources.services.client import Client, KeyRefused
+from wattstack.sources.services.credentials import client_for
 from wattstack.sources.services.service import Columns, Feed, Request
 from wattstack.study.blocks.series import SeriesSettings
 
@@ -55,7 +55,7 @@ def cached_digest(settings: SeriesSettings, span_us: tuple[int, int]) -> str:
             if (entry := cache.entry(day, column)) is None:
                 return _UNFINISHED
             if entry.digest:
-                digest.update(f"{entry.digest} {entry.unit}".encode())
+                digest.update(f"{entry.digest} {entry.unit}{'?' * entry.provisional}".encode())
         digest.update(b"|" + bytes(bool(_unrefreshed(query, feed, column, span_us))))
     return digest.hexdigest()
 
@@ -76,16 +76,33 @@ def read_fetched(settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
     for feed, column in query.wanted:
         samples = _cache(query, feed).read(_days(query, feed, span_us), column)
         if samples is None:
-            samples = Samples.nothing(span_us[0], parse_unit(feed.unit))
-            warnings.append(f"{query.service.title} has no '{column}' for any of the study's days.")
-        if days := _unrefreshed(query, feed, column, span_us):
-            warnings.append(
-                f"{query.service.title} could not be asked again for {describe_days(days)}, so "
-                "later or revised values may be missing."
+            samples = Samples.nothing(
+                span_us[0], parse_unit(feed.other_units.get(column, feed.unit))
             )
+            warnings.append(f"{query.service.title} has no '{column}' for any of the study's days.")
+        warnings += _warnings(query, feed, column, span_us)
         found.append(samples)
     currency = found[0].unit.currency if found[0].unit else None
     return Reading(found[0], found[1] if len(found) > 1 else None, currency, tuple(warnings))
+
+
+def _warnings(query: Query, feed: Feed, column: str, span_us: tuple[int, int]) -> Iterator[str]:
+    title, cache, wanted = query.service.title, _cache(query, feed), _days(query, feed, span_us)
+    if days := _unrefreshed(query, feed, column, span_us):
+        yield (
+            f"{title} could not be asked again for {describe_days(days)}, so "
+            "later or revised values may be missing."
+        )
+    if days := cache.provisional_days(wanted, column):
+        yield (
+            f"{title} has provisional values for {describe_days(days)}. A later run replaces "
+            "them, once the quality-assured ones are published."
+        )
+    if column in feed.sparse and (days := cache.overdue_days(wanted, column)):
+        yield (
+            f"{title} has not published all of {describe_days(days)}. What is missing cannot be "
+            "told from a time without a call."
+        )
 
 
 def _folder(query: Query) -> Path:
@@ -150,7 +167,7 @@ def _fetch(query: Query, cache: DayCache, column: str, due: list[date]) -> None:
     chunks = list(_chunks(due, cache.feed.chunk_days))
     # What was never fetched goes first, should the service's allowance run out.
     chunks.sort(key=lambda days: all(cache.entry(day, column) for day in days))
-    client = _client(query)
+    client = client_for(query, cache.feed, _folder(query) / "next_request")
     if (seconds := (len(chunks) - 1) * client.pause_seconds) > _LONG_SECONDS:
         _LOG.warning(
             "Fetching %d days of %s from %s. Its limits make that take %.0f min or more; "
@@ -181,25 +198,3 @@ def _answer(query: Query, client: Client, feed: Feed, days: list[date]) -> Colum
         reason = client.scrubbed(str(error))[:400]
     # Raised outside `except`, so that no chained error shows the answer or a key within it.
     raise OperationError(f"{client.title} sent an answer that cannot be used: {reason}")
-
-
-def _client(query: Query) -> Client:
-    service, variable = query.service, f"{query.source.upper()}_API_KEY"
-    key = os.environ.get(variable, "").strip() if service.key_help else ""
-    if service.key_help and not (key and key.isascii() and key.isprintable()):
-        raise InputError(
-            f"{service.title} needs a key in the environment variable {variable}. "
-            f"Get one from {service.key_help}."
-        )
-    # The limits are those of the public address; any other says so itself, with `Retry-After`.
-    pause_seconds = service.pause_seconds if query.base_url == service.url else 0
-    next_request_file = _folder(query) / "next_request"
-    return Client(
-        service.title,
-        query.base_url,
-        pause_seconds,
-        next_request_file,
-        variable,
-        key,
-        service.quota,
-    )

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from zoneinfo import ZoneInfo
 
+from wattstack.core.arrays import Bools
 from wattstack.core.calendar import SECOND_US
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.services.client import Client
@@ -15,6 +16,13 @@ WEATHER_FORECAST_DUE_AT = "18:00"
 
 Columns = Mapping[str, Samples | None]
 """A column that the service has no data for is None, or left out."""
+
+
+@dataclass(frozen=True)
+class PartlyProvisional(Samples):
+    """Samples of which some stand in for final values that are not published yet."""
+
+    provisional: Bools
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,14 @@ class Feed:
     days_ahead: int = 0
     """How far beyond today there can be data."""
     revised_days: int = 7
-    """For how long after a day its values may change."""
+    """For how long after a day its final values may change."""
+    other_units: Mapping[str, str] = field(default_factory=dict)
+    """The columns that are not in `unit`."""
+    sparse: tuple[str, ...] = ()
+    """The columns in which a row without a value is no gap, such as the price of a call."""
+    pause_seconds: float | None = None
+    quota: str | None = None
+    """These two replace the service's, if this kind of request has limits of its own."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +79,9 @@ class Dataset:
     """What is known to be wrong with an area's data, by the service's spelling of the area."""
     forecast_due_at: str | None = None
     """When its forecast must be out on the day before, Brussels time, if that is after noon."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The feeds' column for each that a study may name. By default all, under their own names."""
+    default_column: str | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +98,8 @@ class Service:
     """Where to get a key, if it needs one."""
     quota: str | None = None
     """Its published limit on requests, in words."""
+    token_url: str | None = None
+    """Where it gives OAuth2 tokens, if it takes a client's id and secret instead of a key."""
 
 
 def partial_fleet(dataset: str, dutch_area: str) -> dict[str, str]:

@@ -134,7 +134,16 @@ class SeriesSettings(FileSettings):
     """One column of values in time."""
 
     source: (
-        Literal["energy_charts", "entsoe", "tennet", "regelleistung", "elexon", "neso"] | None
+        Literal[
+            "energy_charts",
+            "entsoe",
+            "tennet",
+            "regelleistung",
+            "netztransparenz",
+            "elexon",
+            "neso",
+        ]
+        | None
     ) = None
     """A public service to fetch from, instead of a file. See [Sources](sources.md)."""
     dataset: Text | None = None
