@@ -270,6 +270,9 @@ class Reader:
         """A command after `$`, and what it prints."""
         line, _, shown = text.partition("\n")
         assert line.startswith("$ "), "a block without output is `sh`"
+        if not self.real:
+            # Three days have no NPV.
+            shown = re.sub(r"Best: .*", "No variant can be named best …", shown)
         assert_shows(self._run(line[2:]), shown, self.real or not self._uses_prices())
 
     def on_csv(self, text):

@@ -7,7 +7,7 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.blocks.costs import Ageing
 from wattstack.study.blocks.finance import FinanceSettings
-from wattstack.valuation.ageing import life_used, mean_capacity, rainflow_cycles, replacements
+from wattstack.valuation.ageing import life_used, rainflow_cycles
 from wattstack.valuation.cash_flows import TypicalYear, cash_flows
 from wattstack.valuation.measures import irr, measures, payback
 
@@ -76,22 +76,12 @@ def test_the_shortest_paths(path, cycles):
     assert rainflow_cycles(np.array(path, dtype=float)) == cycles
 
 
-def test_capacity_fades_and_is_restored():
-    # A life of 2.5 years: its third year is half at 80–100 % used, and half at 0–20 %.
-    used = np.array([0.2, 0.6, (0.9 + 0.1) / 2, 0.4, 0.8])
-
-    assert mean_capacity(Ageing(cycle_life=100), 0.4, 5) == pytest.approx(1 - 0.2 * used)
-    assert replacements(0.4, 5).tolist() == [0, 0, 1, 0, 0]
-    assert replacements(0.4, 6).tolist() == [0, 0, 1, 0, 1, 0]
-
-
 @pytest.mark.parametrize(
     ("flows", "why"),
     [
         ([-100, -5, -5], "negative at every"),
         ([0, 5, 5], "outlay"),
         ([0, 0], "outlay"),
-        ([-100, 230, -132], "10.0% and at 20.0%"),
     ],
 )
 def test_an_irr_that_does_not_exist_is_said_so(flows, why):
@@ -99,6 +89,14 @@ def test_an_irr_that_does_not_exist_is_said_so(flows, why):
 
     assert math.isnan(found.value)
     assert why in found.note
+
+
+def test_of_several_roots_the_irr_is_the_highest_and_the_note_names_all():
+    # −100 · (x − 0.5) · (x − 0.8) · (x − 1.1), with x = 1 + rate.
+    found = irr(np.array([-100.0, 240, -183, 44]))
+
+    assert found.value == pytest.approx(0.1)
+    assert "zero at -50.0% and at -20.0% and at 10.0%" in found.note
 
 
 def test_payback_waits_for_a_replacement_to_be_earned_back():

@@ -22,7 +22,7 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
     yield from gate_problems(study)
     yield from study.scenarios.problems(study)
     yield from _foresight_problems(study)
-    yield from cost_problems(study.assets, valued=study.finance is not None)
+    yield from cost_problems(study.assets, study.finance.life_years if study.finance else None)
     yield from finance_problems(study)
     yield from variant_problems(study.variants, study.finance.baseline if study.finance else None)
 

@@ -283,10 +283,10 @@ class Study(Settings):
 
     def baseline(self) -> "Study | None":
         """The variant that `finance` compares the study with, or None."""
-        if (name := self._baseline_name) is None:
+        if self.finance is None or (name := self.finance.baseline) is None:
             return None
         baseline = self.varied({**self.variants[name], "finance": None})
-        if problems := list(cost_problems(baseline.assets, valued=True)):
+        if problems := list(cost_problems(baseline.assets, self.finance.life_years)):
             raise baseline.origin.error(problems)
         return baseline
 

@@ -97,6 +97,10 @@ class Market(Part):
     """Whether what clears in it is part of the position that imbalance is settled against."""
     is_intraday: ClassVar[bool] = False
     """Whether it trades energy beside day-ahead, and may have steps without a price."""
+    is_fixed: ClassVar[bool] = False
+    """Whether it is a fee that stays as it is when the markets pay more or less."""
+    is_retail: ClassVar[bool] = False
+    """Whether its energy prices are a supplier's or a grid's, and not the wholesale market's."""
     sizes_assets: ClassVar[bool] = False
     """Whether the assets' sizes come from it, so that they are unknown while it has a mistake."""
 

@@ -1,6 +1,5 @@
-"""Capacity lost to cycles and to years, and when a battery is replaced."""
+"""How much of a battery's life its cycles and the years use up."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,24 +22,12 @@ def rainflow_cycles(soc: Floats) -> Cycles:
 
 
 def life_used(ageing: Ageing, cycles: Iterable[tuple[float, float]], years: float) -> float:
-    """Σ count·depth^exponent / cycle_life + years / calendar_life_years (Miner's rule)."""
+    """Σ count·depth^exponent / cycle_life + years / calendar_life_years (Miner's rule).
+
+    With a supplier's table, the life is as long as the table.
+    """
+    if ageing.capacity_by_year:
+        return years / len(ageing.capacity_by_year)
     full_cycles = sum(count * depth**ageing.depth_exponent for depth, count in cycles)
     by_cycles = full_cycles / ageing.cycle_life if ageing.cycle_life else 0.0
     return by_cycles + (years / ageing.calendar_life_years if ageing.calendar_life_years else 0.0)
-
-
-def mean_capacity(ageing: Ageing, life_per_year: float, life_years: int) -> Floats:
-    """Each year's mean share of the new capacity. It falls evenly, and a replacement resets it."""
-    if not life_per_year:
-        return np.ones(life_years)
-    lives, part = np.divmod(life_per_year * np.arange(life_years + 1), 1)
-    # The area under a sawtooth that rises from 0 to 1 in each life.
-    mean_used = np.diff(lives + part**2) / 2 / life_per_year
-    return np.asarray(1 - (1 - ageing.end_of_life_capacity) * mean_used)
-
-
-def replacements(life_per_year: float, life_years: int) -> Floats:
-    """The number of replacements in each year. None is made on the project's last day."""
-    lives = np.floor(life_per_year * np.arange(life_years + 1) + 1e-9)
-    lives[-1] = max(math.ceil(life_per_year * life_years - 1e-9) - 1, 0)
-    return np.diff(lives)

@@ -1,6 +1,6 @@
 """A project's cash flows, year by year."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.blocks.finance import FinanceSettings
-from wattstack.valuation.ageing import mean_capacity, replacements
+from wattstack.valuation.battery_life import AgeingBattery, BatteryYear
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,10 @@ class TypicalYear:
     """The share of its life that each ageing battery uses in the year."""
     market_income: Mapping[str, float] = field(default_factory=dict)
     market_added_by_batteries: Mapping[str, float] = field(default_factory=dict)
+    fixed_markets: Collection[str] = ()
+    """The fees, which `income_factors` leave as they are."""
+    fixed_income: float = 0.0
+    fixed_added_by_batteries: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class CashFlows:
     lost_to_ageing: Floats
     opex: Floats
     replacements: Floats
+    """With augmentation."""
     residual_value: Floats
     produced_mwh: Floats
     by_market: Mapping[str, Floats]
@@ -66,30 +71,75 @@ def remaining_value(finance: FinanceSettings, age_years: Floats | int) -> Floats
     return np.asarray(kept_share**age_years)
 
 
+def battery_years(
+    finance: FinanceSettings, assets: Mapping[str, AssetValuation], year: TypicalYear
+) -> dict[str, list[BatteryYear]]:
+    """The life of each ageing battery, if every year wears it as this one does."""
+    life = finance.life_years
+    return {
+        name: AgeingBattery.new(asset, asset.ageing, life).years_at(year.life_used[name], life)
+        for name, asset in assets.items()
+        if asset.ageing and name in year.life_used
+    }
+
+
+def scaled(finance: FinanceSettings, amount: float, fixed: float = 0.0) -> Floats:
+    """An amount in each year of operation. `income_factors` spare the `fixed` part of it."""
+    factors = np.ones(finance.life_years) * (finance.income_factors or 1.0)
+    return np.asarray((amount - fixed) * factors + fixed)
+
+
 def cash_flows(
     finance: FinanceSettings, assets: Mapping[str, AssetValuation], year: TypicalYear
 ) -> CashFlows:
-    """The capex falls in year 0, and the first income in year max(`build_years`, 1).
+    """The cash flows if one year repeats, and what batteries add fades with their capacity."""
+    lives, lost_mwh = battery_years(finance, assets, year), np.zeros(finance.life_years)
+    for name, years in lives.items():
+        # Nothing says what energy beyond the backtest's would earn.
+        left = np.minimum([each.mean_capacity for each in years], 1)
+        lost_mwh += (assets[name].costed_mwh or 0) * (1 - left)
+    stored_mwh = sum(asset.costed_mwh or 0 for asset in assets.values())
+    # A battery that loses money does not gain by fading.
+    faded_share = (year.added_by_batteries > 0) * lost_mwh / (stored_mwh or 1)
+    added = scaled(finance, year.added_by_batteries, year.fixed_added_by_batteries)
+    by_market = {}
+    for name, income in year.market_income.items():
+        faded = income - year.market_added_by_batteries.get(name, 0) * faded_share
+        by_market[name] = faded if name in year.fixed_markets else faded * scaled(finance, 1)
+    return with_costs(
+        finance,
+        assets,
+        lives,
+        income=scaled(finance, year.income, year.fixed_income),
+        lost_to_ageing=-added * faded_share,
+        produced_mwh=year.produced_mwh,
+        by_market=by_market,
+    )
 
-    That is Marshall eq. 3.35–3.37 with years of building, and Biggins eq. 8.13–8.15 without.
+
+def with_costs(
+    finance: FinanceSettings,
+    assets: Mapping[str, AssetValuation],
+    batteries: Mapping[str, list[BatteryYear]],
+    *,
+    income: Floats,
+    lost_to_ageing: Floats | float,
+    produced_mwh: Floats | float,
+    by_market: Mapping[str, Floats],
+) -> CashFlows:
+    """The cash flows of these years of operation, with what the assets cost.
+
+    The capex falls in year 0, and the first income in year max(`build_years`, 1). That is Marshall
+    eq. 3.35–3.37 with years of building, and Biggins eq. 8.13–8.15 without.
     """
     life, idle_years = finance.life_years, max(finance.build_years, 1)
 
     def operating(values: Floats | float) -> Floats:
         return np.concatenate([np.zeros(idle_years), np.zeros(life) + values])
 
-    lost_mwh, replaced = np.zeros(life), np.zeros(life)
-    for name, life_per_year in year.life_used.items():
-        battery = assets[name]
-        if battery.ageing and battery.costed_mwh:
-            capacity = mean_capacity(battery.ageing, life_per_year, life)
-            lost_mwh += battery.costed_mwh * (1 - capacity)
-            replaced += battery.replacement_cost * replacements(life_per_year, life)
-    stored_mwh = sum(asset.costed_mwh or 0 for asset in assets.values())
-    # A battery that loses money does not gain by fading.
-    faded_share = (year.added_by_batteries > 0) * lost_mwh / (stored_mwh or 1)
-    added = year.market_added_by_batteries
-    factors = np.array(finance.income_factors or 1.0)
+    replaced = np.zeros(life)
+    for years in batteries.values():
+        replaced += [year.cost for year in years]
     invested = sum(asset.capex for asset in assets.values())
     capex, residual = operating(0.0), operating(0.0)
     capex[0] -= invested
@@ -97,16 +147,13 @@ def cash_flows(
     residual[-1] += replaced @ remaining_value(finance, np.arange(life, dtype=float)[::-1])
     return CashFlows(
         capex=capex,
-        income=operating(year.income * factors),
-        lost_to_ageing=operating(-year.added_by_batteries * faded_share * factors),
+        income=operating(income),
+        lost_to_ageing=operating(lost_to_ageing),
         opex=operating(-sum(asset.opex_per_year for asset in assets.values())),
         replacements=operating(-replaced),
         residual_value=residual,
-        produced_mwh=operating(year.produced_mwh),
-        by_market={
-            name: operating((income - added.get(name, 0) * faded_share) * factors)
-            for name, income in year.market_income.items()
-        },
+        produced_mwh=operating(produced_mwh),
+        by_market={name: operating(own) for name, own in by_market.items()},
     )
 
 

@@ -1,5 +1,6 @@
 """The caveats on an NPV."""
 
+import math
 from collections.abc import Iterator
 
 from wattstack.core.errors import Caveat
@@ -8,13 +9,19 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
+from wattstack.valuation.measures import Measure
 from wattstack.valuation.references import traded_awards
 from wattstack.valuation.years import Year, describe_years
 
 
 def unused_costs(study: Study) -> Iterator[Caveat]:
     for name, asset in study.assets.items():
-        if asset.capex or asset.opex_per_year or asset.replacement_cost:
+        if (
+            asset.capex
+            or asset.opex_per_year
+            or asset.replacement_per_mwh
+            or asset.augmentation_per_mwh
+        ):
             message = f"The costs of '{name}' count for nothing without a `finance` block."
             yield Caveat("idle_costs", name, message)
 
@@ -28,6 +35,13 @@ def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
         f"The NPV assumes that {gain} in {describe_years(years)} recurs for {finance.life_years} "
         f"years{factors}. It is before tax.",
     )
+
+
+def irr_caveats(measures: list[Measure]) -> Iterator[Caveat]:
+    for measure in measures:
+        if measure.kpi == "irr" and measure.note:
+            name = "no_irr" if math.isnan(measure.value) else "several_irrs"
+            yield Caveat(name, PORTFOLIO, measure.note)
 
 
 def omissions(study: Study, baseline: Study | None) -> Iterator[Caveat]:

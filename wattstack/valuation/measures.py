@@ -17,7 +17,7 @@ class Measure(NamedTuple):
     """NaN if the measure does not exist."""
     unit: str
     note: str = ""
-    """Why the measure does not exist, if so."""
+    """Why the measure does not exist, or what qualifies it."""
 
 
 def discount_factors(rate: float, count: int) -> Floats:
@@ -25,7 +25,10 @@ def discount_factors(rate: float, count: int) -> Floats:
 
 
 def irr(net: Floats) -> Measure:
-    """The one rate at which the NPV is zero (Marshall eq. 3.35)."""
+    """The rate at which the NPV is zero (Marshall eq. 3.35).
+
+    Of several it is the highest, above which the project pays at no rate. The note names the rest.
+    """
 
     def none(why: str) -> Measure:
         return Measure("irr", math.nan, "share", f"There is no IRR: {why}.")
@@ -38,10 +41,17 @@ def irr(net: Floats) -> Measure:
     rates = np.sort(roots[(np.abs(roots.imag) < 1e-9) & (roots.real > 0)].real) - 1
     if not len(rates):
         return none("the NPV is negative at every discount rate")
-    if len(rates) > 1:
-        return none(f"the NPV is zero at {' and at '.join(f'{rate:.1%}' for rate in rates)}")
-    polished = pyxirr.irr(flows, guess=float(rates[0]))
-    return Measure("irr", float(rates[0]) if polished is None else polished, "share")
+    highest = float(rates[-1])
+    polished = pyxirr.irr(flows, guess=highest)
+    if polished is not None and abs(polished - highest) < 1e-6:
+        highest = polished
+    if len(rates) == 1:
+        return Measure("irr", highest, "share")
+    note = (
+        f"The NPV is zero at {' and at '.join(f'{rate:.1%}' for rate in rates)}, because of an "
+        "outlay late in the life. The IRR is the highest of these. Decide by the NPV."
+    )
+    return Measure("irr", highest, "share", note)
 
 
 def payback(net: Floats) -> Measure:

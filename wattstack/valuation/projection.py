@@ -3,7 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from wattstack.core.arrays import Floats
+import numpy as np
+
+from wattstack.core.arrays import Floats, ratio
+from wattstack.study.assets.battery import Battery
+from wattstack.study.model import Study
+from wattstack.valuation.battery_life import BatteryYear
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.years import Year
 
@@ -36,3 +41,19 @@ class Projection:
 
     That is money per MW. It is empty without a day-ahead market.
     """
+
+
+def usable_energy(
+    study: Study, lives: Mapping[str, list[BatteryYear]], life_years: int
+) -> dict[str, Floats]:
+    """`Projection.usable_mwh`, given the lives of the batteries that age."""
+    left = {name: np.array([year.mean_capacity for year in own]) for name, own in lives.items()}
+    return {
+        name: (battery.ceiling_mwh - battery.floor_mwh) * left.get(name, np.ones(life_years))
+        for name, battery in study.parts_of(Battery).items()
+    }
+
+
+def shared_by_energy(income: Floats, usable_mwh: Mapping[str, Floats]) -> dict[str, Floats]:
+    total_mwh = np.sum(list(usable_mwh.values()), axis=0)
+    return {name: income * ratio(mwh, total_mwh) for name, mwh in usable_mwh.items()}

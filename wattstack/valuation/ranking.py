@@ -93,6 +93,8 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
     blank = [row for row in done if math.isnan(row.figures.get(kpi, math.nan))]
     excluded = {row.name for row in (*overloaded, *blank)}
     eligible = [row for row in done if row.name not in excluded]
+    if unvalued := not choice and kpi == "income" and any(map(_has_costs, done)):
+        eligible = []
     eligible.sort(key=lambda row: row.figures[kpi], reverse=highest)
     best = eligible[0] if eligible else None
     remarks = [
@@ -101,6 +103,11 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         else f"No variant can be named best by {kpi}."
     ]
     remarks += _within_noise(eligible, kpi)
+    if unvalued:
+        remarks.append(
+            "The assets have costs, which income leaves out, and there is no NPV to weigh them. "
+            "That takes `finance` and a whole year. To rank by income anyway, give `--best income`."
+        )
     if best and kpi == "income":
         remarks.append("Income leaves out what the assets cost.")
     for listed, why in (
@@ -156,6 +163,11 @@ def caveat_lines(rows: list[Row]) -> list[str]:
         message if len(own) == len(done) else f"{_names(own)}: {message}"
         for message, own in sorted(holders.items(), key=lambda item: -len(item[1]))
     ]
+
+
+def _has_costs(row: Row) -> bool:
+    assets = row.study.assets.values() if row.study else ()
+    return any(asset.capex or asset.opex_per_year for asset in assets)
 
 
 def _sees_future(row: Row) -> bool:

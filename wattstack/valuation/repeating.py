@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
 from wattstack.core.values import PORTFOLIO
-from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
-from wattstack.valuation.ageing import life_used, mean_capacity
-from wattstack.valuation.cash_flows import TypicalYear, cash_flows
+from wattstack.valuation.ageing import life_used
+from wattstack.valuation.cash_flows import TypicalYear, battery_years, cash_flows, scaled
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.projection import Projection
+from wattstack.valuation.projection import Projection, shared_by_energy, usable_energy
 from wattstack.valuation.references import needs_bare_study, without_batteries
-from wattstack.valuation.rules import VALUATION_RULES, Appraisal
+from wattstack.valuation.rules import Appraisal, owners_income
 from wattstack.valuation.years import Year
 
 
@@ -40,9 +37,18 @@ def typical_year(
         added = {name: own - bare.mean("income", years, name) for name, own in income.items()}
     produced_mwh = outcome.mean("produced_mwh", years)
     total, total_added = income.pop(PORTFOLIO), added.pop(PORTFOLIO)
-    for rules in VALUATION_RULES.values():
-        income = rules.owners_income(study, income)
-    return TypicalYear(total, produced_mwh, total_added, used, income, added)
+    fixed = [name for name, market in study.settled_markets.items() if market.is_fixed]
+    return TypicalYear(
+        income=total,
+        produced_mwh=produced_mwh,
+        added_by_batteries=total_added,
+        life_used=used,
+        market_income=owners_income(study, income),
+        market_added_by_batteries=added,
+        fixed_markets=fixed,
+        fixed_income=sum(income[name] for name in fixed),
+        fixed_added_by_batteries=sum(added.get(name, 0.0) for name in fixed),
+    )
 
 
 def projections(appraisal: Appraisal) -> list[Projection]:
@@ -57,25 +63,16 @@ def _repeated(appraisal: Appraisal, year: Year) -> Projection:
     if baseline := study.baseline():
         theirs = typical_year(baseline, [year], appraisal.outcome_of)
         flows = own.less(cash_flows(finance, baseline.assets, theirs))
-    usable_mwh = {
-        name: (battery.ceiling_mwh - battery.floor_mwh)
-        * (
-            mean_capacity(battery.ageing, typical.life_used[name], life)
-            if battery.ageing
-            else np.ones(life)
-        )
-        for name, battery in study.parts_of(Battery).items()
-    }
-    factors = np.ones(life) * (finance.income_factors or 1.0)
-    added = typical.added_by_batteries * factors + own.lost_to_ageing[-life:]
-    shares = {name: mwh / sum(usable_mwh.values()) for name, mwh in usable_mwh.items()}
+    usable_mwh = usable_energy(study, battery_years(finance, study.assets, typical), life)
+    added = scaled(finance, typical.added_by_batteries, typical.fixed_added_by_batteries)
+    added += own.lost_to_ageing[-life:]
     spreads = appraisal.outcome_of(study).spreads_in(year)
     return Projection(
         case=None,
         backtest_year=year,
         weight=1 / len(appraisal.years),
         flows=flows,
-        battery_income={n: added * s for n, s in shares.items()} if needs_bare_study(study) else {},
+        battery_income=shared_by_energy(added, usable_mwh) if needs_bare_study(study) else {},
         usable_mwh=usable_mwh,
-        day_ahead_spreads={hours: spread * factors for hours, spread in spreads.items()},
+        day_ahead_spreads={hours: scaled(finance, spread) for hours, spread in spreads.items()},
     )

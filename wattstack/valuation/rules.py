@@ -99,6 +99,13 @@ BREACHES: Registry[Breach] = Registry()
 """The kinds of breach, by the name of their caveat."""
 
 
+def owners_income(study: Study, income: dict[str, float]) -> dict[str, float]:
+    """By market, the part of its income that reaches the owners."""
+    for rules in VALUATION_RULES.values():
+        income = rules.owners_income(study, income)
+    return income
+
+
 def product_kpis() -> dict[str, str]:
     """The KPIs of what assets make from power, each with its `per_consumed_mwh`."""
     return {kpi: rule.per_consumed_mwh for kpi, rule in KPI_RULES.items() if rule.per_consumed_mwh}

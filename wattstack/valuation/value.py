@@ -9,8 +9,10 @@ from wattstack.core.errors import Caveat, InputError
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import life_used
+from wattstack.valuation.battery_life import capacity_lost
 from wattstack.valuation.cash_flows import CashFlows, cash_flows, costs_of
-from wattstack.valuation.caveats import assumptions, omissions, unused_costs
+from wattstack.valuation.caveats import assumptions, irr_caveats, omissions, unused_costs
+from wattstack.valuation.life_caveats import life_caveats
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.per_mw import per_mw_kpis
@@ -91,7 +93,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         sentences += [each.beside_npv for each in added if each.beside_npv]
         sentences += ["A year's own `npv` takes that year alone."] if yearly else []
         caveats.append(Caveat("npv_basis", PORTFOLIO, " ".join(sentences)))
-    caveats += [Caveat("no_irr", PORTFOLIO, m.note) for m in found if m.kpi == "irr" and m.note]
+    caveats += [*irr_caveats(found), *life_caveats(chosen)]
     if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
         message = (
             f"The baseline overloads its connections by {overload_mwh:,.3f} MWh. The NPV counts "
@@ -117,5 +119,4 @@ def _capacity_losses(study: Study, outcome: Outcome) -> Iterator[Kpi]:
             for year, days in outcome.by_year("days").items():
                 years = days / days_in_year(year)
                 used = life_used(ageing, outcome.cycles[name][year], years)
-                lost = used * (1 - ageing.end_of_life_capacity)
-                yield Kpi(year, name, "capacity_loss_share", lost, "share")
+                yield Kpi(year, name, "capacity_loss_share", capacity_lost(ageing, used), "share")

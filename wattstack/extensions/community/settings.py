@@ -51,7 +51,7 @@ class Community(Market):
     """Homes that run a share of their batteries against their tariff, while an aggregator trades
     the rest on the other markets. See [Community storage](community.md)."""
 
-    only_one = sizes_assets = True
+    only_one = sizes_assets = is_retail = True
 
     homes: Annotated[
         Homes,

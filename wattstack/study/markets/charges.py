@@ -38,6 +38,7 @@ class Tariff(Metered):
     """A buy and a sell price at a connection. It adds to day-ahead, or stands alone."""
 
     prices_energy = True
+    is_retail = True
 
     buy_price: Annotated[Varying, roles.AUCTION_PRICE] = 0.0
     """Charged per MWh imported. A series is forecast, as day-ahead prices are."""
@@ -69,6 +70,8 @@ class PeakState(NamedTuple):
 
 class GridFee(Metered):
     """What the grid charges for contracted and for peak import power."""
+
+    is_fixed = True
 
     per_contracted_mw_year: NonNegative = 0
     """The fee per contracted MW per year. It is booked in equal parts on each day of the year."""
@@ -103,6 +106,8 @@ class GridFee(Metered):
 
 class Fee(Market):
     """A fixed yearly sum, such as a capacity contract."""
+
+    is_fixed = True
 
     income_per_year: float
     """The yearly sum, negative for a charge. It is booked in equal parts on each day."""
