@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from series_files import assert_counts, period, three_days, workbook
+from studies import LOSSLESS
 
-from wattstack import InputError
+from wattstack import InputError, Study
+from wattstack.sources.ingest import ingest
 from wattstack.sources.reading import read_source
 from wattstack.study.blocks.series import SeriesSettings
 
@@ -51,6 +53,29 @@ def test_each_direction_has_its_own_blocks(read, write, day, first_hours):
 def test_both_directions_never_pass_for_one(read, down, where):
     with pytest.raises(InputError, match=r"both directions.*POS for up or NEG for down"):
         read(text_of(capacity_rows("2024-01-08", down=down)), column=MEAN, where=where)
+
+
+@pytest.mark.parametrize(
+    ("where", "direction", "is_wrong"),
+    [(UP, "up", False), (DOWN, "down", False), (UP, "down", True), (DOWN, "up", True)],
+)
+def test_the_other_directions_prices_get_a_warning(tmp_path, where, direction, is_wrong):
+    (file := tmp_path / "results.csv").write_text(text_of(capacity_rows("2024-01-08")))
+    study = Study(
+        timezone=BERLIN,
+        start="2024-01-08",
+        end="2024-01-08",
+        series={"fee": {"file": str(file), "column": MEAN, "where": where}},
+        assets={"bess": LOSSLESS},
+        markets={
+            "day_ahead": {"price": 1},
+            "held": {"type": "reserve", "direction": direction, "price": "fee"},
+        },
+        scenarios={"method": "perfect"},
+    )
+    warning = f"serves as markets.held.price, which is {direction}ward"
+
+    assert any(warning in text for text in ingest(study, "fee").warnings) == is_wrong
 
 
 def test_years_per_block_join_those_per_hour(read):

@@ -7,6 +7,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import HOUR_US, ONE_DAY, Steps, describe_days
 from wattstack.core.units import Dimension, Unit
+from wattstack.sources.preparation.directions import direction_warnings
 from wattstack.sources.series.samples import Samples
 from wattstack.study import roles
 from wattstack.study.bands import LEAST_PRICE_PER_MWH
@@ -111,6 +112,7 @@ def use_warnings(
     if not uses or unit.foreign or not np.isfinite(values).any():
         return
     yield from size_warnings(values, unit.dimension)
+    yield from direction_warnings(study, name)
     if any(use.role in _NEVER_ZERO_ALL_DAY for use in uses):
         yield from zero_day_warnings(values, unit.dimension, steps)
     peak = float(np.nanmax(values))
