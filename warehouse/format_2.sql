@@ -21,6 +21,10 @@ CREATE TABLE _later_scenarios (
     day DATE NOT NULL, decision INTEGER NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL,
     weight DOUBLE NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE
 );
+CREATE TABLE _issues (
+    name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, issued TIMESTAMPTZ, value DOUBLE NOT NULL,
+    scenarios DOUBLE[]
+);
 
 -- Every bid was an order of one point.
 INSERT INTO orders SELECT day, market, time, hours, price, mw, false FROM bids;

@@ -101,6 +101,11 @@ CREATE TABLE _warnings (name VARCHAR NOT NULL, message VARCHAR NOT NULL);
 CREATE TABLE _samples (name VARCHAR NOT NULL, day DATE NOT NULL, samples BLOB NOT NULL);
 -- A series of readings, at their own instants.
 CREATE TABLE _readings (name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE NOT NULL);
+-- Every issue of a series' `forecast`, by step. `value` is the weighted mean of any `scenarios`.
+CREATE TABLE _issues (
+    name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, issued TIMESTAMPTZ, value DOUBLE NOT NULL,
+    scenarios DOUBLE[]
+);
 -- The scenarios of each decision after a day's first, which is decision 0.
 CREATE TABLE _later_scenarios (
     day DATE NOT NULL, decision INTEGER NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL,
