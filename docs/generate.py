@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
+from types import UnionType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -72,8 +73,10 @@ def _kinds(sort: type[Asset] | type[Market]) -> dict[type[Part], list[str]]:
 def _blocks(field: FieldInfo) -> Iterator[type[Settings]]:
     for option in (field.annotation, *get_args(field.annotation)):
         option = get_args(option)[0] if get_origin(option) is Annotated else option
-        if isinstance(option, type) and issubclass(option, Settings):
-            yield extended(option)
+        is_list_of_kinds = get_origin(field.annotation) is tuple and isinstance(option, UnionType)
+        for kind in get_args(option) if is_list_of_kinds else [option]:
+            if isinstance(kind, type) and issubclass(kind, Settings):
+                yield extended(kind)
 
 
 def _default(field: FieldInfo) -> str:
@@ -109,7 +112,9 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
         for block in _blocks(field):
             if not issubclass(block, Part | SeriesSettings | Band):
                 path = name if settings is Study else f"{title.split('`')[1]}.{name}"
-                inner.append(_section(f"`{path}`", block))
+                kind = block.model_fields.get("type")
+                of_type = f" of type `{get_args(kind.annotation)[0]}`" if kind else ""
+                inner.append(_section(f"`{path}`{of_type}", block))
                 text = text or "See below."
         mark = " ◷" if name in varying else ""
         rows.append(f"| `{field.alias or name}`{mark} | {_default(field)} | {text} |")

@@ -78,7 +78,29 @@ CREATE TABLE valuation (kpi VARCHAR NOT NULL, value DOUBLE, unit VARCHAR NOT NUL
 CREATE TABLE cash_flows (
     year INTEGER NOT NULL, capex DOUBLE NOT NULL, income DOUBLE NOT NULL,
     lost_to_ageing DOUBLE NOT NULL, opex DOUBLE NOT NULL, replacements DOUBLE NOT NULL,
-    residual_value DOUBLE NOT NULL, cash_flow DOUBLE NOT NULL, discounted DOUBLE NOT NULL
+    residual_value DOUBLE NOT NULL, cash_flow DOUBLE NOT NULL, discounted DOUBLE NOT NULL,
+    offtake DOUBLE DEFAULT 0, tax DOUBLE DEFAULT 0
+);
+CREATE TABLE statements (
+    case_name VARCHAR, backtest_year VARCHAR NOT NULL, weight DOUBLE NOT NULL, year INTEGER NOT NULL,
+    calendar_year INTEGER, market_income DOUBLE NOT NULL, offtake DOUBLE NOT NULL,
+    revenue DOUBLE NOT NULL, contracted_revenue DOUBLE NOT NULL, opex DOUBLE NOT NULL,
+    ebitda DOUBLE NOT NULL, residual_value DOUBLE NOT NULL, depreciation DOUBLE NOT NULL,
+    interest DOUBLE NOT NULL, tax DOUBLE NOT NULL, net_income DOUBLE NOT NULL, capex DOUBLE NOT NULL,
+    replacements DOUBLE NOT NULL, project_cash_flow DOUBLE NOT NULL, cfads DOUBLE NOT NULL,
+    drawn DOUBLE NOT NULL, arrangement_fee DOUBLE NOT NULL, construction_interest DOUBLE NOT NULL,
+    principal DOUBLE NOT NULL, dscr DOUBLE, equity_cash_flow DOUBLE NOT NULL,
+    fixed_assets DOUBLE NOT NULL, debt_reserve DOUBLE NOT NULL, maintenance_reserve DOUBLE NOT NULL,
+    debt DOUBLE NOT NULL, equity DOUBLE NOT NULL
+);
+CREATE TABLE case_valuation (
+    case_name VARCHAR, backtest_year VARCHAR NOT NULL, weight DOUBLE NOT NULL,
+    revenue_per_year DOUBLE NOT NULL, npv DOUBLE NOT NULL, irr DOUBLE, equity_irr DOUBLE,
+    min_dscr DOUBLE, llcr DOUBLE
+);
+CREATE TABLE sensitivities (
+    assumption VARCHAR NOT NULL, change DOUBLE NOT NULL, npv DOUBLE NOT NULL, equity_irr DOUBLE,
+    min_dscr DOUBLE
 );
 CREATE TABLE thresholds (
     price_factor DOUBLE NOT NULL, price_per_kg DOUBLE, earliest_years INTEGER NOT NULL,

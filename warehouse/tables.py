@@ -28,6 +28,9 @@ PUBLIC_TABLES = {
     "caveats": "caveat, scope",
     "valuation": "rowid",
     "cash_flows": "year",
+    "statements": "rowid",
+    "case_valuation": "rowid",
+    "sensitivities": "rowid",
     "thresholds": "earliest_years, price_factor",
     "variants": "rowid",
 }

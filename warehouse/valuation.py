@@ -1,31 +1,34 @@
 """Stores a study's valuation, and its last sweep."""
 
-import numpy as np
 import pyarrow as pa
 
-from wattstack.valuation.measures import discount_factors
+from wattstack.valuation.financing.sensitivities import sensitivities
+from wattstack.valuation.financing.statements import Statements
+from wattstack.valuation.financing.tables import case_rows, mean_cash_flows, statement_rows
 from wattstack.valuation.value import Valuation
-from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.database import Connection, Warehouse
 from wattstack.warehouse.rows import insert
 
-_NOT_CASH = ("produced_mwh", "by_market")
+_TABLES = ("valuation", "thresholds", "cash_flows", "statements", "case_valuation", "sensitivities")
 
 
-def store_valuation(warehouse: Warehouse, valuation: Valuation, discount_rate: float) -> None:
+def store_valuation(warehouse: Warehouse, valuation: Valuation) -> None:
     """Replace the valuation, and add its yearly figures to KPIs that were just made."""
     with warehouse.transaction(write=True) as connection:
-        connection.execute("DELETE FROM valuation; DELETE FROM cash_flows; DELETE FROM thresholds")
+        connection.execute("; ".join(f"DELETE FROM {table}" for table in _TABLES))
         insert(connection, "kpis", (row._asdict() for row in valuation.kpis))
         insert(connection, "valuation", (measure._asdict() for measure in valuation.measures))
         insert(connection, "thresholds", valuation.thresholds)
-        if flows := valuation.flows:
-            columns = {name: v for name, v in vars(flows).items() if name not in _NOT_CASH}
-            columns |= {
-                "year": np.arange(len(flows.net)),
-                "cash_flow": flows.net,
-                "discounted": flows.net * discount_factors(discount_rate, len(flows.net)),
-            }
-            insert(connection, "cash_flows", [columns])
+        if books := valuation.statements:
+            _store_statements(connection, books)
+
+
+def _store_statements(connection: Connection, books: Statements) -> None:
+    insert(connection, "cash_flows", [mean_cash_flows(books.operations)])
+    if books.project.finance.has_statements:
+        insert(connection, "statements", statement_rows(books))
+        insert(connection, "case_valuation", case_rows(books))
+        insert(connection, "sensitivities", (row._asdict() for row in sensitivities(books)))
 
 
 def store_variants(warehouse: Warehouse, rows: pa.Table) -> None:

@@ -133,7 +133,7 @@ def test_every_kpi_and_ledger_item_of_an_example_is_listed(example, tmp_path):
 
     assert set(result.kpis["kpi"]) <= listed_kpis()
     assert set(result.ledger["item"]) <= set(spans("models.md"))
-    assert set(result.valuation["kpi"]) <= set(spans("finance.md"))
+    assert set(result.valuation["kpi"]) <= {*spans("finance.md"), *spans("project-finance.md")}
 
 
 @pytest.mark.parametrize("example", EXAMPLES)

@@ -101,7 +101,10 @@ def figures(case, result):
     for table in ("cash_flows", "thresholds"):
         # An extension that is deleted may take its table along.
         if table != "thresholds" or "option_to_wait" in case.extension:
-            cells = getattr(result, table).astype(float).rename(index=str).unstack()
+            frame = getattr(result, table)
+            # These columns are newer than the recordings, and 0 without their settings.
+            unused = [name for name in ("offtake", "tax") if name in frame and not any(frame[name])]
+            cells = frame.drop(columns=unused).astype(float).rename(index=str).unstack()
             tables[table] = cells.rename_axis(["name", "item"]).reset_index(name="value")
     rows = pd.concat(rows.assign(table=table) for table, rows in tables.items() if len(rows))
     rows = rows.reindex(columns=[*KEY, "value", "quantity"])

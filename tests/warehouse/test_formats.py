@@ -59,7 +59,7 @@ def test_a_stored_home_keeps_every_row_and_running_it_again_changes_none(tmp_pat
     opened = tables(warehouse)
 
     assert len(opened["recorded_bids"]) >= 24
-    assert_same_tables(opened, stored)
+    assert_same_tables({name: opened[name][[*rows]] for name, rows in stored.items()}, stored)
     # Only a state that format 1 could not hold as a record makes days stale.
     assert review(study, warehouse).stale == (
         study.days if (version, name) == (1, "gauged") else []

@@ -10,7 +10,7 @@ from wattstack.engine.outcomes import add_up
 from wattstack.engine.stages.review import Review, review
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.value import references, value
+from wattstack.valuation.value import Valuation, references, value
 from wattstack.valuation.years import NotValued, can_be_valued
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import counted_days, store_caveats
@@ -19,6 +19,11 @@ from wattstack.warehouse.valuation import store_valuation
 
 def summarise(study: Study, warehouse: Warehouse) -> Review:
     """Store the KPIs, valuation and caveats, running any side simulations that are missing."""
+    return summarise_and_value(study, warehouse)[0]
+
+
+def summarise_and_value(study: Study, warehouse: Warehouse) -> tuple[Review, Valuation]:
+    """As `summarise`, for a caller that needs more of the valuation than is stored."""
     with warehouse.exclusive_work():
         reviewed = review(study, warehouse)
         # Before the transaction, which would keep every reader waiting.
@@ -26,11 +31,10 @@ def summarise(study: Study, warehouse: Warehouse) -> Review:
         with warehouse.transaction(write=True):
             outcome = add_up(study, warehouse, reviewed)
             valuation = value(study, outcome, outcome_of)
-            rate = study.finance.discount_rate if study.finance else 0
-            store_valuation(warehouse, valuation, rate)
+            store_valuation(warehouse, valuation)
             store_caveats(warehouse, [*outcome.caveats, *valuation.caveats])
             warehouse.set_note("kpis_fingerprint", current_fingerprint(study, warehouse))
-    return reviewed
+    return reviewed, valuation
 
 
 def _run_references(study: Study, executor: Executor) -> Callable[[Study], Outcome]:

@@ -16,7 +16,8 @@ from wattstack.valuation.rules import KPI_RULES
 
 def _leading_kpis() -> list[str]:
     added = [kpi for kpi, rule in KPI_RULES.items() if rule.in_sweep_summary]
-    money = ["income", INCOME_PER_MW, "npv", "irr", "payback_years", *added]
+    lenders = ["debt", "equity_irr", "worst_dscr"]
+    money = ["income", INCOME_PER_MW, "npv", "irr", "payback_years", *lenders, *added]
     return [*money, "cycles", "curtailed_mwh", "overload_mwh", "days"]
 
 

@@ -37,6 +37,7 @@ from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extend
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.delivery import DeliverySettings
 from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.blocks.offtake import drop_contracts
 from wattstack.study.blocks.operation import OperationSettings
 from wattstack.study.blocks.plan import PlanSettings
 from wattstack.study.blocks.scenarios import ScenarioSettings
@@ -266,6 +267,8 @@ class Study(Settings):
         """A new study with `changes`, which maps dotted paths to values. Raises InputError."""
         settings = changed(self._written, changes, self)
         finance = settings.get("finance")
+        if isinstance(finance, dict) and isinstance(assets := settings.get("assets"), dict):
+            drop_contracts(finance, self.assets.keys() - assets.keys())
         baseline = str(finance.get("baseline")) if isinstance(finance, dict) else None
         settings["variants"] = {
             name: still_applying(own, settings)

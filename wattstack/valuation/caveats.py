@@ -33,7 +33,7 @@ def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
         "income_repeats",
         PORTFOLIO,
         f"The NPV assumes that {gain} in {describe_years(years)} recurs for {finance.life_years} "
-        f"years{factors}. It is before tax.",
+        f"years{factors}. It is {'after' if finance.tax else 'before'} tax.",
     )
 
 

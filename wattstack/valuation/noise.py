@@ -25,5 +25,5 @@ def noise(study: Study, figures: Mapping[str, float], kpi: str) -> float | None:
         return over_period
     if kpi != "npv" or (finance := study.finance) is None:
         return None
-    years = range(1, finance.life_years + 1)
-    return over_period * 365 / days * sum((1 + finance.discount_rate) ** -year for year in years)
+    years, rate = range(1, finance.life_years + 1), finance.real_discount_rate
+    return over_period * 365 / days * sum((1 + rate) ** -year for year in years)

@@ -23,6 +23,7 @@ class Appraisal(NamedTuple):
 
     study: Study
     finance: FinanceSettings
+    """With a real discount rate, to match the cash flows."""
     years: list[Year]
     outcome_of: Callable[[Study], Outcome]
     flows_of: Callable[[Study], CashFlows]

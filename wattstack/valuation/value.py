@@ -7,17 +7,23 @@ from dataclasses import dataclass, field
 from wattstack.core.calendar import days_in_year
 from wattstack.core.errors import Caveat, InputError
 from wattstack.core.values import PORTFOLIO
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import life_used
 from wattstack.valuation.battery_life import capacity_lost
 from wattstack.valuation.cash_flows import CashFlows, cash_flows, costs_of
 from wattstack.valuation.caveats import assumptions, irr_caveats, omissions, unused_costs
+from wattstack.valuation.financing.findings import findings
+from wattstack.valuation.financing.measures import project_measures
+from wattstack.valuation.financing.operations import operate
+from wattstack.valuation.financing.project import Project, project_of, repeating_project
+from wattstack.valuation.financing.statements import Statements, statements
 from wattstack.valuation.life_caveats import life_caveats
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.per_mw import per_mw_kpis
 from wattstack.valuation.references import ageing_references
-from wattstack.valuation.repeating import typical_year
+from wattstack.valuation.repeating import projections, typical_year
 from wattstack.valuation.rules import VALUATION_RULES, Appraisal
 from wattstack.valuation.years import (
     NotValued,
@@ -28,6 +34,9 @@ from wattstack.valuation.years import (
     whole_years,
 )
 
+_OF_STATEMENTS = ("npv", "irr", "payback_years", "capex", "break_even_capex")
+"""The measures that take in contracts, inflation and tax."""
+
 
 @dataclass(frozen=True)
 class Valuation:
@@ -37,6 +46,8 @@ class Valuation:
     measures: list[Measure] = field(default_factory=list)
     flows: CashFlows | None = None
     thresholds: list[dict[str, float]] = field(default_factory=list)
+    statements: Statements | None = None
+    """A study without `finance.has_statements` has these only for its workbook."""
 
 
 def references(study: Study) -> list[Study]:
@@ -72,20 +83,25 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
                 return flows
             return flows.less(flows_of(baseline))
 
-        return Appraisal(study, finance, years, outcome_on, flows_of)
+        return Appraisal(study, finance.in_real_terms(), years, outcome_on, flows_of)
 
     try:
         chosen = appraisal_on(income_years(finance, whole, days))
-        flows, found = chosen.flows_of(study), _measures(chosen)
+        flows, found = chosen.flows_of(study), _measures(chosen, finance)
+        books = statements(_project(chosen, finance, flows))
         yearly = [
             Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)
             for year in whole
             if len(year) == 1
-            for measure in _measures(appraisal_on([year]))
+            for measure in _measures(appraisal_on([year]), finance)
         ]
     except (NotValued, InputError) as reason:
         return Valuation([Caveat("not_valued", PORTFOLIO, f"There is no NPV: {reason}")], kpis)
     added = [rules.findings(chosen, found) for rules in VALUATION_RULES.values()]
+    if finance.has_statements:
+        untaxed = [m.kpi for m in found if m.kpi not in _OF_STATEMENTS]
+        untaxed += [each.measures[0].kpi for each in added if each.measures]
+        added.append(findings(study, books, untaxed))
     caveats = [assumptions(finance, chosen.years), *omissions(study, baseline)]
     if len(whole) > 1 or not yearly:
         npv = f"{round(found[0].value):,} {study.currency}"
@@ -103,13 +119,23 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
     caveats += [caveat for each in added for caveat in each.caveats]
     found += [measure for each in added for measure in each.measures]
     thresholds = [row for each in added for row in each.thresholds]
-    return Valuation(caveats, kpis + yearly, found, flows, thresholds)
+    return Valuation(caveats, kpis + yearly, found, flows, thresholds, books)
 
 
-def _measures(appraisal: Appraisal) -> list[Measure]:
-    study, finance, extensions = appraisal.study, appraisal.finance, VALUATION_RULES.values()
+def _project(appraisal: Appraisal, finance: FinanceSettings, flows: CashFlows) -> Project:
+    if finance.has_statements:
+        return project_of(appraisal.study, finance, projections(appraisal))
+    return repeating_project(appraisal.study, finance, flows, appraisal.years)
+
+
+def _measures(appraisal: Appraisal, finance: FinanceSettings) -> list[Measure]:
+    study, real, extensions = appraisal.study, appraisal.finance, VALUATION_RULES.values()
     apart = {n: study.assets[n] for rules in extensions for n in rules.other_products(study)}
-    own = measures(appraisal.flows_of(study), finance, study.currency, costs_of(finance, apart))
+    flows = appraisal.flows_of(study)
+    own = measures(flows, real, study.currency, costs_of(real, apart))
+    if finance.has_statements:
+        after_tax = project_measures(operate(_project(appraisal, finance, flows)), study.currency)
+        own = after_tax + [measure for measure in own if measure.kpi not in _OF_STATEMENTS]
     return own + [measure for rules in extensions for measure in rules.measures(appraisal)]
 
 

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field
 
 from wattstack.core.errors import Problem, suggest
 from wattstack.study.base import AnyStudy, NonNegative, Positive, Settings, listed
+from wattstack.study.blocks.financing import Debt, Tax
+from wattstack.study.blocks.offtake import AnyOfftake, offtake_problems
 from wattstack.study.blocks.series import Text
 
 
 class FinanceSettings(Settings):
-    """Values the income of whole backtest years over a project's life, before tax."""
+    """Values the income of whole backtest years over a project's life."""
 
     discount_rate: Annotated[float, Field(gt=-1, le=1)]
-    """The discount rate per year, as a fraction. Costs are not inflated, so give a real rate."""
+    """The discount rate per year, as a fraction: nominal with `inflation`, and real without."""
     life_years: Annotated[int, Field(ge=1, le=100)]
     """The years of operation."""
     first_year: Annotated[int, Field(ge=1971, le=2200)] | None = None
@@ -34,11 +36,31 @@ class FinanceSettings(Settings):
     """The useful life, second life included, for a residual value. Without it there is none."""
     depreciation_factor: Positive = 2
     """Each year an asset loses this ÷ `depreciation_years` of its remaining value."""
+    inflation: Annotated[float, Field(ge=-0.5, le=1)] = 0
+    """The fraction by which incomes and costs rise in each year after that of the capex."""
+    tax: Tax | None = None
+    debt: Debt | None = None
+    offtake: Annotated[tuple[AnyOfftake, ...], BeforeValidator(listed), Field(max_length=100)] = ()
+    """A list of [contracts](project-finance.md#offtake), such as tolls and floors."""
+
+    @property
+    def has_statements(self) -> bool:
+        """Whether any setting of [project finance](project-finance.md) is given."""
+        return bool(self.first_year or self.inflation or self.tax or self.debt or self.offtake)
 
     @property
     def needs_battery_income(self) -> bool:
-        """Whether a setting acts on the income that the batteries add."""
-        return False
+        """Whether contracts or the break-even toll act on the income that the batteries add."""
+        return self.has_statements
+
+    @property
+    def real_discount_rate(self) -> float:
+        """1 + nominal = (1 + real) · (1 + inflation)."""
+        return (self.discount_rate - self.inflation) / (1 + self.inflation)
+
+    def in_real_terms(self) -> Self:
+        """The settings for cash flows that are not inflated."""
+        return self.model_copy(update={"discount_rate": self.real_discount_rate, "inflation": 0})
 
     def conflicts(self) -> dict[str, str]:
         found = {}
@@ -59,6 +81,16 @@ class FinanceSettings(Settings):
             )
         return found
 
+    def debt_problems(self) -> Iterator[tuple[str, str]]:
+        if (debt := self.debt) is None:
+            return
+        if debt.years > self.life_years:
+            yield "years", f"the loan would outlast the project. Give at most {self.life_years}."
+        if debt.construction_interest_rate and not self.build_years:
+            yield "construction_interest_rate", "nothing is being built. Give `build_years`."
+        if debt.sizing_case is not None:
+            yield "sizing_case", "the study has no `cases`. Remove this."
+
 
 def finance_problems(study: AnyStudy) -> Iterator[Problem]:
     if (finance := study.finance) is None:
@@ -68,6 +100,9 @@ def finance_problems(study: AnyStudy) -> Iterator[Problem]:
         yield Problem(
             ("finance", "baseline"), f"'{finance.baseline}' is not under `variants`. {hint}"
         )
+    for key, message in finance.debt_problems():
+        yield Problem(("finance", "debt", key), message)
+    yield from offtake_problems(study)
     last = study.end or date.max
     whole = [
         year

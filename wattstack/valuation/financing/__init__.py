@@ -1,0 +1,1 @@
+"""Project finance: from the projections of a life to contracts, tax, a loan and statements."""
