@@ -22,6 +22,10 @@ forecasts AS (
         FROM bids WHERE day BETWEEN $first AND $last AND isfinite(expected_price)
     ) JOIN steps USING (time) JOIN _uses ON part = market AND setting = 'price'
     WHERE list_contains($following::VARCHAR[], series) GROUP BY series, time, week_before
+    UNION ALL
+    -- No scenarios are stored of what is only read on the day: it has its last issue before the step.
+    SELECT name, time, week_before, forecast AS expected FROM series JOIN steps USING (time)
+    WHERE list_contains($read_on_the_day::VARCHAR[], name) AND isfinite(forecast)
 ),
 -- A filled gap is a guess, and no measure of a forecast.
 observed AS (

@@ -8,6 +8,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import Caveat
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import read_on_the_day
 from wattstack.valuation.rules import product_kpis
 from wattstack.warehouse.database import Warehouse, sql_file
 from wattstack.warehouse.rows import insert
@@ -22,7 +23,11 @@ def store_kpis(warehouse: Warehouse, study: Study) -> None:
         # A year at a time, as the scenarios are by far the largest table.
         for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
             span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}
-            own = {"zone": study.timezone, "following": sorted(study.following_series)}
+            own = {
+                "zone": study.timezone,
+                "following": sorted(study.following_series),
+                "read_on_the_day": read_on_the_day(study),
+            }
             connection.execute(sql_file("forecast_kpis.sql"), parameters | span | own)
 
 

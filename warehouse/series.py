@@ -16,10 +16,11 @@ from wattstack.core.errors import Caveat
 from wattstack.core.series import Series
 from wattstack.core.units import Dimension
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.issues import insert_issues, read_issues
 from wattstack.warehouse.rows import insert, insert_arrow
 from wattstack.warehouse.tables import read_frame
 
-_TABLES = ("series", "_samples", "_readings", "_sources", "_warnings")
+_TABLES = ("series", "_issues", "_samples", "_readings", "_sources", "_warnings")
 
 
 class Source(NamedTuple):
@@ -34,13 +35,16 @@ class Reach(NamedTuple):
 
     value_us: int | None
     forecast_us: int | None
+    issued_us: int | None = None
+    """The time of its forecast's newest issue."""
 
 
 def series_reach(warehouse: Warehouse) -> dict[str, Reach]:
     with warehouse.transaction() as connection:
         rows = connection.execute(
             """SELECT name, epoch_us(max(time) FILTER (value IS NOT NULL)),
-                      epoch_us(max(time) FILTER (forecast IS NOT NULL))
+                      epoch_us(max(time) FILTER (forecast IS NOT NULL)),
+                      (SELECT epoch_us(max(issued)) FROM _issues WHERE _issues.name = _sources.name)
                FROM _sources LEFT JOIN series USING (name) GROUP BY name"""
         ).fetchall()
     return {name: Reach(*ends_us) for name, *ends_us in rows}
@@ -91,6 +95,8 @@ def store_series(
         insert(connection, "series", [{"name": name, **{c: v[kept] for c, v in columns.items()}}])
         packed = ({"name": name, "day": day, "samples": _packed(fine)} for day, fine in fine_days)
         insert(connection, "_samples", packed)
+        if series.issues:
+            insert_issues(connection, name, series.issues)
 
 
 def _packed(samples: Floats) -> bytes:
@@ -105,10 +111,13 @@ def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dic
     found = {}
     with warehouse.transaction() as connection:
         units = dict(connection.execute("SELECT name, unit FROM _sources").fetchall())
+        issued = {
+            row[0] for row in connection.execute("SELECT DISTINCT name FROM _issues").fetchall()
+        }
         for name in names:
             rows = connection.sql(
                 """SELECT epoch_us(time) AS time, value, forecast, filled, source_minutes,
-                          epoch_us(source_end) AS source_end
+                          epoch_us(source_end) AS source_end_us
                    FROM series
                    WHERE name = ? AND time >= make_timestamptz(?::BIGINT)
                                   AND time <= make_timestamptz(?::BIGINT)""",
@@ -120,11 +129,12 @@ def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dic
                 "forecast": np.full(steps.count, np.nan),
                 "filled": np.zeros(steps.count, dtype=bool),
                 "source_minutes": np.full(steps.count, np.nan),
-                "source_end": steps.time_us.copy(),
+                "source_end_us": steps.time_us.copy(),
             }
             for column, values in columns.items():
                 values[step] = rows[column].to_numpy()
-            found[name] = Series(Dimension(units[name]), first_us, *columns.values())
+            issues = read_issues(connection, name, steps) if name in issued else None
+            found[name] = Series(Dimension(units[name]), first_us, **columns, issues=issues)
     return found
 
 

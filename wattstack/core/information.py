@@ -131,6 +131,13 @@ class Information:
         step, issues = self._issues(name).on(steps)
         return Issued.of(steps.count, step, issues.issued_us, issues.value) if len(step) else None
 
+    def forecast_scenarios(self, name: str, steps: Steps) -> Issued | None:
+        """That forecast's own scenarios, along a first axis. None if it has none in these steps."""
+        step, issues = self._issues(name).on(steps)
+        if not issues.scenarios.size:
+            return None
+        return Issued.of(steps.count, step, issues.issued_us, issues.scenarios)
+
     def product_minutes(self, name: str, steps: Steps) -> Floats:
         """The length of a price's products, which a market announces ahead. NaN without data."""
         series = self._series[name]

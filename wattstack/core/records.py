@@ -59,11 +59,15 @@ class Expected:
     long_price: Floats
     """The imbalance price for a surplus: a row for each step, as expected when that step begins."""
     short_price: Floats
+    revised: dict[Key, Floats]
+    """Such rows for the metered settings whose forecast may be issued anew during the day."""
 
     def with_readings(self, actual: Values, step: int) -> Outlook:
         """The outlook in a step: a controller sees that step's readings, and no later one's."""
         seen = np.arange(self.outlook.steps.count) <= step
-        read = {key: np.where(seen, actual[key], self.outlook[key]) for key in self.metered}
+        ahead = {key: self.outlook[key] for key in self.metered}
+        ahead |= {key: rows[step : step + 1] for key, rows in self.revised.items()}
+        read = {key: np.where(seen, actual[key], values) for key, values in ahead.items()}
         return self.outlook.with_arrays(read)
 
 

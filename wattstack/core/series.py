@@ -18,18 +18,24 @@ class Issues:
     issued_us: Floats
     """NaN where the data does not say."""
     value: Floats
+    scenarios: Floats
+    """By scenario and row, if it has any. `value` is then their weighted mean."""
 
     @classmethod
     def undated(cls, steps: Steps, values: Floats) -> "Issues":
         """One value for each step, as far as it is present."""
         present = np.isfinite(values)
-        return cls(steps.time_us[present], np.full(present.sum(), np.nan), values[present])
+        count = int(present.sum())
+        undated_us, no_scenarios = np.full(count, np.nan), np.empty((0, count))
+        return cls(steps.time_us[present], undated_us, values[present], no_scenarios)
 
     def on(self, steps: Steps) -> tuple[Ints, "Issues"]:
         """The rows that lie in these steps, and the step of each."""
         first_us, step_us = steps.calendar.start_us(steps.day), steps.calendar.step_us
         rows = slice(*self.time_us.searchsorted([first_us, first_us + steps.count * step_us]))
-        kept = Issues(self.time_us[rows], self.issued_us[rows], self.value[rows])
+        kept = Issues(
+            self.time_us[rows], self.issued_us[rows], self.value[rows], self.scenarios[:, rows]
+        )
         return (kept.time_us - first_us) // step_us, kept
 
 
@@ -41,11 +47,14 @@ class Series:
     first_us: int
     value: Floats
     forecast: Floats
+    """The last forecast that was issued by the step's start."""
     filled: Bools
     source_minutes: Floats
     """The length of the source's interval that the step was taken from."""
     source_end_us: Ints
     """When that interval ended: a metered value is not known before."""
+    issues: Issues | None = None
+    """All of a forecast that has a file of its own."""
 
     def steps(self, calendar: Calendar) -> Steps:
         return Steps(calendar, calendar.day_of(self.first_us), len(self.value))

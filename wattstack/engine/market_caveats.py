@@ -74,7 +74,7 @@ def _forecast_caveats(study: Study) -> Iterator[Caveat]:
             PORTFOLIO,
             f"Intraday prices ({', '.join(sorted(following))}) are forecast from the markets that "
             f"have cleared, and not by {keys}. To forecast one yourself, give it a "
-            "`forecast_column`.",
+            "`forecast_column` or a `forecast`.",
         )
 
 

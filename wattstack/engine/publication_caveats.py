@@ -2,17 +2,23 @@
 
 from collections.abc import Iterator
 
-from wattstack.core.calendar import ONE_DAY, Calendar, clock_minutes
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.core.calendar import ONE_DAY, Calendar, Steps, clock_minutes, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.sources.services.catalogue import forecast_due_at
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import read_ahead, read_on_the_day
 from wattstack.study.publication import decisions_without, forecast_published_us
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.issues import first_issues
 
 _DUE_CLOCK = Calendar("Europe/Brussels", 60, 0)
 
 
 def publication_caveats(study: Study) -> Iterator[Caveat]:
-    for name in study.scenarios.read_ahead(study):
+    for name in read_ahead(study):
         yield from _assumed(study, name)
         yield from _too_late(study, name)
 
@@ -38,7 +44,7 @@ def _assumed(study: Study, name: str) -> Iterator[Caveat]:
             name,
             f"The forecast of '{name}' is assumed to be known at the day's first gate. Not every "
             "forecast is: Germany's official ones for wind and solar are due only at 18:00. "
-            "State its time in `published_at`.",
+            "State its time in `published_at`, or in an `issue_column`.",
         )
 
 
@@ -59,6 +65,44 @@ def _too_late(study: Study, name: str) -> Iterator[Caveat]:
     if any(gates_us[market] >= out_us for each in missed for market in each.markets):
         message += " With `plan.decisions: each_gate`, the later gates would use it."
     yield Caveat("late_forecast", name, message)
+
+
+def missing_forecast_caveats(study: Study, warehouse: Warehouse) -> Iterator[Caveat]:
+    """Where a `forecast` had no issue in time, the result is not what that forecast earns."""
+    on_the_day = read_on_the_day(study)
+    for name in sorted({*read_ahead(study), *on_the_day}):
+        if study.series[name].forecast is None:
+            continue
+        time_us, first_us = first_issues(warehouse, name)
+        if not len(time_us):
+            continue
+        steps = study.calendar.steps(study.start, study.calendar.day_of(time_us[-1]))
+        step = steps.time_us.searchsorted(time_us)
+        needed_us, when = _needed_us(study, name, steps, by_step=name in on_the_day)
+        if (missing := step[first_us > needed_us[step]]).size:
+            days = [study.start + k * ONE_DAY for k in np.unique(steps.day_index[missing]).tolist()]
+            yield Caveat(
+                "missing_forecast",
+                name,
+                f"The forecast of '{name}' had no value {when} for {len(missing):,} of "
+                f"{len(step):,} steps, which were decided without it: {describe_days(days)}.",
+            )
+
+
+def _needed_us(study: Study, name: str, steps: Steps, *, by_step: bool) -> tuple[Floats, str]:
+    """When each step's forecast is first needed, and that in words."""
+    timetable, auctions = study.timetable, dict(study.timetable.auctions)
+    if by_step:
+        lead_us = timetable.lead_us if name in study.following_series else 0
+        return (steps.time_us - lead_us).astype(np.float64), "in time"
+    days = [steps.day + k * ONE_DAY for k in range(len(steps.day_lengths))]
+    own = [use.part for use in study.uses_of(name) if use.part in auctions]
+    if name not in study.following_series or not own:
+        gates_us = [timetable.before_the_day(day)[0].time_us for day in days]
+        return np.array(gates_us, np.float64)[steps.day_index], "by the day's first gate"
+    gates_us = [timetable.gates_us(day)[own[0]] for day in days]
+    offered = auctions[own[0]].offered(steps)
+    return np.where(offered, np.array(gates_us)[steps.day_index], np.inf), "by its market's gate"
 
 
 def _clock(study: Study, time_us: int) -> str:

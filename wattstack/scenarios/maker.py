@@ -11,8 +11,10 @@ from wattstack.core.information import Information
 from wattstack.core.registry import Registry
 from wattstack.scenarios.intraday.updates import Updates
 from wattstack.scenarios.paths import DecisionView, Scenarios
+from wattstack.scenarios.revisions import Revisions
 from wattstack.study.gates import traded_at
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import read_ahead
 from wattstack.study.publication import decisions_without
 
 
@@ -33,6 +35,7 @@ class ScenarioMaker:
     ) -> None:
         """`before` is the maker of the previous decision. An intraday auction updates its paths."""
         self._view = DecisionView(study, information, decision)
+        self._revisions = Revisions(study, information)
         self._updates = Updates(study, information) if study.trades_intraday else None
         closing = study.timetable.before_the_day(study.start)[decision].markets
         self._method: Method
@@ -46,6 +49,7 @@ class ScenarioMaker:
         """What an earlier auction has published is the same in every scenario."""
         made, view = self._method.scenarios(day), self._view
         time_us = view.decision_us(day)
+        made = made and self._revisions.with_given_scenarios(made, time_us)
         if made and self._updates and (market := traded_at(view.study, day, time_us)):
             made = self._updates.at_gate(made, market, time_us)
         if made is None or view.decision == 0:
@@ -55,8 +59,10 @@ class ScenarioMaker:
 
 def _has_news(study: Study, decision: int) -> bool:
     """Whether a forecast or a driver may have been published since the decision before."""
-    read = study.scenarios.read_ahead(study)
-    return any(len(decisions_without(study, name)) == decision for name in read)
+    return any(
+        study.series[name].has_issue_times or len(decisions_without(study, name)) == decision
+        for name in read_ahead(study)
+    )
 
 
 def with_published(scenarios: Scenarios, information: Information, time_us: int) -> Scenarios:

@@ -2,6 +2,8 @@
 
 imbalance price = day-ahead price + mean spread + autocorrelation[lag] · latest published deviation
 from that mean, per MWh. The mean and the autocorrelation come from the last `SPREAD_DAYS`.
+A forecast that comes with the prices takes the place of that, and beyond its reach it counts as the
+latest deviation.
 """
 
 from operator import itemgetter
@@ -9,18 +11,20 @@ from operator import itemgetter
 import numpy as np
 
 from wattstack.core.arrays import Floats, group_means, mean_of_present
-from wattstack.core.calendar import ONE_DAY
+from wattstack.core.calendar import ONE_DAY, Steps
 from wattstack.core.information import Information
 from wattstack.core.records import Expected
 from wattstack.core.values import Outlook
 from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.outlook import outlook
 from wattstack.scenarios.paths import Scenarios
+from wattstack.scenarios.revisions import Revisions
 from wattstack.study.data import Input
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.energy_market import EnergyMarket
 from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import imbalance_signals
 from wattstack.study.roles import Known
 
 SPREAD_DAYS = 28
@@ -41,13 +45,21 @@ def expected_on_the_day(
 ) -> Expected:
     """Build it from the last decision's scenarios, the `known` series, and recent `prices`."""
     start_us = study.calendar.start_us(scenarios.steps.day)
-    day = expected_outlook(study, known, with_published(scenarios, known, start_us), start_us)
+    revisions = Revisions(study, known)
+    current = with_published(revisions.as_of(scenarios, start_us), known, start_us)
+    day = expected_outlook(study, known, current, start_us)
     metered = [
         given.key
         for given in study.inputs
         if given.role.known is Known.WHEN_METERED and isinstance(given.value, str)
     ]
-    return Expected(day, metered, *expected_imbalance(study, prices, day))
+    steps, revised = day.steps, {}
+    for given in study.inputs:
+        if given.key in metered and (name := given.value) in revisions.revised:
+            first = scenarios.weights @ scenarios.paths[name][:, : steps.count]
+            rows = revisions.by_decision(name, steps, first, steps.time_us)
+            revised[given.key] = np.broadcast_to(rows, (steps.count, steps.count))
+    return Expected(day, metered, *expected_imbalance(study, prices, day), revised)
 
 
 def expected_outlook(
@@ -83,14 +95,48 @@ def expected_imbalance(study: Study, prices: Information, day: Outlook) -> tuple
     # By decision, yesterday's and today's prices as far as they are known by then.
     last = slice(-2 * count, None)
     latest = sum(side.rearranged(itemgetter(last)).as_of(times_us[:, np.newaxis]) for side in sides)
-    spreads = _spreads(middle - usual, latest / 2 - usual[last], steps.step_hours)
     half_gap = np.nan_to_num(mean_of_present(np.maximum(short - long, 0))) / 2
+    signals = _signals(study, prices, [inputs[name, s] for s in market.sides], day.steps, half_gap)
+    latest = _with_signal(np.asarray(latest / 2), (signals[0] + signals[1]) / 2)
+    spreads = _spreads(middle - usual, latest - usual[last], steps.step_hours)
 
-    def expected(today: Floats, shift: Floats) -> Floats:
+    def expected(today: Floats, signal: Floats, shift: Floats) -> Floats:
         """Keep the prices that are known ahead, such as time bands, and forecast the others."""
-        return np.where(np.isnan(today), usual[-count:] + spreads + shift, today)
+        forecast = np.where(np.isnan(signal), usual[-count:] + spreads + shift, signal)
+        return np.where(np.isnan(today), forecast, today)
 
-    return expected(long[-count:], -half_gap), expected(short[-count:], half_gap)
+    return (
+        expected(long[-count:], signals[0], -half_gap),
+        expected(short[-count:], signals[1], half_gap),
+    )
+
+
+def _signals(
+    study: Study, prices: Information, sides: list[Input], day: Steps, half_gap: Floats
+) -> tuple[Floats, Floats]:
+    """By decision and step, the newest forecast of the long and the short price, or NaN."""
+
+    def newest(side: Input) -> Floats:
+        is_read = side.value in imbalance_signals(study)
+        if is_read and (forecast := prices.forecast(str(side.value), day)):
+            return forecast.as_of(day.time_us[:, np.newaxis])
+        return np.full((day.count, day.count), np.nan)
+
+    long, short = map(newest, sides)
+    long = np.where(np.isnan(long), short - 2 * half_gap, long)
+    short = np.where(np.isnan(short), long + 2 * half_gap, short)
+    # A surplus never earns more than a shortage costs, whatever two separate forecasts say.
+    middle = (long + short) / 2
+    return np.minimum(long, middle), np.maximum(short, middle)
+
+
+def _with_signal(published: Floats, signal: Floats) -> Floats:
+    """The published prices, continued by the signal up to its first hole after the decision."""
+    count = len(signal)
+    is_past = np.arange(count) < np.arange(count)[:, np.newaxis]
+    unbroken = np.logical_and.accumulate(is_past | np.isfinite(signal), axis=1)
+    today = published[:, count:]
+    return np.hstack([published[:, :count], np.where(np.isnan(today) & unbroken, signal, today)])
 
 
 def _spreads(history: Floats, latest: Floats, step_hours: float) -> Floats:

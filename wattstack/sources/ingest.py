@@ -13,17 +13,25 @@ from wattstack.core.arrays import Bools, Floats, Ints, fill_from_neighbours
 from wattstack.core.calendar import MINUTE_US, ONE_DAY, Steps
 from wattstack.core.errors import InputError
 from wattstack.core.series import Series
-from wattstack.core.units import Unit, parse_unit
+from wattstack.core.units import Unit
+from wattstack.sources.forecast_reading import read_forecast
 from wattstack.sources.formats.files import find_files
 from wattstack.sources.preparation.awards import INSTANT_US, within_blocks
 from wattstack.sources.preparation.conversion import (
     converted,
     determine_unit,
+    forecast_unit,
     overruled_unit,
     to_stored_unit,
 )
 from wattstack.sources.preparation.gaps import fill_gaps
 from wattstack.sources.preparation.grid import Overlaps
+from wattstack.sources.preparation.issues import (
+    comparison_warnings,
+    issues_on_steps,
+    last_before_each_step,
+    reading_warnings,
+)
 from wattstack.sources.preparation.plausibility import sample_warnings, use_warnings
 from wattstack.sources.preparation.resolution import averaging_warnings, product_minutes
 from wattstack.sources.reading import Reading, read_source
@@ -45,6 +53,7 @@ from wattstack.study.roles import AUCTION_PRICE, INTRADAY_PRICE, READING, Holes
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
 _STEPS_AT_ONCE = 512
+_IN_FORECAST = "in its `forecast`, "
 
 
 @dataclass(frozen=True)
@@ -116,13 +125,33 @@ def _content_digest(settings: FileSettings, folder: Path) -> str:
 
 def ingest(study: Study, name: str) -> Ingested:
     """The series from the first day of history to the study's end. Raises InputError."""
-    reading, own = _read(study, name), study.series[name].forecast
-    if own:
-        given = read_source(own.as_series(), study.origin.folder, study.timezone, _wanted_us(study))
-        reading = replace(reading, forecast=replace(given.samples, unit=None))
-    samples, unit = reading.samples, determine_unit(study, name, reading)
-    steps, roles = _span(study, reading), [use.role for use in study.uses_of(name)]
-    source = converted(study.series[name], samples, unit)
+    settings, reading = study.series[name], _read(study, name)
+    unit = determine_unit(study, name, reading)
+    if settings.forecast is None:
+        return _prepared(study, name, reading, unit, _span(study, reading))
+    own = unit if settings.has_values else None
+    try:
+        span_us = _wanted_us(study)
+        given = read_forecast(settings.forecast, study.origin.folder, study.timezone, span_us)
+        given_unit = forecast_unit(study, settings.forecast, given.first_column, own)
+        steps = _span(study, replace(reading, forecast=given.first_column.samples))
+        issues = issues_on_steps(settings.forecast, given, given_unit, steps)
+    except InputError as error:
+        raise InputError(*(_IN_FORECAST + message for message in error.args)) from None
+    read = _prepared(study, name, reading, own or given_unit, steps)
+    series = replace(read.series, forecast=last_before_each_step(issues, steps), issues=issues)
+    doubts = (
+        *reading_warnings(settings.forecast, given, given_unit),
+        *comparison_warnings(series.forecast, series.value),
+    )
+    warnings = (*read.warnings, *(_IN_FORECAST + doubt for doubt in dict.fromkeys(doubts)))
+    return replace(read, series=series, warnings=warnings)
+
+
+def _prepared(study: Study, name: str, reading: Reading, unit: Unit, steps: Steps) -> Ingested:
+    settings, samples = study.series[name], reading.samples
+    roles = [use.role for use in study.uses_of(name)]
+    source = converted(settings, samples, unit)
     value, covered, last_row = _on_steps(samples, source, steps)
     value[covered < _MIN_USABLE_SHARE] = np.nan
     if study.end is None:
@@ -133,17 +162,10 @@ def ingest(study: Study, name: str) -> Ingested:
         ] = np.nan
     forecast = np.full(steps.count, np.nan)
     if (predicted := reading.forecast) is not None:
-        values = converted(study.series[name], predicted, unit)
-        if own:
-            stated = parse_unit(own.unit) if own.unit else given.samples.unit
-            unit = unit if study.series[name].has_values else stated or unit
-            if stated and stated.dimension is not unit.dimension:
-                raise InputError(f"it is in {unit.text}, but its forecast in {stated.text}.")
-            values = converted(own, predicted, stated or unit)
-        forecast = _on_steps(predicted, values, steps)[0]
+        forecast = _on_steps(predicted, converted(settings, predicted, unit), steps)[0]
     warnings = [
         *reading.warnings,
-        *overruled_unit(study, name, samples, unit),
+        *overruled_unit(settings, samples, unit),
         *sample_warnings(samples, unit),
         *use_warnings(study, name, unit, steps, value),
     ]
@@ -220,7 +242,7 @@ def _span(study: Study, reading: Reading) -> Steps:
     if study.end:
         # A run of negative prices may go on past the last midnight.
         return study.calendar.steps(first, study.end + ONE_DAY)
-    end_us = max(int(s.end_us[-1]) for s in (reading.samples, reading.forecast) if s)
+    end_us = max(int(s.end_us.max()) for s in (reading.samples, reading.forecast) if s)
     last = study.calendar.day_of(max(min(end_us, _wanted_us(study)[1]), 0))
     return study.calendar.steps(first, max(last, study.start))
 

@@ -20,7 +20,7 @@ from wattstack.sources.series.samples import Samples
 from wattstack.sources.tables.table import Ambiguous, NoRows, Table, from_pandas, words_of
 from wattstack.sources.times.clocks import DAY_US
 from wattstack.study.base import listed
-from wattstack.study.blocks.series import SeriesSettings
+from wattstack.study.blocks.series import FileSettings, ForecastSettings, SeriesSettings
 
 Tables = Callable[[], Iterator[Table]]
 _LARGE_ROWS = 500_000
@@ -48,14 +48,17 @@ def read_source(
 
     A series of one row lasts `lone_row_us`, and is refused without it.
     """
-    files: list[Tables]
-    if (data := settings.data) is not None:
-        files = [lambda: iter([from_pandas(data)])]
-    else:
-        paths = find_files(settings.file or "", folder)
-        files = [partial(file_tables, path, settings.sheet, settings.encoding) for path in paths]
     place = settings.file or "the pandas data"
-    return read_tables(files, settings, study_zone, place, span_us, lone_row_us)
+    return read_tables(
+        tables_of(settings, folder), settings, study_zone, place, span_us, lone_row_us
+    )
+
+
+def tables_of(settings: FileSettings, folder: Path) -> list[Tables]:
+    if (data := settings.data) is not None:
+        return [lambda: iter([from_pandas(data)])]
+    paths = find_files(settings.file or "", folder)
+    return [partial(file_tables, path, settings.sheet, settings.encoding) for path in paths]
 
 
 def read_tables(
@@ -66,6 +69,27 @@ def read_tables(
     span_us: tuple[int, int] | None = None,
     lone_row_us: int | None = None,
 ) -> Reading:
+    parts, warnings = read_parts(files, settings, study_zone, place, span_us)
+    if lone_row_us and [(len(part.stamp_us), part.end_us is None) for part in parts] == [(1, True)]:
+        parts[0].stamp_us = parts[0].stamp_us - lone_row_us * parts[0].about.stamps_end
+        parts[0].end_us = parts[0].stamp_us + lone_row_us
+    about = tuple(part.about for part in parts)
+    zone = settings.timezone or about[0].zone or study_zone or "UTC"
+    samples, *forecast = join(parts, zone, place)
+    if settings.cumulative:
+        samples = differences(samples, place, warnings)
+    return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
+
+
+def read_parts(
+    files: list[Tables],
+    settings: SeriesSettings,
+    study_zone: str | None,
+    place: str,
+    span_us: tuple[int, int] | None,
+    own: ForecastSettings | None = None,
+) -> tuple[list[Rows], list[str]]:
+    """The rows of each table that has some, and the warnings about them."""
     parts: list[Rows] = []
     ambiguous: list[Table] = []
     empty: list[NoRows] = []
@@ -73,7 +97,7 @@ def read_tables(
         try:
             for table in tables():
                 try:
-                    parts.append(_trimmed(_rows(table, settings, study_zone), span_us))
+                    parts.append(_trimmed(_rows(table, settings, study_zone, own), span_us))
                 except Ambiguous:
                     ambiguous.append(table)
                 except NoRows as error:
@@ -88,18 +112,12 @@ def read_tables(
         for key in ("date_order", "decimal")
         if len(found := {getattr(part.about, key) for part in parts} - {None}) == 1
     }
-    parts += [_rows(table, settings.model_copy(update=shown), study_zone) for table in ambiguous]
+    settled = settings.model_copy(update=shown)
+    parts += [_rows(table, settled, study_zone, own) for table in ambiguous]
     if not parts:
         raise empty[0] if empty else NoRows(f"{place}: holds no data.")
-    if lone_row_us and [(len(part.stamp_us), part.end_us is None) for part in parts] == [(1, True)]:
-        parts[0].stamp_us = parts[0].stamp_us - lone_row_us * parts[0].about.stamps_end
-        parts[0].end_us = parts[0].stamp_us + lone_row_us
-    about = tuple(part.about for part in parts)
-    zone = settings.timezone or about[0].zone or study_zone or "UTC"
-    samples, *forecast = join(parts, zone, place)
+    about = [part.about for part in parts]
     warnings = [warning for table in about for warning in table.warnings][:5]
-    if settings.cumulative:
-        samples = differences(samples, place, warnings)
     for name, value in sorted(frozenset.intersection(*(table.absent for table in about))):
         warnings.append(f"{place}: no row has '{value}' under '{name}'. Check `where`.")
     names = {frozenset(words_of(table.value_columns[0])): table.value_columns[0] for table in about}
@@ -107,12 +125,14 @@ def read_tables(
         both = " and ".join(f"'{name}'" for name in [*names.values()][:3])
         warnings.append(f"{place}: {both} are joined as one series. Check that they are one.")
     warnings += [f"A file was left out. {error}" for error in empty[:3] if not settings.where]
-    return Reading(samples, next(iter(forecast), None), about[0].currency, tuple(warnings), about)
+    return parts, warnings
 
 
-def _rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Rows:
+def _rows(
+    table: Table, settings: SeriesSettings, study_zone: str | None, own: ForecastSettings | None
+) -> Rows:
     try:
-        return read_rows(table, settings, study_zone)
+        return read_rows(table, settings, study_zone, own)
     except (pa.ArrowException, UnicodeError) as error:
         raise InputError(
             f"{table.shown}: a column cannot be read ({str(error)[:200]}). "

@@ -11,6 +11,7 @@ from wattstack.study.assets.renewable import Renewable
 from wattstack.study.loading.variants import has_path, value_at
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import P, Study
+from wattstack.study.own_forecasts import imbalance_signals, read_ahead
 
 Rule = Callable[[Study], Iterable[str]]
 """The dotted paths of some settings that cannot act in a study, whether or not they were given."""
@@ -47,9 +48,23 @@ def _has_one_decision(study: Study) -> bool:
     return len(gates) < 2 and not any(given.role in awards for given in study.inputs)
 
 
-def _has_no_imbalance_series(study: Study) -> bool:
+def _imbalance_series(study: Study) -> set[str]:
     prices = (given.value for given in study.inputs if given.role is roles.SETTLEMENT_PRICE)
-    return not any(isinstance(price, str) for price in prices)
+    return {price for price in prices if isinstance(price, str)}
+
+
+def _has_no_imbalance_series(study: Study) -> bool:
+    return not _imbalance_series(study)
+
+
+def _unread_forecasts(study: Study, names: Iterable[str]) -> list[str]:
+    read = {*read_ahead(study), *imbalance_signals(study)}
+    return [
+        f"series.{name}.{key}"
+        for name in sorted(names)
+        for key in ("forecast_column", "forecast", "published_at")
+        if study.series[name].has_forecast and name not in read
+    ]
 
 
 def _is_never_called(reserve: Reserve) -> bool:
@@ -62,16 +77,15 @@ RULES: dict[str, Rule] = {
         for name in study.series
         if not study.uses_of(name) and name not in study.scenarios.drivers
     ],
-    "no plan reads this forecast": lambda study: [
-        f"series.{name}.{key}"
-        for name, series in study.series.items()
-        for key in ("forecast_column", "forecast", "published_at")
-        if series.has_forecast and name not in study.scenarios.read_ahead(study)
-    ],
+    "the forecast of an imbalance price needs `policy: redispatch`, and either `published_at` or "
+    "an `issue_column`": lambda study: _unread_forecasts(
+        study, _imbalance_series(study) - study.uncertain_series.keys()
+    ),
+    "no plan reads this forecast": lambda study: _unread_forecasts(study, study.series),
     "the series has no forecast, and no plan reads it as a driver": lambda study: [
         f"series.{name}.published_at"
-        for name in study.series
-        if name not in study.scenarios.read_ahead(study)
+        for name, series in study.series.items()
+        if not series.has_forecast and name not in read_ahead(study)
     ],
     "`{study.scenarios.method}` scenarios do not use it": lambda study: [
         f"scenarios.{key}" for key in study.scenarios.idle_settings

@@ -49,6 +49,7 @@ from wattstack.study.loading.references import reference_problems, with_files
 from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
 from wattstack.study.loading.size import size_problems
 from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
+from wattstack.study.own_forecasts import fitted_scenarios, forecast_problems
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
 from wattstack.study.roles import Known, Role
 from wattstack.study.tree import Tree
@@ -137,6 +138,7 @@ class Study(Settings):
             problems += _further_problems(settings, problems)
         else:
             plugins, problems = origin.plugins.chosen(origin.folder, self.plugins, self._wanted())
+            self.__dict__["scenarios"] = fitted_scenarios(self)
             problems += self.problems()
         if problems:
             raise origin.error(problems)
@@ -213,10 +215,7 @@ class Study(Settings):
         """The mistakes between settings. `between_parts=False` skips checks that need all parts."""
         for check in STUDY_CHECKS.values():
             yield from check(self)
-        for name, series in self.series.items():
-            if not series.has_values and (uses := self.uses_of(name)):
-                message = f"{'.'.join(uses[0].path)} needs actual values. Add a `file` or `source`."
-                yield Problem(("series", name), message)
+        yield from forecast_problems(self)
         if between_parts:
             yield from self.plan.problems(self)
             yield from self.delivery.problems(self)
@@ -361,12 +360,13 @@ class Study(Settings):
 
     @cached_property
     def following_series(self) -> set[str]:
-        """The intraday prices that are forecast from an earlier market, and in no other way."""
+        """The intraday prices that are forecast from an earlier market, wherever no issue is."""
         later = [name for name in self.traded_markets[1:] if self.markets[name].is_intraday]
         return {
             name
             for name in self.uncertain_series
-            if not (self.scenarios.sees_future or self.series[name].has_forecast)
+            if not self.scenarios.sees_future
+            and not self.series[name].has_daily_forecast
             and all(use.part in later for use in self.uses_of(name) if use.role.uncertain)
         }
 

@@ -14,6 +14,7 @@ from wattstack.core.information import ALWAYS, Information
 from wattstack.core.series import Issues
 from wattstack.study.data import Data, Input
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.roles import Known
 
 _NOON_MINUTES = 12 * 60
@@ -33,9 +34,11 @@ def information_of(study: Study, data: Data, inputs: list[Input] | None = None) 
     def issues_of(name: str) -> Issues:
         series = data.series[name]
         steps, values = series.steps(study.calendar), series.forecast
-        if study.scenarios.drives_by_values(study, name):
+        if drives_by_values(study, name):
             values = np.where(series.filled, np.nan, series.value)
-        step, issues = Issues.undated(steps, values).on(steps)
+        step, issues = (series.issues or Issues.undated(steps, values)).on(steps)
+        if series.issues and study.series[name].has_issue_times:
+            return issues
         return replace(issues, issued_us=forecast_published_us(study, name, steps)[step])
 
     return Information(data.series, of_series, issues_of)
@@ -74,14 +77,14 @@ def published_us(
 
 
 def forecast_published_us(study: Study, name: str, steps: Steps) -> Floats:
-    """When a series' forecast for each step is known, or the values of a driver that has none.
+    """When a forecast without issue times is known, or the values of a driver that has none.
 
     Without `published_at`, a forecast is assumed to be known at the first decision for its day.
     """
     times_us = []
     if clock := study.series[name].published_at:
         times_us.append(result_us(Auction(0, clock_minutes(clock)), steps))
-    if study.scenarios.drives_by_values(study, name) and (uses := study.uses_of(name)):
+    if drives_by_values(study, name) and (uses := study.uses_of(name)):
         times_us.append(published_us(study, uses, steps))
     if times_us:
         return np.asarray(np.max(times_us, axis=0))

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from wattstack.core.calendar import MINUTE_US, ONE_DAY, clock_minutes
+from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, clock_minutes
 from wattstack.engine.live.intraday_prices import days_of_grace, needs_price
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import imbalance_signals, read_ahead
 from wattstack.study.publication import forecast_published_us, published_us
 from wattstack.study.roles import INTRADAY_PRICE, Known
 from wattstack.warehouse.series import Reach
@@ -87,25 +88,22 @@ def _late_for_plan(
         has = reach.get(name, _NOTHING)
         if (has.value_us or 0) < (due_us := int(steps.time_us[due].max(initial=0))):
             yield _Late(name, has.value_us, due_us)
-        if given.role.uncertain and study.series[name].has_forecast:
-            yield from _late_forecast(study, name, has.forecast_us, day, time_us)
-    for name in study.scenarios.drivers if not study.scenarios.sees_future else ():
-        has = reach.get(name, _NOTHING)
-        if study.series[name].has_forecast:
-            if name not in study.uncertain_series:
-                yield from _late_forecast(study, name, has.forecast_us, day, time_us)
-        elif not study.uses_of(name):
-            for late in _late_forecast(study, name, has.value_us, day, time_us):
-                yield late._replace(is_forecast=False)
+    own = {name for name in study.uncertain_series if study.series[name].has_forecast}
+    for name in sorted({*own, *read_ahead(study), *imbalance_signals(study)}):
+        if study.series[name].has_forecast or not study.uses_of(name):
+            yield from _late_forecast(study, name, reach.get(name, _NOTHING), day, time_us)
 
 
-def _late_forecast(
-    study: Study, name: str, last_us: int | None, day: date, time_us: int
-) -> Iterator[_Late]:
-    """A forecast with no stated time is due as soon as its day is planned."""
-    steps = study.calendar.steps(day)
-    due_us = steps.time_us
-    if study.series[name].published_at:
+def _late_forecast(study: Study, name: str, has: Reach, day: date, time_us: int) -> Iterator[_Late]:
+    """A forecast with no stated time is due as soon as its day is planned.
+
+    Issues keep no timetable that we know of, so they are late once none has come for a day.
+    """
+    series, steps = study.series[name], study.calendar.steps(day)
+    due_us, last_us = steps.time_us, has.forecast_us if series.has_forecast else has.value_us
+    if series.published_at:
         due_us = due_us[forecast_published_us(study, name, steps) <= time_us]
+    if has.issued_us is not None and has.issued_us >= time_us - DAY_MINUTES * MINUTE_US:
+        return
     if (last_us or 0) < due_us.max(initial=0):
-        yield _Late(name, last_us, int(due_us[-1]), is_forecast=True)
+        yield _Late(name, last_us, int(due_us[-1]), is_forecast=series.has_forecast)

@@ -41,6 +41,7 @@ class DeliveryStage(Stage):
             scenarios = batch.scenarios[day][-1]
             expected = expected_on_the_day(study, batch.known, batch.recent_prices, scenarios)
             used += [self.used(expected.outlook), expected.long_price, expected.short_price]
+            used += expected.revised.values()
         events = None
         if study.timetable.markets_on_the_day:
             trading = TradingDay(batch, day)

@@ -22,6 +22,7 @@ from wattstack.engine.stages.trading import TradingDay
 from wattstack.optimizers.on_the_day.desk import Desk, Solvers
 from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.on_the_day import expected_outlook
+from wattstack.scenarios.revisions import Revisions
 from wattstack.study.markets.intraday import Intraday
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -164,7 +165,8 @@ class RestOfDay:
 
     def _keep_to_positions(self) -> None:
         study, known, now_us = self.study, self.batch.known, self.now_us
-        scenarios = with_published(self.batch.scenarios[self.day][-1], known, now_us)
+        scenarios = Revisions(study, known).as_of(self.batch.scenarios[self.day][-1], now_us)
+        scenarios = with_published(scenarios, known, now_us)
         # The first market's prices cover the whole day. They only value what cannot be kept.
         markets = tuple(study.traded_markets[:1])
         decision = Decision(now_us, markets, self._first_open)

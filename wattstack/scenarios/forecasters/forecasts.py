@@ -79,8 +79,7 @@ class Forecasts:
 
     def _built_in(self, name: str, day: date) -> Floats:
         if (name, day) not in self._points:
-            point = np.full((self.span_days, self.pasts[name].slots), np.nan)
-            point[0] = self.pasts[name].given_forecast(day)[0]
+            point = self.pasts[name].given_ahead(day, self.span_days)
             for lead_days, row in enumerate(point):
                 if name in self._fitted and (missing := np.isnan(row)).any():
                     row[missing] = self._fitted[name].forecast(day, lead_days)[missing]

@@ -48,6 +48,10 @@ class Past:
         """The series' own forecast, or a driver's values, for `day` and the days before it."""
         return self._days(self._forecast, day - days_back * ONE_DAY, days_back + 1, day)
 
+    def given_ahead(self, day: date, days: int) -> Floats:
+        """`given_forecast` for so many days from `day` on."""
+        return self._days(self._forecast, day, days, day)
+
     def is_forecast(self, day: date) -> bool:
         """Whether `given_forecast` covers the day, but for a clock change or a short hole."""
         hours = np.isfinite(self._days(self._hourly_forecast, day, 1, day)).sum()

@@ -2,7 +2,7 @@
 
 forecast = (1 − ρ) · earlier forecast + ρ · (reference + the latest deviation from the reference)
 
-The reference is the series' `forecast_column`, or else its mean at that time of day. Deviations
+The reference is the series' own forecast, or else its mean at that time of day. Deviations
 are measured in their usual size at that time, so a dawn reading says little in MW. ρ is their
 autocorrelation over the time since the reading.
 """
@@ -42,25 +42,33 @@ def by_latest_reading(
     steps, count = recent.steps, recent.steps.day_lengths[-1]
     actual, given = information.actual(name, steps), information.forecast(name, steps)
     history = actual.as_of(times_us[0])
-    reference = recent.by_step(mean_of_present(recent.table(history)))
-    if given:
-        reference = np.where(np.isnan(forecast := given.as_of(times_us[0])), reference, forecast)
+    usual = recent.by_step(mean_of_present(recent.table(history)))
+
+    def reference_in(part: slice, time_us: Ints) -> Floats:
+        forecast = given.rearranged(itemgetter(part)).as_of(time_us) if given else usual[part]
+        return np.where(np.isnan(forecast), usual[part], forecast)
+
+    reference = reference_in(slice(None), times_us[0])
     size = np.sqrt(np.nan_to_num(mean_of_present(recent.table((history - reference) ** 2))))
     size = recent.by_step(np.where(size > _LEAST_SIZE_SHARE * size.max(), size, np.nan))
 
-    def deviation(values: Floats, part: slice) -> Floats:
-        return np.clip((values - reference[part]) / size[part], -_MOST_DEVIATION, _MOST_DEVIATION)
+    def deviation(error: Floats, part: slice) -> Floats:
+        return np.clip(error / size[part], -_MOST_DEVIATION, _MOST_DEVIATION)
 
-    past, lags = deviation(history, slice(None)), round(_MEMORY_HOURS / steps.step_hours)
+    past, lags = (
+        deviation(history - reference, slice(None)),
+        round(_MEMORY_HOURS / steps.step_hours),
+    )
     enough = np.isfinite(past).sum() * steps.step_hours >= _ENOUGH_HOURS
     remaining = autocorrelation(past, lags) if enough else np.zeros(1)
 
     last = slice(-count - 2 * lags, None)
     read = actual.rearranged(itemgetter(last)).as_of(times_us[:, np.newaxis])
-    latest = deviation(read, last)
+    current = reference_in(last, times_us[:, np.newaxis])
+    latest = deviation(read - current, last)
     newest = (np.isfinite(latest) * np.arange(latest.shape[1])).argmax(axis=1, keepdims=True)
     lag = np.arange(latest.shape[1])[-count:] - newest
-    value = reference[-count:] + size[-count:] * np.take_along_axis(latest, newest, axis=1)
+    value = current[..., -count:] + size[-count:] * np.take_along_axis(latest, newest, axis=1)
     weight = np.isfinite(value) * remaining[np.abs(lag).clip(max=len(remaining) - 1)]
     is_read = np.isfinite(read[:, -count:])
     return Correction(

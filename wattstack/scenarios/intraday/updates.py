@@ -7,10 +7,11 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, Ints, mean_of_present
 from wattstack.core.calendar import Steps
-from wattstack.core.information import Information
+from wattstack.core.information import ALWAYS, Information
 from wattstack.scenarios.intraday import meters, prices
 from wattstack.scenarios.intraday.recent import Recent
 from wattstack.scenarios.paths import Scenarios, draws, physical
+from wattstack.scenarios.revisions import Revisions
 from wattstack.study.bands import stated_values
 from wattstack.study.gates import price_of
 from wattstack.study.model import Study
@@ -20,6 +21,7 @@ from wattstack.study.roles import Known
 class Updates:
     def __init__(self, study: Study, information: Information) -> None:
         self._study, self._information = study, information
+        self._revisions = Revisions(study, information)
         self._forecasts = not study.scenarios.sees_future
         self._meters = [
             name
@@ -29,6 +31,7 @@ class Updates:
 
     def at_gate(self, scenarios: Scenarios, market: str, time_us: int) -> Scenarios:
         """The scenarios for a plan that is made at that instant, on this market's prices."""
+        scenarios = self._revisions.as_of(scenarios, time_us)
         paths, count = dict(scenarios.paths), scenarios.steps.day_lengths[0]
         if isinstance(name := price_of(self._study, market).value, str):
             paths[name] = self._own_or_earlier(scenarios, market, time_us)
@@ -36,6 +39,10 @@ class Updates:
                 recent, made = forecast
                 errors = self._drawn_errors(recent, made.errors, scenarios)
                 _overwrite(paths[name][:, :count], made.price[recent.today] + errors)
+            is_issued = self._forecasts and self._study.series[name].has_issue_times
+            if is_issued and self._earlier(market):
+                own = replace(scenarios, paths=paths)
+                paths[name] = self._revisions.paths(name, own, time_us, ALWAYS)
         for name in self._meters if self._study.markets[market].is_intraday else ():
             correction = self._correction(name, scenarios.steps, np.array([time_us]))
             mean = scenarios.weights @ (today := paths[name][:, :count])
@@ -51,6 +58,7 @@ class Updates:
         steps, expected = self._study.calendar.steps(scenarios.steps.day), {}
         for name in self._meters:
             mean = scenarios.weights @ scenarios.paths[name][:, : steps.count]
+            mean = self._revisions.by_decision(name, steps, mean, times_us)
             correction = self._correction(name, steps, times_us)
             expected[name] = self._physical(name, correction.of(mean), correction)
         if isinstance(index := price_of(self._study, market).value, str):
@@ -75,6 +83,8 @@ class Updates:
             if forecast := self._from_cleared(steps, market, time_us):
                 made = prices.with_surprises(*forecast, seen)[rows]
                 expected[rows] = np.where(np.isnan(made), own, made)
+        name = str(price_of(self._study, market).value)
+        expected = self._revisions.by_decision(name, steps, expected, times_us)
         return np.where(np.isnan(seen[:, count:]), expected, seen[:, count:])
 
     def _earlier(self, market: str) -> list[str]:
@@ -99,7 +109,7 @@ class Updates:
     ) -> tuple[Recent, prices.PriceForecast] | None:
         """None if no market has cleared, or if the price has a forecast from elsewhere."""
         study, given = self._study, price_of(self._study, market)
-        if not self._forecasts or study.series[str(given.value)].has_forecast:
+        if not self._forecasts or study.series[str(given.value)].has_daily_forecast:
             return None
         auctions, recent = dict(study.timetable.auctions), self._recent(steps, prices.TRAINING_DAYS)
         cleared = [

@@ -10,6 +10,7 @@ from wattstack.scenarios.forecasters.design import median_of_present
 from wattstack.scenarios.forecasters.forecasts import Forecasts
 from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
+from wattstack.study.own_forecasts import scenario_weights
 
 _SPIKE = 5
 """Errors are clipped at this multiple of the median day's largest error."""
@@ -21,6 +22,7 @@ class History:
         self.settings = study.scenarios
         self.forecasts = Forecasts(view)
         self.chains = Chains(view)
+        self.weights = np.divide(weights := scenario_weights(study), sum(weights))
 
     def scenarios(self, day: date) -> Scenarios:
         horizon, count, forecasts = self.study.horizon(day), self.settings.count, self.forecasts
@@ -30,9 +32,11 @@ class History:
         for name, values in made.items():
             if name in recent:
                 errors = self._centred(name, day, recent[name], rows)
+                if len(set(self.weights)) > 1:
+                    errors = errors - np.einsum("s,s...", self.weights, errors)
                 values = values + errors[:, horizon.day_index, horizon.slot]
             paths[name] = forecasts.physical(name, day, values)
-        return Scenarios(horizon, np.full(count, 1 / count), paths, forecasts.fell_back(day))
+        return Scenarios(horizon, self.weights, paths, forecasts.fell_back(day))
 
     def _centred(self, name: str, day: date, recent: Floats, rows: list[int]) -> Floats:
         """The errors of the chosen days, without spikes, and with a mean of zero."""

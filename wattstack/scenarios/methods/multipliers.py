@@ -9,6 +9,7 @@ from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.forecasts import Forecasts
 from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
+from wattstack.study.own_forecasts import scenario_weights
 
 DEFAULT_RANGE = (0.9, 1.1)
 """The range that Ledro uses."""
@@ -26,8 +27,8 @@ class Multipliers:
         self.chains = Chains(view)
 
     def scenarios(self, day: date) -> Scenarios:
-        settings, horizon = self.study.scenarios, self.study.horizon(day)
-        weights = np.array(settings.weights or [1.0] * settings.count)
+        horizon = self.study.horizon(day)
+        weights = np.array(scenario_weights(self.study))
         paths = self.chains.paths(day, len(weights))
         for name in self.forecasts.pasts:
             if (values := self.forecasts.path(name, day)).ndim == 1:

@@ -16,11 +16,10 @@ from wattstack.study.model import Study
 
 def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
     """The study's `unit`, else the source's own, else what the series' use implies."""
-    stated, uses = study.series[name].unit, study.uses_of(name)
-    samples = reading.samples
-    unit = parse_unit(stated) if stated else samples.unit
+    settings, uses, samples = study.series[name], study.uses_of(name), reading.samples
+    unit = parse_unit(settings.unit) if settings.unit else samples.unit
     for table in reading.tables:
-        if uses and not stated and table.publisher.unit_needed:
+        if uses and not settings.unit and table.publisher.unit_needed:
             raise InputError(table.publisher.unit_needed)
     if unit is None:
         if strict := [use for use in uses if use.role.needs_unit]:
@@ -37,22 +36,12 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
                 f"{' or '.join(use.role.dimensions)}. Choose another `column`, or set `unit` "
                 "(with `scale`, if the values need it)."
             )
-    if study.series[name].cumulative and not unit.per_interval:
+    if settings.cumulative and not unit.per_interval:
         raise InputError(
             f"it is in {unit.text}, but a register counts energy. Set `unit` to kWh or MWh, "
             "or remove `cumulative`."
         )
-    if unit.currency not in (None, study.currency):
-        raise InputError(
-            f"it is in {unit.text}, but the study's currency is {study.currency}. Set "
-            f"`currency: {unit.currency}`, or convert the series with `scale` and `unit`."
-        )
-    is_converted = stated and study.series[name].scale != 1
-    if reading.currency not in (None, study.currency) and not is_converted:
-        raise InputError(
-            f"the source is in {reading.currency}, but the study's currency is {study.currency}. "
-            f"Set `currency: {reading.currency}`, or convert the series with `scale` and `unit`."
-        )
+    _check_currency(study, settings, unit, reading)
     other = reading.forecast.unit if reading.forecast else None
     if other and not other.same_as(samples.unit or unit):
         raise InputError(
@@ -62,10 +51,37 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
     return unit
 
 
-def overruled_unit(study: Study, name: str, samples: Samples, unit: Unit) -> list[str]:
+def forecast_unit(study: Study, settings: FileSettings, reading: Reading, own: Unit | None) -> Unit:
+    """A forecast's `unit`, else its file's, else the series' `own`, if it has values."""
+    unit = parse_unit(settings.unit) if settings.unit else reading.samples.unit
+    unit = unit or own or Unit(Dimension.SHARE.value, Dimension.SHARE)
+    if own and (unit.dimension is not own.dimension or unit.foreign != own.foreign):
+        raise InputError(
+            f"it is in {unit.text}, but the series in {own.text}. Choose another `column`, or set "
+            "`unit` (with `scale`, if the values need it)."
+        )
+    _check_currency(study, settings, unit, reading)
+    return unit
+
+
+def _check_currency(study: Study, settings: FileSettings, unit: Unit, reading: Reading) -> None:
+    if unit.currency not in (None, study.currency):
+        raise InputError(
+            f"it is in {unit.text}, but the study's currency is {study.currency}. Set "
+            f"`currency: {unit.currency}`, or convert the series with `scale` and `unit`."
+        )
+    is_converted = settings.unit and settings.scale != 1
+    if reading.currency not in (None, study.currency) and not is_converted:
+        raise InputError(
+            f"the source is in {reading.currency}, but the study's currency is {study.currency}. "
+            f"Set `currency: {reading.currency}`, or convert the series with `scale` and `unit`."
+        )
+
+
+def overruled_unit(settings: FileSettings, samples: Samples, unit: Unit) -> list[str]:
     """A warning if `unit` contradicts the source, with no `scale` to account for it."""
     own = samples.unit
-    if own is None or study.series[name].scale != 1:
+    if own is None or settings.scale != 1:
         return []
     if own.foreign and unit.text.lower().startswith(f"{own.text.lower()}/"):
         return []  # The source says only "ct", and `unit` adds what it is per.

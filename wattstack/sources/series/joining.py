@@ -22,7 +22,7 @@ def join(parts: list[Rows], zone: str, place: str) -> list[Samples]:
     _to_one_reserve_unit(parts)
     first = parts[0].about
     for part in parts:
-        _check_alike(first, part.about)
+        check_alike(first, part.about)
         _put_in_order(part, part.about.shown)
     _drop_superseded(parts)
     parts = [part for part in parts if len(part.stamp_us)]
@@ -62,7 +62,7 @@ def _to_one_reserve_unit(parts: list[Rows]) -> None:
             part.about = replace(part.about, units=[hourly for _ in part.values])
 
 
-def _check_alike(one: Interpretation, other: Interpretation) -> None:
+def check_alike(one: Interpretation, other: Interpretation) -> None:
     for first, second in ((one, other), (other, one)):
         name = first.value_columns[0]
         if name != second.value_columns[0] and name in second.names:

@@ -22,13 +22,14 @@ from wattstack.sources.series.validity import without_invalid, without_untraded
 from wattstack.sources.series.values import only_value_column, unit_of
 from wattstack.sources.tables.numbers import numbers
 from wattstack.sources.tables.publishers import Publisher
-from wattstack.sources.tables.table import NoRows, Table, distinct
+from wattstack.sources.tables.table import NoRows, Table, as_text, distinct
 from wattstack.sources.times.axis import read_axis
+from wattstack.sources.times.issue_times import issue_column_hint, issue_times
 from wattstack.sources.times.listed_columns import listed_time_columns, starts_only_hint
 from wattstack.sources.times.time_columns import find_time_columns
 from wattstack.sources.times.zones import NO_TIME, ClockChange
 from wattstack.study.base import listed
-from wattstack.study.blocks.series import SeriesSettings
+from wattstack.study.blocks.series import ForecastSettings, SeriesSettings
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Interpretation:
     names: list[str]
     time_columns: list[str]
     value_columns: list[str]
-    """The values, and then the forecast if there is one."""
+    """The values, and then the forecast or the further scenarios, if there are any."""
     cumulative: bool
     units: list[Unit | None]
     currency: str | None
@@ -69,9 +70,16 @@ class Rows:
     stamp_us: Ints
     end_us: Ints | None
     values: list[Floats]
+    issued_us: Ints | None = None
 
 
-def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) -> Rows:
+def read_rows(
+    table: Table,
+    settings: SeriesSettings,
+    study_zone: str | None,
+    own: ForecastSettings | None = None,
+) -> Rows:
+    """`own` is given for a forecast's own file, which may have scenarios and issue times."""
     if not len(table):
         raise NoRows(f"{table.shown}: holds no data. It needs a row for each time.")
     table = table.with_publisher()
@@ -82,12 +90,16 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         whole = with_joined_date(whole)
     table = selected(whole, settings.where)
     summed, forecast = _named_columns(table, settings)
+    issue: list[int] = []
+    if own:
+        forecast, issue = _forecast_columns(table, own, summed)
+    named = {*summed, *forecast, *issue}
     if isinstance(settings.time_column, tuple):
-        table, times = listed_time_columns(table, settings.time_column, {*summed, *forecast})
+        table, times = listed_time_columns(table, settings.time_column, named)
     else:
-        times = find_time_columns(table, settings.time_column, {*summed, *forecast})
+        times = find_time_columns(table, settings.time_column, named)
     selected_by = set(map(table.find, settings.where))
-    taken = {*summed, *forecast, *times.used, *times.others, *selected_by}
+    taken = {*named, *times.used, *times.others, *selected_by}
     summed = summed or [only_value_column(table, taken)]
     columns, name = [*summed, *forecast], " + ".join(table.names[k] for k in summed)
     refuse_both_directions(table)
@@ -101,13 +113,19 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
     values = [total, *parsed[len(summed) :]]
     present = np.logical_or.reduce([np.isfinite(column) for column in values])
     hint = stacking_hint(table, taken | set(columns))
+    if own and not issue and (unread := issue_column_hint(table, times)):
+        hint = unread
+        warnings.append(f"{table.shown}:{unread}")
+    stacked = distinct(as_text(table.columns[issue[0]]))[1] if issue else None
     try:
-        axis = read_axis(table, times, settings, study_zone, present, name)
+        axis = read_axis(table, times, settings, study_zone, present, name, stacked)
     except ClockChange:
-        if hint and repeats_its_times(table, times.used):
+        if hint and not issue and repeats_its_times(table, times.used):
             raise InputError(f"{table.shown}: several rows have the same time.{hint}") from None
         raise
-    refuse_shared_times(table, settings.where, axis.stamp_us, present & (axis.stamp_us != NO_TIME))
+    if not issue:
+        counted = present & (axis.stamp_us != NO_TIME)
+        refuse_shared_times(table, settings.where, axis.stamp_us, counted)
     if settings.cumulative:
         axis = axis.of_readings()
     units = [common_unit(table, summed), *(unit_of(table, k) for k in forecast)]
@@ -137,6 +155,8 @@ def read_rows(table: Table, settings: SeriesSettings, study_zone: str | None) ->
         warnings=[*warnings, *axis.warnings],
     )
     rows = Rows(about, axis.stamp_us, axis.end_us, values)
+    if own and issue:
+        rows.issued_us = issue_times(table, issue[0], settings, axis)
     if (skipped := axis.stamp_us == NO_TIME).any():
         keep(rows, np.flatnonzero(~skipped))
     return rows
@@ -158,7 +178,19 @@ def _named_columns(table: Table, settings: SeriesSettings) -> tuple[list[int], l
     return summed, forecast
 
 
+def _forecast_columns(
+    table: Table, settings: ForecastSettings, first: list[int]
+) -> tuple[list[int], list[int]]:
+    """The scenarios' columns after the `first`, and that of the issue times if there is one."""
+    later = [table.find(name) for name in settings.scenario_columns[1:]]
+    issue = [table.find(name) for name in listed(settings.issue_column or ())]
+    if len({*first, *later, *issue}) < len(first + later + issue):
+        raise InputError(f"{table.shown}: the forecast names one column twice. Name each once.")
+    return later, issue
+
+
 def keep(rows: Rows, kept: Ints) -> None:
     rows.stamp_us = rows.stamp_us[kept]
     rows.end_us = None if rows.end_us is None else rows.end_us[kept]
+    rows.issued_us = None if rows.issued_us is None else rows.issued_us[kept]
     rows.values = [values[kept] for values in rows.values]

@@ -199,7 +199,9 @@ def from_pandas(data: "pd.DataFrame | pd.Series[float]") -> Table:
     frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     if isinstance(frame.index, pd.PeriodIndex):
         frame = frame.set_axis(frame.index.to_timestamp())
-    if not pd.api.types.is_numeric_dtype(frame.index):
+    if isinstance(frame.index, pd.MultiIndex):
+        frame = frame.reset_index(allow_duplicates=True)
+    elif not pd.api.types.is_numeric_dtype(frame.index):
         frame = frame.reset_index(names="time", allow_duplicates=True)
     columns = [
         pa.array(cells.astype("string") if cells.dtype == object else cells, from_pandas=True)

@@ -62,7 +62,9 @@ def read_axis(
     study_zone: str | None,
     present: Bools,
     value_name: str,
+    issue: Ints | None = None,
 ) -> TimeAxis:
+    """`issue` numbers each row's issue, if the table stacks those of a forecast."""
     stamps, columns = local_times(table, columns, settings.date_order)
     warnings: list[str] = []
     numbered = columns.period is not None and not stamps.absolute and all_midnight(stamps)
@@ -88,6 +90,7 @@ def read_axis(
     is_unstated = not (spans or at_end or settings.stamps or settings.data is not None)
     if (
         is_unstated
+        and issue is None
         and not settings.cumulative
         and starts_after_midnight(table, columns.stamp, stamps, study_zone)
     ):
@@ -100,7 +103,7 @@ def read_axis(
         if end_us is not None:
             end_us = start_us + whole_length(end_us - start_us)
     else:
-        local = _LocalRows(table, columns, stamps, zone, present, warnings)
+        local = _LocalRows(table, columns, stamps, zone, present, warnings, issue)
         start_us, end_us = local.by_number(settings.stamps) if numbered else local.by_clock(at_end)
     if end_us is not None and (wrong := (end_us <= start_us) & (start_us != NO_TIME)).any():
         raise InputError(
@@ -122,6 +125,7 @@ class _LocalRows:
     zone: str
     present: Bools
     warnings: list[str]
+    issue: Ints | None
 
     def by_number(self, stated: str | None) -> tuple[Ints, Ints]:
         name, number = self._numbers(self.columns.period or 0)
@@ -192,7 +196,17 @@ class _LocalRows:
         return placed if agree else None
 
     def _instants(self, wall_us: Ints, fold: Ints | None) -> Ints:
-        return localise(self.table, wall_us, self.zone, fold, self.present, self.warnings)
+        if self.issue is None:
+            return localise(self.table, wall_us, self.zone, fold, self.present, self.warnings)
+        # The rows' order tells a repeated hour's passes apart, and each issue has its own.
+        instant_us, later_us = possible_instants(wall_us, self.zone)
+        for issue in np.unique(self.issue[(instant_us != later_us) | (instant_us == NO_TIME)]):
+            rows = np.flatnonzero(self.issue == issue)
+            table, own = self.table.take(rows), None if fold is None else fold[rows]
+            instant_us[rows] = localise(
+                table, wall_us[rows], self.zone, own, self.present[rows], self.warnings
+            )
+        return instant_us
 
     def _passes(self, wall_us: Ints, by_flag: bool = True) -> Ints | None:
         """The pass of a repeated hour that each row is marked as, in its time or beside it."""

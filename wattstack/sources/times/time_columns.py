@@ -29,6 +29,7 @@ _QUALIFIERS = {"settlement", "delivery", "trading", "local", "cet", "cest", "gmt
 _QUALIFIERS |= {"number", "nr", "no", "index", "id", "seconds", "s", "ms", "stamp", "from", "read"}
 _QUALIFIERS |= {"starting", "beginning"}
 _REPEAT = r"(zeit|time[ _]?|tijd)zone|(is[ _]?)?dst([ _]?flag)?$|repeated[ _]?hour"
+_ISSUE_WORDS = {"run", "runtime", "init", "reference", "vintage", "origin", "made", "asof", "as"}
 _METADATA = r"creat|publi|updat|modif|issue|retriev|download|export|decision"
 _METADATA += r"|last ?_?(price|trade)|execut|trade ?_?time|transaction"
 
@@ -58,6 +59,10 @@ class TimeColumns:
 
 def marks_start(name: str) -> bool:
     return bool(words_of(name) & _START_WORDS)
+
+
+def marks_issue(name: str) -> bool:
+    return bool(words_of(name) & _ISSUE_WORDS or re.search(_METADATA, name.lower()))
 
 
 def marks_end(name: str) -> bool:

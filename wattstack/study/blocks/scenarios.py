@@ -144,15 +144,6 @@ class ScenarioSettings(Settings):
                 continue
             yield Problem(("scenarios", "drivers", index), message)
 
-    def drives_by_values(self, study: AnyStudy, name: str) -> bool:
-        """Whether the series is a driver whose own values are known ahead, and not a forecast."""
-        return name in self.drivers and not study.series[name].has_forecast
-
-    def read_ahead(self, study: AnyStudy) -> list[str]:
-        """The series whose forecast the plans read, and the drivers."""
-        own = [name for name in study.uncertain_series if study.series[name].has_forecast]
-        return [] if self.sees_future else sorted({*own, *self.drivers})
-
 
 def _unknown_ahead(study: AnyStudy, name: str) -> str | None:
     """Why a series' own values cannot be a driver, and what to do about it."""

@@ -117,16 +117,44 @@ class ForecastSettings(FileSettings):
     unit: Text | None = None
     """The unit of the values. Defaults to the one that the file states, and otherwise to the
     series' own."""
+    scenario_columns: Annotated[tuple[Text, ...], Field(max_length=200)] = ()
+    """In place of `column`: two or more columns, each of which is a scenario."""
+    weights: tuple[Annotated[float, Field(gt=0, le=1)], ...] = ()
+    """Each scenario's probability. Defaults to equal ones."""
+    issue_column: Text | None = None
+    """The column that says when each row was issued. A decision uses the newest issue by then."""
+    delay_minutes: Annotated[int, Field(ge=0, le=10080)] | None = None
+    """How long after its issue time a forecast reaches you, such as a weather model's run time."""
+
+    @property
+    def scenario_weights(self) -> tuple[float, ...]:
+        """One for each of `scenario_columns`. They add up to 1."""
+        weights = self.weights or (1.0,) * len(self.scenario_columns)
+        return tuple(weight / sum(weights) for weight in weights)
 
     def conflicts(self) -> dict[str, str]:
-        found = super().conflicts()
+        found, columns = super().conflicts(), self.scenario_columns
         if (self.file is None) == (self.data is None):
             found["file"] = "give a `file` to read the forecast from."
+        if len(columns) == 1:
+            found["scenario_columns"] = "one column is a single forecast. Give it as `column`."
+        elif columns and self.column:
+            found["column"] = "the forecast is the mean of its `scenario_columns`. Remove this."
+        if self.weights and len(self.weights) != len(columns):
+            found["weights"] = (
+                f"there are {len(self.weights)}, but {len(columns)} `scenario_columns`. "
+                "Give one for each."
+            )
+        elif self.weights and abs(sum(self.weights) - 1) > 1e-3:
+            found["weights"] = f"they add up to {sum(self.weights):g}. Make that 1."
+        if self.delay_minutes is not None and not self.issue_column:
+            found["delay_minutes"] = "it counts from the times in `issue_column`. Add that."
         return found
 
     def as_series(self) -> "SeriesSettings":
-        """The settings with which its table is read."""
+        """The settings with which its table, and its first column of values, are read."""
         shared = {key: getattr(self, key) for key in FileSettings.model_fields}
+        shared["column"] = self.scenario_columns[0] if self.scenario_columns else self.column
         return SeriesSettings.model_construct(**shared)
 
 
@@ -174,9 +202,18 @@ class SeriesSettings(FileSettings):
         return bool(self.forecast_column or self.forecast)
 
     @property
+    def has_issue_times(self) -> bool:
+        return bool(self.forecast and self.forecast.issue_column)
+
+    @property
+    def has_daily_forecast(self) -> bool:
+        """Whether it has a forecast that comes once a day, for a whole day."""
+        return self.has_forecast and not self.has_issue_times
+
+    @property
     def states_publication(self) -> bool:
         """Whether the study says when its forecast is known."""
-        return self.published_at is not None
+        return self.published_at is not None or self.has_issue_times
 
     @property
     def origins(self) -> list[FileSettings]:
@@ -220,6 +257,8 @@ class SeriesSettings(FileSettings):
             return found
         if self.forecast_column:
             found["forecast_column"] = "the series has a `forecast` too. Keep one of them."
+        if self.published_at and self.has_issue_times:
+            found["published_at"] = "the forecast's `issue_column` says that. Remove one of them."
         if self.has_values and self.scale != 1 and "scale" not in self.forecast.model_fields_set:
             found["forecast"] = (
                 f"the series' `scale` does not apply to it. Give it `scale: {self.scale:g}` too, "
