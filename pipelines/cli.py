@@ -164,6 +164,21 @@ def report(
 
 
 @app.command()
+def model(
+    context: typer.Context,
+    study: StudyFile,
+    output: Annotated[
+        str | None,
+        typer.Option("-o", "--output", metavar="OUT", help="Default: NAME-model.xlsx"),
+    ] = None,
+) -> None:
+    """Write the financial model as a workbook with live formulas."""
+    from wattstack.pipelines.commands import model
+
+    model.model(context.obj, study, output)
+
+
+@app.command()
 def sweep(
     context: typer.Context,
     study: StudyFile,

@@ -28,7 +28,8 @@ from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.days import study_day
 from wattstack.pipelines.commands.endings import Interrupted, explaining_interruptions
 from wattstack.pipelines.commands.today import show_today
-from wattstack.report.figures import kpis_by_year
+from wattstack.report.figures import figure, kpis_by_year
+from wattstack.report.lenders import case_table
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -141,4 +142,20 @@ def _show_results(study: Study, warehouse: Warehouse) -> None:
         years = [str(year) for year in kpis["year"].unique()]
         title = f"{study.name}: {study.start} to {study.last_day}"
         screen.show_table(kpis_by_year(kpis), right=years, title=title)
+    _show_financing(study, warehouse)
     screen.show_caveats(caveats["message"])
+
+
+def _show_financing(study: Study, warehouse: Warehouse) -> None:
+    with warehouse.transaction():
+        measures = read_frame(warehouse, table_query("valuation"))
+        cases = read_frame(warehouse, table_query("case_valuation"))
+    if cases.empty:
+        return
+    values = list(map(figure, measures["value"], measures["unit"]))
+    shown = measures.assign(value=values, unit=measures["unit"].replace("share", ""))
+    screen.show_table(shown, right=["value"], title="\nValuation")
+    if len(cases) > 1:
+        print()
+        table = case_table(cases, study.currency)
+        screen.show_table(table, right=table.columns[1:])

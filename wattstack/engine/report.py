@@ -41,6 +41,7 @@ _QUERIES = {
                          GROUP BY date_trunc('month', day)
                      ) GROUP BY ALL ORDER BY day, name, 1""",
     **{name: table_query(name) for name in ("kpis", "valuation", "cash_flows", "thresholds")},
+    **{name: table_query(name) for name in ("statements", "case_valuation", "sensitivities")},
 }
 
 

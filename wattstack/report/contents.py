@@ -23,6 +23,9 @@ class Contents:
     kpis: pd.DataFrame
     valuation: pd.DataFrame
     cash_flows: pd.DataFrame
+    statements: pd.DataFrame
+    case_valuation: pd.DataFrame
+    sensitivities: pd.DataFrame
     thresholds: pd.DataFrame
     ledger: pd.DataFrame
     """The amounts, added up by `month`, `market` and `scope`."""

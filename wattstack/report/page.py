@@ -11,6 +11,7 @@ from wattstack.report import tables
 from wattstack.report.charts import chart_data
 from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
+from wattstack.report.lenders import lender_section
 from wattstack.valuation.rules import BREACHES
 
 _SERIOUS_CAVEATS = (
@@ -49,7 +50,8 @@ def render(contents: Contents) -> str:
 def _results(contents: Contents) -> dict[str, Any]:
     study, sweep = contents.study, contents.sweep
     totals = contents.outcome.over_period(study.currency)
-    sections = list(_sections(contents))
+    sections, lenders = list(_sections(contents)), lender_section(contents)
+    charts = {"sections": {s["name"]: s["chart"] for s in sections}}
     return {
         "first_day": contents.flows["day"].min(),
         "last_day": contents.flows["day"].max(),
@@ -59,6 +61,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "market_note": tables.market_note(contents),
         "measures": tables.measures(contents),
         "cash_flows": tables.cash_flows(contents),
+        "lenders": lenders,
+        "lenders_template": _TEMPLATES.from_string(_package_text("lenders.html")),
         "sections": sections,
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
@@ -67,9 +71,9 @@ def _results(contents: Contents) -> dict[str, Any]:
         "sweep_markets": pd.DataFrame(**(sweep or {}).get("by_market", {})),
         "kpis": kpis_by_year(contents.kpis),
         "assumptions": tables.assumptions(study),
-        "data": chart_data(contents) | {"sections": {s["name"]: s["chart"] for s in sections}},
+        "data": chart_data(contents) | charts | {"lenders": lenders and lenders["chart"]},
         "plotly": _package_text("package_data/plotly.min.js", "plotly"),
-        "script": _package_text("report.js"),
+        "script": _package_text("report.js") + _package_text("lenders.js"),
     }
 
 

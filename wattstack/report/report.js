@@ -100,7 +100,7 @@ function months() {
 
 function cash() {
   const flows = DATA.cashFlows;
-  const lines = ["income", "capex", "opex", "lost_to_ageing", "residual_value", "replacements"]
+  const lines = ["income", "capex", "opex", "lost_to_ageing", "residual_value", "replacements", "offtake", "tax"]
     .map((key) => ({ name: key.replaceAll("_", " "), values: flows[key] }));
   let sum = 0;
   const running = { x: flows.year, y: flows.discounted.map((value) => (sum += value)), name: "NPV so far", mode: "lines+markers", line: { color: INK }, yhoverformat: ",.0f" };

@@ -55,6 +55,8 @@ def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Ti
     if unit in ("share", "years"):
         text = f"{value:.1%}" if unit == "share" else f"{value:.1f}"
         return Tile(key, title, text.replace("-", "−"), unit.replace("share", ""), note)
+    if unit == "times":
+        return Tile(key, title, f"{value:.2f}".replace("-", "−"), "×", note)
     return Tile(key, title, money(value), unit, note)
 
 
@@ -105,7 +107,8 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
     if finance and found:
         what = f"Over ‘{finance.baseline}’" if finance.baseline else "Whole portfolio"
-        note = f"{what}, {finance.life_years} years at {finance.discount_rate * 100:g}%."
+        note = f"{what}, {finance.life_years} years at {finance.discount_rate * 100:g}%"
+        note += f"{' nominal' * bool(finance.inflation)}{', after tax' * bool(finance.tax)}."
         yield found["npv"]._replace(note=f"{note} IRR: {found['irr'].text}.")
     else:
         note = "See the caveats." if finance else "The study gives no `finance`."
@@ -204,7 +207,8 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
 
 def cash_flows(contents: Contents) -> pd.DataFrame:
     flows = contents.cash_flows
-    kept = [name for name in flows.columns[1:] if flows[name].any() or name == "cash_flow"]
+    names = sorted(flows.columns[1:], key=lambda name: name in ("cash_flow", "discounted"))
+    kept = [name for name in names if flows[name].any() or name == "cash_flow"]
     columns = {name.replace("_", " ").capitalize(): flows[name].map(money) for name in kept}
     return pd.DataFrame({"Year": flows["year"].astype(str), **columns})
 

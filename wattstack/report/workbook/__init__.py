@@ -1,0 +1,1 @@
+"""The financial model as a workbook. Its formulas repeat `valuation/financing`."""
