@@ -74,9 +74,10 @@ def _weak_year(books: Statements, debt: Debt) -> str | None:
     last = solve(books.operations, debt)[-1]
     term = np.flatnonzero(project.during(range(1, debt.years + 1)))
     replaced = project.mean(books.operations.replacements, debt.sizing_case) < 0
+    sized_by_cover = debt.dscr is not None and last.sizing.scale == 1
     if debt.repayment == "annuity":
         weakest = term[last.cfads[term].argmin()]
-        limits = debt.dscr and last.sizing.scale == 1 and replaced[weakest]
+        limits = sized_by_cover and replaced[weakest]
         weak = [weakest] if limits or not books.loan.amount else []
     else:
         interest = debt.interest_rate * last.sizing.most_owed
@@ -86,7 +87,8 @@ def _weak_year(books: Statements, debt: Debt) -> str | None:
     if not weak or not project.capex.any():
         return None if books.loan.amount else "There is no loan, as there is no capex to fund."
     year = min(weak, key=lambda year: last.cfads[year])
-    effect = "limits the loan" if books.loan.amount else "allows no loan"
+    effect = "limits the loan" if sized_by_cover else "brings the loan's repayments forward"
+    effect = effect if books.loan.amount else "allows no loan"
     message = f"The weak cash flow of {project.year_name(year)} {effect}."
     if replaced[year]:
         message += (
