@@ -172,18 +172,25 @@ def read_readings(
 
 
 def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
-    """A row per stored series: its unit, span, gaps and range."""
+    """A row per stored series, and per `forecast`: its unit, span, gaps and range."""
     return read_frame(
         warehouse,
-        """SELECT name AS series, unit,
+        """WITH described AS (
+               SELECT name, unit, time, value, filled
+               FROM _sources LEFT JOIN (FROM series WHERE value IS NOT NULL) USING (name)
+               UNION ALL
+               SELECT name || '.forecast', unit, time, forecast, false
+               FROM _sources JOIN series USING (name)
+               WHERE forecast IS NOT NULL AND name IN (SELECT name FROM _issues)
+           )
+           SELECT name AS series, unit,
                   strftime(timezone($zone, min(time)), '%Y-%m-%d %H:%M') AS first,
                   strftime(timezone($zone, max(time)), '%Y-%m-%d %H:%M') AS last,
                   count(value) AS steps, count(*) FILTER (filled) AS filled_steps,
                   coalesce(date_diff('second', min(time), max(time)) // $seconds + 1 - steps, 0)
                       AS missing_steps,
                   min(value) AS min, avg(value) AS mean, max(value) AS max
-           FROM _sources LEFT JOIN (FROM series WHERE value IS NOT NULL) USING (name)
-           GROUP BY ALL ORDER BY name""",
+           FROM described GROUP BY ALL ORDER BY name""",
         {"zone": calendar.timezone, "seconds": 60 * calendar.step_minutes},
     )
 

@@ -21,7 +21,7 @@ def forecaster(name: str) -> Callable[[_Function], _Function]:
     history: a pandas Series, named after the series, from 365 days before the day to the last
         step that is known at the decision. NaN is missing.
     times: the starts of the steps to forecast, which are those of the day and its look-ahead.
-    drivers: a DataFrame with the `forecast_column` of each of `scenarios.drivers`, from the start
+    drivers: a DataFrame with what is published of each of `scenarios.drivers`, from the start
         of `history` to the end of `times`. It is NaN where no forecast is known yet.
 
     It returns a Series on `times` as a point forecast, a DataFrame on `times` with a column for

@@ -125,6 +125,7 @@ def write_site(folder, start):
         "spot": (spot, "EUR/MWh"),
         "system": (spot + 30 * wave, "EUR/MWh"),
         **{name: (spot + 9 * wave * k, "EUR/MWh") for k, name in enumerate(INTRADAY, 1)},
+        "exaa": (spot + wave, "EUR/MWh"),
         "fcr_price": (10 + 5 * wave, "EUR/MW/h"),
         "fcr_won": (0, "MW"),
         "spot_won": (0, "MW"),
@@ -377,7 +378,8 @@ class Reader:
 
             assert list(result.days["status"]) == ["settled"] * 2
             assert failed_checks(each, result) == []
-            assert result.series["value"].notna().groupby(result.series["name"]).any().all()
+            values = result.series["value"].fillna(result.series["forecast"])
+            assert values.notna().groupby(result.series["name"]).any().all()
 
     def _run(self, line):
         """Returns what it printed, progress aside."""

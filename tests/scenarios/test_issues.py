@@ -118,7 +118,7 @@ def test_scenarios_are_stored_and_measured_and_a_day_without_an_issue_is_named()
     assert kpi(one_day, "forecast_mae", "spot") == approx(3)
     assert "missing_forecast" not in {each.caveat for each in one_day.caveats.itertuples()}
     [message] = column(two_days.caveats, "message", caveat="missing_forecast")
-    assert "for 24 of 48 steps, which were decided without it: 2024-01-16" in message
+    assert "for 24 of 48 steps, so that decision did without it: 2024-01-16" in message
 
 
 def signal_study(*issues, **settings):

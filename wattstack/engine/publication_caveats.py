@@ -71,7 +71,9 @@ def missing_forecast_caveats(study: Study, warehouse: Warehouse) -> Iterator[Cav
     """Where a `forecast` had no issue in time, the result is not what that forecast earns."""
     on_the_day = read_on_the_day(study)
     for name in sorted({*read_ahead(study), *on_the_day}):
-        if study.series[name].forecast is None:
+        # One that is always too late has its caveat already.
+        is_late = name not in on_the_day and decisions_without(study, name)
+        if study.series[name].forecast is None or is_late:
             continue
         time_us, first_us = first_issues(warehouse, name)
         if not len(time_us):
@@ -85,7 +87,7 @@ def missing_forecast_caveats(study: Study, warehouse: Warehouse) -> Iterator[Cav
                 "missing_forecast",
                 name,
                 f"The forecast of '{name}' had no value {when} for {len(missing):,} of "
-                f"{len(step):,} steps, which were decided without it: {describe_days(days)}.",
+                f"{len(step):,} steps, so that decision did without it: {describe_days(days)}.",
             )
 
 
@@ -94,7 +96,7 @@ def _needed_us(study: Study, name: str, steps: Steps, *, by_step: bool) -> tuple
     timetable, auctions = study.timetable, dict(study.timetable.auctions)
     if by_step:
         lead_us = timetable.lead_us if name in study.following_series else 0
-        return (steps.time_us - lead_us).astype(np.float64), "in time"
+        return (steps.time_us - lead_us).astype(np.float64), "by a step's own decision"
     days = [steps.day + k * ONE_DAY for k in range(len(steps.day_lengths))]
     own = [use.part for use in study.uses_of(name) if use.part in auctions]
     if name not in study.following_series or not own:

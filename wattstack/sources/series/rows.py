@@ -22,9 +22,9 @@ from wattstack.sources.series.validity import without_invalid, without_untraded
 from wattstack.sources.series.values import only_value_column, unit_of
 from wattstack.sources.tables.numbers import numbers
 from wattstack.sources.tables.publishers import Publisher
-from wattstack.sources.tables.table import NoRows, Table, as_text, distinct
+from wattstack.sources.tables.table import NoRows, Table, distinct
 from wattstack.sources.times.axis import read_axis
-from wattstack.sources.times.issue_times import issue_column_hint, issue_times
+from wattstack.sources.times.issue_times import issue_column_hint, issue_numbers, issue_times
 from wattstack.sources.times.listed_columns import listed_time_columns, starts_only_hint
 from wattstack.sources.times.time_columns import find_time_columns
 from wattstack.sources.times.zones import NO_TIME, ClockChange
@@ -116,7 +116,7 @@ def read_rows(
     if own and not issue and (unread := issue_column_hint(table, times)):
         hint = unread
         warnings.append(f"{table.shown}:{unread}")
-    stacked = distinct(as_text(table.columns[issue[0]]))[1] if issue else None
+    stacked = issue_numbers(table, issue[0]) if issue else None
     try:
         axis = read_axis(table, times, settings, study_zone, present, name, stacked)
     except ClockChange:

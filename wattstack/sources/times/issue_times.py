@@ -33,6 +33,12 @@ def issue_times(table: Table, column: int, settings: SeriesSettings, axis: TimeA
     return later_us
 
 
+def issue_numbers(table: Table, column: int) -> Ints:
+    """A number for each row, which is the same within one issue."""
+    coded = table.columns[column].dictionary_encode(null_encoding="encode")
+    return np.asarray(coded.indices.to_numpy(), dtype=np.int64)
+
+
 def issue_column_hint(table: Table, times: TimeColumns) -> str:
     """A hint that names a column which seems to hold issue times, but is not read."""
     for column in candidates(table, set(times.used)).dated:
