@@ -2,8 +2,8 @@
 
     python benchmarks/imbalance_signal.py FOLDER
 
-FOLDER holds the Dutch data in nl/. As each quarter-hour begins, the signal gives that quarter's real
-imbalance prices plus one normal error.
+FOLDER holds the Dutch data in nl/. As each quarter-hour begins, the signal gives that quarter's
+real imbalance prices plus one normal error.
 """
 
 import time

@@ -87,15 +87,17 @@ def test_a_driver_that_comes_too_late_changes_nothing():
 
 
 def test_a_market_that_the_study_trades_in_drives_from_its_result_on():
-    exaa = {"type": "day_ahead", "price": "early", "gate": "10:15"}
-    later = {"type": "intraday_auction", "price": "spot", "gate": "15:00"}
-    built = driven({"data": EARLY}, {"exaa": exaa, "later": later})
+    exaa = {"type": "intraday_auction", "price": "early", "gate": "10:15"}
+    built = driven({"data": EARLY}, {"exaa": exaa, "day_ahead": {"price": "spot"}})
     known = information_of(built, data_of(built))
 
     first, second = (Past(DecisionView(built, known, k), "early", WEATHER) for k in (0, 1))
 
     assert np.isnan(first.given_forecast(DAY)).all()
     assert second.given_forecast(DAY)[0].tolist() == EARLY[str(DAY)].tolist()
+    [untraded] = forecast_of(driven(at("10:45")))
+    assert forecast_of(built)[1].paths["spot"].tolist() == untraded.paths["spot"].tolist()
+    assert caveats_of(built) == {}
 
 
 def test_the_caveat_names_the_setting_that_lets_a_later_gate_use_it():

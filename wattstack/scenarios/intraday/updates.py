@@ -111,6 +111,10 @@ class Updates:
         study, given = self._study, price_of(self._study, market)
         if not self._forecasts or study.series[str(given.value)].has_daily_forecast:
             return None
+        earlier = {price_of(study, name).value for name in self._earlier(market)}
+        # The forecaster has seen the earlier markets already, if they are among its drivers.
+        if not study.markets[market].is_intraday and earlier <= set(study.scenarios.drivers):
+            return None
         auctions, recent = dict(study.timetable.auctions), self._recent(steps, prices.TRAINING_DAYS)
         cleared = [
             price_of(study, name).published(self._information, recent.steps).as_of(time_us)
