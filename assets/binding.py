@@ -32,6 +32,7 @@ class Binding:
     progress: Progress = lambda stage, day: None
     problem: InputError | None = None
     """The mistake in the study's file, if `study` is only its last valid version."""
+    future_progress: Callable[[int, int], None] = lambda done, total: None
 
     @cached_property
     def name(self) -> str:

@@ -10,6 +10,7 @@ from wattstack.engine.bids import retire_bid_files
 from wattstack.engine.standing import standing
 from wattstack.engine.summary import summarise
 from wattstack.report.figures import kpis_by_year, markdown
+from wattstack.study.case_prices import has_cases
 from wattstack.warehouse.tables import read_frame, table_query
 
 
@@ -37,5 +38,8 @@ def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
         binding.key("kpis"),
         materialise,
         description="Each calendar year's figures, over the days that are settled and not stale.",
-        deps=[binding.key("ledger")],
+        deps=[
+            binding.key("ledger"),
+            *([binding.key("future")] if has_cases(binding.study) else []),
+        ],
     )

@@ -34,6 +34,7 @@ def variants_asset(binding: Binding) -> dg.AssetsDefinition:
             workers=config.workers,
             scheduler=config.scheduler,
             progress=lambda count, total: context.log.info(f"simulations: {count}/{total}"),
+            future_progress=lambda count, total: context.log.info(f"future years: {count}/{total}"),
         )
         if len(done.errors) == len(variants):
             raise dg.Failure("\n".join(done.errors))

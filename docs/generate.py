@@ -10,7 +10,7 @@ from types import UnionType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
-from pydantic.json_schema import GenerateJsonSchema
+from pydantic.json_schema import GenerateJsonSchema, SkipJsonSchema
 
 from wattstack.study.bands import Band
 from wattstack.study.base import SUBCLASSES, Settings, extended
@@ -105,7 +105,8 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
     rows, inner = [], []
     for name, field in settings.model_fields.items():
         inherited = parent.model_fields.get(name)
-        if field.exclude or (inherited and repr(inherited) == repr(field)):
+        is_hidden = any(isinstance(mark, SkipJsonSchema) for mark in field.metadata)
+        if is_hidden or (inherited and repr(inherited) == repr(field)):
             continue
         text = re.sub(r"\s+", " ", field.description or "")
         text += _choices(field)

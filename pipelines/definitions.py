@@ -10,6 +10,7 @@ from wattstack.assets.binding import Binding
 from wattstack.assets.checks import asset_checks
 from wattstack.assets.contracts import contracts_asset
 from wattstack.assets.deliveries import deliveries_asset
+from wattstack.assets.future import future_asset
 from wattstack.assets.kpis import kpis_asset
 from wattstack.assets.ledger import ledger_asset
 from wattstack.assets.plans import plans_asset
@@ -25,6 +26,7 @@ from wattstack.pipelines.jobs import asset_job, button_job
 from wattstack.pipelines.schedules import schedules
 from wattstack.pipelines.sensors import data_sensor
 from wattstack.pipelines.upkeep import review_job, update_job
+from wattstack.study.case_prices import has_cases
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 
@@ -66,7 +68,9 @@ def study_definitions(binding: Binding) -> dg.Definitions:
     ]
     assets = [
         *to_bids,
-        *(stage(binding) for stage in (deliveries_asset, ledger_asset, kpis_asset, report_asset)),
+        *(stage(binding) for stage in (deliveries_asset, ledger_asset)),
+        *([future_asset(binding)] if has_cases(study) else []),
+        *(stage(binding) for stage in (kpis_asset, report_asset)),
     ]
     on_demand = [variants_asset(binding)] if study.variants else []
     description = f"All of the study '{study.name}', from its files to its KPIs."

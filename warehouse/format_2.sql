@@ -17,6 +17,11 @@ CREATE TABLE trades (
     day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
     mw DOUBLE NOT NULL, price DOUBLE NOT NULL
 );
+CREATE TABLE future_kpis (
+    case_name VARCHAR NOT NULL, backtest_year VARCHAR NOT NULL, calendar_year INTEGER NOT NULL,
+    dispatched BOOLEAN NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL, value DOUBLE,
+    unit VARCHAR NOT NULL
+);
 CREATE TABLE _later_scenarios (
     day DATE NOT NULL, decision INTEGER NOT NULL, name VARCHAR NOT NULL, scenario INTEGER NOT NULL,
     weight DOUBLE NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE

@@ -108,6 +108,11 @@ CREATE TABLE thresholds (
     chance_of_building DOUBLE NOT NULL, chance_of_loss DOUBLE NOT NULL, wait_years DOUBLE,
     best BOOLEAN NOT NULL
 );
+CREATE TABLE future_kpis (
+    case_name VARCHAR NOT NULL, backtest_year VARCHAR NOT NULL, calendar_year INTEGER NOT NULL,
+    dispatched BOOLEAN NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL, value DOUBLE,
+    unit VARCHAR NOT NULL
+);
 -- Each sweep replaces it, with the columns that it needs.
 CREATE TABLE variants (variant VARCHAR NOT NULL, income DOUBLE);
 

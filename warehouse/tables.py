@@ -32,6 +32,7 @@ PUBLIC_TABLES = {
     "case_valuation": "rowid",
     "sensitivities": "rowid",
     "thresholds": "earliest_years, price_factor",
+    "future_kpis": "case_name, backtest_year, calendar_year, scope != 'portfolio', scope, kpi",
     "variants": "rowid",
 }
 """Each table's sort order, which does not depend on the order in which days were run."""

@@ -9,7 +9,15 @@ from wattstack.valuation.value import Valuation
 from wattstack.warehouse.database import Connection, Warehouse
 from wattstack.warehouse.rows import insert
 
-_TABLES = ("valuation", "thresholds", "cash_flows", "statements", "case_valuation", "sensitivities")
+_TABLES = (
+    "valuation",
+    "thresholds",
+    "cash_flows",
+    "statements",
+    "case_valuation",
+    "sensitivities",
+    "future_kpis",
+)
 
 
 def store_valuation(warehouse: Warehouse, valuation: Valuation) -> None:
@@ -19,6 +27,7 @@ def store_valuation(warehouse: Warehouse, valuation: Valuation) -> None:
         insert(connection, "kpis", (row._asdict() for row in valuation.kpis))
         insert(connection, "valuation", (measure._asdict() for measure in valuation.measures))
         insert(connection, "thresholds", valuation.thresholds)
+        insert(connection, "future_kpis", valuation.future_kpis)
         if books := valuation.statements:
             _store_statements(connection, books)
 

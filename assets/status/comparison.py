@@ -18,6 +18,8 @@ STAGE_OF = {
 }
 """The daily assets, each with the stage whose rows it shows."""
 TOTALS = ("kpis", "report")
+_OF_RESULTS = (*TOTALS, "future")
+"""The assets that are made from the stored days."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def compare(instance: dg.DagsterInstance, binding: Binding) -> Comparison:
     shown = {name: shown_days(instance, binding.key(name)) for name in STAGE_OF}
     versions = {
         name: shown_version(instance, binding.key(name))
-        for name in (*TOTALS, "contracts", "variants")
+        for name in (*_OF_RESULTS, "contracts", "variants")
     }
     stored = standing(binding.study, binding.warehouse)
     current = {name: stored.current[stage] for name, stage in STAGE_OF.items()}
@@ -60,7 +62,7 @@ def compare(instance: dg.DagsterInstance, binding: Binding) -> Comparison:
         outdated=[
             name
             for name, version in versions.items()
-            if version not in (None, stored.results if name in TOTALS else stored.fingerprint)
+            if version not in (None, stored.results if name in _OF_RESULTS else stored.fingerprint)
         ],
         missing=[name for name in TOTALS if versions[name] is None],
         totals_follow=binding.study.end is None and not false_days["ledger"],

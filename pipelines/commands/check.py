@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wattstack.engine.caveats import study_caveats
 from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.lifetime.curves import read_curves
 from wattstack.pipelines.commands import screen
 from wattstack.study.loader import load_study
 from wattstack.warehouse.database import Warehouse
@@ -13,6 +14,7 @@ from wattstack.warehouse.series import describe_series, series_caveats
 def check(path: Path) -> None:
     study, scratch = load_study(path), Warehouse()
     load_inputs(study, scratch)
+    doubts = [caveat for curve in read_curves(study).values() for caveat in curve.caveats]
     print(f"{path} is valid: {len(study.days)} days, from {study.start} to {study.last_day}.")
     if study.series:
         series = describe_series(scratch, study.calendar).round(3)
@@ -20,5 +22,5 @@ def check(path: Path) -> None:
         print()
         screen.show_table(series, right=series.columns[4:])
     screen.show_caveats(
-        caveat.message for caveat in [*study_caveats(study), *series_caveats(scratch)]
+        caveat.message for caveat in [*study_caveats(study), *series_caveats(scratch), *doubts]
     )

@@ -9,7 +9,7 @@ from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home, slug
 from wattstack.engine.report import home_report, report_html
-from wattstack.engine.summary import summarise
+from wattstack.engine.summary import summarise_and_value
 from wattstack.pipelines.commands import screen
 from wattstack.report.files import require_folder, write_whole
 from wattstack.study.loader import load_study
@@ -24,7 +24,8 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
         require_folder(file)
     warehouse = Home.at(home).results(study)
     load_inputs(study, warehouse)
-    left_out = summarise(study, warehouse).to_do
+    reviewed, _ = summarise_and_value(study, warehouse, cores(), screen.counting("future years"))
+    left_out = reviewed.to_do
     if len(left_out) == len(study.days):
         raise InputError(f"'{study.name}' has no settled, fresh day. Run `wattstack run {path}`.")
     if left_out:

@@ -71,7 +71,10 @@ def run(
         from wattstack.pipelines.launch import materialise
 
         with screen.stage_bars(STAGES, days) as progress:
-            failed = materialise(Binding(study, home, progress), first, last, keep_fresh=keep_fresh)
+            binding = Binding(
+                study, home, progress, future_progress=screen.counting("future years")
+            )
+            failed = materialise(binding, first, last, keep_fresh=keep_fresh)
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))
     _show_results(study, warehouse)

@@ -35,6 +35,7 @@ def sweep(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            future_progress=screen.counting("future years"),
         )
     show_rows = not results.is_piped(output)
     with results.writing(done.table, output):

@@ -43,7 +43,7 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
             *missing_forecast_caveats(study, warehouse),
             *result_caveats(study, kpis, days, reviewed),
         ]
-        cycles = {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
+        cycles = counted_cycles(study, warehouse)
         spreads = _day_ahead_spreads(study, warehouse)
     rows = [Kpi(*row) for row in kpis.itertuples(index=False)]
     outcome = Outcome(rows, caveats, cycles, spreads=spreads)
@@ -59,6 +59,11 @@ def _day_ahead_spreads(study: Study, warehouse: Warehouse) -> dict[int, list[flo
     if not sources(warehouse).keys() >= set(names):
         return {}
     return yearly_spreads(Data(read_series(warehouse, names, steps)).actual(price, steps), steps)
+
+
+def counted_cycles(study: Study, warehouse: Warehouse) -> dict[str, dict[int, Cycles]]:
+    """The rainflow cycles of the days that the KPIs count, by battery and year."""
+    return {name: _cycles(warehouse, name, b) for name, b in study.parts_of(Battery).items()}
 
 
 def _cycles(warehouse: Warehouse, name: str, battery: Battery) -> dict[int, Cycles]:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from wattstack.core.errors import InputError
-from wattstack.engine.experiments.executor import Executor
+from wattstack.engine.experiments.executor import Executor, Progress
+from wattstack.engine.experiments.future_years import stored_future
 from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.outcomes import add_up
 from wattstack.engine.stages.review import Review, review
@@ -22,15 +23,24 @@ def summarise(study: Study, warehouse: Warehouse) -> Review:
     return summarise_and_value(study, warehouse)[0]
 
 
-def summarise_and_value(study: Study, warehouse: Warehouse) -> tuple[Review, Valuation]:
-    """As `summarise`, for a caller that needs more of the valuation than is stored."""
+def summarise_and_value(
+    study: Study,
+    warehouse: Warehouse,
+    workers: int = 0,
+    progress: Progress = lambda done, total: None,
+) -> tuple[Review, Valuation]:
+    """As `summarise`, for a caller that needs more of the valuation than is stored.
+
+    Missing future years go to that many local `workers`, and `progress` counts them.
+    """
     with warehouse.exclusive_work():
         reviewed = review(study, warehouse)
         # Before the transaction, which would keep every reader waiting.
-        outcome_of = _run_references(study, Executor(warehouse))
+        outcome_of = _run_references(study, executor := Executor(warehouse, workers))
+        future = stored_future(study, executor, progress)
         with warehouse.transaction(write=True):
             outcome = add_up(study, warehouse, reviewed)
-            valuation = value(study, outcome, outcome_of)
+            valuation = value(study, outcome, outcome_of, future.results)
             store_valuation(warehouse, valuation)
             store_caveats(warehouse, [*outcome.caveats, *valuation.caveats])
             warehouse.set_note("kpis_fingerprint", current_fingerprint(study, warehouse))

@@ -6,6 +6,7 @@ from wattstack.core.errors import Problem
 from wattstack.study.bands import stated_numbers
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.finance import finance_problems
+from wattstack.study.case_prices import case_problems
 from wattstack.study.data import Input
 from wattstack.study.gates import gate_problems
 from wattstack.study.limits import LARGEST
@@ -24,6 +25,7 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
     yield from _foresight_problems(study)
     yield from cost_problems(study.assets, study.finance.life_years if study.finance else None)
     yield from finance_problems(study)
+    yield from case_problems(study)
     yield from variant_problems(study.variants, study.finance.baseline if study.finance else None)
 
 

@@ -29,11 +29,19 @@ def unused_costs(study: Study) -> Iterator[Caveat]:
 def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
     gain = f"the gain over '{finance.baseline}'" if finance.baseline else "the income"
     factors = ", times `income_factors`" if finance.income_factors else ""
+    tax = f"It is {'after' if finance.tax else 'before'} tax."
+    if finance.cases:
+        message = (
+            f"The NPV is the weighted mean over the cases {', '.join(finance.cases)}, of {gain}. "
+            f"Their years differ from {describe_years(years)} only in prices and in battery "
+            f"capacity: weather, demand and market rules repeat. {tax}"
+        )
+        return Caveat("future_cases", PORTFOLIO, message)
     return Caveat(
         "income_repeats",
         PORTFOLIO,
         f"The NPV assumes that {gain} in {describe_years(years)} recurs for {finance.life_years} "
-        f"years{factors}. It is {'after' if finance.tax else 'before'} tax.",
+        f"years{factors}. {tax}",
     )
 
 

@@ -1,7 +1,8 @@
 """One life of a project, before contracts, inflation, tax and debt."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter, methodcaller
 
 import numpy as np
 
@@ -41,6 +42,18 @@ class Projection:
 
     That is money per MW. It is empty without a day-ahead market.
     """
+
+
+def expected_flows(lives: Sequence[Projection]) -> CashFlows:
+    """The weighted mean of their cash flows."""
+
+    def mean(figure: Callable[[CashFlows], Floats]) -> Floats:
+        return np.asarray(sum(life.weight * figure(life.flows) for life in lives))
+
+    first = lives[0].flows
+    yearly = {name: mean(attrgetter(name)) for name in vars(first) if name != "by_market"}
+    by_market = {name: mean(methodcaller("earned_in", [name])) for name in first.by_market}
+    return CashFlows(**yearly, by_market=by_market)
 
 
 def usable_energy(

@@ -53,7 +53,7 @@ def typical_year(
 
 def projections(appraisal: Appraisal) -> list[Projection]:
     """The study's lives: one for each case and income year. Raises NotValued."""
-    return [_repeated(appraisal, year) for year in appraisal.years]
+    return list(appraisal.dispatched) or [_repeated(appraisal, year) for year in appraisal.years]
 
 
 def _repeated(appraisal: Appraisal, year: Year) -> Projection:

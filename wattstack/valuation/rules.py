@@ -1,6 +1,6 @@
 """What an extension can add to a valuation, to the KPIs and to the caveats on results."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from wattstack.study.model import Study
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.measures import Measure
 from wattstack.valuation.outcome import Outcome
+from wattstack.valuation.projection import Projection
 from wattstack.valuation.years import Year
 
 
@@ -28,6 +29,8 @@ class Appraisal(NamedTuple):
     outcome_of: Callable[[Study], Outcome]
     flows_of: Callable[[Study], CashFlows]
     """Gives a study's cash flows, net of the baseline's."""
+    dispatched: Sequence[Projection] = ()
+    """The lives of its `cases` on these years."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from wattstack.core.calendar import days_in_year
 from wattstack.core.errors import Caveat, InputError
@@ -13,15 +14,18 @@ from wattstack.valuation.ageing import life_used
 from wattstack.valuation.battery_life import capacity_lost
 from wattstack.valuation.cash_flows import CashFlows, cash_flows, costs_of
 from wattstack.valuation.caveats import assumptions, irr_caveats, omissions, unused_costs
+from wattstack.valuation.dispatched import DispatchedLife, dispatched_projections
 from wattstack.valuation.financing.findings import findings
 from wattstack.valuation.financing.measures import project_measures
 from wattstack.valuation.financing.operations import operate
 from wattstack.valuation.financing.project import Project, project_of, repeating_project
 from wattstack.valuation.financing.statements import Statements, statements
+from wattstack.valuation.future_years import future_caveats, future_kpis
 from wattstack.valuation.life_caveats import life_caveats
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.per_mw import per_mw_kpis
+from wattstack.valuation.projection import expected_flows
 from wattstack.valuation.references import ageing_references
 from wattstack.valuation.repeating import projections, typical_year
 from wattstack.valuation.rules import VALUATION_RULES, Appraisal
@@ -48,6 +52,7 @@ class Valuation:
     thresholds: list[dict[str, float]] = field(default_factory=list)
     statements: Statements | None = None
     """A study without `finance.has_statements` has these only for its workbook."""
+    future_kpis: list[dict[str, Any]] = field(default_factory=list)
 
 
 def references(study: Study) -> list[Study]:
@@ -65,8 +70,17 @@ def references(study: Study) -> list[Study]:
     return found
 
 
-def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]) -> Valuation:
-    """Value a study's outcome. `outcome_of` looks up other studies, and may raise NotValued."""
+def value(
+    study: Study,
+    outcome: Outcome,
+    outcome_of: Callable[[Study], Outcome],
+    future: Callable[[], list[DispatchedLife]] = list,
+) -> Valuation:
+    """Value a study's outcome.
+
+    `outcome_of` looks up other studies, and `future` the lives of its `cases`. Both may raise
+    NotValued.
+    """
     kpis = [*_capacity_losses(study, outcome), *per_mw_kpis(study, outcome)]
     if (finance := study.finance) is None:
         return Valuation(list(unused_costs(study)), kpis)
@@ -77,22 +91,30 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         def outcome_on(run: Study) -> Outcome:
             return outcome if run is study else same_days(outcome, outcome_of(run), years)
 
+        own = [life for life in lives if life.backtest_year in years]
+        dispatched = dispatched_projections(study, finance, own, outcome_on)
+
         def flows_of(run: Study) -> CashFlows:
+            if dispatched and run is study:
+                return expected_flows(dispatched)
             flows = cash_flows(finance, run.assets, typical_year(run, years, outcome_on))
             if baseline is None or run is baseline:
                 return flows
             return flows.less(flows_of(baseline))
 
-        return Appraisal(study, finance.in_real_terms(), years, outcome_on, flows_of)
+        return Appraisal(study, finance.in_real_terms(), years, outcome_on, flows_of, dispatched)
 
     try:
-        chosen = appraisal_on(income_years(finance, whole, days))
+        basis, lives = income_years(finance, whole, days), future()
+        if finance.cases and not lives:
+            raise NotValued("its `cases` have not been dispatched. Run the study again.")
+        chosen = appraisal_on(basis)
         flows, found = chosen.flows_of(study), _measures(chosen, finance)
         books = statements(_project(chosen, finance, flows))
         yearly = [
             Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)
             for year in whole
-            if len(year) == 1
+            if len(year) == 1 and (year in basis or not finance.cases)
             for measure in _measures(appraisal_on([year]), finance)
         ]
     except (NotValued, InputError) as reason:
@@ -110,6 +132,7 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
         sentences += ["A year's own `npv` takes that year alone."] if yearly else []
         caveats.append(Caveat("npv_basis", PORTFOLIO, " ".join(sentences)))
     caveats += [*irr_caveats(found), *life_caveats(chosen)]
+    caveats += future_caveats(finance, lives, outcome)
     if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
         message = (
             f"The baseline overloads its connections by {overload_mwh:,.3f} MWh. The NPV counts "
@@ -119,7 +142,8 @@ def value(study: Study, outcome: Outcome, outcome_of: Callable[[Study], Outcome]
     caveats += [caveat for each in added for caveat in each.caveats]
     found += [measure for each in added for measure in each.measures]
     thresholds = [row for each in added for row in each.thresholds]
-    return Valuation(caveats, kpis + yearly, found, flows, thresholds, books)
+    future_rows = list(future_kpis(study, finance, lives))
+    return Valuation(caveats, kpis + yearly, found, flows, thresholds, books, future_rows)
 
 
 def _project(appraisal: Appraisal, finance: FinanceSettings, flows: CashFlows) -> Project:

@@ -39,3 +39,28 @@ def test_a_block_waits_for_the_simulations_beside_it_unless_it_is_interrupted(pa
     with executor.in_background([park]):
         pass
     assert executor.stored(park).total("income") == pytest.approx(2 * 40)
+
+
+def test_a_chain_resumes_where_it_was_interrupted(park):
+    executor, simulated = Executor(), []
+
+    def doubling(mwh):
+        """Each study's size follows from the income of the one before: 40 per MWh."""
+        for _ in range(3):
+            yield [study := park.varied({"assets.bess.energy_mwh": mwh})]
+            mwh = round(executor.outcome(study).total("income") / 20)
+            sizes.append(mwh)
+
+    def interrupt():
+        if len(sizes) == 1:
+            raise KeyboardInterrupt
+
+    sizes = []
+    with pytest.raises(KeyboardInterrupt):
+        executor.run_chains([doubling(1)], interrupt)
+    sizes = []
+    executor.run_chains([doubling(1), doubling(2)], lambda: simulated.append(len(sizes)))
+
+    assert sorted(sizes) == [2, 4, 4, 8, 8, 16]
+    # It reports once at the start. 1 MWh is stored, and both chains share 2 and 4.
+    assert simulated == [1, 3, 5, 6]

@@ -68,8 +68,9 @@ def run_jobs(
 
     A job carries its own data, so a dead worker takes nothing with it that another job needs.
     Only as many are under way as there are threads, which keeps the coordinator's memory flat.
+    If `keys` is a deque, the caller may add to it whenever a job is yielded.
     """
-    waiting, to_retry = deque(keys), deque[Key]()
+    waiting, to_retry = keys if isinstance(keys, deque) else deque(keys), deque[Key]()
     running: dict[Any, Key] = {}
     while waiting or to_retry or running:
         # Dask fails every job of a worker that keeps dying. Retried alone, only the cause fails.

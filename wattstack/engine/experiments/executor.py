@@ -1,5 +1,6 @@
 """Runs every side simulation, in this process or on Dask, and keeps the outcomes."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
@@ -65,11 +66,57 @@ class Executor:
         # A single simulation gains nothing from a process of its own.
         on_dask = self._scheduler or (self._workers and len(to_do) > 1)
         with (
-            self._on_dask(to_do)
+            self._on_dask(to_do, deque(to_do), len(to_do))
             if on_dask
-            else nullcontext(self._in_this_process(to_do)) as finished
+            else nullcontext(self._in_this_process(to_do, deque(to_do))) as finished
         ):
             self._store(finished, lambda count: progress(stored + count, len(needed)))
+
+    def run_chains(
+        self, chains: Iterable[Iterator[list[Study]]], on_progress: Callable[[], None]
+    ) -> None:
+        """Simulate studies that depend on the outcomes of earlier ones.
+
+        A chain yields some studies, and is resumed once each is stored or has failed. Chains do
+        not wait for each other. `on_progress` is not called if everything is stored already.
+        """
+        to_do: dict[str, Study] = {}
+        queue, awaited = deque[str](), dict[Iterator[list[Study]], set[str]]()
+
+        def advance(chain: Iterator[list[Study]]) -> None:
+            for studies in chain:
+                needed = {self.packer.digest(study): study for study in studies}
+                missing = {
+                    key: study
+                    for key, study in needed.items()
+                    if key not in self._failures and not stored_outcome(self.warehouse, key)
+                }
+                if missing:
+                    queue.extend(key for key in missing if key not in to_do)
+                    to_do.update(missing)
+                    awaited[chain] = set(missing)
+                    return
+
+        for chain in chains:
+            advance(chain)
+        if not to_do:
+            return
+        on_progress()
+        at_once = sum(map(len, awaited.values()))
+        with (
+            self._on_dask(to_do, queue, at_once)
+            if self._scheduler or min(self._workers, at_once) > 1
+            else nullcontext(self._in_this_process(to_do, queue)) as finished
+        ):
+            for key, result in finished:
+                self._store(iter([(key, result)]))
+                del to_do[key]
+                for chain in list(awaited):
+                    awaited[chain].discard(key)
+                    if not awaited[chain]:
+                        del awaited[chain]
+                        advance(chain)
+                on_progress()
 
     @contextmanager
     def in_background(self, studies: Iterable[Study]) -> Iterator[None]:
@@ -79,7 +126,8 @@ class Executor:
         """
         to_do = {self.packer.digest(study): study for study in studies}
         # If the block fails, the cluster closes first, and that ends the thread.
-        with ThreadPoolExecutor(1) as thread, self._on_dask(to_do) as finished:
+        on_dask = self._on_dask(to_do, deque(to_do), len(to_do))
+        with ThreadPoolExecutor(1) as thread, on_dask as finished:
             storing = thread.submit(self._store, finished)
             yield
             storing.result()
@@ -95,23 +143,27 @@ class Executor:
                 store_outcome(self.warehouse, key, result)
             on_stored(count)
 
-    def _in_this_process(self, studies: dict[str, Study]) -> Finished:
-        for key, study in studies.items():
+    def _in_this_process(self, studies: dict[str, Study], queue: deque[str]) -> Finished:
+        while queue:
+            key = queue.popleft()
             try:
-                yield key, run_job(self.packer.pack(study))
+                yield key, run_job(self.packer.pack(studies[key]))
             except (InputError, OperationError) as error:
                 yield key, error
 
     @contextmanager
-    def _on_dask(self, studies: dict[str, Study]) -> Iterator[Finished]:
+    def _on_dask(
+        self, studies: dict[str, Study], queue: deque[str], at_once: int
+    ) -> Iterator[Finished]:
+        """Runs the studies in `queue`, which may grow. More than `at_once` workers would idle."""
         if not studies:
             yield iter(())
             return
         # Dask is slow to import, and reading stored outcomes does not need it.
         from wattstack.engine.experiments.cluster import client_for, run_jobs
 
-        with client_for(min(max(self._workers, 1), len(studies)), self._scheduler) as client:
-            yield run_jobs(client, list(studies), lambda key: self.packer.pack(studies[key]))
+        with client_for(min(max(self._workers, 1), at_once), self._scheduler) as client:
+            yield run_jobs(client, queue, lambda key: self.packer.pack(studies[key]))
 
 
 def cores() -> int:

@@ -98,7 +98,10 @@ class Packer:
                 if in_files and source_digest(study, name) != data:
                     raise InputError(f"The file of '{name}' changed meanwhile. Run this again.")
                 self._packed[key] = pack_series(scratch, name)
-            series.append(self._packed[key])
+            # A future year's prices are needed once, and many of them would fill the memory.
+            series.append(
+                self._packed.pop(key) if study.series[name].repricing else self._packed[key]
+            )
         # No worker needs a webhook's secret, nor a baseline, which may name a table's file.
         settings = study.written | {"operation": None, "finance": None, "variants": None}
         return Job(settings, series, RESULTS_VERSION, tables, study.origin.plugins)

@@ -12,10 +12,13 @@ import pyarrow as pa
 
 from wattstack.core.errors import Caveat, InputError, OperationError
 from wattstack.engine.experiments.executor import Executor, Progress, cores
+from wattstack.engine.experiments.future_years import dispatch
 from wattstack.engine.experiments.sweep_variants import varied
-from wattstack.engine.freshness.digests import digest, study_digest
+from wattstack.engine.freshness.digests import curve_digests, digest, study_digest
 from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.lifetime.future import Future
 from wattstack.report.sweep_table import full_table, market_table, short_table
+from wattstack.study.case_prices import has_cases
 from wattstack.study.loading.variants import Changes, as_text
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
@@ -47,6 +50,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = lambda done, total: None,
+    future_progress: Progress = lambda done, total: None,
 ) -> Sweep:
     """Simulate, value and rank the variants. The study's own days and KPIs are not changed."""
     executor = Executor(warehouse, workers or cores(), scheduler)
@@ -65,9 +69,11 @@ def sweep(
     if len(rows) > 1 and all(row.error for row in rows[1:]):
         raise InputError(*_errors(rows))
     executor.run(needed.values(), progress)
+    futures = _futures(rows, executor)
+    dispatch(list(futures.values()), executor, future_progress)
     for row in rows:
         if row.study and row.error is None:
-            _fill(row, row.study, executor)
+            _fill(row, row.study, executor, futures.get(row.name))
             row.caveats += _unvalued_additions(study, row.study)
     verdict = rank(rows, best)
     done = Sweep(
@@ -82,7 +88,21 @@ def sweep(
     return done
 
 
-def _fill(row: Row, study: Study, executor: Executor) -> None:
+def _futures(rows: list[Row], executor: Executor) -> dict[str, Future]:
+    """By variant, for those with `cases` whose backtest has run."""
+    futures = {}
+    for row in rows:
+        if not row.study or row.error or not has_cases(row.study):
+            continue
+        if outcome := executor.stored(row.study):
+            try:
+                futures[row.name] = Future(row.study, outcome.by_year("days"), outcome.cycles)
+            except InputError as error:
+                row.error = _reason(error)
+    return futures
+
+
+def _fill(row: Row, study: Study, executor: Executor, future: Future | None) -> None:
     def outcome_of(other: Study) -> Outcome:
         if (found := executor.stored(other)) is None:
             why = _reason(executor.failure(other))
@@ -92,7 +112,8 @@ def _fill(row: Row, study: Study, executor: Executor) -> None:
     if (outcome := executor.stored(study)) is None:
         row.error = _reason(executor.failure(study))
         return
-    row.fill(outcome, value(study, outcome, outcome_of), study.currency)
+    valuation = value(study, outcome, outcome_of, future.results if future else list)
+    row.fill(outcome, valuation, study.currency)
     row.simulation = executor.packer.digest(study)
     if baseline := study.baseline():
         row.baseline = executor.packer.digest(baseline)
@@ -125,8 +146,8 @@ def _errors(rows: list[Row]) -> list[str]:
 
 
 def _reads_other_data(changes: Changes) -> bool:
-    # Plug-ins are named under the last three, and a market may name a table's file.
-    named = ("series", "plugins", "scenarios", "plan")
+    # Plug-ins are named under three of these, and a market may name a table's file.
+    named = ("series", "plugins", "scenarios", "plan", "finance.cases")
     return any(
         path.startswith(named) or (path.startswith("markets") and not isinstance(new, Real))
         for path, new in changes.items()
@@ -138,7 +159,8 @@ def _fingerprint(study: Study, executor: Executor, extra: list[Changes]) -> str:
 
     def of(changes: Changes) -> str | None:
         try:
-            return executor.packer.digest(varied(study, changes))
+            variant = varied(study, changes)
+            return "".join([executor.packer.digest(variant), *curve_digests(variant)])
         except InputError:
             return None
 

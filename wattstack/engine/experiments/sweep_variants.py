@@ -11,6 +11,7 @@ from ruamel.yaml.error import YAMLError
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.variant_sheet import Named, parsed_value, sheet_variants
 from wattstack.study import limits
+from wattstack.study.case_prices import leading_price
 from wattstack.study.loading.variants import BASE, Changes, as_text
 from wattstack.study.model import Study
 from wattstack.valuation.rules import VALUATION_RULES
@@ -37,7 +38,22 @@ def varied(study: Study, changes: Changes) -> Study:
     """The variant, with the further changes that extensions need. Raises InputError."""
     for rules in VALUATION_RULES.values():
         changes = rules.variant_changes(study, changes)
-    return study.varied(changes)
+    return study.varied({**_idle_in_cases(study, changes), **changes})
+
+
+def _idle_in_cases(study: Study, changes: Changes) -> dict[str, None]:
+    """Removes what cases say of the markets that the variant removes.
+
+    The leading energy market stays, and so is reported: other prices move with it.
+    """
+    leader, cases = leading_price(study), study.finance.cases if study.finance else {}
+    paths = (
+        f"finance.cases.{name}.markets.{market}"
+        for name, case in cases.items()
+        for market in case.markets
+        if changes.get(f"markets.{market}", True) is None and not (leader and leader.part == market)
+    )
+    return {p: None for p in paths if not any(p.startswith(f"{given}.") for given in changes)}
 
 
 def _axes(sets: Sequence[str]) -> dict[str, list[Any]]:

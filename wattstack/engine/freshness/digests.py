@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from wattstack.core.errors import InputError, Problem
+from wattstack.sources.ingest import source_digest
 from wattstack.sources.preparation.awards import BLOCK_SETTINGS
 from wattstack.sources.services.history import fetched_history_days
 from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.case_prices import case_curves
 from wattstack.study.model import Study
 from wattstack.study.roles import ENERGY_AWARD, RESERVE_AWARD
 
@@ -70,7 +73,19 @@ def study_digest(study: Study) -> str:
         RESULTS_VERSION,
         *(each.model_dump(exclude={"operation"}, exclude_defaults=True) for each in studies),
         *(found for each in studies for found in plugin_digests(each)),
+        *curve_digests(study),
     )
+
+
+def curve_digests(study: Study) -> list[str]:
+    """The digests of the data of the cases' curves. Raises InputError if a file is missing."""
+    found = []
+    for path, curve in case_curves(study):
+        try:
+            found.append(source_digest(study.with_changes(series={"": curve.as_series()}), ""))
+        except InputError as error:
+            raise study.origin.error(Problem(path, message) for message in error.args) from None
+    return found
 
 
 def plugin_digests(study: Study) -> list[str]:

@@ -10,6 +10,7 @@ from wattstack.engine.freshness.digests import digest, series_digest, study_dige
 from wattstack.engine.live.commitments import record_problems
 from wattstack.optimizers.solver.plain import available_solvers
 from wattstack.sources.ingest import Ingested, ingest, source_digest
+from wattstack.sources.repriced import repriced
 from wattstack.study.data import Data
 from wattstack.study.model import Study
 from wattstack.study.roles import READING
@@ -128,7 +129,8 @@ def _read(
         keep_series(warehouse, name, source)
         store_warnings(warehouse, name, [f"it is as it was last read. {error}"])
     else:
-        _store(study, warehouse, name, source, read)
+        change = study.series[name].repricing
+        _store(study, warehouse, name, source, repriced(read, change) if change else read)
         store_warnings(warehouse, name, read.warnings)
 
 

@@ -69,6 +69,10 @@ def option_problems(study: Study) -> Iterator[Problem]:
 
 
 def _option_problems(study: Study, option: OptionToWait) -> Iterator[Problem]:
+    if study.finance and study.finance.cases:
+        yield Problem(
+            (), "it moves the price at random, and `cases` set it. Remove one of the two."
+        )
     for name in option.markets:
         if name not in study.markets:
             hint = suggest(name, study.markets)

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from wattstack.core.errors import Problem, suggest
 from wattstack.study.base import AnyStudy, NonNegative, Positive, Settings, listed
+from wattstack.study.blocks.cases import Cases, case_conflict
 from wattstack.study.blocks.financing import Debt, Tax
 from wattstack.study.blocks.offtake import AnyOfftake, offtake_problems
 from wattstack.study.blocks.series import Text
@@ -22,6 +23,11 @@ class FinanceSettings(Settings):
     """The years of operation."""
     first_year: Annotated[int, Field(ge=1971, le=2200)] | None = None
     """The calendar year in which operation begins."""
+    cases: Cases = Field(default_factory=dict)
+    """Named [futures](future-years.md). In each, the years of operation are dispatched in turn."""
+    dispatch_every_years: Annotated[int, Field(ge=1, le=5)] = 1
+    """With `cases`: the most years from one dispatched year to the next. Those between are
+    interpolated, but only where prices and capacity change evenly."""
     build_years: Annotated[int, Field(ge=0, le=20)] = 0
     """The years of construction. The capex is paid as the first ends, so only the later ones delay
     the income."""
@@ -62,8 +68,31 @@ class FinanceSettings(Settings):
         """The settings for cash flows that are not inflated."""
         return self.model_copy(update={"discount_rate": self.real_discount_rate, "inflation": 0})
 
-    def conflicts(self) -> dict[str, str]:
+    @property
+    def calendar_years(self) -> range:
+        """The years of operation. Empty without `first_year`."""
+        return (
+            range(self.first_year, self.first_year + self.life_years)
+            if self.first_year
+            else range(0)
+        )
+
+    def _case_conflicts(self) -> dict[str, str]:
         found = {}
+        if self.cases and self.first_year is None:
+            found["first_year"] = "`cases` go by calendar years. Give the first of operation."
+        if self.cases and self.income_factors:
+            found["income_factors"] = (
+                "`cases` set each year's income. Give factors on prices there."
+            )
+        if message := case_conflict(self.cases):
+            found["cases"] = message
+        if not self.cases and self.dispatch_every_years != 1:
+            found["dispatch_every_years"] = "only `cases` are dispatched. Add them, or remove this."
+        return found
+
+    def conflicts(self) -> dict[str, str]:
+        found = self._case_conflicts()
         if self.income_factors and len(self.income_factors) != self.life_years:
             found["income_factors"] = (
                 f"there are {len(self.income_factors)}. Give one for each of the "
@@ -88,8 +117,10 @@ class FinanceSettings(Settings):
             yield "years", f"the loan would outlast the project. Give at most {self.life_years}."
         if debt.construction_interest_rate and not self.build_years:
             yield "construction_interest_rate", "nothing is being built. Give `build_years`."
-        if debt.sizing_case is not None:
+        if debt.sizing_case is not None and not self.cases:
             yield "sizing_case", "the study has no `cases`. Remove this."
+        elif (case := debt.sizing_case) is not None and case not in self.cases:
+            yield "sizing_case", f"'{case}' is not under `cases`. {suggest(case, self.cases)}"
 
 
 def finance_problems(study: AnyStudy) -> Iterator[Problem]:

@@ -3,10 +3,19 @@
 from typing import Annotated, Any, Literal
 
 import pandas as pd
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    model_validator,
+)
 from pydantic.json_schema import SkipJsonSchema
 
 from wattstack.core import units
+from wattstack.core.repricing import Repricing
 from wattstack.study.base import Clock, Settings, Zone, listed
 
 
@@ -39,6 +48,8 @@ def _codec(name: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
+Gaps = Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)]
+_Repriced = Annotated[InstanceOf[Repricing], PlainSerializer(lambda change: change.digest)]
 OneOrMore = Annotated[
     str | tuple[str, ...],
     BeforeValidator(_one_or_more, json_schema_input_type=str | int | list[str | int]),
@@ -182,7 +193,7 @@ class SeriesSettings(FileSettings):
     """Another address for a source that needs no key. Defaults to `WATTSTACK_<SOURCE>_URL`."""
     cumulative: bool = False
     """The values are readings of a meter's register, and the series is their differences."""
-    gaps: Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)] = None
+    gaps: Gaps = None
     """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
     forecast_column: Text | None = None
     """A column with a forecast, beside the values."""
@@ -191,6 +202,8 @@ class SeriesSettings(FileSettings):
     published_at: Clock | None = None
     """When a day's forecast is published, on the day before, in the study's zone. For a driver
     without a forecast, when its values are. Defaults to the first gate, with a caveat."""
+    repricing: SkipJsonSchema[_Repriced | None] = Field(None, repr=False)
+    """Not for users: what makes it the price of a future year."""
 
     @property
     def has_values(self) -> bool:

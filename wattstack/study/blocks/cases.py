@@ -1,0 +1,135 @@
+"""The futures over which a project is dispatched."""
+
+from collections.abc import Iterator, Mapping
+from numbers import Real
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
+
+from wattstack.study.base import Fraction, Settings
+from wattstack.study.blocks.series import FileSettings, Gaps, SeriesSettings, Text
+
+CalendarYear = Annotated[int, Field(ge=1971, le=2300)]
+_Factor = Annotated[float, Field(ge=0, le=20, allow_inf_nan=False)]
+_FACTOR: TypeAdapter[float] = TypeAdapter(_Factor)
+_BY_YEAR = TypeAdapter(dict[CalendarYear, _Factor])
+
+
+def _factors(value: Any, _: ValidatorFunctionWrapHandler) -> float | dict[int, float] | None:
+    # Chosen by hand: a union would report one error for each of its members.
+    if value is None:
+        return None
+    if isinstance(value, Real):
+        return _FACTOR.validate_python(value)
+    if isinstance(value, Mapping) and value:
+        return dict(sorted(_BY_YEAR.validate_python(value).items()))
+    raise ValueError(
+        f"{repr(value)[:60]} does not fit. Give a factor, or factors by calendar year, like "
+        "{2027: 1, 2035: 0.7}."
+    )
+
+
+Factors = Annotated[_Factor | dict[int, _Factor] | None, WrapValidator(_factors)]
+
+
+def factor_in(factors: float | dict[int, float] | None, year: int) -> float:
+    """It changes evenly between the given years, and stays as it is before and after them."""
+    if isinstance(factors, dict):
+        return float(np.interp(year, list(factors), list(factors.values())))
+    return 1.0 if factors is None else factors
+
+
+class Curve(FileSettings):
+    """A vendor's prices for the years of operation, in the backtest's money."""
+
+    gaps: Gaps = None
+    """Fills gaps of over two hours, such as a missing 29 February: `previous_week`, or a number."""
+    last_year: CalendarYear | None = None
+    """The last calendar year to take from it, which then repeats. Without this it must cover the
+    whole life."""
+
+    def conflicts(self) -> dict[str, str]:
+        found = super().conflicts()
+        if (self.file is None) == (self.data is None):
+            found["file"] = "give a `file` to read the curve from."
+        return found
+
+    def as_series(self) -> SeriesSettings:
+        """The settings with which its table is read."""
+        shared = {key: getattr(self, key) for key in (*FileSettings.model_fields, "gaps")}
+        return SeriesSettings.model_construct(**shared)
+
+
+class PriceChange(Settings):
+    """How a price differs from the backtest's."""
+
+    level: Factors = None
+    """Multiplies each day's mean price, or the whole of a price that is not for energy. Give a
+    number, or numbers by calendar year, between which it changes evenly: `{2027: 1, 2035: 0.7}`."""
+    spread: Factors = None
+    """Energy prices: multiplies each price's distance from its day's mean. Given like `level`."""
+    curve: Curve | None = None
+    """Takes the place of the backtest's prices. `level` and `spread` then act on it."""
+
+    def conflicts(self) -> dict[str, str]:
+        if all(value in (None, {}) for _, value in self):
+            return {"level": "nothing changes here. Give this, `spread` or `curve`."}
+        return {}
+
+
+class MarketChange(PriceChange):
+    """How a market's prices differ from the backtest's. For a reserve, that is its capacity."""
+
+    prices: dict[Text, PriceChange] = Field(default_factory=dict)
+    """Changes to single prices, by the name of their setting, such as `short_price` or
+    `energy_price`. What one leaves out is taken from its market."""
+
+
+class Case(Settings):
+    """One future. Without `markets`, the backtest's prices repeat."""
+
+    weight: Fraction | None = None
+    """Its probability. The weights add up to 1, and are equal if none is given."""
+    markets: dict[Text, MarketChange] = Field(default_factory=dict)
+    """The changes, by market. Other wholesale energy prices move with the day-ahead price."""
+
+    def changes(self) -> Iterator[tuple[tuple[str, ...], PriceChange]]:
+        """Each change, with its path below the case."""
+        for name, market in self.markets.items():
+            yield ("markets", name), market
+            for field, own in market.prices.items():
+                yield ("markets", name, "prices", field), own
+
+
+def _empty_cases(cases: Any) -> Any:
+    if not isinstance(cases, Mapping):
+        return cases
+    return {name: {} if case is None else case for name, case in cases.items()}
+
+
+Cases = Annotated[dict[Text, Case], BeforeValidator(_empty_cases), Field(max_length=100)]
+
+
+def case_weights(cases: Mapping[str, Case]) -> dict[str, float]:
+    """They add up to exactly 1, also where the given ones are rounded."""
+    given = {name: 1.0 if case.weight is None else case.weight for name, case in cases.items()}
+    return {name: weight / sum(given.values()) for name, weight in given.items()}
+
+
+def case_conflict(cases: Mapping[str, Case]) -> str | None:
+    for name in cases:
+        if not name.strip() or "." in name or not name.isprintable():
+            return f"{name!r} cannot name a case. Use printable characters and no dot."
+    weights = [case.weight for case in cases.values() if case.weight is not None]
+    if 0 < len(weights) < len(cases):
+        return "only some cases have a `weight`. Give one to each, or to none."
+    if weights and abs(sum(weights) - 1) > 2e-3:
+        return f"the weights add up to {sum(weights):g}. Make that 1."
+    return None
