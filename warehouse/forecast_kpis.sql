@@ -1,4 +1,4 @@
--- One year's errors of the scenarios' mean, for each delivery day itself: its look-ahead is never bid.
+-- One year's errors of the scenarios and their mean, for each delivery day itself: its look-ahead is never bid.
 INSERT INTO kpis
 WITH
 steps AS (
@@ -38,14 +38,42 @@ errors AS (
     FROM forecasts JOIN observed AS actual USING (name, time)
     LEFT JOIN (SELECT name, time AS week_before, value FROM observed) AS earlier USING (name, week_before)
 ),
+-- A scenario stands for the middle of its share of the probability: five are at 10, 30, … 90 %.
+ranked AS (
+    SELECT name, time, weight, value, sum(weight) OVER ascending - weight / 2 AS level,
+           lead(value) OVER ascending AS next_value, (weight + lead(weight) OVER ascending) / 2 AS to_next
+    FROM scenarios JOIN steps USING (day, time)
+    WHERE day BETWEEN $first AND $last AND isfinite(value) AND NOT list_contains($following::VARCHAR[], name)
+    WINDOW ascending AS (PARTITION BY name, time ORDER BY value, scenario ROWS UNBOUNDED PRECEDING)
+),
+bands AS (
+    SELECT name, any_value(actual.value) AS happened, count(*) AS paths,
+           min(ranked.value) + exact_sum(coalesce(next_value - ranked.value, 0) * least(greatest((0.1 - level) / to_next, 0), 1)) AS low,
+           min(ranked.value) + exact_sum(coalesce(next_value - ranked.value, 0) * least(greatest((0.9 - level) / to_next, 0), 1)) AS high,
+           exact_sum(2 * weight * (ranked.value - actual.value) * ((ranked.value > actual.value)::INTEGER - level)) AS crps
+    FROM ranked JOIN observed AS actual USING (name, time) GROUP BY name, time
+),
+-- A step that was certain and came true, such as a solar farm's night, says nothing about the band.
+spreads AS (
+    SELECT name, exact_sum(crps) / count(*) AS forecast_crps,
+           count(*) FILTER (happened BETWEEN low - 1e-6 AND high + 1e-6 AND high - low > 1e-6)
+           / nullif(count(*) FILTER (greatest(high, happened) - least(low, happened) > 1e-6), 0) AS forecast_coverage
+    FROM bands GROUP BY name HAVING max(paths) > 1
+),
 figures AS (
     SELECT name, exact_sum(error) / count(*) AS forecast_mae,
            exact_sum(if(naive_error IS NULL, NULL, error)) / nullif(exact_sum(naive_error), 0) AS forecast_rmae
     FROM errors GROUP BY name
+),
+all_figures AS (
+    FROM figures UNPIVOT INCLUDE NULLS (value FOR kpi IN (forecast_mae, forecast_rmae))
+    UNION ALL BY NAME
+    FROM spreads UNPIVOT (value FOR kpi IN (forecast_crps, forecast_coverage))
 )
 SELECT year($first), if(name = 'portfolio', 'series.portfolio', name), kpi, value,
        CASE WHEN kpi = 'forecast_rmae' THEN 'ratio'
+            WHEN kpi = 'forecast_coverage' THEN 'share'
             WHEN unit LIKE 'per %' THEN $currency || ' ' || unit
             ELSE unit END
-FROM figures UNPIVOT INCLUDE NULLS (value FOR kpi IN (forecast_mae, forecast_rmae)) JOIN _sources USING (name)
+FROM all_figures JOIN _sources USING (name)
 ORDER BY ALL

@@ -191,3 +191,27 @@ def test_an_answer_that_does_not_fit_is_refused(words):
     assert str(raised.value).startswith(f"{__file__}:")
     assert "the forecaster 'own' for 'spot' on 2024-01-08 returned" in str(raised.value)
     assert words in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("levels", "coverage", "crps"),
+    [
+        # The band is 0 to 40. E|X − y| is 14 at 10 and 30 at 50, and E|X − X′| / 2 is 8.
+        ([20, 0, 40, 10, 30], 0.5, (14 + 30) / 2 - 8),
+        # The band is 8 + 5/2 = 10.5 to 50.5. E|X − y| is 20.9 and 20.1, and E|X − X′| / 2 is 8.25.
+        (range(8, 58, 5), 0.5, (20.9 + 20.1) / 2 - 8.25),
+        # The band is 9.5 to 49.5, and one scenario lies beyond each price.
+        (range(7, 57, 5), 0.5, (20.1 + 20.9) / 2 - 8.25),
+        # Two scenarios are their own band. E|X − y| is 25, and E|X − X′| / 2 is 12.5.
+        ([5, 55], 1, 25 - 12.5),
+        ([20, 30], 0, (15 + 25) / 2 - 2.5),
+    ],
+)
+def test_coverage_and_crps_score_the_scenarios_against_prices_of_10_and_50(levels, coverage, crps):
+    def fan(history, times, drivers):
+        return pd.DataFrame({k: float(level) for k, level in enumerate(levels)}, times)
+
+    result = forecast_with(fan, scenarios={"count": len(levels)})
+
+    assert kpi(result, "forecast_coverage", "spot") == pytest.approx(coverage)
+    assert kpi(result, "forecast_crps", "spot") == pytest.approx(crps)

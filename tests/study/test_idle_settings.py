@@ -67,6 +67,7 @@ CASES = [
         {"scenarios.method": "history"} | CERTAIN,
         {"scenarios.method": "history"},
     ),
+    ("scenarios.holidays", "DE", {"scenarios.method": "history"} | CERTAIN, None),
     ("scenarios.count", 2, HISTORY | CERTAIN, HISTORY | SOLAR),
     ("scenarios.quantiles", [0.1, 0.2, 0.3], NOISE | CERTAIN, NOISE),
     ("plan.method", "deterministic", SOLAR, UNCERTAIN),

@@ -14,7 +14,7 @@ from wattstack.plugins.source_digest import value_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-BUILT_IN_FORECASTERS = ("regression", "rolling_mean")
+BUILT_IN_FORECASTERS = ("regression", "ensemble", "rolling_mean")
 OWN_PLUGINS = "__wattstack_plugins__"
 """A module with a dict of this name keeps its plug-ins there, and so out of other studies."""
 DEFINED: dict[Key, Plugin] = {}

@@ -93,11 +93,11 @@ RULES: dict[str, Rule] = {
     "no series needs a forecast": when(
         lambda study: not study.uncertain_series,
         *("scenarios.seed", "scenarios.forecaster", "scenarios.window_days"),
-        *("scenarios.offset", "scenarios.offset_share"),
+        *("scenarios.holidays", "scenarios.offset", "scenarios.offset_share"),
     ),
     "only intraday prices need a forecast, and they follow the markets that have cleared": when(
         lambda study: study.uncertain_series.keys() == study.following_series,
-        *("scenarios.forecaster", "scenarios.drivers"),
+        *("scenarios.forecaster", "scenarios.drivers", "scenarios.holidays"),
     ),
     # Even a constant renewable gives each scenario variables of its own, which a plan may use.
     "no series needs a forecast, so all scenarios are the same": when(

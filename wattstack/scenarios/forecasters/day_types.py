@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from wattstack.core.arrays import Floats, Ints
+from wattstack.core.public_holidays import public_holidays
 
 WORKING_DAY, SATURDAY, SUNDAY = range(3)
 
@@ -21,16 +22,22 @@ def easter(year: int) -> date:
 
 
 @lru_cache(maxsize=4096)
-def _day_type(ordinal: int) -> int:
+def _day_type(ordinal: int, holidays: str | None) -> int:
     day = date.fromordinal(ordinal)
-    # Only the holidays that most of Europe shares: a study does not name its country.
-    if (day.month, day.day) in ((1, 1), (12, 25), (12, 26)) or (day - easter(day.year)).days == 1:
-        return SUNDAY
-    return max(day.weekday() - 4, WORKING_DAY)
+    free = public_holidays(holidays, day.year) if holidays else _shared_holidays(day.year)
+    return SUNDAY if day in free else max(day.weekday() - 4, WORKING_DAY)
 
 
-def day_types(first: date, count: int) -> Ints:
-    return np.array([_day_type(first.toordinal() + k) for k in range(count)], dtype=np.int64)
+def _shared_holidays(year: int) -> frozenset[date]:
+    """Those that most of Europe has."""
+    easter_monday = easter(year) + timedelta(days=1)
+    return frozenset([date(year, 1, 1), easter_monday, date(year, 12, 25), date(year, 12, 26)])
+
+
+def day_types(first: date, count: int, holidays: str | None) -> Ints:
+    """`holidays` is the study's country, if it names one."""
+    ordinals = range(first.toordinal(), first.toordinal() + count)
+    return np.array([_day_type(ordinal, holidays) for ordinal in ordinals], dtype=np.int64)
 
 
 def day_similarity(one: Ints, other: Ints, weekend: float, unlike: float) -> Floats:

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from wattstack.core.arrays import Floats, group_means, mean_of_present
+from wattstack.scenarios.forecasters.ensemble.ensemble import Ensemble
 from wattstack.scenarios.forecasters.medians import Medians
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.forecasters.plugged_in import PluggedIn, horizon_of
@@ -49,9 +50,13 @@ class Forecasts:
         self._plugged_in = PluggedIn(view, study.forecaster) if study.forecaster else None
 
     def _forecaster(self, past: Past) -> Forecaster:
+        holidays = self.settings.holidays
         if past.role.spiky:
-            return Medians(past, self.settings.window_days)
-        return Regression(past, [other for other in self._drivers.values() if other is not past])
+            return Medians(past, self.settings.window_days, holidays)
+        drivers = [other for other in self._drivers.values() if other is not past]
+        if self.settings.is_ensemble and past.role.known is Known.AT_AUCTION:
+            return Ensemble(past, drivers, self._study.calendar, holidays)
+        return Regression(past, drivers, holidays)
 
     def point(self, name: str, day: date) -> Floats:
         """The forecast made at that day's gate, as a row per day of the horizon; NaN if unknown."""

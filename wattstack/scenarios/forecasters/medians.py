@@ -19,8 +19,8 @@ _DECAY, _UNLIKE = np.array(_WEIGHTINGS).T[..., np.newaxis]
 class Medians:
     """Of several weightings of the window's days, takes the one that has lately been best."""
 
-    def __init__(self, past: Past, window_days: int) -> None:
-        self._past, self._window_days = past, window_days
+    def __init__(self, past: Past, window_days: int, holidays: str | None) -> None:
+        self._past, self._window_days, self._holidays = past, window_days, holidays
         self._made: dict[tuple[date, int], Floats] = {}
 
     def forecast(self, day: date, lead_days: int) -> Floats:
@@ -35,7 +35,7 @@ class Medians:
         if (day, lead_days) not in self._made:
             count = self._window_days
             recent = self._past.actual(day, count)
-            types = day_types(day - count * ONE_DAY, count + 1 + lead_days)
+            types = day_types(day - count * ONE_DAY, count + 1 + lead_days, self._holidays)
             unlike = 1 - day_similarity(types[:count], types[-1:], 0.5, 0)
             weights = _DECAY ** np.arange(count)[::-1] * _UNLIKE**unlike
             self._made[day, lead_days] = _weighted_medians(recent, weights)

@@ -35,7 +35,7 @@ _NEAR_DAYS = 0.85 ** np.abs(_DAYS[:, np.newaxis] - _DAYS)
 
 
 def _design(view: View) -> Design:
-    level, shape = _without_spikes(view.actual)
+    level, shape = without_spikes(view.actual)
     age, alike = view.age_days, day_similarity(view.types, view.target_type, 0.45, 0.135)
     swing = mean_of_present(np.abs(shape), axis=2)
     # The level's moves count too, or a price that is flat within the day would have no scale.
@@ -88,7 +88,7 @@ def _design(view: View) -> Design:
     return Design(base, scale, stack_features(columns, _SPIKE))
 
 
-def _without_spikes(actual: Floats) -> tuple[Floats, Floats]:
+def without_spikes(actual: Floats) -> tuple[Floats, Floats]:
     """Each whole day's mean, and its hours' deviations from that."""
     whole = np.isfinite(actual).sum(axis=2, keepdims=True) >= WHOLE_DAY_HOURS
     actual = np.where(whole, actual, np.nan)

@@ -21,15 +21,15 @@ from wattstack.scenarios.paths import physical
 from wattstack.study.blocks.scenarios import REFIT_DAYS
 from wattstack.study.roles import Known
 
-_BLOCK_DAYS = 28
+BLOCK_DAYS = 28
 _SHORT_HISTORY_DAYS = 28
 """A model with less history than this is refitted every day, instead of every week."""
 _HALF_LIFE_DAYS = 365
 
 
 class Regression:
-    def __init__(self, past: Past, drivers: list[Past]) -> None:
-        self._past, self._drivers = past, drivers
+    def __init__(self, past: Past, drivers: list[Past], holidays: str | None) -> None:
+        self._past, self._drivers, self._holidays = past, drivers, holidays
         metered = WEATHER if past.role.weather else LOAD
         self._model = metered if past.role.known is Known.WHEN_METERED else PRICE
         self._blocks: dict[tuple[int, int, tuple[Past, ...]], Design] = {}
@@ -41,13 +41,14 @@ class Regression:
         # A day that lacks a driver's forecast uses a model fitted without that driver.
         offered = dict.fromkeys([*self._drivers, *([self._past] if lead_days else [])])
         drivers = tuple(driver for driver in offered if driver.is_forecast(day))
-        block, row = divmod(day.toordinal(), _BLOCK_DAYS)
+        block, row = divmod(day.toordinal(), BLOCK_DAYS)
         base, scale, features = (part[row] for part in self._block(block, lead_days, drivers))
         if np.isnan(base).all():
             return np.full(self._past.slots, np.nan)
         hours = base + scale * self._fit(day, lead_days, drivers)(features)
         past, recent = self._past, self._past.actual(day, RECENT_DAYS)
-        values = within_hour(hours, recent, past.role, day, lead_days)
+        types = day_types(day - RECENT_DAYS * ONE_DAY, RECENT_DAYS + 1 + lead_days, self._holidays)
+        values = within_hour(hours, recent, past.role, types)
         return physical(tidy(values), past.role, past.dimension, recent)
 
     def _fit(self, day: date, lead_days: int, drivers: tuple[Past, ...]) -> Predictor:
@@ -57,10 +58,10 @@ class Regression:
             gate = day
         if (key := (gate, lead_days, drivers)) not in self._fits:
             first = gate.toordinal() - count
-            blocks = range(first // _BLOCK_DAYS, gate.toordinal() // _BLOCK_DAYS + 1)
+            blocks = range(first // BLOCK_DAYS, gate.toordinal() // BLOCK_DAYS + 1)
             designs = [self._block(block, lead_days, drivers) for block in blocks]
             actual = self._past.hourly(gate, 1, count)[0, ::-1][lead_days:]
-            rows = slice(first % _BLOCK_DAYS, first % _BLOCK_DAYS + len(actual))
+            rows = slice(first % BLOCK_DAYS, first % BLOCK_DAYS + len(actual))
             design = Design(*(np.concatenate(parts)[rows] for parts in zip(*designs, strict=True)))
             weight = 0.5 ** (np.arange(len(actual))[::-1] / _HALF_LIFE_DAYS)
             self._fits[key] = self._model.fit(design, actual, weight)
@@ -77,20 +78,30 @@ class Regression:
 
     def _block(self, block: int, lead_days: int, drivers: tuple[Past, ...]) -> Design:
         if (key := (block, lead_days, drivers)) not in self._blocks:
-            first = date.fromordinal(block * _BLOCK_DAYS)
-            self._blocks[key] = self._model.design(self._view(first, lead_days, drivers))
+            first, window_days = date.fromordinal(block * BLOCK_DAYS), self._model.window_days
+            view = block_view(self._past, drivers, first, window_days, lead_days, self._holidays)
+            self._blocks[key] = self._model.design(view)
         return self._blocks[key]
 
-    def _view(self, first: date, lead_days: int, drivers: tuple[Past, ...]) -> View:
-        window = self._model.window_days
-        types = day_types(first - window * ONE_DAY, window + _BLOCK_DAYS + lead_days)
-        forecasts = [driver.hourly_forecasts(first, _BLOCK_DAYS, window) for driver in drivers]
-        weekday = (first.weekday() + lead_days + np.arange(_BLOCK_DAYS)) % 7
-        return View(
-            self._past.hourly(first, _BLOCK_DAYS, window),
-            [(each[:, 0], each[:, 1:]) for each in forecasts],
-            sliding_window_view(types, window)[:_BLOCK_DAYS, ::-1],
-            types[-_BLOCK_DAYS:, np.newaxis],
-            weekday[:, np.newaxis],
-            lead_days,
-        )
+
+def block_view(
+    past: Past,
+    drivers: tuple[Past, ...],
+    first: date,
+    window_days: int,
+    lead_days: int,
+    holidays: str | None,
+) -> View:
+    """What was known at the gates of a block's days."""
+    count = window_days + BLOCK_DAYS + lead_days
+    types = day_types(first - window_days * ONE_DAY, count, holidays)
+    forecasts = [driver.hourly_forecasts(first, BLOCK_DAYS, window_days) for driver in drivers]
+    weekday = (first.weekday() + lead_days + np.arange(BLOCK_DAYS)) % 7
+    return View(
+        past.hourly(first, BLOCK_DAYS, window_days),
+        [(each[:, 0], each[:, 1:]) for each in forecasts],
+        sliding_window_view(types, window_days)[:BLOCK_DAYS, ::-1],
+        types[-BLOCK_DAYS:, np.newaxis],
+        weekday[:, np.newaxis],
+        lead_days,
+    )

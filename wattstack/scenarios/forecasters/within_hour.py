@@ -1,12 +1,9 @@
 """Spreads an hourly forecast over finer steps, by the pattern that recent hours had."""
 
-from datetime import date
-
 import numpy as np
 
-from wattstack.core.arrays import Floats, ratio
-from wattstack.core.calendar import ONE_DAY
-from wattstack.scenarios.forecasters.day_types import day_similarity, day_types
+from wattstack.core.arrays import Floats, Ints, ratio
+from wattstack.scenarios.forecasters.day_types import day_similarity
 from wattstack.scenarios.forecasters.design import or_zero
 from wattstack.study.roles import Known, Role
 
@@ -14,8 +11,11 @@ RECENT_DAYS = 14
 _RECENCY = 0.9 ** np.arange(RECENT_DAYS)[::-1]
 
 
-def within_hour(hours: Floats, recent: Floats, role: Role, day: date, lead_days: int) -> Floats:
-    """Keep each hour's mean, and add the pattern of `recent`: the days before, oldest first."""
+def within_hour(hours: Floats, recent: Floats, role: Role, types: Ints) -> Floats:
+    """Keep each hour's mean, and add the pattern of `recent`: the days before, oldest first.
+
+    `types` are those of the days from the first of them to the one that is forecast.
+    """
     steps = recent.reshape(RECENT_DAYS, len(hours), -1)
     if (per_hour := steps.shape[2]) == 1:
         return hours
@@ -24,7 +24,6 @@ def within_hour(hours: Floats, recent: Floats, role: Role, day: date, lead_days:
     reach = np.abs(pattern).max(axis=(1, 2))
     if not (fine := reach > 1e-9).any():
         return np.repeat(hours, per_hour)
-    types = day_types(day - RECENT_DAYS * ONE_DAY, RECENT_DAYS + 1 + lead_days)
     if role.weather:
         weight = _RECENCY
     elif role.known is Known.WHEN_METERED:

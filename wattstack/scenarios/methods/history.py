@@ -8,8 +8,10 @@ from wattstack.core.arrays import Floats, mean_of_present
 from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.design import median_of_present
 from wattstack.scenarios.forecasters.forecasts import Forecasts
+from wattstack.scenarios.methods.calibration import calibrated
 from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
+from wattstack.study.blocks.scenarios import CALIBRATION_DAYS
 from wattstack.study.own_forecasts import scenario_weights
 
 _SPIKE = 5
@@ -27,7 +29,8 @@ class History:
     def scenarios(self, day: date) -> Scenarios:
         horizon, count, forecasts = self.study.horizon(day), self.settings.count, self.forecasts
         made = {name: forecasts.path(name, day) for name in forecasts.pasts}
-        recent = {name: self._recent_errors(name, day) for name in made if made[name].ndim == 1}
+        gates = forecasts.reach_days - forecasts.span_days
+        recent = {n: self._recent_errors(n, day, gates) for n in made if made[n].ndim == 1}
         rows, paths = self._error_rows(day, recent), self.chains.paths(day, count)
         for name, values in made.items():
             if name in recent:
@@ -45,15 +48,19 @@ class History:
             errors = np.clip(recent[rows], -size, size)
         else:
             errors = _without_spikes(recent[rows], recent)
-        return np.nan_to_num(errors - mean_of_present(errors))
+        errors = np.nan_to_num(errors - mean_of_present(errors))
+        if not self.settings.is_ensemble or len(rows) == 1:
+            return errors
+        longer = self._recent_errors(name, day, max(len(recent), CALIBRATION_DAYS))
+        return calibrated(errors, self.weights, _without_spikes(longer, longer))
 
-    def _recent_errors(self, name: str, day: date) -> Floats:
+    def _recent_errors(self, name: str, day: date, count: int) -> Floats:
         """By recent gate, day of its horizon and time on the clock; NaN where not yet known.
 
         Yesterday's gate is left out, as meters have not finished that day.
         """
-        reach_days, span_days = self.forecasts.reach_days, self.forecasts.span_days
-        gates = np.arange(reach_days - span_days)
+        reach_days, span_days = count + self.forecasts.span_days, self.forecasts.span_days
+        gates = np.arange(count)
         known = self.forecasts.pasts[name].actual(day, reach_days)
         made = [
             self.forecasts.point(name, day - (reach_days - k) * ONE_DAY) for k in gates.tolist()

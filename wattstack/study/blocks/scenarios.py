@@ -3,23 +3,31 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from wattstack.core.errors import Problem, suggest
+from wattstack.core.public_holidays import known_region
 from wattstack.study.base import AnyStudy, NonNegative, Settings
 from wattstack.study.roles import Known
 
 _USED_BY = {
     "perfect": set[str](),
     "noise": {"count", "seed", "quantiles", "errors", "offset", "offset_share"},
-    "history": {"count", "seed", "forecaster", "window_days", "drivers"},
-    "multipliers": {"count", "seed", "forecaster", "window_days", "drivers", "weights", "ranges"},
+    "history": {"count", "seed", "forecaster", "window_days", "drivers", "holidays"},
+    "multipliers": {
+        *("count", "seed", "forecaster", "window_days", "drivers", "holidays"),
+        *("weights", "ranges"),
+    },
 }
 
 # How far forecasters look back. They are here because they decide how much history is stored.
 PRICE_WINDOW_DAYS = 56
 PRICE_TRAINING_DAYS = 364
 REFIT_DAYS = 7
+ENSEMBLE_TRAINING_DAYS = 1092
+ENSEMBLE_REFIT_DAYS = 84
+SKILL_DAYS = 28
+CALIBRATION_DAYS = 28
 MEDIAN_TRIAL_DAYS = 56
 PLUGIN_HISTORY_DAYS = 365
 _LOOK_AHEAD_DAYS = 9
@@ -45,13 +53,16 @@ class ScenarioSettings(Settings):
     """The seed of all random draws."""
     forecaster: str = "regression"
     """`history`, `multipliers`: forecasts what a series' own forecast leaves open. It is
-    `regression`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
+    `regression`, `ensemble`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
     """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
     medians of reserve prices and the Markov chains of orders come from."""
     drivers: tuple[str, ...] = ()
-    """`regression`, plug-ins: series that help to forecast energy prices, loads and renewables:
-    forecasts such as national sun and wind, or the prices of a market that clears earlier."""
+    """`regression`, `ensemble`, plug-ins: series that help to forecast energy prices, loads and
+    renewables: forecasts such as national sun and wind, or the prices of an earlier market."""
+    holidays: Annotated[str, AfterValidator(known_region)] | None = None
+    """`regression`, `ensemble`: the country whose public holidays count as Sundays, as an ISO code
+    such as `DE`, or `GB-ENG` for a part of one. Defaults to four that most of Europe shares."""
     weights: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(max_length=200)] = ()
     """`multipliers`: each scenario's probability. Defaults to `count` equal ones."""
     ranges: dict[str, tuple[NonNegative, NonNegative]] = Field(default_factory=dict)
@@ -78,6 +89,10 @@ class ScenarioSettings(Settings):
         return len(self.weights) if self.weights and self.method == "multipliers" else self.count
 
     @property
+    def is_ensemble(self) -> bool:
+        return self.forecaster == "ensemble"
+
+    @property
     def history_days(self) -> int:
         """How far before a day its scenarios, and the filling of its gaps, may look."""
         if self.sees_future:
@@ -86,6 +101,10 @@ class ScenarioSettings(Settings):
         if self.forecaster == "rolling_mean":
             return 31 + 2 * error_days
         fitted_days = REFIT_DAYS + PRICE_TRAINING_DAYS + PRICE_WINDOW_DAYS
+        if self.is_ensemble:
+            error_days = max(error_days, CALIBRATION_DAYS)
+            fitted_days = SKILL_DAYS + ENSEMBLE_REFIT_DAYS + ENSEMBLE_TRAINING_DAYS
+            fitted_days += PRICE_WINDOW_DAYS
         median_days = MEDIAN_TRIAL_DAYS + _LOOK_AHEAD_DAYS + self.window_days
         return error_days + _LOOK_AHEAD_DAYS + max(fitted_days, median_days, PLUGIN_HISTORY_DAYS)
 
@@ -106,8 +125,9 @@ class ScenarioSettings(Settings):
                 found["ranges"] = f"{low:g} is above {high:g} for '{name}'. Write [low, high]."
         if len(set(self.drivers)) < len(self.drivers):
             found["drivers"] = "a series is listed twice. Keep one."
-        if self.drivers and self.forecaster == "rolling_mean":
-            found["drivers"] = f"`{self.forecaster}` cannot use them. Remove them or `forecaster`."
+        for key in ("drivers", "holidays"):
+            if getattr(self, key) and self.forecaster == "rolling_mean":
+                found[key] = f"`{self.forecaster}` cannot use them. Remove them or `forecaster`."
         return found
 
     def problems(self, study: AnyStudy) -> Iterator[Problem]:
@@ -138,7 +158,7 @@ class ScenarioSettings(Settings):
                 message = f"'{name}' is not under `series`. {suggest(name, study.series)}"
             elif name not in given and (unknown := _unknown_ahead(study, name)):
                 message = f"'{name}' has no `forecast_column` or `forecast`, {unknown}"
-            elif not driven - {name} and self.forecaster == "regression":
+            elif not driven - {name} and self.forecaster in ("regression", "ensemble"):
                 message = f"'{name}' has no energy price, load or renewable to drive. Remove it."
             else:
                 continue
