@@ -6,6 +6,7 @@ import dagster as dg
 import pandas as pd
 
 from wattstack.assets.binding import Binding
+from wattstack.assets.workers import WorkersConfig
 from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.experiments.future_years import stored_future
 from wattstack.engine.stages.review import review
@@ -14,19 +15,11 @@ from wattstack.valuation.dispatched import DispatchedLife
 from wattstack.valuation.years import NotValued, describe_years
 
 
-class FutureConfig(dg.Config):
-    """Where the years are simulated. By default there is a local worker for each core."""
-
-    workers: int | None = None
-    scheduler: str | None = None
-
-
 def future_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise(
-        context: dg.AssetExecutionContext, config: FutureConfig
+        context: dg.AssetExecutionContext, config: WorkersConfig
     ) -> dg.MaterializeResult[None]:
-        if config.workers is not None and (config.scheduler or config.workers < 1):
-            raise dg.Failure("Give at least 1 for `workers`, or a `scheduler`, but not both.")
+        config.check()
         study, warehouse = binding.study, binding.warehouse
         binding.read_inputs(context, binding.key("future"))
         with warehouse.exclusive_work():

@@ -5,25 +5,23 @@ from typing import Any
 import dagster as dg
 
 from wattstack.assets.binding import Binding
+from wattstack.assets.workers import WorkersConfig
 from wattstack.engine.experiments.sweep import sweep
 from wattstack.engine.experiments.sweep_variants import gather
 from wattstack.engine.freshness.inputs import current_fingerprint
 
 
-class SweepConfig(dg.Config):
+class SweepConfig(WorkersConfig):
     """The same options as those of `wattstack sweep`."""
 
     best: str | None = None
-    workers: int | None = None
-    scheduler: str | None = None
 
 
 def variants_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise(
         context: dg.AssetExecutionContext, config: SweepConfig
     ) -> dg.MaterializeResult[None]:
-        if config.workers is not None and (config.scheduler or config.workers < 1):
-            raise dg.Failure("Give at least 1 for `workers`, or a `scheduler`, but not both.")
+        config.check()
         binding.read_inputs(context, binding.key("variants"))
         variants = gather(binding.study, None, ())
         done = sweep(

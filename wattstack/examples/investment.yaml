@@ -43,7 +43,7 @@ finance:
   debt: {interest_rate: 0.06, years: 10, repayment: sculpted, dscr: 1.8, contracted_dscr: 1.25, max_gearing: 0.7}
   offtake:
     - {type: toll, asset: bess, share: 0.5, price_per_mw_year: 110000, years: 7}
-  # Without this, all sixty years are dispatched. That takes over twice as long.
+  # Without this, all sixty years are dispatched. That takes about three times as long.
   dispatch_every_years: 5
   # Factors on the prices of 2025, which change evenly between the given years. For a vendor's
   # hourly prices, write day_ahead: {curve: {file: vendor.csv, column: central}}.

@@ -32,7 +32,7 @@ def assumptions(finance: FinanceSettings, years: list[Year]) -> Caveat:
     tax = f"It is {'after' if finance.tax else 'before'} tax."
     if finance.cases:
         message = (
-            f"The NPV is the weighted mean over the cases {', '.join(finance.cases)}, of {gain}. "
+            f"The NPV values {gain} in each case ({', '.join(finance.cases)}), by its weight. "
             f"Their years differ from {describe_years(years)} only in prices and in battery "
             f"capacity: weather, demand and market rules repeat. {tax}"
         )

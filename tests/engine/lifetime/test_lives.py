@@ -117,6 +117,7 @@ def test_a_variant_without_a_reserve_keeps_the_rest_of_its_cases():
     assert list(varied(built, {"markets.fcr": None}).finance.cases["a"].markets) == ["day_ahead"]
 
 
+DEBT = {"interest_rate": 0.05, "years": 2, "dscr": 2}
 CURVE = {"curve": {"file": "vendor.csv"}}
 
 
@@ -126,6 +127,12 @@ CURVE = {"curve": {"file": "vendor.csv"}}
         ({"finance.first_year": None}, "first_year: `cases` go by calendar years"),
         ({"finance.income_factors": [1, 1, 1]}, "`cases` set each year's income"),
         ({"finance.cases": None, "finance.dispatch_every_years": 2}, "only `cases` are"),
+        ({"finance.debt": DEBT | {"sizing_case": "low"}}, "'low' is not under `cases`"),
+        pytest.param(
+            {"finance.option_to_wait": {"markets": "fcr", "volatility": 0, "max_wait_years": 1}},
+            "Remove one of the two",
+            marks=pytest.mark.needs("option_to_wait"),
+        ),
         ({"end": None}, "a backtest that is over"),
         ({"finance.cases.b": {"weight": 0.5}}, "only some cases have a `weight`"),
         ({"finance.cases.a.weight": 0.9}, "add up to 0.9"),
