@@ -22,7 +22,10 @@ OPTIONAL_CHARTS.cfads = () => {
 
 OPTIONAL_CHARTS.cover = () => {
   const term = DATA.lenders.lives[0].dscr.findLastIndex((ratio) => ratio !== null) + 1;
-  chart("cover", (width) => [lifeLines("dscr", ".2f"), { shapes: levels([{ name: "no margin", value: 1, below: true }]), xaxis: yearAxis(term, width), yaxis: axis("DSCR", { rangemode: "tozero" }) }]);
+  const ratios = [0, 1, ...DATA.lenders.lives.flatMap((life) => life.dscr)];
+  // Left to find the range itself, Plotly can label the axis for another one than it draws.
+  const range = [1.1 * Math.min(...ratios), 1.1 * Math.max(...ratios)];
+  chart("cover", (width) => [lifeLines("dscr", ".2f"), { shapes: levels([{ name: "no margin", value: 1, below: true }]), xaxis: yearAxis(term, width), yaxis: axis("DSCR", { range }) }]);
 };
 
 OPTIONAL_CHARTS.tornado = () => {

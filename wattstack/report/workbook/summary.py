@@ -16,7 +16,7 @@ from wattstack.valuation.financing.tables import case_rows
 from wattstack.valuation.measures import Measure, irr
 
 _PASTED: dict[str, tuple[str, Unit]] = {
-    "payback_years": ("Payback, in years", "factor"),
+    "payback_years": ("Payback", "years"),
     "break_even_capex": ("Break-even capex", "money"),
     "break_even_toll": ("Break-even toll, per year", "money/MW"),
     **{
@@ -127,7 +127,7 @@ def _pasted(sheet: Sheet, books: Statements, measures: Sequence[Measure]) -> Non
     for measure in measures:
         if measure.kpi in _PASTED:
             label, unit = _PASTED[measure.kpi]
-            cells = [Cell(measure.value, unit)]
+            cells = [Cell(round(measure.value, 2), unit)]
             sheet.rows.append(
                 Row(label, cells, layout="single", note=measure.note.replace("`", ""))
             )

@@ -14,6 +14,10 @@ from wattstack.valuation.financing.sizing import solve
 from wattstack.valuation.financing.statements import Statements
 
 _CENT = 0.005
+_SAVE_FOR_IT = (
+    " That year pays for a replacement or an augmentation. To save for it in earlier years, raise "
+    "`finance.debt.maintenance_reserve_years`."
+)
 
 
 def basis(finance: FinanceSettings, untaxed: list[str]) -> Caveat:
@@ -91,10 +95,7 @@ def _weak_year(books: Statements, debt: Debt) -> str | None:
     effect = effect if books.loan.amount else "allows no loan"
     message = f"The weak cash flow of {project.year_name(year)} {effect}."
     if replaced[year]:
-        message += (
-            " It pays for a replacement or an augmentation. To save for that in earlier years, "
-            "raise `finance.debt.maintenance_reserve_years`."
-        )
+        message += _SAVE_FOR_IT
     return message
 
 
@@ -108,9 +109,11 @@ def _shortfall(books: Statements, currency: str) -> str | None:
         f"The cash flow does not cover the debt service: the DSCR falls to {dscr[life, year]:.2f} "
         f"in {project.year_name(year)}, {_described(project.lives[life])}."
     )
+    if books.operations.replacements[life, year] < 0:
+        message += _SAVE_FOR_IT
     paid_in = -np.minimum(books.equity_cash_flow[life], 0)[books.loan.service > 0].sum()
     if paid_in > _CENT:
-        message += f" Its equity IRR assumes that the owners pay in {paid_in:,.0f} {currency} more."
+        message += f" The equity IRR assumes that the owners pay in {paid_in:,.0f} {currency} more."
     return message
 
 
