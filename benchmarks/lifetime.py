@@ -30,7 +30,7 @@ def run(path: Path, title: str) -> None:
         with suppress(psutil.Error):
             for process in (command, *command.children(recursive=True)):
                 seconds[process.pid] = sum(process.cpu_times()[:2])
-        time.sleep(0.2)
+        time.sleep(0.5)
     if command.returncode:
         sys.exit(f"`wattstack run {path}` failed.")
     own, workers = seconds.pop(command.pid), [each for each in seconds.values() if each > 1]
