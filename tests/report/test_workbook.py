@@ -40,6 +40,8 @@ AFTER_TAX = with_terms(SAM, "debt", sized_on="after_tax")
 TOLLED = project(
     [[3e5] * 6, [1e5] * 6],
     capex=1e6,
+    fees=-2e4,
+    battery_fees=4e4,
     lives=[("high", "2024", 0.5), ("low", "2024", 0.5)],
     offtake={"type": "toll", "asset": "bess", "share": 0.5, "price_per_mw_year": 2e4},
 )
@@ -62,8 +64,11 @@ CHANGED = {
         TOLLED,
         {"contract_1_years": 3, "income_factor": 1.5, "max_gearing": 0.4, "interest_rate": 0.05},
         project(
-            [[4.5e5] * 6, [1.5e5] * 6],
+            # The factor spares the 40,000 of fees.
+            [[4.3e5] * 6, [1.3e5] * 6],
             capex=1e6,
+            fees=-2e4,
+            battery_fees=4e4,
             lives=TOLLED.lives,
             offtake=dict(TOLLED.finance.offtake[0]) | {"years": 3},
             debt={"interest_rate": 0.05, "years": 6, "max_gearing": 0.4},

@@ -16,10 +16,15 @@ def project(
     replacements=0,
     residual=0,
     spread=0,
+    fees=0,
+    battery_fees=0,
     lives=None,
     **finance,
 ):
-    """A battery 'bess' of 10 MW that earns `income` by year, or by life and year."""
+    """A battery 'bess' of 10 MW that earns `income` by year, or by life and year.
+
+    `battery_fees` are a part of that income, and the site's own `fees` come on top of it.
+    """
     income = np.atleast_2d(np.asarray(income, dtype=float))
     count, life_years = income.shape
     settings = FinanceSettings(**{"discount_rate": 0.1, "life_years": life_years} | finance)
@@ -30,18 +35,20 @@ def project(
 
     invested, returned = operating(0), operating(0)
     invested[:, 0], returned[:, -1] = -capex, residual
+    fixed = operating(fees + battery_fees)
     return Project(
         finance=settings,
         lives=[Life(*life) for life in lives or [(None, str(k), 1 / count) for k in range(count)]],
         capex=invested,
-        income=operating(income),
+        income=operating(income + fees),
         lost_to_ageing=operating(0),
         opex=-operating(opex),
         replacements=-operating(replacements),
         residual_value=returned,
-        by_market={"day_ahead": operating(income)},
-        fixed_income=operating(0),
+        by_market={"day_ahead": operating(income - battery_fees), "fee": fixed},
+        fixed_income=fixed,
         battery_income={"bess": operating(income)},
+        battery_fees={"bess": operating(battery_fees)},
         day_ahead_spreads={2: operating(spread)},
         rated_mw={"bess": MW},
     )
@@ -103,4 +110,6 @@ def random_project(seed):
         offtake=[each for each in contracts if rng.random() < 0.6],
         **maybe(inflation=0.025),
         **maybe(first_year=2027),
+        fees=rng.uniform(-3e4, 1e4),
+        battery_fees=rng.uniform(-1e4, 1e4),
     )

@@ -94,15 +94,22 @@ def site(markets=None, **finance):
     return study(
         assets={"bess": BATTERY, "site": {"type": "load", "profile": 1}},
         markets=markets or {"day_ahead": {"price": PRICE}},
-        variants={"bare": {"assets.bess": None}, "small": {"assets.bess.energy_mwh": 1}},
+        variants={
+            "bare": {"assets.bess": None},
+            "small": {"assets.bess.energy_mwh": 1},
+            "rewritten": {"assets.bess": BATTERY | {"energy_mwh": 1}},
+            "all new": {"assets": {"bess": BATTERY}},
+            "load": {"assets": {"site": {"type": "load", "profile": 1}}},
+        },
         finance=FINANCE | finance,
     )
 
 
-def test_a_variant_without_the_battery_has_none_of_its_contracts():
-    built = site(baseline="bare")
+@pytest.mark.parametrize("baseline", ["bare", "load"])
+def test_a_variant_without_the_battery_has_none_of_its_contracts(baseline):
+    built = site(baseline=baseline)
 
-    assert varied(built, built.variants["bare"]).finance.offtake == ()
+    assert varied(built, built.variants[baseline]).finance.offtake == ()
     assert varied(built, {"finance.offtake.0.share": 0.2}).finance.offtake[0].share == 0.2
 
 
@@ -126,6 +133,8 @@ CAPACITY = {"type": "capacity", "asset": "site", "price_per_mw_year": 1, "derati
         ({"offtake": [CAPACITY]}, "no rating"),
         ({"markets": {"fcr": {"price": 5}}}, "Add a `day_ahead` market"),
         ({"baseline": "small"}, "the baseline has 'bess' too"),
+        ({"baseline": "rewritten"}, "the baseline has 'bess' too"),
+        ({"baseline": "all new"}, "the baseline has 'bess' too"),
         ({"tax": {"rate": 25.8, "depreciation_years": 2}}, "90 % is 0.9"),
         ({"tax": FINANCE["tax"] | {"loss_allowance": 5}}, "already offset all"),
         ({"debt": {"interest_rate": 0.05, "years": 2}}, "nothing sizes the loan"),

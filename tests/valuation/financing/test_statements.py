@@ -7,7 +7,7 @@ import pytest
 from projects import project, random_project
 
 from wattstack.valuation.financing.break_even import break_even_capex, break_even_toll, npv
-from wattstack.valuation.financing.caveats import loan_caveats
+from wattstack.valuation.financing.caveats import contract_caveats, loan_caveats
 from wattstack.valuation.financing.exceedance import exceedance
 from wattstack.valuation.financing.measures import lender_measures
 from wattstack.valuation.financing.operations import operate
@@ -112,6 +112,32 @@ def test_contracted_revenue_carries_more_debt_and_shares_the_costs():
     service = [120 / 1.25 + 200 / 2, 420 / 2]
     assert books.loan.service[1:] == approx(service)
     assert books.loan.amount == approx(service[0] / 1.1 + service[1] / 1.21)
+
+
+@pytest.mark.parametrize(
+    ("share", "costs", "service"),
+    [
+        # The toll is 150 of a revenue of 400, whether the 200 are opex or a grid fee.
+        (0.5, {"opex": 200}, 75 / 1.25 + 125 / 2),
+        (0.5, {"fees": -200}, 75 / 1.25 + 125 / 2),
+        # The offtaker bears the peak fee that the battery causes, so all that is left is certain.
+        (1, {"fees": -200, "battery_fees": -60}, (300 - 200) / 1.25),
+    ],
+)
+def test_a_grid_fee_does_not_make_merchant_revenue_count_as_contracted(share, costs, service):
+    debt = {"interest_rate": 0, "years": 1, "dscr": 2, "contracted_dscr": 1.25}
+    books = statements(project([500], offtake=[TOLL | {"share": share}], debt=debt, **costs))
+
+    assert books.loan.amount == approx(service)
+
+
+def test_swapped_cover_ratios_are_pointed_out():
+    def found(**ratios):
+        built = project([500], offtake=[TOLL], debt={"interest_rate": 0, "years": 1, **ratios})
+        return [each.caveat for each in contract_caveats(built)]
+
+    assert found(dscr=1.25, contracted_dscr=1.8) == ["swapped_dscr"]
+    assert found(dscr=1.8, contracted_dscr=1.25) == []
 
 
 def test_an_annuity_is_sized_by_its_weakest_year():
@@ -219,6 +245,13 @@ def test_the_tornado_holds_the_loan_and_settles_contracts_again():
     assert found["offtake_prices", 0.1] == approx((15 / 1.1, 565 / 500 - 1, 1115 / 550))
     assert found["interest_rate", 0.01] == approx((0, 545 / 500 - 1, 1100 / 555), abs=1e-9)
     assert found["discount_rate", 0.01][0] == approx(1100 / 1.11 - 1000)
+
+
+def test_market_prices_do_not_move_a_fully_tolled_battery_that_saves_on_a_peak_fee():
+    built = project([500], battery_fees=300, offtake=[TOLL | {"share": 1}], discount_rate=0)
+    rows = sensitivities(statements(built))
+
+    assert [row.npv for row in rows if row.assumption == "market_income"] == approx([-700, -700])
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -203,6 +203,7 @@ def battery_keys(project: Project) -> dict[str, str]:
 def markets_sheet(project: Project) -> Sheet:
     sheet = Sheet("markets", "Markets", "Income by market and case, and costs")
     sheet.note("The results of the dispatch, after ageing, in the money of year 0.")
+    sheet.note("If you change a market's income, change its parts below the total too.")
     income = project.income + project.lost_to_ageing
     # Such as what a community's homes keep.
     other = income - sum(project.by_market.values())
@@ -220,6 +221,10 @@ def markets_sheet(project: Project) -> Sheet:
             "fixed": ("Of which fixed fees", project.fixed_income),
             **{
                 f"{key}_": (f"Of which {name} adds", project.battery_income[name])
+                for name, key in battery_keys(project).items()
+            },
+            **{
+                f"{key}_fees": (f"Fixed fees in what {name} adds", project.battery_fees[name])
                 for name, key in battery_keys(project).items()
             },
             "opex": ("Opex", project.opex),

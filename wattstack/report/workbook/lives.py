@@ -37,12 +37,11 @@ def _revenue(sheet: Sheet, books: Statements, k: int) -> None:
     operations, project = books.operations, books.project
     sheet.heading("Operations")
     for name, key in battery_keys(project).items():
-        formula = f"[markets.{key}_{k}]*income_factor*[time.index]"
+        formula = _nominal(f"[markets.{key}_{k}]", f"[markets.{key}_fees{k}]")
         earned = project.battery_income[name][k] * project.price_index
         sheet.yearly(key, f"What {name} adds, on which contracts are settled", formula, earned)
     income, fixed = f"[markets.income{k}]", f"[markets.fixed{k}]"
-    formula = f"({fixed}+({income}-{fixed})*income_factor)*[time.index]"
-    sheet.yearly("contract0", "Market income", formula, operations.market_income[k])
+    sheet.yearly("contract0", "Market income", _nominal(income, fixed), operations.market_income[k])
     for number, (contract, _, net) in enumerate(operations.settlements, 1):
         formula = _net_payment(project, number, contract, k)
         sheet.yearly(f"contract{number}", contract_name(number, contract), formula, net[k])
@@ -50,6 +49,10 @@ def _revenue(sheet: Sheet, books: Statements, k: int) -> None:
     sheet.total("revenue", "Revenue", added_up, operations.revenue[k])
     sheet.yearly("opex", "Opex", f"[markets.opex{k}]*[time.index]", operations.opex[k])
     sheet.total("ebitda", "EBITDA", "[revenue]+[opex]", operations.ebitda[k])
+
+
+def _nominal(income: str, fixed: str) -> str:
+    return f"({fixed}+({income}-{fixed})*income_factor)*[time.index]"
 
 
 def _net_payment(project: Project, number: int, contract: Offtake, k: int) -> str:
@@ -156,6 +159,10 @@ def _waterfall(sheet: Sheet, books: Statements, k: int) -> None:
         "to_owners", "To or from the owners", "[cash]+[reserved]", books.equity_cash_flow[k]
     )
     sheet.heading("Cover")
+    keys = battery_keys(books.project).values()
+    covered = "".join(f"+[time.covered_{key}]*[markets.{key}_fees{k}]" for key in keys)
+    formula = f"[revenue]+MAX(-[markets.fixed{k}]{covered},0)*[time.index]"
+    row("gross", "Revenue before fixed charges", formula, operations.gross_revenue[k])
     row("cfads", "CFADS", "[before_tax]-after_tax*[own_tax]", books.cfads[k])
     row("dscr", "DSCR", dscr_formula("[cfads]"), books.dscr(books.cfads[k]), "times")
 

@@ -41,7 +41,7 @@ def sizing_sheet(operations: Operations, written: Sequence[Pass]) -> Sheet:
     sheet.yearly(
         "share",
         "Contracted share of the revenue",
-        "IF([mean.sizing_revenue]>0,MIN([time.contracted]/[mean.sizing_revenue],1),0)",
+        "IF([mean.sizing_gross]>0,MIN([time.contracted]/[mean.sizing_gross],1),0)",
         share,
         "share",
     )

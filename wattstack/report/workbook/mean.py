@@ -27,7 +27,7 @@ def mean_sheet(books: Statements) -> Sheet:
 
     block("cash_flow", "Project cash flow", operations.cash_flow, for_sizing=False)
     block("to_owners", "To or from the owners", books.equity_cash_flow, for_sizing=False)
-    block("revenue", "Revenue", operations.revenue, for_sizing=True)
+    block("gross", "Revenue before fixed charges", operations.gross_revenue, for_sizing=True)
     block("before_tax", "Cash before tax", operations.cash_before_tax, for_sizing=True)
     block("cfads", "CFADS", books.cfads, for_sizing=True)
     dscr = books.dscr(project.mean(books.cfads, debt_terms(project).sizing_case))

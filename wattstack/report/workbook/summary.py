@@ -51,7 +51,7 @@ def _irr(row: str, flows: Floats) -> Cell:
     """Our own rate is the first guess, so that of several roots the same one is found."""
     rate = irr(flows).value
     guess = 0.1 if math.isnan(rate) else round(rate, 3)
-    formula = f'IF([{row}:zero]<0,IFERROR(IRR([{row}:all],{guess}),"{NONE}"),"{NONE}")'
+    formula = f'IF([{row}:zero]<-tolerance,IFERROR(IRR([{row}:all],{guess}),"{NONE}"),"{NONE}")'
     return Cell(rate, "share", formula)
 
 

@@ -6,7 +6,7 @@ from wattstack.report.workbook.inputs import battery_keys, contract_name, debt_t
 from wattstack.report.workbook.sheets import Sheet
 from wattstack.study.blocks.offtake import PricedOfftake
 from wattstack.valuation.financing.loan import construction_growth
-from wattstack.valuation.financing.offtake import fee_share, in_force, tolled_share
+from wattstack.valuation.financing.offtake import covered_share, fee_share, in_force, tolled_share
 from wattstack.valuation.financing.operations import Operations, saving_years
 from wattstack.valuation.financing.tax import depreciation
 from wattstack.valuation.measures import discount_factors
@@ -110,6 +110,13 @@ def _contracts(sheet: Sheet, operations: Operations) -> None:
             f"Tolled share of {name}",
             shares(name, "toll", "share"),
             tolled_share(project, name),
+            "share",
+        )
+        sheet.yearly(
+            f"covered_{key}",
+            f"Share of {name} under a toll or a floor",
+            f"[tolled_{key}]+{shares(name, 'floor', 'share')}",
+            covered_share(project, name),
             "share",
         )
         sheet.yearly(

@@ -1,6 +1,6 @@
 """The contracts under which a project sells what its assets earn."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -146,7 +146,7 @@ def _asset_problems(contract: Offtake, study: AnyStudy) -> Iterator[tuple[str, s
         yield "asset", f"'{name}' has no rating in MW. Name an asset that has one."
     elif not isinstance(contract, CapacityContract) and asset.type != "battery":
         yield "asset", f"'{name}' is not a battery. Name one."
-    elif baseline is not None and f"assets.{name}" not in baseline and "assets" not in baseline:
+    elif baseline is not None and _keeps(baseline, name):
         yield (
             "asset",
             f"the baseline has '{name}' too, so its contract would count as a gain. Add "
@@ -154,6 +154,14 @@ def _asset_problems(contract: Offtake, study: AnyStudy) -> Iterator[tuple[str, s
         )
     if isinstance(contract, Swap) and all(m.type != "day_ahead" for m in study.markets.values()):
         yield "type", "a swap is settled on day-ahead prices. Add a `day_ahead` market."
+
+
+def _keeps(changes: Mapping[str, Any], asset: str) -> bool:
+    """Whether a variant has an asset of this name. It may have rewritten it, or all assets."""
+    if f"assets.{asset}" in changes:
+        return changes[f"assets.{asset}"] is not None
+    assets = changes.get("assets")
+    return not isinstance(assets, Mapping) or asset in assets
 
 
 def _term_problems(contract: Offtake, life_years: int) -> Iterator[tuple[str, str]]:

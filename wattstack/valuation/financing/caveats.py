@@ -54,6 +54,12 @@ def contract_caveats(project: Project) -> Iterator[Caveat]:
     if debt and debt.contracted_dscr and all(c.type == "optimiser" for c in contracts):
         message = "`contracted_dscr` has no effect: no `offtake` makes any revenue certain."
         yield Caveat("idle_contracted_dscr", PORTFOLIO, message)
+    if debt and debt.dscr and debt.contracted_dscr and debt.contracted_dscr > debt.dscr:
+        message = (
+            f"Certain revenue needs more cover ({debt.contracted_dscr:g}) than merchant revenue "
+            f"({debt.dscr:g}). Check that `contracted_dscr` and `dscr` are not swapped."
+        )
+        yield Caveat("swapped_dscr", PORTFOLIO, message)
 
 
 def loan_caveats(books: Statements, currency: str) -> Iterator[Caveat]:

@@ -63,6 +63,18 @@ def tolled_share(project: Project, asset: str) -> Floats:
     return sum((in_force(project, c) * c.share for c in tolls), np.zeros(len(project.years)))
 
 
+def covered_share(project: Project, asset: str) -> Floats:
+    """The share of the battery whose income a toll replaces, or a floor guarantees."""
+    floors = (c for c in project.finance.offtake if isinstance(c, Floor) and c.asset == asset)
+    return sum((in_force(project, c) * c.share for c in floors), tolled_share(project, asset))
+
+
+def fixed_charges(project: Project) -> Floats:
+    """By life and year, the fees that the owner pays besides those that contracts take in."""
+    covered = (covered_share(project, name) * own for name, own in project.battery_fees.items())
+    return np.asarray(np.maximum(sum(covered, -project.fixed_income), 0) * project.price_index)
+
+
 def fee_share(project: Project, asset: str) -> Floats:
     fees = (c for c in project.finance.offtake if isinstance(c, OptimiserFee) and c.asset == asset)
     return sum((in_force(project, c) * c.fee_share for c in fees), np.zeros(len(project.years)))

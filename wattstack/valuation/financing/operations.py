@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wattstack.core.arrays import Floats
-from wattstack.valuation.financing.offtake import Settlement, settle
+from wattstack.valuation.financing.offtake import Settlement, fixed_charges, settle
 from wattstack.valuation.financing.project import Project, previous
 from wattstack.valuation.financing.tax import TaxAccount, depreciation, tax_account, tax_settings
 
@@ -19,6 +19,8 @@ class Operations:
     settlements: list[Settlement]
     revenue: Floats
     """The income from the markets, after all contracts."""
+    gross_revenue: Floats
+    """The same before fixed charges, such as a grid fee."""
     contracted: Floats
     """By year, the part of the revenue that contracts make certain."""
     opex: Floats
@@ -50,6 +52,7 @@ def operate(project: Project) -> Operations:
         market_income=market_income,
         settlements=settlements,
         revenue=revenue,
+        gross_revenue=revenue + fixed_charges(project),
         contracted=sum((each.fixed for each in settlements), np.zeros(len(index))),
         opex=opex,
         ebitda=ebitda,

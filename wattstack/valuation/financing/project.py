@@ -44,6 +44,8 @@ class Project:
     fixed_income: Floats
     """The part of the income that no price moves, such as a grid fee."""
     battery_income: Mapping[str, Floats]
+    battery_fees: Mapping[str, Floats]
+    """By battery, the part of its income that is fixed, such as what it saves on a peak fee."""
     day_ahead_spreads: Mapping[int, Floats]
     rated_mw: Mapping[str, float]
     """By asset, the MW that contracts pay for."""
@@ -124,6 +126,7 @@ def project_of(study: Study, finance: FinanceSettings, lives: Sequence[Projectio
         battery_income={
             name: stacked(p.battery_income[name] for p in lives) for name in first.battery_income
         },
+        battery_fees={name: stacked(np.zeros(0) for _ in lives) for name in first.battery_income},
         day_ahead_spreads={
             hours: stacked(p.day_ahead_spreads[hours] for p in lives)
             for hours in first.day_ahead_spreads

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from wattstack.core.arrays import Floats
 from wattstack.study.blocks.offtake import PricedOfftake
 from wattstack.valuation.financing.break_even import npv, with_finance, with_more_capex
 from wattstack.valuation.financing.loan import loan_of
@@ -100,11 +101,16 @@ def _assumptions(
 
 def _with_market_income(project: Project, factor: float) -> Project:
     """Contracts are settled on the changed income, so a toll or a floor softens the change."""
+
+    def scaled(amounts: Floats, fixed: Floats) -> Floats:
+        return fixed + (amounts - fixed) * factor
+
+    batteries = project.battery_income.items()
     return replace(
         project,
-        income=project.fixed_income + (project.income - project.fixed_income) * factor,
+        income=scaled(project.income, project.fixed_income),
         lost_to_ageing=project.lost_to_ageing * factor,
-        battery_income={name: own * factor for name, own in project.battery_income.items()},
+        battery_income={name: scaled(own, project.battery_fees[name]) for name, own in batteries},
         day_ahead_spreads={hours: own * factor for hours, own in project.day_ahead_spreads.items()},
     )
 

@@ -45,8 +45,11 @@ def cfads(operations: Operations, tax: TaxAccount) -> Floats:
 
 
 def contracted_share(operations: Operations, debt: Debt) -> Floats:
-    """By year, the share of the sizing case's revenue that is certain. Costs are split by it."""
-    revenue = operations.project.mean(operations.revenue, debt.sizing_case)
+    """By year, the share of the sizing case's revenue that is certain. Costs are split by it.
+
+    A grid fee is such a cost. Netted off the revenue, it would pass merchant income off as certain.
+    """
+    revenue = operations.project.mean(operations.gross_revenue, debt.sizing_case)
     return np.minimum(ratio(operations.contracted, revenue), 1)
 
 
