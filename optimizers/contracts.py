@@ -9,8 +9,8 @@ from wattstack.core.arrays import Floats, Ints, tidy
 from wattstack.core.part_records import State
 from wattstack.core.positions import Positions
 from wattstack.core.values import Outlook
-from wattstack.optimizers.markets.reserve import ReservePlan
 from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.reserves.plan import ReservePlan
 from wattstack.optimizers.solver.optimise import Optimiser
 from wattstack.optimizers.solver.search import solve_by_search
 from wattstack.study.model import Study

@@ -14,9 +14,10 @@ from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.portfolio import Portfolio
 from wattstack.optimizers.model.program import Solver, SolverError
 from wattstack.optimizers.pooling import Groups, Pooled, interchangeable
+from wattstack.optimizers.solver.fast import solve_fast
 from wattstack.optimizers.solver.optimise import Optimiser, Optimum
 from wattstack.optimizers.solver.plain import solve_plain
-from wattstack.optimizers.solver.search import solve_by_search, solve_fast
+from wattstack.optimizers.solver.search import solve_by_search
 from wattstack.study.model import Study
 
 

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wattstack.core.arrays import tidy
-from wattstack.core.instructions import KeptEnergy
+from wattstack.core.instructions import BatteryCalls, KeptEnergy
 from wattstack.core.part_records import State
 from wattstack.core.records import Plan
 from wattstack.optimizers.model.assembly import requested_nodes
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.study.assets.battery import Battery, BatteryState
 from wattstack.study.blocks.costs import AssetValuation
+from wattstack.study.markets.reserve.holders import holders
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
@@ -42,6 +43,7 @@ def interchangeable(study: Study, day: DayInputs) -> Groups:
         sizes |= day.state.get(name, BatteryState)._asdict()
         traits = (
             node,
+            [name in holders(reserve, study) for reserve in study.parts_of(Reserve).values()],
             battery.model_dump(exclude=others),
             {key: size and round(size / battery.energy_mwh, 7) for key, size in sizes.items()},
             {key[1]: a.tobytes() for key, a in day.outlook.arrays.items() if key[0] == name},
@@ -85,10 +87,14 @@ class Pooled:
         """Replace each pool in the plan by its members. All of a battery's figures add up."""
         for pool, members in self.shares.items():
             for by_battery in (plan.power_mw, plan.soc_mwh, *plan.held_mw.values()):
-                by_battery |= {n: tidy(share * by_battery[pool]) for n, share in members.items()}
+                if pool in by_battery:
+                    by_battery |= {n: tidy(part * by_battery[pool]) for n, part in members.items()}
+            calls = plan.instructions.find(pool, BatteryCalls)
             kept = plan.instructions.find(pool, KeptEnergy)
             end = plan.end_state.get(pool, BatteryState)
             for name, share in members.items():
+                if calls:
+                    plan.instructions.put(name, BatteryCalls(*(tidy(share * mw) for mw in calls)))
                 if kept:
                     plan.instructions.put(name, KeptEnergy(tidy(share * np.asarray(kept.kept_mwh))))
                 own = (mwh and round(share * mwh, 9) for mwh in end)

@@ -8,7 +8,7 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
-from portfolios import hybrid, portfolio, stacked, with_intraday
+from portfolios import hybrid, portfolio, stacked, with_afrr, with_intraday
 from pytest import approx
 from stored import assert_same_tables, run_days, stored, tables
 from studies import ZONE, column, run, study
@@ -21,13 +21,15 @@ SEEDS = range(int(os.environ.get("WATTSTACK_TEST_EXAMPLES", "3")))
 # Each auction's gate and result, in hours from the start of the day before delivery.
 HOURS = {
     "fcr": (8, 8.5),
+    "afrr_up": (9, 9.5),
+    "afrr_down": (9, 9.5),
     "exaa": (10.25, 10 + 35 / 60),
     "day_ahead": (12, 13),
     "ida1": (15, 15 + 1 / 3),
     "ida2": (22, 22 + 1 / 3),
     "ida3": (34, 34 + 1 / 3),
 }
-TRADED = [*list(HOURS)[1:], "intraday"]
+TRADED = [*list(HOURS)[3:], "intraday"]
 
 
 def cleared_mw(orders, price):
@@ -106,13 +108,15 @@ def published(chosen, name, index):
     """When each value of a series becomes known, by the markets' rules."""
     step = pd.Timedelta(minutes=chosen["step_minutes"])
     market = {"spot": "day_ahead", "fee": "fcr"}.get(name, name)
+    way, _, what = name.partition("_")
+    market = f"afrr_{way}" if what in ("fee", "top") else market
     if market == "intraday":
         return index - pd.Timedelta(minutes=chosen["markets"][market]["lead_minutes"])
     if market in HOURS:
         return on_day_before(index, HOURS[market][1])
     return (
         on_day_before(index, 60)
-        if name in ("long", "short")
+        if name in ("long", "short") or what in ("share", "price")
         else index.tz_convert("UTC").floor(step) + step
     )
 
@@ -140,11 +144,52 @@ def with_gates(chosen, orders):
     return orders.assign(gate=gates)
 
 
+def check_calls(chosen, result):
+    """Each call is delivered or reported as a shortfall, and is paid its own price."""
+    hours, ledger = chosen["step_minutes"] / 60, result.ledger
+    for way, sign, item in (("up", 1, "delivered"), ("down", -1, "absorbed")):
+        name = f"afrr_{way}"
+        calls = result.calls[result.calls["market"] == name].set_index("time")
+        bids = result.energy_bids[result.energy_bids["market"] == name].set_index("time")
+        share, price = (
+            chosen["series"][f"{way}_{s}"].tz_convert("UTC") for s in ("share", "price")
+        )
+        reached = sign * (price[bids.index] - bids["price"].fillna(-sign * np.inf)) >= 0
+        due_mwh = (bids["mw"] * share[bids.index] * hours * reached).groupby(level=0).sum()
+        moved_mwh = calls["delivered_mwh"] + calls["absorbed_mwh"]
+
+        assert calls["called_mwh"].to_numpy() == approx(
+            due_mwh.reindex(calls.index, fill_value=0), abs=1e-6
+        )
+        assert (moved_mwh + calls["reserve_shortfall_mwh"]).to_numpy() == approx(
+            calls["called_mwh"], abs=1e-6
+        )
+        paid_mwh = (
+            moved_mwh if chosen["markets"][name]["rules"] == "germany" else calls["called_mwh"]
+        )
+        income = sign * (paid_mwh * price[calls.index]).sum()
+        assert column(ledger, "amount", market=name, item=item).sum() == approx(income, abs=1e-4)
+        reported = "reserve_shortfall" in column(result.caveats, "caveat", scope=name)
+        assert reported == (calls["reserve_shortfall_mwh"].sum() > 1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("draw", [portfolio, hybrid])
+def test_afrr_is_called_and_paid_by_its_rules(draw, seed):
+    chosen = with_afrr(draw(seed, surprises=True, days=2), seed)
+    chosen = with_intraday(chosen, seed) if seed % 3 else chosen
+    result = run(**chosen)
+
+    check_calls(chosen, result)
+    check_energy_and_money(chosen, result)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:2])
 def test_later_data_leaves_every_decisions_orders_unchanged(seed):
     chosen = portfolio(seed + 20, surprises=True, days=2, step_minutes=60)
     chosen = with_intraday(chosen | {"scenarios": {"count": 2}}, seed + 20)
+    chosen = with_afrr(chosen, seed) if seed % 2 else chosen
     orders = with_gates(chosen, wattstack.simulate(study(**chosen)).orders)
     last_day = orders[orders["day"] == orders["day"].max()]
     continuous = last_day["market"] == "intraday"
@@ -160,10 +205,26 @@ def test_later_data_leaves_every_decisions_orders_unchanged(seed):
         assert not other.equals(orders) or gate == max(gates)
 
 
+def test_later_data_leaves_the_energy_bids_unchanged():
+    chosen = portfolio(1, surprises=True, days=1, step_minutes=60) | {"scenarios": {"count": 2}}
+    chosen = with_afrr(chosen, 1)
+    for way in ("up", "down"):
+        chosen["markets"][f"afrr_{way}"]["energy_bid"] = "optimise"
+    gate = pd.Timestamp(chosen["start"], tz=ZONE) - pd.Timedelta(minutes=25)
+    bids, later, earlier = (
+        wattstack.simulate(spoiled(chosen, lambda times, after=after: times > after)).energy_bids
+        for after in (gate + pd.Timedelta(days=9), gate, gate - pd.Timedelta(hours=12))
+    )
+
+    pd.testing.assert_frame_equal(later, bids, check_exact=True)
+    assert not earlier.equals(bids)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:2])
 def test_day_by_day_and_in_one_run_the_tables_are_identical(seed):
     chosen = stacked(seed + 40, surprises=True, days=3) | {"scenarios": {"count": 2}}
+    chosen = with_afrr(chosen, seed) if seed % 2 else chosen
     built, warehouse = study(**with_intraday(chosen, seed + 40)), Warehouse()
     for day in built.days:
         run_days(built, warehouse, [day])

@@ -18,6 +18,19 @@ batteries AS (
         SELECT DISTINCT day, scope AS asset, value AS shift_mwh FROM _setpoints WHERE name = 'shift_mwh'
     ) USING (day, asset)
 ),
+-- What each battery is planned to charge and discharge. Expected reserve calls come on top of its schedule.
+planned AS (
+    SELECT * EXCLUDE (up_mw, down_mw), power_mw - up_mw + down_mw AS schedule_mw,
+           greatest(-schedule_mw, 0) + down_mw AS planned_charge_mw, greatest(schedule_mw, 0) + up_mw AS planned_discharge_mw
+    FROM (
+        SELECT * EXCLUDE (up_mw, down_mw), coalesce(up_mw, 0) AS up_mw, coalesce(down_mw, 0) AS down_mw
+        FROM plans JOIN batteries USING (day, asset) LEFT JOIN (
+            SELECT time, scope AS asset, max(value) FILTER (name = 'expected_up_mw') AS up_mw,
+                   max(value) FILTER (name = 'expected_down_mw') AS down_mw
+            FROM _setpoints WHERE name IN ('expected_up_mw', 'expected_down_mw') GROUP BY ALL
+        ) USING (time, asset)
+    )
+),
 -- A day that did not start where the one before now ends begins a new chain.
 chains AS (
     SELECT day, count(*) FILTER (breaks) OVER (ORDER BY day) AS chain FROM (

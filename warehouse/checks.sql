@@ -9,12 +9,12 @@ FROM scenarios JOIN current USING (day) GROUP BY day, name, time HAVING excess >
 -- check plans energy_replays: Stored energy follows from power, and stays in its window.
 SELECT day, asset AS scope, greatest(
     abs(soc_mwh - before_mwh * (1 - fact(facts, 'self_discharge_per_hour') * $step_hours)
-        + $step_hours * power_mw * if(power_mw > 0, 1 / fact(facts, 'discharge_efficiency'), fact(facts, 'charge_efficiency'))),
+        + $step_hours * (planned_discharge_mw / fact(facts, 'discharge_efficiency') - planned_charge_mw * fact(facts, 'charge_efficiency'))),
     soc_mwh - fact(facts, 'ceiling_mwh'),
     if(slack_mwh > 0, 0, fact(facts, 'floor_mwh') - soc_mwh)) AS excess
 FROM (
     SELECT *, coalesce(lag(soc_mwh) OVER (PARTITION BY asset, day ORDER BY time), start_mwh) AS before_mwh
-    FROM plans JOIN batteries USING (day, asset) JOIN days USING (day)
+    FROM planned JOIN days USING (day)
 ) WHERE NOT coalesce(excess <= 1e-5 * greatest(1, fact(facts, 'energy_mwh')), false);
 
 -- check plans limits_hold: Ratings and connections hold, unless the day reports slack.
@@ -29,11 +29,13 @@ FROM (
 ) JOIN _setpoints USING (time, scope) JOIN days USING (day)
 WHERE name IN ('import_mw', 'export_mw') AND excess > 1e-5 * greatest(1, value) + slack_mwh / $step_hours;
 
--- check plans cycle_limit_holds: No week's planned discharge is above its cycle limit.
+-- check plans cycle_limit_holds: No week's planned discharge, expected calls included, is above its cycle limit, unless a day reports slack.
 SELECT min(day) AS day, asset AS scope,
-       sum(greatest(power_mw, 0)) * $step_hours - any_value(fact(facts, 'weekly_mwh')) AS excess
-FROM plans JOIN batteries USING (day, asset) JOIN chains USING (day)
-GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
+       sum(planned_discharge_mw) * $step_hours - any_value(fact(facts, 'weekly_mwh')) AS excess
+FROM planned JOIN chains USING (day) JOIN days USING (day)
+-- Only calls that were contracted can force a plan past the limit.
+GROUP BY asset, yearweek(day), chain
+HAVING NOT (max(slack_mwh) > 0 AND bool_or(schedule_mw != power_mw OR planned_charge_mw * planned_discharge_mw > 0)) AND excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
 
 -- check bids bids_are_valid: Bids cover each day once, in the sizes that their market takes.
 SELECT day, market AS scope, abs(coalesce(sum(hours), 0) - any_value(day_hours)) AS excess
@@ -159,9 +161,22 @@ WHERE NOT coalesce(excess <= 1e-9 + 1e-7 * fact(facts, 'price_slope_per_mw'), fa
 UNION ALL
 SELECT day, market AS scope, abs(avg(price) - avg(value)) AS excess
 FROM ledger JOIN current USING (day) JOIN _uses ON part = market AND setting = 'price'
-JOIN _parts ON _parts.name = market AND fact(facts, 'min_mw') IS NOT NULL
+JOIN _parts ON _parts.name = market AND fact(facts, 'min_mw') IS NOT NULL AND fact(facts, 'pays_as_bid') IS NULL
 JOIN series ON series.name = _uses.series AND series.time = ledger.time
 WHERE item = 'capacity' AND value IS NOT NULL GROUP BY day, market HAVING excess > 1e-6;
+
+-- check ledger bids_are_paid_as_bid: Where a reserve pays as bid, it pays what was asked, and only up to the marginal price.
+SELECT day, market AS scope, greatest(
+    max(abs(ledger.price - asked)), if(bool_or(awarded), 0, any_value(asked) - avg(value))) AS excess
+FROM (
+    SELECT market, time AS block, price AS asked, awarded_mw IS NOT NULL AS awarded,
+           unnest(step_starts(time, hours, $step_hours)) AS time
+    FROM bids JOIN current USING (day) JOIN _parts ON name = market WHERE fact(facts, 'pays_as_bid') = 1
+) JOIN ledger USING (market, time)
+LEFT JOIN (
+    SELECT part AS market, time, value FROM _uses JOIN series ON series.name = _uses.series WHERE setting = 'marginal_price'
+) USING (market, time)
+WHERE item = 'capacity' GROUP BY day, market, block HAVING excess > 1e-6;
 
 -- check ledger costs_are_booked: Every MWh that is bought or sold pays its market's `cost_per_mwh`, and nothing else does.
 SELECT day, market AS scope, abs(sum(amount)) AS excess

@@ -9,7 +9,7 @@ from wattstack.warehouse.rows import Block, insert
 
 STAGE_TABLES = {
     "scenarios": ("scenarios", "_later_scenarios"),
-    "plans": ("plans", "bids", "orders", "_setpoints", "days"),
+    "plans": ("plans", "bids", "orders", "energy_bids", "_setpoints", "days"),
     "deliveries": ("deliveries", "flows", "calls", "bids", "orders"),
     "ledger": ("ledger", "trades"),
 }

@@ -40,7 +40,7 @@ assets AS (
     SELECT year, asset AS scope, fact(facts, 'energy_mwh') AS energy_mwh,
            if(energy_mwh > 0, charged_mwh, NULL) AS charged_mwh,
            if(energy_mwh > 0, discharged_mwh, NULL) AS discharged_mwh,
-           if(energy_mwh > 0, reserve_shortfall_mwh, NULL) AS reserve_shortfall_mwh,
+           if(energy_mwh > 0 OR reserve_shortfall_mwh > 0, reserve_shortfall_mwh, NULL) AS reserve_shortfall_mwh,
            discharged_mwh * fact(facts, 'wear_cost_per_mwh') AS wear_cost,
            net_mwh * fact(facts, 'produces') AS produced_mwh,
            curtailed_mwh * fact(facts, 'produces') AS curtailed_mwh,

@@ -31,6 +31,10 @@ CREATE TABLE recorded_orders (
     price DOUBLE, mw DOUBLE NOT NULL,
     gate TIMESTAMPTZ NOT NULL, made TIMESTAMPTZ NOT NULL, replaced TIMESTAMPTZ
 );
+CREATE TABLE energy_bids (
+    day DATE NOT NULL, market VARCHAR NOT NULL, asset VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL,
+    hours DOUBLE NOT NULL, mw DOUBLE NOT NULL, price DOUBLE
+);
 CREATE TABLE schedule (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, asset VARCHAR NOT NULL, power_mw DOUBLE NOT NULL,
     soc_mwh DOUBLE, auctions_mw DOUBLE, continuous_mw DOUBLE, made TIMESTAMPTZ NOT NULL

@@ -16,6 +16,7 @@ PUBLIC_TABLES = {
     "recorded_bids": "day, market, made, replaced, time",
     "orders": "day, market, time, price",
     "recorded_orders": "day, market, made, replaced, time, price",
+    "energy_bids": "day, market, asset, time",
     "schedule": "time, asset",
     "trades": "day, market, time",
     "contracts": "market, first_day, slot",

@@ -18,12 +18,12 @@ from wattstack.optimizers.markets.auction import AuctionPlan
 from wattstack.optimizers.markets.continuous import ContinuousPlan
 from wattstack.optimizers.markets.grid_fee import PeakPlan
 from wattstack.optimizers.markets.imbalance import ImbalancePlan
-from wattstack.optimizers.markets.reserve import ReservePlan
-from wattstack.optimizers.markets.stacking import Stacking
 from wattstack.optimizers.markets.subsidy import SubsidyPlan
 from wattstack.optimizers.markets.tariff import TariffPlan
 from wattstack.optimizers.model.part import PLAN_RULES
 from wattstack.optimizers.on_the_day.redispatch import Redispatch
+from wattstack.optimizers.reserves.plan import ReservePlan
+from wattstack.optimizers.reserves.stacking import Stacking
 from wattstack.scenarios.maker import METHODS
 from wattstack.scenarios.methods.history import History
 from wattstack.scenarios.methods.multipliers import Multipliers

@@ -3,11 +3,12 @@
 import numpy as np
 
 from wattstack.core.arrays import Floats, tidy
-from wattstack.core.instructions import KeptEnergy
+from wattstack.core.instructions import BatteryCalls, KeptEnergy
 from wattstack.core.records import Plan
+from wattstack.optimizers.assets.battery_cuts import add_cuts
 from wattstack.optimizers.model.energy import add_stored_energy
 from wattstack.optimizers.model.flows import BatteryVariables, Flow
-from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import (
     Daily,
     Expressions,
@@ -19,7 +20,10 @@ from wattstack.optimizers.model.model import (
 )
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import TIE_BREAK
+from wattstack.optimizers.reserves import restoring
+from wattstack.optimizers.reserves.calls import add_expected_calls, call_variables, solved_calls_mw
 from wattstack.study.assets.battery import SUNDAY, Battery, BatteryState, carried_over_mwh
+from wattstack.study.markets.reserve.holders import expected_calls_mw
 from wattstack.study.markets.reserve.reserve import Reserve
 
 
@@ -30,15 +34,21 @@ class BatteryPlan(PlanPart[Battery]):
 
     def add(self) -> None:
         portfolio, battery = self.portfolio, self.settings
-        self.charge_mw = self._power("charge", battery.max_charge_mw)
-        self.discharge_mw = self._power("discharge", battery.max_discharge_mw)
+        self.calls = call_variables(portfolio, self.name, self.label("called"))
+        self._restores = restoring.restores_by_trading(portfolio, self.name)
+        self.scheduled_charge_mw = self.charge_mw = self._power("charge", battery.max_charge_mw)
+        self.scheduled_discharge_mw = self._power("discharge", battery.max_discharge_mw)
+        self.discharge_mw = self.scheduled_discharge_mw
         self.model.exclude(self.charge_mw, self.discharge_mw)
+        throughput_mw = self.charge_mw + self.discharge_mw
+        if self.calls:
+            self.charge_mw = self.charge_mw + self.calls.down_mw
+            self.discharge_mw = self.discharge_mw + self.calls.up_mw
         self.power_mw = self.discharge_mw - self.charge_mw
         self._add_energy_balance()
         if battery.daily_allowance_mwh is not None:
             self._add_cycle_limit(battery.daily_allowance_mwh)
 
-        throughput_mw = self.charge_mw + self.discharge_mw
         self.model.earn(self.discharge_mw, -battery.wear_cost_per_mwh * portfolio.step_hours)
         self.model.prefer(throughput_mw, -2 * TIE_BREAK * portfolio.step_hours)
         most_down, most_up = map(self._most_mw, (battery.max_charge_mw, battery.max_discharge_mw))
@@ -47,7 +57,8 @@ class BatteryPlan(PlanPart[Battery]):
         portfolio.commitments[self.label("power")] = self.power_mw, families
         self.variables = portfolio.batteries[self.name] = BatteryVariables(
             battery,
-            families,
+            self.scheduled_charge_mw,
+            self.scheduled_discharge_mw,
             self.charge_mw,
             self.power_mw,
             throughput_mw,
@@ -57,19 +68,24 @@ class BatteryPlan(PlanPart[Battery]):
             up=portfolio.no_headroom(),
             down=portfolio.no_headroom(),
             headroom_changes=np.zeros(portfolio.steps, dtype=bool),
+            calls=self.calls,
         )
         if portfolio.shape.on_the_day:
             self._pin_past_steps()
             self._keep_to_plan()
 
     def close(self) -> None:
+        if self.calls:
+            add_expected_calls(self.portfolio, self.label("called"), self.variables)
         if self.variables.headroom_changes.any():
+            if self._restores:
+                restoring.allow_restoring(self.portfolio, self.label("restoring"), self.variables)
             soft = Soft(Priority.RESERVE, self.portfolio.step_hours)
             self.variables.require_headroom(self.model, self.label("power"), self.power_mw, soft)
             self._add_reserve_energy()
         if not self.settings.grid_charging:
             self._add_own_charging()
-        self._add_cuts()
+        add_cuts(self.portfolio, self.label("one_way"), self.variables, self._start_mwh)
 
     def _availability(self, day: DayInputs) -> Floats:
         return day.outlook[self.name, "availability"]
@@ -81,7 +97,8 @@ class BatteryPlan(PlanPart[Battery]):
         return self.settings.start_mwh(self.name, day.state)
 
     def _most_mw(self, rating_mw: float) -> Daily:
-        return lambda day: self._availability(day) * rating_mw * self.settings.trade
+        moves = self.settings.trade or self.calls is not None
+        return lambda day: self._availability(day) * rating_mw * moves
 
     def _power(self, what: str, rating_mw: float) -> Expressions:
         name, steps = self.label(what), self.portfolio.steps
@@ -111,8 +128,6 @@ class BatteryPlan(PlanPart[Battery]):
             self.label("soc"), steps, lowest_mwh, battery.ceiling_mwh, flexible=True
         )
         self.before_mwh = np.concatenate([start, self.soc_mwh[:-1]])
-        self.stored_mwh = hours * battery.efficiency_in * self.charge_mw
-        self.drawn_mwh = hours / battery.efficiency_out * self.discharge_mw
         add_stored_energy(
             model,
             self.label("energy_balance"),
@@ -130,18 +145,30 @@ class BatteryPlan(PlanPart[Battery]):
             at_end = Soft(Priority.END_STATE, steps=np.zeros(1, int))
             model.require(self.label("end"), self.soc_mwh[-1:], low=battery.end_mwh, soft=at_end)
 
+    @once_per_decision
+    def _past_calls_mw(self, day: DayInputs) -> Floats:
+        study, held_mw = self.portfolio.study, day.today.held_mw
+        calls_mw = expected_calls_mw(study, self.name, held_mw, day.reserve_records)
+        return calls_mw[:, : day.first_open_step]
+
     def _pin_past_steps(self) -> None:
         """Fix the power of past steps, and start the first open step at the measured energy."""
 
         def past_mw(way: int, rating_mw: float) -> Daily:
             def pinned(day: DayInputs) -> Floats:
-                done_mw = way * day.today.power_mw[self.name]
+                done_mw = day.today.power_mw[self.name]
+                if self.calls:
+                    done_mw = done_mw - np.subtract(*self._past_calls_mw(day))
+                done_mw = way * done_mw
                 return np.clip(done_mw, 0, self._most_mw(rating_mw)(day)[: len(done_mw)])
 
             return pinned
 
-        self.model.pin(self.charge_mw, past_mw(-1, self.settings.max_charge_mw))
-        self.model.pin(self.discharge_mw, past_mw(1, self.settings.max_discharge_mw))
+        self.model.pin(self.scheduled_charge_mw, past_mw(-1, self.settings.max_charge_mw))
+        self.model.pin(self.scheduled_discharge_mw, past_mw(1, self.settings.max_discharge_mw))
+        if self.calls:
+            self.model.pin(self.calls.up_mw, lambda day: self._past_calls_mw(day)[0])
+            self.model.pin(self.calls.down_mw, lambda day: self._past_calls_mw(day)[1])
         self.model.pin(
             self.before_mwh,
             lambda day: np.append(np.full(day.first_open_step, np.nan), self._start_mwh(day)),
@@ -160,7 +187,8 @@ class BatteryPlan(PlanPart[Battery]):
         def end_mwh(day: DayInputs) -> Floats:
             return day.today.plan.soc_mwh[name][-1:]
 
-        at_end = Soft(Priority.END_STATE, steps=np.array([steps - 1]))
+        cost = restoring.END_COST * self._restores
+        at_end = Soft(Priority.END_STATE, steps=np.array([steps - 1]), routine_cost=cost)
         model.require(self.label("end"), self.soc_mwh[-1:], low=end_mwh, high=end_mwh, soft=at_end)
         model.require(
             self.label("kept"),
@@ -207,14 +235,12 @@ class BatteryPlan(PlanPart[Battery]):
         days = np.split(self.portfolio.step_hours * self.discharge_mw, np.cumsum(lengths)[:-1])
         spent_mwh = np.concatenate([total(discharged) for discharged in days]) + unspent_mwh
         spent_mwh[1:] = spent_mwh[1:] - unspent_mwh[:-1]
-        # A reserve's calls may leave energy that has to be sold after the allowance is spent.
+        # A reserve's calls may need more than the allowance, or leave energy that has to be sold.
         portfolio, soft = self.portfolio, None
-        if (
-            portfolio.shape.on_the_day
-            and not self._saves_cycles
-            and portfolio.study.parts_of(Reserve)
-        ):
-            soft = Soft(Priority.CYCLES, steps=np.array([portfolio.steps - 1]))
+        trades = portfolio.shape.on_the_day and not self._saves_cycles
+        if self.calls or (trades and portfolio.study.parts_of(Reserve)):
+            cost = restoring.CYCLE_COST * self._restores
+            soft = Soft(Priority.CYCLES, steps=np.cumsum(lengths) - 1, routine_cost=cost)
         self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh, soft=soft)
         self._allowance_mwh = allowance_mwh
 
@@ -226,19 +252,11 @@ class BatteryPlan(PlanPart[Battery]):
         step = np.concatenate([np.arange(self.portfolio.steps), starts])
         soc_mwh = np.concatenate([self.soc_mwh, self.before_mwh[starts]])
         soft = Soft(Priority.RESERVE, self.portfolio.step_hours, step)
-        after_up_mwh = soc_mwh - self._up_mwh[step]
-        after_down_mwh = soc_mwh + self._down_mwh[step]
+        after_up_mwh = soc_mwh - variables.up_mwh[step]
+        after_down_mwh = soc_mwh + variables.down_mwh[step]
         require = self.model.require
         require(self.label("energy_up"), after_up_mwh, low=battery.floor_mwh, soft=soft)
         require(self.label("energy_down"), after_down_mwh, high=battery.ceiling_mwh, soft=soft)
-
-    @property
-    def _up_mwh(self) -> Expressions:
-        return np.asarray(self.variables.up.energy_mwh * (1 / self.settings.efficiency_out))
-
-    @property
-    def _down_mwh(self) -> Expressions:
-        return np.asarray(self.variables.down.energy_mwh * self.settings.efficiency_in)
 
     def _add_own_charging(self) -> None:
         """Without grid charging, Σ charge ≤ Σ renewable output, in MW (Biggins eq. 8.5)."""
@@ -246,20 +264,13 @@ class BatteryPlan(PlanPart[Battery]):
         node = tree.location[self.name]
         spare = portfolio.flow(node, renewables_only=True)
         spare_mw, soft = spare.decided_mw, None
-        for index, name in enumerate(tree.assets_behind(node)):
+        for name in tree.assets_behind(node):
             variables = portfolio.batteries.get(name)
             if variables is None or variables.settings.grid_charging:
                 continue
-            taken_mw = variables.charge_mw
-            if variables.expected_mw:
-                # The limit is on scheduled charging, which includes recharging after calls.
-                label = self.label(f"scheduled_charge_{index}")
-                taken_mw = self.model.variables(label, portfolio.steps, flexible=True)
-                self.model.require(
-                    label, taken_mw + variables.power_mw - sum(variables.expected_mw), low=0
-                )
+            spare_mw = spare_mw - variables.scheduled_charge_mw
+            if variables.calls:
                 soft = Soft(Priority.PHYSICAL, portfolio.step_hours)
-            spare_mw = spare_mw - taken_mw
         self.model.require(
             self.label("own_charging"),
             spare_mw,
@@ -268,36 +279,18 @@ class BatteryPlan(PlanPart[Battery]):
             open_only=True,
         )
 
-    def _add_cuts(self) -> None:
-        """A step charges or discharges, so each alone must fit the ratings and the window."""
-        battery, variables, add_cut = self.settings, self.variables, self.model.add_cut
-        if battery.max_charge_mw == battery.max_discharge_mw and not variables.asymmetric:
-            used_mw = variables.throughput_mw + 0.5 * (
-                variables.up.power_mw + variables.down.power_mw
-            )
-            used = used_mw * (1 / battery.max_charge_mw)
-        else:
-            used = self.charge_mw * (1 / battery.max_charge_mw)
-            used = used + self.discharge_mw * (1 / battery.max_discharge_mw)
-        add_cut(self.label("one_way_power"), used, high=self._availability, first=True)
-        add_cut(
-            self.label("one_way_floor"),
-            self.before_mwh - self.drawn_mwh - self._up_mwh,
-            low=lambda day: min(battery.floor_mwh, self._start_mwh(day)),
-        )
-        add_cut(
-            self.label("one_way_ceiling"),
-            self.kept_share * self.before_mwh + self.stored_mwh + self._down_mwh,
-            high=battery.ceiling_mwh,
-        )
-
     def read(self, solved: Solved, plan: Plan) -> None:
         power_mw = solved[self.label("discharge")] - solved[self.label("charge")]
         plan.power_mw[self.name] = power_mw = tidy(solved.kept(power_mw))
+        spent_mw = np.maximum(power_mw, 0)
+        if self.calls:
+            up_mw, down_mw = solved_calls_mw(solved, self.label("called"))
+            plan.instructions.put(self.name, BatteryCalls(up_mw, down_mw))
+            plan.power_mw[self.name], spent_mw = tidy(power_mw + up_mw - down_mw), spent_mw + up_mw
         plan.soc_mwh[self.name] = soc_mwh = tidy(solved.kept(solved[self.label("soc")]))
         unspent_mwh = None
         if self.settings.cycles_per_week is not None and self._saves_cycles:
-            spent_mwh = np.maximum(power_mw, 0).sum() * self.portfolio.step_hours
+            spent_mwh = spent_mw.sum() * self.portfolio.step_hours
             left_mwh = self._allowance_mwh(solved.day)[0] - spent_mwh
             unspent_mwh = carried_over_mwh(left_mwh, plan.steps.day)
         plan.end_state.put(self.name, BatteryState(float(soc_mwh[-1]), unspent_mwh))

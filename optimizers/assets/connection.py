@@ -11,6 +11,7 @@ from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import Daily, Expressions, Priority, Soft, Solved
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.study.connection import Connection
+from wattstack.study.markets.reserve.activation import DOWN, UP
 
 
 class ConnectionPlan(PlanPart[Connection]):
@@ -40,7 +41,13 @@ class ConnectionPlan(PlanPart[Connection]):
         portfolio, require = self.portfolio, self.model.require
         behind = portfolio.study.tree.assets_behind(self.name)
         batteries = [portfolio.batteries[name] for name in behind if name in portfolio.batteries]
-        batteries = [variables for variables in batteries if variables.headroom_changes.any()]
+        room_mw = [
+            (variables.up.connection_mw, variables.down.connection_mw)
+            for variables in batteries
+            if variables.headroom_changes.any()
+        ]
+        others = (held for name, held in portfolio.held_by_assets.items() if name in behind)
+        room_mw += [(held[UP].connection_mw, held[DOWN].connection_mw) for held in others]
 
         def least_mw(day: DayInputs) -> Floats:
             return -limit_mw(day, "import_mw") - given_mw(day)
@@ -52,14 +59,14 @@ class ConnectionPlan(PlanPart[Connection]):
             return portfolio.step_hours * day.outlook.get(self.name, "overload_price", 0.0)
 
         soft = Soft(Priority.PHYSICAL, portfolio.step_hours, price=overload_price)
-        if not batteries:
+        if not room_mw:
             require(self.label(label), decided_mw, low=least_mw, high=most_mw, soft=soft)
             return
         if self.settings.export_mw is not None:
-            called_mw = decided_mw + sum(variables.up.connection_mw for variables in batteries)
+            called_mw = decided_mw + sum(up_mw for up_mw, _ in room_mw)
             require(self.label(f"export_{label}"), called_mw, high=most_mw, soft=soft)
         if self.settings.import_mw is not None:
-            called_mw = decided_mw - sum(variables.down.connection_mw for variables in batteries)
+            called_mw = decided_mw - sum(down_mw for _, down_mw in room_mw)
             require(self.label(f"import_{label}"), called_mw, low=least_mw, soft=soft)
 
     def read(self, solved: Solved, plan: Plan) -> None:

@@ -8,7 +8,9 @@ from wattstack.optimizers.model.flows import Flow
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import Solved, zeros
 from wattstack.optimizers.model.part import PlanPart
+from wattstack.optimizers.reserves.headroom import require_room
 from wattstack.study.assets.renewable import Renewable
+from wattstack.study.markets.reserve.activation import DOWN, UP
 
 
 class RenewablePlan(PlanPart[Renewable]):
@@ -27,6 +29,13 @@ class RenewablePlan(PlanPart[Renewable]):
         self.portfolio.add_flow(self.name, flow, renewable=True)
         if self.settings.curtailable:
             self._curtailed_share = self.portfolio.allow_curtailing(self.name, self._available_mw)
+
+    def close(self) -> None:
+        """It can go down by its output, and up by what it has curtailed beforehand."""
+        if self.name in self.portfolio.held_by_assets:
+            output = self.portfolio.flow_of(self.name)
+            room = {UP: Flow(-output.decided_mw), DOWN: output}
+            require_room(self.portfolio, self.name, self.label("room"), room, self._available_mw)
 
     def _available_mw(self, day: DayInputs) -> Floats:
         return self.settings.available_mw(self.name, day.outlook)

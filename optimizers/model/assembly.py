@@ -82,6 +82,10 @@ class Assembly:
             name: self.model.terms(expressions)
             for name, (expressions, _) in portfolio.commitments.items()
         }
+        self.battery_power = {
+            name: self.model.terms(battery.power_mw)
+            for name, battery in portfolio.batteries.items()
+        }
         if shape.tail_scenarios:
             add_tail(self.model, shape.tail_scenarios)
         self.distance_terms = self._add_distances() if shape.nearest else []

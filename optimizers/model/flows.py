@@ -1,6 +1,7 @@
 """What the parts of a plan share with each other: their power, and a battery's headroom."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,27 @@ class Headroom:
     energy_mwh: Expressions
     """The energy of a full call, measured at the battery's terminals."""
     connection_mw: Expressions
+    most_mw: list[Daily] = field(default_factory=list)
+    """What each reserve could add to `power_mw` at most, without its expected calls."""
+    spare_mw: list[Daily] = field(default_factory=list)
+    """On the day itself, the part of `power_mw` that lies above the bids."""
+
+
+@dataclass
+class HeldByAsset:
+    """The reserve that an asset other than a battery holds in one direction, by step."""
+
+    bid_mw: Expressions
+    connection_mw: Expressions
+    most_mw: list[Daily] = field(default_factory=list)
+    """What each reserve could add to `bid_mw` at most. On the day itself, that is what it adds."""
+
+
+class CallVariables(NamedTuple):
+    """The reserve calls that are expected of a battery, in MW by step. They do not cancel."""
+
+    up_mw: Expressions
+    down_mw: Expressions
 
 
 @dataclass
@@ -25,11 +47,13 @@ class BatteryVariables:
     """A battery, as markets see it."""
 
     settings: Battery
-    families: list[str]
-    """The names of its variables for charging and for discharging."""
+    scheduled_charge_mw: Expressions
+    scheduled_discharge_mw: Expressions
     charge_mw: Expressions
+    """With the expected calls, like `power_mw`."""
     power_mw: Expressions
     throughput_mw: Expressions
+    """What its schedule charges and discharges."""
     before_mwh: Expressions
     """The stored energy at each step's start."""
     soc_mwh: Expressions
@@ -40,8 +64,19 @@ class BatteryVariables:
     """The steps in which the headroom may differ from the step before. None without reserves."""
     asymmetric: bool = False
     """Whether the power kept free upwards may differ from that downwards."""
-    expected_mw: list[Expressions] = field(default_factory=list)
-    """The expected call of each reserve. The battery's power is its schedule plus these."""
+    calls: CallVariables | None = None
+    """None if no reserve expects calls. The battery's power is its schedule plus these."""
+    expected_mw: list[CallVariables] = field(default_factory=list)
+    """What each reserve adds to `calls`."""
+
+    @property
+    def up_mwh(self) -> Expressions:
+        """The stored energy that a full upward call takes."""
+        return np.asarray(self.up.energy_mwh * (1 / self.settings.efficiency_out))
+
+    @property
+    def down_mwh(self) -> Expressions:
+        return np.asarray(self.down.energy_mwh * self.settings.efficiency_in)
 
     def require_headroom(self, model: Model, label: str, power_mw: Expressions, soft: Soft) -> None:
         """power + upward headroom ≤ the available discharge rating, in MW; likewise downwards."""

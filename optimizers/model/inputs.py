@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from wattstack.core.arrays import Bools, Floats, Ints
-from wattstack.core.part_records import State
+from wattstack.core.part_records import PartRecords, State
 from wattstack.core.positions import NO_POSITIONS, Positions
 from wattstack.core.records import Plan
 from wattstack.core.values import PORTFOLIO, Outlook
@@ -29,7 +29,7 @@ class DaySoFar:
     soc_mwh: Mapping[str, float]
     """By battery, the energy stored now."""
     held_mw: Mapping[str, Mapping[str, Floats]]
-    """By reserve and battery, the capacity held in each step."""
+    """By reserve and asset, the capacity held in each step."""
     imbalance_prices: tuple[Floats, Floats] | None = None
     """By step, the long and the short price now expected, if the decision trades on imbalance."""
 
@@ -75,6 +75,13 @@ class DayInputs:
     @property
     def is_open(self) -> Bools:
         return np.arange(self.outlook.steps.count) >= self.first_open_step
+
+    @property
+    def reserve_records(self) -> PartRecords:
+        """The calls that were measured for the day. Decisions on the day keep the plan's."""
+        return (
+            self.so_far.plan.instructions if self.so_far else PartRecords(dict(self.outlook.arrays))
+        )
 
     @property
     def today(self) -> DaySoFar:

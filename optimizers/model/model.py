@@ -48,6 +48,9 @@ class Soft:
     """The step of each of its rows, if they are not simply one per step."""
     price: Numbers | None = None
     """The cost per unit of slack. It only decides between the plans that have the least slack."""
+    routine_cost: float = 0.0
+    """For a rule that must often give way, a prohibitive cost per unit. Every model then has its
+    slack, which saves the search for the least."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,7 @@ class Model:
         self.preferences: list[ObjectiveTerm] = []
         self.slacks: list[tuple[Terms, Soft]] = []
         self.pins: list[tuple[Ints, Daily]] = []
+        self.seldom_used: list[Ints] = []
         self._column: dict[str, int] = {}
 
     @property
@@ -158,11 +162,14 @@ class Model:
         steps = soft.steps if soft else None
         if steps is None and (soft or open_only):
             steps = np.arange(expressions.shape[-1])
-        if soft and self.soft:
+        if soft and (self.soft or soft.routine_cost):
             for side, sign, bound in (("under", 1, low), ("over", -1, high)):
                 if callable(bound) or np.isfinite(bound).any():
                     slack = self.variables(f"{name}_{side}", expressions.shape)
-                    self.slacks.append((self.terms(slack), soft))
+                    if soft.routine_cost:
+                        self.prefer(slack, -soft.routine_cost)
+                    else:
+                        self.slacks.append((self.terms(slack), soft))
                     if soft.price is not None:
                         self.earn(-slack, soft.price)
                     expressions = expressions + sign * slack
@@ -186,6 +193,10 @@ class Model:
         The search branches first on pairs marked `branch_first`, which shape the whole plan.
         """
         self.exclusive.append((self.terms(first).column, self.terms(second).column, branch_first))
+
+    def search_without(self, variables: Expressions) -> None:
+        """Have the search find its first plan with these variables at zero."""
+        self.seldom_used.append(self.terms(variables).column)
 
     def add_cut(
         self,

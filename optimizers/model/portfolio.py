@@ -9,7 +9,7 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, ratio
 from wattstack.core.values import PORTFOLIO
-from wattstack.optimizers.model.flows import BatteryVariables, Flow, Headroom, added
+from wattstack.optimizers.model.flows import BatteryVariables, Flow, Headroom, HeldByAsset, added
 from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import Daily, Expressions, Model, Solved, zeros
 from wattstack.study.model import Study
@@ -96,6 +96,8 @@ class Portfolio:
         """By connection, a limit on its export besides its own."""
         self.reserves: list[Any] = []
         """The parts that hold reserve, for the rules between them."""
+        self.held_by_assets: dict[str, dict[int, HeldByAsset]] = {}
+        """By asset other than a battery, the reserve that it holds upwards (1) and downwards."""
         self.needs_marginal_values = False
         """Whether delivery sets some asset's power by the plan's marginal values."""
         self.values_per_mwh: list[Daily] = []

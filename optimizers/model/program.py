@@ -56,6 +56,10 @@ class Matrix:
         for family in model.families.values():
             self.integer[family.columns] = family.integer
             self.flexible[family.columns] = family.flexible
+        self.seldom_used: Ints = np.concatenate([np.zeros(0, int), *model.seldom_used])
+        sizes = [family.columns.size for family in model.families.values() if family.integer]
+        self.integer_times = np.concatenate([np.zeros(0), *(np.arange(n) / n for n in sizes)])
+        """How far into its family each integer lies, from 0 to 1. That follows the time of day."""
         pairs = [np.stack(pair[:2]) for pair in model.exclusive]
         self.pairs: Ints = np.concatenate([np.zeros((2, 0), int), *pairs], axis=1)
         marks = np.array([branch_first for *_, branch_first in model.exclusive], dtype=bool)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE, Floats, clip, tidy
+from wattstack.core.arrays import TOLERANCE, Floats, tidy
 from wattstack.core.calendar import HOUR_US
 from wattstack.core.decisions import Decision
 from wattstack.core.instructions import ImbalanceValue, PlannedCurtailment
@@ -17,14 +17,13 @@ from wattstack.core.trading_day import Gate, Result
 from wattstack.optimizers.model.assembly import shape_of
 from wattstack.optimizers.model.inputs import DayInputs, DaySoFar
 from wattstack.optimizers.model.portfolio import Shape
+from wattstack.optimizers.on_the_day.energy_path import EnergyPath
 from wattstack.optimizers.orders.orders import plan_with_orders
 from wattstack.optimizers.planner import Planner
 from wattstack.optimizers.solver.optimise import Optimiser
 from wattstack.optimizers.solver.search import WarmSearch
 from wattstack.study.assets.battery import Battery
 from wattstack.study.markets.intraday import Intraday
-from wattstack.study.markets.reserve.activation import DOWN, UP
-from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
 _REVISED = {*ImbalanceValue._fields, *PlannedCurtailment._fields}
@@ -45,7 +44,7 @@ class Solvers:
 class Desk:
     """One day's trading. It starts from the last plan of the day before, and ends where that does.
 
-    `trades_mw` has what each energy market has cleared, and `held_mw` each battery's share of each
+    `trades_mw` has what each energy market has cleared, and `held_mw` each asset's share of each
     reserve. `state` is the delivered state at the day's start.
     """
 
@@ -69,12 +68,16 @@ class Desk:
             reserve: sum(shares_mw.values(), np.zeros(plan.steps.count))
             for reserve, shares_mw in held_mw.items()
         }
-        self._windows_mwh = {name: self._window_mwh(name) for name in self._batteries}
+        self._paths = {n: EnergyPath(self._study, n, self.plan, held_mw) for n in self._batteries}
         self._auctioned_mw = plan.batteries_mw
         """The schedule after the last auction, without what is still to be traded continuously."""
         self._now = 0
         self._done_mw = {name: np.zeros(0) for name in self._batteries}
-        self._now_mwh = {name: self._planned_start_mwh(name) for name in self._batteries}
+        # The first steps are traded before the day begins, when its real start is not known.
+        self._now_mwh = {
+            name: path.start_mwh(0, plan.steps.step_hours, plan.soc_mwh[name][0])
+            for name, path in self._paths.items()
+        }
         self._before_gate: dict[str, tuple[Gate, Plan]] = {}
         self._shape: Shape | None = None
         self._latest: tuple[Gate, Plan] | None = None
@@ -93,9 +96,7 @@ class Desk:
             for name, (time_us, mwh) in readings.items():
                 hours = (time_us - steps.time_us[self._now]) / HOUR_US
                 if 0 <= hours < steps.step_hours:
-                    battery, mw = self._batteries[name], power_mw[name][self._now]
-                    start_mwh = (mwh + _drawn_mwh(battery, mw, hours)) / battery.kept_share(hours)
-                    self._now_mwh[name] = clip(start_mwh, (0.0, battery.ceiling_mwh))
+                    self._now_mwh[name] = self._paths[name].start_mwh(self._now, hours, mwh)
             if self._now == step:
                 return
             done_mw = {name: power_mw[name][: self._now + 1] for name in self._batteries}
@@ -109,25 +110,9 @@ class Desk:
         return sum(trades_mw, np.zeros(plan.steps.count))
 
     def project(self, until: int) -> dict[str, float]:
-        """Move the planned energy to where the schedule leads from now, and return it at `until`.
-
-        A battery then has no need to correct a deviation by imbalance: the next trade does that.
-        Only the energy that its reserves need cannot wait for a trade, and is restored at once.
-        """
-        hours, reached_mwh = self.plan.steps.step_hours, {}
-        for name, battery in self._batteries.items():
-            mwh, path_mwh = self._now_mwh[name], self.plan.soc_mwh[name]
-            for step, mw in enumerate(self.plan.power_mw[name][self._now : until], self._now):
-                mwh *= battery.kept_share(hours)
-                ends_mwh = min(battery.floor_mwh, mwh), battery.ceiling_mwh
-                mwh = clip(mwh - _drawn_mwh(battery, mw, hours), ends_mwh)
-                low_mwh, high_mwh = self._windows_mwh[name][step]
-                mwh = clip(mwh, (min(low_mwh, path_mwh[step]), max(high_mwh, path_mwh[step])))
-                if abs(mwh - path_mwh[step]) > TOLERANCE / 10:
-                    path_mwh[step] = mwh
-                mwh = float(path_mwh[step])
-            reached_mwh[name] = mwh
-        return reached_mwh
+        """Move the planned energies to where the schedule leads, and return them at `until`."""
+        paths = self._paths.items()
+        return {name: path.project(self._now_mwh[name], self._now, until) for name, path in paths}
 
     def take(self, event: Gate | Result) -> None:
         """Make the orders for a gate, or fit the schedule to an auction's result."""
@@ -248,28 +233,3 @@ class Desk:
         for key, values in self.plan.instructions.fields.items():
             if key[1] in _REVISED and key in plan.instructions.fields:
                 values[rest] = plan.instructions.fields[key][rest]
-
-    def _window_mwh(self, name: str) -> list[list[float]]:
-        """By step, the least and most energy at its end that leave room for a full call."""
-        battery, needed_mwh = self._batteries[name], np.zeros((2, self.plan.steps.count))
-        for market, reserve in self._study.parts_of(Reserve).items():
-            served = np.array([[UP in reserve.ways], [DOWN in reserve.ways]])
-            needed_mwh += served * reserve.energy_reserve_hours * self._held_mw[market][name]
-        up_mwh, down_mwh = np.maximum(needed_mwh, np.pad(needed_mwh[:, 1:], ((0, 0), (0, 1))))
-        low_mwh = np.where(up_mwh > 0, battery.floor_mwh + up_mwh / battery.efficiency_out, 0)
-        high_mwh = battery.ceiling_mwh - down_mwh * battery.efficiency_in
-        window_mwh: list[list[float]] = np.column_stack([low_mwh, high_mwh]).tolist()
-        return window_mwh
-
-    def _planned_start_mwh(self, name: str) -> float:
-        """The first steps are traded before the day begins, when its real start is not known."""
-        battery, hours = self._batteries[name], self.plan.steps.step_hours
-        drawn_mwh = _drawn_mwh(battery, self.plan.power_mw[name][0], hours)
-        start_mwh = (self.plan.soc_mwh[name][0] + drawn_mwh) / battery.kept_share(hours)
-        return clip(start_mwh, (0.0, battery.ceiling_mwh))
-
-
-def _drawn_mwh(battery: Battery, power_mw: float, hours: float) -> float:
-    return (
-        power_mw * hours * (1 / battery.efficiency_out if power_mw > 0 else battery.efficiency_in)
-    )

@@ -30,12 +30,14 @@ class Trading(Policy):
             {name: battery.soc_mwh for name, battery in site.batteries.items()},
             {name: battery.set_mw[:step] for name, battery in site.batteries.items()},
         )
-        if continuous := self.study.timetable.continuous:
+        # While a market is still open, it makes up for what calls have moved.
+        may_wait = self.study.timetable.continuous or any(isinstance(e, Gate) for e in self._events)
+        if may_wait:
             self._desk.project(step + 1)
         decided = self._take_events(before_us=steps.time_us[step] + steps.calendar.step_us)
         if not site.batteries:
             return []
-        if decided or continuous or step == 0:
+        if decided or may_wait or step == 0:
             self._policy.begin_day(site)
         return self._policy.wanted_mw(step)
 

@@ -10,6 +10,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.positions import Bids
 from wattstack.core.records import Plan
+from wattstack.core.values import Outlook
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.planner import Planner
 from wattstack.study.markets.reserve.reserve import Reserve
@@ -24,12 +25,13 @@ def at_opportunity_cost(
     """asking price = (income without the block − income with it) / (MW · hours · acceptance).
 
     The incomes leave out this reserve's fee, and have its other blocks as they were planned.
+    Where bids are paid as bid, the asking price is the higher of that and the planned one.
     """
     steps, planned, reserves = plan.steps, plan.bids[name], planner.study.parts_of(Reserve)
     others = {n: plan.bids[n].mw_by_step(steps) for n in closing if n in reserves and n != name}
     day = replace(day, positions=day.positions.overridden_by(others))
     offered_mw = _offered_mw(planner, day, plan, name)
-    unpaid = replace(day, outlook=day.outlook.with_day((name, "price"), 0.0))
+    unpaid = replace(day, outlook=_with_fee(day.outlook, name, 0.0))
 
     def income(mw: Floats) -> float:
         held = {name: np.repeat(mw, planned.lengths(steps))}
@@ -42,6 +44,8 @@ def at_opportunity_cost(
         cost[block] = (income(flipped_mw) - as_planned) * (1 if planned.mw[block] else -1)
     paid_mw_h = offered_mw * planned.lengths(steps) * steps.step_hours * reserves[name].acceptance
     price = np.round(np.maximum(cost, 0) / np.maximum(paid_mw_h, 1e-9), 2)
+    if reserves[name].pays_as_bid:
+        price = np.where(offered_mw > 0, np.fmax(price, planned.price), planned.price)
     return replace(planned, mw=offered_mw, price=price)
 
 
@@ -53,5 +57,12 @@ def _offered_mw(planner: Planner, day: DayInputs, plan: Plan, name: str) -> Floa
     most_mw = day.outlook.get(name, "max_mw", np.inf)[: plan.steps.count]
     outlook = day.outlook.with_day((name, "max_mw"), np.where(planned_mw > 0, planned_mw, most_mw))
     fee = _IRRESISTIBLE_FEE * np.where(planned_mw > 0, 10, 1)
-    eager = planner.solve(replace(day, outlook=outlook.with_day((name, "price"), fee)))
+    eager = planner.solve(replace(day, outlook=_with_fee(outlook, name, fee)))
     return eager.bids[name].mw
+
+
+def _with_fee(outlook: Outlook, name: str, fee: Floats | float) -> Outlook:
+    """The outlook in which a bid is sure to earn that fee on the day itself."""
+    if (name, "chance") in outlook.arrays:
+        return outlook.with_day((name, "chance"), 1.0).with_day((name, "bid_price"), fee)
+    return outlook.with_day((name, "price"), fee)

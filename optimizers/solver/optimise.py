@@ -50,8 +50,7 @@ class Optimum:
 
     def battery_mw(self, name: str) -> Floats:
         """A battery's power in each step of the horizon."""
-        charge, discharge = self.assembly.portfolio.batteries[name].families
-        return self.solved[discharge] - self.solved[charge]
+        return self.assembly.battery_power[name].at(self.solved.values)
 
     @property
     def slack_mwh(self) -> float:

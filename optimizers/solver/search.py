@@ -1,4 +1,4 @@
-"""The fast solver: a small branch and bound over the LP, with HiGHS's MILP behind it.
+"""A small branch and bound over the LP.
 
 Few of a day's integers matter. Reserve bids are a handful, and a battery only wants to charge
 and discharge at once when power has a negative value. An overlap is an exclusive pair, such as
@@ -21,22 +21,13 @@ _INTEGER_TOLERANCE = 1e-6
 _OVERLAP_MW = 1e-8
 
 
-def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
-    search = _Search(program, goal, start)
-    finished = search.run()
-    best = search.result()
-    if finished or (best and not goal.prove):
-        return best
-    return search.lp.solve_as_milp(goal, best)
-
-
 def solve_by_search(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
     """Run only the search, and remove ordinary overlaps by diving, without branching on them.
 
     Its bound therefore also holds for a pool of batteries, of which one may charge while another
     discharges.
     """
-    search = _Search(program, goal, start, split_overlaps=False)
+    search = Search(program, goal, start, split_overlaps=False)
     search.run()
     return search.result()
 
@@ -57,7 +48,7 @@ class WarmSearch:
             self._lp.refill(program, goal.cost)
         else:
             self._lp = Relaxation(program, goal.cost)
-        search = _Search(program, goal, start, split_overlaps=False, lp=self._lp)
+        search = Search(program, goal, start, split_overlaps=False, lp=self._lp)
         search.run()
         return search.result()
 
@@ -72,7 +63,7 @@ class _Node(NamedTuple):
     """Its parent's basis, which is a better start than that of the last LP solved."""
 
 
-class _Search:
+class Search:
     def __init__(
         self,
         program: Program,
@@ -81,15 +72,18 @@ class _Search:
         *,
         split_overlaps: bool = True,
         lp: Relaxation | None = None,
+        within: tuple[Floats, Floats] | None = None,
+        lp_limit: int | None = None,
     ) -> None:
+        """With narrower bounds `within` the program's, its bound holds only for those."""
         self.program, self.goal, self.split_overlaps = program, goal, split_overlaps
         self.lp = lp or Relaxation(program, goal.cost)
         self.integers = np.flatnonzero(program.matrix.integer)
         self.best = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)
         self.pruned_bound = -math.inf
-        self.open = [_Node(math.inf, program.low, program.high)]
-        self.solved = 0
+        self.open = [_Node(math.inf, *(within or (program.low, program.high)))]
+        self.solved, self.lp_limit = 0, lp_limit or LP_LIMIT
         self.overlaps_left = LP_LIMIT if program.matrix.large else SMALL_MODEL_OVERLAP_LIMIT
 
     def result(self) -> Solution | None:
@@ -102,7 +96,7 @@ class _Search:
             if self._prunes(self.open[-1].bound):
                 self.open.pop()
                 continue
-            if self.solved >= LP_LIMIT or self.overlaps_left < 0:
+            if self.solved >= self.lp_limit or self.overlaps_left < 0:
                 return False
             node = self.open.pop()
             self.lp.return_to(node.basis)
@@ -151,8 +145,8 @@ class _Search:
         elif coarse:
             column = self.integers[self._fractionality(values).argmax()]
             below = math.floor(values[column])
-            down = node._replace(high=_changed(node.high, column, below))
-            up = node._replace(low=_changed(node.low, column, below + 1))
+            down = node._replace(high=changed(node.high, column, below))
+            up = node._replace(low=changed(node.low, column, below + 1))
             self.open += [up, down] if values[column] - below < 0.5 else [down, up]
         elif self.split_overlaps:
             self.overlaps_left -= 1
@@ -163,19 +157,19 @@ class _Search:
     def _split(self, overlaps: Ints, values: Floats, node: _Node) -> None:
         for column in overlaps[::-1, values[overlaps[0]].argmax()]:
             if node.low[column] <= 0:
-                self.open.append(node._replace(high=_changed(node.high, column, 0)))
+                self.open.append(node._replace(high=changed(node.high, column, 0)))
 
     def _dive(self, values: Floats, low: Floats, high: Floats) -> None:
         """Zero the smaller side of each overlap and round the integers, until nothing is broken."""
         while True:
             if (first_overlaps := self._overlaps(values, branch_first=True)).size:
-                tries = [(low, _changed(high, first_overlaps[0], 0))]
+                tries = [(low, changed(high, first_overlaps[0], 0))]
             else:
-                shut = _changed(high, self._overlaps(values, branch_first=False)[0], 0)
+                shut = changed(high, self._overlaps(values, branch_first=False)[0], 0)
                 # Rounding up may break a limit, which rounding down seldom does.
                 nudges = (0.5, _INTEGER_TOLERANCE) if self._is_fractional(values) else (0.5,)
                 tries = [
-                    (_changed(low, self.integers, whole), _changed(shut, self.integers, whole))
+                    (changed(low, self.integers, whole), changed(shut, self.integers, whole))
                     for whole in (np.floor(values[self.integers] + nudge) for nudge in nudges)
                 ]
             for low, high in tries:
@@ -194,7 +188,7 @@ class _Search:
             self.best, self.best_value = values, value
 
 
-def _changed(bounds: Floats, columns: int | Ints, value: float | Floats) -> Floats:
-    changed = bounds.copy()
-    changed[columns] = value
-    return changed
+def changed(bounds: Floats, columns: int | Ints, value: float | Floats) -> Floats:
+    new = bounds.copy()
+    new[columns] = value
+    return new

@@ -10,8 +10,8 @@ from wattstack.core.part_records import State
 from wattstack.core.positions import NO_POSITIONS
 from wattstack.optimizers.contracts import choose_volumes
 from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.solver.fast import solve_fast
 from wattstack.optimizers.solver.optimise import Optimiser
-from wattstack.optimizers.solver.search import solve_fast
 from wattstack.scenarios.paths import Scenarios
 
 UP = {"type": "reserve", "direction": "up", "headroom_per_mw": 1, "price": 30}

@@ -215,3 +215,27 @@ def with_intraday(chosen, seed):
     if "fcr" in markets:
         markets["fcr"]["bid_price"] = pick(None, "optimise")
     return chosen
+
+
+def with_afrr(chosen, seed):
+    """The same portfolio on aFRR too, with long calls, energy bids, and either way of paying."""
+    random, data, markets = np.random.default_rng([seed, 4]), chosen["series"], chosen["markets"]
+    pick, index = picker(random), data["long"].index
+    rules = pick("germany", "netherlands")
+    for way, energy_price in (("up", 120), ("down", -10)):
+        fee = pd.Series(random.uniform(0, 40, len(index)), index).resample("4h").transform("first")
+        spells = pd.Series(random.uniform(-1, 1.2, len(index)), index).rolling(3, 1).mean()
+        data[f"{way}_fee"], data[f"{way}_share"] = fee.round(2), spells.clip(0, 1).round(2)
+        data[f"{way}_price"] = pd.Series(random.normal(energy_price, 60, len(index)), index).round(
+            2
+        )
+        data[f"{way}_price"][random.uniform(size=len(index)) < 0.2] = np.nan
+        market = markets[f"afrr_{way}"] = {"price": f"{way}_fee", "rules": rules, "block_hours": 4}
+        market |= {"activation": f"{way}_share", "energy_price": f"{way}_price"}
+        market |= {"min_mw": 0.1, "increment_mw": 0.1, "held_by": pick("all", "batteries")}
+        market["energy_bid"] = pick(None, energy_price, "optimise")
+        market["throughput_hours_per_day"] = pick("recent", "recent", 2)
+        if pick(True, False):
+            data[f"{way}_top"] = (1.3 * fee).round(2)
+            market["marginal_price"] = f"{way}_top"
+    return chosen

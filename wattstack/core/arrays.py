@@ -1,5 +1,6 @@
 """Array types and the few array helpers that every stage shares."""
 
+from math import lcm
 from typing import TypeVar
 
 import numpy as np
@@ -80,3 +81,9 @@ def at_most(parts: dict[Name, float], most: float) -> dict[Name, float]:
     """Scale all parts down by the same factor, so that their sum is at most `most`."""
     whole, most = sum(parts.values()), max(most, 0.0)
     return parts if whole <= most else {name: part * most / whole for name, part in parts.items()}
+
+
+def on_common_samples(*rows: Floats) -> list[Floats]:
+    """Arrays with a row of samples per step, each repeated to the finest common resolution."""
+    count = lcm(*(each.shape[-1] for each in rows))
+    return [np.repeat(each, count // each.shape[-1], axis=-1) for each in rows]

@@ -60,3 +60,25 @@ class PlannedPeak(NamedTuple):
     """The month's peak import that the plan accepted."""
 
     peak_mw: Floats
+
+
+class ExpectedCalls(NamedTuple):
+    """What a plan expects one asset's share of a reserve to be called for, per MW held."""
+
+    up_share: Floats | float = 0.0
+    down_share: Floats | float = 0.0
+    call_income: Floats | float = 0.0
+    """What those calls earn per hour in a merit order."""
+
+
+class EnergyBid(NamedTuple):
+    """The price per MWh from which one asset's share of a reserve is called. NaN takes any."""
+
+    energy_bid: Floats | float = math.nan
+
+
+class BatteryCalls(NamedTuple):
+    """The calls of all reserves that are part of a battery's planned power."""
+
+    expected_up_mw: Floats
+    expected_down_mw: Floats

@@ -25,7 +25,7 @@ class Plan:
     awarded_mw: dict[str, Floats] = field(default_factory=dict)
     """The awards of each market that has any that day. NaN where the result is not known."""
     held_mw: dict[str, dict[str, Floats]] = field(default_factory=dict)
-    """By reserve and battery, the battery's share of the bid."""
+    """By reserve and asset, the asset's share of the bid."""
     instructions: PartRecords = field(default_factory=PartRecords)
     """The records of `instructions.py`, and those of extensions."""
     end_state: State = field(default_factory=State)
@@ -43,9 +43,9 @@ class Plan:
         """The joint power of all batteries."""
         return sum((self.power_mw[name] for name in self.soc_mwh), np.zeros(self.steps.count))
 
-    def share_mw(self, reserve: str, battery: str) -> Floats:
-        """A battery's share of a reserve's bid."""
-        return self.held_mw.get(reserve, {}).get(battery, np.zeros(self.steps.count))
+    def share_mw(self, reserve: str, asset: str) -> Floats:
+        """An asset's share of a reserve's bid."""
+        return self.held_mw.get(reserve, {}).get(asset, np.zeros(self.steps.count))
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Calls:
     """What a reserve was called for, and what it delivered."""
 
     held_mw: Floats
-    """The accepted bid, less the part for which the batteries were unavailable."""
+    """The accepted bid, less the part for which its holders were unavailable."""
     called_mwh: Floats
     """Both directions added up."""
     reserve_shortfall_mwh: Floats

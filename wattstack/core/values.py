@@ -60,6 +60,11 @@ class Outlook(Values):
         """The mean scenario alone."""
         return self._reduced({key: self.mean_of(paths) for key, paths in self._paths().items()})
 
+    def mean_paths(self) -> Values:
+        """Each setting's mean over the scenarios, with one value per step."""
+        means = {key: self.mean_of(values) for key, values in self.arrays.items()}
+        return Values(self.steps, means, self.dimensions)
+
     def with_arrays(self, arrays: Mapping[Key, Floats]) -> "Outlook":
         """With these values in place of its own."""
         return replace(self, arrays={**self.arrays, **arrays})

@@ -8,9 +8,6 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.delivery.imbalance_values import bid_share_value, position_value, sold_by_share_mw
 from wattstack.delivery.site import MarginalValue, Site
 
-# Output above the plan is curtailed first, so that without forecast errors assets follow the plan.
-_SPARE_PLANNED = (True, False)
-
 
 def curtail(site: Site) -> dict[str, Floats]:
     """Curtail in place. Returns, by connection, the power curtailed for its own export limit."""
@@ -28,15 +25,28 @@ def curtail(site: Site) -> dict[str, Floats]:
     return clipped_mw
 
 
+def _spared_mw(site: Site, *, for_limit: bool) -> list[dict[str, Floats]]:
+    """By renewable, the output that each round of curtailing leaves alone.
+
+    Output above the plan goes first, so that without forecast errors assets follow the plan. What
+    a downward reserve needs goes last, and only for a connection's limit.
+    """
+    held_mw = {name: asset.ready_mw[0] for name, asset in site.called_assets.items()}
+    planned_mw = {
+        n: np.maximum(site.plan.power_mw[n], held_mw.get(n, 0.0)) for n in site.curtailable
+    }
+    return [planned_mw, held_mw, {}] if for_limit and held_mw else [planned_mw, held_mw]
+
+
 def _curtail_for_limit(site: Site, node: str) -> Floats:
     metered_mw, uncalled_mw = _net_mw(site, node)
     excess_mw = np.maximum(
         metered_mw - site.limits_mw(node)[1], uncalled_mw - site.limits_with_room_mw(node)[1]
     )
     clipped_mw = np.zeros(len(excess_mw))
-    for spare_planned in _SPARE_PLANNED:
+    for spared_mw in _spared_mw(site, for_limit=True):
         if excess_mw.max() > 1e-9:
-            cuts = _cuts(site, node, set(site.curtailable), excess_mw, spare_planned)
+            cuts = _cuts(site, node, set(site.curtailable), excess_mw, spared_mw)
             for name, cut_mw in cuts.items():
                 site.power_mw[name] = site.power_mw[name] - cut_mw
                 excess_mw, clipped_mw = excess_mw - cut_mw, clipped_mw + cut_mw
@@ -51,7 +61,7 @@ def _curtail_for_prices(site: Site) -> None:
     for name in site.curtailable:
         key = tuple(k for k, value in enumerate(site.marginal_values) if name in value.assets)
         groups.setdefault((key, name if name in sold_mw else None), set()).add(name)
-    for spare_planned in _SPARE_PLANNED:
+    for spared_mw in _spared_mw(site, for_limit=False):
         for (key, by_share), members in groups.items():
             own = [site.marginal_values[k] for k in key]
             marginal_values, most_mw = (
@@ -59,7 +69,7 @@ def _curtail_for_prices(site: Site) -> None:
             )
             if not any(((value.above < 0) | (value.below < 0)).any() for value in marginal_values):
                 continue
-            cuts = _cuts(site, PORTFOLIO, members, most_mw, spare_planned)
+            cuts = _cuts(site, PORTFOLIO, members, most_mw, spared_mw)
             possible_mw = sum(cuts.values(), np.zeros(len(most_mw)))
             share = ratio(_best_cut_mw(site, marginal_values, possible_mw), possible_mw)
             for name, cut_mw in cuts.items():
@@ -110,17 +120,17 @@ def _net_mw(site: Site, node: str) -> tuple[Floats, Floats]:
 
 
 def _cuts(
-    site: Site, node: str, members: set[str], most_mw: Floats, spare_planned: bool
+    site: Site, node: str, members: set[str], most_mw: Floats, spared_mw: dict[str, Floats]
 ) -> dict[str, Floats]:
     """Share a cut over the members behind a node, in proportion to what each can give up."""
     tree = site.study.tree
     cuts = {
-        name: np.maximum(site.power_mw[name] - spare_planned * site.plan.power_mw[name], 0)
+        name: np.maximum(site.power_mw[name] - spared_mw.get(name, 0.0), 0)
         for name in tree.assets_at(node)
         if name in members
     }
     for child in tree.children(node):
-        cuts |= _cuts(site, child, members, np.full(len(most_mw), np.inf), spare_planned)
+        cuts |= _cuts(site, child, members, np.full(len(most_mw), np.inf), spared_mw)
     if not cuts:
         return cuts
     allowed_mw = np.maximum(np.minimum(most_mw, _curtailable_mw(site, node)), 0)

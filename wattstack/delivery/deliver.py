@@ -8,6 +8,7 @@ from wattstack.core.arrays import TOLERANCE, Floats, tidy
 from wattstack.core.part_records import State
 from wattstack.core.records import AssetDelivery, Delivery, Expected, Plan
 from wattstack.core.values import PORTFOLIO, Values
+from wattstack.delivery.asset_calls import follow_calls, report_calls
 from wattstack.delivery.curtailment import curtail
 from wattstack.delivery.demand import steer_demand
 from wattstack.delivery.dispatch import dispatch_batteries
@@ -52,6 +53,7 @@ def deliver(
     dispatch_batteries(site, policy)
     steer_demand(site)
     clipped_mw = curtail(site)
+    follow_calls(site)
 
     site.power_mw = {name: tidy(site.power_mw[name]) for name in study.assets}
     delivery = Delivery(
@@ -68,6 +70,7 @@ def deliver(
             np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
         )
     _count_clipping(delivery, clipped_mw)
+    report_calls(site, delivery)
     for each in parts:
         each.report(delivery)
     return delivery

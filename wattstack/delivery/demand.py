@@ -46,6 +46,8 @@ def _options_mw(site: Site, name: str) -> Floats:
             cut_here_mw = sum(mw for asset, mw in cut_mw.items() if asset in assets)
             options_mw.append(now_mw + excess_mw - cut_here_mw)
     running_mw = np.unique(np.clip(options_mw, demand.min_mw, demand.max_mw), axis=0)
+    if called := site.called_assets.get(name):
+        running_mw = np.vstack([running_mw, -np.clip(-running_mw, *called.ready_mw)])
     return np.vstack([running_mw, now_mw * 0])
 
 
@@ -78,6 +80,8 @@ def _scores(site: Site, name: str, taken_mw: Floats) -> list[Floats]:
         in_headroom_mw += _outside_mw(
             tried.uncalled_power_of(behind), *tried.limits_with_room_mw(node)
         )
+    if called := site.called_assets.get(name):
+        in_headroom_mw += _outside_mw(-taken_mw, *called.ready_mw) * called.held_mw.any(axis=0)
     value = demand.value_per_mwh * taken_mw + sum(
         v.of(tried.uncalled_power_of(v.assets) - v.level_mw) for v in _marginal_values(site)
     )

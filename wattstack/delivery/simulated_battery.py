@@ -1,12 +1,11 @@
 """A battery's physics, step by step. It never leaves its power or energy limits."""
 
 from dataclasses import dataclass
-from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.core.arrays import TOLERANCE, Floats, on_common_samples
 from wattstack.study.assets.battery import Battery
 
 
@@ -50,9 +49,13 @@ class SimulatedBattery:
         self.planned_call_mw = np.zeros(count)
         """The part of its planned power that is expected calls, and not schedule."""
         self.expected_call_mw = np.zeros(count)
-        """The expected calls of only those bids that were accepted."""
-        self.steady_call_mw = np.zeros(count)
-        """The expected calls of reserves without a frequency series, which are certain."""
+        """The expected calls of only those bids that were accepted. Positive discharges."""
+        self.expected_mwh = np.zeros(count)
+        """What those calls take from the stored energy."""
+        self._steady_mw = np.zeros((2, count))
+        self._steady_mwh: list[float] = [0.0] * count
+        self._activated_mw = np.zeros((2, count, 1))
+        self._opposed_mw: list[float] | None = None
         self.base_mw = np.zeros(count)
         """Its set point in each step, without reserve calls."""
         self._rows = np.zeros((count, len(Log._fields)))
@@ -65,11 +68,31 @@ class SimulatedBattery:
 
     def add_call(self, call_mw: Floats) -> None:
         """Add a reserve's call: a row of samples per step, positive to discharge."""
-        samples = lcm(self._call_mw.shape[1], call_mw.shape[1])
-        own, other = (np.repeat(mw, samples // mw.shape[1], 1) for mw in (self._call_mw, call_mw))
+        own, other = on_common_samples(self._call_mw, call_mw)
         self._call_mw = total = own + other
         self.mean_call_mw: list[float] = total.mean(axis=1).tolist()
         self._extremes_mw = np.column_stack([total.min(axis=1), total.max(axis=1)]).tolist()
+
+    def add_activation(self, call_mw: Floats) -> None:
+        """Add a call whose samples are means. An upward and a downward one come in turn, within a
+        sample, and so do not cancel."""
+        self.add_call(call_mw)
+        own, other = on_common_samples(self._activated_mw, np.maximum([call_mw, -call_mw], 0))
+        self._activated_mw = own + other
+        self._opposed_mw = self._activated_mw.min(axis=0).mean(axis=1).tolist()
+
+    def add_steady_call(self, up_mw: Floats, down_mw: Floats) -> None:
+        """Add a reserve's expected throughput, for lack of data. As in the plan, it cancels neither
+        against other calls nor against the schedule."""
+        self.add_call((up_mw - down_mw)[:, np.newaxis])
+        self._steady_mw += up_mw, down_mw
+        up_mw, down_mw = self._steady_mw
+        self._steady_mwh = self.settings.drawn_mwh(down_mw, up_mw, self.hours).tolist()
+        self._opposed_mw = self._activated_mw.min(axis=0).mean(axis=1).tolist()
+
+    def expect_calls(self, up_mw: Floats, down_mw: Floats) -> None:
+        self.expected_call_mw += up_mw - down_mw
+        self.expected_mwh += self.settings.drawn_mwh(down_mw, up_mw, self.hours)
 
     @property
     def set_mw(self) -> Floats:
@@ -81,13 +104,17 @@ class SimulatedBattery:
         surplus_mwh = self.soc_mwh * self._kept_share - target_mwh
         return surplus_mwh * (self._out if surplus_mwh > 0 else 1 / self._in) / self.hours
 
+    def base_to_reach_mw(self, step: int, target_mwh: float) -> float:
+        """The set point that ends the step at this energy, if the calls come as expected."""
+        return self.power_to_reach_mw(target_mwh + self.expected_mwh.item(step))
+
     def range_mw(self, step: int) -> tuple[float, float]:
         """The range of set points for this step. Even when full, it can offset a steady call."""
-        return self._range_mw(step, self.steady_call_mw.item(step))
+        return self._range_mw(step, self._steady_mwh[step])
 
-    def _range_mw(self, step: int, call_mw: float = 0.0) -> tuple[float, float]:
-        to_full_mw = min(0.0, self.power_to_reach_mw(self._ceiling_mwh)) - max(call_mw, 0.0)
-        to_empty_mw = max(0.0, self.power_to_reach_mw(self._floor_mwh)) - min(call_mw, 0.0)
+    def _range_mw(self, step: int, drawn_mwh: float = 0.0) -> tuple[float, float]:
+        to_full_mw = min(0.0, self.power_to_reach_mw(self._ceiling_mwh + max(drawn_mwh, 0.0)))
+        to_empty_mw = max(0.0, self.power_to_reach_mw(self._floor_mwh + min(drawn_mwh, 0.0)))
         return (
             max(-self.max_charge_mw[step], to_full_mw),
             min(self.max_discharge_mw[step], to_empty_mw),
@@ -96,6 +123,8 @@ class SimulatedBattery:
     def run(self, step: int, base_mw: float, call_share: float, planned_mwh: float) -> None:
         """Hold the base power, and on top of it this share of the reserve call."""
         self.base_mw[step] = base_mw
+        cycled_mwh = self._cycled_mwh(step, base_mw, call_share) if self._opposed_mw else 0.0
+        self.soc_mwh -= self.settings.drawn_mwh(cycled_mwh, cycled_mwh, 1) / self._kept_share
         low_mw, high_mw = self._range_mw(step)
         least_mw, most_mw = (base_mw + mw for mw in self._extremes_mw[step])
         one_way = least_mw >= 0 or most_mw <= 0
@@ -112,7 +141,32 @@ class SimulatedBattery:
         if abs(self.soc_mwh - planned_mwh) < TOLERANCE / 10:
             # This is the solver's rounding noise, which the next step must not try to correct.
             self.soc_mwh = planned_mwh
+        charged_mwh, discharged_mwh = charged_mwh + cycled_mwh, discharged_mwh + cycled_mwh
         self._rows[step] = self.soc_mwh, charged_mwh, discharged_mwh, reserve_mwh, missed_mwh
+
+    def _cycled_mwh(self, step: int, base_mw: float, call_share: float) -> float:
+        """What is both charged and discharged beyond the net power, as calls do not cancel.
+
+        It is no more than the ratings allow, and its losses no more than the battery has left.
+        """
+        assert self._opposed_mw is not None
+        up_mw, down_mw = call_share * self._steady_mw[:, step]
+        cycled_mw = min(max(base_mw, 0.0) + up_mw, max(-base_mw, 0.0) + down_mw)
+        cycled_mw += call_share * self._opposed_mw[step]
+        if not cycled_mw:
+            return 0.0
+        power_mw = base_mw + call_share * self._call_mw[step]
+        charge_mw, discharge_mw = np.maximum([-power_mw, power_mw], 0).mean(axis=1).tolist()
+        cycled_mw = min(
+            cycled_mw,
+            self.max_charge_mw[step] - charge_mw,
+            self.max_discharge_mw[step] - discharge_mw,
+        )
+        if lost_mwh := self.settings.drawn_mwh(1.0, 1.0, self.hours):
+            left_mwh = self.soc_mwh * self._kept_share - self._floor_mwh
+            left_mwh -= self.settings.drawn_mwh(charge_mw, discharge_mw, self.hours)
+            cycled_mw = min(cycled_mw, (left_mwh + TOLERANCE / 100) / lost_mwh)
+        return max(float(cycled_mw), 0.0) * self.hours
 
     def _replay(
         self, step: int, base_mw: float, call_share: float

@@ -7,7 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from wattstack.core.arrays import Floats
-from wattstack.core.instructions import PlannedCurtailment
+from wattstack.core.instructions import BatteryCalls, PlannedCurtailment
 from wattstack.core.part_records import State
 from wattstack.core.positions import Bids
 from wattstack.core.records import Delivery, Expected, Plan
@@ -15,6 +15,7 @@ from wattstack.core.values import Values
 from wattstack.delivery.simulated_battery import SimulatedBattery
 from wattstack.study.assets.battery import BatteryState, carried_over_mwh
 from wattstack.study.connection import Connection
+from wattstack.study.markets.reserve.holders import expected_calls_mw
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.parts import Part
@@ -45,6 +46,30 @@ class Demand:
     must_run: bool
     value_per_mwh: Floats
     """What the plan expected each MWh consumed to earn."""
+
+
+@dataclass
+class CalledAsset:
+    """An asset other than a battery that holds reserve. Each pair of rows is up, and then down."""
+
+    least_mw: Floats
+    """The lowest power from which it can follow calls."""
+    most_mw: Floats
+    held_mw: Floats
+    connection_mw: Floats
+    """The room that it needs on its connections."""
+    calls_mw: Floats
+    """All reserves' calls, with a row of samples per step."""
+    lacking_share: Floats
+    """The share of what it holds that it had no room for."""
+    missed_share: Floats
+    """The share of the called energy that it did not deliver."""
+
+    @property
+    def ready_mw(self) -> tuple[Floats, Floats]:
+        """The range of power in which it has room for all that it holds, as far as it can."""
+        low_mw = np.minimum(self.least_mw + self.held_mw[1], self.most_mw)
+        return low_mw, np.maximum(self.most_mw - self.held_mw[0], low_mw)
 
 
 class Rating(Protocol):
@@ -83,6 +108,7 @@ class Site:
     curtailable: list[str] = field(default_factory=list)
     batteries: dict[str, SimulatedBattery] = field(default_factory=dict)
     demands: dict[str, Demand] = field(default_factory=dict)
+    called_assets: dict[str, CalledAsset] = field(default_factory=dict)
     marginal_values: list[MarginalValue] = field(default_factory=list)
     """They decide what is curtailed for its price, and what flexible demand takes."""
     caps_mw: dict[str, Floats] = field(default_factory=dict)
@@ -90,7 +116,7 @@ class Site:
     ratings: dict[str, Callable[["Site"], Rating]] = field(default_factory=dict)
     """By connection, a function that builds its rating from the site's current powers."""
     held_mw: dict[str, dict[str, Floats]] = field(default_factory=dict)
-    """By reserve and battery, its share of the bids that were taken."""
+    """By reserve and asset, its share of the bids that were taken."""
     trades_mw: dict[str, Floats] = field(default_factory=dict)
     """By energy market, what has cleared so far."""
     bids: dict[str, Bids] = field(default_factory=dict)
@@ -124,15 +150,19 @@ class Site:
         return self.power_of([name for name in assets if name not in self.batteries]) + base_mw
 
     def expected_call_mw(self, assets: list[str], *, in_position: bool = False) -> Floats:
-        """The assets' expected reserve calls. A meter reads them, but a level leaves them out.
+        """The batteries' expected reserve calls. A meter reads them, but a level leaves them out.
 
         With `in_position`, only those that are not corrected out of the imbalance.
         """
-        calls_mw = (
-            reserve.expected_call * self.plan.share_mw(name, asset)
+        shares_mw = {
+            name: self.plan.held_mw.get(name, {})
             for name, reserve in self.study.parts_of(Reserve).items()
             if reserve.energy == "imbalance" or not in_position
-            for asset in assets
+        }
+        calls_mw = (
+            np.subtract(*expected_calls_mw(self.study, name, shares_mw, self.plan.instructions))
+            for name in assets
+            if name in self.batteries
         )
         return np.asarray(sum(calls_mw, np.zeros(self.plan.steps.count)))
 
@@ -142,11 +172,17 @@ class Site:
         return sum(self.trades_mw.values(), np.zeros(self.plan.steps.count))
 
     def carry_cycles_over(self) -> None:
-        """Leave to the next day what the actual discharge has left of each cycle limit."""
+        """Leave to the next day what the actual discharge has left of each cycle limit.
+
+        Calls count where plans expect them.
+        """
         for name, battery in self.batteries.items():
             if (daily_mwh := battery.settings.daily_allowance_mwh) is not None:
                 left_mwh = daily_mwh + (self.state.get(name, BatteryState).unspent_mwh or 0.0)
-                left_mwh -= np.maximum(battery.set_mw, 0).sum() * battery.hours
+                if self.plan.instructions.find(name, BatteryCalls):
+                    left_mwh -= battery.log.discharged_mwh.sum()
+                else:
+                    left_mwh -= np.maximum(battery.base_mw, 0).sum() * battery.hours
                 unspent_mwh = carried_over_mwh(left_mwh, self.plan.steps.day)
                 self.end_state.put(name, BatteryState(unspent_mwh=unspent_mwh))
 
@@ -195,7 +231,10 @@ class Site:
         return self._less_room(node, np.maximum(low_mw, -down_mw), np.minimum(high_mw, up_mw))
 
     def _less_room(self, node: str, low_mw: Floats, high_mw: Floats) -> tuple[Floats, Floats]:
-        batteries = self.batteries_behind(node)
+        batteries, behind = self.batteries_behind(node), self.study.tree.assets_behind(node)
+        for name in (name for name in behind if name in self.called_assets):
+            up_mw, down_mw = self.called_assets[name].connection_mw
+            low_mw, high_mw = low_mw + down_mw, high_mw - up_mw
         return (
             low_mw + sum(simulated.down.connection_mw for simulated in batteries),
             high_mw - sum(simulated.up.connection_mw for simulated in batteries),

@@ -8,7 +8,7 @@ from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
-from wattstack.engine.market_caveats import market_caveats
+from wattstack.engine.market_caveats import market_caveats, reserve_caveats
 from wattstack.engine.publication_caveats import publication_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
@@ -27,6 +27,16 @@ _BY_KPI = {
     "hours_without_frequency": (
         "no_frequency",
         "'{scope}' has no frequency for {value} hours, and is not called in them.",
+    ),
+    "hours_without_activation": (
+        "no_activation",
+        "'{scope}' has no activation for {value} hours, and is not called in them.",
+    ),
+    "large_bid_hours": (
+        "large_bids",
+        f"In {{value}} hours '{{scope}}' held more than {100 * LARGE_TRADE_SHARE:g} % of its "
+        "market. Such bids would probably have lowered the price, or lost. Limit them with "
+        "`max_share`.",
     ),
     "blocks_without_auction": (
         "no_auction",
@@ -144,6 +154,7 @@ def result_caveats(
         if kpi in _BY_KPI and value > 0:
             caveat, message = _BY_KPI[kpi]
             yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
+    yield from reserve_caveats(study, kpis)
     yield from _best_days(kpis)
     yield from _day_caveats(study, days[~days["stale"]])
     warm = set(days["day"][~days["stale"] & ~days["cold_start"]].dt.date)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.report.figures import plain
@@ -10,12 +12,15 @@ from wattstack.study.markets.charges import GridFee, Tariff
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.energy_market import EnergyMarket
 from wattstack.study.markets.imbalance import Imbalance
+from wattstack.study.markets.reserve.afrr import Afrr
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.traded import EnergyAuction
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.negative_prices import sold_at_a_loss
 
 _LEAST_LOSS = 0.005
+_LEAST_SHORTFALL_MWH = 1e-6
 
 
 def market_caveats(study: Study) -> Iterator[Caveat]:
@@ -26,7 +31,7 @@ def market_caveats(study: Study) -> Iterator[Caveat]:
 
 
 def _not_modelled(study: Study) -> Caveat:
-    missing = ["aFRR", "mFRR"]
+    missing = ["mFRR"] if study.parts_of(Afrr) else ["aFRR", "mFRR"]
     if not study.trades_intraday:
         missing.insert(0, "intraday trading")
     elif not study.timetable.continuous:
@@ -76,6 +81,28 @@ def _forecast_caveats(study: Study) -> Iterator[Caveat]:
             f"have cleared, and not by {keys}. To forecast one yourself, give it a "
             "`forecast_column` or a `forecast`.",
         )
+
+
+def reserve_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
+    """What the reserves failed to deliver, and which were bid into a market of unknown size."""
+    for name, reserve in study.parts_of(Reserve).items():
+        own = kpis[kpis["scope"] == name].groupby("kpi")["value"]
+        totals, held_mw = own.sum(), own.max().get("mean_held_mw", 0)
+        if (missed_mwh := totals.get("reserve_shortfall_mwh", 0)) > _LEAST_SHORTFALL_MWH:
+            yield Caveat(
+                "reserve_shortfall",
+                name,
+                f"'{name}' was called for {plain(totals['called_mwh'])} MWh, and fell short by "
+                f"{missed_mwh:,.3g} MWh. The ledger has the penalties. An operator may also bar a "
+                "provider that fails repeatedly, which is not modelled.",
+            )
+        if held_mw and reserve.cleared_mw is None and reserve.awarded_mw is None:
+            yield Caveat(
+                "no_market_size",
+                name,
+                f"'{name}' held {held_mw:,.3g} MW on average, as if that moved no price, and the "
+                "size of its market is not given. Set `cleared_mw`, to have large bids named.",
+            )
 
 
 def negative_price_caveats(study: Study, warehouse: Warehouse) -> Iterator[Caveat]:

@@ -39,8 +39,8 @@ def settle_imbalance(
         surplus_mw = surplus_mw - trades.mw
     for service, reserve in inputs.study.parts_of(Reserve).items():
         if reserve.energy != "imbalance":
-            calls = inputs.delivery.calls[service]
-            surplus_mw = surplus_mw - (calls.delivered_mwh - calls.absorbed_mwh) / steps.step_hours
+            delivered_mwh, absorbed_mwh = reserve.settled_mwh(inputs.delivery.calls[service])
+            surplus_mw = surplus_mw - (delivered_mwh - absorbed_mwh) / steps.step_hours
     surplus_mw = np.where(np.abs(surplus_mw) < _ROUNDING_MW, 0, surplus_mw)
     long, short = market.sides
     price = np.where(surplus_mw >= 0, inputs.actual[name, long], inputs.actual[name, short])

@@ -21,7 +21,9 @@ def traded_at(study: Study, day: date, time_us: int) -> str | None:
 
 
 def price_of(study: Study, market: str) -> Input:
-    return next(given for given in study.inputs if given.key == (market, "price"))
+    """The price against which that market's bids clear."""
+    key = market, study.markets[market].clearing_setting
+    return next(given for given in study.inputs if given.key == key)
 
 
 def gate_problems(study: Study) -> Iterator[Problem]:

@@ -68,7 +68,11 @@ def _unread_forecasts(study: Study, names: Iterable[str]) -> list[str]:
 
 
 def _is_never_called(reserve: Reserve) -> bool:
-    return reserve.frequency is None and not reserve.expected_call
+    return not reserve.is_called
+
+
+def _expects_calls(study: Study) -> bool:
+    return any(reserve.expects_calls for reserve in study.parts_of(Reserve).values())
 
 
 RULES: dict[str, Rule] = {
@@ -161,8 +165,13 @@ RULES: dict[str, Rule] = {
         lambda study: study.end, "operation.plan_minutes_before_gate", "operation.settle_at"
     ),
     "no charging or discharging is planned for this battery": in_each(
-        Battery, lambda battery: not battery.trade, "soc_end", "cycles_per_week"
+        Battery, lambda battery: not battery.trade, "soc_end"
     ),
+    "this battery neither trades nor expects calls": lambda study: in_each(
+        Battery,
+        lambda battery: not (battery.trade or _expects_calls(study)),
+        "cycles_per_week",
+    )(study),
     "there is no `frequency` to respond to": in_each(
         Reserve, lambda reserve: reserve.frequency is None, "curve", "trigger_hz", "hold_minutes"
     ),
@@ -190,6 +199,11 @@ RULES: dict[str, Rule] = {
     ),
     "with `energy_reserve_hours: 0` no energy is kept for calls": in_each(
         Reserve, lambda reserve: not reserve.energy_reserve_hours, "window_penalty_per_mwh"
+    ),
+    "there are no calls to measure": in_each(
+        Reserve,
+        lambda reserve: reserve.throughput_hours_per_day == "recent" and not reserve.has_call_data,
+        "throughput_hours_per_day",
     ),
     "there is no other reserve to exclude": lambda study: in_each(
         Reserve, lambda _: len(study.parts_of(Reserve)) == 1, "service", "one_service_before"

@@ -302,7 +302,8 @@ class Study(Settings):
         leads = ((name, m.continuous_lead_minutes()) for name, m in self.markets.items())
         continuous = next((Continuous(n, lead) for n, lead in leads if lead is not None), None)
         each_gate = self.plan.decisions == "each_gate" or any(
-            market.needs_each_gate for market in self.markets.values()
+            market.needs_each_gate if self.plan.decisions else market.prefers_each_gate
+            for market in self.markets.values()
         )
         return Timetable(self.calendar, auctions, each_gate, continuous)
 

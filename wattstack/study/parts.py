@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import Steps
 from wattstack.core.decisions import Auction
@@ -86,6 +88,14 @@ class Asset(AssetValuation, Part):
     at: str | None = None
     """Its connection. May be left out when the study has at most one."""
 
+    def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
+        """The most reserve that it could hold at once upwards (1), downwards (−1) or both."""
+        return 0.0
+
+    def break_even_price(self, name: str, study: AnyStudy, values: Values) -> Floats:
+        """The price per MWh at which it is indifferent to giving the grid more or less power."""
+        return np.zeros(values.steps.count)
+
 
 class Market(Part):
     """Something that pays or charges for power."""
@@ -124,6 +134,20 @@ class Market(Part):
     def needs_each_gate(self) -> bool:
         """Whether the plan must be made again once it is known what has cleared."""
         return self.is_intraday or self.has_limit_prices
+
+    @property
+    def prefers_each_gate(self) -> bool:
+        """Whether the plan is made again at each gate, unless the study says otherwise."""
+        return self.needs_each_gate
+
+    @property
+    def clearing_setting(self) -> str:
+        """The setting that holds the price against which its bids clear."""
+        return "price"
+
+    def support_per_mwh(self, asset: str, study: AnyStudy, values: Values) -> Floats | float:
+        """What it pays for a MWh of that asset's output, on top of the energy markets."""
+        return 0.0
 
     def settles_on(self, study: AnyStudy) -> list[str]:
         """The assets whose own series its settlement reads."""

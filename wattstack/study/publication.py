@@ -55,7 +55,7 @@ def published_us(
     ended_us = np.maximum(steps.time_us + steps.calendar.step_us, source_end_us).astype(np.float64)
     if Known.WHEN_METERED in known:
         return ended_us
-    pricing = {use.part for use in uses if use.field == "price"}
+    pricing = {use.part for use in uses if use.field in ("price", "marginal_price")}
     timetable = study.timetable
     results_us = [result_us(a, steps) for market, a in timetable.auctions if market in pricing]
     if timetable.continuous and timetable.continuous.market in pricing:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from wattstack.core.errors import InputError
 from wattstack.study.assets.battery import Battery
 from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.markets.reserve.holders import holders
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
@@ -17,9 +18,15 @@ def traded_awards(study: Study) -> list[str]:
 
 
 def without_batteries(study: Study) -> Study:
-    """The study without its batteries and reserve markets. Raises InputError."""
-    parts = [*study.parts_of(Battery), *study.parts_of(Reserve), *_left_idle(study)]
-    return without_parts(study, parts)
+    """The study without its batteries and the reserves that need them. Raises InputError."""
+    batteries = study.parts_of(Battery)
+    reserves = [
+        name
+        for name, reserve in study.parts_of(Reserve).items()
+        if holders(reserve, study).keys() <= batteries.keys()
+        or (batteries and (reserve.bid_mw, reserve.awarded_mw) != (None, None))
+    ]
+    return without_parts(study, [*batteries, *reserves, *_left_idle(study)])
 
 
 def _left_idle(study: Study) -> list[str]:
@@ -47,9 +54,15 @@ def ageing_references(study: Study) -> list[Study]:
 def removal(study: Study, parts: Collection[str]) -> dict[str, object]:
     """The changes that take these assets and markets out of the study, and leave it valid."""
     assets = {name: asset for name, asset in study.assets.items() if name in parts}
-    markets = [name for name in study.markets if name in parts]
+    left = {
+        name: [asset for asset in reserve.held_by if asset not in assets]
+        for name, reserve in study.parts_of(Reserve).items()
+        if isinstance(reserve.held_by, tuple) and name not in parts
+    }
+    markets = [name for name in study.markets if name in parts or left.get(name) == []]
     changes: dict[str, object] = {f"assets.{name}": None for name in assets}
     changes |= {f"markets.{name}": None for name in markets}
+    changes |= {f"markets.{name}.held_by": names for name, names in left.items() if names}
     # A study needs an asset and a market, so ones that do nothing stand in.
     if len(assets) == len(study.assets):
         name, asset = next(iter(assets.items()))

@@ -40,9 +40,10 @@ class OperatingEnvelope:
         """Narrow each step's window to the energies from which the next one can be reached."""
         simulated = self._simulated
         battery, hours = simulated.settings, simulated.hours
-        power_mw = np.array([self.low_mw, self.high_mw]) + simulated.expected_call_mw
+        power_mw = np.array([self.low_mw, self.high_mw])
         drawn_mwh = hours * power_mw
         drawn_mwh *= np.where(power_mw > 0, 1 / battery.efficiency_out, battery.efficiency_in)
+        drawn_mwh += simulated.expected_mwh
         kept_share = battery.kept_share(hours)
         for step in range(len(self.low_mwh) - 1, 0, -1):
             low_mwh = (self.low_mwh[step] + drawn_mwh[0, step]) / kept_share
@@ -54,8 +55,7 @@ class OperatingEnvelope:
         """The power allowed in this step. It may use reserve headroom to return to its window."""
         simulated = self._simulated
         least_mw, most_mw = (
-            simulated.power_to_reach_mw(mwh[step]) - simulated.expected_call_mw[step]
-            for mwh in (self.high_mwh, self.low_mwh)
+            simulated.base_to_reach_mw(step, mwh[step]) for mwh in (self.high_mwh, self.low_mwh)
         )
         low_mw, high_mw = (
             clip(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from wattstack.core.calendar import Steps, days_between
+from wattstack.core.calendar import ONE_DAY, Steps, days_between
 from wattstack.core.errors import InputError, OperationError, Problem, suggest
 from wattstack.engine.freshness.digests import digest, series_digest, study_digest
 from wattstack.engine.live.commitments import record_problems
@@ -12,6 +12,7 @@ from wattstack.optimizers.solver.plain import available_solvers
 from wattstack.sources.ingest import Ingested, ingest, source_digest
 from wattstack.sources.repriced import repriced
 from wattstack.study.data import Data
+from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
 from wattstack.study.roles import READING
 from wattstack.warehouse.database import Warehouse
@@ -137,7 +138,8 @@ def _read(
 def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: Ingested) -> None:
     roles = {use.role for use in study.uses_of(name)}
     # A live study stores up to the data's end: it gains a day even if the file stays the same.
-    days = days_between(study.start, study.end or study.calendar.day_of(read.steps.time_us[-1]))
+    first = study.start - sample_history_days(study, name) * ONE_DAY
+    days = days_between(first, study.end or study.calendar.day_of(read.steps.time_us[-1]))
     fine_days = () if roles == {READING} else read.fine_days(days)
     store_series(warehouse, name, source, read.steps, read.series, fine_days)
     if READING in roles and (fine := read.fine):

@@ -20,7 +20,10 @@ from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.on_the_day import SPREAD_DAYS, redispatch_inputs
 from wattstack.scenarios.outlook import HOLD_DAYS
 from wattstack.scenarios.paths import Scenarios
+from wattstack.scenarios.reserves.calls import RecentCalls
 from wattstack.study.data import Data, Input
+from wattstack.study.markets.reserve.activation import CALL_HISTORY_DAYS
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.publication import information_of
 from wattstack.study.roles import READING, Holes, Known
@@ -91,6 +94,15 @@ class Batch:
         return information_of(
             self.study, self.data((g.value for g in prices), SPREAD_DAYS, 0), prices
         )
+
+    @cached_property
+    def recent_calls(self) -> dict[str, RecentCalls]:
+        study = self.study
+        names = [name for name, r in study.parts_of(Reserve).items() if r.reads_recent_calls]
+        if not names:
+            return {}
+        data = self.data((given.value for given in study.inputs), CALL_HISTORY_DAYS, 0)
+        return {name: RecentCalls(study, name, data) for name in names}
 
     @cached_property
     def contracts(self) -> list[Volume]:

@@ -1,4 +1,4 @@
-"""Turns bids into rows of the tables `bids` and `orders`, and stored rows back into bids."""
+"""Turns bids into rows of `bids`, `orders` and `energy_bids`, and stored rows back into bids."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -8,6 +8,9 @@ import numpy as np
 from wattstack.core.arrays import Bools, Floats, group_means, tidy
 from wattstack.core.calendar import Steps
 from wattstack.core.positions import Bids
+from wattstack.core.records import Plan
+from wattstack.study.markets.reserve.holders import energy_bid
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Connection
 from wattstack.warehouse.rows import Block, read_arrays
@@ -61,6 +64,19 @@ def _bid_rows(
         for status, rows in (("planned", offered & ~awarded), ("awarded", offered & awarded))
         if rows.any()
     ]
+
+
+def energy_bid_rows(study: Study, plan: Plan) -> dict[str, list[Block]]:
+    """A row for each step in which an asset holds a reserve with a merit order."""
+    blocks: list[Block] = []
+    for market, reserve in study.parts_of(Reserve).items():
+        for asset, mw in plan.held_mw.get(market, {}).items() if reserve.in_merit_order else ():
+            price = np.broadcast_to(energy_bid(market, asset, plan.instructions), mw.shape)
+            if (held := mw > 0).any():
+                rows = {"time": plan.steps.time_us[held], "mw": mw[held], "price": price[held]}
+                hours = plan.steps.step_hours
+                blocks.append({"market": market, "asset": asset, "hours": hours, **rows})
+    return {"energy_bids": blocks}
 
 
 def read_bids(

@@ -14,12 +14,14 @@ from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.contracts import contract_positions
 from wattstack.engine.stages.decisions import KnownAt, take_decisions
 from wattstack.engine.stages.later_income import LaterIncome
+from wattstack.engine.stages.reserve_terms import ReserveTerms
 from wattstack.engine.stages.results import DayResults
 from wattstack.engine.stages.rows import count_rows, plan_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.outlook import outlook
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.warehouse.recorded import mark_recorded
 from wattstack.warehouse.rows import Block
@@ -39,7 +41,9 @@ class PlanStage(Stage):
 
     def task(self, batch: Batch, day: date) -> Task:
         study, awards = self.study, awards_mw(self.study, batch.awards, day)
-        first, *later = known = self._known(batch, day, awards)
+        terms = ReserveTerms(batch, day)
+        first, *later = known = [terms.added_to(each) for each in self._known(batch, day, awards)]
+        instructions = terms.instructions().fields
         contracted = contract_positions(study, first.outlook.steps, batch.contracts)
         traded = self._later_income.days_to_trade(batch, day)
 
@@ -47,6 +51,7 @@ class PlanStage(Stage):
             record = self._solved_with[day] = self._commitments(batch, day)
             told = self._later_income.added_to(known, traded)
             plan = take_decisions(self._planner, told, contracted, record, state or State())
+            plan.instructions.fields |= instructions
             summary: Block = {
                 "status": "planned",
                 "objective": plan.objective,
@@ -75,6 +80,8 @@ class PlanStage(Stage):
             *contracted.by_market.items(),
             *(name for name, market in study.markets.items() if market.has_limit_prices),
             *(each.arrays for each in traded),
+            *instructions.items(),
+            *(r.stated_calls for r in study.parts_of(Reserve).values() if any(r.stated_calls)),
         )
         return Task(inputs, run)
 

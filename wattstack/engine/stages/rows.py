@@ -12,7 +12,7 @@ from wattstack.core.part_records import State
 from wattstack.core.positions import Trades
 from wattstack.core.records import AssetDelivery, Calls, Delivery, LedgerRows, Plan
 from wattstack.core.values import Key
-from wattstack.engine.stages.order_rows import order_rows, read_bids
+from wattstack.engine.stages.order_rows import energy_bid_rows, order_rows, read_bids
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -23,7 +23,7 @@ Rows = dict[str, list[Block]]
 """Blocks of rows, by table name."""
 
 _HELD = ".held_mw"
-"""A reserve's name with this suffix names a battery's share of it in the table `_setpoints`."""
+"""A reserve's name with this suffix names an asset's share of it in the table `_setpoints`."""
 
 
 def scenario_rows(by_decision: list[Scenarios]) -> Rows:
@@ -75,13 +75,14 @@ def plan_rows(study: Study, plan: Plan) -> Rows:
     time, setpoints = plan.steps.time_us, dict(plan.instructions.fields)
     setpoints |= {(market, "awarded_mw"): mw for market, mw in plan.awarded_mw.items()}
     for reserve, shares_mw in plan.held_mw.items():
-        setpoints |= {(battery, reserve + _HELD): mw for battery, mw in shares_mw.items()}
+        setpoints |= {(asset, reserve + _HELD): mw for asset, mw in shares_mw.items()}
     return {
         "plans": [
             {"time": time, "asset": name, "power_mw": mw, "soc_mwh": plan.soc_mwh.get(name, np.nan)}
             for name, mw in plan.power_mw.items()
         ],
         **order_rows(study, plan.steps, plan.bids, plan.awarded_mw),
+        **energy_bid_rows(study, plan),
         "_setpoints": [
             {"time": time, "scope": scope, "name": name, "value": values}
             for (scope, name), values in setpoints.items()

@@ -85,6 +85,10 @@ class AdjustedBattery:
         self._discharge_mw = self._power("discharge", battery.max_discharge_mw)
         model.exclude(self._charge_mw, self._discharge_mw)
         more_mw, less_mw = self._power("more", span_mw), self._power("less", span_mw)
+        self._scheduled_charge_mw = self._charge_mw
+        if calls := self._variables.calls:
+            self._charge_mw = self._charge_mw + calls.down_mw
+            self._discharge_mw = self._discharge_mw + calls.up_mw
         self._power_mw = self._discharge_mw - self._charge_mw
         model.equate(label, self._power_mw - self._variables.power_mw - more_mw + less_mw)
         model.earn(more_mw, lambda day: hours * self._price(day, factors.discharge_factor))
@@ -143,16 +147,16 @@ class AdjustedBattery:
         portfolio, variables, battery = self._portfolio, self._variables, self._variables.settings
         require, label = self._model.require, self._label
         soft = Soft(Priority.RESERVE, portfolio.step_hours)
-        up_mwh = variables.up.energy_mwh * (1 / battery.efficiency_out)
-        require(f"{label}_floor", self._soc_mwh - up_mwh, low=battery.floor_mwh, soft=soft)
+        require(
+            f"{label}_floor", self._soc_mwh - variables.up_mwh, low=battery.floor_mwh, soft=soft
+        )
         if variables.headroom_changes.any():
-            down_mwh = variables.down.energy_mwh * battery.efficiency_in
-            full_mwh = self._soc_mwh + down_mwh
+            full_mwh = self._soc_mwh + variables.down_mwh
             require(f"{label}_ceiling", full_mwh, high=battery.ceiling_mwh, soft=soft)
             variables.require_headroom(self._model, label, self._power_mw, soft)
         if not battery.grid_charging:
             own = portfolio.flow(portfolio.study.tree.location[self._name], renewables_only=True)
-            spare_mw = own.decided_mw - self._charge_mw
+            spare_mw = own.decided_mw - self._scheduled_charge_mw
             require(f"{label}_own", spare_mw, low=lambda day: -own.given_mw(day), soft=soft)
 
 

@@ -50,6 +50,12 @@ class Electrolyser(Asset):
         [market] = study.parts_of(Hydrogen)
         return self.kg_per_mwh * values[market, "price_per_kg"]
 
+    def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
+        return (self.capacity_mw - self.min_mw) / len(ways)
+
+    def break_even_price(self, name: str, study: Study, values: Values) -> Floats:
+        return self.value_per_mwh(study, values)
+
     def facts(self) -> dict[str, float | None]:
         return {
             "consumes": 1,

@@ -14,7 +14,7 @@ from wattstack.study.parts import Market
 
 INSTANT_US = 1
 """The length that a lone row is read with."""
-BLOCK_SETTINGS = {"block_hours", "windows", "offered_from", "product_minutes"}
+BLOCK_SETTINGS = {"block_hours", "windows", "offered_from", "rules", "product_minutes"}
 """The settings of a market that decide how its awards are read."""
 
 

@@ -1,5 +1,6 @@
 """How much of a series' past is worth asking a service for."""
 
+from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
 from wattstack.study.roles import Known
 
@@ -14,7 +15,7 @@ def fetched_history_days(study: Study, name: str) -> int:
         return study.history_days
     roles = [use.role for use in study.uses_of(name)]
     if roles and all(role.sampled for role in roles) and study.series[name].gaps is None:
-        return 2
+        return max(2, sample_history_days(study, name))
     # A season's contract is planned on the year before, with what is known ahead.
     planned_with = any(role.known is not Known.AFTERWARDS for role in roles)
     return max(RECENT_DAYS, *(part.history_days * planned_with for part in study.parts.values()))

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, ClassVar, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple, TypeVar
 
 from pydantic import Field
 
+from wattstack.core.arrays import Floats
 from wattstack.core.errors import Caveat, Problem
 from wattstack.core.part_records import State
 from wattstack.study import roles
@@ -17,6 +18,7 @@ from wattstack.study.model import Study
 from wattstack.study.parts import Asset
 
 SUNDAY = 6
+Power = TypeVar("Power", float, Floats)
 
 
 class BatteryState(NamedTuple):
@@ -61,7 +63,8 @@ class Battery(Asset):
     soc_end: Fraction | None = None
     """The lowest state of charge at the end of each plan's horizon. Defaults to `soc_start`."""
     cycles_per_week: NonNegative | None = None
-    """Caps planned discharge from Monday to Sunday. One cycle is `energy_mwh` discharged."""
+    """Caps planned discharge from Monday to Sunday, with the reserve calls that plans expect. One
+    cycle is `energy_mwh` discharged."""
     wear_cost_per_mwh: NonNegative = 0
     """A cost per MWh discharged. The plan counts it and it is a KPI, but it is not cash."""
     self_discharge_per_hour: Annotated[float, Field(ge=0, le=0.5)] = 0
@@ -71,7 +74,7 @@ class Battery(Asset):
     grid_charging: bool = True
     """If false, it charges only from renewables behind its connection, reserve calls aside."""
     trade: bool = True
-    """If false, no charging or discharging is planned for it. It can still hold reserve."""
+    """If false, it is only planned to make up for expected calls. It can still hold reserve."""
     measured_soc: Annotated[Varying | None, roles.READING] = None
     """A series of readings, as fractions, at any instants. The last one before a decision
     shifts the next day's start by measured − planned, unless the study trades on the day. In a
@@ -122,6 +125,13 @@ class Battery(Asset):
     def kept_share(self, step_hours: float) -> float:
         """The share of the stored energy that is left after a step: 1 − self_discharge · Δ."""
         return 1 - self.self_discharge_per_hour * step_hours
+
+    def drawn_mwh(self, charge_mw: Power, discharge_mw: Power, hours: float) -> Power:
+        """What charging and discharging for that long take from the stored energy."""
+        return (discharge_mw / self.efficiency_out - charge_mw * self.efficiency_in) * hours
+
+    def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
+        return min(self.max_discharge_mw if way > 0 else self.max_charge_mw for way in ways)
 
     def facts(self) -> dict[str, float | None]:
         cycles = self.cycles_per_week

@@ -48,6 +48,13 @@ class Renewable(Asset):
     def _is_power(self, values: Values) -> bool:
         return isinstance(self.profile, str) and values.dimensions[self.profile] is Dimension.POWER
 
+    def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
+        return self.curtailable * self.capacity_mw / len(ways)
+
+    def break_even_price(self, name: str, study: Study, values: Values) -> Floats:
+        support = (market.support_per_mwh(name, study, values) for market in study.markets.values())
+        return np.asarray(np.zeros(values.steps.count) - sum(support))
+
     def facts(self) -> dict[str, float | None]:
         return {"produces": 1}
 

@@ -28,7 +28,7 @@ def reference_problems(data: Mapping[str, Any]) -> Iterator[Problem]:
         for name, written in parts.items():
             for field in settings_class(section, name, written).roles():
                 value = written.get(field)
-                optimised = field in ("bid_mw", "bid_price") and is_optimised(value)
+                optimised = field in ("bid_mw", "bid_price", "energy_bid") and is_optimised(value)
                 if isinstance(value, str) and value not in series and not optimised:
                     yield Problem((section, name, field), unknown_series(value, series))
 

@@ -48,6 +48,12 @@ class Subsidy(Market):
                 found[first:stop] = (stop - first) * step_hours >= self.negative_run_hours - 1e-9
         return found
 
+    def support_per_mwh(self, asset: str, study: Study, values: Values) -> Floats | float:
+        if asset != self.asset:
+            return 0.0
+        price = self.reference_price(study, values)
+        return self.rate(study, values, self.suspended(price, values.steps.step_hours))
+
     def derived(self, name: str, study: Study, data: Data, day: Steps) -> dict[str, Floats]:
         # A run may begin the day before, or end the day after.
         days = study.calendar.steps(day.day - ONE_DAY, day.day + ONE_DAY)

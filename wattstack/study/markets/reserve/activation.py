@@ -1,12 +1,13 @@
 """How a reserve is called."""
 
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from wattstack.core.arrays import Floats
+from wattstack.core.instructions import ExpectedCalls
 from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import Fraction, NonNegative, Positive
@@ -14,6 +15,16 @@ from wattstack.study.parts import Market
 
 NOMINAL_HZ = 50.0
 UP, DOWN = 1, -1
+RECENT_CALL_DAYS = 28
+"""The number of days on which `recent` calls are measured."""
+CALL_HISTORY_DAYS = RECENT_CALL_DAYS + 2
+"""The two days before a delivery day are not yet published at its gates."""
+
+
+def _throughput(value: Any) -> Any:
+    if value != "recent" and not (type(value) in (int, float) and 0 <= value <= 24):
+        raise ValueError(f"{value!r} does not fit. Give hours from 0 to 24, or `recent`.")
+    return value
 
 
 class ReserveActivation(Market):
@@ -22,8 +33,11 @@ class ReserveActivation(Market):
     direction: Literal["up", "down", "both"] = "both"
     """`up` discharges when called, and `down` charges."""
     frequency: Annotated[Varying | None, roles.FREQUENCY] = None
-    """The grid frequency in Hz. Without it, a one-way product is called at its expected throughput,
-    and a symmetric one is never called."""
+    """The grid frequency in Hz. Without it or an `activation`, the reserve is called steadily, at
+    its `throughput_hours_per_day`."""
+    activation: Annotated[Varying | None, roles.ACTIVATION] = None
+    """One-way products, instead of `frequency`: the share of the held MW that is called, from 0 to
+    1, at its own resolution. It is a setpoint, or the activated over the procured volume."""
     frequency_swing: Positive = 1
     """Multiplies every deviation from 50 Hz, as a stress test."""
     curve: Annotated[tuple[tuple[NonNegative, Fraction], ...], Field(min_length=1)] = (
@@ -35,17 +49,37 @@ class ReserveActivation(Market):
     """Instead of a curve: the whole bid is called once the frequency reaches this value."""
     hold_minutes: Annotated[float, Field(gt=0, le=1440)] = 30
     """How long a triggered call lasts."""
-    throughput_hours_per_day: Annotated[float, Field(ge=0, le=24)] = 0
-    """One-way products: the MWh that a day's calls move per MW, on average. The plan counts it."""
+    throughput_hours_per_day: Annotated[float | Literal["recent"], BeforeValidator(_throughput)] = 0
+    """The MWh that a day's calls move per MW in each direction served, on average, or `recent` to
+    measure that on the last four weeks. Plans count it in wear, cycles and the state of charge."""
 
     @property
     def ways(self) -> tuple[int, ...]:
         return {"up": (UP,), "down": (DOWN,), "both": (UP, DOWN)}[self.direction]
 
     @property
-    def expected_call(self) -> float:
-        """The mean call per MW. Positive discharges."""
-        return sum(self.ways) * self.throughput_hours_per_day / 24
+    def has_call_data(self) -> bool:
+        """Whether a series says when it is called."""
+        return self.frequency is not None or self.activation is not None
+
+    @property
+    def stated_calls(self) -> ExpectedCalls:
+        """The mean call per MW that its settings give. It is none if that is to be measured."""
+        hours = self.throughput_hours_per_day
+        share = 0.0 if isinstance(hours, str) else hours / 24
+        return ExpectedCalls(share * (UP in self.ways), share * (DOWN in self.ways))
+
+    @property
+    def measures_calls(self) -> bool:
+        return self.throughput_hours_per_day == "recent" and self.has_call_data
+
+    @property
+    def expects_calls(self) -> bool:
+        return self.measures_calls or any(self.stated_calls)
+
+    @property
+    def is_called(self) -> bool:
+        return self.has_call_data or self.expects_calls
 
     def deviation_hz(self, frequency_hz: Floats) -> Floats:
         """Positive when the frequency is low."""
@@ -83,9 +117,13 @@ class ReserveActivation(Market):
         found = {}
         if any(later[0] <= earlier[0] for earlier, later in pairwise(self.curve)):
             found["curve"] = "list its points by rising deviation."
-        for key in ("trigger_hz", "throughput_hours_per_day"):
-            if getattr(self, key) and self.direction == "both":
+        for key in ("trigger_hz", "activation"):
+            if getattr(self, key) is not None and self.direction == "both":
                 found[key] = "only a one-way product has this. Set `direction: up` or `down`."
+        if self.activation is not None and self.frequency is not None:
+            found["activation"] = "give this or `frequency`, not both."
+        if self.stated_calls.up_share + self.stated_calls.down_share > 1:
+            found["throughput_hours_per_day"] = "a day has 12 hours for each direction. Lower it."
         if (
             isinstance(self.trigger_hz, float)
             and self.ways[0] * (NOMINAL_HZ - self.trigger_hz) <= 0

@@ -1,8 +1,8 @@
 """A reserve as a capacity product."""
 
 import math
-from collections.abc import Iterator
-from typing import Annotated, Any
+from datetime import date
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -12,19 +12,18 @@ from wattstack.core.calendar import DAY_MINUTES, Steps, clock_minutes, day_start
 from wattstack.core.decisions import Auction
 from wattstack.core.values import Values, split_blocks
 from wattstack.study import roles
-from wattstack.study.assets.battery import Battery
 from wattstack.study.bands import Varying, Window
-from wattstack.study.base import Clock, Day, Fraction, NonNegative, is_optimised
-from wattstack.study.data import Input
-from wattstack.study.markets.reserve.activation import DOWN, UP
+from wattstack.study.base import Clock, Day, Fraction, NonNegative, is_optimised, listed
 from wattstack.study.markets.reserve.contract import YEAR_BACK_DAYS, Contract
 from wattstack.study.markets.reserve.energy import ReserveEnergy
+from wattstack.study.parts import Asset
 
 RESULT_AFTER_MINUTES = 30
 _EITHER_OR = (
     ("windows", "block_hours"),
     ("contract", "bid_mw"),
     ("contract", "bid_price"),
+    ("contract", "marginal_price"),
     ("robust", "window_penalty_per_mwh"),
 )
 
@@ -33,16 +32,33 @@ def _none_if_optimised(value: Any) -> Any:
     return None if is_optimised(value) else value
 
 
+def _holders(value: Any) -> Any:
+    if value in ("batteries", "all"):
+        return value
+    if not (names := listed(value)) or not all(isinstance(name, str) for name in names):
+        raise ValueError(f"{value!r} does not fit. Give `batteries`, `all`, or assets' names.")
+    return tuple(names)
+
+
 class ReserveCapacity(ReserveEnergy):
     """The settings of the product: its blocks, its bids, and what a bid needs kept free."""
 
     price: Annotated[Varying, roles.RESERVE_PRICE]
     """The capacity price per MW per hour. A block without a price has no auction."""
+    marginal_price: Annotated[Varying | None, roles.RESERVE_PRICE] = None
+    """The highest accepted price of a market that pays as bid, where `price` is the mean. With it,
+    a bid wins where its asking price is at most this, and is paid what it asked."""
+    held_by: Annotated[Literal["batteries", "all"] | tuple[str, ...], BeforeValidator(_holders)] = (
+        "batteries"
+    )
+    """The assets that may hold it: the `batteries`, a list of names, or `all` that can be steered,
+    which are also curtailable wind and solar, and electrolysers."""
     bid_mw: Annotated[Varying | None, roles.LIMIT, BeforeValidator(_none_if_optimised)] = None
     """The bid in MW, or `optimise`, the default, to let the plan choose it."""
     bid_price: Annotated[Varying | None, roles.ASKING_PRICE] = None
     """The asking price per MW per hour, or `optimise` to ask the opportunity cost. A block that
-    clears below it is neither paid nor called."""
+    clears below it is neither paid nor called. With a `marginal_price` it defaults to the ask that
+    has lately earned most, and `optimise` raises that to the opportunity cost."""
     awarded_mw: Annotated[Varying | None, roles.RESERVE_AWARD] = None
     """The auction's result. Where it has a value, that is held and paid, whatever was bid."""
     acceptance: Fraction = 1
@@ -98,13 +114,26 @@ class ReserveCapacity(ReserveEnergy):
     def has_limit_prices(self) -> bool:
         return is_optimised(self.bid_price)
 
-    def inputs(self, name: str) -> Iterator[Input]:
-        optimised = "bid_price" if self.has_limit_prices else None
-        return (given for given in super().inputs(name) if given.field != optimised)
+    @property
+    def pays_as_bid(self) -> bool:
+        return self.marginal_price is not None
+
+    @property
+    def needs_each_gate(self) -> bool:
+        return self.has_limit_prices or self.pays_as_bid
+
+    @property
+    def clearing_setting(self) -> str:
+        return "marginal_price" if self.pays_as_bid else "price"
 
     @property
     def history_days(self) -> int:
         return YEAR_BACK_DAYS if self.contract else 0
+
+    @property
+    def whole_days_before(self) -> date | None:
+        """The first delivery day on which it has blocks, if it was sold by the day until then."""
+        return None
 
     def slots(self, steps: Steps) -> Ints:
         """Each step's window, or its block of the day; -1 where the product is not offered."""
@@ -114,6 +143,8 @@ class ReserveCapacity(ReserveEnergy):
                 slot[window.holds(steps)] = index
         else:
             slot = steps.clock // round(self.block_hours * 60)
+            if self.whole_days_before:
+                slot = slot * (steps.day_index >= (self.whole_days_before - steps.day).days)
         if self.offered_from:
             slot = np.where(steps.day_index < (self.offered_from - steps.day).days, -1, slot)
         return slot
@@ -122,7 +153,7 @@ class ReserveCapacity(ReserveEnergy):
         return self.slots(steps) >= 0
 
     def blocks(self, steps: Steps) -> Ints:
-        if self.windows:
+        if self.windows or self.whole_days_before:
             return split_blocks(steps.day_index, self.slots(steps).astype(np.float64))
         return steps.blocks(round(self.block_hours * 60))
 
@@ -144,10 +175,9 @@ class ReserveCapacity(ReserveEnergy):
         binds = (way in self.ways) | (np.arange(count) >= steps_before_opposite)
         return np.where(binds, self.free_power_per_mw(way), 0.0)
 
-    def rating_mw(self, battery: Battery) -> float:
-        """The power that a battery has for this product (Garrood eq. 31)."""
-        ratings_mw = {UP: battery.max_discharge_mw, DOWN: battery.max_charge_mw}
-        return min(ratings_mw[way] for way in self.ways)
+    def rating_mw(self, asset: Asset) -> float:
+        """The power that an asset has for this product (Garrood eq. 31)."""
+        return asset.reserve_rating_mw(self.ways)
 
     def block_prices(self, price: Floats, steps: Steps) -> Floats:
         """Each step's price, averaged over its block. NaN where there was no auction."""
@@ -156,7 +186,8 @@ class ReserveCapacity(ReserveEnergy):
 
     def clears(self, name: str, block_price: Floats, values: Values) -> Bools:
         """The steps in which a bid is taken."""
-        if self.bid_price is None or self.has_limit_prices:
+        # A bid that is paid as bid is offered even if it will probably lose.
+        if self.bid_price is None or self.needs_each_gate:
             return np.isfinite(block_price)
         return block_price >= self.block_prices(values[name, "bid_price"], values.steps) - 1e-9
 
@@ -182,13 +213,16 @@ class ReserveCapacity(ReserveEnergy):
         return np.minimum(cap_mw, self.max_share * values[name, "cleared_mw"])
 
     def facts(self) -> dict[str, float | None]:
-        return {"increment_mw": self.increment_mw, "min_mw": self.min_mw}
+        sizes: dict[str, float | None] = {"increment_mw": self.increment_mw, "min_mw": self.min_mw}
+        return sizes | ({"pays_as_bid": 1} if self.pays_as_bid else {})
 
     def conflicts(self) -> dict[str, str]:
         found, given = super().conflicts(), self.model_fields_set
         for key, other in _EITHER_OR:
             if {key, other} <= given and getattr(self, key) and getattr(self, other) is not None:
                 found[key] = f"give this or `{other}`, not both."
+        if self.pays_as_bid and self.acceptance != 1:
+            found["acceptance"] = "`marginal_price` decides which bids are accepted. Remove one."
         if self.opposite_share and self.direction == "both":
             found["opposite_share"] = "only a one-way product has this. Set `direction`."
         if self.opposite_from and not self.opposite_share:

@@ -1,12 +1,21 @@
-"""Britain's response services, as sets of defaults for the general reserve."""
+"""aFRR and Britain's response services, as sets of defaults for the general reserve."""
 
 from datetime import date
 from typing import Annotated, Any
 
 from pydantic import create_model, model_validator
 
+from wattstack.study.markets.reserve.afrr import Afrr
 from wattstack.study.markets.reserve.reserve import Reserve
 
+_AFRR = {
+    "gate": "09:00",
+    "held_by": "all",
+    "energy_reserve_hours": 1.0,
+    "throughput_hours_per_day": "recent",
+    "energy": "merit_order",
+    "penalty_factor": 1.0,
+}
 _BRITISH = {"blocks_from": "23:00", "headroom_per_mw": 1.0, "penalty_factor": 1.0}
 _FIRM = {
     **_BRITISH,
@@ -35,6 +44,11 @@ _SERVICES = {
 }
 
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
+    "afrr_up": ("Upward automatic frequency restoration reserve", {**_AFRR, "direction": "up"}),
+    "afrr_down": (
+        "Downward automatic frequency restoration reserve",
+        {**_AFRR, "direction": "down"},
+    ),
     **{
         f"d{service[0]}{side[0]}": (
             f"Dynamic {service.title()}, {side.title()}",
@@ -77,5 +91,7 @@ def preset_settings(name: str) -> type[Reserve]:
         if key in defaults
     }
     description = f"{title}: a reserve with these defaults."
-    base = _Dynamic if "opposite_share" in defaults else Reserve
+    base = (
+        Afrr if name.startswith("afrr") else _Dynamic if "opposite_share" in defaults else Reserve
+    )
     return create_model(name, __base__=base, __doc__=description, **fields)

@@ -5,23 +5,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE
-from wattstack.core.calendar import clock_minutes
-from wattstack.core.errors import Caveat, Problem
+from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.core.calendar import Steps, clock_minutes
+from wattstack.core.errors import Caveat, Problem, suggest
 from wattstack.core.values import Values, split_blocks
 from wattstack.study.assets.battery import Battery
 from wattstack.study.bands import stated_numbers
+from wattstack.study.base import is_optimised
+from wattstack.study.data import Data
 from wattstack.study.markets.reserve.capacity import ReserveCapacity
+from wattstack.study.markets.reserve.caveats import call_caveats
+from wattstack.study.markets.reserve.holders import holders
 from wattstack.study.markets.reserve.sizing import largest_bid
 from wattstack.study.model import Study
 
 
 class BidTooLarge(Problem):
-    """A given bid that the batteries or connections cannot hold."""
+    """A given bid that its holders or their connections cannot hold."""
 
 
 class Reserve(ReserveCapacity):
-    """Pays for holding battery power ready. The defaults are FCR's."""
+    """Pays for holding power ready. The defaults are FCR's."""
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
         for index, window in enumerate(self.windows):
@@ -37,8 +41,9 @@ class Reserve(ReserveCapacity):
         if not self.windows and self.block_hours * 60 % study.step_minutes:
             message = f"{self.block_hours:g} is not a whole number of steps. Lower `step_minutes`."
             yield Problem(("block_hours",), message)
-        if self.awarded_mw is not None and not study.parts_of(Battery):
+        if self.awarded_mw is not None and not holders(self, study):
             yield Problem(("awarded_mw",), "no battery could hold it. Add one, or remove this.")
+        yield from _holder_problems(self, study)
         yield from _bid_problems(self, stated_numbers(self.bid_mw), study)
 
     def data_problems(self, name: str, study: Study, values: Values) -> Iterator[Problem]:
@@ -67,6 +72,11 @@ class Reserve(ReserveCapacity):
                 f"at {when} the bid is above what `max_mw` or `max_share` allows. Lower it.",
             )
 
+    def derived(self, name: str, study: Study, data: Data, day: Steps) -> dict[str, Floats]:
+        """In a merit order each sample has its own price, so settlement reads the samples too."""
+        sampled = (g for g in self.inputs(name) if g.role.sampled and self.in_merit_order)
+        return {given.field: data.sampled(given, day) for given in sampled}
+
     def caveats(self, name: str, study: Study) -> Iterator[Caveat]:
         most_mw, limit = largest_bid(self, study)
         for key, share in (("max_mw", 1.0), ("cleared_mw", self.max_share)):
@@ -81,21 +91,29 @@ class Reserve(ReserveCapacity):
                 f"'{name}' earns nothing: {limit} allows {most_mw:.3g} MW, and the minimum bid "
                 f"is {max(self.min_mw, self.increment_mw):g} MW.",
             )
-        elif self.frequency is None and self.expected_call:
-            yield Caveat(
-                "no_frequency",
-                name,
-                f"'{name}' has no frequency series, so it is called at its expected throughput: "
-                "shortfalls and the cost of recovering from calls are left out. So are the losses "
-                "and wear of upward and downward calls that cancel.",
-            )
-        elif self.frequency is None:
-            yield Caveat(
-                "no_frequency",
-                name,
-                f"'{name}' has no frequency series, so it is never called: its losses, wear "
-                "and imbalance are left out.",
-            )
+        else:
+            yield from call_caveats(name, self, study)
+
+
+def _holder_problems(reserve: Reserve, study: Study) -> Iterator[Problem]:
+    held = holders(reserve, study)
+    for index, name in enumerate(() if isinstance(reserve.held_by, str) else reserve.held_by):
+        if name not in study.assets:
+            message = f"'{name}' is not under `assets`. {suggest(name, study.assets)}"
+            yield Problem(("held_by", index), message)
+        elif name not in held:
+            message = f"the power of '{name}' cannot be steered, so it holds no reserve. Remove it."
+            yield Problem(("held_by", index), message)
+    if (
+        is_optimised(reserve.energy_bid)
+        and any(isinstance(asset, Battery) for asset in held.values())
+        and not any(study.markets[name].auction() for name in study.traded_markets)
+    ):
+        yield Problem(
+            ("energy_bid",),
+            "a battery's bid follows the price of restoring its charge, and no energy auction "
+            "gives one. Add `day_ahead`, or give a number or a series.",
+        )
 
 
 def _bid_problems(reserve: Reserve, bids_mw: list[float], study: Study) -> Iterator[Problem]:

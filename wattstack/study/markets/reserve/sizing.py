@@ -9,6 +9,7 @@ from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import stated_numbers
 from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.capacity import ReserveCapacity
+from wattstack.study.markets.reserve.holders import holders
 from wattstack.study.model import Study
 
 Bound = tuple[float, str]
@@ -16,20 +17,31 @@ Bound = tuple[float, str]
 
 
 def given_shares(reserve: ReserveCapacity, study: Study) -> dict[str, float]:
-    """Each battery's part of a given bid: by rated power (Garrood eq. 32)."""
-    ratings_mw = {name: reserve.rating_mw(b) for name, b in study.parts_of(Battery).items()}
+    """Each holder's part of a given bid: by rated power (Garrood eq. 32)."""
+    ratings_mw = {name: reserve.rating_mw(a) for name, a in holders(reserve, study).items()}
     return {name: mw / sum(ratings_mw.values()) for name, mw in ratings_mw.items()}
 
 
+def is_split_by_rating(reserve: ReserveCapacity, study: Study) -> bool:
+    """Whether the bid is given, and held by batteries alone. Plans share out any other."""
+    assets = holders(reserve, study).values()
+    return reserve.bid_mw is not None and all(isinstance(asset, Battery) for asset in assets)
+
+
 def largest_bid(reserve: ReserveCapacity, study: Study) -> Bound:
-    """The largest bid that batteries and connections could ever hold, and what limits it."""
-    batteries = study.parts_of(Battery)
-    if not batteries:
-        return 0.0, "a study without a battery"
+    """The largest bid that its holders and connections could ever hold, and what limits it."""
+    if not (assets := holders(reserve, study)):
+        lacking = "a battery" if reserve.held_by == "batteries" else "an asset that can be steered"
+        return 0.0, f"a study without {lacking}"
     always = reserve.opposite_from is None or reserve.opposite_from <= study.start
     opposite_share = reserve.opposite_share if always else 0.0
-    own = {name: _battery_bound(reserve, name, b, opposite_share) for name, b in batteries.items()}
-    if reserve.bid_mw is None:
+    own = {
+        name: _battery_bound(reserve, name, asset, opposite_share)
+        if isinstance(asset, Battery)
+        else (reserve.rating_mw(asset), f"the power of '{name}'")
+        for name, asset in assets.items()
+    }
+    if not is_split_by_rating(reserve, study):
         return _pooled_bound(reserve, study, PORTFOLIO, own)
     shares = given_shares(reserve, study)
     bounds = [(mw / shares[name], limit) for name, (mw, limit) in own.items()]
@@ -87,8 +99,11 @@ def _connection_bound(reserve: ReserveCapacity, study: Study, name: str) -> Boun
     sustained_mw = sum(
         _sustainable_mw(reserve, battery) for own, battery in batteries if own in behind
     )
-    # In the long run, only a load adds room for export, and only a renewable adds room for import.
-    if UP in reserve.ways and not behind & set(study.parts_of(Load)):
+    # In the long run, only demand adds room for export, and only a renewable adds room for import.
+    steered = [
+        n for n, a in holders(reserve, study).items() if not isinstance(a, Battery | Renewable)
+    ]
+    if UP in reserve.ways and not behind & {*study.parts_of(Load), *steered}:
         room_mw = min(room_mw, export_mw + sustained_mw)
     if DOWN in reserve.ways and not behind & set(study.parts_of(Renewable)):
         room_mw = min(room_mw, import_mw + sustained_mw)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from wattstack.core.arrays import Ints
-from wattstack.optimizers.markets.reserve import ReservePlan
 from wattstack.optimizers.model.model import Expressions, Priority, Soft
 from wattstack.optimizers.model.part import PlanPart, PlanRules
+from wattstack.optimizers.reserves.plan import ReservePlan
 from wattstack.study.markets.reserve.activation import UP
 
 
@@ -39,18 +39,19 @@ def add_robust_energy(part: ReservePlan, reserves: list[ReservePlan]) -> None:
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     group_of_step = group[offered.searchsorted(part.block[step])]
     soft = Soft(Priority.RESERVE, portfolio.step_hours, np.tile(step, 2))
-    for name, variables in portfolio.batteries.items():
-        battery, label = variables.settings, f"{part.shares[name]}_robust"
+    for name in (name for name in portfolio.batteries if name in part.shares):
+        variables, share_mw = portfolio.batteries[name], part.shares[name].by_block_mw
+        battery, label = variables.settings, f"{part.shares[name].family}_robust"
         span_mw = battery.max_charge_mw + battery.max_discharge_mw
         all_hours = hours + sum(max(hours, r.settings.energy_reserve_hours) for r in reserves)
         most_mwh = all_hours * span_mw / battery.efficiency_out
         relief_mwh = model.variables(label, len(first), high=most_mwh, flexible=True)
-        held_mw = part.shares_mw[name][offered[first]]
-        if len(first) < len(offered) and len(portfolio.batteries) > 1:
+        held_mw = share_mw[offered[first]]
+        if len(first) < len(offered) and len(part.shares) > 1:
             # A battery's share may differ between a lot's blocks, and any of them binds it.
             most_mw = part.settings.rating_mw(battery) + part.largest_mw
             held_mw = model.variables(f"{label}_held", len(first), high=most_mw, flexible=True)
-            model.require(f"{label}_held", held_mw[group] - part.shares_mw[name][offered], low=0)
+            model.require(f"{label}_held", held_mw[group] - share_mw[offered], low=0)
         model.exclude(held_mw, relief_mwh, branch_first=True)
         soc_mwh = np.concatenate([variables.before_mwh[step], variables.soc_mwh[step]])
         for way in part.settings.ways:
@@ -70,14 +71,14 @@ def _moved_mwh(
 ) -> Expressions:
     """The energy at the terminals in that direction within `hours`, if every reserve is called."""
     moved_mwh = way * hours * reserves[0].portfolio.batteries[battery].power_mw[step]
-    for other in reserves:
-        reserve = other.settings
+    for other in (other for other in reserves if battery in other.shares):
+        reserve, share = other.settings, other.shares[battery]
         called_hours = reserve.energy_reserve_hours
         # A longer robust call has its own rule for the remaining hours. An ordinary call has not.
         if reserve.robust or reserve.window_penalty_per_mwh is not None:
             called_hours = min(hours, called_hours)
-        per_mw = (way in reserve.ways) * called_hours - way * hours * reserve.expected_call
-        moved_mwh = moved_mwh + per_mw * other.shares_mw[battery][other.block[step]]
+        per_mw = (way in reserve.ways) * called_hours - way * hours * share.expected_call
+        moved_mwh = moved_mwh + per_mw * share.mw[step]
     return np.asarray(moved_mwh)
 
 
