@@ -12,6 +12,7 @@ from wattstack.warehouse.checks import all_checks
 from wattstack.warehouse.tables import read_frame
 
 NOON = "time = '2024-01-09 11:00+00'"
+PAID_AS_BID = "ledger.bids_are_paid_as_bid"
 CORRUPTIONS = [
     ("scenarios.weights_add_up", f"UPDATE scenarios SET weight = 0.9 WHERE {NOON}"),
     ("plans.energy_replays", f"UPDATE plans SET soc_mwh = soc_mwh + 0.01 WHERE {NOON}"),
@@ -155,7 +156,7 @@ def with_intraday():
 
 def test_sound_rows_pass_and_every_check_is_put_to_the_test(warehouse, with_intraday):
     assert failed(warehouse) == failed(with_intraday, 1) == set()
-    tested = {name for name, _ in CORRUPTIONS + WITH_INTRADAY}
+    tested = {name for name, _ in CORRUPTIONS + WITH_INTRADAY} | {PAID_AS_BID}
     assert tested == {f"{c.asset}.{c.name}" for c in all_checks()}
 
 
@@ -176,6 +177,22 @@ def test_corrupted_rows_fail(warehouse, name, corruption):
 @pytest.mark.parametrize(("name", "corruption"), WITH_INTRADAY)
 def test_corrupted_orders_and_trades_fail(with_intraday, name, corruption):
     assert len(breaches_after(corruption, name, with_intraday, 1))
+
+
+def test_a_fee_that_was_not_asked_or_that_lost_fails():
+    reserve = {"price": 10, "marginal_price": "top", "bid_price": 12, "bid_mw": 1}
+    warehouse = stored(
+        study(
+            step_minutes=60,
+            series={"top": series([15] * 24)},
+            assets={"bess": LOSSLESS | {"power_mw": 2}},
+            markets={"afrr_up": reserve},
+        )
+    )
+
+    assert failed(warehouse, 1) == set()
+    for corruption in ("UPDATE ledger SET price = 15", "UPDATE series SET value = 11"):
+        assert len(breaches_after(corruption, PAID_AS_BID, warehouse, 1))
 
 
 def test_a_price_between_two_points_clears_a_volume_between_theirs():
