@@ -148,6 +148,16 @@ def test_an_annuity_is_sized_by_its_weakest_year():
     assert values(lender_measures(books, "EUR"))["llcr"] == approx((660 + 300) / (220 + 200))
 
 
+def test_the_tax_on_the_residual_value_does_not_shrink_the_loan():
+    debt = {"interest_rate": 0, "years": 2, "dscr": 2, "repayment": "annuity"}
+    tax = {"rate": 0.5, "depreciation_years": 2}
+    books = statements(project([700, 700], residual=800, tax=tax, debt=debt))
+
+    assert books.tax.tax[0, 1:] == approx([100, 500])
+    assert books.loan.service[1:] == approx([600 / 2] * 2)
+    assert books.dscr(books.cfads)[0, 1:] == approx([2, 2])
+
+
 def test_gearing_counts_the_fee_the_construction_interest_and_the_reserve():
     debt = {"interest_rate": 0.1, "years": 1, "max_gearing": 0.5, "arrangement_fee": 0.02}
     debt |= {"construction_interest_rate": 0.1, "reserve_months": 6}

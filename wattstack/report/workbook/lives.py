@@ -10,7 +10,7 @@ from wattstack.report.workbook.sheets import NONE, Sheet
 from wattstack.report.workbook.tax import tax_rows
 from wattstack.study.blocks.offtake import CapacityContract, Floor, Offtake, Swap, Toll
 from wattstack.valuation.financing.project import Project, previous
-from wattstack.valuation.financing.sizing import financing_depreciation
+from wattstack.valuation.financing.sizing import financing_depreciation, operating_tax
 from wattstack.valuation.financing.statements import Statements
 
 _LONGEST_NAME = 31
@@ -163,7 +163,10 @@ def _waterfall(sheet: Sheet, books: Statements, k: int) -> None:
     covered = "".join(f"+[time.covered_{key}]*[markets.{key}_fees{k}]" for key in keys)
     formula = f"[revenue]+MAX(-[markets.fixed{k}]{covered},0)*[time.index]"
     row("gross", "Revenue before fixed charges", formula, operations.gross_revenue[k])
-    row("cfads", "CFADS", "[before_tax]-after_tax*[own_tax]", books.cfads[k])
+    account = operating_tax(operations, loan)
+    for key, label, formula, values in tax_rows("operating", "[own_profit]-[residual]", account, k):
+        row(key, f"{label}, without the residual value", formula, values)
+    row("cfads", "CFADS", "[before_tax]-after_tax*[operating_tax]", books.cfads[k])
     row("dscr", "DSCR", dscr_formula("[cfads]"), books.dscr(books.cfads[k]), "times")
 
 

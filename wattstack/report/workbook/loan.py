@@ -69,7 +69,9 @@ def _cash_flow_of_pass(
     amounts = earlier.interest + financing_depreciation(operations, earlier)
     sheet.yearly(f"deducted{n}", "Interest, and financing costs written off", deducted, amounts)
     by_life = [
-        tax_rows(f"pass{n}_{k}", f"[life{k}.debt_free_profit]-[deducted{n}]", done.tax, k)
+        tax_rows(
+            f"pass{n}_{k}", f"[life{k}.ebitda]+[life{k}.depreciation]-[deducted{n}]", done.tax, k
+        )
         for k in range(len(lives))
     ]
     # The rows of one kind stand together, so that one range holds every life's tax.

@@ -20,7 +20,7 @@ _SETTLED = 1e-11
 
 class Pass(NamedTuple):
     tax: TaxAccount
-    """The tax with the loan of the pass before."""
+    """The `operating_tax` with the loan of the pass before."""
     cfads: Floats
     """By year, the cash flow that sizes this pass's loan."""
     sizing: Sizing
@@ -32,13 +32,23 @@ def financing_depreciation(operations: Operations, loan: Loan) -> Floats:
     return depreciation(project, loan.financing_costs * (project.years == 0))
 
 
-def tax_with(operations: Operations, loan: Loan) -> TaxAccount:
+def _profit(operations: Operations, loan: Loan) -> Floats:
     deducted = loan.interest + financing_depreciation(operations, loan)
-    return tax_account(operations.debt_free_tax.profit - deducted, tax_settings(operations.project))
+    return operations.debt_free_tax.profit - deducted
+
+
+def tax_with(operations: Operations, loan: Loan) -> TaxAccount:
+    return tax_account(_profit(operations, loan), tax_settings(operations.project))
+
+
+def operating_tax(operations: Operations, loan: Loan) -> TaxAccount:
+    """The tax without the residual value. CFADS leaves that out, and so the tax on it too."""
+    profit = _profit(operations, loan) - operations.residual_value
+    return tax_account(profit, tax_settings(operations.project))
 
 
 def cfads(operations: Operations, tax: TaxAccount) -> Floats:
-    """By life and year, the cash flow available for debt service."""
+    """By life and year, the cash flow available for debt service, given the `operating_tax`."""
     debt = operations.project.finance.debt
     before_tax = debt is not None and debt.sized_on == "before_tax"
     return operations.cash_before_tax - (0 if before_tax else tax.tax)
@@ -58,7 +68,7 @@ def passes(operations: Operations, debt: Debt) -> Iterator[Pass]:
     project, share = operations.project, contracted_share(operations, debt)
     loan = no_loan(project)
     while True:
-        tax = tax_with(operations, loan)
+        tax = operating_tax(operations, loan)
         available = project.mean(cfads(operations, tax), debt.sizing_case)
         sizing = size(project, debt, available, share)
         loan = loan_of(project, debt, sizing.owed)

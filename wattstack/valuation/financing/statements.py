@@ -8,7 +8,13 @@ from wattstack.core.arrays import Floats
 from wattstack.valuation.financing.loan import Loan, no_loan
 from wattstack.valuation.financing.operations import Operations, operate
 from wattstack.valuation.financing.project import Project, previous
-from wattstack.valuation.financing.sizing import cfads, financing_depreciation, solve, tax_with
+from wattstack.valuation.financing.sizing import (
+    cfads,
+    financing_depreciation,
+    operating_tax,
+    solve,
+    tax_with,
+)
 from wattstack.valuation.financing.tax import TaxAccount
 
 _NO_SERVICE = 1e-9
@@ -63,7 +69,7 @@ def served(operations: Operations, loan: Loan) -> Statements:
         operations=operations,
         loan=loan,
         tax=tax,
-        cfads=cfads(operations, tax),
+        cfads=cfads(operations, operating_tax(operations, loan)),
         cash_after_service=cash,
         debt_reserve=reserve,
         equity_cash_flow=to_owners,
