@@ -16,11 +16,13 @@ from wattstack.core.files.rows import HEAD_ROWS, Row
 from wattstack.core.units import currency_in, unit_in_header
 from wattstack.sources.tables.table import Cells, NoRows, Table, as_bools, matches, trimmed
 from wattstack.sources.times.stamps import DATE_START, looks_like_time
+from wattstack.sources.times.zones import zone_in
 
 _TOTAL_OR_COMMENT = re.compile(
     r"#|(sub|grand )?(tota|sum|gesamt|average|mean|gemidd|min|max)", re.I
 )
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d")
+_NO_UNIT = re.compile(r"[-–—]+|\[-?\]|\(-\)")
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,10 @@ def _is_unit_row(row: list[str], names: list[str], anchor: int) -> bool:
     others = [cell for k, cell in enumerate(row) if cell and k != anchor]
     if sum(map(bool, names)) < max(len(others), 2) or len(names) < len(row):
         return False
+    # Columns without a unit have a dash, and a further column of times may have its zone.
+    dashes = [cell for cell in others if _NO_UNIT.fullmatch(cell)]
+    if dashes and all(cell in dashes or (" " not in cell and zone_in(cell)) for cell in others):
+        return True
     units = [(cell.strip("[]() "), unit_in_header(cell)) for cell in others]
     if anchor >= len(row) or not row[anchor]:
         return any(unit or (len(cell) <= 3 and currency_in(cell)) for cell, unit in units)

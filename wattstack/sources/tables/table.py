@@ -25,6 +25,10 @@ class NoRows(InputError):
     """A table has no rows of the series. This is not an error if other tables have some."""
 
 
+class NoValueColumn(InputError):
+    """No column of a table, or more than one, could hold the series' values."""
+
+
 class Ambiguous(InputError):
     """A table can be read in two ways. The series' other tables may settle which."""
 
@@ -118,7 +122,15 @@ class Table:
             == 1
         ):
             return found[0]
-        raise InputError(f"{self.shown}: no column '{name}'. {suggest(name, self.names)}")
+        hint = suggest(name, self.names)
+        for cells in (line.split(",") for line in self.notes.splitlines()):
+            if len(cells) > 1 and normalised(name) in map(_without_unit, cells):
+                hint = (
+                    f"The line right above the values names the columns: {as_list(self.names)}. "
+                    f"If it is a second line of the header, remove it. {hint}"
+                )
+                break
+        raise InputError(f"{self.shown}: no column '{name}'. {hint}")
 
 
 def normalised(text: str) -> str:
