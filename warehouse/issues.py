@@ -55,3 +55,20 @@ def first_issues(warehouse: Warehouse, name: str) -> tuple[Ints, Floats]:
             params=[name],
         ).to_arrow_table()
     return rows["time_us"].to_numpy(), np.asarray(rows["first_us"].to_numpy())
+
+
+def equal_share(warehouse: Warehouse, driver: str, name: str, *, by_values: bool) -> float:
+    """The share of steps in which a driver, or else its forecast, is another series' actual value.
+
+    It is 0 for a series with so few different values that this could be chance.
+    """
+    with warehouse.transaction() as connection:
+        [(share,)] = connection.execute(
+            """SELECT if(count(DISTINCT value) < 20, 0,
+                         avg((abs(known - value) <= 1e-6 * abs(value))::INTEGER))
+               FROM (SELECT time, if(?, value, forecast) AS known FROM series WHERE name = ?)
+               JOIN (SELECT time, value FROM series WHERE name = ? AND NOT filled) USING (time)
+               WHERE isfinite(known) AND isfinite(value) AND value != 0""",
+            [by_values, driver, name],
+        ).fetchall()
+    return float(share)

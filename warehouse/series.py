@@ -181,7 +181,10 @@ def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
                UNION ALL
                SELECT name || '.forecast', unit, time, forecast, false
                FROM _sources JOIN series USING (name)
-               WHERE forecast IS NOT NULL AND name IN (SELECT name FROM _issues)
+               WHERE forecast IS NOT NULL AND (
+                   name IN (SELECT name FROM _issues)
+                   OR name NOT IN (SELECT name FROM series WHERE value IS NOT NULL)
+               )
            )
            SELECT name AS series, unit,
                   strftime(timezone($zone, min(time)), '%Y-%m-%d %H:%M') AS first,

@@ -7,11 +7,13 @@ import pytest
 from days import data_of
 from studies import LOSSLESS, series, study
 
+import wattstack
 from wattstack.core.errors import InputError
 from wattstack.engine.caveats import study_caveats
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.paths import DecisionView
+from wattstack.sources.ingest import source_digest
 from wattstack.study.publication import information_of
 from wattstack.study.roles import WEATHER
 
@@ -136,3 +138,44 @@ def test_values_that_are_known_only_afterwards_drive_nothing():
         driven(at("10:45"), imbalance)
     with pytest.raises(InputError, match=r"markets\.imbalance\.price needs actual values"):
         driven({"forecast": {"data": EARLY}}, imbalance)
+
+
+@pytest.mark.parametrize("others", [{}, {"low": 1.0, "high": 2.0}])
+def test_a_forecast_column_needs_no_actual_values_beside_it(others):
+    given = {"data": EARLY.to_frame("expected").assign(**others), "forecast_column": "expected"}
+
+    [made], [own_file] = (forecast_of(driven(e)) for e in (given, {"forecast": {"data": EARLY}}))
+
+    assert made.paths["spot"].tolist() == own_file.paths["spot"].tolist()
+
+
+def test_a_sources_outturn_is_not_known_ahead_whatever_the_study_claims():
+    solar = {"source": "energy_charts", "dataset": "solar", "area": "DE", "published_at": "11:00"}
+
+    with pytest.raises(InputError, match=r"see the future\. Add `forecast_column: forecast`"):
+        source_digest(driven(solar), "early", fetch=False)
+    assert source_digest(driven(solar | {"column": "forecast"}), "early", fetch=False)
+
+
+@pytest.mark.parametrize(("clock", "warned"), [("10:45", True), ("13:00", False)])
+def test_a_driver_from_the_same_auction_is_pointed_out(clock, warned):
+    coupled = SPOT.where(np.arange(len(SPOT)) % 3 == 0, EARLY)
+
+    caveats = wattstack.simulate(driven({"data": coupled, "published_at": clock})).caveats
+
+    assert caveats["message"].str.contains("'early' equals 'spot' in 33% of").any() == warned
+
+
+def test_filling_a_drivers_gaps_is_said_to_have_no_effect():
+    found = caveats_of(driven(at("10:45") | {"gaps": "previous_week"}))
+
+    assert found["idle_settings"].startswith("`series.early.gaps` has no effect")
+
+
+def test_a_traded_markets_result_is_used_although_it_drives_by_its_forecast():
+    exaa = {"type": "intraday_auction", "price": "early", "gate": "10:15"}
+    early = {"data": EARLY, "forecast": {"data": 0 * EARLY + 80}}
+
+    at_noon = forecast_of(driven(early, {"exaa": exaa, "day_ahead": {"price": "spot"}}))[1]
+
+    assert error_of(at_noon) < 5

@@ -119,6 +119,16 @@ def test_scenarios_are_stored_and_measured_and_a_day_without_an_issue_is_named()
     assert "missing_forecast" not in {each.caveat for each in one_day.caveats.itertuples()}
     [message] = column(two_days.caveats, "message", caveat="missing_forecast")
     assert "for 24 of 48 steps, so that decision did without it: 2024-01-16" in message
+    assert "each_gate" not in message
+
+
+def test_an_issue_between_two_gates_names_the_setting_that_would_use_it():
+    forecast = issued(issue("2024-01-14 11:00", flat(50)))
+
+    caveats = run(**park(forecast, {"fcr": {"price": 1}})).caveats
+
+    [message] = column(caveats, "message", caveat="missing_forecast")
+    assert message.endswith("With `plan.decisions: each_gate`, the later gates would use it.")
 
 
 def signal_study(*issues, **settings):

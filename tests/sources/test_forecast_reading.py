@@ -1,5 +1,6 @@
 """A forecast's own file: its issues, its scenarios, and its mistakes."""
 
+import issued as vendor
 import numpy as np
 import pandas as pd
 import pytest
@@ -190,3 +191,74 @@ def test_what_could_flatter_a_result_is_pointed_out(read):
 def test_a_scaled_series_does_not_leave_its_forecasts_scale_open():
     with pytest.raises(InputError, match="Give it `scale: 2` too, or `scale: 1`"):
         ingested({"data": SPOT}, own={"scale": 2})
+
+
+@pytest.mark.parametrize(
+    ("row", "issued_at"), [(",,-", "07 08:00"), ("-,-,-", "07 08:00"), ("UTC,CET,[-]", "07 09:00")]
+)
+def test_a_row_of_units_may_have_only_dashes(read, row, issued_at):
+    found = read(f"issued,time,price (ct/kWh)\n{row}\n{EARLIER}")
+
+    assert rows_of(found)[0] == ("07 23:00", issued_at, 100)
+
+
+def test_a_second_line_of_the_header_is_named_as_the_cause(read):
+    with pytest.raises(InputError, match=r"names the columns: \[text, text, float\]\. If it is a"):
+        read(f"{HEADER}text,text,float\n{EARLIER}")
+
+
+@pytest.mark.parametrize("count", [24, 50])
+def test_numbered_members_are_not_the_periods_of_a_day(read, count):
+    members = ",".join(map(str, range(1, count + 1)))
+    text = f"issued,time,{members}\n" + "".join(
+        f"2024-01-07 09:00,2024-01-08 0{hour}:00,{members}\n" for hour in range(2)
+    )
+
+    found = read(text, scenario_columns=list(range(1, count + 1))).series.issues
+
+    assert found.scenarios.tolist() == [[k, k] for k in range(1, count + 1)]
+    assert found.value == pytest.approx([(count + 1) / 2] * 2)
+
+
+def test_scenarios_are_not_added_up_unnoticed():
+    columns = pd.DataFrame({"low": SPOT - 5, "high": SPOT + 5})
+
+    [warning] = ingested({"data": columns, "column": ["low", "high"]}).warnings
+
+    assert "2 times the size of the actual values. A list under `column` is added up" in warning
+    with pytest.raises(InputError, match="to one, or list them as `scenario_columns`"):
+        ingested({"data": columns})
+
+
+@pytest.mark.parametrize(("exact_at", "warnings"), [("12:00", 1), ("12:50", 0)])
+def test_an_issue_may_hold_the_cleared_price_only_after_the_gate(exact_at, warnings):
+    issues = {"09:00": SPOT + 3, exact_at: SPOT, "23:00": SPOT + warnings}
+
+    forecast = vendor.issued(
+        *(vendor.issue(f"2024-01-07 {at}", values) for at, values in issues.items())
+    )
+
+    assert len(ingested(forecast).warnings) == warnings
+
+
+def test_files_that_are_issues_without_saying_so_are_told_what_they_lack(read):
+    files = (f"time,price\n2024-01-08 00:00,{k}\n2024-01-08 01:00,{k}\n" for k in (1, 2))
+
+    with pytest.raises(InputError, match="issued more than once, it needs an `issue_column`"):
+        read(*files, issue_column=None)
+
+
+def test_issues_in_both_passes_of_the_repeated_hour_are_not_taken_for_ends(read):
+    hours = [f"{time:%F %R}" for time in series([0] * 8, "2024-10-27").index]
+    rows = (f"{hours[k]},{hours[k + lead]},{k}\n" for k in range(7) for lead in (0, 1))
+
+    with pytest.raises(InputError, match="add offsets"):
+        read(HEADER + "".join(rows), start="2024-10-27")
+
+
+@pytest.mark.parametrize(("key", "value"), [("timezone", "UTC"), ("stamps", "end")])
+def test_one_file_is_not_read_by_two_clocks_unnoticed(key, value):
+    own = {"data": None, "file": "site.csv", key: value}
+
+    with pytest.raises(InputError, match=f"Give it `{key}: {value}` too"):
+        ingested({"file": "site.csv", "column": "forecast"}, own=own)

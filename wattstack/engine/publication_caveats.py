@@ -4,17 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wattstack.core.arrays import Floats
+from wattstack.core.arrays import Floats, Ints
 from wattstack.core.calendar import ONE_DAY, Calendar, Steps, clock_minutes, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.sources.services.catalogue import forecast_due_at
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import read_ahead, read_on_the_day
-from wattstack.study.publication import decisions_without, forecast_published_us
+from wattstack.study.publication import decisions_without, forecast_published_us, published_us
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.issues import first_issues
+from wattstack.warehouse.issues import equal_share, first_issues
 
 _DUE_CLOCK = Calendar("Europe/Brussels", 60, 0)
+_EACH_GATE = " With `plan.decisions: each_gate`, the later gates would use it."
+_MOST_EQUAL_SHARE = 0.25
+"""Separate auctions rarely clear at the same price to the cent. Coupled zones often do."""
 
 
 def publication_caveats(study: Study) -> Iterator[Caveat]:
@@ -63,8 +66,30 @@ def _too_late(study: Study, name: str) -> Iterator[Caveat]:
     message = f"{what} is published at {_clock(study, out_us)}, so plans do without it at {times}."
     gates_us = study.timetable.gates_us(study.start)
     if any(gates_us[market] >= out_us for each in missed for market in each.markets):
-        message += " With `plan.decisions: each_gate`, the later gates would use it."
+        message += _EACH_GATE
     yield Caveat("late_forecast", name, message)
+
+
+def driver_caveats(study: Study, warehouse: Warehouse) -> Iterator[Caveat]:
+    """A driver that often equals what it helps to forecast cannot have been known before it."""
+    day = study.calendar.steps(study.start)
+    for driver in () if study.scenarios.sees_future else study.scenarios.drivers:
+        series, missed = study.series[driver], len(decisions_without(study, driver))
+        using = study.timetable.before_the_day(study.start)[missed:]
+        if not using or study.uses_of(driver) or series.has_issue_times:
+            continue
+        for name in study.uncertain_series:
+            if published_us(study, study.uses_of(name), day).max() <= using[0].time_us:
+                continue
+            share = equal_share(warehouse, driver, name, by_values=not series.has_forecast)
+            if share > _MOST_EQUAL_SHARE:
+                yield Caveat(
+                    "doubtful_data",
+                    driver,
+                    f"The driver '{driver}' equals '{name}' in {share:.0%} of the steps, so the "
+                    f"plan at {_clock(study, using[0].time_us)} seems to see the future. Check its "
+                    "column and `published_at`. Coupled zones clear in the same auction.",
+                )
 
 
 def missing_forecast_caveats(study: Study, warehouse: Warehouse) -> Iterator[Caveat]:
@@ -87,8 +112,20 @@ def missing_forecast_caveats(study: Study, warehouse: Warehouse) -> Iterator[Cav
                 "missing_forecast",
                 name,
                 f"The forecast of '{name}' had no value {when} for {len(missing):,} of "
-                f"{len(step):,} steps, so that decision did without it: {describe_days(days)}.",
+                f"{len(step):,} steps, so that decision did without it: {describe_days(days)}."
+                + _later_gates_hint(study, steps, missing, first_us[first_us > needed_us[step]]),
             )
+
+
+def _later_gates_hint(study: Study, steps: Steps, missing: Ints, first_us: Floats) -> str:
+    """Say so if some of those steps had an issue by a gate that is bid before its time."""
+    timetable = study.timetable
+    gates = [auction.gate_minutes for _, auction in timetable.auctions if not auction.on_the_day]
+    if timetable.each_gate or not gates:
+        return ""
+    days = (steps.day + k * ONE_DAY for k in range(len(steps.day_lengths)))
+    last_us = np.array([timetable.instant_us(day, max(gates)) for day in days])
+    return _EACH_GATE if (first_us <= last_us[steps.day_index[missing]]).any() else ""
 
 
 def _needed_us(study: Study, name: str, steps: Steps, *, by_step: bool) -> tuple[Floats, str]:

@@ -27,15 +27,17 @@ from wattstack.sources.preparation.conversion import (
 from wattstack.sources.preparation.gaps import fill_gaps
 from wattstack.sources.preparation.grid import Overlaps
 from wattstack.sources.preparation.issues import (
-    comparison_warnings,
+    hindsight_warnings,
     issues_on_steps,
-    last_before_each_step,
+    newest_by,
     reading_warnings,
+    size_warnings,
 )
 from wattstack.sources.preparation.plausibility import sample_warnings, use_warnings
 from wattstack.sources.preparation.resolution import averaging_warnings, product_minutes
 from wattstack.sources.reading import Reading, read_source
 from wattstack.sources.series.samples import Samples
+from wattstack.sources.services.catalogue import refuse_if_known_afterwards
 from wattstack.sources.services.fetching import (
     cached_digest,
     due_poll,
@@ -43,11 +45,13 @@ from wattstack.sources.services.fetching import (
     read_fetched,
 )
 from wattstack.sources.services.history import fetched_history_days
-from wattstack.sources.tables.table import NoRows
-from wattstack.study.blocks.series import FileSettings
+from wattstack.sources.tables.table import NoRows, NoValueColumn
+from wattstack.study.blocks.series import FileSettings, SeriesSettings
 from wattstack.study.consistency import out_of_range
 from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import drives_by_values
+from wattstack.study.publication import last_read_us
 from wattstack.study.roles import AUCTION_PRICE, INTRADAY_PRICE, READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
@@ -100,6 +104,8 @@ def due_download(study: Study, name: str) -> int | None:
 def source_digest(study: Study, name: str, *, fetch: bool = True) -> str:
     """A digest of the series' data. With `fetch`, a `source` is asked for new data first."""
     settings = study.series[name]
+    if settings.source and drives_by_values(study, name) and not study.uses_of(name):
+        refuse_if_known_afterwards(settings)
     digests = [
         (fetched_digest if fetch else cached_digest)(settings, _fetched_us(study, name))
         if origin is settings and settings.source
@@ -139,10 +145,13 @@ def ingest(study: Study, name: str) -> Ingested:
     except InputError as error:
         raise InputError(*(_IN_FORECAST + message for message in error.args)) from None
     read = _prepared(study, name, reading, own or given_unit, steps)
-    series = replace(read.series, forecast=last_before_each_step(issues, steps), issues=issues)
+    series = replace(read.series, forecast=newest_by(issues, steps, steps.time_us), issues=issues)
+    # Vendors put the cleared price into the issues that follow an auction, which does no harm.
+    as_bid = newest_by(issues, steps, last_read_us(study, name, steps))
     doubts = (
         *reading_warnings(settings.forecast, given, given_unit),
-        *comparison_warnings(series.forecast, series.value),
+        *hindsight_warnings(as_bid, series.value),
+        *size_warnings(settings.forecast, series.forecast, series.value),
     )
     warnings = (*read.warnings, *(_IN_FORECAST + doubt for doubt in dict.fromkeys(doubts)))
     return replace(read, series=series, warnings=warnings)
@@ -224,6 +233,8 @@ def _read(study: Study, name: str) -> Reading:
     if settings.source is not None:
         return read_fetched(settings, _fetched_us(study, name))
     span_us, uses = _wanted_us(study), study.uses_of(name)
+    if not uses and settings.forecast_column:
+        return _read_driver(study, settings, span_us)
     if not uses or not all(use.role.optional for use in uses):
         return read_source(settings, study.origin.folder, study.timezone, span_us)
     # Awards and readings start as an empty file, and one row is a series already.
@@ -235,6 +246,18 @@ def _read(study: Study, name: str) -> Reading:
     if uses[0].role.sampled:
         return reading
     return within_blocks(study, study.markets[uses[0].part], reading)
+
+
+def _read_driver(study: Study, settings: SeriesSettings, span_us: tuple[int, int]) -> Reading:
+    """Only its `forecast_column` matters, so its files need no column of actual values."""
+    try:
+        return read_source(settings, study.origin.folder, study.timezone, span_us)
+    except NoValueColumn:
+        alone = {"column": settings.forecast_column, "forecast_column": None}
+        settings = settings.model_copy(update=alone)
+    read = read_source(settings, study.origin.folder, study.timezone, span_us)
+    nothing = Samples.nothing(span_us[0], read.samples.unit)
+    return replace(read, samples=nothing, forecast=read.samples)
 
 
 def _span(study: Study, reading: Reading) -> Steps:

@@ -91,6 +91,9 @@ RULES: dict[str, Rule] = {
         for name, series in study.series.items()
         if not series.has_forecast and name not in read_ahead(study)
     ],
+    "forecasters do without a driver where it has a gap": lambda study: [
+        f"series.{name}.gaps" for name in study.scenarios.drivers if not study.uses_of(name)
+    ],
     "`{study.scenarios.method}` scenarios do not use it": lambda study: [
         f"scenarios.{key}" for key in study.scenarios.idle_settings
     ],

@@ -97,6 +97,17 @@ def decisions_without(study: Study, name: str) -> list[Decision]:
     return [each for each in study.timetable.before_the_day(study.start) if each.time_us < first_us]
 
 
+def last_read_us(study: Study, name: str, steps: Steps) -> Floats:
+    """Until when a step's forecast matters: its auction's gate, or else the step's start."""
+    pricing = {use.part for use in study.uses_of(name) if use.field == "price"}
+    gates_us = [
+        result_us(auction._replace(result_minutes=auction.gate_minutes), steps)
+        for market, auction in study.timetable.auctions
+        if market in pricing
+    ]
+    return np.asarray(np.min(gates_us, axis=0) if gates_us else steps.time_us, dtype=np.float64)
+
+
 def result_us(auction: Auction, steps: Steps) -> Floats:
     """When each step's auction result is published. A day may span two of the market's days."""
     days = np.maximum(steps.day_index, _calendar_days(steps, auction.day_start_minutes))

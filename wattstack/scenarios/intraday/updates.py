@@ -15,6 +15,7 @@ from wattstack.scenarios.revisions import Revisions
 from wattstack.study.bands import stated_values
 from wattstack.study.gates import price_of
 from wattstack.study.model import Study
+from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.roles import Known
 
 
@@ -111,9 +112,11 @@ class Updates:
         study, given = self._study, price_of(self._study, market)
         if not self._forecasts or study.series[str(given.value)].has_daily_forecast:
             return None
-        earlier = {price_of(study, name).value for name in self._earlier(market)}
-        # The forecaster has seen the earlier markets already, if they are among its drivers.
-        if not study.markets[market].is_intraday and earlier <= set(study.scenarios.drivers):
+        # The forecaster has seen the earlier markets already, if their results are its drivers.
+        seen = (
+            drives_by_values(study, str(price_of(study, n).value)) for n in self._earlier(market)
+        )
+        if not study.markets[market].is_intraday and all(seen):
             return None
         auctions, recent = dict(study.timetable.auctions), self._recent(steps, prices.TRAINING_DAYS)
         cleared = [

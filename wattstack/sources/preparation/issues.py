@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattstack.core.arrays import Floats
+from wattstack.core.arrays import Floats, Ints
 from wattstack.core.calendar import Steps
 from wattstack.core.errors import InputError
 from wattstack.core.information import ALWAYS, Issued
@@ -15,6 +15,7 @@ from wattstack.sources.forecast_reading import ForecastReading
 from wattstack.sources.preparation.conversion import converted, overruled_unit
 from wattstack.sources.preparation.grid import Overlaps
 from wattstack.sources.preparation.plausibility import sample_warnings
+from wattstack.study.base import listed
 from wattstack.study.blocks.series import ForecastSettings
 from wattstack.study.limits import LARGEST
 
@@ -22,6 +23,7 @@ _MIN_USABLE_SHARE = 0.5
 """An issue that covers less of a step says nothing about it."""
 _ENOUGH_STEPS = 20
 _MOST_RATIO = 5
+_MOST_RATIO_OF_A_SUM = 1.5
 
 
 def issues_on_steps(
@@ -61,10 +63,11 @@ def issues_on_steps(
     return Issues(steps.time_us[step[order]], issued_us, np.asarray(mean), columns[: len(weights)])
 
 
-def last_before_each_step(issues: Issues, steps: Steps) -> Floats:
+def newest_by(issues: Issues, steps: Steps, times_us: Ints | Floats) -> Floats:
+    """Each step's newest issue at that step's own instant."""
     step, _ = issues.on(steps)
     issued_us = np.where(np.isnan(issues.issued_us), ALWAYS, issues.issued_us)
-    return Issued.of(steps.count, step, issued_us, issues.value).as_of(steps.time_us)
+    return Issued.of(steps.count, step, issued_us, issues.value).as_of(times_us)
 
 
 def reading_warnings(
@@ -79,17 +82,31 @@ def reading_warnings(
         yield f"{partial:,} rows have only some of their scenarios, and are left out."
 
 
-def comparison_warnings(forecast: Floats, actual: Floats) -> Iterator[str]:
-    """Warn of a forecast that is too like the actual values, or too unlike them, to be one."""
-    both = np.isfinite(forecast) & np.isfinite(actual) & (actual != 0)
-    forecast, actual = forecast[both], actual[both]
-    if len(np.unique(actual)) < _ENOUGH_STEPS:
-        return
-    if (same := np.isclose(forecast, actual, rtol=1e-6, atol=0).mean()) > 0.5:
+def hindsight_warnings(forecast: Floats, actual: Floats) -> Iterator[str]:
+    """Warn of a forecast that is too like the actual values to be one."""
+    forecast, actual = _comparable(forecast, actual)
+    if len(actual) and (same := np.isclose(forecast, actual, rtol=1e-6, atol=0).mean()) > 0.5:
         yield (
             f"it equals the actual value in {same:.0%} of the steps, so decisions see the future. "
             "Check `column`, and that no later value has replaced a forecast."
         )
+
+
+def size_warnings(settings: ForecastSettings, forecast: Floats, actual: Floats) -> Iterator[str]:
+    """Warn of a forecast that is too unlike the actual values to be one."""
+    forecast, actual = _comparable(forecast, actual)
+    if not len(actual):
+        return
     ratio = np.abs(forecast).mean() / np.abs(actual).mean()
-    if not 1 / _MOST_RATIO < ratio < _MOST_RATIO:
-        yield f"it is {ratio:.3g} times the size of the actual values. Check `unit` and `scale`."
+    size = f"it is {ratio:.3g} times the size of the actual values."
+    if len(listed(settings.column or ())) > 1 and ratio > _MOST_RATIO_OF_A_SUM:
+        yield f"{size} A list under `column` is added up. Give scenarios as `scenario_columns`."
+    elif not 1 / _MOST_RATIO < ratio < _MOST_RATIO:
+        yield f"{size} Check `unit` and `scale`."
+
+
+def _comparable(forecast: Floats, actual: Floats) -> tuple[Floats, Floats]:
+    """Both in the steps that have both, or nothing if those say too little."""
+    both = np.isfinite(forecast) & np.isfinite(actual) & (actual != 0)
+    both &= len(np.unique(actual[both])) >= _ENOUGH_STEPS
+    return forecast[both], actual[both]

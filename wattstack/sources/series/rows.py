@@ -22,7 +22,7 @@ from wattstack.sources.series.validity import without_invalid, without_untraded
 from wattstack.sources.series.values import only_value_column, unit_of
 from wattstack.sources.tables.numbers import numbers
 from wattstack.sources.tables.publishers import Publisher
-from wattstack.sources.tables.table import NoRows, Table, distinct
+from wattstack.sources.tables.table import NoRows, Table, distinct, normalised
 from wattstack.sources.times.axis import read_axis
 from wattstack.sources.times.issue_times import issue_column_hint, issue_numbers, issue_times
 from wattstack.sources.times.listed_columns import listed_time_columns, starts_only_hint
@@ -85,7 +85,8 @@ def read_rows(
     table = table.with_publisher()
     unset = {key: v for key, v in table.publisher.defaults.items() if not getattr(settings, key)}
     settings = settings.model_copy(update=unset)
-    whole = with_product_times(long_form(table), settings.where)
+    has_members = own is not None and _names_members(table, own)
+    whole = with_product_times(table if has_members else long_form(table), settings.where)
     if not isinstance(settings.time_column, tuple):
         whole = with_joined_date(whole)
     table = selected(whole, settings.where)
@@ -100,7 +101,7 @@ def read_rows(
         times = find_time_columns(table, settings.time_column, named)
     selected_by = set(map(table.find, settings.where))
     taken = {*named, *times.used, *times.others, *selected_by}
-    summed = summed or [only_value_column(table, taken)]
+    summed = summed or [only_value_column(table, taken, is_forecast=own is not None)]
     columns, name = [*summed, *forecast], " + ".join(table.names[k] for k in summed)
     refuse_both_directions(table)
 
@@ -116,6 +117,8 @@ def read_rows(
     if own and not issue and (unread := issue_column_hint(table, times)):
         hint = unread
         warnings.append(f"{table.shown}:{unread}")
+    elif own and not issue:
+        hint += " If the forecast was issued more than once, it needs an `issue_column`."
     stacked = issue_numbers(table, issue[0]) if issue else None
     try:
         axis = read_axis(table, times, settings, study_zone, present, name, stacked)
@@ -160,6 +163,12 @@ def read_rows(
     if (skipped := axis.stamp_us == NO_TIME).any():
         keep(rows, np.flatnonzero(~skipped))
     return rows
+
+
+def _names_members(table: Table, settings: ForecastSettings) -> bool:
+    """Whether the scenarios are columns as it stands. 50 numbered ones are then no half-hours."""
+    wanted = {normalised(name) for name in settings.scenario_columns}
+    return bool(wanted) and wanted <= {normalised(name) for name in table.names}
 
 
 def _named_columns(table: Table, settings: SeriesSettings) -> tuple[list[int], list[int]]:

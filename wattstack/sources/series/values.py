@@ -9,6 +9,7 @@ from wattstack.core.errors import InputError, suggest
 from wattstack.core.units import Unit, currency_in, parse_unit, unit_in_header
 from wattstack.sources.tables.numbers import is_blank, is_numeric
 from wattstack.sources.tables.table import (
+    NoValueColumn,
     Table,
     as_text,
     distinct,
@@ -26,7 +27,7 @@ _PRICE = "pri[cj]|preis|prix"
 _SIGNED_OR_FRACTION = r"^[-−]\d|^\d+[.,]\d*[1-9]\d*$"
 
 
-def only_value_column(table: Table, taken: set[int]) -> int:
+def only_value_column(table: Table, taken: set[int], *, is_forecast: bool) -> int:
     """The one column that could hold the values."""
     free = [k for k in range(len(table.names)) if k not in taken]
     if table.value_columns:
@@ -37,9 +38,10 @@ def only_value_column(table: Table, taken: set[int]) -> int:
     filled = [k for k in numeric if len(numeric) == 1 or not is_blank(table.columns[k])]
     found = filled or numeric or free
     if len(found) != 1:
-        raise InputError(
+        several = "list them as `scenario_columns`" if is_forecast else "to a list that is added up"
+        raise NoValueColumn(
             f"{table.shown}: {len(found)} columns could hold the values. Set `column` to one, or "
-            "to a list that is added up. " + suggest("", [table.names[k] for k in found])
+            f"{several}. {suggest('', [table.names[k] for k in found])}"
             if found
             else f"{table.shown}: has times, but no column of values beside them."
         )

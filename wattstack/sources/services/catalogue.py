@@ -70,6 +70,19 @@ def forecast_due_at(settings: SeriesSettings) -> str | None:
     return dataset.forecast_due_at if dataset else None
 
 
+def refuse_if_known_afterwards(settings: SeriesSettings) -> None:
+    """Refuse a driver whose `published_at` would make a source's outturn known the day before."""
+    (feed, _), *_ = query_of(settings).wanted
+    if not feed.days_ahead:
+        feeds = SERVICES[settings.source or ""].datasets[settings.dataset or ""].feeds
+        has_forecast = any("forecast" in each.columns for each in feeds)
+        fix = "Add `forecast_column: forecast`." if has_forecast else "Remove it from the drivers."
+        raise InputError(
+            f"the values of {settings.dataset} are known only afterwards, whatever `published_at` "
+            f"says, so this driver would see the future. {fix}"
+        )
+
+
 def _area(settings: SeriesSettings, dataset: Dataset) -> str:
     areas = {name.upper(): code for name, code in dataset.areas.items()}
     if settings.area is None and len(areas) == 1:

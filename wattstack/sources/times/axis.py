@@ -164,6 +164,8 @@ class _LocalRows:
             # Only rows on both sides of a clock change show that times are ends.
             edges_us = possible_instants(np.array([wall_us.min(), wall_us.max()]), self.zone)
             runs_through = (edges_us[0] == edges_us[1]).all() and NO_TIME not in edges_us[0]
+            # Two issues with one time in the repeated hour look like that too.
+            runs_through = runs_through and self.issue is None
             if not at_end and (self.stamps.end_us is not None or not runs_through):
                 raise
             try:

@@ -277,4 +277,11 @@ class SeriesSettings(FileSettings):
                 f"the series' `scale` does not apply to it. Give it `scale: {self.scale:g}` too, "
                 "or `scale: 1` if it needs none."
             )
+        is_beside = self.file and self.file == self.forecast.file
+        for key in ("timezone", "stamps") if is_beside else ():
+            if (value := getattr(self, key)) and getattr(self.forecast, key) is None:
+                found["forecast"] = (
+                    f"it is in the series' own file, but the series' `{key}` does not apply to "
+                    f"it. Give it `{key}: {value}` too."
+                )
         return found
