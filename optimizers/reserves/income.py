@@ -1,4 +1,4 @@
-"""What a plan expects a reserve to earn: its fee and its calls, less the later markets' income."""
+"""What a plan expects a reserve to earn: its fee, and the margin on its calls."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -7,28 +7,23 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, or_zero
 from wattstack.core.instructions import ExpectedCalls
-from wattstack.optimizers.model.inputs import LATER_INCOME, DayInputs
+from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import Expressions
 from wattstack.optimizers.model.portfolio import Portfolio
 from wattstack.optimizers.reserves.headroom import Share
-from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.holders import share_name
 from wattstack.study.markets.reserve.reserve import Reserve
 
 
 class Income:
-    def __init__(
-        self, name: str, reserve: Reserve, portfolio: Portfolio, steps_before_opposite: int
-    ) -> None:
+    def __init__(self, name: str, reserve: Reserve, portfolio: Portfolio) -> None:
         self._name, self._reserve, self._portfolio = name, reserve, portfolio
-        self._steps_before_opposite, self._hours = steps_before_opposite, portfolio.step_hours
+        self._hours = portfolio.step_hours
 
     def add(self, bid_mw: Expressions, shares: Iterable[Share]) -> None:
-        portfolio, earn = self._portfolio, self._portfolio.model.earn
+        earn = self._portfolio.model.earn
         earn(bid_mw, self._fee_per_mw)
         for share in shares:
-            if portfolio.study.trades_intraday and share.asset in portfolio.batteries:
-                earn(share.mw, self._later_income_per_mw)
             if self._reserve.is_called:
                 earn(share.mw, partial(self._call_income_per_mw, share))
 
@@ -76,9 +71,3 @@ class Income:
             )
             income = income - share.expected_call * own
         return np.asarray(self._hours * income)
-
-    def _later_income_per_mw(self, day: DayInputs) -> Floats:
-        """What the power that a MW bid keeps free would have earned in the later energy markets."""
-        steps = self._steps_before_opposite, self._portfolio.steps
-        free_mw = np.mean([self._reserve.free_power_by_step(w, *steps) for w in (UP, DOWN)], axis=0)
-        return np.asarray(-self._hours * free_mw * day.outlook.get(*LATER_INCOME, 0.0))

@@ -70,7 +70,7 @@ class ReservePlan(PlanPart[Reserve]):
         self.first_step = first_steps(self.block)
         self.kept_blocks = self.block[portfolio.kept_steps - 1] + 1
         self.shares: dict[str, Share] = {}
-        self.income = Income(self.name, self.settings, portfolio, layout.steps_before_opposite)
+        self.income = Income(self.name, self.settings, portfolio)
         self.largest_mw = largest_bid(self.settings, study)[0]
         if not (self.committed.size or self.settings.whole_bids_mw(np.array(self.largest_mw))):
             return

@@ -1,15 +1,16 @@
-"""The rules between reserves: calls that come together, and services that exclude each other."""
+"""The rules between reserves: calls that come together, exclusive services, lost trades."""
 
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from wattstack.core.arrays import Ints
+from wattstack.core.arrays import Floats, Ints
+from wattstack.optimizers.model.inputs import LATER_INCOME, DayInputs
 from wattstack.optimizers.model.model import Expressions, Priority, Soft
 from wattstack.optimizers.model.part import PlanPart, PlanRules
 from wattstack.optimizers.reserves.plan import ReservePlan
-from wattstack.study.markets.reserve.activation import UP
+from wattstack.study.markets.reserve.activation import DOWN, UP
 
 
 class Stacking(PlanRules):
@@ -20,6 +21,8 @@ class Stacking(PlanRules):
                 add_robust_energy(part, reserves)
             if part is reserves[0]:
                 add_one_service(reserves)
+                if self.study.trades_intraday and not self.portfolio.shape.on_the_day:
+                    give_up_later_income(reserves)
 
 
 def add_robust_energy(part: ReservePlan, reserves: list[ReservePlan]) -> None:
@@ -109,3 +112,31 @@ def add_one_service(reserves: list[ReservePlan]) -> None:
     kept = step < portfolio.kept_steps
     for one_mw, other_mw in combinations(sizes_mw, 2):
         model.exclude(one_mw[kept], other_mw[kept], branch_first=True)
+
+
+def give_up_later_income(reserves: list[ReservePlan]) -> None:
+    """Each MW that a battery keeps free loses what it would earn in the later energy markets.
+
+    Trading needs room both ways, so the direction in which more is kept free counts.
+    """
+    portfolio, model = reserves[0].portfolio, reserves[0].model
+    first_step = np.unique(np.concatenate([part.first_step for part in reserves]))
+    block = first_step.searchsorted(np.arange(portfolio.steps), "right") - 1
+
+    def lost(day: DayInputs) -> Floats:
+        return -portfolio.step_hours * day.outlook.get(*LATER_INCOME, 0.0).clip(min=0)
+
+    for index, name in enumerate(portfolio.batteries):
+        own = [part for part in reserves if name in part.shares]
+        label = f"kept_free_{index}"
+        kept_mw = model.variables(label, len(first_step), flexible=True)
+        for way in (UP, DOWN) if own else ():
+            free_mw = sum(
+                part.shares[name].mw
+                * part.settings.free_power_by_step(
+                    way, part.layout.steps_before_opposite, len(block)
+                )
+                for part in own
+            )
+            model.require(f"{label}_{way > 0:d}", kept_mw - np.asarray(free_mw)[first_step], low=0)
+        model.earn(kept_mw[block], lost)

@@ -18,8 +18,9 @@ from wattstack.study.gates import traded_at
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
-_SHARE_WITHOUT_FORESIGHT = 0.7
-"""Of what the later markets pay in hindsight: about what forecasts earn on German prices."""
+_SHARE_WITHOUT_FORESIGHT = 0.5
+"""Of what the later markets pay in hindsight: about what a battery with some of its power in
+reserves earns from forecasts, on German prices of 2025."""
 
 
 class LaterIncome:
