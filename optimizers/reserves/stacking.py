@@ -124,7 +124,7 @@ def give_up_later_income(reserves: list[ReservePlan]) -> None:
     block = first_step.searchsorted(np.arange(portfolio.steps), "right") - 1
 
     def lost(day: DayInputs) -> Floats:
-        return -portfolio.step_hours * day.outlook.get(*LATER_INCOME, 0.0).clip(min=0)
+        return np.minimum(-portfolio.step_hours * day.outlook.get(*LATER_INCOME, 0.0), 0)
 
     for index, name in enumerate(portfolio.batteries):
         own = [part for part in reserves if name in part.shares]
