@@ -1,11 +1,17 @@
 """Under `ensemble`, scenarios are as wide as the forecast's errors."""
 
+from datetime import date
+
 import numpy as np
 import pytest
+from days import data_of
 from pytest import approx
 from scipy.stats import norm
+from studies import LOSSLESS, series, study
 
+from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.methods.calibration import calibrated
+from wattstack.study.publication import information_of
 
 RANDOM = np.random.default_rng(0)
 
@@ -64,3 +70,24 @@ def test_nights_stay_certain_and_unknown_days_are_left_out():
 
     assert not errors[..., :7].any()
     assert np.ptp(errors[..., 7:18], axis=0).min() > 1
+
+
+def test_a_reserve_price_that_has_fallen_gets_no_negative_scenarios():
+    blocks = np.repeat([50, 5], [20 * 6, 14 * 6]) * np.random.default_rng(0).lognormal(0, 0.2, 204)
+
+    def paths(count):
+        built = study(
+            start="2024-02-01",
+            step_minutes=60,
+            series={"fee": series(np.repeat(blocks, 4), "2024-01-01")},
+            assets={"bess": LOSSLESS},
+            markets={"fcr": {"price": "fee"}},
+            scenarios={"forecaster": "ensemble", "count": count},
+        )
+        maker = ScenarioMaker(built, information_of(built, data_of(built)))
+        return maker.scenarios(date(2024, 2, 1)).paths["fee"]
+
+    five, [point] = paths(5), paths(1)
+
+    assert five.min(axis=0) == approx(0, abs=1e-9)
+    assert five.mean(axis=0) == approx(point)

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, mean_of_present
+from wattstack.core.arrays import Floats, mean_of_present, ratio
 from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.design import median_of_present
 from wattstack.scenarios.forecasters.forecasts import Forecasts
@@ -43,8 +43,8 @@ class History:
 
     def _centred(self, name: str, day: date, recent: Floats, rows: list[int]) -> Floats:
         """The errors of the chosen days, without spikes, and with a mean of zero."""
-        if self.forecasts.pasts[name].role.spiky:
-            size = np.abs(self.forecasts.usable_point(name, day))
+        past, size = self.forecasts.pasts[name], np.abs(self.forecasts.usable_point(name, day))
+        if past.role.spiky:
             errors = np.clip(recent[rows], -size, size)
         else:
             errors = _without_spikes(recent[rows], recent)
@@ -52,7 +52,11 @@ class History:
         if not self.settings.is_ensemble or len(rows) == 1:
             return errors
         longer = self._recent_errors(name, day, max(len(recent), CALIBRATION_DAYS))
-        return calibrated(errors, self.weights, _without_spikes(longer, longer))
+        errors = calibrated(errors, self.weights, _without_spikes(longer, longer))
+        if past.role.spiky and not (past.actual(day, len(longer)) < 0).any():
+            # After a fall, the errors of dearer days would take a reserve's price below zero.
+            errors = errors * np.fmin(ratio(size, -errors.min(axis=0)), 1)
+        return errors
 
     def _recent_errors(self, name: str, day: date, count: int) -> Floats:
         """By recent gate, day of its horizon and time on the clock; NaN where not yet known.
