@@ -112,12 +112,14 @@ def test_a_replacement_that_cannot_pay_for_itself_is_named():
         battery = BATTERY | {"ageing": {"calendar_life_years": 19, **ageing}}
         return caveats(valued({"day_ahead": 20_000}, {"life_years": life_years}, battery))
 
-    # Years 19 and 20 are half a year from the end and from the start of a life.
-    earned = 20_000 * (0.8 + 0.1 / 19 + (1 - 0.1 / 19) / 1.08)
+    # It comes as year 19 ends. Year 20 is half a year from the start of a life.
+    earned = 20_000 * (1 - 0.1 / 19) / 1.08
     cliff = told(20)["replacement_does_not_pay"]
     assert "year 19" in cliff
-    assert f"costs 100,000 EUR, and from that year on the batteries add {earned:,.0f}" in cliff
+    assert f"costs 100,000 EUR, and from then on the batteries add {earned:,.0f}" in cliff
     assert "replacement_does_not_pay" not in told(19) | told(30) | told(20, replace=False)
+    assert "replacement_does_not_pay" in told(20, replacement_per_mwh=250)
+    assert "replacement_does_not_pay" not in told(20, replacement_per_mwh=150)
     assert "down to 79%" in told(20, replace=False)["beyond_end_of_life"]
 
 
@@ -137,6 +139,7 @@ def test_energy_beyond_the_backtests_earns_nothing_and_that_is_said():
 
     assert valuation.flows.net == pytest.approx([-100_000, 15_000, 20_000])
     assert {"augmented_beyond_backtest", "capacity_table"} <= caveats(valuation).keys()
+    assert "supplier's year 0" in caveats(valuation)["capacity_table"]
 
 
 def test_a_sweep_with_costs_and_no_npv_names_no_winner():

@@ -66,13 +66,13 @@ def dispatched_projections(
         if baseline and life.baseline:
             flows = flows.less(_flows(baseline, finance, life.baseline))
         usable_mwh = usable_energy(study, run.batteries, finance.life_years)
-        battery_income = {}
-        if life.bare:
-            added = run.yearly("income") - life.bare.yearly("income")
-            battery_income = shared_by_energy(added, usable_mwh)
-        elif needs_bare_study(study):
-            fees = outcome_of(without_batteries(study)).total("income", life.backtest_year)
-            battery_income = shared_by_energy(run.yearly("income") - fees, usable_mwh)
+        battery_income, battery_fees = {}, {}
+        if needs_bare_study(study):
+            fees = [name for name, market in study.settled_markets.items() if market.is_fixed]
+            battery_income, battery_fees = (
+                shared_by_energy(_added_by_batteries(study, life, scopes, outcome_of), usable_mwh)
+                for scopes in ([PORTFOLIO], fees)
+            )
         spreads = [outcome.spreads_in(life.backtest_year) for outcome in run.outcomes.values()]
         projections.append(
             Projection(
@@ -81,6 +81,7 @@ def dispatched_projections(
                 weight=weights[life.case] * len(weights) / len(lives),
                 flows=flows,
                 battery_income=battery_income,
+                battery_fees=battery_fees,
                 usable_mwh=usable_mwh,
                 day_ahead_spreads={
                     hours: run.interpolated([each[hours] for each in spreads])
@@ -89,6 +90,20 @@ def dispatched_projections(
             )
         )
     return projections
+
+
+def _added_by_batteries(
+    study: Study, life: DispatchedLife, scopes: list[str], outcome_of: Callable[[Study], Outcome]
+) -> Floats:
+    """By year, what they add to the income in these scopes."""
+    added = np.zeros_like(life.study.yearly("income"))
+    for scope in scopes:
+        added += life.study.yearly("income", scope)
+        if life.bare:
+            added -= life.bare.yearly("income", scope)
+        else:
+            added -= outcome_of(without_batteries(study)).total("income", life.backtest_year, scope)
+    return added
 
 
 def _flows(study: Study, finance: FinanceSettings, run: DispatchedRun) -> CashFlows:

@@ -35,6 +35,11 @@ def life_caveats(appraisal: Appraisal) -> Iterator[Caveat]:
                 f"'{name}' follows `capacity_by_year` however it is used. It makes {cycles:,.0f} "
                 "cycles a year in the backtest: check that against the supplier's terms."
             )
+            if ageing.capacity_by_year[0] == 1:
+                message += (
+                    " The list begins with 1, so the first year loses nothing. If that is the "
+                    "supplier's year 0, leave it out."
+                )
             yield Caveat("capacity_table", name, message)
         elif left.min() < ageing.end_of_life_capacity - 1e-9:
             message = (
@@ -51,20 +56,23 @@ def life_caveats(appraisal: Appraisal) -> Iterator[Caveat]:
 
 
 def _unpaid_cells(life: Projection, finance: FinanceSettings, currency: str) -> str | None:
-    """Says so if new cells cost more than all that the batteries earn from their year on."""
+    """Says so if new cells cost more than all that the batteries earn once they have them."""
     if not life.battery_income:
         return None
     years = finance.life_years
     income = np.sum(list(life.battery_income.values()), axis=0)
+    usable_mwh = np.sum(list(life.usable_mwh.values()), axis=0)
     for year, cost in enumerate(-life.flows.replacements[-years:]):
         factors = discount_factors(finance.discount_rate, years - year)
-        earned = float(income[year:] @ factors)
+        # Cells that come as a year ends do not raise its capacity, and earn nothing in it.
+        idle = int(year > 0 and usable_mwh[year] <= usable_mwh[year - 1])
+        earned = float(income[year + idle :] @ factors[idle:])
         returned = float(cost * remaining_value(finance, years - year - 1) * factors[-1])
         if cost > max(earned + returned, 0):
             case = f" of case '{life.case}'" if life.case else ""
             return (
                 f"The replacement or augmentation in year {year + 1}{case} cannot pay for itself. "
-                f"It costs {cost:,.0f} {currency}, and from that year on the batteries add "
+                f"It costs {cost:,.0f} {currency}, and from then on the batteries add "
                 f"{earned:,.0f} {currency}, discounted. Shorten `life_years`, set "
                 "`ageing.replace: false`, or augment less."
             )

@@ -1,7 +1,7 @@
 """One life of a project, before contracts, inflation, tax and debt."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter, methodcaller
 
 import numpy as np
@@ -42,6 +42,8 @@ class Projection:
 
     That is money per MW. It is empty without a day-ahead market.
     """
+    battery_fees: Mapping[str, Floats] = field(default_factory=dict)
+    """The part of `battery_income` that is in `fee` and `grid_fee` markets."""
 
 
 def expected_flows(lives: Sequence[Projection]) -> CashFlows:

@@ -66,6 +66,12 @@ def _repeated(appraisal: Appraisal, year: Year) -> Projection:
     usable_mwh = usable_energy(study, battery_years(finance, study.assets, typical), life)
     added = scaled(finance, typical.added_by_batteries, typical.fixed_added_by_batteries)
     added += own.lost_to_ageing[-life:]
+    bare_fees = sum(
+        typical.market_income[name] - typical.market_added_by_batteries.get(name, 0.0)
+        for name in typical.fixed_markets
+        if name in typical.market_income
+    )
+    added_fees = own.earned_in(typical.fixed_markets)[-life:] - bare_fees
     spreads = appraisal.outcome_of(study).spreads_in(year)
     return Projection(
         case=None,
@@ -73,6 +79,7 @@ def _repeated(appraisal: Appraisal, year: Year) -> Projection:
         weight=1 / len(appraisal.years),
         flows=flows,
         battery_income=shared_by_energy(added, usable_mwh) if needs_bare_study(study) else {},
+        battery_fees=shared_by_energy(added_fees, usable_mwh) if needs_bare_study(study) else {},
         usable_mwh=usable_mwh,
         day_ahead_spreads={hours: scaled(finance, spread) for hours, spread in spreads.items()},
     )

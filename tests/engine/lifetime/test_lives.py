@@ -10,6 +10,8 @@ import wattstack
 from wattstack.core.errors import Caveat
 from wattstack.engine.experiments.sweep_variants import varied
 from wattstack.valuation.dispatched import dispatched_projections
+from wattstack.valuation.outcome import Kpi
+from wattstack.valuation.value import value
 
 YEARLY = 365 * 2 * 40
 
@@ -70,6 +72,24 @@ def test_the_baseline_and_the_site_without_batteries_meet_the_same_prices():
     assert whole.flows.income[1:] == pytest.approx(YEARLY / 2 - 8760 * 30 * np.array([1, 2, 3]))
     assert whole.battery_income["bess"] == pytest.approx([YEARLY / 2] * 3)
     assert added.flows.income[1:] == pytest.approx([YEARLY / 2] * 3)
+
+
+@pytest.mark.parametrize("cases", [{}, {"a": {}}])
+@pytest.mark.parametrize("others", [{}, {"site": {"type": "load", "profile": 0}}])
+def test_the_peak_fee_that_a_battery_causes_is_told_apart_from_the_sites(cases, others):
+    def outcome_of(run):
+        outcome = worked_out(run)
+        fee = -1500 if run.assets.get("bess") and run.assets["bess"].type == "battery" else -1000
+        paid = [Kpi(2023, "grid_fee", "income", fee, "EUR")]
+        return replace(outcome, kpis=outcome.kpis + paid)
+
+    markets = {"day_ahead": {"price": PRICE}, "grid_fee": {"per_peak_mw_month": 1}}
+    built = project(cases, markets=markets, assets={"bess": BATTERY, **others})
+    future = valued(built, outcome_of)[1]
+    found = value(built, outcome_of(built), outcome_of, future.results).statements.project
+
+    assert found.fixed_income[0, 1:] == pytest.approx([-1500] * 3)
+    assert found.battery_fees["bess"][0, 1:] == pytest.approx([-500] * 3)
 
 
 def test_no_year_is_interpolated_across_a_bend_a_long_way_or_new_cells():

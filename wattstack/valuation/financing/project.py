@@ -126,7 +126,9 @@ def project_of(study: Study, finance: FinanceSettings, lives: Sequence[Projectio
         battery_income={
             name: stacked(p.battery_income[name] for p in lives) for name in first.battery_income
         },
-        battery_fees={name: stacked(np.zeros(0) for _ in lives) for name in first.battery_income},
+        battery_fees={
+            name: stacked(p.battery_fees[name] for p in lives) for name in first.battery_income
+        },
         day_ahead_spreads={
             hours: stacked(p.day_ahead_spreads[hours] for p in lives)
             for hours in first.day_ahead_spreads
