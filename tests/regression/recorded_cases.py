@@ -33,7 +33,10 @@ def example(name, start, days, *extension, variant=None, settings=None):
         if name in ("gb-battery", "price-maker", "redispatch")
         else {}
     )
-    return Case(start, days, name, variant, unticked | (settings or {}), extension)
+    # These were recorded with the default forecaster.
+    switched = name in ("gb-battery", "netherlands", "price-maker", "redispatch")
+    as_recorded = unticked | ({"scenarios": None} if switched else {})
+    return Case(start, days, name, variant, as_recorded | (settings or {}), extension)
 
 
 def variants(name, start, days, *extension, names):

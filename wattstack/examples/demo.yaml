@@ -40,6 +40,9 @@ markets:
   imbalance: {long_price: long, short_price: short}
   fcr:       {price: fcr_price, frequency: hertz}
 
+# On real prices this earns more than the default forecaster, and takes longer.
+# scenarios: {forecaster: ensemble, holidays: NL}
+
 finance: {discount_rate: 0.07, life_years: 15, baseline: no_battery}
 
 # `wattstack sweep` runs these.

@@ -36,3 +36,5 @@ markets:
   dmh: {price: dmh_price, cleared_mw: dmh_volume}
   drl: {price: drl_price, cleared_mw: drl_volume}
   drh: {price: drh_price, cleared_mw: drh_volume}
+
+scenarios: {forecaster: ensemble}

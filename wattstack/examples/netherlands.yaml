@@ -27,3 +27,5 @@ markets:
   day_ahead: {price: spot}
   # fcr:       {price: fcr_price, frequency: hertz}
   # imbalance: {long_price: long, short_price: short}
+
+scenarios: {forecaster: ensemble, holidays: NL}

@@ -19,6 +19,8 @@ markets:
   day_ahead: {price: spot, price_slope_per_mw: 0.005, tick_mw: 0.1}
   imbalance: {price: system, price_slope_per_mw: 0.03}
 
+scenarios: {forecaster: ensemble}
+
 variants:
   twice_the_size: {assets.bess.power_mw: 2000, assets.bess.energy_mwh: 8000}
   price_taker:    {markets.day_ahead.price_slope_per_mw: 0, markets.imbalance.price_slope_per_mw: 0}

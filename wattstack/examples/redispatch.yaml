@@ -18,6 +18,7 @@ markets:
   day_ahead: {price: spot, gate: "09:20", tick_mw: 0.1}
   imbalance: {price: system}
 
+scenarios: {forecaster: ensemble}
 delivery: {policy: redispatch, published_after_minutes: 20}
 
 variants:
