@@ -124,3 +124,21 @@ def test_fcr_can_measure_its_calls_on_the_frequency_before_the_study():
     assert column(unplanned.bids, "mw", market="fcr") == approx(4)
     assert column(planned.bids, "mw", market="fcr") == approx(0)
     assert "calls_not_planned" in caveats(unplanned) - caveats(planned)
+
+
+@pytest.mark.parametrize(
+    ("throughput", "energy_price", "mw"), [(4.8, 500, 2), ("recent", 500, 2), ("recent", 0, 0)]
+)
+def test_a_contract_counts_the_calls_and_their_income(throughput, energy_price, mw):
+    """A MW earns 1 an hour, and is called for 0.2 MWh that cost 50 each to buy back."""
+    result = afrr(
+        "up",
+        price=1,
+        max_mw=2,
+        activation=0.2,
+        energy_price=energy_price,
+        throughput_hours_per_day=throughput,
+        contract={"seasons": ["01-01"]},
+    )
+
+    assert column(result.bids, "mw", market="afrr_up") == approx(mw)

@@ -5,23 +5,28 @@ from datetime import date
 
 import numpy as np
 
-from wattstack.core.arrays import Ints, carry_forward, fill_from_neighbours
+from wattstack.core.arrays import Floats, Ints, carry_forward, fill_from_neighbours
 from wattstack.core.calendar import ONE_DAY, Steps, days_between
+from wattstack.core.instructions import ExpectedCalls
+from wattstack.core.part_records import PartRecords
 from wattstack.core.positions import Positions
 from wattstack.core.values import Outlook
 from wattstack.engine.freshness.digests import digest, rules_digest
 from wattstack.optimizers.contracts import choose_volumes
 from wattstack.scenarios.outlook import HOLD_DAYS, outlook
 from wattstack.scenarios.paths import Scenarios
+from wattstack.scenarios.reserves.calls import RecentCalls
 from wattstack.study.data import Data
+from wattstack.study.markets.reserve.activation import CALL_HISTORY_DAYS
 from wattstack.study.markets.reserve.contract import YEAR_BACK_DAYS, Contract
+from wattstack.study.markets.reserve.holders import share_name
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.publication import information_of
 from wattstack.study.roles import DEPTH, Holes
 from wattstack.warehouse.contracts import Volume, keep_only_seasons, read_volumes, store_volumes
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.series import read_series
+from wattstack.warehouse.series import read_samples, read_series
 
 _MIN_COVERED_SHARE = 0.5
 # Last year's season must have ended before this one's gate, so a very long one is cut short.
@@ -138,7 +143,25 @@ def _season_outlook(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook
         for given in study.inputs
         if given.role is DEPTH and isinstance(given.value, str)
     }
-    return replace(season, arrays={**season.arrays, **sizes_mw}, source_minutes=minutes)
+    calls = _recent_calls(study, warehouse, steps, time_us).fields
+    return replace(season, arrays={**season.arrays, **sizes_mw, **calls}, source_minutes=minutes)
+
+
+def _recent_calls(study: Study, warehouse: Warehouse, steps: Steps, time_us: int) -> PartRecords:
+    """The calls and their income that the season's first day expects, for all its steps."""
+
+    def samples(name: str, day: date) -> Floats | None:
+        found = read_samples(warehouse, name, day, day).get(day)
+        return None if found is None else found.reshape(study.calendar.steps(day).count, -1)
+
+    records, before = PartRecords(), steps.day - CALL_HISTORY_DAYS * ONE_DAY
+    for name in (n for n, r in study.parts_of(Reserve).items() if r.reads_recent_calls):
+        series = read_series(warehouse, study.series, study.calendar.steps(before, steps.day))
+        recent = RecentCalls(study, name, Data(series, samples))
+        for asset, calls in recent.expected(steps.day, time_us).items():
+            by_step = (np.full(steps.count, value) for value in calls)
+            records.put(share_name(name, asset), ExpectedCalls(*by_step))
+    return records
 
 
 def _lots(study: Study, steps: Steps, running: Positions) -> dict[str, Ints]:
