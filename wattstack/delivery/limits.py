@@ -96,6 +96,12 @@ class Limits:
                 assets += tree.assets_at(node)
                 below += tree.children(node)
         firm_mw, full_mw = site.span_of([asset for asset in assets if asset not in self._index])
+        for asset in (a for a in assets if self._keep_room and a in site.called_assets):
+            # Batteries must not count on the range that another asset keeps for its own calls.
+            called, (least_mw, most_mw) = site.called_assets[asset], site.span_of([asset])
+            holds = called.held_mw.any(axis=0)
+            firm_mw = firm_mw + holds * (called.ready_mw[0] - least_mw)
+            full_mw = full_mw + holds * (called.ready_mw[1] - most_mw)
         low_mw, high_mw = site.active_limits_mw(name, keep_room=self._keep_room)
         rating, held = site.rating(name), site.batteries.items()
         down_mw, up_mw = [], []

@@ -157,3 +157,20 @@ def test_an_electrolyser_follows_calls_between_its_minimum_load_and_its_capacity
     assert result.deliveries["power_mw"].to_numpy() == approx(-taken_mw)
     assert booked(result, "hydrogen", "hydrogen", "quantity") == approx(24 * 20 * taken_mw)
     assert kpi(result, "imbalance_mwh") == approx(0, abs=1e-6)
+
+
+def test_a_battery_does_not_push_wind_below_the_reserve_that_it_holds():
+    """The battery absorbs calls all morning. Its correction must fit into the 1 MW that is left."""
+    data = {"share": series([1] * 4 + [0] * 20)}
+    own = {"price": 10, "bid_mw": 2, "activation": "share", "held_by": "bess"}
+    result = afrr(
+        "down",
+        bid_mw=5,
+        held_by="farm",
+        assets={"farm": WIND["farm"] | {"at": "grid"}, "bess": BATTERY | {"at": "grid"}},
+        markets={"own": {"type": "afrr_down"} | own},
+        study={"series": data, "connections": {"grid": {"export_mw": 6}}},
+    )
+
+    assert column(result.deliveries, "power_mw", asset="bess").max() == approx(1)
+    assert booked(result, "afrr_down", "capacity") == approx(24 * 5 * 10)
