@@ -8,6 +8,7 @@ from studies import LOSSLESS, series, study
 
 from wattstack.core.errors import InputError
 from wattstack.engine.bids import write_bid_files
+from wattstack.engine.freshness.digests import study_digest
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.summary import summarise
@@ -224,3 +225,15 @@ def test_a_failed_write_leaves_no_mixed_day(tmp_path, monkeypatch, failing, stat
     run_days(bigger, warehouse, bigger.days, keep_fresh=True)
     summarise(bigger, warehouse)
     assert figures(warehouse) == (4, 4 * 3 * 40)
+
+
+def test_an_afrr_setting_that_acts_by_being_given_is_noticed_with_its_default_value():
+    def with_afrr(**settings):
+        markets = {"afrr_up": {"price": 10} | settings}
+        return park(markets=markets, end="2024-01-08", step_minutes=60)
+
+    warehouse = stored(with_afrr(rules="netherlands"))
+
+    assert stale_days(with_afrr(rules="netherlands", block_hours=4), warehouse) == [8]
+    # The caveat `german_rules` asks for just this change.
+    assert study_digest(with_afrr()) != study_digest(with_afrr(rules="germany"))

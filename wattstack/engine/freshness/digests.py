@@ -12,6 +12,7 @@ from wattstack.sources.preparation.awards import BLOCK_SETTINGS
 from wattstack.sources.services.history import fetched_history_days
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.case_prices import case_curves
+from wattstack.study.markets.reserve.afrr import Afrr
 from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
 from wattstack.study.roles import ENERGY_AWARD, RESERVE_AWARD
@@ -63,7 +64,14 @@ def rules_digest(study: Study) -> str:
         include={"timezone", "currency", "step_minutes", "day_start", "plan", "delivery"},
         exclude_defaults=True,
     )
-    return digest(RESULTS_VERSION, parts, study.tree.location, rest, *constraint_digests(study))
+    others = (*constraint_digests(study), *_stated_defaults(study, "block_hours"))
+    return digest(RESULTS_VERSION, parts, study.tree.location, rest, *others)
+
+
+def _stated_defaults(study: Study, *keys: str) -> list[tuple[str, str]]:
+    """The aFRR settings that act by being given, even with their default value."""
+    given = ((name, afrr.model_fields_set) for name, afrr in study.parts_of(Afrr).items())
+    return [(name, key) for name, stated in given for key in keys if key in stated]
 
 
 def study_digest(study: Study) -> str:
@@ -75,6 +83,7 @@ def study_digest(study: Study) -> str:
         *(each.model_dump(exclude={"operation"}, exclude_defaults=True) for each in studies),
         *(found for each in studies for found in plugin_digests(each)),
         *curve_digests(study),
+        *_stated_defaults(study, "block_hours", "rules"),
     )
 
 
@@ -114,6 +123,7 @@ def series_digest(study: Study, name: str) -> str:
     for use in study.uses_of(name):
         if use.role in (RESERVE_AWARD, ENERGY_AWARD):
             settings["blocks"] = study.parts[use.part].model_dump(include=BLOCK_SETTINGS)
+            settings["blocks"] |= dict(_stated_defaults(study, "block_hours"))
     return digest(
         RESULTS_VERSION,
         READING_VERSION,
