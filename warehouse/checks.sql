@@ -167,7 +167,7 @@ WHERE item = 'capacity' AND value IS NOT NULL GROUP BY day, market HAVING excess
 
 -- check ledger bids_are_paid_as_bid: Where a reserve pays as bid, it pays what was asked, and only up to the marginal price.
 SELECT day, market AS scope, greatest(
-    max(abs(ledger.price - asked)), if(bool_or(awarded), 0, any_value(asked) - avg(value))) AS excess
+    max(if(awarded, ledger.price - asked, abs(ledger.price - asked))), max(ledger.price) - avg(value)) AS excess
 FROM (
     SELECT market, time AS block, price AS asked, awarded_mw IS NOT NULL AS awarded,
            unnest(step_starts(time, hours, $step_hours)) AS time

@@ -59,9 +59,10 @@ def _fee(name: str, market: Reserve, inputs: SettlementInputs) -> Floats:
     bids = inputs.plan.after_awards(name)
     marginal = market.block_prices(actual[name, "marginal_price"], steps)
     won = bids.accepted(marginal, steps) | market.awarded(name, actual)
-    # An award for a block in which no price was asked is paid the mean.
+    # An award was not won with an ask that is missing or too high, so it is paid the mean.
     asked = bids.price_by_step(steps)
-    return np.where(won, np.where(np.isnan(asked), price, asked), np.nan)
+    unknown = np.isnan(asked) | (asked > marginal + 1e-9)
+    return np.where(won, np.where(unknown, np.fmin(price, marginal), asked), np.nan)
 
 
 def _call_price(name: str, market: Reserve, inputs: SettlementInputs) -> Floats:

@@ -26,6 +26,17 @@ def test_with_foresight_it_asks_the_marginal_price():
     assert booked(result, "afrr_up", "capacity") == approx(4 * np.nansum(MARGINAL))
 
 
+def test_an_award_is_never_paid_more_than_the_marginal_price():
+    """The ask of 25 fits two of the first three blocks' results. The other gets the mean, 10."""
+    data = {"top": series(np.repeat([30, 12, 25, 1, 1, 1], 4))}
+    data["won"] = {"data": series([1] * 12 + [0] * 12), "unit": "MW"}
+    result = afrr(
+        "up", bid_price=25, marginal_price="top", awarded_mw="won", study={"series": data}
+    )
+
+    assert booked(result, "afrr_up", "capacity") == approx(4 * (25 + 10 + 25))
+
+
 def from_the_past(today, **settings):
     """For weeks the mean was 10. The marginal price was 15, and 25 in each last block of a day."""
     days = 38
