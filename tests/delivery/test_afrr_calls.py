@@ -58,7 +58,7 @@ def test_without_an_activation_the_whole_bid_is_called_and_a_caveat_says_so():
     result = afrr("up", bid_mw=2, energy_price="energy", study=PRICES)
 
     assert booked(result, "afrr_up", "delivered", "quantity") == approx(2 * 3)
-    assert "whole_bid_called" in caveats(result)
+    assert caveats(result) & {"whole_bid_called", "no_energy_price"} == {"whole_bid_called"}
 
 
 def test_without_either_series_nothing_is_called_and_a_caveat_says_so():
@@ -117,6 +117,34 @@ def test_in_the_netherlands_undelivered_energy_is_paid_and_becomes_imbalance():
     assert booked(result, "afrr_up", "penalty") == approx(-10)
     assert booked(result, "afrr_up", "delivered") == approx(300)
     assert booked(result, "imbalance", "imbalance") == approx(-120)
+
+
+@pytest.mark.parametrize(("ready", "delivered_mwh"), [(0, 0), (0.04, 0.2), (1, 0.5)])
+def test_opposed_calls_need_power_although_they_add_up_to_nothing(ready, delivered_mwh):
+    """Half a MW is called each way in the first hour, from 5 MW times the availability."""
+    data = {"share": series([0.5] + [0] * 23), "ready": series([ready] + [1] * 23)}
+    calls = {"price": 10, "bid_mw": 1, "activation": "share"}
+    result = afrr(
+        "up",
+        **calls,
+        energy_price=300,
+        assets={"bess": BATTERY | {"availability": "ready", "trade": False}},
+        markets={"afrr_down": calls | {"energy_price": -100}},
+        study={"series": data},
+    )
+
+    assert booked(result, "afrr_up", "delivered") == approx(300 * delivered_mwh)
+    assert booked(result, "afrr_down", "absorbed") == approx(100 * delivered_mwh)
+    for market in ("afrr_up", "afrr_down"):
+        assert kpi(result, "reserve_shortfall_mwh", market) == approx(0.5 - delivered_mwh)
+
+
+def test_an_activation_without_a_price_is_not_dropped_in_silence():
+    data = PRICES["series"] | {"share": series([0.5] * 8 + [0] * 16)}
+    result = afrr("up", bid_mw=2, activation="share", energy_price="energy", study={"series": data})
+
+    assert kpi(result, "hours_without_energy_price", "afrr_up") == approx(8 - 3)
+    assert "no_energy_price" in caveats(result)
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,9 @@ class SimulatedBattery:
     def run(self, step: int, base_mw: float, call_share: float, planned_mwh: float) -> None:
         """Hold the base power, and on top of it this share of the reserve call."""
         self.base_mw[step] = base_mw
-        cycled_mwh = self._cycled_mwh(step, base_mw, call_share) if self._opposed_mw else 0.0
+        cycled_mwh = unserved_mwh = 0.0
+        if self._opposed_mw:
+            cycled_mwh, unserved_mwh = self._cycled_mwh(step, base_mw, call_share)
         self.soc_mwh -= self.settings.drawn_mwh(cycled_mwh, cycled_mwh, 1) / self._kept_share
         low_mw, high_mw = self._range_mw(step)
         least_mw, most_mw = (base_mw + mw for mw in self._extremes_mw[step])
@@ -142,19 +144,22 @@ class SimulatedBattery:
             # This is the solver's rounding noise, which the next step must not try to correct.
             self.soc_mwh = planned_mwh
         charged_mwh, discharged_mwh = charged_mwh + cycled_mwh, discharged_mwh + cycled_mwh
+        missed_mwh += 2 * unserved_mwh
         self._rows[step] = self.soc_mwh, charged_mwh, discharged_mwh, reserve_mwh, missed_mwh
 
-    def _cycled_mwh(self, step: int, base_mw: float, call_share: float) -> float:
+    def _cycled_mwh(self, step: int, base_mw: float, call_share: float) -> tuple[float, float]:
         """What is both charged and discharged beyond the net power, as calls do not cancel.
 
         It is no more than the ratings allow, and its losses no more than the battery has left.
+        The second figure is what opposed activations then miss, each way, for lack of power.
         """
         assert self._opposed_mw is not None
         up_mw, down_mw = call_share * self._steady_mw[:, step]
         cycled_mw = min(max(base_mw, 0.0) + up_mw, max(-base_mw, 0.0) + down_mw)
-        cycled_mw += call_share * self._opposed_mw[step]
+        opposed_mw = self._opposed_mw[step]
+        cycled_mw += call_share * opposed_mw
         if not cycled_mw:
-            return 0.0
+            return 0.0, opposed_mw * self.hours
         power_mw = base_mw + call_share * self._call_mw[step]
         charge_mw, discharge_mw = np.maximum([-power_mw, power_mw], 0).mean(axis=1).tolist()
         cycled_mw = min(
@@ -162,11 +167,13 @@ class SimulatedBattery:
             self.max_charge_mw[step] - charge_mw,
             self.max_discharge_mw[step] - discharge_mw,
         )
+        unserved_mw = opposed_mw - max(min(call_share * opposed_mw, float(cycled_mw)), 0.0)
+        unserved_mwh = unserved_mw * self.hours if unserved_mw > TOLERANCE else 0.0
         if lost_mwh := self.settings.drawn_mwh(1.0, 1.0, self.hours):
             left_mwh = self.soc_mwh * self._kept_share - self._floor_mwh
             left_mwh -= self.settings.drawn_mwh(charge_mw, discharge_mw, self.hours)
             cycled_mw = min(cycled_mw, (left_mwh + TOLERANCE / 100) / lost_mwh)
-        return max(float(cycled_mw), 0.0) * self.hours
+        return max(float(cycled_mw), 0.0) * self.hours, unserved_mwh
 
     def _replay(
         self, step: int, base_mw: float, call_share: float

@@ -32,6 +32,11 @@ _BY_KPI = {
         "no_activation",
         "'{scope}' has no activation for {value} hours, and is not called in them.",
     ),
+    "hours_without_energy_price": (
+        "no_energy_price",
+        "'{scope}' has no `energy_price` for {value} hours that need one, and is not called in "
+        "them. Its energy income, wear and shortfalls are then left out.",
+    ),
     "large_bid_hours": (
         "large_bids",
         f"In {{value}} hours '{{scope}}' held more than {100 * LARGE_TRADE_SHARE:g} % of its "

@@ -11,7 +11,7 @@ from wattstack.delivery.site import DeliveryPart
 from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.holders import energy_bid, expected_calls, holders
 from wattstack.study.markets.reserve.reserve import Reserve
-from wattstack.study.markets.reserve.response import Response, response
+from wattstack.study.markets.reserve.response import Response, response, unpriced_share
 from wattstack.study.markets.traded import LARGE_TRADE_SHARE
 
 
@@ -113,6 +113,10 @@ class ReserveDelivery(DeliveryPart[Reserve]):
             if getattr(reserve, setting) is not None:
                 unknown = np.isnan(actual[name, setting]).mean() * steps.count
                 delivery.counts[name, f"hours_without_{setting}"] = unknown * steps.step_hours
+        if reserve.in_merit_order and (share := unpriced_share(name, reserve, actual)):
+            delivery.counts[name, "hours_without_energy_price"] = (
+                share * steps.count * steps.step_hours
+            )
         if reserve.pays_as_bid:
             lost = (self.bids.mw_by_step(steps) > 0) & ~self.taken & np.isfinite(self.price)
             delivery.counts[name, "lost_blocks"] = float(lost[self.bids.first_step].sum())

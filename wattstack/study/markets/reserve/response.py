@@ -61,3 +61,15 @@ def response(
     too_dear = way * (np.reshape(energy_bid, (-1, 1)) - price) > 1e-9
     call = np.where(too_dear | np.isnan(price), 0.0, call)
     return Response(call, or_zero(price), hold_left_seconds)
+
+
+def unpriced_share(name: str, reserve: ReserveEnergy, actual: Values) -> float:
+    """The share of the day in which a merit order has an activation but no price.
+
+    Without an activation a gap only means that nothing is called, unless it lasts all day.
+    """
+    price = actual[name, "energy_price"].reshape(actual.steps.count, -1)
+    if reserve.activation is None:
+        return float(np.isnan(price).all())
+    call, price = on_common_samples(actual[name, "activation"].reshape(len(price), -1), price)
+    return float(((call > 0) & np.isnan(price)).mean())
