@@ -82,7 +82,8 @@ def study_of(folder: Path, case: str) -> wattstack.Study:
         start=start,
         end=end,
         series={name: given for name, given in series.items() if name in used},
-        assets={"bess": BATTERY},
+        # Without an energy market its energy would be free, so it then only holds reserve.
+        assets={"bess": BATTERY if "day_ahead" in markets else BATTERY | {"trade": False}},
         markets=markets,
         scenarios={"method": method},
         plan={"look_ahead_hours": 0},

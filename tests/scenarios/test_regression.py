@@ -201,7 +201,7 @@ def test_a_day_is_bit_identical_alone_and_in_a_longer_run(days):
     ("settings", "message"),
     [
         ({"drivers": ["wnd"]}, "not under `series`"),
-        ({"drivers": ["spot"]}, "no `forecast_column`"),
+        ({"drivers": ["spot"]}, "no energy price, load or renewable to drive"),
         ({"drivers": ["wind", "wind"]}, "twice"),
         ({"drivers": ["wind"], "forecaster": "rolling_mean"}, "cannot use them"),
     ],

@@ -11,6 +11,7 @@ from wattstack.core.information import Published
 from wattstack.core.instructions import ExpectedCalls
 from wattstack.core.values import Values
 from wattstack.scenarios.reserves.energy_bids import break_even_price, energy_bids
+from wattstack.study.base import is_optimised
 from wattstack.study.data import Data
 from wattstack.study.markets.reserve.activation import CALL_HISTORY_DAYS, RECENT_CALL_DAYS
 from wattstack.study.markets.reserve.holders import holders
@@ -39,11 +40,14 @@ class RecentCalls:
         ages = range(CALL_HISTORY_DAYS, CALL_HISTORY_DAYS - RECENT_CALL_DAYS, -1)
         days = [self._means(day - age * ONE_DAY).as_of(time_us) for age in ages]
         known = [means for means in days if np.isfinite(means).all()]
-        means = np.mean(known, axis=0) if known else np.zeros((len(self._holders), 4))
-        return {
-            asset: self._rounded(*own)
-            for asset, own in zip(self._holders, means.tolist(), strict=True)
-        }
+        means = np.mean(known, axis=0) if known else np.zeros((len(self._holders), 2, 4))
+        found = {}
+        for asset, (own, always) in zip(self._holders, means, strict=True):
+            # Optimised bids that refuse next to nothing would only tip plans at random.
+            refused = (always - own)[:2].sum()
+            negligible = is_optimised(self._reserve.energy_bid) and refused < 10**-_SHARE_DECIMALS
+            found[asset] = self._rounded(*(always if negligible else own).tolist())
+        return found
 
     def _rounded(self, up: float, down: float, income: float, cost: float) -> ExpectedCalls:
         """What rounding adds to the calls is valued at their cost, so that it earns nothing."""
@@ -55,21 +59,25 @@ class RecentCalls:
         return calls._replace(call_income=round(income + (factor - 1) * cost, 2))
 
     def _measure(self, day: date) -> Published:
-        """By holder, a day's mean call upwards and downwards, its income and its cost."""
+        """By holder, a day's calls under its energy bids, and under none. NaN without data."""
         study, steps = self._study, self._study.calendar.steps(day)
         inputs = [g for g in study.inputs if g.role.known is not Known.AFTERWARDS]
         arrays = {given.key: self._data.actual(given, steps) for given in inputs}
         samples = {given.key: self._data.sampled(given, steps) for given in self._sampled}
         actual = Values(steps, arrays | samples, self._data.dimensions)
-        means: Floats = np.full((len(self._holders), 4), np.nan)
+        means: Floats = np.full((len(self._holders), 2, 4), np.nan)
         if all(np.isfinite(values).any() for values in samples.values()):
             for row, asset in zip(means, self._holders, strict=True):
                 bids = energy_bids(study, self._name, asset, actual)
-                own = response(self._name, self._reserve, actual, bids)
-                cost = own.income
-                if self._reserve.in_merit_order:
-                    even = break_even_price(study, self._name, asset, actual)
-                    cost = np.where(np.isnan(even), cost, own.call.mean(axis=1) * even)
-                row[:] = *own.each_way.mean(axis=1), own.income.mean(), cost.mean()
+                row[:] = [self._means_under(each, asset, actual) for each in (bids, np.nan)]
         latest_us = published_us(study, self._sampled, steps).max()
         return Published(means, np.full(means.shape, latest_us))
+
+    def _means_under(self, bids: Floats | float, asset: str, actual: Values) -> list[float]:
+        """The mean call upwards and downwards, its income and its cost."""
+        own = response(self._name, self._reserve, actual, bids)
+        cost = own.income
+        if self._reserve.in_merit_order:
+            even = break_even_price(self._study, self._name, asset, actual)
+            cost = np.where(np.isnan(even), cost, own.call.mean(axis=1) * even)
+        return [*own.each_way.mean(axis=1), own.income.mean(), cost.mean()]

@@ -1,6 +1,7 @@
 """The prices from which each asset lets a reserve in a merit order call it."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from wattstack.core.arrays import Floats, mean_of_present
 from wattstack.core.values import Values
@@ -33,19 +34,16 @@ def _battery_cost(study: Study, battery: Battery, way: int, values: Values) -> F
     """up = (price + cost) / round trip + wear, and down = (price − cost − wear) · round trip.
 
     The price is the first auction's mean over the hours in which the charge is restored, and the
-    cost is that of a trade in the last market.
+    cost is that of a trade in the last market. Without continuous trading a call is made up for at
+    once, mostly against the schedule, so its round trip loses nothing.
     """
     if not (auctions := [n for n in study.traded_markets if n in study.parts_of(EnergyAuction)]):
         return np.full(values.steps.count, np.nan)
     cost = study.parts_of(TradedMarket)[study.traded_markets[-1]].cost_per_mwh
-    count, price = round(_RESTORING_HOURS / values.steps.step_hours), values[auctions[0], "price"]
-    following = np.lib.stride_tricks.sliding_window_view(
-        np.pad(price, (0, count), "edge")[1:], count
-    )
-    price, kept_share = (
-        mean_of_present(following, 1),
-        battery.efficiency_in * battery.efficiency_out,
-    )
+    count = round(_RESTORING_HOURS / values.steps.step_hours)
+    following = np.pad(values[auctions[0], "price"], (0, count), "edge")[1:]
+    price = mean_of_present(sliding_window_view(following, count), 1)
+    kept_share = battery.efficiency_in * battery.efficiency_out if study.timetable.continuous else 1
     if way == UP:
         return (price + cost) / kept_share + battery.wear_cost_per_mwh
     return (price - cost - battery.wear_cost_per_mwh) * kept_share
