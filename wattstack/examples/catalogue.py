@@ -12,7 +12,12 @@ import pyarrow as pa
 
 from wattstack.core.errors import InputError, suggest
 from wattstack.core.registry import Registry, extension_packages
-from wattstack.examples import made_up, made_up_britain, made_up_response
+from wattstack.examples import (
+    made_up,
+    made_up_britain,
+    made_up_germany,
+    made_up_response,
+)
 from wattstack.report.files import write_table, write_whole
 
 Tables = Callable[[], dict[str, pd.DataFrame]]
@@ -86,7 +91,12 @@ def _write(name: str, text: str, folder: Path) -> Path:
 
 def _table(example: str, file: str) -> pd.DataFrame:
     # The quickest to generate come first.
-    generators: list[Tables] = [made_up_response.tables, made_up_britain.tables, made_up.tables]
+    generators: list[Tables] = [
+        made_up_response.tables,
+        made_up_britain.tables,
+        made_up.tables,
+        made_up_germany.tables,
+    ]
     if example in EXAMPLES:
         generators.insert(0, EXAMPLES[example].tables)
     return next(tables[file] for generate in generators if file in (tables := generate()))

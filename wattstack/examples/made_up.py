@@ -5,6 +5,7 @@ drives both the frequency and the two imbalance prices.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,18 +28,37 @@ def _logistic(x: Floats) -> Floats:
     return np.asarray(1 / (1 + np.exp(-x)))
 
 
-def _bump(hour: Floats, centre: float, width: float) -> Floats:
+def bump(hour: Floats, centre: float, width: float) -> Floats:
     return np.exp(-(((hour - centre) / width) ** 2))
 
 
-@cache
+def season_and_hour(time: pd.DatetimeIndex) -> tuple[Floats, Floats]:
+    """The season, from −1 in midwinter to 1 in midsummer, and the hour on the clock."""
+    summer = -np.cos(2 * np.pi * (time.day_of_year.to_numpy() + 10) / 365.25)
+    return summer, (time.hour + time.minute / 60).to_numpy()
+
+
+class Year(NamedTuple):
+    """The tables by file name, and by quarter-hour what further markets are made from."""
+
+    tables: dict[str, pd.DataFrame]
+    time: pd.DatetimeIndex
+    spot: Floats
+    shortage: Floats
+    """The system's imbalance, in about standard deviations."""
+
+
 def tables() -> dict[str, pd.DataFrame]:
     """By file name."""
-    rng = np.random.default_rng(2025)
+    return made_up_year().tables
+
+
+@cache
+def made_up_year(seed: int = 2025) -> Year:
+    rng = np.random.default_rng(seed)
     # Two months of history come before the year.
     time = pd.date_range("2024-11-01", "2026-01-01", freq="15min", tz=ZONE, inclusive="left")
-    summer = -np.cos(2 * np.pi * (time.day_of_year.to_numpy() + 10) / 365.25)
-    hour = (time.hour + time.minute / 60).to_numpy()
+    summer, hour = season_and_hour(time)
     workday = np.asarray(time.day_of_week < 5, dtype=float)
 
     weather = _weather(rng, time, summer)
@@ -48,7 +68,7 @@ def tables() -> dict[str, pd.DataFrame]:
     prices = pd.DataFrame({"time": time, "price_eur_mwh": spot.round(2)})
     office = _logistic(2 * (hour - 7.5)) * _logistic(1.5 * (18 - hour)) * (0.1 + 0.9 * workday)
     load_kw = (230 + 520 * office) * (1 - 0.12 * summer) * (1 + 0.06 * drift(rng, len(time), 12))
-    return {
+    files = {
         "day_ahead.csv": prices[(time.minute == 0) | _quarter_hourly(time)],
         "imbalance.csv": _imbalance(rng, time, spot, shortage),
         "fcr.csv": _fcr(rng, time, hour, summer),
@@ -56,6 +76,7 @@ def tables() -> dict[str, pd.DataFrame]:
         "weather.csv": weather.round(4).assign(time=time)[["time", *weather.columns]],
         "load.csv": pd.DataFrame({"time": time, "load_kw": load_kw.round(1)}),
     }
+    return Year(files, time, spot, shortage)
 
 
 def _quarter_hourly(time: pd.DatetimeIndex) -> "np.typing.NDArray[np.bool_]":
@@ -90,7 +111,7 @@ def _day_ahead(
     workday: Floats,
     summer: Floats,
 ) -> Floats:
-    peaks = 0.16 * _bump(hour, 8, 1.8) + 0.26 * _bump(hour, 19.3, 2.2) + 0.1 * _bump(hour, 13, 5)
+    peaks = 0.16 * bump(hour, 8, 1.8) + 0.26 * bump(hour, 19.3, 2.2) + 0.1 * bump(hour, 13, 5)
     demand = 0.62 - 0.05 * summer + peaks * (0.55 + 0.45 * workday) + 0.05 * workday
     supply = 0.95 * weather["solar_forecast_pu"] + 0.42 * weather["wind_forecast_pu"]
     residual = demand - supply.to_numpy()
@@ -119,7 +140,7 @@ def _fcr(
     rng: np.random.Generator, time: pd.DatetimeIndex, hour: Floats, summer: Floats
 ) -> pd.DataFrame:
     starts = hour % 4 == 0
-    level = 2.5 + 0.25 * summer[starts] + 0.35 * _bump(hour[starts], 12, 4) * (1 + summer[starts])
+    level = 2.5 + 0.25 * summer[starts] + 0.35 * bump(hour[starts], 12, 4) * (1 + summer[starts])
     price = np.exp(level + 0.35 * drift(rng, starts.sum(), 12) + rng.normal(0, 0.2, starts.sum()))
     return pd.DataFrame({"time": time[starts], "price_eur_mw_h": price.round(2)})
 
