@@ -96,3 +96,27 @@ def test_an_intraday_auctions_forecast_is_measured_at_its_own_gate():
     )
 
     assert kpi(result, "forecast_mae", "first") == 7
+
+
+def test_the_report_tells_a_reserves_capacity_from_its_called_energy():
+    reserve = {"price": 10, "activation": "share", "energy_price": "called_at"}
+    built = study(
+        step_minutes=60,
+        series={"share": series([0.25] + [0] * 23), "called_at": series([200] * 24)},
+        assets={"bess": LOSSLESS | {"power_mw": 5, "energy_mwh": 20}},
+        markets={"day_ahead": {"price": 50}, "afrr_up": reserve | {"awarded_mw": 2}},
+    )
+    html = report_html(built, wattstack.simulate(built)._warehouse)
+    table = re.search('id="reserve-figures".*?</table>', html, re.S)[0]
+    figures = dict(re.findall(r"<td>([^<]+)</td><td[^>]*>([^<]+)<", table))
+    data = json.loads(re.search('id="data">(.*?)</script>', html)[1])
+    panels = {panel["id"]: panel["lines"] for panel in data["steps"]["panels"]}
+
+    # 2 MW for 24 hours at 10, and a quarter of them for an hour at 200.
+    assert [figures[f"{row} (EUR)"] for row in ("Capacity", "Energy up", "Income")] == [
+        "480",
+        "100",
+        "580",
+    ]
+    assert unpacked(panels["called"][0]).tolist() == [0.5] + [0] * 23
+    assert [line["name"] for line in panels["call_prices"]] == ["called_at"]

@@ -22,7 +22,8 @@ from wattstack.warehouse.tables import read_frame, table_query
 _COUNTED = "(SELECT day FROM days WHERE is_counted(status, stale))"
 _TIME = "epoch_us(time) AS time"
 _QUERIES = {
-    "ledger": f"""SELECT strftime(day, '%Y-%m') AS month, market, scope, exact_sum(amount) AS amount
+    "ledger": f"""SELECT strftime(day, '%Y-%m') AS month, market, scope, item,
+                         exact_sum(amount) AS amount
                   FROM ledger JOIN {_COUNTED} USING (day) GROUP BY ALL ORDER BY ALL""",
     "deliveries": f"""SELECT {_TIME}, day, asset, power_mw, soc_mwh, discharged_mwh, curtailed_mwh
                       FROM deliveries JOIN {_COUNTED} USING (day)""",
@@ -32,7 +33,8 @@ _QUERIES = {
                   WHERE name IN ('import_mw', 'export_mw') AND isfinite(value) GROUP BY ALL""",
     "trades": f"""SELECT {_TIME}, market, quantity AS mwh
                   FROM ledger JOIN {_COUNTED} USING (day) WHERE item = 'energy'""",
-    "calls": f"SELECT {_TIME}, market, held_mw FROM calls JOIN {_COUNTED} USING (day)",
+    "calls": f"""SELECT {_TIME}, market, held_mw, delivered_mwh, absorbed_mwh, reserve_shortfall_mwh
+                 FROM calls JOIN {_COUNTED} USING (day)""",
     "series": f"SELECT {_TIME}, name, value FROM series",
     "scenarios": f"""SELECT {_TIME}, day, name, min(value) AS low, max(value) AS high,
                             sum(value * weight) AS mean

@@ -90,20 +90,30 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     trades_mw *= 60 / study.step_minutes
     position = {"all trades": trades_mw.sum(axis=1)} if study.traded_markets[1:] else {}
 
-    def prices(dimension: Dimension) -> pd.DataFrame:
-        names = [name for name in named if contents.units[name] == dimension.value]
+    calls = contents.calls
+    called = calls.assign(mwh=calls["delivered_mwh"] - calls["absorbed_mwh"])
+    called_mw = called.pivot(index="time", columns="market", values="mwh") * 60 / study.step_minutes
+    merit_orders = [name for name, r in study.parts_of(Reserve).items() if r.in_merit_order]
+    elsewhere = {g.value for g in inputs if isinstance(g.value, str) and g.part not in merit_orders}
+
+    def prices(dimension: Dimension, among: list[str] = named) -> pd.DataFrame:
+        names = [name for name in among if contents.units[name] == dimension.value]
         rows = contents.series[contents.series["name"].isin(names)]
         return rows.pivot(index="time", columns="name", values="value").reindex(columns=names)
 
     stored_mwh = _by_asset(contents, [*study.parts_of(Battery)], "soc_mwh", "time")
+    market_prices = prices(Dimension.ENERGY_PRICE, [name for name in named if name in elsewhere])
+    call_prices = prices(Dimension.ENERGY_PRICE, [name for name in named if name not in elsewhere])
     panels = [
-        ("prices", "Price", f"{study.currency}/MWh", 2, prices(Dimension.ENERGY_PRICE)),
+        ("prices", "Price", f"{study.currency}/MWh", 2, market_prices),
+        ("call_prices", "Price of called energy", f"{study.currency}/MWh", 2, call_prices),
         ("fees", "Reserve price", f"{study.currency}/MW/h", 2, prices(Dimension.RESERVE_PRICE)),
         ("power", "Power", "MW", 4, _by_asset(contents, [*study.assets], "power_mw", "time")),
         ("soc", "Stored", "MWh", 4, stored_mwh),
         ("position", "Position", "MW", 4, pd.DataFrame(position)),
         ("trades", "Trades", "MW", 4, trades_mw),
         ("held", "Reserve held", "MW", 4, held_mw.reindex(columns=[*study.parts_of(Reserve)])),
+        ("called", "Reserve called", "MW", 4, called_mw.reindex(columns=merit_orders)),
     ]
     batteries = contents.deliveries[contents.deliveries["asset"].isin(study.parts_of(Battery))]
     heat = {"The portfolio's net power": own["power_mw"]}

@@ -28,7 +28,7 @@ class Contents:
     sensitivities: pd.DataFrame
     thresholds: pd.DataFrame
     ledger: pd.DataFrame
-    """The amounts, added up by `month`, `market` and `scope`."""
+    """The amounts, added up by `month`, `market`, `scope` and `item`."""
     deliveries: pd.DataFrame
     flows: pd.DataFrame
     limits: pd.DataFrame

@@ -59,6 +59,7 @@ def _results(contents: Contents) -> dict[str, Any]:
         "markets": tables.market_bars(study, totals),
         "market_figures": tables.market_figures(contents, totals),
         "market_note": tables.market_note(contents),
+        "reserve_figures": tables.reserve_figures(contents),
         "measures": tables.measures(contents),
         "cash_flows": tables.cash_flows(contents),
         "lenders": lenders,

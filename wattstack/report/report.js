@@ -161,7 +161,7 @@ function week(steps) {
           }
         }
         // A market keeps its colour throughout.
-        const hue = colour(["trades", "held"].includes(panel.id) ? DATA.months.lines.findIndex((market) => market.name === line.name) : index);
+        const hue = colour(["trades", "held", "called"].includes(panel.id) ? DATA.months.lines.findIndex((market) => market.name === line.name) : index);
         // The first line is drawn on top: it is the one that the others stray from.
         return { x, y, name: text(line.name), yaxis: `y${n}`, legend: `legend${n}`, mode: "lines", line: { color: hue, width: index ? 1.1 : 1.6, shape: stored ? "linear" : "hv" }, legendrank: index };
       }).reverse();

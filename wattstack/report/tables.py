@@ -10,6 +10,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
 from wattstack.report.figures import figure, plain
 from wattstack.study.loading.variants import as_text
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.valuation.per_mw import incomes_per_mw, per_mw_unit, rated_mw, rated_years
 from wattstack.valuation.rules import KPI_RULES, product_kpis
@@ -32,6 +33,17 @@ _METERED = {
     "peak_export_mw": "Peak export (MW)",
     "hours_at_limit": "At a limit (h)",
     "overload_mwh": "Overload (MWh)",
+}
+_RESERVE_ITEMS = {
+    "capacity": "Capacity",
+    "delivered": "Energy up",
+    "absorbed": "Energy down",
+    "penalty": "Penalties",
+}
+_CALLED = {
+    "delivered_mwh": "Up (MWh)",
+    "absorbed_mwh": "Down (MWh)",
+    "reserve_shortfall_mwh": "Shortfall (MWh)",
 }
 
 
@@ -171,6 +183,24 @@ def market_note(contents: Contents) -> str:
     if contents.outcome.by_year("traded_mwh"):
         sentences.append("Traded adds sales and purchases. Income is net of trading costs.")
     return " ".join(sentences)
+
+
+def reserve_figures(contents: Contents) -> pd.DataFrame:
+    """A column per reserve: its income by ledger item, and what it held and was called for."""
+    study, ledger, columns = contents.study, contents.ledger, {}
+    titles = [f"{title} ({study.currency})" for title in (*_RESERVE_ITEMS.values(), "Income")]
+    for name in study.parts_of(Reserve):
+        booked = ledger[ledger["market"] == name].groupby("item")["amount"].sum()
+        amounts = [*(booked.get(item, 0.0) for item in _RESERVE_ITEMS), booked.sum()]
+        calls = contents.calls[contents.calls["market"] == name]
+        steps = contents.flows["time"].nunique()
+        columns[name] = [
+            *(money(amount, max(map(abs, amounts))) for amount in amounts),
+            figure(calls["held_mw"].sum() / steps, "MW"),
+            *(figure(calls[column].sum(), "") for column in _CALLED),
+        ]
+    table = pd.DataFrame(columns, [*titles, "Held on average (MW)", *_CALLED.values()])
+    return table.reset_index(names="Reserve", allow_duplicates=True) if columns else pd.DataFrame()
 
 
 def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
