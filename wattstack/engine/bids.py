@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from wattstack.engine.stages.run import ready_days
 from wattstack.report.files import write_csv, write_whole
+from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.traded import EnergyAuction
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -26,12 +27,17 @@ _ONLY_ON_RECORD = """(
     day IN (SELECT unnest($others::DATE[]))
     OR day IN (SELECT unnest($current::DATE[]))
     AND (day, market) NOT IN (SELECT (day, market) FROM bids))"""
+_ENERGY = ".energy"
+"""Follows a reserve's name in the rows of its energy bids, so that none is taken for capacity."""
 _STANDING = f"""
 FROM (
     FROM bids WHERE day IN (SELECT unnest($current::DATE[]))
     UNION ALL BY NAME
     SELECT * EXCLUDE (gate, made, replaced), 'recorded' AS status FROM {IN_FORCE}
     WHERE {_ONLY_ON_RECORD}
+    UNION ALL BY NAME
+    SELECT * REPLACE (market || '{_ENERGY}' AS market), 'planned' AS status FROM energy_bids
+    WHERE day IN (SELECT unnest($current::DATE[]))
 ) LEFT JOIN (
     SELECT day, market, time, to_json(list([price, mw] ORDER BY price))::VARCHAR AS curve
     FROM (
@@ -39,7 +45,7 @@ FROM (
         UNION ALL BY NAME
         FROM recorded_orders WHERE replaced IS NULL AND {_ONLY_ON_RECORD}
     ) GROUP BY ALL HAVING count(*) > 1
-) USING (day, market, time) ORDER BY day, market, time"""
+) USING (day, market, time) ORDER BY day, market, asset, time"""
 _EXCHANGE_TICK_MW = 0.1
 
 
@@ -54,19 +60,25 @@ def standing_bids(
     return _with_limits(study, bids)
 
 
+def energy_bid_markets(study: Study) -> list[str]:
+    """What `standing_bids` calls the markets of the reserves' energy bids."""
+    return [name + _ENERGY for name, r in study.parts_of(Reserve).items() if r.in_merit_order]
+
+
 def _with_limits(study: Study, bids: pd.DataFrame) -> pd.DataFrame:
     """Add the unit of the prices, and each limit as its auction wants it. FCR's is per block."""
     units = {
         name: f"{study.currency}/{'MWh' if market.trades_energy else 'MW/h'}"
         for name, market in study.markets.items()
-    }
+    } | dict.fromkeys(energy_bid_markets(study), f"{study.currency}/MWh")
     per_block = bids["market"].isin([n for n, m in study.markets.items() if m.type == "fcr"])
     price_unit = bids["market"].map(units)
-    return bids.drop(columns="curve").assign(
+    return bids.drop(columns=["curve", "asset"]).assign(
         price_unit=price_unit,
         limit=bids["price"].mask(per_block, (bids["price"] * bids["hours"]).round(9)),
         limit_unit=price_unit.mask(per_block, f"{study.currency}/MW per block"),
         curve=bids["curve"],
+        asset=bids["asset"],
     )
 
 

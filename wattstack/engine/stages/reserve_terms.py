@@ -16,7 +16,7 @@ from wattstack.scenarios.reserves.energy_bids import energy_bids
 from wattstack.study.markets.reserve.holders import holders, share_name
 from wattstack.study.markets.reserve.reserve import Reserve
 
-_ENERGY_GATE_MINUTES = 25
+ENERGY_GATE_MINUTES = 25
 """Energy bids close this long before their quarter-hour. A day's are all made at its first gate."""
 
 
@@ -47,7 +47,7 @@ class ReserveTerms:
         records = self._records(study.calendar.steps(self._day).count)
         bidding = {n: r for n, r in study.parts_of(Reserve).items() if r.energy_bid is not None}
         if bidding:
-            time_us = study.calendar.start_us(self._day) - _ENERGY_GATE_MINUTES * MINUTE_US
+            time_us = study.calendar.start_us(self._day) - ENERGY_GATE_MINUTES * MINUTE_US
             scenarios = with_published(batch.scenarios[self._day][-1], batch.known, time_us)
             values = outlook(study, batch.known, scenarios, time_us).first_day().mean_paths()
             for name, reserve in bidding.items():
