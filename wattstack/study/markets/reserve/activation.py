@@ -49,7 +49,9 @@ class ReserveActivation(Market):
     """Instead of a curve: the whole bid is called once the frequency reaches this value."""
     hold_minutes: Annotated[float, Field(gt=0, le=1440)] = 30
     """How long a triggered call lasts."""
-    throughput_hours_per_day: Annotated[float | Literal["recent"], BeforeValidator(_throughput)] = 0
+    throughput_hours_per_day: Annotated[float | Literal["recent"], BeforeValidator(_throughput)] = (
+        0.0
+    )
     """The MWh that a day's calls move per MW in each direction served, on average, or `recent` to
     measure that on the last four weeks. Plans count it in wear, cycles and the state of charge."""
 
