@@ -109,7 +109,7 @@ def assert_it_works(programs, folder, cbc):
     exported = wattstack("export", ".wattstack/demo/demo.yaml", "kpis")
     kpis = pd.read_csv(io.StringIO(exported)).set_index(["kpi", "scope"])["value"]
     assert kpis["days", "portfolio"] == 365
-    assert min(kpis["income", "day_ahead"], kpis["income", "fcr"]) > 0
+    assert min(kpis["income", market] for market in ("day_ahead", "ida1", "fcr", "afrr_up")) > 0
     assert kpis["income", "imbalance"] != 0
 
     # Only solvers other than HiGHS are asked through PuLP whether they succeeded.

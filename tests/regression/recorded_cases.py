@@ -26,6 +26,18 @@ class Case:
         return str(date.fromisoformat(self.start) + timedelta(days=self.days - 1))
 
 
+# The demo was recorded on day-ahead, FCR and imbalance, with default plans.
+_AUCTIONS, _WAYS = ("ida1", "ida2", "ida3"), ("up", "down")
+DEMO_AS_RECORDED = dict.fromkeys(
+    [
+        *("scenarios", "plan"),
+        *(f"{section}.{name}" for section in ("markets", "series") for name in _AUCTIONS),
+        *(f"markets.afrr_{way}" for way in _WAYS),
+        *(f"series.{way}_{what}" for way in _WAYS for what in ("fee", "share", "price")),
+    ]
+)
+
+
 def example(name, start, days, *extension, variant=None, settings=None):
     # These were recorded before they traded in whole ticks.
     unticked = (
@@ -36,6 +48,7 @@ def example(name, start, days, *extension, variant=None, settings=None):
     # These were recorded with the default forecaster.
     switched = name in ("gb-battery", "netherlands", "price-maker", "redispatch")
     as_recorded = unticked | ({"scenarios": None} if switched else {})
+    as_recorded |= DEMO_AS_RECORDED if name == "demo" else {}
     return Case(start, days, name, variant, as_recorded | (settings or {}), extension)
 
 

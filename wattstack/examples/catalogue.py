@@ -17,6 +17,7 @@ from wattstack.examples import (
     made_up_britain,
     made_up_germany,
     made_up_response,
+    made_up_trading,
 )
 from wattstack.report.files import write_table, write_whole
 
@@ -95,6 +96,7 @@ def _table(example: str, file: str) -> pd.DataFrame:
         made_up_response.tables,
         made_up_britain.tables,
         made_up.tables,
+        made_up_trading.tables,
         made_up_germany.tables,
     ]
     if example in EXAMPLES:

@@ -1,4 +1,4 @@
-# A business park with a battery, a solar roof and offices, on day-ahead, FCR and imbalance.
+# A business park with a battery, a solar roof and offices, on energy markets, FCR and aFRR.
 timezone: Europe/Amsterdam
 start: 2025-01-01
 end: 2025-12-31
@@ -12,6 +12,15 @@ series:
   hertz:     {file: made-up/frequency.parquet, made_up: true}
   sun:       {file: made-up/weather.csv, column: solar_pu, forecast_column: solar_forecast_pu, made_up: true}
   meter:     {file: made-up/load.csv, scale: 0.2, made_up: true}
+  ida1:      {file: made-up/intraday.csv, column: ida1_eur_mwh, made_up: true}
+  ida2:      {file: made-up/intraday.csv, column: ida2_eur_mwh, made_up: true}
+  ida3:      {file: made-up/intraday.csv, column: ida3_eur_mwh, made_up: true}
+  up_fee:     {file: made-up/afrr_capacity.csv, column: up_eur_mw_h, made_up: true}
+  down_fee:   {file: made-up/afrr_capacity.csv, column: down_eur_mw_h, made_up: true}
+  up_share:   {file: made-up/afrr_energy.csv, column: up_pu, made_up: true}
+  down_share: {file: made-up/afrr_energy.csv, column: down_pu, made_up: true}
+  up_price:   {file: made-up/afrr_energy.csv, column: up_eur_mwh, made_up: true}
+  down_price: {file: made-up/afrr_energy.csv, column: down_eur_mwh, made_up: true}
 
 connections:
   park:  {import_mw: 3, export_mw: 2.5}
@@ -39,15 +48,43 @@ markets:
   day_ahead: {price: spot}
   imbalance: {long_price: long, short_price: short}
   fcr:       {price: fcr_price, frequency: hertz}
+  ida1:      {price: ida1}
+  ida2:      {price: ida2}
+  ida3:      {price: ida3}
+  # The park sells aFRR through a pool, which takes any size.
+  afrr_up:
+    price: up_fee
+    activation: up_share
+    energy_price: up_price
+    cleared_mw: 400
+    rules: netherlands
+    block_hours: 4
+    min_mw: 0
+    increment_mw: 0
+    held_by: batteries
+    throughput_hours_per_day: 1
+  afrr_down:
+    price: down_fee
+    activation: down_share
+    energy_price: down_price
+    cleared_mw: 400
+    rules: netherlands
+    block_hours: 4
+    min_mw: 0
+    increment_mw: 0
+    held_by: batteries
+    throughput_hours_per_day: 1
 
-# On real prices this earns more than the default forecaster, and takes longer.
-# scenarios: {forecaster: ensemble, holidays: NL}
+# A day is planned at six gates, so each plan is kept small. Without these lines it has five
+# scenarios and looks 12 hours ahead.
+scenarios: {count: 1}
+plan: {look_ahead_hours: 0, optimality_gap: 0.01}
 
 finance: {discount_rate: 0.07, life_years: 15, baseline: no_battery}
 
 # `wattstack sweep` runs these.
 variants:
-  no_battery: {assets.bess: null, markets.fcr: null}
-  no_reserve: {markets.fcr: null}
+  no_battery: {assets.bess: null, markets.fcr: null, markets.afrr_up: null, markets.afrr_down: null}
+  no_reserve: {markets.fcr: null, markets.afrr_up: null, markets.afrr_down: null}
   smaller:    {assets.bess.energy_mwh: 2}
   bigger:     {assets.bess.energy_mwh: 8}

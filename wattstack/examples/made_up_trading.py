@@ -3,13 +3,30 @@
 Each later market knows more of the system's imbalance, which also drives the calls on aFRR.
 """
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
 from wattstack.core.arrays import Floats
-from wattstack.examples.made_up import bump, drift, season_and_hour
+from wattstack.examples.made_up import bump, drift, made_up_year, season_and_hour
 
 _CANCELLED_SHARE = 1 / 25
+
+
+@cache
+def tables() -> dict[str, pd.DataFrame]:
+    """By file name, those that go with the Dutch-like year."""
+    year = made_up_year()
+    # A stream of their own, so that the year's other series keep their values.
+    rng = np.random.default_rng(2026)
+    return {
+        "intraday.csv": intraday(rng, year.time, year.spot, year.shortage),
+        "afrr_capacity.csv": afrr_capacity(
+            rng, year.time, year.spot, usual_price=5.5, procured_mw=400
+        ),
+        "afrr_energy.csv": afrr_energy(rng, year.time, year.spot, year.shortage),
+    }
 
 
 def intraday(
