@@ -90,9 +90,7 @@ def test_calls_that_the_energy_bid_would_have_refused_are_not_expected():
     assert booked(result, "day_ahead", "energy", "quantity") == approx(0)
 
 
-@pytest.mark.parametrize(
-    ("way", "bid"), [("up", (50 + 2) / 0.81 + 8), ("down", (50 - 2 - 8) * 0.81)]
-)
+@pytest.mark.parametrize(("way", "bid"), [("up", 50 + 2 + 8), ("down", 50 - 2 - 8)])
 def test_an_optimised_energy_bid_is_the_cost_of_restoring_the_charge(way, bid):
     result = afrr(
         way,

@@ -7,7 +7,6 @@ from wattstack.core.arrays import Floats, mean_of_present
 from wattstack.core.values import Values
 from wattstack.study.assets.battery import Battery
 from wattstack.study.base import is_optimised
-from wattstack.study.markets.reserve.activation import UP
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.traded import EnergyAuction, TradedMarket
 from wattstack.study.model import Study
@@ -31,11 +30,11 @@ def break_even_price(study: Study, name: str, asset: str, values: Values) -> Flo
 
 
 def _battery_cost(study: Study, battery: Battery, way: int, values: Values) -> Floats:
-    """up = (price + cost) / round trip + wear, and down = (price − cost − wear) · round trip.
+    """up = price + cost + wear, and down = price − cost − wear.
 
     The price is the first auction's mean over the hours in which the charge is restored, and the
-    cost is that of a trade in the last market. Without continuous trading a call is made up for at
-    once, mostly against the schedule, so its round trip loses nothing.
+    cost is that of a trade in the last market. No losses count: a call is mostly made up for
+    against the schedule or against other calls, and not by a round trip of its own.
     """
     if not (auctions := [n for n in study.traded_markets if n in study.parts_of(EnergyAuction)]):
         return np.full(values.steps.count, np.nan)
@@ -43,7 +42,4 @@ def _battery_cost(study: Study, battery: Battery, way: int, values: Values) -> F
     count = round(_RESTORING_HOURS / values.steps.step_hours)
     following = np.pad(values[auctions[0], "price"], (0, count), "edge")[1:]
     price = mean_of_present(sliding_window_view(following, count), 1)
-    kept_share = battery.efficiency_in * battery.efficiency_out if study.timetable.continuous else 1
-    if way == UP:
-        return (price + cost) / kept_share + battery.wear_cost_per_mwh
-    return (price - cost - battery.wear_cost_per_mwh) * kept_share
+    return price + way * (cost + battery.wear_cost_per_mwh)
