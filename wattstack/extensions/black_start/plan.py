@@ -68,8 +68,8 @@ class BlackStartPlan(PlanPart[BlackStart]):
         """The energy held for upward calls, including robust reserves, which headroom omits."""
         reserved_mwh = self.portfolio.batteries[battery].up.energy_mwh
         for part in self.portfolio.reserves:
-            if part.settings.robust and UP in part.settings.ways:
-                share_mw = part.shares_mw[battery][part.block]
+            if part.settings.robust and UP in part.settings.ways and battery in part.shares:
+                share_mw = part.shares[battery].mw
                 reserved_mwh = reserved_mwh + part.settings.energy_reserve_hours * share_mw
         return reserved_mwh
 
