@@ -29,6 +29,8 @@ def tables(warehouse):
     return found
 
 
-def assert_same_tables(found, expected):
+def assert_same_tables(found, expected, within=0):
+    """They agree to the bit, unless `within` gives a relative and absolute tolerance."""
+    closeness = {"rtol": within, "atol": within} if within else {"check_exact": True}
     for name, rows in expected.items():
-        pd.testing.assert_frame_equal(found[name], rows, check_exact=True, obj=name)
+        pd.testing.assert_frame_equal(found[name], rows, obj=name, **closeness)
