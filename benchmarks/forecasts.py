@@ -2,7 +2,7 @@
 
     python benchmarks/forecasts.py FOLDER [nl] [gb] [wind] [others]
 
-FOLDER holds the Dutch data in nl/, and the British in gb/.
+FOLDER holds the Dutch data in nl/, the German in de/, and the British in gb/.
 """
 
 import sys
@@ -18,6 +18,7 @@ Settings = dict[str, Any]
 BATTERY = {"type": "battery", "power_mw": 1, "energy_mwh": 2}
 PLACES = {
     "nl": {"timezone": "Europe/Amsterdam", "currency": "EUR"},
+    "de": {"timezone": "Europe/Berlin", "currency": "EUR"},
     "gb": {"timezone": "Europe/London", "currency": "GBP"},
 }
 # Each driver's file, and the years that it covers.
@@ -135,18 +136,20 @@ def others() -> None:
     """The rMAE of reserve prices, loads and renewables."""
     header("series", "year", "`rolling_mean`", "`regression`", "with drivers")
     for kind, place, name, column, year, driver in (
-        ("reserve", "nl", "fcr", None, 2023, None),
-        ("reserve", "nl", "fcr", None, 2024, None),
-        ("reserve", "gb", "dynamic_response", "dcl_gbp_mw_h", 2024, None),
+        ("fcr", "nl", "fcr", None, 2023, None),
+        ("fcr", "nl", "fcr", None, 2024, None),
+        ("afrr_up", "de", "afrr_capacity", "up_average_eur_mw_h", 2025, None),
+        ("afrr_down", "de", "afrr_capacity", "down_average_eur_mw_h", 2025, None),
+        ("fcr", "gb", "dynamic_response", "dcl_gbp_mw_h", 2024, None),
         ("load", "gb", "substation", None, 2018, None),
         ("load", "gb", "household", None, 2013, None),
         ("solar", "gb", "solar_devon", None, 2018, None),
         ("wind", "gb", "wind_hornsea1", "actual_pu", 2023, "wind_national"),
     ):
         series, markets = {name: source(place, name, column)}, {"day_ahead": {"price": 50}}
-        if kind == "reserve":
+        if kind in ("fcr", "afrr_up", "afrr_down"):
             asset = {"type": "battery", "power_mw": 2, "energy_mwh": 4}
-            markets["fcr"] = {"price": name, "bid_mw": 1}
+            markets[kind] = {"price": name, "bid_mw": 1}
         else:
             asset = {"type": kind, "profile": name} | ({} if kind == "load" else {"capacity_mw": 1})
             series[name]["gaps"] = "previous_week"
@@ -157,7 +160,8 @@ def others() -> None:
         settings = {"series": series, "assets": {"it": asset}, "markets": markets}
         runs = [kpis(place, year, scenarios=each, **settings) for each in forecasts]
         cells = [f"{k[name, 'forecast_rmae']:.2f}" for k in runs]
-        row(f"{place.upper()} {name}", year, *cells, *([] if driver else ["–"]))
+        label = kind if "afrr" in kind else name
+        row(f"{place.upper()} {label}", year, *cells, *([] if driver else ["–"]))
 
 
 TABLES = {"nl": lambda: shares("nl"), "gb": lambda: shares("gb"), "wind": wind, "others": others}

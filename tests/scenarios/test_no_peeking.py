@@ -106,7 +106,7 @@ def long_history(day, method, changed=(), early_hours=0):
     gate = midnight - pd.Timedelta(hours=16)
     tomorrow = midnight + pd.Timedelta(days=1)
     unknown_from = {
-        **dict.fromkeys([("spot", "actual"), ("fee", "actual")], midnight),
+        **dict.fromkeys([("spot", "actual"), ("fee", "actual"), ("up_fee", "actual")], midnight),
         **dict.fromkeys([("sun", "actual"), ("farm", "actual"), ("meter", "actual")], gate),
         **dict.fromkeys([("sun", "told"), ("national", "told")], tomorrow),
         ("national", "actual"): time[0],
@@ -138,7 +138,11 @@ def long_history(day, method, changed=(), early_hours=0):
             "turbine": {"type": "wind", "capacity_mw": 2, "profile": "farm"},
             "shop": {"type": "load", "profile": "meter"},
         },
-        markets={"day_ahead": {"price": "spot"}, "fcr": {"price": "fee"}},
+        markets={
+            "day_ahead": {"price": "spot"},
+            "fcr": {"price": "fee"},
+            "afrr_up": {"price": "up_fee"},
+        },
     )
     return maker_for(built).scenarios(day).paths
 

@@ -18,6 +18,8 @@ USES = {
     "meter": {"type": "load", "profile": "meter"},
 }
 
+RESERVES = {"fee": "fcr", "up_fee": "afrr_up"}
+
 
 def made_up(rule, days, step="h", until=DAY):
     """`rule(time, day number)` from so many days before `until` to three days after."""
@@ -57,7 +59,8 @@ def built(given, day=DAY, look_ahead_hours=0, end=None, **scenarios):
         end=end or day + timedelta(1),
         series=given,
         assets=bess(power_mw=2) | {name: use for name, use in USES.items() if name in given},
-        markets=markets | ({"fcr": {"price": "fee"}} if "fee" in given else {}),
+        markets=markets
+        | {kind: {"price": name} for name, kind in RESERVES.items() if name in given},
         scenarios={"method": "history", **scenarios},
         plan={"look_ahead_hours": look_ahead_hours},
     )
@@ -178,11 +181,56 @@ def test_reserve_prices_learn_the_weekend_and_keep_their_holes():
     assert found == approx(on(fee, days=2), nan_ok=True)
 
 
+@pytest.mark.parametrize("days", [1, 3, 90])
+@pytest.mark.parametrize("fee", [0, 12.5])
+def test_a_steady_afrr_fee_is_forecast_as_itself_with_its_holes(days, fee):
+    fees = made_up(lambda t, n: np.where(t.hour < 4, np.nan, fee * (t.hour >= 8)), days)
+
+    assert forecast("up_fee", {"up_fee": fees}) == approx(on(fees), nan_ok=True, abs=1e-6)
+
+
+@pytest.mark.parametrize("days", [14, 100])
+@pytest.mark.parametrize(("hours", "most"), [(4, 2), (24, 3)])
+def test_yesterday_s_thousandfold_afrr_fee_only_lifts_the_forecast(days, hours, most):
+    fees = made_up(noisy, days)
+    first = fees.index.get_loc(pd.Timestamp(DAY - timedelta(1), tz=ZONE))
+    fees.iloc[first : first + hours] *= 1000
+
+    factors = forecast("up_fee", {"up_fee": fees}) / on(made_up(wave, 0))
+
+    assert 0.8 < factors.min() < factors.max() < most
+
+
+def test_an_afrr_fee_learns_the_weekend():
+    fees = made_up(lambda t, n: 10 + 20 * (t.day_of_week >= 5), 365)
+
+    found = forecast("up_fee", {"up_fee": fees}, look_ahead_hours=24)
+
+    assert found == approx(on(fees, days=2), rel=0.03)
+
+
+def test_an_afrr_fee_that_wanders_is_forecast_near_yesterday_s():
+    level = 20 * np.exp(np.random.default_rng(0).normal(0, 0.1, 403).cumsum())
+    level[399:] = 2 * level[398]
+    fees = made_up(lambda t, n: level[n], 400)
+
+    # A random walk is expected to stay where it is. A median would still be at half of that.
+    assert forecast("up_fee", {"up_fee": fees}).mean() == approx(level[399], rel=0.15)
+
+
+def test_an_afrr_fee_is_forecast_at_its_mean_and_not_at_its_median():
+    random = np.random.default_rng(0)
+    fees = made_up(lambda t, n: random.choice([10, 10, 10, 30], len(n)), 400)
+
+    assert forecast("up_fee", {"up_fee": fees}).mean() == approx(15, rel=0.05)
+
+
 @pytest.mark.parametrize("days", [24, 520])
 def test_a_day_is_bit_identical_alone_and_in_a_longer_run(days):
     given = {
         "spot": made_up(lambda time, n: noisy(time, n) - 40 * weather(n), days),
         "fee": made_up(noisy, days),
+        "up_fee": made_up(lambda time, n: noisy(time, n) * weather(n), days),
         "meter": made_up(noisy, days),
         "sun": made_up(lambda time, n: daylight(time) * weather(n), days),
         "wind": told(made_up(lambda time, n: weather(n), days)),

@@ -39,7 +39,7 @@ class Role:
     weather: bool = False
     """Errors scale with the value, which lies between nothing and the capacity."""
     spiky: bool = False
-    """Forecast by medians."""
+    """Moves by factors and has spikes, so it is forecast by medians or in logarithms."""
     switching: bool = False
     """Mostly zero, and on in spells. Forecast by a Markov chain."""
     sampled: bool = False

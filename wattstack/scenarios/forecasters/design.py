@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, Ints
+from wattstack.core.arrays import Floats, Ints, or_zero
 
 HOURS = np.arange(24)
 TINY = 1e-9
@@ -56,6 +56,8 @@ class Model(NamedTuple):
     design: Callable[[View], Design]
     fit: Callable[[Design, Floats, Floats], Predictor]
     """Fits a predictor to past designs, their actual values, and a weight for each day."""
+    lowest: float = -np.inf
+    """No forecast is below this."""
 
 
 def profiles(window: Floats, *weights: Floats) -> list[Floats]:
@@ -76,10 +78,6 @@ def median_of_present(values: Floats, axis: int = 0) -> Floats:
     low, high = (np.take_along_axis(ordered, k // 2, axis) for k in (count - 1, count))
     medians: Floats = (low + high).squeeze(axis) / 2
     return medians
-
-
-def or_zero(values: Floats) -> Floats:
-    return np.where(np.isnan(values), 0.0, values)
 
 
 def stack_features(columns: list[Floats], limit: float) -> Floats:

@@ -13,6 +13,7 @@ from wattstack.scenarios.forecasters.plugged_in import PluggedIn, horizon_of
 from wattstack.scenarios.forecasters.regression import Regression
 from wattstack.scenarios.forecasters.rolling_mean import rolling_mean
 from wattstack.scenarios.paths import DecisionView, physical
+from wattstack.study.markets.reserve.afrr import Afrr
 from wattstack.study.publication import decisions_without
 from wattstack.study.roles import WEATHER, Known
 
@@ -45,12 +46,14 @@ class Forecasts:
         self._due = [n for n in self._drivers if len(decisions_without(study, n)) <= view.decision]
         self._fitted: dict[str, Forecaster] = {}
         if settings.forecaster != "rolling_mean":
-            self._fitted = {name: self._forecaster(past) for name, past in self.pasts.items()}
+            self._fitted = {name: self._forecaster(name) for name in self.pasts}
         self._points: dict[tuple[str, date], Floats] = {}
         self._plugged_in = PluggedIn(view, study.forecaster) if study.forecaster else None
 
-    def _forecaster(self, past: Past) -> Forecaster:
-        holidays = self.settings.holidays
+    def _forecaster(self, name: str) -> Forecaster:
+        past, holidays = self.pasts[name], self.settings.holidays
+        if any(afrr.price == name for afrr in self._study.parts_of(Afrr).values()):
+            return Regression(past, [], holidays)
         if past.role.spiky:
             return Medians(past, self.settings.window_days, holidays)
         drivers = [other for other in self._drivers.values() if other is not past]

@@ -4,10 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from wattstack.core.arrays import Floats
+from wattstack.core.arrays import Floats, or_zero
 from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.day_types import day_similarity, day_types
-from wattstack.scenarios.forecasters.design import or_zero
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.study.blocks.scenarios import MEDIAN_TRIAL_DAYS
 

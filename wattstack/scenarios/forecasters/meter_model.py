@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, Ints, mean_of_present
+from wattstack.core.arrays import Floats, Ints, mean_of_present, or_zero
 from wattstack.scenarios.forecasters.day_types import day_similarity
 from wattstack.scenarios.forecasters.design import (
     HOURS,
@@ -13,7 +13,6 @@ from wattstack.scenarios.forecasters.design import (
     Model,
     Predictor,
     View,
-    or_zero,
     profiles,
     ridge,
     stack_features,

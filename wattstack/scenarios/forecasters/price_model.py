@@ -5,7 +5,7 @@ The constants were chosen on Dutch prices of 2019–2022 and British ones: see d
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, mean_of_present
+from wattstack.core.arrays import Floats, mean_of_present, or_zero
 from wattstack.scenarios.forecasters.day_types import SATURDAY, SUNDAY, WORKING_DAY, day_similarity
 from wattstack.scenarios.forecasters.design import (
     HOURS,
@@ -15,7 +15,6 @@ from wattstack.scenarios.forecasters.design import (
     Predictor,
     View,
     median_of_present,
-    or_zero,
     profiles,
     ridge,
     stack_features,

@@ -12,14 +12,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from wattstack.core.arrays import Floats, tidy
 from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.day_types import day_types
-from wattstack.scenarios.forecasters.design import Design, Predictor, View
+from wattstack.scenarios.forecasters.design import Design, Model, Predictor, View
+from wattstack.scenarios.forecasters.fee_model import FEE
 from wattstack.scenarios.forecasters.meter_model import LOAD, WEATHER
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.forecasters.price_model import PRICE
 from wattstack.scenarios.forecasters.within_hour import RECENT_DAYS, within_hour
 from wattstack.scenarios.paths import physical
 from wattstack.study.blocks.scenarios import REFIT_DAYS
-from wattstack.study.roles import Known
+from wattstack.study.roles import Known, Role
 
 BLOCK_DAYS = 28
 _SHORT_HISTORY_DAYS = 28
@@ -30,8 +31,7 @@ _HALF_LIFE_DAYS = 365
 class Regression:
     def __init__(self, past: Past, drivers: list[Past], holidays: str | None) -> None:
         self._past, self._drivers, self._holidays = past, drivers, holidays
-        metered = WEATHER if past.role.weather else LOAD
-        self._model = metered if past.role.known is Known.WHEN_METERED else PRICE
+        self._model = _model_of(past.role)
         self._blocks: dict[tuple[int, int, tuple[Past, ...]], Design] = {}
         self._fits: dict[tuple[date, int, tuple[Past, ...]], Predictor] = {}
         self._short_history: dict[date, bool] = {}
@@ -49,6 +49,7 @@ class Regression:
         past, recent = self._past, self._past.actual(day, RECENT_DAYS)
         types = day_types(day - RECENT_DAYS * ONE_DAY, RECENT_DAYS + 1 + lead_days, self._holidays)
         values = within_hour(hours, recent, past.role, types)
+        values = np.maximum(values, self._model.lowest)
         return physical(tidy(values), past.role, past.dimension, recent)
 
     def _fit(self, day: date, lead_days: int, drivers: tuple[Past, ...]) -> Predictor:
@@ -82,6 +83,12 @@ class Regression:
             view = block_view(self._past, drivers, first, window_days, lead_days, self._holidays)
             self._blocks[key] = self._model.design(view)
         return self._blocks[key]
+
+
+def _model_of(role: Role) -> Model:
+    if role.known is Known.WHEN_METERED:
+        return WEATHER if role.weather else LOAD
+    return FEE if role.spiky else PRICE
 
 
 def block_view(

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, Ints, ratio
+from wattstack.core.arrays import Floats, Ints, or_zero, ratio
 from wattstack.scenarios.forecasters.day_types import day_similarity
-from wattstack.scenarios.forecasters.design import or_zero
 from wattstack.study.roles import Known, Role
 
 RECENT_DAYS = 14

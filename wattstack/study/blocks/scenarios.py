@@ -56,7 +56,7 @@ class ScenarioSettings(Settings):
     `regression`, `ensemble`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
     """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
-    medians of reserve prices and the Markov chains of orders come from."""
+    medians of reserve prices other than aFRR's, and the Markov chains of orders come from."""
     drivers: tuple[str, ...] = ()
     """`regression`, `ensemble`, plug-ins: series that help to forecast energy prices, loads and
     renewables: forecasts such as national sun and wind, or the prices of an earlier market."""
