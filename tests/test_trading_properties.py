@@ -104,8 +104,11 @@ def on_day_before(times, hours):
     return wall.round("min").tz_localize(ZONE)
 
 
-def published(chosen, name, index):
-    """When each value of a series becomes known, by the markets' rules."""
+def published(chosen, name, index, on_the_day=False):
+    """When each value of a series becomes known, by the markets' rules.
+
+    aFRR's calls are published the next day, but on the day a battery's own charge shows them.
+    """
     step = pd.Timedelta(minutes=chosen["step_minutes"])
     market = {"spot": "day_ahead", "fee": "fcr"}.get(name, name)
     way, _, what = name.partition("_")
@@ -116,18 +119,18 @@ def published(chosen, name, index):
         return on_day_before(index, HOURS[market][1])
     return (
         on_day_before(index, 60)
-        if name in ("long", "short") or what in ("share", "price")
+        if name in ("long", "short") or (what in ("share", "price") and not on_the_day)
         else index.tz_convert("UTC").floor(step) + step
     )
 
 
-def spoiled(chosen, where):
+def spoiled(chosen, where, on_the_day=False):
     """The study with other values, and no holes, at the publication times chosen."""
     random, changed = np.random.default_rng(0), {}
     for name, given in chosen["series"].items():
         data = given["data"] if isinstance(given, dict) else given
         other = pd.Series(random.choice(data.dropna(), len(data)), data.index)
-        data = data.mask(where(published(chosen, name, data.index)), other)
+        data = data.mask(where(published(chosen, name, data.index, on_the_day)), other)
         changed[name] = given | {"data": data} if isinstance(given, dict) else data
     return study(**chosen | {"series": changed})
 
@@ -198,9 +201,13 @@ def test_later_data_leaves_every_decisions_orders_unchanged(seed):
     gates = {*last_day["gate"][~continuous], *steps}
 
     for gate in sorted(gates):
-        other = wattstack.simulate(spoiled(chosen, lambda times, gate=gate: times > gate)).orders
-        other = with_gates(chosen, other)
-        made, unspoiled = (o[o["gate"] <= gate].reset_index(drop=True) for o in (other, orders))
+        on_the_day = last_day["on_the_day"][last_day["gate"] == gate].any()
+        changed = spoiled(chosen, lambda times, gate=gate: times > gate, on_the_day)
+        other = with_gates(chosen, wattstack.simulate(changed).orders)
+        made, unspoiled = (
+            o[(o["gate"] <= gate) & (on_the_day | ~o["on_the_day"])].reset_index(drop=True)
+            for o in (other, orders)
+        )
         pd.testing.assert_frame_equal(made, unspoiled, check_exact=True, obj=str(gate))
         assert not other.equals(orders) or gate == max(gates)
 
