@@ -1,5 +1,6 @@
 import atexit
 import os
+import platform
 import runpy
 import shutil
 import tempfile
@@ -11,6 +12,9 @@ from installed import REMOVED, removed_among
 
 # There is a worker for each core already, and OpenBLAS's threads spin while they wait for one.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Its AVX-512 kernels round sums differently, and the last bit decides ties in the recorded plans.
+if platform.machine() == "x86_64":
+    os.environ.setdefault("OPENBLAS_CORETYPE", "Haswell")
 STARTUP = Path(__file__).parent / "support" / "startup"
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STARTUP), os.getenv("PYTHONPATH")]))
 runpy.run_path(str(STARTUP / "sitecustomize.py"))

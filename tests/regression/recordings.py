@@ -11,6 +11,7 @@ When results are meant to move, look at how far, record again, and say why in th
 A name may be a pattern, such as "*redispatch*". What is recorded is the `wattstack` of the Python
 that runs this file, so another checkout's Python records that checkout. Studies on real data need
 WATTSTACK_TEST_DATA. That data is not ours to publish, so only their sums by day are kept.
+On a processor with AVX-512, set OPENBLAS_CORETYPE=Haswell, as tests/conftest.py does.
 """
 
 import argparse
