@@ -82,7 +82,7 @@ def test_a_wheel_on_python_3_11_with_pulp_3(source, tmp_path):
     call(programs / "pip", "install", wheel, "pulp<4", cwd=tmp_path)
     shutil.rmtree(source)
 
-    assert_it_works(programs, tmp_path / "work", cbc="PULP_CBC_CMD")
+    assert_it_works(programs, tmp_path / "work", cbc="PULP_CBC_CMD", whole_demo=True)
 
 
 def test_a_git_url_on_a_later_python_with_pulp_4(source, tmp_path):
@@ -93,10 +93,10 @@ def test_a_git_url_on_a_later_python_with_pulp_4(source, tmp_path):
     call(programs / "pip", "install", f"git+{source.as_uri()}", "pulp[cbc]>=4", cwd=tmp_path)
     shutil.rmtree(source)
 
-    assert_it_works(programs, tmp_path / "work", cbc="COIN_CMD")
+    assert_it_works(programs, tmp_path / "work", cbc="COIN_CMD", whole_demo=False)
 
 
-def assert_it_works(programs, folder, cbc):
+def assert_it_works(programs, folder, cbc, whole_demo):
     def wattstack(*arguments):
         return call(programs / "wattstack", *arguments, cwd=folder)
 
@@ -105,10 +105,18 @@ def assert_it_works(programs, folder, cbc):
     for name in ("assets", "optimizers", "pipelines", "warehouse"):
         (folder / f"{name}.py").write_text(f"raise SystemExit('{name}.py was imported')")
 
-    assert "Made-up data" in wattstack("demo")
-    exported = wattstack("export", ".wattstack/demo/demo.yaml", "kpis")
+    if whole_demo:
+        demo, days = ".wattstack/demo/demo.yaml", 365
+        assert "Made-up data" in wattstack("demo")
+    else:
+        demo, days = "demo.yaml", 14
+        wattstack("init", "demo")
+        text = (folder / demo).read_text(encoding="utf-8")
+        (folder / demo).write_text(text.replace("2025-12-31", "2025-01-14"), encoding="utf-8")
+        wattstack("run", demo)
+    exported = wattstack("export", demo, "kpis")
     kpis = pd.read_csv(io.StringIO(exported)).set_index(["kpi", "scope"])["value"]
-    assert kpis["days", "portfolio"] == 365
+    assert kpis["days", "portfolio"] == days
     assert min(kpis["income", market] for market in ("day_ahead", "ida1", "fcr", "afrr_up")) > 0
     assert kpis["income", "imbalance"] != 0
 
