@@ -117,8 +117,10 @@ def assert_it_works(programs, folder, cbc, whole_demo):
     exported = wattstack("export", demo, "kpis")
     kpis = pd.read_csv(io.StringIO(exported)).set_index(["kpi", "scope"])["value"]
     assert kpis["days", "portfolio"] == days
-    assert min(kpis["income", market] for market in ("day_ahead", "ida1", "fcr", "afrr_up")) > 0
-    assert kpis["income", "imbalance"] != 0
+    # In January the park buys more than it sells, and holds no FCR.
+    earning = ("day_ahead", "ida1", "fcr", "afrr_up") if whole_demo else ("afrr_up", "afrr_down")
+    assert min(kpis["income", market] for market in earning) > 0
+    assert all(kpis["income", market] != 0 for market in ("day_ahead", "ida1", "imbalance"))
 
     # Only solvers other than HiGHS are asked through PuLP whether they succeeded.
     for solver in ("auto", "HiGHS", cbc):
