@@ -29,8 +29,6 @@ def tables(warehouse):
     return found
 
 
-def assert_same_tables(found, expected, within=0):
-    """They agree to the bit, unless `within` gives a relative and absolute tolerance."""
-    closeness = {"rtol": within, "atol": within} if within else {"check_exact": True}
+def assert_same_tables(found, expected):
     for name, rows in expected.items():
-        pd.testing.assert_frame_equal(found[name], rows, obj=name, **closeness)
+        pd.testing.assert_frame_equal(found[name], rows, check_exact=True, obj=name)

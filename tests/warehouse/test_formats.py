@@ -22,8 +22,6 @@ COLUMNS = """SELECT table_name, column_name, data_type, is_nullable FROM duckdb_
              WHERE database_name = current_database() AND NOT internal ORDER BY ALL"""
 NEWEST = migrations.newest_format()
 INCOME = "SELECT sum(amount) AS income FROM ledger"
-# Processors add up a dot product in different orders, so a stored sum may differ in its last bit.
-OTHER_PROCESSOR = 1e-12
 
 
 def stored_home(folder, version=1, name="park"):
@@ -69,8 +67,7 @@ def test_a_stored_home_keeps_every_row_and_running_it_again_changes_none(tmp_pat
     with at("2024-01-07 07:30"):
         run_days(study, warehouse, study.days)
     summarise(study, warehouse)
-    del opened["caveats"]
-    assert_same_tables(tables(warehouse), opened, within=OTHER_PROCESSOR)
+    assert_same_tables(tables(warehouse), {k: v for k, v in opened.items() if k != "caveats"})
 
 
 @pytest.mark.parametrize("version", range(1, NEWEST + 1))
@@ -82,7 +79,7 @@ def test_a_stored_plan_is_delivered_and_settled_as_it_was(tmp_path, version):
     done = run_days(study, warehouse, study.days, keep_fresh=True)
 
     assert (done["plans"].computed, done["ledger"].computed) == ([], study.days)
-    assert_same_tables(tables(warehouse), opened, within=OTHER_PROCESSOR)
+    assert_same_tables(tables(warehouse), opened)
 
 
 def test_steps_run_once_in_order_and_leave_a_backup(tmp_path, monkeypatch):
