@@ -18,7 +18,6 @@ from wattstack.scenarios.forecasters.ensemble.learners import fit_learners
 
 Settings = dict[str, Any]
 
-ZONES = PLACES | {"de": {"timezone": "Europe/Berlin", "currency": "EUR"}}
 HOLIDAYS = {"de": "DE", "nl": "NL", "gb": "GB-ENG"}
 LAST_DAYS = {
     ("de", 2023): "06-30",
@@ -39,7 +38,7 @@ def years(first: int, last: int) -> list[int]:
 def run(place: str, year: int, **settings: Any) -> tuple["pd.Series[float]", float]:
     """A year's KPIs, and the seconds of processor time that it took with no fit made before."""
     period = {"start": f"{year}-01-01", "end": f"{year}-{LAST_DAYS.get((place, year), '12-31')}"}
-    study = wattstack.Study(**ZONES[place], **period | settings)
+    study = wattstack.Study(**PLACES[place], **period | settings)
     fit_learners.cache_clear()
     before = time.process_time()
     kpis = kpis_of(wattstack.simulate(study))
@@ -107,7 +106,7 @@ def from_a_week() -> None:
     header("from a week of history", *COLUMNS)
     for year in years(2023, 2024):
         prices = pd.read_parquet(source("nl", "day_ahead")["file"]).set_index("time").iloc[:, 0]
-        first = pd.Timestamp(f"{year - 1}-12-25", tz=ZONES["nl"]["timezone"])
+        first = pd.Timestamp(f"{year - 1}-12-25", tz=PLACES["nl"]["timezone"])
         compare(f"NL {year}", "nl", year, {}, {"data": prices[first:]})
 
 
