@@ -22,6 +22,7 @@ class Dimension(StrEnum):
     """What a series measures. The value is the unit in which it is stored."""
 
     POWER = "MW"
+    ENERGY = "MWh"
     SHARE = "pu"
     ENERGY_PRICE = "per MWh"
     RESERVE_PRICE = "per MW per hour"

@@ -8,7 +8,7 @@ from wattstack.core.arrays import Floats
 from wattstack.core.values import Values
 from wattstack.study import roles
 from wattstack.study.bands import Varying
-from wattstack.study.base import AnyStudy
+from wattstack.study.base import AnyStudy, Efficiency
 from wattstack.study.parts import Market, Part
 
 
@@ -29,6 +29,9 @@ class Connection(Part):
     """The most that may flow out. If absent, there is no limit."""
     overload_price: Annotated[Varying | None, roles.CHARGE] = None
     """Charged per MWh beyond a limit. No plan chooses to pay it: limits are kept if they can be."""
+    efficiency: Efficiency = 1.0
+    """The share of the power that gets through, either way, as in an inverter that solar and a
+    battery share. Limits and meters are on its grid side."""
 
     def conflicts(self) -> dict[str, str]:
         if self.overload_price is not None and not self.limited:

@@ -74,6 +74,7 @@ WIND_SPEED = Role((Dimension.SPEED,), Known.WHEN_METERED, Holes.INTERPOLATE, 0, 
 DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
 ORDER = Role((Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, low=0, switching=True)
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0, threshold=True)
+KEPT_ENERGY = Role((Dimension.ENERGY,), Known.AHEAD, low=0)
 DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0, threshold=True)
 MARKET_VOLUME = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, low=0)
 TRIGGER = Role((Dimension.FREQUENCY,), Known.AHEAD, low=45, high=55)

@@ -71,6 +71,10 @@ class Battery(Asset):
     """The share of the stored energy lost each hour."""
     availability: Annotated[Varying, roles.SHARE] = 1.0
     """The share of its power ratings that is available, from 0 to 1."""
+    limit_reserve_mwh: Annotated[Varying | None, roles.KEPT_ENERGY] = None
+    """The stored energy above `soc_min` that is kept for its connections' import limits. Trading
+    cannot touch it, and keeping a limit can. If absent, `replan` keeps back what recent forecast
+    errors say may be needed, and the other policies keep nothing."""
     grid_charging: bool = True
     """If false, it charges only from renewables behind its connection, reserve calls aside."""
     trade: bool = True
