@@ -12,6 +12,8 @@ from wattstack.delivery.policies.follow_plan import FollowPlan
 from wattstack.delivery.policies.policy import POLICIES
 from wattstack.optimizers.assets.battery import BatteryPlan
 from wattstack.optimizers.assets.connection import ConnectionPlan
+from wattstack.optimizers.assets.conversion import Conversions
+from wattstack.optimizers.assets.limit_reserve import LimitReserve
 from wattstack.optimizers.assets.load import LoadPlan
 from wattstack.optimizers.assets.renewable import RenewablePlan
 from wattstack.optimizers.markets.auction import AuctionPlan
@@ -22,6 +24,7 @@ from wattstack.optimizers.markets.subsidy import SubsidyPlan
 from wattstack.optimizers.markets.tariff import TariffPlan
 from wattstack.optimizers.model.part import PLAN_RULES
 from wattstack.optimizers.on_the_day.redispatch import Redispatch
+from wattstack.optimizers.on_the_day.replan import Replan
 from wattstack.optimizers.reserves.plan import ReservePlan
 from wattstack.optimizers.reserves.stacking import Stacking
 from wattstack.scenarios.maker import METHODS
@@ -78,6 +81,8 @@ def register() -> None:
         KINDS.add(name, kind)
     STUDY_CHECKS.add("consistency", consistency_problems)
     PLAN_RULES.add("stacking", Stacking)
+    PLAN_RULES.add("conversions", Conversions)
+    PLAN_RULES.add("limit_reserve", LimitReserve)
     METHODS.add("history", History)
     METHODS.add("multipliers", Multipliers)
     METHODS.add("noise", Noise)
@@ -85,3 +90,4 @@ def register() -> None:
     POLICIES.add("follow_plan", FollowPlan)
     POLICIES.add("balance", Balance)
     POLICIES.add("redispatch", Redispatch)
+    POLICIES.add("replan", Replan)

@@ -189,7 +189,10 @@ class BatteryPlan(PlanPart[Battery]):
 
         cost = restoring.END_COST * self._restores
         at_end = Soft(Priority.END_STATE, steps=np.array([steps - 1]), routine_cost=cost)
-        model.require(self.label("end"), self.soc_mwh[-1:], low=end_mwh, high=end_mwh, soft=at_end)
+        # Under `replan` the end gives way to limits and peaks, so `LimitReserve` states it.
+        if self.portfolio.study.delivery.policy != "replan":
+            last_mwh = self.soc_mwh[-1:]
+            model.require(self.label("end"), last_mwh, low=end_mwh, high=end_mwh, soft=at_end)
         model.require(
             self.label("kept"),
             self.soc_mwh,

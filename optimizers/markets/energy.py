@@ -208,7 +208,8 @@ class EnergyPlan(PlanPart[MarketT], ABC):
         penalty = self._penalty(day)
         if day.so_far is None:
             return self._price(day) + side * penalty
-        penalty = penalty + _BREACH_COST * np.isfinite(day.committed_mw(self.name))
+        if day.so_far.keeps_trades:
+            penalty = penalty + _BREACH_COST * np.isfinite(day.committed_mw(self.name))
         return (self._price(day) + side * penalty) * day.is_open
 
     def read(self, solved: Solved, plan: Plan) -> None:

@@ -32,6 +32,10 @@ class DaySoFar:
     """By reserve and asset, the capacity held in each step."""
     imbalance_prices: tuple[Floats, Floats] | None = None
     """By step, the long and the short price now expected, if the decision trades on imbalance."""
+    scenarios: Outlook | None = None
+    """The day in all scenarios, if the decision keeps energy back for their spread."""
+    keeps_trades: bool = True
+    """Whether assets keep to what was traded. If not, imbalance has only the plan's penalty."""
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ class ImbalancePrices(NamedTuple):
 class _Entry(NamedTuple):
     node: str
     asset: str | None
-    """None for the curtailment that several renewables share."""
+    """None for the curtailment that several renewables share, and for a connection's loss."""
     flow: Flow
     renewable: bool
 
@@ -76,7 +76,7 @@ class Portfolio:
         self.kept_steps = shape.day_lengths[0]
         self.step_hours = study.step_minutes / 60
         self.batteries: dict[str, BatteryVariables] = {}
-        self.requested_nodes = {PORTFOLIO}
+        self.requested_nodes = {PORTFOLIO, *study.tree.lossy}
         """The nodes whose net power a part needs. Renewables below one are curtailed as a pool."""
         self.fixed_from_mean: list[str] = []
         """The families of variables that `scenario_average` fixes at the mean scenario's values."""
@@ -110,6 +110,9 @@ class Portfolio:
 
     def add_flow(self, asset: str, flow: Flow, *, renewable: bool = False) -> None:
         self._entries.append(_Entry(self.study.tree.location[asset], asset, flow, renewable))
+
+    def add_loss(self, node: str, flow: Flow) -> None:
+        self._entries.append(_Entry(node, None, flow, False))
 
     def allow_curtailing(self, asset: str, available_mw: Daily) -> Callable[[Solved], Floats]:
         """0 ≤ curtailed ≤ available, in MW. Returns a reader of its pool's curtailed share."""

@@ -14,6 +14,7 @@ from wattstack.core.part_records import State
 from wattstack.core.positions import Bids, Positions, clear
 from wattstack.core.records import Plan
 from wattstack.core.trading_day import Gate, Result
+from wattstack.core.values import Outlook
 from wattstack.optimizers.model.assembly import shape_of
 from wattstack.optimizers.model.inputs import DayInputs, DaySoFar
 from wattstack.optimizers.model.portfolio import Shape
@@ -64,6 +65,8 @@ class Desk:
         self.trades_mw = dict(trades_mw)
         self.bids: dict[str, Bids] = {}
         """The orders that it has made."""
+        self.scenarios: Outlook | None = None
+        """Under `replan`, the scenarios for whose spread no trade takes the energy."""
         self._reserves_mw = {
             reserve: sum(shares_mw.values(), np.zeros(plan.steps.count))
             for reserve, shares_mw in held_mw.items()
@@ -210,6 +213,7 @@ class Desk:
             },
             soc_mwh=self.project(first),
             held_mw=self._held_mw,
+            scenarios=self.scenarios,
         )
         # No trade is made for the closed steps. They are over, as far as this decision goes.
         own_mw = np.where(np.arange(steps.count) < first, 0.0, committed_mw)

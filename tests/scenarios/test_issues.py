@@ -14,7 +14,7 @@ from wattstack.core.errors import InputError
 from wattstack.core.information import Issued
 from wattstack.engine.caveats import study_caveats
 from wattstack.scenarios.maker import ScenarioMaker
-from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
+from wattstack.scenarios.on_the_day import expected_by_redispatch, redispatch_inputs
 from wattstack.study.publication import information_of
 
 FIRST, DAY = "2024-01-01", date(2024, 1, 15)
@@ -176,7 +176,7 @@ def test_redispatch_expects_the_weather_of_the_newest_issue():
     data = data_of(built)
     known, prices = (information_of(built, data, of) for of in (None, redispatch_inputs(built)))
 
-    expected = expected_on_the_day(built, known, prices, by_decision(built)[0])
+    expected = expected_by_redispatch(built, known, prices, by_decision(built)[0])
 
     actual = data.actuals(built.inputs, built.calendar.steps(DAY))
     at_five, at_six = (expected.with_readings(actual, k)["farm", "profile"][0] for k in (5, 6))

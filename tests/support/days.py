@@ -11,7 +11,11 @@ from wattstack.delivery.deliver import deliver
 from wattstack.delivery.policies.policy import POLICIES
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.maker import ScenarioMaker
-from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
+from wattstack.scenarios.on_the_day import (
+    expected_by_redispatch,
+    expected_by_replan,
+    redispatch_inputs,
+)
 from wattstack.scenarios.outlook import outlook
 from wattstack.scenarios.paths import Scenarios
 from wattstack.settlement.settle import SettlementInputs, settle
@@ -81,7 +85,9 @@ def run_days(study, believed=None, weights=(1,), actual_state=None):
             actual.arrays.update({(name, key): values for key, values in derived.items()})
         if prices := redispatch_inputs(study):
             recent = information_of(study, data, prices)
-            expected = expected_on_the_day(study, known, recent, scenarios)
+            expected = expected_by_redispatch(study, known, recent, scenarios)
+        elif study.delivery.policy == "replan":
+            expected = expected_by_replan(study, known, known, scenarios)
         delivery = deliver(policy, plan, actual, actual_state or State(), expected)
         planned_state, actual_state = plan.end_state, delivery.end_state
         days.append(Day(plan, delivery, settle(SettlementInputs(study, plan, delivery, actual))))

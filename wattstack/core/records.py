@@ -56,11 +56,15 @@ class Expected:
     """The day in one scenario, with the prices that were published as it began."""
     metered: list[Key]
     """The settings that are read from meters as the day goes."""
-    long_price: Floats
-    """The imbalance price for a surplus: a row for each step, as expected when that step begins."""
-    short_price: Floats
     revised: dict[Key, Floats]
-    """Such rows for the metered settings whose forecast may be issued anew during the day."""
+    """For the metered settings whose forecast changes during the day: a row for each step, as
+    expected when that step begins."""
+    imbalance_prices: tuple[Floats, Floats] | None = None
+    """Such rows of the long and the short price, for a policy that trades on them."""
+    scenarios: Outlook | None = None
+    """The day in all of the plan's scenarios, for a policy that keeps energy back for errors."""
+    unexplained: dict[Key, Floats] = field(default_factory=dict)
+    """Such rows of the share of the scenarios' spread that the latest reading leaves."""
 
     def with_readings(self, actual: Values, step: int) -> Outlook:
         """The outlook in a step: a controller sees that step's readings, and no later one's."""
@@ -69,6 +73,16 @@ class Expected:
         ahead |= {key: rows[step : step + 1] for key, rows in self.revised.items()}
         read = {key: np.where(seen, actual[key], values) for key, values in ahead.items()}
         return self.outlook.with_arrays(read)
+
+    def scenarios_in(self, step: int) -> Outlook | None:
+        """The scenarios, drawn together as far as the readings before that step explain them."""
+        if (scenarios := self.scenarios) is None:
+            return None
+        narrowed = {}
+        for key, rows in self.unexplained.items():
+            mean = scenarios.mean_of(scenarios[key])
+            narrowed[key] = mean + rows[step] * (scenarios[key] - mean)
+        return scenarios.with_arrays(narrowed)
 
 
 @dataclass(frozen=True)

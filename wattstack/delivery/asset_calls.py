@@ -37,11 +37,9 @@ def follow_calls(site: Site) -> None:
         lacking_mw = asset.held_mw - room_mw
         asset.lacking_share = ratio(np.where(lacking_mw > TOLERANCE, lacking_mw, 0), asset.held_mw)
         for node in tree.upwards(tree.location[name])[:-1]:
-            (low_mw, high_mw), net_mw = (
-                site.limits_mw(node),
-                site.power_of(tree.assets_behind(node)),
-            )
-            room_mw = np.minimum(room_mw, np.maximum([high_mw - net_mw, net_mw - low_mw], 0))
+            (low_mw, high_mw), net_mw = site.limits_mw(node), site.flow_mw(node)
+            free_mw = np.maximum([high_mw - net_mw, net_mw - low_mw], 0)
+            room_mw = np.minimum(room_mw, free_mw * tree.efficiency(name, node))
         called_mw = asset.calls_mw.mean(axis=2)
         moved_mw = np.minimum(asset.calls_mw, room_mw[..., np.newaxis]).mean(axis=2)
         missed_mw = called_mw - moved_mw

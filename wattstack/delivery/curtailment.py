@@ -15,13 +15,14 @@ def curtail(site: Site) -> dict[str, Floats]:
         return {}
     tree = site.study.tree
     clipped_mw = {
-        node: _curtail_for_limit(site, node)
+        node: np.sum([_curtail_for_limit(site, node) for _ in range(tree.rounds)], axis=0)
         for node in tree.leaves_first
         if node != PORTFOLIO
         and site.study.connections[node].export_mw is not None
         and set(site.curtailable) & set(tree.assets_behind(node))
     }
-    _curtail_for_prices(site)
+    for _ in range(tree.rounds):
+        _curtail_for_prices(site)
     return clipped_mw
 
 
@@ -40,7 +41,7 @@ def _spared_mw(site: Site, *, for_limit: bool) -> list[dict[str, Floats]]:
 
 def _curtail_for_limit(site: Site, node: str) -> Floats:
     metered_mw, uncalled_mw = _net_mw(site, node)
-    excess_mw = np.maximum(
+    excess_mw = site.study.tree.reach * np.maximum(
         metered_mw - site.limits_mw(node)[1], uncalled_mw - site.limits_with_room_mw(node)[1]
     )
     clipped_mw = np.zeros(len(excess_mw))
@@ -69,7 +70,7 @@ def _curtail_for_prices(site: Site) -> None:
             )
             if not any(((value.above < 0) | (value.below < 0)).any() for value in marginal_values):
                 continue
-            cuts = _cuts(site, PORTFOLIO, members, most_mw, spared_mw)
+            cuts = _cuts(site, PORTFOLIO, members, site.study.tree.reach * most_mw, spared_mw)
             possible_mw = sum(cuts.values(), np.zeros(len(most_mw)))
             share = ratio(_best_cut_mw(site, marginal_values, possible_mw), possible_mw)
             for name, cut_mw in cuts.items():
@@ -106,7 +107,10 @@ def _best_cut_mw(site: Site, marginal_values: list[MarginalValue], possible_mw: 
     excesses_mw = [
         site.uncalled_power_of(value.assets) - value.level_mw for value in marginal_values
     ]
-    cuts_mw = np.sort(np.clip([0 * possible_mw, possible_mw, *excesses_mw], 0, possible_mw), axis=0)
+    closing_mw = [site.study.tree.reach * mw for mw in excesses_mw]
+    cuts_mw = np.sort(
+        np.clip([0 * possible_mw, possible_mw, *closing_mw], 0, possible_mw), axis=0
+    )
     total = sum(v.of(mw - cuts_mw) for v, mw in zip(marginal_values, excesses_mw, strict=True))
     best = np.argmax(total - 1e-7 * cuts_mw, axis=0)
     best_mw: Floats = cuts_mw[best, np.arange(len(possible_mw))]
@@ -115,8 +119,7 @@ def _best_cut_mw(site: Site, marginal_values: list[MarginalValue], possible_mw: 
 
 def _net_mw(site: Site, node: str) -> tuple[Floats, Floats]:
     """The net power behind a node, with reserve calls and without them."""
-    behind = site.study.tree.assets_behind(node)
-    return site.power_of(behind), site.uncalled_power_of(behind)
+    return site.flow_mw(node), site.uncalled_flow_mw(node)
 
 
 def _cuts(
@@ -143,7 +146,7 @@ def _curtailable_mw(site: Site, node: str) -> Floats:
     tree, spare_mw = site.study.tree, np.full(site.plan.steps.count, np.inf)
     if node != PORTFOLIO and site.study.connections[node].import_mw is not None:
         metered_mw, uncalled_mw = _net_mw(site, node)
-        spare_mw = np.minimum(
+        spare_mw = tree.reach * np.minimum(
             metered_mw - site.limits_mw(node)[0], uncalled_mw - site.limits_with_room_mw(node)[0]
         )
     at_node = [site.batteries[name] for name in tree.assets_at(node) if name in site.batteries]

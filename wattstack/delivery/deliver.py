@@ -61,7 +61,7 @@ def deliver(
     )
     delivery.start_state, delivery.end_state, delivery.bids = state, site.end_state, site.bids
     for node in study.tree.leaves_first:
-        flow_mw = delivery.flow_mw[node] = tidy(site.power_of(study.tree.assets_behind(node)))
+        flow_mw = delivery.flow_mw[node] = tidy(site.flow_mw(node))
         low_mw, high_mw = site.active_limits_mw(node)
         over_mw = np.maximum(low_mw - flow_mw, flow_mw - high_mw)
         if rating := site.rating(node):
@@ -70,10 +70,19 @@ def deliver(
             np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
         )
     _count_clipping(delivery, clipped_mw)
+    _count_losses(delivery, site)
     report_calls(site, delivery)
     for each in parts:
         each.report(delivery)
     return delivery
+
+
+def _count_losses(delivery: Delivery, site: Site) -> None:
+    """Each node counts what is lost in it and behind it."""
+    tree = site.study.tree
+    for node in sorted({above for lossy in tree.lossy for above in tree.upwards(lossy)}):
+        lost_mw = site.power_of(tree.assets_behind(node)) - delivery.flow_mw[node]
+        delivery.counts[node, "lost_mwh"] = round(lost_mw.sum() * delivery.steps.step_hours, 9)
 
 
 def _count_clipping(delivery: Delivery, clipped_mw: dict[str, Floats]) -> None:

@@ -20,7 +20,7 @@ _DEVIATION_COST = 1e-3
 def steer_demand(site: Site) -> None:
     # Several demands get a second pass, as the first chose while the others were still as planned.
     for _ in range(min(len(site.demands), 2)):
-        for name in site.demands:
+        for name in list(site.demands) * site.study.tree.rounds:
             options_mw = _options_mw(site, name)
             scores = np.array([_scores(site, name, taken_mw) for taken_mw in options_mw])
             site.power_mw[name] = -options_mw[_best(scores), np.arange(site.plan.steps.count)]
@@ -36,9 +36,9 @@ def _options_mw(site: Site, name: str) -> Floats:
     ]
     for node in tree.upwards(tree.location[name])[:-1]:
         behind = tree.assets_behind(node)
-        excesses += [(behind, site.power_of(behind) - mw) for mw in site.limits_mw(node)]
+        excesses += [(behind, site.flow_mw(node) - mw) for mw in site.limits_mw(node)]
         excesses += [
-            (behind, site.uncalled_power_of(behind) - mw) for mw in site.limits_with_room_mw(node)
+            (behind, site.uncalled_flow_mw(node) - mw) for mw in site.limits_with_room_mw(node)
         ]
     options_mw = [now_mw, now_mw * 0 + demand.min_mw, now_mw * 0 + demand.max_mw]
     for cut_mw in _likely_cuts_mw(site, name):
@@ -75,10 +75,9 @@ def _scores(site: Site, name: str, taken_mw: Floats) -> list[Floats]:
     demand, tried = site.demands[name], _tried(site, name, taken_mw)
     overload_mw, in_headroom_mw = np.zeros((2, len(taken_mw)))
     for node in site.study.connections:
-        behind = site.study.tree.assets_behind(node)
-        overload_mw += _outside_mw(tried.power_of(behind), *tried.limits_mw(node))
+        overload_mw += _outside_mw(tried.flow_mw(node), *tried.limits_mw(node))
         in_headroom_mw += _outside_mw(
-            tried.uncalled_power_of(behind), *tried.limits_with_room_mw(node)
+            tried.uncalled_flow_mw(node), *tried.limits_with_room_mw(node)
         )
     if called := site.called_assets.get(name):
         in_headroom_mw += _outside_mw(-taken_mw, *called.ready_mw) * called.held_mw.any(axis=0)

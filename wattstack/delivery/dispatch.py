@@ -4,6 +4,7 @@ from wattstack.core.arrays import clip
 from wattstack.delivery.limits import Limits
 from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import Site
+from wattstack.delivery.surplus import Surplus
 
 
 def dispatch_batteries(site: Site, policy: Policy) -> None:
@@ -15,6 +16,7 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
     limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
     holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in batteries)
     limits_with_room = Limits(site, keep_room=True) if holds_reserve else None
+    surplus = Surplus(site, limits_with_room or limits)
 
     for step in range(site.plan.steps.count):
         ranges_mw = [simulated.range_mw(step) for simulated in batteries]
@@ -22,6 +24,7 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
         free_mw = list(ranges_mw)
         for members, renewable_mw in own_charging:
             _share_renewables(members, renewable_mw[step], base_mw, free_mw)
+        surplus.store(step, base_mw, free_mw)
         if limits_with_room:
             limits_with_room.fit(step, base_mw, [(min(mw, 0.0), max(mw, 0.0)) for mw in base_mw])
         limits.fit(step, base_mw, free_mw)

@@ -27,6 +27,14 @@ class _Node:
     down_mw: list[list[float]]
     """By step and battery, the power that a full call adds. Empty where no headroom is kept."""
     up_mw: list[list[float]]
+    efficiency: float
+
+    def outside_mw(self, inside_mw: float) -> float:
+        """The power on its grid side, where its limits hold."""
+        return min(inside_mw * self.efficiency, inside_mw / self.efficiency)
+
+    def inside_mw(self, outside_mw: float) -> float:
+        return max(outside_mw * self.efficiency, outside_mw / self.efficiency)
 
     def limits_mw(self, step: int, power_mw: list[float]) -> tuple[float, float]:
         """The lowest and the highest net power, within the rating too."""
@@ -73,6 +81,8 @@ class _Node:
             low_mw, high_mw = child.limits_mw(step, power_mw)
             least_mw += max(least, min(low_mw, most))
             most_mw += min(most, max(high_mw, least))
+        if self.efficiency < 1:
+            return self.outside_mw(least_mw), self.outside_mw(most_mw)
         return least_mw, most_mw
 
 
@@ -82,7 +92,8 @@ class Limits:
     def __init__(self, site: Site, *, keep_room: bool) -> None:
         self._site, self._keep_room = site, keep_room
         self._index = {name: k for k, name in enumerate(site.batteries)}
-        self._checked: list[_Node] = []
+        self._reach, self._rounds = site.study.tree.reach, site.study.tree.rounds
+        self._checked: dict[str, _Node] = {}
         self._node(PORTFOLIO)
 
     def _node(self, name: str) -> _Node:
@@ -90,7 +101,7 @@ class Limits:
         children, assets, below = [], [], [name]
         while below:
             node = below.pop()
-            if node != name and site.study.connections[node].limited:
+            if node != name and (site.study.connections[node].limited or node in tree.lossy):
                 children.append(self._node(node))
             else:
                 assets += tree.assets_at(node)
@@ -118,24 +129,40 @@ class Limits:
             rating,
             down_mw,
             up_mw,
+            tree.lossy.get(name, 1.0),
         )
         if name != PORTFOLIO and site.batteries_behind(name):
-            self._checked.append(built)
+            self._checked[name] = built
         return built
 
     def fit(self, step: int, power_mw: list[float], ranges_mw: list[tuple[float, float]]) -> None:
         """Change `power_mw` as little as needed, each battery within its range."""
-        for node in self._checked:
+        for node in self._checked.values():
             if node.rating and node.over_mva(step, power_mw) > _TOLERANCE_MW:
                 power_mw[:] = _within_rating(node, step, power_mw, ranges_mw)
-            least_mw, most_mw = node.span_mw(step, power_mw)
-            if least_mw > node.high_mw[step] + _TOLERANCE_MW:
-                way, needed_mw = -1, least_mw - node.high_mw[step]
-            elif most_mw < node.low_mw[step] - _TOLERANCE_MW:
-                way, needed_mw = 1, node.low_mw[step] - most_mw
-            else:
-                continue
-            power_mw[:] = _moved(node, step, power_mw, ranges_mw, way, needed_mw)
+            for _ in range(self._rounds):
+                least_mw, most_mw = node.span_mw(step, power_mw)
+                if least_mw > node.high_mw[step] + _TOLERANCE_MW:
+                    way, needed_mw = -1, least_mw - node.high_mw[step]
+                elif most_mw < node.low_mw[step] - _TOLERANCE_MW:
+                    way, needed_mw = 1, node.low_mw[step] - most_mw
+                else:
+                    break
+                power_mw[:] = _moved(node, step, power_mw, ranges_mw, way, self._reach * needed_mw)
+
+    def surplus_mw(self, name: str, step: int, power_mw: list[float]) -> float:
+        """By how much a connection would exceed its export limit, if nothing were curtailed."""
+        if (node := self._checked.get(name)) is None:
+            return 0.0
+        return max(node.span_mw(step, power_mw)[1] - node.high_mw[step], 0.0)
+
+    def take_surplus(
+        self, name: str, step: int, power_mw: list[float], ranges_mw: list[tuple[float, float]]
+    ) -> None:
+        """Lower `power_mw` by that surplus, each battery within its range."""
+        for _ in range(self._rounds):
+            needed_mw = self._reach * self.surplus_mw(name, step, power_mw)
+            power_mw[:] = _moved(self._checked[name], step, power_mw, ranges_mw, -1, needed_mw)
 
 
 def _within_rating(
@@ -197,6 +224,7 @@ def _moves(
     for child in node.children:
         least, most = child.span_mw(step, power_mw)
         low_mw, high_mw = child.limits_mw(step, power_mw)
-        room_mw = high_mw - most if way > 0 else least - low_mw
+        limit_mw, now_mw = (high_mw, most) if way > 0 else (low_mw, least)
+        room_mw = way * (child.inside_mw(limit_mw) - child.inside_mw(now_mw))
         moves |= _moves(child, step, power_mw, free_mw, way, room_mw)
     return at_most(moves, most_mw)

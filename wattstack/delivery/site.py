@@ -11,7 +11,7 @@ from wattstack.core.instructions import BatteryCalls, PlannedCurtailment
 from wattstack.core.part_records import State
 from wattstack.core.positions import Bids
 from wattstack.core.records import Delivery, Expected, Plan
-from wattstack.core.values import Values
+from wattstack.core.values import PORTFOLIO, Values
 from wattstack.delivery.simulated_battery import SimulatedBattery
 from wattstack.study.assets.battery import BatteryState, carried_over_mwh
 from wattstack.study.connection import Connection
@@ -121,6 +121,8 @@ class Site:
     """By energy market, what has cleared so far."""
     bids: dict[str, Bids] = field(default_factory=dict)
     """By market, the orders that were made on the day itself."""
+    held_early_mwh: dict[str, Floats] = field(default_factory=dict)
+    """By battery that has stored a surplus early, the energy that it may hold ahead of its plan."""
     deliberate_mw: Floats | float = 0.0
     """The imbalance that batteries caused on purpose. Other assets must not offset it."""
     end_state: State = field(default_factory=State)
@@ -128,6 +130,10 @@ class Site:
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
+
+    def flow_mw(self, node: str) -> Floats:
+        """The net power on a connection's grid side, or the portfolio's."""
+        return self.study.tree.net_mw(self.power_mw, node)
 
     def uncontrolled_mw(self, name: str) -> Floats:
         """An asset's power with no more curtailment than was planned."""
@@ -144,8 +150,17 @@ class Site:
         firm_mw = self.power_of([name for name in given if name not in self.curtailable])
         return firm_mw - taken_mw, self.power_of(given)
 
-    def uncalled_power_of(self, assets: list[str]) -> Floats:
-        """The assets' net power without reserve calls, which curtailment must not offset."""
+    def uncalled_flow_mw(self, node: str) -> Floats:
+        return self.uncalled_power_of(self.study.tree.assets_behind(node), node)
+
+    def uncalled_power_of(self, assets: list[str], node: str = PORTFOLIO) -> Floats:
+        """The assets' net power without reserve calls, which curtailment must not offset.
+
+        It is what is left of it after the losses up to that node.
+        """
+        if self.study.tree.lossy and assets:
+            base = {name: battery.base_mw for name, battery in self.batteries.items()}
+            return self.study.tree.net_mw({n: base.get(n, self.power_mw[n]) for n in assets}, node)
         base_mw = sum(self.batteries[name].base_mw for name in assets if name in self.batteries)
         return self.power_of([name for name in assets if name not in self.batteries]) + base_mw
 

@@ -101,7 +101,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
     yield from _stated_price_caveats(study)
     yield from idle_caveats(study)
     yield from study.plan.caveats(study)
-    yield from study.delivery.caveats()
+    yield from study.delivery.caveats(study)
     yield from market_caveats(study)
     for name, part in study.parts.items():
         yield from part.caveats(name, study)

@@ -6,6 +6,7 @@ A forecast that comes with the prices takes the place of that, and beyond its re
 latest deviation.
 """
 
+from dataclasses import replace
 from operator import itemgetter
 
 import numpy as np
@@ -15,6 +16,7 @@ from wattstack.core.calendar import ONE_DAY, Steps
 from wattstack.core.information import Information
 from wattstack.core.records import Expected
 from wattstack.core.values import Outlook
+from wattstack.scenarios.intraday.updates import Updates
 from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.outlook import outlook
 from wattstack.scenarios.paths import Scenarios
@@ -40,10 +42,35 @@ def redispatch_inputs(study: Study) -> list[Input]:
     return prices if study.delivery.policy == "redispatch" else []
 
 
-def expected_on_the_day(
+def expected_by_redispatch(
     study: Study, known: Information, prices: Information, scenarios: Scenarios
 ) -> Expected:
     """Build it from the last decision's scenarios, the `known` series, and recent `prices`."""
+    expected = _expected(study, known, scenarios)
+    return replace(expected, imbalance_prices=expected_imbalance(study, prices, expected.outlook))
+
+
+def expected_by_replan(
+    study: Study, known: Information, history: Information, scenarios: Scenarios
+) -> Expected:
+    """As for `redispatch`, but the latest readings in the `history` correct the steps to come."""
+    expected = _expected(study, known, scenarios)
+    forecasts = Updates(study, history).of_meters(scenarios, expected.outlook.steps.time_us)
+    read = {
+        given.key: forecasts[given.value]
+        for given in study.inputs
+        if given.key in expected.metered and given.value in forecasts
+    }
+    start_us = study.calendar.start_us(scenarios.steps.day)
+    return replace(
+        expected,
+        revised=expected.revised | {key: own.mean for key, own in read.items()},
+        scenarios=outlook(study, known, scenarios, start_us).first_day(),
+        unexplained={key: own.unexplained for key, own in read.items()},
+    )
+
+
+def _expected(study: Study, known: Information, scenarios: Scenarios) -> Expected:
     start_us = study.calendar.start_us(scenarios.steps.day)
     revisions = Revisions(study, known)
     current = with_published(revisions.as_of(scenarios, start_us), known, start_us)
@@ -59,7 +86,7 @@ def expected_on_the_day(
             first = scenarios.weights @ scenarios.paths[name][:, : steps.count]
             rows = revisions.by_decision(name, steps, first, steps.time_us)
             revised[given.key] = np.broadcast_to(rows, (steps.count, steps.count))
-    return Expected(day, metered, *expected_imbalance(study, prices, day), revised)
+    return Expected(day, metered, revised)
 
 
 def expected_outlook(

@@ -15,7 +15,7 @@ class Balance(Policy):
         tree = site.study.tree
         self._envelopes = {name: OperatingEnvelope(site, name) for name in site.batteries}
         self._limits_mw = {node: site.limits_with_room_mw(node) for node in site.study.connections}
-        others_mw = {
+        self._uncontrolled_mw = others_mw = {
             n: site.uncontrolled_mw(n) for n in site.study.assets if n not in site.batteries
         }
         zeros = np.zeros(site.plan.steps.count)
@@ -37,8 +37,9 @@ class Balance(Policy):
         if site.study.traded_markets:
             self._target_mw = site.uncalled_position_mw()
         else:
-            planned_mw = sum((site.plan.power_mw[name] for name in others_mw), zeros)
-            self._target_mw = sum(map(site.schedule_mw, site.batteries), planned_mw)
+            planned_mw = {name: site.plan.power_mw[name] for name in others_mw}
+            planned_mw |= {name: site.schedule_mw(name) for name in site.batteries}
+            self._target_mw = tree.net_mw(planned_mw, PORTFOLIO)
 
     def wanted_mw(self, step: int) -> list[float]:
         ranges_mw = {name: envelope.range_mw(step) for name, envelope in self._envelopes.items()}
@@ -54,11 +55,14 @@ class Balance(Policy):
                 power_mw[name] += way * mw
 
         # Only the batteries behind a connection can absorb a surplus that it would clip.
-        for node in self._exporting:
+        tree = self.site.study.tree
+        for node in self._exporting * tree.rounds:
             over_mw = self._arriving_mw(node, step, power_mw) - self._limits_mw[node][1][step]
             surplus_mw = self._net_mw(PORTFOLIO, step, power_mw) - self._target_mw[step]
-            move(node, -max(0.0, min(over_mw, surplus_mw)))
-        move(PORTFOLIO, self._target_mw[step] - self._arriving_mw(PORTFOLIO, step, power_mw))
+            move(node, -tree.reach * max(0.0, min(over_mw, surplus_mw)))
+        for _ in range(tree.rounds):
+            gap_mw = self._target_mw[step] - self._arriving_mw(PORTFOLIO, step, power_mw)
+            move(PORTFOLIO, tree.reach * gap_mw)
         return [float(mw) for mw in power_mw.values()]
 
     def _arriving_mw(self, node: str, step: int, power_mw: dict[str, float]) -> float:
@@ -73,7 +77,10 @@ class Balance(Policy):
         return net_mw
 
     def _net_mw(self, node: str, step: int, power_mw: dict[str, float]) -> float:
-        stored_mw = sum(power_mw.get(name, 0) for name in self.site.study.tree.assets_behind(node))
+        if (tree := self.site.study.tree).lossy:
+            powers_mw = {name: mw[step] for name, mw in self._uncontrolled_mw.items()} | power_mw
+            return float(tree.net_mw({n: np.array(mw) for n, mw in powers_mw.items()}, node))
+        stored_mw = sum(power_mw.get(name, 0) for name in tree.assets_behind(node))
         return float(self._others_mw[node][step] + stored_mw)
 
     def _moves_mw(

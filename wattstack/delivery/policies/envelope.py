@@ -25,6 +25,7 @@ class OperatingEnvelope:
         low_mwh = (
             battery.floor_mwh + _at_both_ends(simulated.up.energy_mwh) / battery.efficiency_out
         )
+        low_mwh = low_mwh + site.actual.get(name, "limit_reserve_mwh", 0.0)
         low_mwh = np.maximum(low_mwh, site.plan.instructions.get(name, KeptEnergy).kept_mwh)
         down_mwh = _at_both_ends(simulated.down.energy_mwh) * battery.efficiency_in
         # A robust reserve depends on the schedule, and tomorrow's bids depend on the end state.

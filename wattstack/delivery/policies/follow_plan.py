@@ -18,14 +18,17 @@ class Follower:
     """What one battery wants to do in a step, from what is known before it."""
 
     def __init__(self, site: Site, name: str) -> None:
-        self._simulated = site.batteries[name]
+        self._site, self._name, self._simulated = site, name, site.batteries[name]
         self._schedule_mw: list[float] = site.schedule_mw(name).tolist()
         self._planned_mwh: list[float] = site.plan.soc_mwh[name].tolist()
         self._lowest_mw, self._highest_mw = (mw.tolist() for mw in site.correction_range_mw(name))
 
     def wanted_mw(self, step: int) -> float:
         scheduled_mw = self._schedule_mw[step]
-        corrected_mw = self._simulated.base_to_reach_mw(step, self._planned_mwh[step])
+        target_mwh = self._planned_mwh[step]
+        if (early_mwh := self._site.held_early_mwh.get(self._name)) is not None:
+            target_mwh = max(target_mwh, min(early_mwh.item(step), self._simulated.soc_mwh))
+        corrected_mw = self._simulated.base_to_reach_mw(step, target_mwh)
         if abs(corrected_mw - scheduled_mw) < TOLERANCE / 10:
             return scheduled_mw
         return clip(corrected_mw, (self._lowest_mw[step], self._highest_mw[step]))

@@ -15,7 +15,11 @@ from wattstack.engine.stages.stage import Computed, Stage, Task
 from wattstack.engine.stages.trading import TradingDay
 from wattstack.optimizers.on_the_day.desk import Solvers
 from wattstack.optimizers.on_the_day.trading import Trading
-from wattstack.scenarios.on_the_day import expected_on_the_day, redispatch_inputs
+from wattstack.scenarios.on_the_day import (
+    expected_by_redispatch,
+    expected_by_replan,
+    redispatch_inputs,
+)
 from wattstack.warehouse.recorded import mark_recorded
 
 
@@ -39,9 +43,14 @@ class DeliveryStage(Stage):
             if batch.actual(prices, day, samples=False) is None:
                 return None
             scenarios = batch.scenarios[day][-1]
-            expected = expected_on_the_day(study, batch.known, batch.recent_prices, scenarios)
-            used += [self.used(expected.outlook), expected.long_price, expected.short_price]
-            used += expected.revised.values()
+            expected = expected_by_redispatch(study, batch.known, batch.recent_prices, scenarios)
+        elif study.delivery.policy == "replan":
+            scenarios = batch.scenarios[day][-1]
+            expected = expected_by_replan(study, batch.known, batch.history, scenarios)
+        if expected:
+            used += [self.used(expected.outlook), *(expected.imbalance_prices or ())]
+            used += [*expected.revised.values(), *expected.unexplained.values()]
+            used += [self.used(expected.scenarios)] if expected.scenarios else []
         events = None
         if study.timetable.markets_on_the_day:
             trading = TradingDay(batch, day)

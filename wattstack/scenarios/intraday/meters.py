@@ -34,6 +34,11 @@ class Correction(NamedTuple):
     def of(self, forecast: Floats) -> Floats:
         return forecast + self.weight * (self.value - forecast)
 
+    @property
+    def unexplained(self) -> Floats:
+        """The share of the earlier errors' size that is left. What is read is not uncertain."""
+        return np.asarray(np.sqrt(1 - self.weight**2))
+
 
 def by_latest_reading(
     information: Information, name: str, recent: Recent, times_us: Ints

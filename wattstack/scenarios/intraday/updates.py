@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from wattstack.study.gates import price_of
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.roles import Known
+
+
+class MeterForecast(NamedTuple):
+    """Each has a row for each decision."""
+
+    mean: Floats
+    unexplained: Floats
+    """The share of the scenarios' spread that the latest reading leaves."""
 
 
 class Updates:
@@ -47,8 +56,7 @@ class Updates:
         for name in self._meters if self._study.markets[market].is_intraday else ():
             correction = self._correction(name, scenarios.steps, np.array([time_us]))
             mean = scenarios.weights @ (today := paths[name][:, :count])
-            # What the reading explains is no longer uncertain.
-            today = correction.of(mean) + np.sqrt(1 - correction.weight**2) * (today - mean)
+            today = correction.of(mean) + correction.unexplained * (today - mean)
             paths[name] = np.hstack(
                 [self._physical(name, today, correction), paths[name][:, count:]]
             )
@@ -56,15 +64,22 @@ class Updates:
 
     def by_step(self, scenarios: Scenarios, market: str, times_us: Ints) -> dict[str, Floats]:
         """By series, what continuous trading expects of the day: a row for each step's trade."""
-        steps, expected = self._study.calendar.steps(scenarios.steps.day), {}
+        expected = {name: own.mean for name, own in self.of_meters(scenarios, times_us).items()}
+        if isinstance(index := price_of(self._study, market).value, str):
+            expected[index] = self._index(scenarios, market, times_us)
+        return expected
+
+    def of_meters(self, scenarios: Scenarios, times_us: Ints) -> dict[str, MeterForecast]:
+        """By series of wind, sun or load, its forecast for the day at each of these instants."""
+        steps, forecasts = self._study.calendar.steps(scenarios.steps.day), {}
         for name in self._meters:
             mean = scenarios.weights @ scenarios.paths[name][:, : steps.count]
             mean = self._revisions.by_decision(name, steps, mean, times_us)
             correction = self._correction(name, steps, times_us)
-            expected[name] = self._physical(name, correction.of(mean), correction)
-        if isinstance(index := price_of(self._study, market).value, str):
-            expected[index] = self._index(scenarios, market, times_us)
-        return expected
+            forecasts[name] = MeterForecast(
+                self._physical(name, correction.of(mean), correction), correction.unexplained
+            )
+        return forecasts
 
     def _index(self, scenarios: Scenarios, market: str, times_us: Ints) -> Floats:
         """The forecast is made again whenever an auction has published its result."""

@@ -13,8 +13,9 @@ from wattstack.study.base import AnyStudy, Settings
 class DeliverySettings(Settings):
     """How assets are controlled on the day of delivery."""
 
-    policy: Literal["follow_plan", "balance", "redispatch"] = "follow_plan"
-    """Batteries keep to the plan, absorb the portfolio's imbalance, or trade on its price."""
+    policy: Literal["follow_plan", "balance", "redispatch", "replan"] = "follow_plan"
+    """Batteries keep to the plan, absorb the portfolio's imbalance, trade on its price, or plan the
+    rest of the day again in each step, to defend limits and peaks first and then to earn."""
     published_after_minutes: Annotated[int, Field(ge=0, le=10080)] | None = None
     """`redispatch`: how long after its interval an imbalance price is known: 20 in Britain.
     Without it, a day's prices are known from the next day's noon, as in the Netherlands."""
@@ -31,8 +32,10 @@ class DeliverySettings(Settings):
             message = "`redispatch` trades on imbalance prices. Add that market."
             yield Problem(("delivery", "policy"), message)
 
-    def caveats(self) -> Iterator[Caveat]:
-        if self.policy == "redispatch":
+    def caveats(self, study: AnyStudy) -> Iterator[Caveat]:
+        traded = [study.markets[name] for name in study.traded_markets]
+        replans = self.policy == "replan" and traded and not any(m.is_intraday for m in traded)
+        if self.policy == "redispatch" or replans:
             yield Caveat(
                 "deliberate_imbalance",
                 PORTFOLIO,

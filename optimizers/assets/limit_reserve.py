@@ -1,0 +1,133 @@
+"""The energy that batteries keep back from trading, for connections' limits and the month's peak.
+
+A battery's `limit_reserve_mwh` states it outright, for every decision. Under `replan`, decisions
+on the day work it out: enough to hold each level through the rest of the day, if the site's net
+power misses its forecast by `_DEVIATIONS` standard deviations throughout.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from wattstack.core.arrays import Floats
+from wattstack.optimizers.assets.defence import Defence, Level, levels
+from wattstack.optimizers.model.flows import Flow
+from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
+from wattstack.optimizers.model.model import Priority, Soft
+from wattstack.optimizers.model.part import PlanPart, PlanRules
+from wattstack.optimizers.model.portfolio import Portfolio
+from wattstack.optimizers.reserves.restoring import END_COST
+from wattstack.study.assets.battery import Battery
+from wattstack.study.markets.reserve.activation import UP
+from wattstack.study.markets.reserve.reserve import Reserve
+
+_DEVIATIONS = 3.0
+_SMOOTHING_HOURS = 3
+"""A few scenarios say little about one step, so their spread is averaged over this time."""
+_LACK_COST = 2e4
+"""Per MWh and step. No trade earns as much, so only a limit or a sold reserve takes the energy."""
+
+
+class LimitReserve(PlanRules):
+    def __init__(self, portfolio: Portfolio) -> None:
+        super().__init__(portfolio)
+        self._replans = portfolio.shape.on_the_day and self.study.delivery.policy == "replan"
+        self._levels = list(levels(self.study)) if self._replans else []
+        self._flows: dict[str, Flow] = {}
+        self._soft = Soft(Priority.RESERVE, routine_cost=_LACK_COST)
+
+    def after_close(self, part: PlanPart[Any]) -> None:
+        if isinstance(part.settings, Battery):
+            if part.settings.limit_reserve_mwh is not None:
+                self._keep_stated(part)
+            if self._replans and part.settings.trade:
+                self._end_as_planned(part)
+        for index, level in enumerate(self._levels):
+            if level.part == part.name and not self._is_stated(level):
+                self._keep_for(level, f"defence_{index}")
+
+    def _keep_stated(self, part: PlanPart[Battery]) -> None:
+        """soc − the energy for upward calls ≥ floor + limit_reserve_mwh, in MWh."""
+        variables = self.portfolio.batteries[part.name]
+        self.model.require(
+            part.label("limit_reserve"),
+            variables.soc_mwh - variables.up_mwh,
+            low=lambda day: part.settings.floor_mwh + day.outlook[part.name, "limit_reserve_mwh"],
+            soft=self._soft,
+        )
+
+    def _is_stated(self, level: Level) -> bool:
+        stated = (battery.limit_reserve_mwh is not None for battery in level.batteries.values())
+        return level.way == UP and any(stated)
+
+    def _keep_for(self, level: Level, label: str) -> None:
+        """The batteries together keep the energy, or the room, that holding a level may take."""
+        held = [self.portfolio.batteries[name] for name in level.batteries]
+        usable_mwh = sum(
+            each.soc_mwh - each.up_mwh if level.way == UP else -each.soc_mwh - each.down_mwh
+            for each in held
+        )
+
+        def least_mwh(day: DayInputs) -> Floats:
+            defence = self._defences(day)[level]
+            kept_mwh = defence.kept_mwh(_DEVIATIONS * self._spread_mw(level, day))
+            return np.where(kept_mwh > 0, kept_mwh + defence.empty_mwh, -np.inf)
+
+        self.model.require(label, np.asarray(usable_mwh), low=least_mwh, soft=self._soft)
+
+    def _end_as_planned(self, part: PlanPart[Battery]) -> None:
+        """End the day with the planned energy, as far as that is possible within the levels.
+
+        It may end fuller, unless tomorrow's reserves or intraday trades rest on its end state.
+        """
+        exact = bool(self.study.parts_of(Reserve) or self.study.timetable.markets_on_the_day)
+        end_mwh = partial(self._end_mwh, part.name)
+        self.model.require(
+            part.label("end"),
+            self.portfolio.batteries[part.name].soc_mwh[-1:],
+            low=partial(end_mwh, UP),
+            high=partial(end_mwh, -UP) if exact else np.inf,
+            soft=Soft(
+                Priority.END_STATE,
+                steps=np.array([self.portfolio.steps - 1]),
+                routine_cost=END_COST,
+            ),
+        )
+
+    def _end_mwh(self, name: str, way: int, day: DayInputs) -> Floats:
+        lacking_mwh = max(self._out_of_reach_mwh(name, way, day), default=0.0)
+        return day.today.plan.soc_mwh[name][-1:] - way * lacking_mwh
+
+    def _out_of_reach_mwh(self, name: str, way: int, day: DayInputs) -> Iterator[float]:
+        for level, defence in self._defences(day).items():
+            if level.way == way and name in level.batteries:
+                yield defence.short_of_plan_mwh(name)
+
+    @once_per_decision
+    def _defences(self, day: DayInputs) -> dict[Level, Defence]:
+        return {level: Defence(level, day, self._firm_mw(level, day)) for level in self._levels}
+
+    def _firm_mw(self, level: Level, day: DayInputs) -> Floats:
+        """By scenario, the net power without batteries, once all else has done what it can."""
+        if (flow := self._flows.get(level.node)) is None:
+            flow = self._flows[level.node] = self.portfolio.flow(level.node, without_batteries=True)
+        mw = flow.most_mw(day) if level.way == UP else flow.least_mw(day)
+        return np.atleast_2d(mw)
+
+    def _spread_mw(self, level: Level, day: DayInputs) -> Floats:
+        """By step, the standard deviation of that power over the scenarios."""
+        if (scenarios := day.today.scenarios) is None:
+            return np.zeros(self.portfolio.steps)
+        mw = self._firm_mw(level, replace(day, outlook=scenarios))
+        if len(mw) == 1:
+            return np.zeros(self.portfolio.steps)
+        weights = scenarios.weights[:, np.newaxis]
+        squares = (weights * (mw - (weights * mw).sum(axis=0)) ** 2).sum(axis=0)
+        variance = squares / (1 - (weights**2).sum())
+        width = round(_SMOOTHING_HOURS / 2 / self.portfolio.step_hours)
+        padded = np.pad(variance, width, mode="edge")
+        smooth = np.lib.stride_tricks.sliding_window_view(padded, 2 * width + 1).mean(axis=1)
+        return np.asarray(np.sqrt(np.maximum(variance, smooth)))

@@ -1,0 +1,82 @@
+"""Stores the output that an export limit would curtail, where a load behind it can use it later.
+
+A plan that expects more surplus than the batteries hold has no reason to take the first of it. But
+the first is certain, and the later is a forecast. So under every policy, batteries take it at once.
+"""
+
+import numpy as np
+
+from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.core.instructions import ImbalanceValue, TariffPrices
+from wattstack.core.values import PORTFOLIO
+from wattstack.delivery.limits import Limits
+from wattstack.delivery.policies.envelope import OperatingEnvelope
+from wattstack.delivery.site import Site
+from wattstack.study.assets.load import Load
+from wattstack.study.markets.charges import Tariff
+
+
+class Surplus:
+    def __init__(self, site: Site, limits: Limits) -> None:
+        self._site, self._limits, study = site, limits, site.study
+        self._loads = {
+            node: loads
+            for node, connection in study.connections.items()
+            if (connection.export_mw is not None and not study.scenarios.sees_future)
+            and set(behind := study.tree.assets_behind(node)) & set(site.curtailable)
+            and (loads := [name for name in behind if name in study.parts_of(Load)])
+        }
+        """By connection that may curtail, its loads. A plan that saw the future is left alone."""
+
+    def store(self, step: int, base_mw: list[float], free_mw: list[tuple[float, float]]) -> None:
+        """Lower the batteries' set points by the surplus, each within its free range."""
+        site = self._site
+        for node, loads in self._loads.items():
+            if self._limits.surplus_mw(node, step, base_mw) <= TOLERANCE:
+                continue
+            behind, before_mw = site.study.tree.assets_behind(node), list(base_mw)
+            lowest_mw = [
+                max(free_mw[k][0], self._lowest_mw(name, step, node, loads))
+                if name in behind and simulated.settings.trade
+                else np.inf
+                for k, (name, simulated) in enumerate(site.batteries.items())
+            ]
+            ranges_mw = [(min(low, mw), mw) for low, mw in zip(lowest_mw, base_mw, strict=True)]
+            self._limits.take_surplus(node, step, base_mw, ranges_mw)
+            for name, mw, before in zip(site.batteries, base_mw, before_mw, strict=True):
+                if mw < before:
+                    rise = self._rise(name, step)
+                    site.held_early_mwh.setdefault(name, np.zeros(site.plan.steps.count))
+                    site.held_early_mwh[name][rise] = site.plan.soc_mwh[name][rise].max()
+
+    def _lowest_mw(self, name: str, step: int, node: str, loads: list[str]) -> float:
+        """How fast it may charge. Infinite if later power may be worth less than its wear."""
+        site, simulated = self._site, self._site.batteries[name]
+        battery, planned_mwh = simulated.settings, site.plan.soc_mwh[name]
+        if self._worth(name, node)[step:].min() < battery.wear_cost_per_mwh:
+            return np.inf
+        most_mwh = planned_mwh[self._rise(name, step)].max()
+        # Only what the plan would charge anyway costs no further cycles.
+        if battery.daily_allowance_mwh is None:
+            later_mwh = -sum(site.plan.power_mw[load][step + 1 :].sum() for load in loads)
+            usable_mwh = later_mwh * simulated.hours / battery.efficiency_out
+            most_mwh = max(most_mwh, planned_mwh[step] + usable_mwh)
+        lowest_mw, _ = OperatingEnvelope(site, name).range_mw(step)
+        return max(lowest_mw, simulated.base_to_reach_mw(step, most_mwh))
+
+    def _rise(self, name: str, step: int) -> slice:
+        """That step, and those after it in which the plan does not yet discharge."""
+        discharges = np.append(self._site.schedule_mw(name)[step + 1 :] > TOLERANCE, True)
+        return slice(step, step + 1 + int(discharges.argmax()))
+
+    def _worth(self, name: str, node: str) -> Floats:
+        """By step, the least that the plan expected a MWh from this battery to earn or to save."""
+        site, instructions = self._site, self._site.plan.instructions
+        worth = np.zeros(site.plan.steps.count)
+        if value := instructions.find(PORTFOLIO, ImbalanceValue):
+            worth += (value.surplus_price + value.shortage_price) / 2
+        for market, tariff in site.study.parts_of(Tariff).items():
+            if name in tariff.metered_assets(site.study):
+                buy, sell = instructions.get(market, TariffPrices)
+                worth += np.where(site.actual[node, "export_mw"] > 0, np.minimum(buy, sell), buy)
+        return worth
