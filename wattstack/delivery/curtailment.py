@@ -108,9 +108,7 @@ def _best_cut_mw(site: Site, marginal_values: list[MarginalValue], possible_mw: 
         site.uncalled_power_of(value.assets) - value.level_mw for value in marginal_values
     ]
     closing_mw = [site.study.tree.reach * mw for mw in excesses_mw]
-    cuts_mw = np.sort(
-        np.clip([0 * possible_mw, possible_mw, *closing_mw], 0, possible_mw), axis=0
-    )
+    cuts_mw = np.sort(np.clip([0 * possible_mw, possible_mw, *closing_mw], 0, possible_mw), axis=0)
     total = sum(v.of(mw - cuts_mw) for v, mw in zip(marginal_values, excesses_mw, strict=True))
     best = np.argmax(total - 1e-7 * cuts_mw, axis=0)
     best_mw: Floats = cuts_mw[best, np.arange(len(possible_mw))]

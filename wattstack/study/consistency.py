@@ -11,6 +11,7 @@ from wattstack.study.data import Input
 from wattstack.study.gates import gate_problems
 from wattstack.study.limits import LARGEST
 from wattstack.study.loading.variants import variant_problems
+from wattstack.study.losses import loss_problems
 from wattstack.study.model import Study
 from wattstack.study.roles import Known
 
@@ -20,6 +21,7 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
         for given in part.inputs(name):
             yield from _stated_value_problems(given, study.step_minutes)
     yield from _market_problems(study)
+    yield from loss_problems(study)
     yield from gate_problems(study)
     yield from study.scenarios.problems(study)
     yield from _foresight_problems(study)

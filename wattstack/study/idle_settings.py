@@ -157,8 +157,10 @@ RULES: dict[str, Rule] = {
     "`{study.delivery.policy}` does not use it": when(
         lambda study: study.delivery.policy != "redispatch", "delivery.published_after_minutes"
     ),
-    "`redispatch` steers only batteries that trade, and none does": when(
-        lambda study: study.delivery.policy == "redispatch" and not has_trading_battery(study),
+    "`{study.delivery.policy}` steers only batteries that trade, and none does": when(
+        lambda study: (
+            study.delivery.policy in ("redispatch", "replan") and not has_trading_battery(study)
+        ),
         *("delivery.policy", "delivery.published_after_minutes"),
     ),
     "imbalance prices that are not a series are known ahead": when(

@@ -16,6 +16,7 @@ from wattstack.study.assets.load import Load
 from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Positive
 from wattstack.study.connection import Connection
+from wattstack.study.losses import lossy_within
 from wattstack.study.model import Study
 
 
@@ -36,6 +37,15 @@ class RatedConnection(Connection):
         if (least_mva := min(stated_numbers(self.rating_mva), default=0)) < 0:
             return {"rating_mva": f"{least_mva:g} does not fit. It cannot be below 0."}
         return super().conflicts()
+
+    def problems(self, name: str, study: Study) -> Iterator[Problem]:
+        yield from super().problems(name, study)
+        for lossy in lossy_within(study, name) if self.rating_mva is not None else ():
+            yield Problem(
+                ("rating_mva",),
+                f"a rating does not count the losses of '{lossy}'. Give `import_mw` and "
+                "`export_mw` instead, or remove that `efficiency`.",
+            )
 
     def states_limit(self, limit: str) -> bool:
         return bool(getattr(self, limit) != self.rating_mva)

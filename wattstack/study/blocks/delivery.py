@@ -42,3 +42,11 @@ class DeliverySettings(Settings):
                 "Batteries leave the position on purpose. Check that the market's rules and your "
                 "balancing contract allow that.",
             )
+        forecasts = study.uncertain_series and not study.scenarios.sees_future
+        if self.policy == "replan" and forecasts and study.scenarios.scenario_count == 1:
+            yield Caveat(
+                "no_spread",
+                PORTFOLIO,
+                "One scenario says nothing of forecast errors, so `replan` keeps no energy "
+                "back for them. Raise `scenarios.count`, or set `limit_reserve_mwh`.",
+            )
