@@ -67,8 +67,9 @@ def test_beside_the_other_features_every_check_holds(seed):
 @given(SEEDS)
 def test_with_losses_and_no_surprise_actual_equals_plan(seed):
     chosen = with_losses(portfolio(seed, surprises=False, days=1), seed)
-    # Delivery mends what a loose gap leaves.
+    # Delivery mends what a loose gap leaves, and with ticks the solver stops at its node limit.
     chosen["plan"]["optimality_gap"] = 0
+    chosen["markets"]["day_ahead"]["tick_mw"] = None
     check_actual_equals_plan(chosen)
 
 

@@ -2,7 +2,6 @@
 timezone: Europe/Amsterdam
 start: 2025-01-01
 end: 2025-01-31
-step_minutes: 30
 
 # All of this data is made up. Point these at your own files, and remove `made_up`.
 series:
