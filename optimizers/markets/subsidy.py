@@ -5,13 +5,14 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.instructions import SupportRate
 from wattstack.core.records import Plan
-from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import Solved
 from wattstack.optimizers.model.part import PlanPart
-from wattstack.study.markets.subsidy import Subsidy
+from wattstack.study.assets.renewable import Renewable
+from wattstack.study.markets.subsidy import Support
 
 
-class SubsidyPlan(PlanPart[Subsidy]):
+class SubsidyPlan(PlanPart[Support]):
     def request_flows(self) -> None:
         self.portfolio.requested_assets.add(self.settings.asset)
 
@@ -28,6 +29,16 @@ class SubsidyPlan(PlanPart[Subsidy]):
         self.model.earn(output.decided_mw, lambda day: hours * self._rate(day))
 
     def _rate(self, day: DayInputs) -> Floats:
+        return self._uncapped_rate(day) * self._within_cap(day)
+
+    @once_per_decision
+    def _within_cap(self, day: DayInputs) -> Floats:
+        """Within the horizon, all of the available output is taken to use up the cap."""
+        study, asset, outlook = self.portfolio.study, self.settings.asset, day.outlook
+        available_mw = study.parts_of(Renewable)[asset].available_mw(asset, outlook)
+        return self.settings.within_cap(self.name, study, day.state, outlook.steps, available_mw)
+
+    def _uncapped_rate(self, day: DayInputs) -> Floats:
         """Runs of negative prices are judged within the horizon, scenario by scenario."""
         study, subsidy = self.portfolio.study, self.settings
         price = subsidy.reference_price(study, day.outlook)
@@ -35,7 +46,11 @@ class SubsidyPlan(PlanPart[Subsidy]):
         return subsidy.rate(study, day.outlook, suspended)
 
     def _full_rate(self, day: DayInputs) -> Floats:
-        return self.settings.rate(self.portfolio.study, day.outlook, np.zeros(self.portfolio.steps))
+        rate = self.settings.rate(self.portfolio.study, day.outlook, np.zeros(self.portfolio.steps))
+        return rate * self._within_cap(day)
 
     def read(self, solved: Solved, plan: Plan) -> None:
-        plan.instructions.put(self.name, SupportRate(solved.kept(self._rate(solved.day))))
+        study, day, output_mw = self.portfolio.study, solved.day, plan.power_mw[self.settings.asset]
+        plan.instructions.put(self.name, SupportRate(solved.kept(self._uncapped_rate(day))))
+        if carried := self.settings.carried(self.name, study, day.state, plan.steps, output_mw):
+            plan.end_state.put(self.name, carried)

@@ -51,13 +51,13 @@ class TariffPrices(NamedTuple):
 
 
 class SupportRate(NamedTuple):
-    """What the plan expected a subsidy to pay per MWh."""
+    """What the plan expected a subsidy to pay per MWh, before any cap."""
 
     rate: Floats
 
 
 class PlannedPeak(NamedTuple):
-    """The month's peak import that the plan accepted."""
+    """The month's peak import that the plan accepted, times its weight."""
 
     peak_mw: Floats
 

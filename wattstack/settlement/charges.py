@@ -24,14 +24,15 @@ def settle_tariff(name: str, tariff: Tariff, inputs: SettlementInputs) -> Iterat
 
 
 def settle_grid_fee(name: str, fee: GridFee, inputs: SettlementInputs) -> Iterator[LedgerRows]:
-    """Book a day's share of the contracted power, and each rise of the month's peak in MW."""
+    """Book a day's share of the contracted power, and each rise of the month's weighted peak."""
     node = fee.node(inputs.study)
     if fee.per_contracted_mw_year:
         contract_mw = fee.contract_mw(inputs.study) or 0.0
         yield _yearly(inputs, "contract", node, "MW·year", -contract_mw, fee.per_contracted_mw_year)
     if fee.per_peak_mw_month:
         before_mw = inputs.delivery.start_state.get(name, PeakState).peak_mw
-        peaks_mw = np.maximum.accumulate([before_mw, *-inputs.delivery.flow_mw[node]])
+        import_mw = fee.weighted_import_mw(name, inputs.actual, inputs.delivery.flow_mw[node])
+        peaks_mw = np.maximum.accumulate([before_mw, *import_mw])
         rise_mw = np.diff(peaks_mw)
         price = np.full(len(rise_mw), fee.per_peak_mw_month)
         yield LedgerRows.of("peak", node, "MW·month", -rise_mw, price, where=rise_mw > 0)

@@ -9,7 +9,9 @@ from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.loading.variants import has_path, value_at
+from wattstack.study.markets.charges import GridFee
 from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.markets.sde import Sde
 from wattstack.study.model import P, Study
 from wattstack.study.own_forecasts import imbalance_signals, read_ahead
 
@@ -208,6 +210,15 @@ RULES: dict[str, Rule] = {
         lambda reserve: reserve.throughput_hours_per_day == "recent" and not reserve.has_call_data,
         "throughput_hours_per_day",
     ),
+    "with `per_peak_mw_month: 0` no peak is charged": in_each(
+        GridFee, lambda fee: not fee.per_peak_mw_month, "peak_weight"
+    ),
+    "the term has no `start`, and the study no `finance`": lambda study: in_each(
+        Sde, lambda sde: not (sde.start or study.finance), "term_years"
+    )(study),
+    "no day of that year's term comes before the study": lambda study: in_each(
+        Sde, lambda sde: not sde.starts_within_a_year(study), "used_full_load_hours"
+    )(study),
     "there is no other reserve to exclude": lambda study: in_each(
         Reserve, lambda _: len(study.parts_of(Reserve)) == 1, "service", "one_service_before"
     )(study),

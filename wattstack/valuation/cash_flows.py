@@ -27,6 +27,25 @@ class TypicalYear:
     """The fees, which `income_factors` leave as they are."""
     fixed_income: float = 0.0
     fixed_added_by_batteries: float = 0.0
+    support_factors: Mapping[str, Floats] = field(default_factory=dict)
+    """By market with terms of its own, its factor in each year, instead of `income_factors`."""
+    support_income: Mapping[str, float] = field(default_factory=dict)
+    """Those markets' parts of `income`."""
+
+    def yearly_income(self, finance: FinanceSettings) -> Floats:
+        return self._yearly(finance, self.income, self.fixed_income, self.support_income)
+
+    def yearly_added(self, finance: FinanceSettings) -> Floats:
+        """What the batteries add in each year of operation, before they fade."""
+        total, fixed = self.added_by_batteries, self.fixed_added_by_batteries
+        return self._yearly(finance, total, fixed, self.market_added_by_batteries)
+
+    def _yearly(
+        self, finance: FinanceSettings, total: float, fixed: float, by_market: Mapping[str, float]
+    ) -> Floats:
+        own = {name: by_market.get(name, 0.0) for name in self.support_factors}
+        rest = scaled(finance, total - sum(own.values()), fixed)
+        return sum((own[name] * factors for name, factors in self.support_factors.items()), rest)
 
 
 @dataclass(frozen=True)
@@ -101,17 +120,17 @@ def cash_flows(
     stored_mwh = sum(asset.costed_mwh or 0 for asset in assets.values())
     # A battery that loses money does not gain by fading.
     faded_share = (year.added_by_batteries > 0) * lost_mwh / (stored_mwh or 1)
-    added = scaled(finance, year.added_by_batteries, year.fixed_added_by_batteries)
     by_market = {}
     for name, income in year.market_income.items():
         faded = income - year.market_added_by_batteries.get(name, 0) * faded_share
-        by_market[name] = faded if name in year.fixed_markets else faded * scaled(finance, 1)
+        factors = year.support_factors.get(name, scaled(finance, 1))
+        by_market[name] = faded if name in year.fixed_markets else faded * factors
     return with_costs(
         finance,
         assets,
         lives,
-        income=scaled(finance, year.income, year.fixed_income),
-        lost_to_ageing=-added * faded_share,
+        income=year.yearly_income(finance),
+        lost_to_ageing=-year.yearly_added(finance) * faded_share,
         produced_mwh=year.produced_mwh,
         by_market=by_market,
     )

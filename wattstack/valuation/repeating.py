@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from wattstack.core.values import PORTFOLIO
+from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import life_used
 from wattstack.valuation.cash_flows import TypicalYear, battery_years, cash_flows, scaled
@@ -10,14 +11,20 @@ from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.projection import Projection, shared_by_energy, usable_energy
 from wattstack.valuation.references import needs_bare_study, without_batteries
 from wattstack.valuation.rules import Appraisal, owners_income
+from wattstack.valuation.support import fully_supported, support_factors
 from wattstack.valuation.years import Year
 
 
 def typical_year(
-    study: Study, years: list[Year], outcome_of: Callable[[Study], Outcome]
+    study: Study,
+    finance: FinanceSettings,
+    years: list[Year],
+    outcome_of: Callable[[Study], Outcome],
 ) -> TypicalYear:
     """The mean of these backtest years."""
-    outcome = outcome_of(study)
+    run = fully_supported(study)
+    outcome = outcome_of(run)
+    factors = support_factors(study, finance, years, outcome)
     used = {
         name: life_used(
             asset.ageing,
@@ -33,7 +40,7 @@ def typical_year(
     }
     added = {PORTFOLIO: 0.0}
     if needs_bare_study(study):
-        bare = outcome_of(without_batteries(study))
+        bare = outcome_of(without_batteries(run))
         added = {name: own - bare.mean("income", years, name) for name, own in income.items()}
     produced_mwh = outcome.mean("produced_mwh", years)
     total, total_added = income.pop(PORTFOLIO), added.pop(PORTFOLIO)
@@ -48,6 +55,8 @@ def typical_year(
         fixed_markets=fixed,
         fixed_income=sum(income[name] for name in fixed),
         fixed_added_by_batteries=sum(added.get(name, 0.0) for name in fixed),
+        support_factors=factors,
+        support_income={name: income[name] for name in factors},
     )
 
 
@@ -58,14 +67,13 @@ def projections(appraisal: Appraisal) -> list[Projection]:
 
 def _repeated(appraisal: Appraisal, year: Year) -> Projection:
     study, finance, life = appraisal.study, appraisal.finance, appraisal.finance.life_years
-    typical = typical_year(study, [year], appraisal.outcome_of)
+    typical = typical_year(study, finance, [year], appraisal.outcome_of)
     flows = own = cash_flows(finance, study.assets, typical)
     if baseline := study.baseline():
-        theirs = typical_year(baseline, [year], appraisal.outcome_of)
+        theirs = typical_year(baseline, finance, [year], appraisal.outcome_of)
         flows = own.less(cash_flows(finance, baseline.assets, theirs))
     usable_mwh = usable_energy(study, battery_years(finance, study.assets, typical), life)
-    added = scaled(finance, typical.added_by_batteries, typical.fixed_added_by_batteries)
-    added += own.lost_to_ageing[-life:]
+    added = typical.yearly_added(finance) + own.lost_to_ageing[-life:]
     bare_fees = sum(
         typical.market_income[name] - typical.market_added_by_batteries.get(name, 0.0)
         for name in typical.fixed_markets

@@ -29,6 +29,7 @@ from wattstack.valuation.projection import expected_flows
 from wattstack.valuation.references import ageing_references
 from wattstack.valuation.repeating import projections, typical_year
 from wattstack.valuation.rules import VALUATION_RULES, Appraisal
+from wattstack.valuation.support import fully_supported, support_caveats
 from wattstack.valuation.years import (
     NotValued,
     Year,
@@ -67,6 +68,8 @@ def references(study: Study) -> list[Study]:
     for rules in VALUATION_RULES.values():
         with suppress(InputError):
             found += rules.references(study)
+    if not study.finance.cases:
+        found += [own for each in (study, *found) if (own := fully_supported(each)) is not each]
     return found
 
 
@@ -97,7 +100,7 @@ def value(
         def flows_of(run: Study) -> CashFlows:
             if dispatched and run is study:
                 return expected_flows(dispatched)
-            flows = cash_flows(finance, run.assets, typical_year(run, years, outcome_on))
+            flows = cash_flows(finance, run.assets, typical_year(run, finance, years, outcome_on))
             if baseline is None or run is baseline:
                 return flows
             return flows.less(flows_of(baseline))
@@ -131,7 +134,7 @@ def value(
         sentences += [each.beside_npv for each in added if each.beside_npv]
         sentences += ["A year's own `npv` takes that year alone."] if yearly else []
         caveats.append(Caveat("npv_basis", PORTFOLIO, " ".join(sentences)))
-    caveats += [*irr_caveats(found), *life_caveats(chosen)]
+    caveats += [*irr_caveats(found), *life_caveats(chosen), *support_caveats(study, finance)]
     caveats += future_caveats(finance, lives, outcome)
     if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
         message = (

@@ -9,6 +9,7 @@ import numpy as np
 from wattstack.core.errors import InputError, OperationError
 from wattstack.engine.lifetime.prices import FuturePrices
 from wattstack.engine.lifetime.sampling import next_dispatched
+from wattstack.engine.lifetime.support import FutureSupport
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.valuation.ageing import Cycles, life_used
@@ -79,6 +80,7 @@ class Life:
     ) -> None:
         self._finance, self._case, self._backtest_year = finance, case, backtest_year
         self._prices, self.years_done = prices, 0
+        self._support = FutureSupport(finance, finance.cases[case], prices)
         self._failure: NotValued | None = None
         self._runs = {}
         for role, study in backtests.items():
@@ -98,7 +100,9 @@ class Life:
                 try:
                     studies = [
                         run.backtest.varied(
-                            run.sizes() | self._prices.changes(run.backtest, case, year)
+                            run.sizes()
+                            | self._prices.changes(run.backtest, case, year)
+                            | self._support.changes(run.backtest, year)
                         )
                         for run in self._runs.values()
                     ]
@@ -130,7 +134,11 @@ class Life:
             return 1
         factors = np.array([self._prices.factors(case, year) for year in years])
         left = [own for run in self._runs.values() for own in run.expected(len(years)).values()]
-        return next_dispatched(np.column_stack([factors, *left]))
+        support = [
+            [each for run in self._runs.values() for each in self._support.factors(run.backtest, y)]
+            for y in years
+        ]
+        return next_dispatched(np.column_stack([factors, np.array(support), *left]))
 
 
 def _settled(study: Study, outcome: Outcome) -> Outcome:

@@ -10,13 +10,17 @@ import pandas as pd
 from wattstack.core.arrays import Floats, fill_from_neighbours, group_means, or_zero
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.repricing import Repricing
+from wattstack.core.series import Series
+from wattstack.core.values import Values
 from wattstack.engine.lifetime.curves import CurvePrices
 from wattstack.sources.ingest import ingest
+from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import stated_values
 from wattstack.study.blocks.cases import Case
 from wattstack.study.case_prices import PriceRule, all_prices, leading_price, price_rule
 from wattstack.study.data import Input
 from wattstack.study.loading.variants import as_written
+from wattstack.study.markets.subsidy import Support
 from wattstack.study.model import Study
 
 Written = dict[str, Any]
@@ -34,7 +38,7 @@ class FuturePrices:
         self._leader = leading_price(backtest)
         first = backtest.start - backtest.history_days * ONE_DAY
         self._steps = backtest.calendar.steps(first, backtest.last_day + ONE_DAY)
-        self._read: dict[str, Floats] = {}
+        self._read: dict[str, Series] = {}
 
     def factors(self, case: Case, year: int) -> list[float]:
         """Every factor that the case applies in a calendar year."""
@@ -57,6 +61,35 @@ class FuturePrices:
             elif rule.factors(given, year) != (1, 1):
                 changes[".".join(given.path)] = self._stated(run, case, given, rule, year)
         return changes | _named(run, series)
+
+    def capture_price(self, run: Study, support: Support, case: Case, year: int | None) -> float:
+        """The leading price, weighted by the available output in the steps that are supported.
+
+        With None for the year, it is the backtest's. It is 0 without such a price or such output.
+        """
+        if (given := leading_price(run)) is None:
+            return 0.0
+        price = self._actual(run, given) if year is None else self._future(run, case, given, year)
+        paid = self._in_year & ~support.suspended(price, self._steps.step_hours)
+        plant = run.parts_of(Renewable)[support.asset]
+        weather = list(plant.inputs(support.asset))
+        read = {g.value: self._ingested(run, g) for g in weather if isinstance(g.value, str)}
+        values = Values(
+            self._steps,
+            {each.key: self._actual(run, each) for each in weather},
+            {name: series.dimension for name, series in read.items()},
+        )
+        output_mw = or_zero(plant.available_mw(support.asset, values)) * (paid & np.isfinite(price))
+        return float(or_zero(price) @ output_mw / (output_mw.sum() or 1.0))
+
+    def _future(self, run: Study, case: Case, leader: Input, year: int) -> Floats:
+        """The leading price in each step, as `changes` makes it."""
+        rule = price_rule(self._backtest, case, leader, within=run)
+        level, spread = rule.factors(leader, year)
+        price, day = self._before_factors(run, leader, rule, year), self._steps.day_index
+        if rule.curve or isinstance(leader.value, str):
+            return spread * price + (level - spread) * group_means(price, day)[day]
+        return spread * price + (level - spread) * float(np.nanmean(price[self._in_year]))
 
     def _rules(self, case: Case, run: Study) -> list[tuple[Input, PriceRule]]:
         return [(p, price_rule(self._backtest, case, p, within=run)) for p in all_prices(run)]
@@ -115,10 +148,13 @@ class FuturePrices:
     def _actual(self, run: Study, given: Input) -> Floats:
         if not isinstance(given.value, str):
             return stated_values(given.value, self._steps)
-        settings = run.series[given.value]
+        return self._ingested(run, given).actual(self._steps)
+
+    def _ingested(self, run: Study, given: Input) -> Series:
+        settings = run.series[str(given.value)]
         key = repr((given.value, given.role, settings, id(settings.data)))
         if key not in self._read:
-            self._read[key] = ingest(run, given.value).series.actual(self._steps)
+            self._read[key] = ingest(run, str(given.value)).series
         return self._read[key]
 
     @cached_property

@@ -17,7 +17,7 @@ from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.loading.variants import Changes
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.imbalance import Imbalance
-from wattstack.study.markets.subsidy import Subsidy
+from wattstack.study.markets.subsidy import Subsidy, Support
 from wattstack.study.model import Study
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.measures import Measure, discount_factors, returned_share
@@ -140,8 +140,9 @@ def _held_contracts(study: Study, moving: set[str], flows: CashFlows) -> list[Ca
             f"'{name}' pays less as the day-ahead price rises, but the option to wait leaves that "
             "out. So it overstates the value of waiting, and misstates the chance of loss.",
         )
-        for name, subsidy in study.parts_of(Subsidy).items()
-        if subsidy.strike_price is not None and flows.earned_in([name]).any()
+        for name, subsidy in study.parts_of(Support).items()
+        if not (isinstance(subsidy, Subsidy) and subsidy.strike_price is None)
+        and flows.earned_in([name]).any()
     ]
 
 

@@ -34,8 +34,8 @@ class FinanceSettings(Settings):
     income_years: Annotated[tuple[int, ...], BeforeValidator(listed)] = ()
     """The calendar years whose mean income is projected. Required if the study has several."""
     income_factors: tuple[NonNegative, ...] = ()
-    """Factors that multiply the income, one for each year of operation. They leave `fee` and
-    `grid_fee` markets as they are."""
+    """Factors that multiply the income, one for each year of operation. They leave `fee`,
+    `grid_fee` and `sde` markets as they are."""
     baseline: Text | None = None
     """The name of a variant. Only what the study adds to that variant is valued."""
     depreciation_years: Positive | None = None

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, NamedTuple
 
+from wattstack.core.arrays import Floats
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.errors import Problem, suggest
-from wattstack.core.values import PORTFOLIO
+from wattstack.core.values import PORTFOLIO, Values
 from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.bands import Varying
@@ -61,7 +62,7 @@ class PeakState(NamedTuple):
     """What a grid fee carries from one day to the next."""
 
     peak_mw: float = 0.0
-    """The month's highest import so far."""
+    """The month's highest import so far, times its `peak_weight`."""
 
     def after(self, day: date) -> "PeakState":
         """What the next day starts with. A new month starts from nothing."""
@@ -79,6 +80,16 @@ class GridFee(Metered):
     """The contracted power. Defaults to the connection's `import_mw`, if that is one number."""
     per_peak_mw_month: NonNegative = 0
     """The fee per MW of each calendar month's highest import in a step."""
+    peak_weight: Annotated[Varying | None, roles.SHARE] = None
+    """The share of each step's import, from 0 to 1, that counts towards the month's peak. Give time
+    bands or a series for a weighted peak, such as TenneT's. Without it, all import counts."""
+
+    def weights(self, name: str, values: Values) -> Floats:
+        return values.get(name, "peak_weight", 1.0)
+
+    def weighted_import_mw(self, name: str, values: Values, flow_mw: Floats) -> Floats:
+        """What counts towards the peak in each step, given the connection's flow to the grid."""
+        return -flow_mw * self.weights(name, values)
 
     def contract_mw(self, study: Study) -> float | None:
         connection = study.connections.get(self.node(study))
@@ -91,6 +102,8 @@ class GridFee(Metered):
         given = self.model_fields_set
         if "contracted_mw" in given and "per_contracted_mw_year" not in given:
             return {"per_contracted_mw_year": "it is required with `contracted_mw`."}
+        if self.peak_weight is not None and "per_peak_mw_month" not in given:
+            return {"per_peak_mw_month": "it is required with `peak_weight`."}
         if not given & {"per_contracted_mw_year", "per_peak_mw_month"}:
             return {"per_peak_mw_month": "a grid fee needs this, or `per_contracted_mw_year`."}
         return {}
