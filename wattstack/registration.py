@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from wattstack.delivery.parts.battery import BatteryDelivery
-from wattstack.delivery.parts.charges import PeakMeter, SubsidyDelivery, TariffDelivery
+from wattstack.delivery.parts.charges import PeakMeter, SdeDelivery, SubsidyDelivery, TariffDelivery
 from wattstack.delivery.parts.load import LoadDelivery
 from wattstack.delivery.parts.renewable import RenewableDelivery
 from wattstack.delivery.parts.reserve import ReserveDelivery
@@ -32,7 +32,7 @@ from wattstack.scenarios.methods.perfect import Perfect
 from wattstack.settlement.charges import settle_fee, settle_grid_fee, settle_overload, settle_tariff
 from wattstack.settlement.energy import settle_imbalance, settle_trades
 from wattstack.settlement.reserve import settle_reserve
-from wattstack.settlement.subsidy import settle_subsidy
+from wattstack.settlement.subsidy import settle_sde, settle_subsidy
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
 from wattstack.study.assets.renewable import Renewable, Wind
@@ -44,6 +44,7 @@ from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.markets.intraday import Ida1, Ida2, Ida3, Intraday, IntradayAuction
 from wattstack.study.markets.reserve.presets import PRESETS, preset_settings
 from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.markets.sde import Sde
 from wattstack.study.markets.subsidy import Subsidy
 from wattstack.study.model import STUDY_CHECKS
 from wattstack.study.parts import KINDS, Kind
@@ -71,6 +72,7 @@ def register() -> None:
         "tariff": Kind(Tariff, TariffPlan, TariffDelivery, settle_tariff),
         "grid_fee": Kind(GridFee, PeakPlan, PeakMeter, settle_grid_fee),
         "subsidy": Kind(Subsidy, SubsidyPlan, SubsidyDelivery, settle_subsidy),
+        "sde": Kind(Sde, SubsidyPlan, SdeDelivery, settle_sde),
         "fee": Kind(Fee, settle=settle_fee),
         "overload": Kind(Overload, settle=settle_overload, implied=True),
     }

@@ -15,6 +15,7 @@ from wattstack.delivery.dispatch import dispatch_batteries
 from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import DeliveryPart, Site
 from wattstack.study.data import Input
+from wattstack.study.markets.sde import cleared_prices
 from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
 from wattstack.study.parts import kind_of
@@ -23,6 +24,7 @@ from wattstack.study.parts import kind_of
 def delivery_inputs(study: Study) -> list[Input]:
     """What must have arrived before a day can be delivered."""
     prices = [(n, "price") for n, m in study.parts_of(TradedMarket).items() if m.needs_each_gate]
+    prices += cleared_prices(study)
     return [
         given
         for given in study.inputs
