@@ -175,6 +175,7 @@ def test_doubtful_and_idle_settings_are_reported():
     terms |= {"full_load_hours": 900, "used_full_load_hours": 3}
     result = run(
         start="2024-01-01",
+        connections={"inverter": {"efficiency": 0.97}},
         assets=STEADY | {"shop": {"type": "load", "profile": 1}},
         markets={"day_ahead": {"price": 60}, "sde": GRANT | terms},
     )
@@ -184,3 +185,4 @@ def test_doubtful_and_idle_settings_are_reported():
     assert "term_years` has no effect" in said
     assert "used_full_load_hours` has no effect" in said
     assert "power that the site uses itself" in said
+    assert "before its connection's losses" in said

@@ -141,3 +141,11 @@ def test_a_valuation_needs_calendar_years():
         park(finance={"first_year": None})
     with pytest.raises(InputError, match="from 1 January to 31 December"):
         park().varied({"start": "2023-07-01", "end": "2024-06-30"})
+
+
+def test_a_baseline_with_support_needs_them_too():
+    granted = {"granted": {"markets.sde": GRANT}}
+    changes = {"markets.sde": None, "finance.first_year": None, "finance.baseline": "granted"}
+    built = study(**park().written | {"variants": granted}).varied(changes)
+
+    assert "There is no NPV: the term of SDE++ goes by calendar" in str(valued(built).caveats)

@@ -7,10 +7,10 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import Caveat
 from wattstack.study.blocks.finance import FinanceSettings
-from wattstack.study.markets.sde import Sde
+from wattstack.study.markets.sde import Sde, why_not_valued
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.years import Year
+from wattstack.valuation.years import NotValued, Year
 
 
 def fully_supported(study: Study) -> Study:
@@ -34,10 +34,12 @@ def support_factors(
 ) -> dict[str, Floats]:
     """By market, its income in each year of operation, as a multiple of the backtest's mean.
 
-    `outcome` is that of `fully_supported(study)`.
+    `outcome` is that of `fully_supported(study)`. Raises NotValued.
     """
     factors = {}
     for name, sde in study.parts_of(Sde).items():
+        if reason := why_not_valued(finance, straddles_years=len(years[0]) > 1):
+            raise NotValued(reason)
         as_run, paid = fully_supported(study).parts_of(Sde)[name], np.zeros(finance.life_years)
         for (backtest,) in years:
             supported_mwh = outcome.total("income", (backtest,), name) / as_run.rate_in(backtest)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, ratio
+from wattstack.core.arrays import Floats
 from wattstack.core.instructions import PlannedPeak, SupportRate, TariffPrices
 from wattstack.core.records import Delivery
 from wattstack.delivery.site import DeliveryPart, MarginalValue
@@ -69,7 +69,9 @@ class PeakMeter(DeliveryPart[GridFee]):
             weights = self.settings.weights(self.name, site.actual)
             price = weights * self.settings.per_peak_mw_month / steps.step_hours
             planned = site.plan.instructions.get(self.name, PlannedPeak)
-            level_mw = -ratio(planned.peak_mw, weights) - site.expected_call_mw(behind)
+            most_mw = self.settings.most_import_mw(self.name, site.actual, planned.peak_mw)
+            # A step without weight has no price, so any finite level will do.
+            level_mw = -np.where(weights > 0, most_mw, 0.0) - site.expected_call_mw(behind)
             site.marginal_values.append(
                 MarginalValue(behind, level_mw, above=np.zeros(steps.count), below=price)
             )

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from wattstack.core.errors import InputError
 from wattstack.engine.lifetime.prices import FuturePrices
 from wattstack.study.blocks.cases import Case
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.loading.variants import as_written
-from wattstack.study.markets.sde import Sde
+from wattstack.study.markets.sde import Sde, why_not_valued
 from wattstack.study.model import Study
 from wattstack.valuation.references import removal
 
@@ -37,6 +38,9 @@ class FutureSupport:
     def _terms(self, run: Study, year: int) -> Iterator[tuple[str, Sde]]:
         """After the last stated year, the correction moves with what the plant's output fetches."""
         for name, sde in run.parts_of(Sde).items():
+            straddles = run.start.year != run.last_day.year
+            if reason := why_not_valued(self._finance, straddles_years=straddles):
+                raise InputError(reason)
             terms = sde.in_year_of_operation(self._finance, year, run.start.year)
             correction, stated = terms.correction_in(year), sde.last_stated_year(self._finance)
             if stated is None or year > stated:

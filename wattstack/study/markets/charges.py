@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, NamedTuple
 
-from wattstack.core.arrays import Floats
+import numpy as np
+
+from wattstack.core.arrays import Floats, ratio
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.errors import Problem, suggest
 from wattstack.core.values import PORTFOLIO, Values
@@ -90,6 +92,11 @@ class GridFee(Metered):
     def weighted_import_mw(self, name: str, values: Values, flow_mw: Floats) -> Floats:
         """What counts towards the peak in each step, given the connection's flow to the grid."""
         return -flow_mw * self.weights(name, values)
+
+    def most_import_mw(self, name: str, values: Values, peak_mw: Floats) -> Floats:
+        """The import in each step that keeps within that peak. Without weight there is no limit."""
+        weights = self.weights(name, values)
+        return np.where(weights > 0, ratio(peak_mw, weights), np.inf)
 
     def contract_mw(self, study: Study) -> float | None:
         connection = study.connections.get(self.node(study))

@@ -134,7 +134,7 @@ class Sde(Support):
             return None
         if (steps.day + ONE_DAY).year != steps.day.year:
             return CapState(0.0)
-        made_mwh = float(output_mw @ self._in_term(steps)) * steps.step_hours
+        made_mwh = float(output_mw.clip(min=0) @ self._in_term(steps)) * steps.step_hours
         counted_mwh = self._counted_mwh(name, study, state, steps.day) + made_mwh
         cap_mwh = self.full_load_hours * self._capacity_mw(study)
         # Once it is used up, a change to an earlier day leaves the later ones fresh.
@@ -201,17 +201,12 @@ class Sde(Support):
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
         yield from super().problems(name, study)
-        if study.finance is None:
-            return
-        if study.finance.first_year is None:
-            yield Problem((), "its term goes by calendar years. Give `finance.first_year`.")
-        is_twelve_months = study.end and study.end + ONE_DAY == years_later(study.start, 1)
-        if is_twelve_months and study.start.year != study.last_day.year:
-            yield Problem(
-                (),
-                "its cap and its correction amount go by calendar years, so other twelve months "
-                "cannot be valued. Run from 1 January to 31 December, or remove `finance`.",
-            )
+        if study.finance:
+            # A live study is twelve months long for only a day, and must go on running then.
+            whole = study.end and study.end + ONE_DAY == years_later(study.start, 1)
+            straddles = bool(whole) and study.start.year != study.last_day.year
+            if reason := why_not_valued(study.finance, straddles_years=straddles):
+                yield Problem((), reason)
 
     def caveats(self, name: str, study: Study) -> Iterator[Caveat]:
         yield Caveat(
@@ -263,6 +258,18 @@ class Sde(Support):
                         f"amount per kWh. If so, multiply it by 1,000: write {1000 * amount:g}.",
                     )
                     break
+
+
+def why_not_valued(finance: FinanceSettings, *, straddles_years: bool) -> str | None:
+    """Says so if a valuation lacks the calendar years that SDE++ goes by."""
+    if finance.first_year is None:
+        return "the term of SDE++ goes by calendar years. Give `finance.first_year`."
+    if straddles_years:
+        return (
+            "the cap and the correction amount of SDE++ go by calendar years, so other twelve "
+            "months cannot be valued. Run from 1 January to 31 December, or remove `finance`."
+        )
+    return None
 
 
 def cleared_prices(study: Study) -> list[Key]:
