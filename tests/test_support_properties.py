@@ -35,7 +35,7 @@ def with_contracts(seed, *, surprises):
         "used_full_load_hours": pick(0, 985, 995),
         "negative_run_hours": pick(0, 0, None),
     }
-    policies = ("follow_plan", "balance", "redispatch") if surprises else ("follow_plan",)
+    policies = ("follow_plan", "balance", "redispatch", "replan") if surprises else ("follow_plan",)
     chosen["delivery"] = {"policy": pick(*policies)}
     return with_intraday(chosen, seed) if surprises and seed % 6 == 3 else chosen
 

@@ -40,7 +40,7 @@ def levels(study: Study) -> Iterator[Level]:
         if connection.states_limit(limit)
     ]
     found += [
-        (name, fee.node(study), UP, partial(_peak_mw, name))
+        (name, fee.node(study), UP, partial(_peak_mw, name, fee))
         for name, fee in study.parts_of(GridFee).items()
         if fee.per_peak_mw_month
     ]
@@ -55,9 +55,10 @@ def _limit_mw(name: str, connection: Connection, limit: str, day: DayInputs) -> 
     return connection.active_limit_mw(name, limit, day.outlook)
 
 
-def _peak_mw(name: str, day: DayInputs) -> Floats:
+def _peak_mw(name: str, fee: GridFee, day: DayInputs) -> Floats:
     planned_mw = day.today.plan.instructions.get(name, PlannedPeak).peak_mw
-    return np.maximum(planned_mw, day.state.get(name, PeakState).peak_mw)
+    peak_mw = np.maximum(planned_mw, day.state.get(name, PeakState).peak_mw)
+    return fee.most_import_mw(name, day.outlook, peak_mw)
 
 
 class Defence:

@@ -117,3 +117,18 @@ def test_a_weight_without_a_charge_is_reported():
     result = run(assets=bess(), markets={"day_ahead": {"price": 50}, **fee(price=0)})
 
     assert "`markets.grid_fee.peak_weight` has no effect" in " ".join(result.caveats["message"])
+
+
+def test_replan_defends_the_weighted_peak_and_no_more():
+    day = one_day(
+        hours(50),
+        series={"meter": megawatts(hours(0, {8: 5.5, 18: 3, 19: 3.5}))},
+        assets={**bess(soc_start=0.5, soc_end=0, wear_cost_per_mwh=60), **SHOP},
+        markets=fee(),
+        believed={"meter": [hours(0, {18: 4})]},
+        delivery={"policy": "replan"},
+    )
+
+    # The plan cuts 4 MW to 3. The morning's surprise counts as 2.75, and needs no battery.
+    assert day.did("bess")[8] == approx(0, abs=1e-6)
+    assert day.income("grid_fee") == approx(-3000)

@@ -50,8 +50,10 @@ markets:
       - {days: weekdays, value: 0.8}
       - {value: 0.6}
 
+delivery: {policy: replan}
+
 variants:
-  no battery: {assets.bess: null}
+  no battery: {assets.bess: null, delivery: null}
   six-hour rule: {markets.sde.negative_run_hours: 6}
   cap nearly used: {markets.sde.used_full_load_hours: 800}
   no support: {markets.sde: null}
