@@ -18,6 +18,7 @@ from wattstack.study.blocks.series import SeriesSettings
 from wattstack.study.connection import Connection
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset, Market, Part, written_kinds
+from wattstack.study.roles import METER
 
 FOLDER = Path(__file__).parent
 INTRODUCTION = """# Settings
@@ -117,7 +118,7 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
                 of_type = f" of type `{get_args(kind.annotation)[0]}`" if kind else ""
                 inner.append(_section(f"`{path}`{of_type}", block))
                 text = text or "See below."
-        mark = " ◷" if name in varying else ""
+        mark = " ◷" if varying.get(name, METER) is not METER else ""
         rows.append(f"| `{field.alias or name}`{mark} | {_default(field)} | {text} |")
     summary = (settings.__doc__ or "").strip().split("\n\n")[0]
     table = "\n".join(["| setting | default | meaning |", "|---|---|---|", *rows]) if rows else ""

@@ -17,7 +17,7 @@ class RenewablePlan(PlanPart[Renewable]):
     @classmethod
     def differs_by_scenario(cls, name: str, settings: Renewable, outlook: Outlook) -> bool:
         # Even a known output is curtailed by each scenario's own price.
-        weather = (getattr(settings, key) for key in settings.roles())
+        weather = (given.value for given in settings.inputs(name))
         return settings.curtailable or any(isinstance(given, str) for given in weather)
 
     def request_flows(self) -> None:

@@ -49,6 +49,7 @@ from wattstack.study.loading.references import reference_problems, with_files
 from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
 from wattstack.study.loading.size import size_problems
 from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
+from wattstack.study.meters import drop_meters, meter_problems
 from wattstack.study.own_forecasts import fitted_scenarios, forecast_problems
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
 from wattstack.study.roles import Known, Role
@@ -216,6 +217,7 @@ class Study(Settings):
         for check in STUDY_CHECKS.values():
             yield from check(self)
         yield from forecast_problems(self)
+        yield from meter_problems(self)
         if between_parts:
             yield from self.plan.problems(self)
             yield from self.delivery.problems(self)
@@ -263,8 +265,12 @@ class Study(Settings):
         return dict(as_written(self._written))
 
     def varied(self, changes: Changes) -> "Study":
-        """A new study with `changes`, which maps dotted paths to values. Raises InputError."""
+        """A new study with `changes`, which maps dotted paths to values. Raises InputError.
+
+        It has no meters, so that all variants are compared as simulated.
+        """
         settings = changed(self._written, changes, self)
+        drop_meters(self, settings, (path for path, new in changes.items() if new is not None))
         finance = settings.get("finance")
         if isinstance(finance, dict) and isinstance(assets := settings.get("assets"), dict):
             drop_contracts(finance, self.assets.keys() - assets.keys())
@@ -347,8 +353,13 @@ class Study(Settings):
         """Every setting that may vary in time."""
         return [given for name, part in self.parts.items() for given in part.inputs(name)]
 
+    @cached_property
+    def meters(self) -> list[Input]:
+        """The settings that name a meter's readings."""
+        return [given for name, part in self.parts.items() for given in part.meters(name)]
+
     def uses_of(self, series: str) -> list[Input]:
-        return [given for given in self.inputs if given.value == series]
+        return [given for given in (*self.inputs, *self.meters) if given.value == series]
 
     @cached_property
     def uncertain_series(self) -> dict[str, Role]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from wattstack.core.values import Values
 from wattstack.study.base import AnyStudy, Settings, extended, refuse
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.data import Data, Input
-from wattstack.study.roles import Role
+from wattstack.study.roles import METER, Role
 
 
 class Part(Settings):
@@ -37,9 +37,20 @@ class Part(Settings):
         }
 
     def inputs(self, name: str) -> Iterator[Input]:
+        """Its settings that vary in time, but for its meters, which no decision may read."""
+        return (given for given in self._given(name) if given.role is not METER)
+
+    def meters(self, name: str) -> Iterator[Input]:
+        return (given for given in self._given(name) if given.role is METER)
+
+    def _given(self, name: str) -> Iterator[Input]:
         for field, role in self.roles().items():
             if (value := getattr(self, field)) is not None:
                 yield Input(self.section, name, field, role, value)
+
+    def meter_sign(self, setting: str) -> int:
+        """1 if that setting's readings are positive towards the grid, and −1 if from it."""
+        return -1 if self.facts().get("consumes") else 1
 
     @classmethod
     def with_files(
@@ -78,6 +89,20 @@ class Part(Settings):
         return iter(())
 
 
+class MeteredNode(Part):
+    """The meter of a connection."""
+
+    metered: Annotated[str | None, METER] = None
+    """The series of its [meter's readings](meters.md), with import positive and export negative.
+    Settlement uses them instead of the simulation, in the steps that have one."""
+    metered_export: Annotated[str | None, METER] = None
+    """For a meter with a register for each direction: the series of its export, which is positive
+    and is taken off `metered`."""
+
+    def meter_sign(self, setting: str) -> int:
+        return 1 if setting == "metered_export" else -1
+
+
 class Asset(AssetValuation, Part):
     """Something that makes or takes power."""
 
@@ -87,6 +112,10 @@ class Asset(AssetValuation, Part):
     """The kind of asset."""
     at: str | None = None
     """Its connection. May be left out when the study has at most one."""
+    metered: Annotated[str | None, METER] = None
+    """The series of its [meter's readings](meters.md), which settlement uses instead of the
+    simulation. Consumption is positive for a load or an electrolyser, production for solar and
+    wind, and discharge for a battery."""
 
     def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
         """The most reserve that it could hold at once upwards (1), downwards (−1) or both."""

@@ -85,4 +85,5 @@ CALL_PRICE = Role((Dimension.ENERGY_PRICE,), Known.AFTERWARDS, Holes.KEEP, sampl
 ENERGY_BID = Role((Dimension.ENERGY_PRICE,), Known.AHEAD, threshold=True)
 RESERVE_AWARD = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, low=0, optional=True)
 ENERGY_AWARD = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, optional=True)
+METER = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, needs_unit=True, optional=True)
 READING = Role((Dimension.SHARE,), Known.AFTERWARDS, Holes.KEEP, 0, 1, sampled=True, optional=True)
