@@ -9,14 +9,14 @@ from wattstack.core.values import Values
 from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import AnyStudy, Efficiency
-from wattstack.study.parts import Market, Part
+from wattstack.study.parts import Market, MeteredNode
 
 
 class Overload(Market):
     """Where the connections' `overload_price` is booked."""
 
 
-class Connection(Part):
+class Connection(MeteredNode):
     """A limit on the net power of everything behind it."""
 
     section = "connections"

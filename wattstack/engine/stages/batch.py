@@ -89,6 +89,10 @@ class Batch:
         return self.data((given.value for given in self.study.inputs), 1, 1)
 
     @cached_property
+    def meters(self) -> Data:
+        return self.data((given.value for given in self.study.meters), 0, 0)
+
+    @cached_property
     def recent_prices(self) -> Information:
         prices = redispatch_inputs(self.study)
         return information_of(
