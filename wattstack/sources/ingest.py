@@ -52,7 +52,7 @@ from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.publication import last_read_us
-from wattstack.study.roles import AUCTION_PRICE, INTRADAY_PRICE, READING, Holes
+from wattstack.study.roles import AUCTION_PRICE, INTRADAY_PRICE, METER, READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
@@ -162,7 +162,7 @@ def _prepared(study: Study, name: str, reading: Reading, unit: Unit, steps: Step
     roles = [use.role for use in study.uses_of(name)]
     source = converted(settings, samples, unit)
     value, covered, last_row = _on_steps(samples, source, steps)
-    value[covered < _MIN_USABLE_SHARE] = np.nan
+    value[covered < (_MIN_COMPLETE_SHARE if {*roles} == {METER} else _MIN_USABLE_SHARE)] = np.nan
     if study.end is None:
         # If the data ends within a step, the rest of that step is late, and not a gap.
         until_us = samples.end_us[np.isfinite(samples.value)].max(initial=0)
@@ -238,12 +238,12 @@ def _read(study: Study, name: str) -> Reading:
     if not uses or not all(use.role.optional for use in uses):
         return read_source(settings, study.origin.folder, study.timezone, span_us)
     # Awards and readings start as an empty file, and one row is a series already.
-    lone_row_us = study.calendar.step_us if uses[0].role.sampled else INSTANT_US
+    lone_row_us = study.calendar.step_us if uses[0].section != "markets" else INSTANT_US
     try:
         reading = read_source(settings, study.origin.folder, study.timezone, span_us, lone_row_us)
     except NoRows as error:
         return Reading(Samples.nothing(span_us[0], None), warnings=(str(error),))
-    if uses[0].role.sampled:
+    if uses[0].section != "markets":
         return reading
     return within_blocks(study, study.markets[uses[0].part], reading)
 
