@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wattstack.core.arrays import tidy
 from wattstack.core.calendar import days_in_year
 from wattstack.core.records import LedgerRows
 from wattstack.core.values import PORTFOLIO
@@ -16,11 +17,14 @@ def settle_tariff(name: str, tariff: Tariff, inputs: SettlementInputs) -> Iterat
     """amount = net MWh at the meter · the sell price for export, or the buy price for import."""
     steps, assets = inputs.plan.steps, inputs.delivery.assets
     powers_mw = (assets[asset].power_mw for asset in tariff.metered_assets(inputs.study))
-    sold_mwh = sum(powers_mw, np.zeros(steps.count)) * steps.step_hours
+    # The connection's own reading may differ from the sum of its assets.
+    node = tariff.node(inputs.study)
+    behind_mw = sum(assets[asset].power_mw for asset in inputs.study.tree.assets_behind(node))
+    sold_mwh = sum(powers_mw, tidy(inputs.delivery.flow_mw[node] - behind_mw)) * steps.step_hours
     price = np.where(
         sold_mwh > 0, inputs.actual[name, "sell_price"], inputs.actual[name, "buy_price"]
     )
-    yield LedgerRows.of("tariff", tariff.node(inputs.study), "MWh", sold_mwh, price)
+    yield LedgerRows.of("tariff", node, "MWh", sold_mwh, price)
 
 
 def settle_grid_fee(name: str, fee: GridFee, inputs: SettlementInputs) -> Iterator[LedgerRows]:
