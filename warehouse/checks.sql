@@ -239,7 +239,7 @@ FROM (
 ) JOIN current USING (day) GROUP BY day, market HAVING excess > 1e-5;
 
 -- check ledger energy_is_settled: In every step, energy sold plus imbalance is what was metered.
-SELECT day, 'portfolio' AS scope, abs(metered_mwh - coalesce(settled_mwh, 0)) AS excess
+SELECT day, 'portfolio' AS scope, abs(coalesce(read_mwh, metered_mwh) - coalesce(settled_mwh, 0)) AS excess
 FROM (
     SELECT day, time, sum(power_mw) * $step_hours AS metered_mwh
     FROM deliveries JOIN current USING (day) GROUP BY ALL
@@ -247,6 +247,7 @@ FROM (
     SELECT time, sum(quantity) AS settled_mwh FROM ledger
     WHERE item IN ('energy', 'imbalance', 'delivered', 'absorbed') GROUP BY time
 ) USING (time)
+LEFT JOIN (SELECT time, power_mw * $step_hours AS read_mwh FROM meters WHERE part = 'portfolio') USING (time)
 WHERE excess > 1e-6 AND EXISTS (FROM _parts WHERE type = 'imbalance');
 
 -- check kpis income_adds_up: Each year's income is its markets', and its ledger's.
