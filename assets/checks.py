@@ -20,7 +20,8 @@ def asset_checks(binding: Binding) -> list[dg.AssetChecksDefinition]:
     for check in all_checks():
         by_asset.setdefault(check.asset, []).append(check)
     recomputed = [_recomputed(binding, asset, checks) for asset, checks in by_asset.items()]
-    chains = [_chain(binding, name) for name, stage in STAGES.items() if stage.carries_state]
+    chained = (name for name, stage in STAGES.items() if stage.is_chained(binding.study))
+    chains = [_chain(binding, name) for name in chained]
     return [*recomputed, *chains, up_to_date_checks(binding)]
 
 

@@ -77,7 +77,7 @@ def stage_asset(
     binding: Binding, stage: str, description: str, after: list[dg.AssetKey], figures: str
 ) -> dg.AssetsDefinition:
     deps: list[dg.AssetKey | dg.AssetDep] = list(after)
-    if STAGES[stage].carries_state:
+    if STAGES[stage].is_chained(binding.study):
         yesterday = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
         deps.append(dg.AssetDep(binding.key(stage), partition_mapping=yesterday))
 

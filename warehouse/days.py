@@ -11,7 +11,7 @@ STAGE_TABLES = {
     "scenarios": ("scenarios", "_later_scenarios"),
     "plans": ("plans", "bids", "orders", "energy_bids", "_setpoints", "days"),
     "deliveries": ("deliveries", "flows", "calls", "bids", "orders"),
-    "ledger": ("ledger", "trades"),
+    "ledger": ("ledger", "trades", "meters"),
 }
 """Each stage's tables. The stages are in the order in which they run."""
 _ON_THE_DAY = "(day, market) IN (SELECT (day, market) FROM orders WHERE on_the_day)"
@@ -74,7 +74,13 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
                     (SELECT count(*) FROM _stages WHERE _stages.day = days.day) - 1],
                 cold_start = day IN (
                     SELECT day FROM _stages
-                    WHERE stage IN ('plans', 'deliveries') AND start_state IS NULL)
+                    WHERE stage IN ('plans', 'deliveries') AND start_state IS NULL),
+                settled_on = CASE
+                    WHEN day IN (SELECT day FROM _counts WHERE kpi = 'metered_days' AND value > 0)
+                        THEN 'metered'
+                    WHEN day IN (SELECT day FROM meters) THEN 'partly_metered'
+                    WHEN day IN (SELECT day FROM _stages WHERE stage = 'ledger') THEN 'simulated'
+                END
                 WHERE {_IN_DAYS}""",
             _day_parameters(list(days)),
         )

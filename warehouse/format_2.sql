@@ -21,6 +21,10 @@ CREATE TABLE trades (
     day DATE NOT NULL, market VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, hours DOUBLE NOT NULL,
     mw DOUBLE NOT NULL, price DOUBLE NOT NULL
 );
+CREATE TABLE meters (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, part VARCHAR NOT NULL, power_mw DOUBLE NOT NULL,
+    simulated_mw DOUBLE NOT NULL, overload_mwh DOUBLE NOT NULL, is_read BOOLEAN NOT NULL
+);
 CREATE TABLE future_kpis (
     case_name VARCHAR NOT NULL, backtest_year VARCHAR NOT NULL, calendar_year INTEGER NOT NULL,
     dispatched BOOLEAN NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL, value DOUBLE,
@@ -57,6 +61,8 @@ CREATE TABLE sensitivities (
 );
 ALTER TABLE cash_flows ADD offtake DOUBLE DEFAULT 0;
 ALTER TABLE cash_flows ADD tax DOUBLE DEFAULT 0;
+ALTER TABLE days ADD settled_on VARCHAR;
+UPDATE days SET settled_on = 'simulated' WHERE status = 'settled';
 
 -- Every bid was an order of one point.
 INSERT INTO orders SELECT day, market, time, hours, price, mw, false FROM bids;

@@ -53,6 +53,10 @@ CREATE TABLE flows (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, connection VARCHAR NOT NULL,
     power_mw DOUBLE NOT NULL, overload_mwh DOUBLE NOT NULL
 );
+CREATE TABLE meters (
+    day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, part VARCHAR NOT NULL, power_mw DOUBLE NOT NULL,
+    simulated_mw DOUBLE NOT NULL, overload_mwh DOUBLE NOT NULL, is_read BOOLEAN NOT NULL
+);
 CREATE TABLE calls (
     day DATE NOT NULL, time TIMESTAMPTZ NOT NULL, market VARCHAR NOT NULL,
     held_mw DOUBLE NOT NULL, called_mwh DOUBLE NOT NULL, reserve_shortfall_mwh DOUBLE NOT NULL,
@@ -70,7 +74,8 @@ CREATE TABLE ledger (
 CREATE TABLE days (
     day DATE NOT NULL, status VARCHAR NOT NULL, objective DOUBLE NOT NULL,
     optimality_gap DOUBLE NOT NULL, slack_mwh DOUBLE NOT NULL, solve_seconds DOUBLE NOT NULL,
-    cold_start BOOLEAN NOT NULL, stale BOOLEAN NOT NULL, sees_future BOOLEAN NOT NULL
+    cold_start BOOLEAN NOT NULL, stale BOOLEAN NOT NULL, sees_future BOOLEAN NOT NULL,
+    settled_on VARCHAR
 );
 CREATE TABLE kpis (
     year INTEGER NOT NULL, scope VARCHAR NOT NULL, kpi VARCHAR NOT NULL, value DOUBLE,

@@ -22,6 +22,7 @@ PUBLIC_TABLES = {
     "contracts": "market, first_day, slot",
     "deliveries": "time, asset",
     "flows": "time, connection",
+    "meters": "time, part",
     "calls": "time, market",
     "ledger": "time, market, scope, item",
     "days": "day",

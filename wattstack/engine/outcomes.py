@@ -6,6 +6,7 @@ import numpy as np
 
 from wattstack.engine.caveats import contract_caveats, result_caveats, study_caveats
 from wattstack.engine.market_caveats import negative_price_caveats
+from wattstack.engine.meter_caveats import meter_caveats
 from wattstack.engine.publication_caveats import driver_caveats, missing_forecast_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.engine.stages.run import run_stage
@@ -42,6 +43,7 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
             *negative_price_caveats(study, warehouse),
             *driver_caveats(study, warehouse),
             *missing_forecast_caveats(study, warehouse),
+            *meter_caveats(study, warehouse, kpis, days),
             *result_caveats(study, kpis, days, reviewed),
         ]
         cycles = counted_cycles(study, warehouse)

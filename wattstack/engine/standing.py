@@ -38,7 +38,7 @@ def standing(study: Study, warehouse: Warehouse) -> Standing:
     current, days = {}, set(study.days)
     for name, stage in STAGES.items():
         days = days & {d for d, stamp in stored[name].items() if stamp.fingerprint == fingerprint}
-        if stage.carries_state:
+        if stage.is_chained(study):
             days -= broken_chains(study, stored[name])
         current[name] = days
     due = {name: settled if name in _AFTER_THE_DAY else planned for name in STAGES}

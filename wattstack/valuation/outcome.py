@@ -4,7 +4,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -54,6 +54,15 @@ class Outcome:
         """By N, the sum of each day's N dearest less its N cheapest day-ahead hours."""
         parts = zip(*(self.spreads[part] for part in year if part in self.spreads), strict=True)
         return {hours: sum(each) for hours, each in enumerate(parts, 1)}
+
+    def as_simulated(self) -> "Outcome":
+        """With the income that it has without meter readings, as every variant of it has."""
+        simulated = {row[:2]: row.value for row in self.kpis if row.kpi == "simulated_income"}
+        kpis = [
+            row._replace(value=simulated.get(row[:2], row.value)) if row.kpi == "income" else row
+            for row in self.kpis
+        ]
+        return replace(self, kpis=kpis)
 
     def caveat_messages(self) -> list[str]:
         return [caveat.message for caveat in sorted(self.caveats)]

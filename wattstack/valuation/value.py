@@ -84,6 +84,7 @@ def value(
     kpis = [*_capacity_losses(study, outcome), *per_mw_kpis(study, outcome)]
     if (finance := study.finance) is None:
         return Valuation(list(unused_costs(study)), kpis)
+    outcome = outcome.as_simulated()
     days = outcome.by_year("days")
     whole, baseline = whole_years(study, days), study.baseline()
 

@@ -22,7 +22,7 @@ def stored_comparison(study: Study, own: Outcome, executor: Executor) -> Compari
     found = found if current else dict.fromkeys(found)
     why_absent = "Not computed yet: `wattstack report` adds it."
     savings = ChainMap(*(rules.fixed_savings(study) for rules in VALUATION_RULES.values()))
-    return compare(own, found, why_absent, savings)
+    return compare(own.as_simulated(), found, why_absent, savings)
 
 
 def missing_comparisons(study: Study, executor: Executor) -> dict[str, Study]:

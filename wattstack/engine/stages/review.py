@@ -73,7 +73,7 @@ def review(study: Study, warehouse: Warehouse) -> Review:
             fresh = [day for day in period if day not in stale]
             stale |= outdated_days(stage(study), warehouse, stored[name], fresh, fingerprint)
         for name, stage in STAGES.items():
-            if stage.carries_state:
+            if stage.is_chained(study):
                 stale |= broken_chains(study, stored[name])
         outside = sorted(stored["plans"].keys() - set(period))
         with warehouse.transaction(write=True):

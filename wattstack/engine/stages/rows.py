@@ -12,6 +12,7 @@ from wattstack.core.part_records import State
 from wattstack.core.positions import Trades
 from wattstack.core.records import AssetDelivery, Calls, Delivery, LedgerRows, Plan
 from wattstack.core.values import Key
+from wattstack.delivery.metered import Readings
 from wattstack.engine.stages.order_rows import energy_bid_rows, order_rows, read_bids
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.model import Study
@@ -187,6 +188,26 @@ def ledger_rows(steps: Steps, markets: dict[str, list[LedgerRows]]) -> Rows:
         if len(lines.step)
     ]
     return {"ledger": blocks}
+
+
+def meter_rows(simulated: Delivery, metered: Delivery, readings: Readings) -> Rows:
+    """The powers that were settled: those of every node, and of each asset that has a meter."""
+    steps = metered.steps
+    powers_mw = {node: (mw, simulated.flow_mw[node]) for node, mw in metered.flow_mw.items()}
+    for name in (name for name in metered.assets if name in readings.power_mw):
+        powers_mw[name] = metered.assets[name].power_mw, simulated.assets[name].power_mw
+    blocks: list[Block] = [
+        {
+            "time": steps.time_us,
+            "part": name,
+            "power_mw": power_mw,
+            "simulated_mw": simulated_mw,
+            "overload_mwh": tidy(metered.overload_mwh.get(name, np.zeros(steps.count))),
+            "is_read": readings.is_read(name, steps.count),
+        }
+        for name, (power_mw, simulated_mw) in powers_mw.items()
+    ]
+    return {"meters": blocks}
 
 
 def trade_rows(steps: Steps, markets: dict[str, Trades]) -> Rows:

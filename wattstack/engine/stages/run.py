@@ -64,7 +64,7 @@ def _run_days(
         confirmed: list[date] = []
         waiting: list[date] = []
         for day in batch.days:
-            start = start_state(study, stored, day) if stage.carries_state else None
+            start = start_state(study, stored, day) if stage.is_chained(study) else None
             old = stored.get(day) if keep_fresh else None
             old = old if old and old.start_state == start else None
             if day in ready and old and old.fingerprint == fingerprint:

@@ -40,6 +40,11 @@ class Stage(ABC):
         self.study = study
         self.rules = rules_digest(study)
 
+    @classmethod
+    def is_chained(cls, study: Study) -> bool:
+        """Whether each of that study's days starts from the state that the day before left."""
+        return cls.carries_state
+
     @abstractmethod
     def task(self, batch: Batch, day: date) -> Task | None:
         """The work for one day, or None if its data has not arrived."""
