@@ -28,6 +28,15 @@ _QUERIES = {
     "deliveries": f"""SELECT {_TIME}, day, asset, power_mw, soc_mwh, discharged_mwh, curtailed_mwh
                       FROM deliveries JOIN {_COUNTED} USING (day)""",
     "flows": f"SELECT {_TIME}, day, connection, power_mw FROM flows JOIN {_COUNTED} USING (day)",
+    "meters": f"""SELECT part, power_mw, simulated_mw FROM meters JOIN {_COUNTED} USING (day)
+                  WHERE is_read ORDER BY part, time""",
+    "metered_days": """SELECT day, settled_on, coalesce(income, 0) AS income,
+                              value AS simulated_income
+                       FROM days JOIN _counts USING (day)
+                       LEFT JOIN (SELECT day, exact_sum(amount) AS income FROM ledger GROUP BY day)
+                       USING (day)
+                       WHERE is_counted(status, stale) AND scope = 'portfolio'
+                         AND kpi = 'simulated_income' ORDER BY day""",
     "limits": f"""SELECT scope, name, min(value) AS least_mw, max(value) AS most_mw
                   FROM _setpoints JOIN {_COUNTED} USING (day)
                   WHERE name IN ('import_mw', 'export_mw') AND isfinite(value) GROUP BY ALL""",

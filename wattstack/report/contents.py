@@ -31,6 +31,10 @@ class Contents:
     """The amounts, added up by `month`, `market`, `scope` and `item`."""
     deliveries: pd.DataFrame
     flows: pd.DataFrame
+    meters: pd.DataFrame
+    """The steps in which each meter was read."""
+    metered_days: pd.DataFrame
+    """In a study with meters, each day's `income`, `simulated_income` and `settled_on`."""
     limits: pd.DataFrame
     trades: pd.DataFrame
     """The `mwh` that each energy market sold, in the steps in which it has a price."""

@@ -9,7 +9,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.valuation.per_mw import INCOME_PER_MW
 from wattstack.valuation.rules import product_kpis
 
-_FIRST = ["income", INCOME_PER_MW, "rated_mw", "days"]
+_FIRST = ["income", "simulated_income", INCOME_PER_MW, "rated_mw", "days"]
 _OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh"}
 _WHOLE = ("days", "steps", "blocks")
 

@@ -12,6 +12,7 @@ from wattstack.report.charts import chart_data
 from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
 from wattstack.report.lenders import lender_section
+from wattstack.report.meters import meter_section
 from wattstack.valuation.rules import BREACHES
 
 _SERIOUS_CAVEATS = (
@@ -20,6 +21,8 @@ _SERIOUS_CAVEATS = (
     "stale_days",
     "unsettled_days",
     "overload",
+    "metered_overload",
+    "doubtful_meter",
     "slack",
 )
 """The caveats that are set apart and come first, as breaches of contract do."""
@@ -51,7 +54,11 @@ def _results(contents: Contents) -> dict[str, Any]:
     study, sweep = contents.study, contents.sweep
     totals = contents.outcome.over_period(study.currency)
     sections, lenders = list(_sections(contents)), lender_section(contents)
-    charts = {"sections": {s["name"]: s["chart"] for s in sections}}
+    meters = meter_section(contents, totals)
+    charts = {
+        "sections": {s["name"]: s["chart"] for s in sections},
+        "meters": meters and meters["chart"],
+    }
     return {
         "first_day": contents.flows["day"].min(),
         "last_day": contents.flows["day"].max(),
@@ -64,6 +71,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "cash_flows": tables.cash_flows(contents),
         "lenders": lenders,
         "lenders_template": _TEMPLATES.from_string(_package_text("lenders.html")),
+        "meters": meters,
+        "meters_template": _TEMPLATES.from_string(_package_text("meters.html")),
         "sections": sections,
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
@@ -74,7 +83,7 @@ def _results(contents: Contents) -> dict[str, Any]:
         "assumptions": tables.assumptions(study),
         "data": chart_data(contents) | charts | {"lenders": lenders and lenders["chart"]},
         "plotly": _package_text("package_data/plotly.min.js", "plotly"),
-        "script": _package_text("report.js") + _package_text("lenders.js"),
+        "script": "".join(map(_package_text, ("report.js", "lenders.js", "meters.js"))),
     }
 
 

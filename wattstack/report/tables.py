@@ -98,7 +98,7 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     if compared.added is None:
         yield Tile("added", title, "n/a", note=compared.missing)
     else:
-        note = f"Against the same {days} without them."
+        note = f"Against the same {days} without them{', as simulated' * bool(study.meters)}."
         if compared.overload_avoided_mwh > 1e-3:
             note += f" They also avoid {compared.overload_avoided_mwh:,.3f} MWh of overload."
         yield _amount("added", title, compared.added, currency, note)

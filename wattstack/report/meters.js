@@ -1,0 +1,14 @@
+// Draws each day's metered less simulated income from what meters.py stored in the page.
+OPTIONAL_CHARTS["metered-days"] = () => {
+  const { days, settledOn, difference } = DATA.meters;
+  const traces = [["metered", colour(0)], ["partly_metered", colour(1)], ["simulated", colour(6)]]
+    .filter(([way]) => settledOn.includes(way))
+    .map(([way, color]) => {
+      const own = (_, k) => settledOn[k] === way;
+      return { type: "bar", x: days.filter(own), y: difference.filter(own), width: 0.8 * DAY_MS, name: way.replace("_", " "), yhoverformat: ",.2f", marker: { color } };
+    });
+  chart("metered-days", () => [traces, {
+    xaxis: axis("Day", { type: "date", showgrid: false, ...(days.length < 15 && { dtick: DAY_MS, tickformat: "%e %b" }) }),
+    yaxis: axis(`Metered less simulated (${DATA.currency})`),
+  }]);
+};
