@@ -251,6 +251,31 @@ def bids(
 
 
 @app.command()
+def reconcile(
+    context: typer.Context,
+    study: StudyFile,
+    invoice: Annotated[
+        Path, typer.Argument(metavar="INVOICE", help="A CSV or xlsx with a row for each line.")
+    ],
+    month: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM", help="Default: the invoice's only month, or the study's."),
+    ] = None,
+    income_positive: Annotated[
+        bool, typer.Option("--income-positive", help="The invoice writes costs as negative.")
+    ] = False,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="For numbers like 1.234.")
+    ] = None,
+    output: Output = "-",
+) -> None:
+    """Set a month's invoice lines beside the ledger. Piped output is CSV."""
+    from wattstack.pipelines.commands import reconcile
+
+    reconcile.reconcile(context.obj, study, invoice, month, income_positive, decimal, output)
+
+
+@app.command()
 def ui(
     context: typer.Context,
     studies: Annotated[
