@@ -10,7 +10,10 @@ from studies import LOSSLESS, column, failed_checks, kpi, run, series, study
 
 import wattstack
 from wattstack.core.errors import InputError
+from wattstack.engine.experiments.comparisons import stored_comparison
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.outcomes import add_up
 from wattstack.engine.stages.review import review
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.stages.sequence import STAGES
@@ -258,6 +261,19 @@ def test_no_variant_is_settled_on_the_real_sites_readings():
     assert without_batteries(built).meters == []
     with pytest.raises(InputError, match="always settled as simulated"):
         built.varied({"series.main.scale": 2})
+
+
+def test_what_the_batteries_add_is_simulated_on_both_sides():
+    data = {"main": mw([0.9] * 24), "spot": series([10] * 12 + [50] * 12)}
+    assets = {"shop": SHOP, "bess": LOSSLESS | {"soc_start": 0}}
+    built = study(**site([], series=data, assets=assets, markets={"day_ahead": {"price": "spot"}}))
+    warehouse = wattstack.simulate(built)._warehouse
+    own, executor = add_up(built, warehouse, review(built, warehouse)), Executor(warehouse)
+    executor.run([without_batteries(built)])
+
+    # The readings cost 0.9 MW · 24 h · 30. The simulated battery earns 2 MWh · (50 − 10).
+    assert own.total("income") == approx(-648)
+    assert stored_comparison(built, own, executor).added == approx(80)
 
 
 @pytest.mark.parametrize(("draw", "seed"), [(stacked, 1), (hybrid, 2)])

@@ -31,10 +31,14 @@ def meter_section(contents: Contents, totals: Totals) -> dict[str, Any] | None:
         (name, totals[scope, "income"], totals[scope, "simulated_income"])
         for name, scope in (*((name, name) for name in study.settled_markets), ("Total", PORTFOLIO))
     ]
+    largest = max(abs(read) for _, read, _ in rows)
     return {
         "tiles": tiles,
         "markets": pd.DataFrame(
-            [(name, money(read), money(own), money(read - own)) for name, read, own in rows],
+            [
+                (name, *(money(each, largest) for each in (read, own, read - own)))
+                for name, read, own in rows
+            ],
             columns=[
                 f"Market ({study.currency})",
                 "With the readings",

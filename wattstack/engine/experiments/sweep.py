@@ -76,6 +76,8 @@ def sweep(
             _fill(row, row.study, executor, futures.get(row.name))
             row.caveats += _unvalued_additions(study, row.study)
     verdict = rank(rows, best)
+    if study.meters:
+        verdict.remarks.append("Every row is settled as simulated, without the meter readings.")
     done = Sweep(
         full_table(rows, verdict),
         short_table(rows, verdict),
