@@ -59,9 +59,14 @@ class ConnectionPlan(PlanPart[Connection]):
             return portfolio.step_hours * day.outlook.get(self.name, "overload_price", 0.0)
 
         soft = Soft(Priority.PHYSICAL, portfolio.step_hours, price=overload_price)
-        if not room_mw:
+        if not room_mw or self.settings.flexible:
             require(self.label(label), decided_mw, low=least_mw, high=most_mw, soft=soft)
+        if not room_mw:
             return
+        if self.settings.flexible:
+            # A restriction may leave no room for reserve that is already sold. The reserve then
+            # gives way, and the flow itself still keeps the limit.
+            soft = Soft(Priority.RESERVE, portfolio.step_hours)
         if self.settings.export_mw is not None:
             called_mw = decided_mw + sum(up_mw for up_mw, _ in room_mw)
             require(self.label(f"export_{label}"), called_mw, high=most_mw, soft=soft)

@@ -11,6 +11,7 @@ from wattstack.core.arrays import Floats, Ints, group_means, mean_of_present
 from wattstack.core.calendar import Calendar, Steps
 from wattstack.core.series import Issues, Series
 from wattstack.core.units import Dimension
+from wattstack.core.values import Key
 
 ALWAYS = -math.inf
 """The publication time of what is known before any decision."""
@@ -110,6 +111,8 @@ class Information:
     """For a series' name, when the value of each of its steps is published."""
     _issues: Callable[[str], Issues]
     """For a series' name, the forecast that comes with the data. Every row has its time."""
+    ceiling: Callable[[Key, Steps], Published]
+    """For a flexible connection's limit, the MW that its operator allows in some steps."""
 
     @cached_property
     def dimensions(self) -> dict[str, Dimension]:

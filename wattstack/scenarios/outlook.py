@@ -8,8 +8,10 @@ from wattstack.core.errors import Problem
 from wattstack.core.information import Information
 from wattstack.core.values import Outlook
 from wattstack.scenarios.paths import Scenarios
+from wattstack.scenarios.restrictions import ceilings_mw
 from wattstack.study.data import Input
 from wattstack.study.model import Study
+from wattstack.study.restrictions import lowered
 from wattstack.study.roles import Holes, Known
 
 HOLD_DAYS = 14
@@ -30,6 +32,7 @@ def outlook(study: Study, information: Information, scenarios: Scenarios, time_u
         arrays[given.key] = scenarios.paths.get(given.value, unknown)
         if given.role.known is Known.AT_AUCTION:
             minutes[given.key] = _source_minutes(information, given.value, steps)
+    arrays |= lowered(arrays, ceilings_mw(study, information, steps, time_us))
     return Outlook(steps, arrays, information.dimensions, scenarios.weights, minutes)
 
 

@@ -1,15 +1,23 @@
 """A grid connection's settings."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
 
 from wattstack.core.arrays import Floats
+from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, clock_minutes
+from wattstack.core.errors import Caveat, Problem, suggest
 from wattstack.core.values import Values
 from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import AnyStudy, Efficiency
+from wattstack.study.data import Input
+from wattstack.study.flexible import Flexible, Restriction
 from wattstack.study.parts import Market, Part
+
+_RANKED_HISTORY_DAYS = 2 * 366 + 14
+"""Reaches the start of the year before that of any day on which a plan looks back."""
 
 
 class Overload(Market):
@@ -29,6 +37,8 @@ class Connection(Part):
     """The most that may flow out. If absent, there is no limit."""
     overload_price: Annotated[Varying | None, roles.CHARGE] = None
     """Charged per MWh beyond a limit. No plan chooses to pay it: limits are kept if they can be."""
+    flexible: Flexible | None = None
+    """Makes it a [flexible connection](flexible-connections.md), such as the Dutch TDTR."""
     efficiency: Efficiency = 1.0
     """The share of the power that gets through, either way, as in an inverter that solar and a
     battery share. Limits and meters are on its grid side."""
@@ -36,7 +46,63 @@ class Connection(Part):
     def conflicts(self) -> dict[str, str]:
         if self.overload_price is not None and not self.limited:
             return {"overload_price": "there is no limit to overload. Add one, or remove this."}
-        return {}
+        return {
+            limit: "`flexible` lowers this limit. Give what holds in the other hours."
+            for limit in self.restrictions
+            if getattr(self, limit) is None
+        }
+
+    @property
+    def restrictions(self) -> dict[str, Restriction]:
+        """By `import_mw` or `export_mw`, the terms on which the operator lowers that limit."""
+        directions = self.flexible.directions() if self.flexible else ()
+        return {f"{direction}_mw": restriction for direction, restriction in directions}
+
+    def inputs(self, name: str) -> Iterator[Input]:
+        yield from super().inputs(name)
+        yield from self._restriction_inputs(name)
+
+    def _restriction_inputs(self, name: str) -> Iterator[Input]:
+        for direction, restriction in self.flexible.directions() if self.flexible else ():
+            key, role, series = restriction.source
+            yield Input(self.section, name, f"flexible.{direction}.{key}", role, series)
+
+    @property
+    def history_days(self) -> int:
+        is_ranked = any(each.share is not None for each in self.restrictions.values())
+        return _RANKED_HISTORY_DAYS if is_ranked else 0
+
+    def problems(self, name: str, study: AnyStudy) -> Iterator[Problem]:
+        if self.flexible is None:
+            return
+        for given in self._restriction_inputs(name):
+            path, series = given.path[2:], given.value
+            if series not in study.series:
+                hint = suggest(series, study.series)
+                yield Problem(path, f"'{series}' is not under `series`. {hint}")
+            elif any(use.role.holes is roles.Holes.KEEP for use in study.uses_of(series)):
+                yield Problem(
+                    path,
+                    f"gaps in '{series}' are filled for this setting, but have a meaning in its "
+                    "other use. List its file under a second name, and give that.",
+                )
+        latest = DAY_MINUTES + study.calendar.start_minutes - study.timetable.lead_us // MINUTE_US
+        if clock_minutes(self.flexible.announced_at) > latest:
+            yield Problem(
+                ("flexible", "announced_at"),
+                f"{self.flexible.announced_at} is after the day's first step has begun or been "
+                f"traded. Make it {latest // 60:02}:{latest % 60:02} or earlier.",
+            )
+
+    def caveats(self, name: str, study: AnyStudy) -> Iterator[Caveat]:
+        if ranked := {f"'{r.series}'" for r in self.restrictions.values() if r.share is not None}:
+            yield Caveat(
+                "simulated_restrictions",
+                name,
+                f"The restrictions of '{name}' are simulated: the operator uses about all of its "
+                f"share, and chooses by {' and '.join(sorted(ranked))} alone. Without that data "
+                "for the year before, it spreads the share evenly over the seasons.",
+            )
 
     def implied_markets(self, study: AnyStudy) -> dict[str, Market]:
         return {} if self.overload_price is None else {"overload": Overload(type="overload")}

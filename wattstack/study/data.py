@@ -1,7 +1,7 @@
 """Series on the study's steps, and the settings' values drawn from them."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from wattstack.core.calendar import Steps
 from wattstack.core.information import ALWAYS, Information, Published
 from wattstack.core.series import Series
 from wattstack.core.units import Dimension
-from wattstack.core.values import Values
+from wattstack.core.values import Key, Values
 from wattstack.study.bands import Bands, stated_values
 from wattstack.study.roles import Role
 
@@ -31,8 +31,9 @@ class Input(NamedTuple):
         return self.part, self.field
 
     @property
-    def path(self) -> tuple[str, str, str]:
-        return self.section, self.part, self.field
+    def path(self) -> tuple[str, ...]:
+        """Its place in the study. The `field` of a setting within a block has dots."""
+        return self.section, self.part, *self.field.split(".")
 
     def published(self, information: Information, steps: Steps) -> Published:
         """Its values in those steps. A number or time bands are always known."""
@@ -48,6 +49,8 @@ class Data:
     series: Mapping[str, Series]
     samples: Callable[[str, date], Floats | None] = lambda name, day: None
     """A day of a series that is finer than the steps, as a row of samples per step."""
+    ceilings: Mapping[Key, Series] = field(default_factory=dict)
+    """By a flexible connection's limit, the MW that its operator allows."""
 
     @property
     def dimensions(self) -> dict[str, Dimension]:

@@ -8,6 +8,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
+from wattstack.study.bands import stated_numbers
 from wattstack.study.loading.variants import has_path, value_at
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import P, Study
@@ -208,6 +209,18 @@ RULES: dict[str, Rule] = {
         lambda reserve: reserve.throughput_hours_per_day == "recent" and not reserve.has_call_data,
         "throughput_hours_per_day",
     ),
+    "`perfect` scenarios know every restriction beforehand": lambda study: [
+        f"connections.{name}.flexible.announced_at"
+        for name, _ in study.restrictions
+        if study.scenarios.sees_future
+    ],
+    "its `firm_mw` is no less than the connection's limit": lambda study: [
+        f"connections.{name}.flexible.{limit.removesuffix('_mw')}"
+        for (name, limit), restriction in study.restrictions.items()
+        if (limits_mw := stated_numbers(getattr(study.connections[name], limit)))
+        and restriction.share is not None
+        and restriction.firm_mw >= max(limits_mw)
+    ],
     "there is no other reserve to exclude": lambda study: in_each(
         Reserve, lambda _: len(study.parts_of(Reserve)) == 1, "service", "one_service_before"
     )(study),

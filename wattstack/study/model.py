@@ -44,6 +44,7 @@ from wattstack.study.blocks.scenarios import ScenarioSettings
 from wattstack.study.blocks.series import SeriesSettings, Text
 from wattstack.study.connection import Connection
 from wattstack.study.data import Input
+from wattstack.study.flexible import Restriction
 from wattstack.study.loading.origin import Origin
 from wattstack.study.loading.references import reference_problems, with_files
 from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
@@ -51,7 +52,7 @@ from wattstack.study.loading.size import size_problems
 from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
 from wattstack.study.own_forecasts import fitted_scenarios, forecast_problems
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
-from wattstack.study.roles import Known, Role
+from wattstack.study.roles import RANKING, Known, Role
 from wattstack.study.tree import Tree
 
 P = TypeVar("P", bound=Part)
@@ -305,7 +306,19 @@ class Study(Settings):
             market.needs_each_gate if self.plan.decisions else market.prefers_each_gate
             for market in self.markets.values()
         )
+        # A later gate may know a restriction that the first does not.
+        if self.restrictions and not (self.plan.decisions or self.scenarios.sees_future):
+            each_gate = True
         return Timetable(self.calendar, auctions, each_gate, continuous)
+
+    @cached_property
+    def restrictions(self) -> dict[tuple[str, str], Restriction]:
+        """By connection and limit, the terms on which the grid operator lowers it."""
+        return {
+            (name, limit): restriction
+            for name, connection in self.connections.items()
+            for limit, restriction in connection.restrictions.items()
+        }
 
     @cached_property
     def tree(self) -> Tree:
@@ -348,7 +361,9 @@ class Study(Settings):
         return [given for name, part in self.parts.items() for given in part.inputs(name)]
 
     def uses_of(self, series: str) -> list[Input]:
-        return [given for given in self.inputs if given.value == series]
+        """The first use implies the series' unit, so one that takes any unit comes last."""
+        uses = (given for given in self.inputs if given.value == series)
+        return sorted(uses, key=lambda given: given.role is RANKING)
 
     @cached_property
     def uncertain_series(self) -> dict[str, Role]:

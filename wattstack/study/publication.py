@@ -10,12 +10,13 @@ import numpy as np
 from wattstack.core.arrays import Floats, Ints
 from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, Steps, clock_minutes
 from wattstack.core.decisions import Auction, Decision
-from wattstack.core.information import ALWAYS, Information
+from wattstack.core.information import ALWAYS, Information, Published
 from wattstack.core.series import Issues
+from wattstack.core.values import Key
 from wattstack.study.data import Data, Input
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import drives_by_values
-from wattstack.study.roles import Known
+from wattstack.study.roles import RANKING, Known
 
 _NOON_MINUTES = 12 * 60
 _DAY_AHEAD_RESULT_MINUTES = 13 * 60
@@ -41,7 +42,20 @@ def information_of(study: Study, data: Data, inputs: list[Input] | None = None) 
             return issues
         return replace(issues, issued_us=forecast_published_us(study, name, steps)[step])
 
-    return Information(data.series, of_series, issues_of)
+    def ceiling(key: Key, steps: Steps) -> Published:
+        times_us = _by_day(steps, steps.day_index, lambda day: announced_us(study, day)[key[0]])
+        return Published(data.ceilings[key].actual(steps), times_us)
+
+    return Information(data.series, of_series, issues_of, ceiling)
+
+
+def announced_us(study: Study, day: date) -> dict[str, int]:
+    """By flexible connection, when the day's restrictions become known."""
+    return {
+        name: study.timetable.instant_us(day, clock_minutes(connection.flexible.announced_at))
+        for name, connection in study.connections.items()
+        if connection.flexible
+    }
 
 
 def published_us(
@@ -51,7 +65,7 @@ def published_us(
 
     `source_end_us` is the end of the source's own intervals, which may be longer than a step.
     """
-    known = {use.role.known for use in uses}
+    known = {use.role.known for use in uses if use.role is not RANKING}
     ended_us = np.maximum(steps.time_us + steps.calendar.step_us, source_end_us).astype(np.float64)
     if Known.WHEN_METERED in known:
         return ended_us
@@ -84,7 +98,8 @@ def forecast_published_us(study: Study, name: str, steps: Steps) -> Floats:
     times_us = []
     if clock := study.series[name].published_at:
         times_us.append(result_us(Auction(0, clock_minutes(clock)), steps))
-    if drives_by_values(study, name) and (uses := study.uses_of(name)):
+    uses = [use for use in study.uses_of(name) if use.role is not RANKING]
+    if drives_by_values(study, name) and uses:
         times_us.append(published_us(study, uses, steps))
     if times_us:
         return np.asarray(np.max(times_us, axis=0))

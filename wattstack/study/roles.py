@@ -74,6 +74,9 @@ WIND_SPEED = Role((Dimension.SPEED,), Known.WHEN_METERED, Holes.INTERPOLATE, 0, 
 DEMAND = Role((Dimension.POWER,), Known.WHEN_METERED, Holes.INTERPOLATE, needs_unit=True)
 ORDER = Role((Dimension.SHARE, Dimension.POWER), Known.WHEN_METERED, low=0, switching=True)
 LIMIT = Role((Dimension.POWER,), Known.AHEAD, low=0, threshold=True)
+ANNOUNCED_LIMIT = Role((Dimension.POWER,), Known.AFTERWARDS, low=0, threshold=True)
+"""Plans learn of it, as of a `RANKING`, only through the restrictions that are announced."""
+RANKING = Role(tuple(Dimension), Known.AFTERWARDS, Holes.INTERPOLATE, threshold=True)
 KEPT_ENERGY = Role((Dimension.ENERGY,), Known.AHEAD, low=0)
 DEPTH = Role((Dimension.POWER,), Known.AHEAD, Holes.KEEP, low=0, threshold=True)
 MARKET_VOLUME = Role((Dimension.POWER,), Known.AFTERWARDS, Holes.KEEP, low=0)

@@ -7,6 +7,7 @@ import numpy as np
 from wattstack.core.arrays import TOLERANCE, Floats, ratio
 from wattstack.core.records import Calls, Delivery
 from wattstack.delivery.asset_calls import hold
+from wattstack.delivery.restricted_reserve import blocked_share
 from wattstack.delivery.site import DeliveryPart
 from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.holders import energy_bid, expected_calls, holders
@@ -78,7 +79,14 @@ class ReserveDelivery(DeliveryPart[Reserve]):
         for asset, own_mwh in self.called_mwh.items():
             missed_mwh += self._missed_mwh(asset, delivery)
             called_mwh += own_mwh
-        held_mw = np.maximum(held_mw - sum(map(self._unavailable_mw, self.held_mw)), 0)
+        unavailable_mw = (
+            np.maximum(
+                self._unavailable_mw(asset),
+                own_mw * blocked_share(self.site, delivery, asset, self.settings.ways),
+            )
+            for asset, own_mw in self.held_mw.items()
+        )
+        held_mw = np.maximum(held_mw - sum(unavailable_mw), 0)
         delivery.calls[self.name] = Calls(
             held_mw, called_mwh.sum(axis=0), missed_mwh.sum(axis=0), *(called_mwh - missed_mwh)
         )

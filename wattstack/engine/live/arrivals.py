@@ -8,7 +8,7 @@ from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, clock_minut
 from wattstack.engine.live.intraday_prices import days_of_grace, needs_price
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import imbalance_signals, read_ahead
-from wattstack.study.publication import forecast_published_us, published_us
+from wattstack.study.publication import announced_us, forecast_published_us, published_us
 from wattstack.study.roles import INTRADAY_PRICE, Known
 from wattstack.warehouse.series import Reach
 
@@ -88,6 +88,10 @@ def _late_for_plan(
         has = reach.get(name, _NOTHING)
         if (has.value_us or 0) < (due_us := int(steps.time_us[due].max(initial=0))):
             yield _Late(name, has.value_us, due_us)
+    for (connection, _), restriction in study.restrictions.items():
+        last_us = reach.get(restriction.series, _NOTHING).value_us
+        if announced_us(study, day)[connection] <= time_us and not reaches(study, last_us, day):
+            yield _Late(restriction.series, last_us, _last_step_us(study, day))
     own = {name for name in study.uncertain_series if study.series[name].has_forecast}
     for name in sorted({*own, *read_ahead(study), *imbalance_signals(study)}):
         if study.series[name].has_forecast or not study.uses_of(name):

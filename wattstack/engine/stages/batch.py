@@ -1,6 +1,7 @@
 """Reads what the stages need for some consecutive days, once."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import cached_property, lru_cache
 
@@ -10,11 +11,13 @@ from wattstack.core.arrays import Floats, Ints
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.information import Information
 from wattstack.core.records import Delivery, Plan
-from wattstack.core.values import Values
+from wattstack.core.series import Series
+from wattstack.core.values import Key, Values
 from wattstack.engine.live.arrivals import reaches
 from wattstack.engine.live.clock import is_over
 from wattstack.engine.live.readings import measured
 from wattstack.engine.stages.contracts import choose_contracts
+from wattstack.engine.stages.restrictions import read_ceilings
 from wattstack.engine.stages.rows import read_deliveries, read_plans, read_scenarios
 from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.on_the_day import SPREAD_DAYS, redispatch_inputs
@@ -26,7 +29,8 @@ from wattstack.study.markets.reserve.activation import CALL_HISTORY_DAYS
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.publication import information_of
-from wattstack.study.roles import READING, Holes, Known
+from wattstack.study.restrictions import lowered
+from wattstack.study.roles import ANNOUNCED_LIMIT, RANKING, READING, Holes, Known
 from wattstack.warehouse.contracts import Volume
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.recorded import Recorded, first_recorded_day, read_record
@@ -35,6 +39,7 @@ from wattstack.warehouse.series import Reach, read_readings, read_samples, read_
 BATCH_DAYS = 92
 """Batches keep memory flat over years, and an interrupted run keeps those it has finished."""
 _SAMPLE_DAYS_AT_ONCE = 8
+_READ_APART = READING, RANKING, ANNOUNCED_LIMIT
 
 
 class Batch:
@@ -82,7 +87,13 @@ class Batch:
     def known(self) -> Information:
         """The series that plans read beside their scenarios."""
         names = (g.value for g in self.study.inputs if g.role.known is not Known.AFTERWARDS)
-        return information_of(self.study, self.data(names, HOLD_DAYS, self.study.look_ahead_days))
+        data = self.data(names, HOLD_DAYS, self.study.look_ahead_days)
+        return information_of(self.study, replace(data, ceilings=self._ceilings))
+
+    @cached_property
+    def _ceilings(self) -> dict[Key, Series]:
+        last = self.days[-1] + self.study.look_ahead_days * ONE_DAY
+        return read_ceilings(self.study, self.warehouse, self.days[0], last)
 
     @cached_property
     def actual_data(self) -> Data:
@@ -151,12 +162,17 @@ class Batch:
         if self.study.end is None and not self._has_arrived(inputs, day):
             return None
         for given in inputs:
-            if given.role is READING or (given.role.sampled and not samples):
+            if given.role in _READ_APART or (given.role.sampled and not samples):
                 continue
             read = self.actual_data.sampled if given.role.sampled else self.actual_data.actual
             arrays[given.key] = read(given, steps)
             if given.role.holes is not Holes.KEEP and np.isnan(arrays[given.key]).any():
                 return None
+        restricted = (key for key in self.study.restrictions if key in arrays)
+        ceilings_mw = {key: self._ceilings[key].actual(steps) for key in restricted}
+        if any(np.isnan(mw).any() for mw in ceilings_mw.values()):
+            return None
+        arrays |= lowered(arrays, ceilings_mw)
         return Values(steps, arrays, self.actual_data.dimensions)
 
     def _has_arrived(self, inputs: list[Input], day: date) -> bool:

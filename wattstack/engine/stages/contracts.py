@@ -12,6 +12,7 @@ from wattstack.core.part_records import PartRecords
 from wattstack.core.positions import Positions
 from wattstack.core.values import Outlook
 from wattstack.engine.freshness.digests import digest, rules_digest
+from wattstack.engine.stages.restrictions import read_ceilings
 from wattstack.optimizers.contracts import choose_volumes
 from wattstack.scenarios.outlook import HOLD_DAYS, outlook
 from wattstack.scenarios.paths import Scenarios
@@ -134,7 +135,12 @@ def _season_outlook(study: Study, warehouse: Warehouse, steps: Steps) -> Outlook
     span = study.calendar.steps(
         steps.day - HOLD_DAYS * ONE_DAY, steps.day + len(steps.day_lengths) * ONE_DAY
     )
-    known = information_of(study, Data(read_series(warehouse, study.series, span)))
+    ceilings = read_ceilings(
+        study, warehouse, steps.day, steps.day + len(steps.day_lengths) * ONE_DAY
+    )
+    known = information_of(
+        study, Data(read_series(warehouse, study.series, span), ceilings=ceilings)
+    )
     season = outlook(study, known, Scenarios(steps, np.ones(1), paths), time_us)
     # Later days' product lengths are not known yet, nor are their markets' sizes.
     minutes = {key: days[:1] * len(days) for key, days in season.source_minutes.items()}

@@ -86,10 +86,14 @@ def _was_cancelled(study: Study, decision: Decision, known: KnownAt) -> bool:
 
 
 def _still_holds(study: Study, plan: Plan, cleared: Mapping[str, Floats], known: KnownAt) -> bool:
-    """Whether there is nothing to bid, and every market has cleared as the plan assumed."""
+    """Whether there is nothing to bid, and all results and restrictions are as the plan assumed."""
     markets = [study.markets[name] for name in cleared]
     return not (
         known.decision.markets
+        or any(
+            (plan.instructions.fields[key] != known.outlook[key][: plan.steps.count]).any()
+            for key in study.restrictions
+        )
         or any(result.awarded_mw is not None for result in known.results.values())
         or any(market.has_limit_prices for market in markets)
         or any((plan.bids[m].mw_by_step(plan.steps) != mw).any() for m, mw in cleared.items())

@@ -15,6 +15,7 @@ from wattstack.engine.stages.contracts import contract_positions
 from wattstack.engine.stages.decisions import KnownAt, take_decisions
 from wattstack.engine.stages.later_income import LaterIncome
 from wattstack.engine.stages.reserve_terms import ReserveTerms
+from wattstack.engine.stages.restrictions import restricted_hour_counts
 from wattstack.engine.stages.results import DayResults
 from wattstack.engine.stages.rows import count_rows, plan_rows
 from wattstack.engine.stages.stage import Computed, Stage, Task
@@ -23,6 +24,7 @@ from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.outlook import outlook
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
+from wattstack.study.publication import announced_us
 from wattstack.warehouse.recorded import mark_recorded
 from wattstack.warehouse.rows import Block
 
@@ -63,6 +65,7 @@ class PlanStage(Stage):
                 "sees_future": study.scenarios.sees_future,
             }
             counts = record.counts(batch.bidding_since)
+            counts |= restricted_hour_counts(study, known[-1].outlook.first_day())
             for name, mwh in readings.shifts_of(study, plan).items():
                 counts[name, "soc_shift_mwh"] = abs(mwh)
             return Computed(
@@ -98,13 +101,17 @@ class PlanStage(Stage):
                 study.timetable.before_the_day(day), batch.scenarios[day], strict=True
             )
         ]
-        if (time_us := results.last_us) > known[-1].decision.time_us:
-            # The schedule must fit the last results too, although no bid is left to make.
+        announcements_us = () if study.scenarios.sees_future else announced_us(study, day).values()
+        if (time_us := max([results.last_us, *announcements_us])) > known[-1].decision.time_us:
+            # The schedule must fit the last results and restrictions, although no bid is left.
             last = known[-1]._replace(
                 decision=Decision(int(time_us)), results=results.as_of(time_us)
             )
             if any(market.needs_each_gate for market in study.markets.values()):
                 scenarios = with_published(batch.scenarios[day][-1], batch.known, int(time_us))
+                last = last._replace(outlook=outlook(study, batch.known, scenarios, int(time_us)))
+            elif announcements_us:
+                scenarios = batch.scenarios[day][-1]
                 last = last._replace(outlook=outlook(study, batch.known, scenarios, int(time_us)))
             known.append(last)
         return known

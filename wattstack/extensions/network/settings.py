@@ -38,7 +38,7 @@ class RatedConnection(Connection):
         return super().conflicts()
 
     def states_limit(self, limit: str) -> bool:
-        return bool(getattr(self, limit) != self.rating_mva)
+        return limit in self.restrictions or bool(getattr(self, limit) != self.rating_mva)
 
 
 class RatedBattery(Battery):

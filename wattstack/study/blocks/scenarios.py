@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from wattstack.core.errors import Problem, suggest
 from wattstack.core.public_holidays import known_region
 from wattstack.study.base import AnyStudy, NonNegative, Settings
-from wattstack.study.roles import Known
+from wattstack.study.roles import RANKING, Known
 
 _USED_BY = {
     "perfect": set[str](),
@@ -167,7 +167,7 @@ class ScenarioSettings(Settings):
 
 def _unknown_ahead(study: AnyStudy, name: str) -> str | None:
     """Why a series' own values cannot be a driver, and what to do about it."""
-    known = {use.role.known for use in study.uses_of(name)}
+    known = {use.role.known for use in study.uses_of(name) if use.role is not RANKING}
     if Known.WHEN_METERED in known or known == {Known.AFTERWARDS}:
         return "and its values are known only afterwards. Add one."
     if not known and not study.series[name].published_at:

@@ -1,0 +1,45 @@
+"""Reads the restrictions of flexible connections, and counts them."""
+
+from datetime import date
+
+import numpy as np
+
+from wattstack.core.calendar import ONE_DAY
+from wattstack.core.series import Series
+from wattstack.core.values import Key, Values
+from wattstack.scenarios.outlook import HOLD_DAYS
+from wattstack.study.flexible import RESTRICTED
+from wattstack.study.model import Study
+from wattstack.study.restrictions import ceiling
+from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.series import read_series
+
+
+def read_ceilings(study: Study, warehouse: Warehouse, first: date, last: date) -> dict[Key, Series]:
+    """By limit, what the operator allows on those days and on the days that plans look back on.
+
+    It is worked out from the start of the year before, so it does not depend on the days asked for.
+    """
+    if not study.restrictions:
+        return {}
+    since = date((first - HOLD_DAYS * ONE_DAY).year - 1, 1, 1)
+    names = {restriction.series for restriction in study.restrictions.values()}
+    series = read_series(warehouse, sorted(names), study.calendar.steps(since, last))
+    return {
+        key: ceiling(restriction, series[restriction.series], study.calendar)
+        for key, restriction in study.restrictions.items()
+    }
+
+
+def restricted_hour_counts(study: Study, day: Values) -> dict[Key, float]:
+    """KPI counts by flexible connection: for each direction, and for either of them."""
+    counts: dict[Key, float] = {}
+    for name, connection in study.connections.items():
+        flags = {
+            RESTRICTED[limit]: day[name, RESTRICTED[limit]] for limit in connection.restrictions
+        }
+        if flags:
+            flags["restricted"] = np.max(list(flags.values()), axis=0)
+        for kpi, restricted in flags.items():
+            counts[name, f"{kpi}_hours"] = float(restricted.sum() * day.steps.step_hours)
+    return counts
