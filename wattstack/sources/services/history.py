@@ -2,7 +2,7 @@
 
 from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
-from wattstack.study.roles import Known
+from wattstack.study.roles import RANKING, Known
 
 RECENT_DAYS = 31
 """Covers what is read without forecasting: last weeks' values for a gap, the last known size of a
@@ -11,11 +11,15 @@ market, and the recent prices that redispatch expects."""
 
 def fetched_history_days(study: Study, name: str) -> int:
     """The days before the study's start that any stage reads of this series."""
-    if name in study.uncertain_series or name in study.scenarios.drivers:
-        return study.history_days
     roles = [use.role for use in study.uses_of(name)]
+    if RANKING in roles:
+        return study.history_days
+    # A connection looks back only on the series that chooses its restricted hours.
+    days = [part.history_days for part in study.parts.values() if part.section != "connections"]
+    if name in study.uncertain_series or name in study.scenarios.drivers:
+        return max(study.scenarios.history_days, *days)
     if roles and all(role.sampled for role in roles) and study.series[name].gaps is None:
         return max(2, sample_history_days(study, name))
     # A season's contract is planned on the year before, with what is known ahead.
     planned_with = any(role.known is not Known.AFTERWARDS for role in roles)
-    return max(RECENT_DAYS, *(part.history_days * planned_with for part in study.parts.values()))
+    return max(RECENT_DAYS, max(days) * planned_with)
