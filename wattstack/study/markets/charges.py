@@ -98,7 +98,11 @@ class GridFee(Metered):
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
         misplaced = list(super().problems(name, study))
         yield from misplaced
-        if not misplaced and self.per_contracted_mw_year and self.contract_mw(study) is None:
+        by_default = not misplaced and self.per_contracted_mw_year and self.contracted_mw is None
+        if by_default and (self.node(study), "import_mw") in study.restrictions:
+            message = "the connection is flexible, so say what is paid for. Under the Dutch TDTR"
+            yield Problem(("contracted_mw",), f"{message} that is only the firm part. Set this.")
+        elif by_default and self.contract_mw(study) is None:
             yield Problem(
                 ("contracted_mw",), "the connection has no single `import_mw` to go by. Set this."
             )
