@@ -220,6 +220,8 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
         row = {"Site": name, "Assets": ", ".join(behind)}
         for kpi, title in _METERED.items():
             row[title] = figure(totals.get((name, kpi), 0), "MW" if kpi.endswith("_mw") else "")
+        if study.restrictions:
+            row["Restricted (h)"] = figure(totals.get((name, "restricted_hours"), 0), "")
         for kpi, title in asset_titles.items():
             if totals.get((PORTFOLIO, kpi)):
                 own = [totals.get((asset, kpi), 0.0) for asset in behind]
