@@ -141,7 +141,8 @@ def _named(run: Study, series: Mapping[tuple[str, str], Written]) -> dict[str, A
         settings = series.get(given.key) or as_written(run.series[old or ""])
         if (key := (old, _identity(settings))) not in names:
             is_first = old is not None and old not in names.values()
-            names[key] = name = old if old and is_first else f"{given.part} {given.field}"
+            own_name = " ".join(given.path[1:])
+            names[key] = name = old if old and is_first else own_name
             changes[f"series.{name}"] = settings
             for block in ("errors", "ranges") if given.role.uncertain and not is_first else ():
                 if old in (own := getattr(run.scenarios, block)):

@@ -35,11 +35,12 @@ def restricted_hour_counts(study: Study, day: Values) -> dict[Key, float]:
     """KPI counts by flexible connection: for each direction, and for either of them."""
     counts: dict[Key, float] = {}
     for name, connection in study.connections.items():
-        flags = {
-            RESTRICTED[limit]: day[name, RESTRICTED[limit]] for limit in connection.restrictions
-        }
-        if flags:
-            flags["restricted"] = np.max(list(flags.values()), axis=0)
-        for kpi, restricted in flags.items():
-            counts[name, f"{kpi}_hours"] = float(restricted.sum() * day.steps.step_hours)
+        if connection.flexible:
+            imports, exports = (day.get(name, flag, 0.0) for flag in RESTRICTED.values())
+            for kpi, restricted in (
+                ("restricted_import_hours", imports),
+                ("restricted_export_hours", exports),
+                ("restricted_hours", np.maximum(imports, exports)),
+            ):
+                counts[name, kpi] = float(restricted.sum() * day.steps.step_hours)
     return counts
