@@ -112,7 +112,8 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
         text += _choices(field)
         for block in _blocks(field):
             if not issubclass(block, Part | SeriesSettings | Band):
-                path = name if settings is Study else f"{title.split('`')[1]}.{name}"
+                key = field.alias or name
+                path = key if settings is Study else f"{title.split('`')[1]}.{key}"
                 kind = block.model_fields.get("type")
                 of_type = f" of type `{get_args(kind.annotation)[0]}`" if kind else ""
                 inner.append(_section(f"`{path}`{of_type}", block))
