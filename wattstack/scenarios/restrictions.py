@@ -44,4 +44,4 @@ def _usual_mw(known_mw: Floats, steps: Steps) -> Floats:
         alike = days[is_weekend[days] == weekend]
         sorted_mw = np.sort(table_mw[alike if len(alike) else days], axis=0)
         usual_mw.append(sorted_mw[(len(sorted_mw) - 1) // 2])
-    return np.where(is_weekend[steps.day_index], usual_mw[1][steps.slot], usual_mw[0][steps.slot])
+    return np.asarray(np.array(usual_mw)[is_weekend[steps.day_index].astype(int), steps.slot])

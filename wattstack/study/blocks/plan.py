@@ -26,8 +26,8 @@ class PlanSettings(Settings):
     decisions: Literal["first_gate", "each_gate"] | None = None
     """Whether all bids are made at the day's first gate, or the plan is made again at every gate,
     on what is known then and around what has cleared. Defaults to `each_gate` with intraday
-    markets, aFRR, curves, a `marginal_price` or an optimised `bid_price`, and else to
-    `first_gate`."""
+    markets, aFRR, curves, a `marginal_price`, an optimised `bid_price`, or a flexible connection
+    and no foresight, and else to `first_gate`."""
     look_ahead_hours: Annotated[int, Field(ge=0, le=168)] = 12
     """The hours that are planned beyond the day. That part of the plan is discarded."""
     imbalance_penalty: NonNegative = 0.25
