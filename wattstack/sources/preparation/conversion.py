@@ -10,7 +10,8 @@ from wattstack.core.errors import InputError
 from wattstack.core.units import Dimension, Unit, parse_unit
 from wattstack.sources.reading import Reading
 from wattstack.sources.series.samples import Samples
-from wattstack.study.blocks.series import FileSettings
+from wattstack.study.blocks.series import FileSettings, SeriesSettings
+from wattstack.study.data import Input
 from wattstack.study.model import Study
 
 
@@ -29,6 +30,9 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
             )
         dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
         unit = Unit(dimension.value, dimension)
+    if levels := [use for use in uses if Dimension.ENERGY in use.role.dimensions]:
+        _check_level(settings, uses, levels[0])
+        unit = _as_level(unit)
     for use in uses:
         if unit.dimension not in use.role.dimensions or unit.foreign:
             raise InputError(
@@ -43,7 +47,7 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
         )
     _check_currency(study, settings, unit, reading)
     other = reading.forecast.unit if reading.forecast else None
-    if other and not other.same_as(samples.unit or unit):
+    if other and not _read_like(unit, other).same_as(_read_like(unit, samples.unit or unit)):
         raise InputError(
             f"the values are in {(samples.unit or unit).text}, but the forecast in {other.text}. "
             "Choose a `column` and a `forecast_column` in the same unit."
@@ -51,10 +55,33 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
     return unit
 
 
+def _as_level(unit: Unit) -> Unit:
+    """kWh or MWh as energy that is stored, and not as an amount per row. Other units stay."""
+    if unit.dimension is Dimension.POWER and unit.per_interval:
+        return replace(unit, dimension=Dimension.ENERGY, per_interval=False)
+    return unit
+
+
+def _read_like(own: Unit, stated: Unit) -> Unit:
+    """What a stated unit means in a series whose own unit is `own`."""
+    return _as_level(stated) if own.dimension is Dimension.ENERGY else stated
+
+
+def _check_level(settings: SeriesSettings, uses: list[Input], level: Input) -> None:
+    serves = f"it serves as {'.'.join(level.path)}, which is a level of stored energy"
+    if others := [use for use in uses if Dimension.ENERGY not in use.role.dimensions]:
+        raise InputError(
+            f"{serves}, and as {'.'.join(others[0].path)}, which is not. Make a series for each."
+        )
+    if settings.cumulative:
+        raise InputError(f"{serves}, and not a register's rise. Remove `cumulative`.")
+
+
 def forecast_unit(study: Study, settings: FileSettings, reading: Reading, own: Unit | None) -> Unit:
     """A forecast's `unit`, else its file's, else the series' `own`, if it has values."""
     unit = parse_unit(settings.unit) if settings.unit else reading.samples.unit
     unit = unit or own or Unit(Dimension.SHARE.value, Dimension.SHARE)
+    unit = _read_like(own, unit) if own else unit
     if own and (unit.dimension is not own.dimension or unit.foreign != own.foreign):
         raise InputError(
             f"it is in {unit.text}, but the series in {own.text}. Choose another `column`, or set "
@@ -85,7 +112,7 @@ def overruled_unit(settings: FileSettings, samples: Samples, unit: Unit) -> list
         return []
     if own.foreign and unit.text.lower().startswith(f"{own.text.lower()}/"):
         return []  # The source says only "ct", and `unit` adds what it is per.
-    if replace(own, currency=None).same_as(replace(unit, currency=None)):
+    if replace(_read_like(unit, own), currency=None).same_as(replace(unit, currency=None)):
         return []
     return [f"the source says {own.text}, but it is read as {unit.text}, as `unit` says."]
 
