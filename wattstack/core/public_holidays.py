@@ -1,5 +1,6 @@
 """Public holidays by country, from the library `holidays`. It is imported only when asked for."""
 
+from collections.abc import Mapping
 from datetime import date
 from functools import cache
 
@@ -9,10 +10,17 @@ from wattstack.core.errors import suggest
 @cache
 def public_holidays(region: str, year: int) -> frozenset[date]:
     """`region` is a country's ISO code such as DE, or that of a part of it such as GB-ENG."""
+    return frozenset(holiday_names(region, year))
+
+
+@cache
+def holiday_names(region: str, year: int) -> Mapping[date, frozenset[str]]:
+    """The year's public holidays with their names. Two may fall on one day."""
     import holidays
 
     country, _, part = region.partition("-")
-    return frozenset(holidays.country_holidays(country, subdiv=part or None, years=year))
+    found = holidays.country_holidays(country, subdiv=part or None, years=year)
+    return {day: frozenset(found.get_list(day)) for day in list(found)}
 
 
 def known_region(region: str) -> str:

@@ -33,6 +33,7 @@ from wattstack.sources.preparation.issues import (
     reading_warnings,
     size_warnings,
 )
+from wattstack.sources.preparation.laying import Moves
 from wattstack.sources.preparation.plausibility import sample_warnings, use_warnings
 from wattstack.sources.preparation.resolution import averaging_warnings, product_minutes
 from wattstack.sources.reading import Reading, read_source
@@ -48,11 +49,12 @@ from wattstack.sources.services.history import fetched_history_days
 from wattstack.sources.tables.table import NoRows, NoValueColumn
 from wattstack.study.blocks.series import FileSettings, SeriesSettings
 from wattstack.study.consistency import out_of_range
+from wattstack.study.laid_profiles import Laying, laying_of
 from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.publication import last_read_us
-from wattstack.study.roles import AUCTION_PRICE, INTRADAY_PRICE, READING, Holes
+from wattstack.study.roles import AUCTION_PRICE, DEMAND, INTRADAY_PRICE, READING, Holes
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
@@ -133,6 +135,8 @@ def ingest(study: Study, name: str) -> Ingested:
     """The series from the first day of history to the study's end. Raises InputError."""
     settings, reading = study.series[name], _read(study, name)
     unit = determine_unit(study, name, reading)
+    if laying := laying_of(study, name):
+        return _laid(study, name, reading, unit, laying)
     if settings.forecast is None:
         return _prepared(study, name, reading, unit, _span(study, reading))
     own = unit if settings.has_values else None
@@ -157,10 +161,35 @@ def ingest(study: Study, name: str) -> Ingested:
     return replace(read, series=series, warnings=warnings)
 
 
-def _prepared(study: Study, name: str, reading: Reading, unit: Unit, steps: Steps) -> Ingested:
-    settings, samples = study.series[name], reading.samples
-    roles = [use.role for use in study.uses_of(name)]
-    source = converted(settings, samples, unit)
+def _laid(study: Study, name: str, reading: Reading, unit: Unit, laying: Laying) -> Ingested:
+    """The series with its `profile_year` laid on the study's days, and on its history."""
+    steps = _span(study, reading)
+    moves = Moves.onto(steps, laying)
+    moves.require_values(reading.samples, reading.forecast)
+    try:
+        read = _prepared(study, name, reading, unit, steps, moves)
+    except InputError as error:
+        where = f"The dates are the study's: look near the same date in {laying.description}."
+        raise InputError(*(f"{message} {where}" for message in error.args)) from None
+    if any(use.role == DEMAND for use in study.uses_of(name)):
+        own = replace(reading.samples, value=converted(study.series[name], reading.samples, unit))
+        period = study.calendar.steps(study.start, study.last_day)
+        read = replace(read, warnings=(*read.warnings, *moves.peak_warnings(own, period)))
+    return read
+
+
+def _prepared(
+    study: Study, name: str, reading: Reading, unit: Unit, steps: Steps, moves: Moves | None = None
+) -> Ingested:
+    settings, roles = study.series[name], [use.role for use in study.uses_of(name)]
+
+    def in_stored_unit(read: Samples) -> Samples:
+        # Converted first, because moving may cut a row whose value is an amount of energy.
+        stored = replace(read, value=converted(settings, read, unit))
+        return moves.applied(stored) if moves else stored
+
+    samples = in_stored_unit(reading.samples)
+    source = samples.value
     value, covered, last_row = _on_steps(samples, source, steps)
     value[covered < _MIN_USABLE_SHARE] = np.nan
     if study.end is None:
@@ -170,12 +199,13 @@ def _prepared(study: Study, name: str, reading: Reading, unit: Unit, steps: Step
             (steps.time_us + steps.calendar.step_us > until_us) & (covered < _MIN_COMPLETE_SHARE)
         ] = np.nan
     forecast = np.full(steps.count, np.nan)
-    if (predicted := reading.forecast) is not None:
-        forecast = _on_steps(predicted, converted(settings, predicted, unit), steps)[0]
+    if reading.forecast is not None:
+        predicted = in_stored_unit(reading.forecast)
+        forecast = _on_steps(predicted, predicted.value, steps)[0]
     warnings = [
         *reading.warnings,
-        *overruled_unit(settings, samples, unit),
-        *sample_warnings(samples, unit),
+        *overruled_unit(settings, reading.samples, unit),
+        *sample_warnings(reading.samples, unit),
         *use_warnings(study, name, unit, steps, value),
     ]
     if roles and not any(role.sampled or role.optional for role in roles):
@@ -222,6 +252,8 @@ def _wanted_us(study: Study) -> tuple[int, int]:
 
 def _fetched_us(study: Study, name: str) -> tuple[int, int]:
     """The part of that span which is worth asking a service for."""
+    if laying := laying_of(study, name):
+        return laying.span_us(study.calendar)
     first = study.start - fetched_history_days(study, name) * ONE_DAY
     return study.calendar.start_us(first), _wanted_us(study)[1]
 
@@ -232,7 +264,8 @@ def _read(study: Study, name: str) -> Reading:
         return Reading(Samples.nothing(_wanted_us(study)[0], None))
     if settings.source is not None:
         return read_fetched(settings, _fetched_us(study, name))
-    span_us, uses = _wanted_us(study), study.uses_of(name)
+    laying, uses = laying_of(study, name), study.uses_of(name)
+    span_us = laying.span_us(study.calendar) if laying else _wanted_us(study)
     if not uses and settings.forecast_column:
         return _read_driver(study, settings, span_us)
     if not uses or not all(use.role.optional for use in uses):

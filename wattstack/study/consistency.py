@@ -9,6 +9,7 @@ from wattstack.study.blocks.finance import finance_problems
 from wattstack.study.case_prices import case_problems
 from wattstack.study.data import Input
 from wattstack.study.gates import gate_problems
+from wattstack.study.laid_profiles import laid_profile_problems
 from wattstack.study.limits import LARGEST
 from wattstack.study.loading.variants import variant_problems
 from wattstack.study.model import Study
@@ -23,6 +24,7 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
     yield from gate_problems(study)
     yield from study.scenarios.problems(study)
     yield from _foresight_problems(study)
+    yield from laid_profile_problems(study)
     yield from cost_problems(study.assets, study.finance.life_years if study.finance else None)
     yield from finance_problems(study)
     yield from case_problems(study)

@@ -8,6 +8,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
+from wattstack.study.laid_profiles import borrow_holidays
 from wattstack.study.loading.variants import has_path, value_at
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import P, Study
@@ -241,6 +242,8 @@ def _reasons(study: Study, rules: Mapping[str, Rule]) -> dict[str, str]:
     for reason, rule in rules.items():
         for path in rule(study):
             found.setdefault(path, reason.format(study=study))
+    if borrow_holidays(study):
+        found.pop("scenarios.holidays", None)
     return found
 
 

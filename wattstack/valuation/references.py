@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from wattstack.core.errors import InputError
 from wattstack.study.assets.battery import Battery
+from wattstack.study.laid_profiles import borrow_holidays
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.holders import holders
 from wattstack.study.markets.reserve.reserve import Reserve
@@ -92,4 +93,6 @@ def without_parts(study: Study, parts: Collection[str]) -> Study:
 def with_perfect_foresight(study: Study) -> Study:
     """The same limits and look-ahead, with every plan made on what really happened."""
     removed = dict.fromkeys(["finance", *traded_awards(study)])
-    return study.varied({**removed, "scenarios": {"method": "perfect"}})
+    # The same days of a laid profile must be used, although `scenarios.holidays` goes.
+    kept = {f"series.{name}.holidays": study.scenarios.holidays for name in borrow_holidays(study)}
+    return study.varied({**removed, **kept, "scenarios": {"method": "perfect"}})

@@ -12,6 +12,7 @@ from wattstack.sources.preparation.awards import BLOCK_SETTINGS
 from wattstack.sources.services.history import fetched_history_days
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.case_prices import case_curves
+from wattstack.study.laid_profiles import laying_of
 from wattstack.study.markets.reserve.afrr import Afrr
 from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
@@ -118,6 +119,8 @@ def series_digest(study: Study, name: str) -> str:
     settings = study.series[name].model_dump(exclude_defaults=True)
     if study.series[name].source:
         settings["fetched_history_days"] = fetched_history_days(study, name)
+    if laying := laying_of(study, name):
+        settings["laying"] = laying
     if days := sample_history_days(study, name):
         settings["sample_history_days"] = days
     for use in study.uses_of(name):

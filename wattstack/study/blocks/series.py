@@ -1,5 +1,7 @@
 """Where a series comes from, and how to read it."""
 
+import re
+from datetime import date
 from typing import Annotated, Any, Literal
 
 import pandas as pd
@@ -15,8 +17,9 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 
 from wattstack.core import units
+from wattstack.core.public_holidays import known_region
 from wattstack.core.repricing import Repricing
-from wattstack.study.base import Clock, Settings, Zone, listed
+from wattstack.study.base import Clock, Settings, Zone, listed, parse_day
 
 
 def _gaps(value: Any) -> Any:
@@ -47,6 +50,20 @@ def _codec(name: str) -> str:
     return name
 
 
+def _first_day(value: Any) -> Any:
+    """A year stands for its 1 January."""
+    if re.fullmatch(r"\d{4}", str(value)):
+        value = f"{value}-01-01"
+    try:
+        return parse_day(value)
+    except ValueError:
+        raise ValueError(
+            f"{value!r} does not fit. Give a year such as 2023, or the first day of twelve months "
+            "such as 2023-07-01."
+        ) from None
+
+
+_Year = Annotated[date, BeforeValidator(_first_day, json_schema_input_type=int | date)]
 Text = Annotated[str, BeforeValidator(_text)]
 Gaps = Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)]
 _Repriced = Annotated[InstanceOf[Repricing], PlainSerializer(lambda change: change.digest)]
@@ -202,6 +219,15 @@ class SeriesSettings(FileSettings):
     published_at: Clock | None = None
     """When a day's forecast is published, on the day before, in the study's zone. For a driver
     without a forecast, when its values are. Defaults to the first gate, with a caveat."""
+    profile_year: _Year | None = None
+    """[Lays this year of the data](data.md#a-profile-of-another-year) on every year of the study.
+    Give a year, or the first day of twelve months."""
+    profile_keeps: Literal["weekday", "date"] | None = None
+    """With `profile_year`: the weekday and the local time, or the date and the sun's time. Defaults
+    to `date` for solar, wind and curtailment orders, and else to `weekday`."""
+    holidays: Annotated[str, AfterValidator(known_region)] | None = None
+    """With `profile_year`: the country whose public holidays fall on each other, such as `NL`.
+    Defaults to `scenarios.holidays`."""
     repricing: SkipJsonSchema[_Repriced | None] = Field(None, repr=False)
     """Not for users: what makes it the price of a future year."""
 
@@ -234,7 +260,7 @@ class SeriesSettings(FileSettings):
         return [*([self] if self.has_values else []), *([self.forecast] if self.forecast else [])]
 
     def conflicts(self) -> dict[str, str]:
-        found = super().conflicts() | self._forecast_conflicts()
+        found = super().conflicts() | self._forecast_conflicts() | self._profile_conflicts()
         if self.forecast and not self.has_values:
             for key in sorted(self.model_fields_set - {"forecast", "published_at", "made_up"}):
                 if getattr(self, key) not in (None, {}):
@@ -263,6 +289,17 @@ class SeriesSettings(FileSettings):
         if self.base_url is not None and not self.base_url.startswith(("http://", "https://")):
             found["base_url"] = f"'{self.base_url}' is no address. Start it with https://."
         return found
+
+    def _profile_conflicts(self) -> dict[str, str]:
+        if self.profile_year is None:
+            given = [key for key in ("profile_keeps", "holidays") if getattr(self, key)]
+            return dict.fromkeys(given, "it only acts with `profile_year`. Add that, or remove it.")
+        if self.forecast:
+            return {
+                "forecast": "a forecast in a file of its own does not move with `profile_year`. "
+                "Put it beside the values, as `forecast_column`."
+            }
+        return {}
 
     def _forecast_conflicts(self) -> dict[str, str]:
         found: dict[str, str] = {}
