@@ -87,6 +87,22 @@ limit_figures AS (
     FROM counted_flows GROUP BY GROUPING SETS ((year, connection), (year))
     HAVING connection IS DISTINCT FROM 'portfolio'
 ),
+overloaded_steps AS (
+    SELECT DISTINCT year, time, unnest([connection, 'portfolio']) AS scope FROM counted_flows WHERE overload_mwh > 0
+),
+-- An exceedance is an unbroken spell of overload. All of it belongs to the year in which it begins.
+spells AS (
+    SELECT min(year) AS year, scope, count(*) * $step_hours AS hours FROM (
+        -- Steps that follow each other share this number.
+        SELECT *, epoch_us(time) - row_number() OVER (PARTITION BY scope ORDER BY time)
+                                   * round($step_hours * 3.6e9)::BIGINT AS spell
+        FROM overloaded_steps
+    ) GROUP BY scope, spell
+),
+exceedance_figures AS (
+    SELECT year, scope, count(hours)::DOUBLE AS exceedances, coalesce(max(hours), 0) AS longest_exceedance_hours
+    FROM limit_figures LEFT JOIN spells USING (year, scope) GROUP BY ALL
+),
 imbalance AS (
     SELECT year, exact_sum(abs(surplus_mwh)) AS imbalance_mwh FROM (
         SELECT year, coalesce(quantity, power_mw * $step_hours) AS surplus_mwh
@@ -119,6 +135,7 @@ wide AS (
     UNION ALL BY NAME FROM asset_figures
     UNION ALL BY NAME FROM flow_figures
     UNION ALL BY NAME FROM limit_figures
+    UNION ALL BY NAME FROM exceedance_figures
     UNION ALL BY NAME FROM reserve_figures
     UNION ALL BY NAME FROM filled
 ),
@@ -133,6 +150,7 @@ long AS (
 )
 SELECT year, scope, kpi, value,
        CASE WHEN kpi IN ('income', 'wear_cost', 'trading_cost') THEN $currency
+            WHEN kpi = 'exceedances' THEN 'spells'
             WHEN kpi LIKE '%\_mwh' ESCAPE '\' THEN 'MWh'
             WHEN kpi LIKE '%\_mw' ESCAPE '\' THEN 'MW'
             WHEN kpi LIKE '%\_kg' ESCAPE '\' THEN 'kg'

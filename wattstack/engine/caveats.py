@@ -14,6 +14,7 @@ from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats
+from wattstack.study.laid_profiles import laid_profile_caveats
 from wattstack.study.markets.traded import LARGE_TRADE_SHARE
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -76,7 +77,6 @@ _BY_KPI = {
         "measured_soc",
         "Readings moved the stored energy of '{scope}' by {value} MWh in all, which is not booked.",
     ),
-    "overload_mwh": ("overload", "'{scope}' was overloaded by {value} MWh."),
 }
 
 
@@ -97,6 +97,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
             "sees_future",
             f"`{scenarios.method}` scenarios read the future: no real trader could earn this.",
         )
+    yield from laid_profile_caveats(study)
     yield from publication_caveats(study)
     yield from _stated_price_caveats(study)
     yield from idle_caveats(study)
@@ -159,6 +160,7 @@ def result_caveats(
         if kpi in _BY_KPI and value > 0:
             caveat, message = _BY_KPI[kpi]
             yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
+    yield from _overload_caveats(kpis)
     yield from reserve_caveats(study, kpis)
     yield from _best_days(kpis)
     yield from _day_caveats(study, days[~days["stale"]])
@@ -172,6 +174,21 @@ def result_caveats(
     ):
         if listed:
             yield _overall(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
+
+
+def _overload_caveats(kpis: pd.DataFrame) -> Iterator[Caveat]:
+    overloaded = kpis["scope"][(kpis["kpi"] == "overload_mwh") & (kpis["value"] > 0)]
+    for scope in sorted(set(overloaded) - {PORTFOLIO}):
+        by_kpi = kpis[kpis["scope"] == scope].groupby("kpi")["value"]
+        totals, hours = by_kpi.sum(), by_kpi.max()["longest_exceedance_hours"]
+        count = int(totals["exceedances"])
+        spells = "1 exceedance of" if count == 1 else f"{count:,} exceedances, the longest of"
+        yield Caveat(
+            "overload",
+            scope,
+            f"'{scope}' was overloaded by {plain(totals['overload_mwh'])} MWh. "
+            f"That was in {spells} {plain(hours)} h.",
+        )
 
 
 def _best_days(kpis: pd.DataFrame) -> Iterator[Caveat]:

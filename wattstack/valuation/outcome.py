@@ -13,7 +13,8 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.valuation.ageing import Cycles
 
-_ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", "days", "steps", "blocks", "cycles")
+_COUNTS = ("days", "steps", "blocks", "cycles", "spells")
+_ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", *_COUNTS)
 
 
 class Kpi(NamedTuple):
@@ -66,11 +67,11 @@ class Outcome:
         days, incomes = self.by_year("days"), self.by_year("income")
 
         def combined(rows: list[Kpi]) -> float:
+            if rows[0].kpi.startswith(("peak_", "longest_")):
+                return max(row.value for row in rows)
             additive = rows[0].unit in (currency, *_ADDITIVE_UNITS)
             if len(rows) == 1 or additive or rows[0].kpi == "capacity_loss_share":
                 return sum(row.value for row in rows)
-            if rows[0].kpi.startswith("peak_"):
-                return max(row.value for row in rows)
             if rows[0].kpi == "best_day_share":
                 best = [row.value * incomes[row.year] for row in rows]
                 return math.nan if math.isnan(sum(best)) else max(best) / sum(incomes.values())

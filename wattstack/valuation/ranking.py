@@ -32,6 +32,7 @@ _MORE_IS_BETTER = (
     "mean_held_mw",
 )
 _SAME_MWH = 1e-6
+_OF_EXCEEDANCES = ("exceedances", "longest_exceedance_hours")
 
 
 @dataclass
@@ -97,11 +98,16 @@ def rank(rows: list[Row], choice: str | None) -> Verdict:
         raise InputError(f"--best: no variant has a '{kpi}'. {suggest(kpi, columns)}")
     least_mwh = min(row.figures.get("overload_mwh", 0) for row in done)
     overloaded = [row for row in done if row.figures.get("overload_mwh", 0) > least_mwh + _SAME_MWH]
+    if not highest and kpi in _OF_EXCEEDANCES:
+        # The user has chosen another measure of overload than its energy.
+        overloaded = []
     blank = [row for row in done if math.isnan(row.figures.get(kpi, math.nan))]
     excluded = {row.name for row in (*overloaded, *blank)}
     eligible = [row for row in done if row.name not in excluded]
     if unvalued := not choice and kpi == "income" and any(map(_has_costs, done)):
         eligible = []
+    if kpi in _OF_EXCEEDANCES:
+        eligible.sort(key=lambda row: row.figures["overload_mwh"])  # This settles ties.
     eligible.sort(key=lambda row: row.figures[kpi], reverse=highest)
     best = eligible[0] if eligible else None
     remarks = [
