@@ -33,6 +33,8 @@ _METERED = {
     "peak_export_mw": "Peak export (MW)",
     "hours_at_limit": "At a limit (h)",
     "overload_mwh": "Overload (MWh)",
+    "exceedances": "Exceedances",
+    "longest_exceedance_hours": "Longest (h)",
 }
 _RESERVE_ITEMS = {
     "capacity": "Capacity",
@@ -219,7 +221,8 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
         behind = study.tree.assets_behind(name)
         row = {"Site": name, "Assets": ", ".join(behind)}
         for kpi, title in _METERED.items():
-            row[title] = figure(totals.get((name, kpi), 0), "MW" if kpi.endswith("_mw") else "")
+            unit = "MW" if kpi.endswith("_mw") else "spells" if kpi == "exceedances" else ""
+            row[title] = figure(totals.get((name, kpi), 0), unit)
         for kpi, title in asset_titles.items():
             if totals.get((PORTFOLIO, kpi)):
                 own = [totals.get((asset, kpi), 0.0) for asset in behind]
