@@ -1,4 +1,4 @@
-"""What the commands' signatures share, and the registry of the extensions' commands."""
+"""What the commands' signatures share, and the registry of further commands."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -53,7 +53,7 @@ def test_the_core_needs_no_extension():
     found = product_with()
 
     assert found["valuation"]["npv"] == pytest.approx(8760 * 10 - 600)
-    assert found["commands"] == []
+    assert found["commands"] == ["size"]
     assert "demo" in found["examples"]
     assert "tender" not in found["examples"]
     assert "hydrogen_kg" not in found["kpis"]
@@ -67,7 +67,7 @@ def test_the_option_to_wait_needs_no_hydrogen_but_its_example_does():
 
     assert found["valuation"]["option_value"] == pytest.approx(8760 * 10 - 600)
     assert found["waits"]
-    assert found["commands"] == ["tender"]
+    assert found["commands"] == ["size", "tender"]
     assert "tender" in found["examples"]
     assert "option-to-wait" not in found["examples"]
 

@@ -1,14 +1,24 @@
 """Finds the smallest battery that meets a Black Start contract, by running the study."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from wattstack.core.errors import InputError, suggest
+import pandas as pd
+
+from wattstack.core.errors import InputError
 from wattstack.engine.experiments.executor import Executor, for_search
+from wattstack.engine.sizing.requirement import (
+    REQUIREMENTS,
+    Answer,
+    Request,
+    Requirement,
+    chosen_battery,
+)
+from wattstack.engine.sizing.search import bisected, outcome_at
 from wattstack.extensions.black_start.availability import availability_by_year, meets
 from wattstack.extensions.black_start.settings import BlackStart
-from wattstack.study.markets.reserve.reserve import BidTooLarge
+from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 
 _DOUBLINGS = 3
@@ -38,38 +48,20 @@ def smallest_battery(
     progress: Callable[[Size], None] = lambda size: None,
 ) -> Sizing:
     """Bisect `energy_mwh` at constant power, to the first multiple of `step_mwh` that passes."""
-    if not 0 < step_mwh < math.inf:
-        raise InputError(f"A step of {step_mwh:g} MWh does not fit. Give one above 0.")
-    if not (contracts := study.parts_of(BlackStart)):
-        raise InputError("The study has no contract to meet. Add a `black_start` market.")
-    [(market, contract)], study, executor = contracts.items(), for_search(study), Executor()
-    name, tried = _chosen(study, contract, battery), dict[int, Size]()
+    [(market, contract)] = study.parts_of(BlackStart).items()
+    study, executor, tried = for_search(study), Executor(), dict[int, Size]()
+    name = chosen_battery(contract.batteries(study), battery, "the contract's connection")
 
     def passes(steps: int) -> bool:
         tried[steps] = _try(executor, study, market, name, round(steps * step_mwh, 9))
         progress(tried[steps])
         return tried[steps].meets_contract
 
-    low, high = 0, math.ceil(_calm_size_mwh(study, contract, name) / step_mwh - 1e-9)
+    calm = math.ceil(_calm_size_mwh(study, contract, name) / step_mwh - 1e-9)
     # Stacked reserves need room on top, and the study's own size is known to hold their bids.
-    most = 2**_DOUBLINGS * max(high, contract.batteries(study)[name].energy_mwh / step_mwh)
-    while not (found := passes(high)) and 2 * high <= most:
-        low, high = high, 2 * high
-    while found and high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if passes(middle) else (middle, high)
-    return Sizing(name, tried[high] if found else None, [tried[k] for k in sorted(tried)])
-
-
-def _chosen(study: Study, contract: BlackStart, name: str | None) -> str:
-    batteries = contract.batteries(study)
-    if not batteries:
-        raise InputError("No battery lies behind the contract's connection. Add one, of any size.")
-    if name is None and len(batteries) > 1:
-        raise InputError(f"Say which battery to size, with --battery. {suggest('', batteries)}")
-    if name is not None and name not in batteries:
-        raise InputError(f"'{name}' is not a battery of the contract. {suggest(name, batteries)}")
-    return name or next(iter(batteries))
+    most = 2**_DOUBLINGS * max(calm, contract.batteries(study)[name].energy_mwh / step_mwh)
+    found = bisected(passes, 0, calm, most)
+    return Sizing(name, None if found is None else tried[found], [tried[k] for k in sorted(tried)])
 
 
 def _calm_size_mwh(study: Study, contract: BlackStart, name: str) -> float:
@@ -80,16 +72,8 @@ def _calm_size_mwh(study: Study, contract: BlackStart, name: str) -> float:
 
 
 def _try(executor: Executor, study: Study, market: str, battery: str, energy_mwh: float) -> Size:
-    try:
-        study = study.varied({f"assets.{battery}.energy_mwh": energy_mwh})
-    except InputError:
-        return Size(energy_mwh, math.nan, False, math.nan)
-    try:
-        outcome = executor.outcome(study)
-    except InputError as error:
-        # A bid from a series is only checked against the battery once the series is read.
-        if not error.problems or not all(isinstance(p, BidTooLarge) for p in error.problems):
-            raise
+    outcome = outcome_at(executor, study, {f"assets.{battery}.energy_mwh": energy_mwh})
+    if isinstance(outcome, InputError):
         return Size(energy_mwh, math.nan, False, math.nan)
     availability = min(availability_by_year(outcome, market).values())
     return Size(
@@ -99,3 +83,44 @@ def _try(executor: Executor, study: Study, market: str, battery: str, energy_mwh
         outcome.total("income"),
         tuple(outcome.caveat_messages()),
     )
+
+
+def _size(study: Study, request: Request, say: Callable[[str], None]) -> Answer:
+    if request.step_mw or request.hours:
+        raise InputError(
+            "For Black Start the battery keeps its own power. Remove --step-mw and --hours, or "
+            "size it for its connections with `--requirement limits`."
+        )
+    step_mwh = request.step_mwh or 1
+    sizing = smallest_battery(study, request.battery, step_mwh, lambda each: say(_describe(each)))
+    table, name = pd.DataFrame(sizing.tried).drop(columns="caveats"), sizing.battery
+    if (smallest := sizing.smallest) is None:
+        text = (
+            f"No size of '{name}' up to {sizing.tried[-1].energy_mwh:g} MWh meets the contract. "
+            "Check its power and `availability`, the export limit, and `count_on_wind`."
+        )
+        return Answer(table, False, text)
+    text = f"The smallest '{name}' that meets the contract is {_describe(smallest)}."
+    return Answer(table, True, text, [*_start_caveats(study, name), *smallest.caveats])
+
+
+def _start_caveats(study: Study, name: str) -> Iterator[str]:
+    battery = study.parts_of(Battery)[name]
+    if battery.cold_start_mwh < battery.ceiling_mwh:
+        yield (
+            f"'{name}' does not start full, and starts that fail while it first charges count "
+            f"against each size. With `soc_start: {battery.soc_max:g}` a smaller one may do."
+        )
+
+
+def _describe(tried: Size) -> str:
+    if math.isnan(tried.availability):
+        return f"{tried.energy_mwh:g} MWh: too small for the given bids"
+    return f"{tried.energy_mwh:g} MWh: available {tried.availability:.2%} of its worst year"
+
+
+def register() -> None:
+    def applies(study: Study) -> bool:
+        return bool(study.parts_of(BlackStart))
+
+    REQUIREMENTS.add("black_start", Requirement(applies, _size, "a `black_start` market"))

@@ -1,0 +1,1 @@
+"""Finds the smallest battery that meets a requirement, by simulating the study."""
