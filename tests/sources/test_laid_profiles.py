@@ -1,5 +1,6 @@
 """A profile of one year on another year's days. Each value is the time that it was taken from."""
 
+import json
 from datetime import date
 
 import holidays
@@ -11,7 +12,7 @@ from studies import LOSSLESS, ZONE, kpi, run, study
 from wattstack import InputError
 from wattstack.engine.caveats import study_caveats
 from wattstack.engine.freshness.digests import series_digest
-from wattstack.sources.ingest import ingest
+from wattstack.sources.ingest import ingest, source_digest
 from wattstack.valuation.references import with_perfect_foresight
 
 LOAD = {"site": {"type": "load", "profile": "own"}}
@@ -166,6 +167,25 @@ def test_the_forecast_moves_with_it_and_energy_per_row_stays_the_same_power():
     # 48 MWh in the 24 hours of 2 April 2023 are 2 MW, also on a day of 23 hours.
     assert read.actual(day) == pytest.approx([2] * 23)
     assert read.on(day, read.forecast) == pytest.approx([1] * 23)
+
+
+def test_a_service_is_asked_for_the_profiles_year(server):
+    def answer(path, query):
+        times = list(range(int(query["start"]), int(query["end"]) + 1, 3600))
+        prices = [time // 3600 for time in times]
+        return json.dumps({"unix_seconds": times, "price": prices, "unit": "EUR / MWh"})
+
+    server.answer = answer
+    own = {"source": "energy_charts", "dataset": "day_ahead", "area": "NL", "profile_year": 2021}
+    built = study(
+        step_minutes=60,
+        series={"own": own},
+        assets={"bess": LOSSLESS},
+        markets={"day_ahead": {"price": "own"}},
+    )
+    source_digest(built, "own")
+
+    assert day_for(sources(built), "2024-01-08") == "2021-01-11"
 
 
 def test_a_run_uses_the_laid_profile_and_says_so():

@@ -67,7 +67,11 @@ def test_a_stored_home_keeps_every_row_and_running_it_again_changes_none(tmp_pat
     with at("2024-01-07 07:30"):
         run_days(study, warehouse, study.days)
     summarise(study, warehouse)
-    assert_same_tables(tables(warehouse), {k: v for k, v in opened.items() if k != "caveats"})
+    again = tables(warehouse)
+    # A later release may add KPIs.
+    is_old = again["kpis"]["kpi"].isin(opened["kpis"]["kpi"])
+    again["kpis"] = again["kpis"][is_old].reset_index(drop=True)
+    assert_same_tables(again, {k: v for k, v in opened.items() if k != "caveats"})
 
 
 @pytest.mark.parametrize("version", range(1, NEWEST + 1))

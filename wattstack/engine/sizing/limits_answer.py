@@ -153,7 +153,7 @@ def _why_none(sizing: LimitSizing, limits: str) -> str:
     if reason := largest.refusal or obstacle:
         return f"{text} {reason}"
     if sizing.perfect and (smallest := sizing.perfect.smallest):
-        policy = sizing.study.delivery.policy
+        policy: str = sizing.study.delivery.policy
         other = "" if policy == "replan" else ", or set `delivery: {policy: replan}`"
         return (
             f"{text}\nWith perfect foresight {_sizes(smallest)} would do, so the cause is forecast "
