@@ -94,6 +94,7 @@ def test_a_peak_that_no_forecast_shows_needs_more_than_with_foresight():
 
     assert smallest(answer) == [[0.2, 1.2], [0.2, 0.6]]
     assert "With perfect foresight it is 0.2 MW and 0.6 MWh" in answer.text
+    assert "Keep energy back" in answer.text
     one_less = answer.table.query("scenarios == 'history' and energy_mwh == 0.9")
     assert one_less["overload_mwh"].iloc[0] == pytest.approx(0.6 - 0.45)
 

@@ -105,6 +105,8 @@ def _beside(sizing: LimitSizing, own: Search, best: Trial) -> Iterator[str]:
     if perfect := sizing.perfect:
         found = f"it is {_sizes(perfect.smallest)}" if perfect.smallest else "no size was found"
         yield f"With perfect foresight {found}."
+        if perfect.smallest and best.energy_mwh >= 2 * perfect.smallest.energy_mwh:
+            yield f"So forecast errors take half of the energy or more. {_remedy(study)}"
     if own.bound.power_mw:
         yield (
             f"The data alone rules out less than {plain(own.bound.power_mw)} MW or "
@@ -153,15 +155,19 @@ def _why_none(sizing: LimitSizing, limits: str) -> str:
     if reason := largest.refusal or obstacle:
         return f"{text} {reason}"
     if sizing.perfect and (smallest := sizing.perfect.smallest):
-        policy: str = sizing.study.delivery.policy
-        other = "" if policy == "replan" else ", or set `delivery: {policy: replan}`"
         return (
             f"{text}\nWith perfect foresight {_sizes(smallest)} would do, so the cause is forecast "
-            f"errors: under `{policy}` the battery is not ready when they come. Keep energy back "
-            f"with `limit_reserve_mwh`{other}."
+            f"errors: the battery is not ready when they come. {_remedy(sizing.study)}"
         )
     return (
         f"{text}\nPerfect foresight does not help. Check whether `plan.look_ahead_hours` gives it "
         "time to get ready, and what else binds it: `trade`, `grid_charging`, cycle limits, "
         "outages and reserves."
     )
+
+
+def _remedy(study: Study) -> str:
+    """What helps against forecast errors."""
+    policy: str = study.delivery.policy
+    other = "" if policy == "replan" else ", or set `delivery: {policy: replan}`"
+    return f"Keep energy back with `limit_reserve_mwh`{other}."
