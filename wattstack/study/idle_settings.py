@@ -9,6 +9,7 @@ from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import stated_numbers
+from wattstack.study.laid_profiles import borrow_holidays
 from wattstack.study.loading.variants import has_path, value_at
 from wattstack.study.markets.charges import GridFee
 from wattstack.study.markets.reserve.reserve import Reserve
@@ -267,6 +268,8 @@ def _reasons(study: Study, rules: Mapping[str, Rule]) -> dict[str, str]:
     for reason, rule in rules.items():
         for path in rule(study):
             found.setdefault(path, reason.format(study=study))
+    if borrow_holidays(study):
+        found.pop("scenarios.holidays", None)
     return found
 
 
