@@ -88,6 +88,10 @@ class Asset(AssetValuation, Part):
     at: str | None = None
     """Its connection. May be left out when the study has at most one."""
 
+    def implied_assets(self, name: str) -> dict[str, "Asset"]:
+        """The assets that a study with this one has without naming them."""
+        return {}
+
     def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
         """The most reserve that it could hold at once upwards (1), downwards (−1) or both."""
         return 0.0
