@@ -34,6 +34,7 @@ class Priority(Enum):
 
     CYCLES = 0.25
     END_STATE = 1
+    WARRANTY = 3
     RESERVE = 10
     PHYSICAL = 100
 
