@@ -39,6 +39,17 @@ chains AS (
         FROM current
     )
 ),
+-- The periods that each day of a battery lies in, and their limits. A part of a year has its share.
+cycle_limits AS (
+    SELECT day, asset, chain, period,
+           if(yearly, mwh * count(*) OVER (PARTITION BY asset, period, chain) / dayofyear(make_date(year(day), 12, 31)), mwh) AS limit_mwh
+    FROM (
+        SELECT day, asset, chain, unnest([false, false, true]) AS yearly,
+               unnest([day::VARCHAR, 'week ' || yearweek(day), 'year ' || year(day)]) AS period,
+               unnest([fact(facts, 'daily_mwh'), fact(facts, 'weekly_mwh'), fact(facts, 'yearly_mwh')]) AS mwh
+        FROM batteries JOIN chains USING (day)
+    ) WHERE mwh IS NOT NULL
+),
 steps AS (SELECT DISTINCT day, time FROM plans JOIN current USING (day)),
 traded AS (SELECT name AS market, facts FROM _parts WHERE fact(facts, 'is_auction') IS NOT NULL),
 -- The steps in which an energy market has products.

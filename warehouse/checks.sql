@@ -29,12 +29,17 @@ FROM (
 ) JOIN _setpoints USING (time, scope) JOIN days USING (day)
 WHERE name IN ('import_mw', 'export_mw') AND excess > 1e-5 * greatest(1, value) + slack_mwh / $step_hours;
 
--- check plans cycle_limit_holds: No week's planned discharge, expected calls included, is above its cycle limit, unless a day reports slack.
+-- check plans cycle_limit_holds: No day's, week's or year's planned discharge, expected calls included, is above its cycle limit, unless a day reports slack.
 SELECT min(day) AS day, asset AS scope,
-       sum(planned_discharge_mw) * $step_hours - any_value(fact(facts, 'weekly_mwh')) AS excess
-FROM planned JOIN chains USING (day) JOIN days USING (day)
+       sum(planned_discharge_mw) * $step_hours - any_value(limit_mwh)
+       -- What earlier days really discharged less than planned may be planned again.
+       - coalesce(sum(returned_mwh) FILTER (period != day::VARCHAR), 0) AS excess
+FROM planned JOIN cycle_limits USING (day, asset) JOIN days USING (day) LEFT JOIN (
+    SELECT min(time) AS time, scope AS asset, greatest(any_value(value), 0) AS returned_mwh
+    FROM _setpoints WHERE name = 'returned_mwh' GROUP BY day, scope
+) USING (time, asset)
 -- Only calls that were contracted can force a plan past the limit.
-GROUP BY asset, yearweek(day), chain
+GROUP BY asset, period, chain
 HAVING NOT (max(slack_mwh) > 0 AND bool_or(schedule_mw != power_mw OR planned_charge_mw * planned_discharge_mw > 0)) AND excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
 
 -- check bids bids_are_valid: Bids cover each day once, in the sizes that their market takes.
@@ -77,7 +82,7 @@ FROM (
     FROM deliveries JOIN batteries USING (day, asset)
 ) WHERE NOT coalesce(excess <= 1e-6 * greatest(1, fact(facts, 'energy_mwh')), false);
 
--- check deliveries cycle_limit_holds: Where the study trades on the day, no week's final schedule discharges more than its cycle limit.
+-- check deliveries cycle_limit_holds: Where the study trades on the day, no week's final schedule discharges more than its cycle limit. Under a daily or a yearly limit, only reserves and connections take the real discharge past any.
 SELECT min(day) AS day, asset AS scope,
        -- What a reserve's calls have put in may be sold beyond the limit.
        sum(greatest(power_mw * $step_hours - reserve_mwh, 0) + least(reserve_mwh, 0)) - any_value(fact(facts, 'weekly_mwh')) AS excess
@@ -91,7 +96,34 @@ ANTI JOIN (
 WHERE EXISTS (FROM traded WHERE fact(traded.facts, 'on_the_day') = 1)
   -- The policy `balance` ignores the limit.
   AND fact(facts, 'balances') = 0
-GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
+  AND coalesce(fact(facts, 'daily_mwh'), fact(facts, 'yearly_mwh')) IS NULL
+GROUP BY asset, yearweek(day), chain HAVING excess > 1e-5 * any_value(fact(facts, 'energy_mwh'))
+UNION ALL
+SELECT min(day) AS day, asset AS scope,
+       sum(discharged_mwh) FILTER (NOT excused) - any_value(limit_mwh) AS excess
+FROM (
+    SELECT *, (day, asset) IN (SELECT (day, scope) FROM _setpoints WHERE name LIKE '%.held_mw' AND value > 0)
+           OR (time, asset) IN (
+               SELECT (flows.time, asset) FROM flows JOIN _behind USING (connection)
+               JOIN _setpoints ON _setpoints.time = flows.time AND scope = connection
+               WHERE name = 'import_mw' AND -power_mw >= value - 1e-6 OR name = 'rating_mva'
+           ) AS excused
+    FROM deliveries
+) JOIN batteries USING (day, asset) JOIN cycle_limits USING (day, asset)
+WHERE coalesce(fact(facts, 'daily_mwh'), fact(facts, 'yearly_mwh')) IS NOT NULL
+GROUP BY asset, period, chain HAVING excess > 1e-4 * any_value(fact(facts, 'energy_mwh'));
+
+-- check deliveries terms_are_kept: A battery moves no energy on the day of an outage, and draws its `auxiliary_mw` in every step.
+SELECT day, asset AS scope, charged_mwh + discharged_mwh AS excess
+FROM deliveries JOIN current USING (day)
+SEMI JOIN (SELECT day, scope AS asset FROM _counts WHERE kpi = 'outage_days' AND value > 0) USING (day, asset)
+WHERE excess > 1e-9
+UNION ALL
+SELECT day, asset AS scope, abs(fact(facts, 'auxiliary_mw') + coalesce(drawn_mw, 0)) AS excess
+FROM deliveries JOIN batteries USING (day, asset)
+LEFT JOIN (SELECT time, asset AS load, power_mw AS drawn_mw FROM deliveries) AS own
+       ON own.time = deliveries.time AND load = asset || '_auxiliary'
+WHERE excess > 1e-6;
 
 -- check deliveries orders_are_valid: Orders made on the day cover each step once from their market's first product, in whole ticks, and an auction's bids match them.
 SELECT day, market AS scope, abs(sum(count)) * $step_hours AS excess

@@ -20,6 +20,7 @@ def store_kpis(warehouse: Warehouse, study: Study) -> None:
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM kpis")
         connection.execute(sql_file("kpis.sql"), parameters | products)
+        connection.execute(sql_file("cycle_kpis.sql"))
         # A year at a time, as the scenarios are by far the largest table.
         for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
             span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}

@@ -1,11 +1,14 @@
 """A battery in the plan."""
 
+from functools import partial
+
 import numpy as np
 
 from wattstack.core.arrays import Floats, tidy
 from wattstack.core.instructions import BatteryCalls, KeptEnergy
 from wattstack.core.records import Plan
 from wattstack.optimizers.assets.battery_cuts import add_cuts
+from wattstack.optimizers.assets.battery_cycles import CycleLimits
 from wattstack.optimizers.model.energy import add_stored_energy
 from wattstack.optimizers.model.flows import BatteryVariables, Flow
 from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
@@ -16,15 +19,13 @@ from wattstack.optimizers.model.model import (
     Priority,
     Soft,
     Solved,
-    total,
 )
 from wattstack.optimizers.model.part import PlanPart
 from wattstack.optimizers.model.portfolio import TIE_BREAK
 from wattstack.optimizers.reserves import restoring
 from wattstack.optimizers.reserves.calls import add_expected_calls, call_variables, solved_calls_mw
-from wattstack.study.assets.battery import SUNDAY, Battery, BatteryState, carried_over_mwh
-from wattstack.study.markets.reserve.holders import expected_calls_mw
-from wattstack.study.markets.reserve.reserve import Reserve
+from wattstack.study.assets.battery import Battery
+from wattstack.study.markets.reserve.holders import call_margin, expected_calls_mw
 
 
 class BatteryPlan(PlanPart[Battery]):
@@ -46,8 +47,7 @@ class BatteryPlan(PlanPart[Battery]):
             self.discharge_mw = self.discharge_mw + self.calls.up_mw
         self.power_mw = self.discharge_mw - self.charge_mw
         self._add_energy_balance()
-        if battery.daily_allowance_mwh is not None:
-            self._add_cycle_limit(battery.daily_allowance_mwh)
+        self._add_cycle_limits()
 
         self.model.earn(self.discharge_mw, -battery.wear_cost_per_mwh * portfolio.step_hours)
         self.model.prefer(throughput_mw, -2 * TIE_BREAK * portfolio.step_hours)
@@ -151,21 +151,18 @@ class BatteryPlan(PlanPart[Battery]):
         calls_mw = expected_calls_mw(study, self.name, held_mw, day.reserve_records)
         return calls_mw[:, : day.first_open_step]
 
+    def _past_mw(self, way: int, day: DayInputs) -> Floats:
+        """What its schedule discharged (1) or charged (−1) in the steps that are closed."""
+        done_mw = day.today.power_mw[self.name]
+        if self.calls:
+            done_mw = done_mw - np.subtract(*self._past_calls_mw(day))
+        most_mw = self._most_mw(self.settings.reserve_rating_mw((way,)))(day)
+        return np.clip(way * done_mw, 0, most_mw[: len(done_mw)])
+
     def _pin_past_steps(self) -> None:
         """Fix the power of past steps, and start the first open step at the measured energy."""
-
-        def past_mw(way: int, rating_mw: float) -> Daily:
-            def pinned(day: DayInputs) -> Floats:
-                done_mw = day.today.power_mw[self.name]
-                if self.calls:
-                    done_mw = done_mw - np.subtract(*self._past_calls_mw(day))
-                done_mw = way * done_mw
-                return np.clip(done_mw, 0, self._most_mw(rating_mw)(day)[: len(done_mw)])
-
-            return pinned
-
-        self.model.pin(self.scheduled_charge_mw, past_mw(-1, self.settings.max_charge_mw))
-        self.model.pin(self.scheduled_discharge_mw, past_mw(1, self.settings.max_discharge_mw))
+        self.model.pin(self.scheduled_charge_mw, partial(self._past_mw, -1))
+        self.model.pin(self.scheduled_discharge_mw, partial(self._past_mw, 1))
         if self.calls:
             self.model.pin(self.calls.up_mw, lambda day: self._past_calls_mw(day)[0])
             self.model.pin(self.calls.down_mw, lambda day: self._past_calls_mw(day)[1])
@@ -205,44 +202,17 @@ class BatteryPlan(PlanPart[Battery]):
         )
         model.prefer(more_mw + less_mw, -10 * TIE_BREAK * self.portfolio.step_hours)
 
-    @property
-    def _saves_cycles(self) -> bool:
-        return not self.portfolio.study.timetable.markets_on_the_day
+    def _add_cycle_limits(self) -> None:
+        margin, counted_mw = call_margin(self.portfolio.study, self.name), self.discharge_mw
+        if self.calls and margin != 1:
+            counted_mw = self.scheduled_discharge_mw + margin * self.calls.up_mw
 
-    def _add_cycle_limit(self, daily_mwh: float) -> None:
-        """discharged[d] + unspent[d] ≤ daily allowance + unspent[d−1], in MWh, reset on Mondays.
+        def past_mw(day: DayInputs) -> Floats:
+            called_mw = self._past_calls_mw(day)[0] if self.calls else 0.0
+            return self._past_mw(1, day) + margin * called_mw
 
-        In a study that trades on the day itself, what a plan leaves unspent is for those trades.
-        Their deliveries carry the rest over, and plans do not.
-        """
-        lengths = self.portfolio.shape.day_lengths
-
-        def most_unspent_mwh(day: DayInputs) -> Floats:
-            weekday = (day.outlook.steps.day.weekday() + np.arange(len(lengths))) % 7
-            return np.where(weekday == SUNDAY, 0, daily_mwh * (weekday + 1)) * self._saves_cycles
-
-        def allowance_mwh(day: DayInputs) -> Floats:
-            today_mwh = daily_mwh + (day.state.get(self.name, BatteryState).unspent_mwh or 0.0)
-            if day.so_far:
-                # Holding a connection within its limit may already have discharged more.
-                spent_mw = np.maximum(day.so_far.power_mw[self.name], 0)
-                today_mwh = max(today_mwh, spent_mw.sum() * self.portfolio.step_hours)
-            return np.array([today_mwh] + [daily_mwh] * (len(lengths) - 1))
-
-        unspent_mwh = self.model.variables(
-            self.label("unspent"), len(lengths), high=most_unspent_mwh, flexible=True
-        )
-        days = np.split(self.portfolio.step_hours * self.discharge_mw, np.cumsum(lengths)[:-1])
-        spent_mwh = np.concatenate([total(discharged) for discharged in days]) + unspent_mwh
-        spent_mwh[1:] = spent_mwh[1:] - unspent_mwh[:-1]
-        # A reserve's calls may need more than the allowance, or leave energy that has to be sold.
-        portfolio, soft = self.portfolio, None
-        trades = portfolio.shape.on_the_day and not self._saves_cycles
-        if self.calls or (trades and portfolio.study.parts_of(Reserve)):
-            cost = restoring.CYCLE_COST * self._restores
-            soft = Soft(Priority.CYCLES, steps=np.cumsum(lengths) - 1, routine_cost=cost)
-        self.model.require(self.label("cycle_limit"), spent_mwh, high=allowance_mwh, soft=soft)
-        self._allowance_mwh = allowance_mwh
+        self._cycle_limits = CycleLimits(self, counted_mw, past_mw)
+        self._cycle_limits.add(has_calls=self.calls is not None, restores=self._restores)
 
     def _add_reserve_energy(self) -> None:
         """At both ends of a step: floor + up/η_d ≤ soc ≤ ceiling − down·η_c (Garrood eq. 33–34)."""
@@ -288,9 +258,6 @@ class BatteryPlan(PlanPart[Battery]):
             plan.instructions.put(self.name, BatteryCalls(up_mw, down_mw))
             plan.power_mw[self.name], spent_mw = tidy(power_mw + up_mw - down_mw), spent_mw + up_mw
         plan.soc_mwh[self.name] = soc_mwh = tidy(solved.kept(solved[self.label("soc")]))
-        unspent_mwh = None
-        if self.settings.cycles_per_week is not None and self._saves_cycles:
-            spent_mwh = spent_mw.sum() * self.portfolio.step_hours
-            left_mwh = self._allowance_mwh(solved.day)[0] - spent_mwh
-            unspent_mwh = carried_over_mwh(left_mwh, plan.steps.day)
-        plan.end_state.put(self.name, BatteryState(float(soc_mwh[-1]), unspent_mwh))
+        spent_mwh = spent_mw.sum() * self.portfolio.step_hours
+        carried = self._cycle_limits.carried_over(solved.day.state, plan.steps.day, spent_mwh)
+        plan.end_state.put(self.name, carried._replace(soc_mwh=float(soc_mwh[-1])))

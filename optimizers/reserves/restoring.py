@@ -20,6 +20,7 @@ _HEADROOM_COST = 1e4
 CYCLE_COST = 1e4
 _WINDOW_COST = 3e4
 END_COST = 4e4
+WARRANTY_COST = 5e4
 
 
 def waiting_hours(study: Study, reserve: Reserve, battery: str) -> float:

@@ -20,6 +20,11 @@ CORRUPTIONS = [
     ("plans.limits_hold", f"UPDATE plans SET power_mw = -2.1 WHERE {NOON}"),
     ("plans.limits_hold", f"UPDATE plans SET power_mw = 1.9 WHERE {NOON}"),
     ("plans.cycle_limit_holds", "UPDATE plans SET power_mw = 0.5"),
+    (
+        "deliveries.terms_are_kept",
+        "INSERT INTO _counts BY NAME SELECT day, 'bess' AS scope, 'outage_days' AS kpi, 1 AS value "
+        "FROM days",
+    ),
     ("bids.bids_are_valid", f"DELETE FROM bids WHERE {NOON}"),
     ("bids.bids_are_valid", "DELETE FROM bids WHERE day = '2024-01-09' AND market = 'fcr'"),
     ("bids.bids_are_valid", "UPDATE bids SET mw = 1.5 WHERE market = 'fcr'"),

@@ -50,6 +50,8 @@ class SimulatedBattery:
         """The part of its planned power that is expected calls, and not schedule."""
         self.expected_call_mw = np.zeros(count)
         """The expected calls of only those bids that were accepted. Positive discharges."""
+        self.expected_up_mw = np.zeros(count)
+        """The upward ones alone."""
         self.expected_mwh = np.zeros(count)
         """What those calls take from the stored energy."""
         self._steady_mw = np.zeros((2, count))
@@ -92,6 +94,7 @@ class SimulatedBattery:
 
     def expect_calls(self, up_mw: Floats, down_mw: Floats) -> None:
         self.expected_call_mw += up_mw - down_mw
+        self.expected_up_mw += up_mw
         self.expected_mwh += self.settings.drawn_mwh(down_mw, up_mw, self.hours)
 
     @property
@@ -107,6 +110,10 @@ class SimulatedBattery:
     def base_to_reach_mw(self, step: int, target_mwh: float) -> float:
         """The set point that ends the step at this energy, if the calls come as expected."""
         return self.power_to_reach_mw(target_mwh + self.expected_mwh.item(step))
+
+    def within_cycle_limits(self, step: int, base_mw: float) -> float:
+        """The set point, lowered as far as limits on its real discharge ask. This one has none."""
+        return base_mw
 
     def range_mw(self, step: int) -> tuple[float, float]:
         """The range of set points for this step. Even when full, it can offset a steady call."""

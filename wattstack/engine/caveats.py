@@ -11,6 +11,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.engine.market_caveats import market_caveats, reserve_caveats
 from wattstack.engine.publication_caveats import publication_caveats
 from wattstack.engine.stages.review import Review
+from wattstack.engine.warranty_caveats import warranty_caveats
 from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats
@@ -160,6 +161,7 @@ def result_caveats(
             caveat, message = _BY_KPI[kpi]
             yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
     yield from reserve_caveats(study, kpis)
+    yield from warranty_caveats(study, kpis)
     yield from _best_days(kpis)
     yield from _day_caveats(study, days[~days["stale"]])
     warm = set(days["day"][~days["stale"] & ~days["cold_start"]].dt.date)

@@ -172,9 +172,14 @@ RULES: dict[str, Rule] = {
     ),
     "this battery neither trades nor expects calls": lambda study: in_each(
         Battery,
-        lambda battery: not (battery.trade or _expects_calls(study)),
+        lambda battery: (
+            not (battery.trade or _expects_calls(study) or battery.limits_real_discharge)
+        ),
         "cycles_per_week",
     )(study),
+    "there is no `outage_share` to draw": in_each(
+        Battery, lambda battery: not battery.outage_share, "outage_seed"
+    ),
     "there is no `frequency` to respond to": in_each(
         Reserve, lambda reserve: reserve.frequency is None, "curve", "trigger_hz", "hold_minutes"
     ),

@@ -33,7 +33,7 @@ from wattstack.core.errors import InputError, KeyPath, Problem
 from wattstack.core.registry import Registry
 from wattstack.plugins.defining import BUILT_IN_FORECASTERS
 from wattstack.plugins.plugin import Key, Plugin
-from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extended, listed
+from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extended, listed, refuse
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.delivery import DeliverySettings
 from wattstack.study.blocks.finance import FinanceSettings
@@ -191,8 +191,15 @@ class Study(Settings):
         return code.upper()
 
     @model_validator(mode="after")
-    def _fit_assets(self) -> "Study":
+    def _fit_parts(self) -> "Study":
         self.assets.update({name: a.fitted_to(name, self) for name, a in self.assets.items()})
+        self.markets.update({name: m.fitted_to(name, self) for name, m in self.markets.items()})
+        for name, asset in list(self.assets.items()):
+            for own, implied in asset.implied_assets(name).items():
+                if own in {*self.connections, *self.assets, *self.markets}:
+                    message = f"'{name}' needs the name '{own}' for itself. Rename the other part."
+                    raise refuse("assets", message)
+                self.assets[own] = implied
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -274,7 +281,7 @@ class Study(Settings):
             for name, own in self.variants.items()
             if name == baseline
         }
-        former = self._origin.plugins.former_assets.union(self.assets)
+        former = self._origin.plugins.former_assets.union(self.written_assets)
         plugins = replace(self._origin.plugins, former_assets=former)
         # The file's lines hold other values, so messages name only the key.
         return Study(Origin(self._origin.path, plugins=plugins), **settings)
@@ -331,13 +338,19 @@ class Study(Settings):
         return any(market.is_intraday for market in self.markets.values())
 
     @property
+    def written_assets(self) -> dict[str, Asset]:
+        """The assets without those that others imply, such as a battery's own consumption."""
+        implied = {own for name, a in self.assets.items() for own in a.implied_assets(name)}
+        return {name: asset for name, asset in self.assets.items() if name not in implied}
+
+    @property
     def written_parts(self) -> dict[str, Part]:
         """The parts that the user gave, and so the ones that a message can point at."""
-        return {**self.connections, **self.assets, **self.markets}
+        return {**self.connections, **self.written_assets, **self.markets}
 
     @cached_property
     def parts(self) -> dict[str, Part]:
-        return {**self.written_parts, **self.settled_markets}
+        return {**self.connections, **self.assets, **self.settled_markets}
 
     def parts_of(self, sort: type[P]) -> dict[str, P]:
         return {name: part for name, part in self.parts.items() if isinstance(part, sort)}

@@ -13,7 +13,18 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.valuation.ageing import Cycles
 
-_ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", "days", "steps", "blocks", "cycles")
+_ADDITIVE_UNITS = (
+    "MWh",
+    "MVAh",
+    "MVArh",
+    "kg",
+    "hours",
+    "days",
+    "weeks",
+    "steps",
+    "blocks",
+    "cycles",
+)
 
 
 class Kpi(NamedTuple):

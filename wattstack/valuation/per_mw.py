@@ -16,7 +16,7 @@ def rated_mw(study: Study) -> float:
 
     It is 0 for a portfolio with any other asset: an income net of bills has no MW to divide by.
     """
-    assets = study.assets.values()
+    assets = study.written_assets.values()
     if any(asset.type not in _RATED_TYPES for asset in assets):
         return 0.0
     return sum(asset.costed_mw or 0.0 for asset in assets)

@@ -33,7 +33,7 @@ def _left_idle(study: Study) -> list[str]:
     """The intraday markets, if they would have nothing to trade. They take most of a run's time."""
     markets = study.parts_of(TradedMarket)
     has_position = any(not isinstance(m.awarded_mw, str | None) for m in markets.values())
-    only_batteries = study.assets.keys() == study.parts_of(Battery).keys()
+    only_batteries = study.written_assets.keys() == study.parts_of(Battery).keys()
     # In a live study, their prices also decide which days are settled.
     if only_batteries and study.end and study.parts_of(DayAhead) and not has_position:
         return [name for name, market in markets.items() if market.is_intraday]
@@ -64,7 +64,7 @@ def removal(study: Study, parts: Collection[str]) -> dict[str, object]:
     changes |= {f"markets.{name}": None for name in markets}
     changes |= {f"markets.{name}.held_by": names for name, names in left.items() if names}
     # A study needs an asset and a market, so ones that do nothing stand in.
-    if len(assets) == len(study.assets):
+    if len(assets) == len(study.written_assets):
         name, asset = next(iter(assets.items()))
         changes[f"assets.{name}"] = {"type": "load", "profile": 0, "at": asset.at}
     if len(markets) == len(study.markets):

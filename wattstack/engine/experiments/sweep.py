@@ -129,7 +129,7 @@ def _unvalued_additions(study: Study, variant: Study) -> list[Caveat]:
             f"The baseline gets '{name}' too, so the NPV leaves out what it costs and earns. To "
             f"count it, add `assets.{name}: null` to the baseline.",
         )
-        for name in (baseline.assets if baseline else ())
+        for name in (baseline.written_assets if baseline else ())
         if name in variant.assets and name not in study.assets
     ]
 

@@ -63,7 +63,7 @@ def _runs(study: Study) -> Iterator[tuple[str, Study]]:
 
 def _only_batteries_trade(study: Study) -> bool:
     positions = [g for g in study.inputs if g.role.optional and not isinstance(g.value, str)]
-    return study.assets.keys() == study.parts_of(Battery).keys() and not positions
+    return study.written_assets.keys() == study.parts_of(Battery).keys() and not positions
 
 
 def _cut_to(study: Study, year: Year) -> Study:

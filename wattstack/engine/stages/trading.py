@@ -15,6 +15,7 @@ from wattstack.engine.stages.results import DayResults
 from wattstack.scenarios.intraday.updates import Updates
 from wattstack.scenarios.maker import with_published
 from wattstack.scenarios.on_the_day import expected_outlook
+from wattstack.scenarios.outages import with_known_outages
 from wattstack.scenarios.outlook import outlook
 from wattstack.study.gates import price_of
 
@@ -87,7 +88,8 @@ class TradingDay:
             given_mw = np.where(np.isnan(awarded_mw), given_mw, awarded_mw)
         self.used += [first.arrays, rows, given_mw]
         for step, decision in enumerate(decisions):
-            yield Gate(decision, _with_row(first, rows, step), given_mw=float(given_mw[step]))
+            known = with_known_outages(study, _with_row(first, rows, step), decision.time_us)
+            yield Gate(decision, known, given_mw=float(given_mw[step]))
 
 
 def _with_row(first: Outlook, rows: dict[Key, Floats], step: int) -> Outlook:

@@ -97,7 +97,7 @@ class AdjustedBattery:
             self._variables.power_mw + self._variables.charge_mw
         )
         model.earn(extra_discharge_mw, -battery.wear_cost_per_mwh * hours)
-        if battery.cycles_per_week is not None:
+        if battery.cycle_limits:
             kept_mw = [total(row[: portfolio.kept_steps]) for row in extra_discharge_mw]
             model.require(f"{label}_cycles", np.concatenate(kept_mw), high=0)
         self._add_energy_balance()

@@ -26,7 +26,7 @@ _LCOH_BASIS = Caveat(
 class HydrogenValuation(ValuationRules):
     def references(self, study: Study) -> list[Study]:
         # With nothing else on the site, even its fixed fees are paid for the hydrogen's sake.
-        if not 0 < len(own := study.parts_of(Electrolyser)) < len(study.assets):
+        if not 0 < len(own := study.parts_of(Electrolyser)) < len(study.written_assets):
             return []
         return [without_parts(study, [*own, *study.parts_of(Hydrogen)])]
 

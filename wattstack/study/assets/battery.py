@@ -11,13 +11,15 @@ from wattstack.core.arrays import Floats
 from wattstack.core.errors import Caveat, Problem
 from wattstack.core.part_records import State
 from wattstack.study import roles
+from wattstack.study.assets.cycle_limits import CycleLimit
+from wattstack.study.assets.load import Load
+from wattstack.study.assets.outages import outage_days
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import Varying
-from wattstack.study.base import Efficiency, Fraction, NonNegative, Positive
+from wattstack.study.base import Efficiency, Fraction, NonNegative, Positive, extended
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset
 
-SUNDAY = 6
 Power = TypeVar("Power", float, Floats)
 
 
@@ -26,18 +28,21 @@ class BatteryState(NamedTuple):
 
     soc_mwh: float | None = None
     unspent_mwh: float | None = None
-    """What is left of the week's cycle limit so far."""
+    """What is left of the week's cycle limit so far. It is negative once that is overspent."""
+    unspent_year_mwh: float | None = None
+    """The same of the year's."""
 
-
-def carried_over_mwh(unspent_mwh: float, day: date) -> float:
-    """The unspent cycle allowance that the next day gets. It is zero after a Sunday."""
-    return 0.0 if day.weekday() == SUNDAY else max(0.0, round(float(unspent_mwh), 9))
+    def unspent_of(self, limit: CycleLimit) -> float:
+        return {"week": self.unspent_mwh, "year": self.unspent_year_mwh}.get(limit.period) or 0.0
 
 
 class Battery(Asset):
     """Stores energy. Powers are at the terminals."""
 
-    sizes: ClassVar[tuple[str, ...]] = ("power_mw", "charge_mw", "discharge_mw", "energy_mwh")
+    sizes: ClassVar[tuple[str, ...]] = (
+        *("power_mw", "charge_mw", "discharge_mw", "energy_mwh"),
+        "auxiliary_mw",
+    )
     """The settings that add up when like batteries are planned as one."""
 
     power_mw: Positive | None = None
@@ -62,15 +67,29 @@ class Battery(Asset):
     """The state of charge at the start of a day that has no previous day to continue from."""
     soc_end: Fraction | None = None
     """The lowest state of charge at the end of each plan's horizon. Defaults to `soc_start`."""
+    cycles_per_day: NonNegative | None = None
+    """Caps each day's real discharge, reserve calls included. One cycle is `energy_mwh`
+    discharged."""
     cycles_per_week: NonNegative | None = None
-    """Caps planned discharge from Monday to Sunday, with the reserve calls that plans expect. One
-    cycle is `energy_mwh` discharged."""
+    """Caps planned discharge from Monday to Sunday, with the reserve calls that plans expect.
+    Beside `cycles_per_day` or `cycles_per_year`, it caps the real discharge as they do."""
+    cycles_per_year: NonNegative | None = None
+    """Caps each calendar year's real discharge, reserve calls included. An equal part accrues each
+    day, and what is unspent or overspent carries over until 31 December."""
     wear_cost_per_mwh: NonNegative = 0
     """A cost per MWh discharged. The plan counts it and it is a KPI, but it is not cash."""
     self_discharge_per_hour: Annotated[float, Field(ge=0, le=0.5)] = 0
     """The share of the stored energy lost each hour."""
     availability: Annotated[Varying, roles.SHARE] = 1.0
-    """The share of its power ratings that is available, from 0 to 1."""
+    """The share of its power ratings that is available, from 0 to 1. Plans know it ahead."""
+    outage_share: Fraction = 0
+    """The share of each calendar year's days on which it has no power at all. They are drawn at
+    random, and no decision knows of one before it begins."""
+    outage_seed: Annotated[int, Field(ge=0)] = 0
+    """Draws the days of `outage_share`, together with the battery's name."""
+    auxiliary_mw: Annotated[float, Field(ge=0, le=1e6)] = 0
+    """Its steady own consumption, for cooling and controls. It is a load at the battery's
+    connection, named after the battery: `bess_auxiliary`."""
     limit_reserve_mwh: Annotated[Varying | None, roles.KEPT_ENERGY] = None
     """The stored energy above `soc_min` that is kept for its connections' import limits. Trading
     cannot touch it, and keeping a limit can. If absent, `replan` keeps back what recent forecast
@@ -113,9 +132,43 @@ class Battery(Asset):
         return (self.soc_start if self.soc_end is None else self.soc_end) * self.energy_mwh
 
     @property
-    def daily_allowance_mwh(self) -> float | None:
-        """The seventh of its cycle limit that accrues each day."""
-        return None if self.cycles_per_week is None else self.cycles_per_week * self.energy_mwh / 7
+    def cycle_limits(self) -> list[CycleLimit]:
+        return [
+            CycleLimit(period, cycles * self.energy_mwh)
+            for period in ("day", "week", "year")
+            if (cycles := getattr(self, f"cycles_per_{period}")) is not None
+        ]
+
+    @property
+    def limits_real_discharge(self) -> bool:
+        """Whether its cycle limits bind what it really discharges, and not only what is planned."""
+        return self.cycles_per_day is not None or self.cycles_per_year is not None
+
+    def allowance_mwh(self, name: str, state: State, day: date) -> float:
+        """What all its cycle limits allow on a day that starts from that state."""
+        carried = state.get(name, BatteryState)
+        each = (limit.daily_mwh(day) + carried.unspent_of(limit) for limit in self.cycle_limits)
+        return min(each, default=math.inf)
+
+    def carried_over(self, name: str, state: State, day: date, spent_mwh: float) -> BatteryState:
+        """The allowances that a day with so much discharge leaves to the next."""
+        carried, left = state.get(name, BatteryState), {}
+        least_mwh = -math.inf if self.limits_real_discharge else 0.0
+        for limit in self.cycle_limits:
+            mwh = round(float(limit.daily_mwh(day) + carried.unspent_of(limit) - spent_mwh), 9)
+            left[limit.period] = 0.0 if limit.ends_on(day) else max(least_mwh, mwh) + 0.0
+        return BatteryState(None, left.get("week"), left.get("year"))
+
+    def is_out(self, name: str, day: date) -> bool:
+        """Whether that day is one of its outages."""
+        share = self.outage_share
+        return share > 0 and day in outage_days(name, self.outage_seed, share, day.year)
+
+    def implied_assets(self, name: str) -> dict[str, Asset]:
+        if not self.auxiliary_mw:
+            return {}
+        load = extended(Load)(type="load", at=self.at, profile=self.auxiliary_mw)
+        return {f"{name}_auxiliary": load}
 
     @property
     def cold_start_mwh(self) -> float:
@@ -138,7 +191,12 @@ class Battery(Asset):
         return min(self.max_discharge_mw if way > 0 else self.max_charge_mw for way in ways)
 
     def facts(self) -> dict[str, float | None]:
-        cycles = self.cycles_per_week
+        limits_mwh = {limit.period: limit.mwh for limit in self.cycle_limits}
+        terms = {
+            "daily_mwh": limits_mwh.get("day"),
+            "yearly_mwh": limits_mwh.get("year"),
+            "auxiliary_mw": self.auxiliary_mw or None,
+        }
         return {
             "energy_mwh": self.energy_mwh,
             "charge_mw": self.max_charge_mw,
@@ -148,9 +206,10 @@ class Battery(Asset):
             "floor_mwh": self.floor_mwh,
             "ceiling_mwh": self.ceiling_mwh,
             "start_mwh": self.cold_start_mwh,
-            "weekly_mwh": None if cycles is None else cycles * self.energy_mwh,
+            "weekly_mwh": limits_mwh.get("week"),
             "wear_cost_per_mwh": self.wear_cost_per_mwh,
             "self_discharge_per_hour": self.self_discharge_per_hour,
+            **{key: value for key, value in terms.items() if value is not None},
         }
 
     def conflicts(self) -> dict[str, str]:
@@ -167,6 +226,16 @@ class Battery(Asset):
             found[min(one_way - given)] = f"it is required with `{min(given)}`. 1 means no loss."
         if not isinstance(self.measured_soc, str | None):
             found["measured_soc"] = "readings have times: give a series' name, or use `soc_start`."
+        if self.outage_share and not round(365 * self.outage_share):
+            found["outage_share"] = (
+                f"{self.outage_share:g} is less than half a day a year, and outages are whole "
+                "days. Give at least 0.002, or remove it."
+            )
+        if self.auxiliary_mw >= max(self.max_charge_mw, self.max_discharge_mw) > 0:
+            found["auxiliary_mw"] = (
+                f"{self.auxiliary_mw:g} MW is at least the battery's whole power. Give it in MW: "
+                "20 kW is 0.02."
+            )
         if self.soc_min >= self.soc_max:
             found["soc_min"] = f"{self.soc_min:g} must lie below `soc_max`, {self.soc_max:g}."
             return found
@@ -186,11 +255,26 @@ class Battery(Asset):
                 "false, but no solar or wind lies behind its connection, so it could never "
                 "charge. Put it at their connection, or remove this setting.",
             )
+        if self.outage_share and study.end is None:
+            yield Problem(
+                ("outage_share",),
+                "a live study would trade on outages that are made up. Give the study an `end`, "
+                "or remove this and state real outages in `availability`.",
+            )
 
     def caveats(self, name: str, study: Study) -> Iterator[Caveat]:
-        if self.trade and not self.wear_cost_per_mwh and self.cycles_per_week is None:
+        if self.trade and not self.wear_cost_per_mwh and not self.cycle_limits:
             yield Caveat(
                 "free_cycling",
                 name,
                 f"'{name}' has neither a wear cost nor a cycle limit, so it cycles for any gain.",
+            )
+        share = self.availability
+        if isinstance(share, float) and 0 < share < 1 and not self.outage_share:
+            yield Caveat(
+                "derated_only",
+                name,
+                f"`availability: {share:g}` only lowers the power of '{name}', which usually "
+                f"costs far less than being out of service {1 - share:.1%} of the time. For "
+                f"outages, write `outage_share: {1 - share:.4g}` instead.",
             )

@@ -53,7 +53,8 @@ class ReserveActivation(Market):
         0.0
     )
     """The MWh that a day's calls move per MW in each direction served, on average, or `recent` to
-    measure that on the last four weeks. Plans count it in wear, cycles and the state of charge."""
+    measure that on the last four weeks. Plans count it in wear, cycles and the state of charge.
+    With a battery's `cycles_per_day` or `cycles_per_year`, the default is `recent`."""
 
     @property
     def ways(self) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ def call_caveats(name: str, reserve: ReserveCapacity, study: Study) -> Iterator[
     if not reserve.has_call_data:
         yield _without_call_data(name, reserve)
     elif not reserve.expects_calls and any(
-        battery.wear_cost_per_mwh or battery.cycles_per_week is not None for battery in batteries
+        battery.wear_cost_per_mwh or battery.cycle_limits for battery in batteries
     ):
         yield Caveat(
             "calls_not_planned",

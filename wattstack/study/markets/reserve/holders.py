@@ -8,6 +8,7 @@ from wattstack.core.arrays import Floats
 from wattstack.core.instructions import EnergyBid, ExpectedCalls
 from wattstack.core.part_records import PartRecords
 from wattstack.study.assets.battery import Battery
+from wattstack.study.assets.cycle_limits import CALL_MARGIN
 from wattstack.study.markets.reserve.activation import CALL_HISTORY_DAYS
 from wattstack.study.markets.reserve.capacity import ReserveCapacity
 from wattstack.study.model import Study
@@ -50,6 +51,14 @@ def expected_calls_mw(
             up, down, _ = expected_calls(name, reserve, asset, records)
             calls_mw = calls_mw + np.array([up * share_mw, down * share_mw])
     return calls_mw
+
+
+def call_margin(study: Study, battery: str) -> float:
+    """How many times its expected calls a battery keeps room for within its cycle limits."""
+    if not study.parts_of(Battery)[battery].limits_real_discharge:
+        return 1.0
+    held = (r for r in study.parts_of(ReserveCapacity).values() if battery in holders(r, study))
+    return CALL_MARGIN if any(reserve.has_call_data for reserve in held) else 1.0
 
 
 def sample_history_days(study: Study, series: str) -> int:

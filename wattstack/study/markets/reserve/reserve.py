@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Self
 
 import numpy as np
 
@@ -26,6 +27,17 @@ class BidTooLarge(Problem):
 
 class Reserve(ReserveCapacity):
     """Pays for holding power ready. The defaults are FCR's."""
+
+    def fitted_to(self, name: str, study: Study) -> Self:
+        """Calls are measured by default where they count against a battery's cycle limits."""
+        stated = "throughput_hours_per_day" in self.model_fields_set
+        if stated or self.expects_calls or not self.has_call_data:
+            return self
+        names = study.assets if isinstance(self.held_by, str) else self.held_by
+        assets = (study.assets.get(each) for each in names)
+        if any(isinstance(asset, Battery) and asset.limits_real_discharge for asset in assets):
+            return self.model_copy(update={"throughput_hours_per_day": "recent"})
+        return self
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
         for index, window in enumerate(self.windows):
