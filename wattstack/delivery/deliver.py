@@ -37,7 +37,7 @@ def deliver(
 ) -> Delivery:
     """Carry out the plan against the `actual` values, from yesterday's delivered end `state`."""
     study = policy.study
-    site = Site(study, plan, actual, state, expected)
+    site = Site(study, plan, actual, state.copy(), expected)
     for name, market in study.parts_of(TradedMarket).items():
         site.trades_mw[name] = np.zeros(plan.steps.count)
         if name not in study.timetable.markets_on_the_day:

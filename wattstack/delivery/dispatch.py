@@ -19,6 +19,7 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
     for step in range(site.plan.steps.count):
         ranges_mw = [simulated.range_mw(step) for simulated in batteries]
         base_mw = list(map(clip, policy.wanted_mw(step), ranges_mw))
+        base_mw = [s.within_cycle_limits(step, base_mw[k]) for k, s in enumerate(batteries)]
         free_mw = list(ranges_mw)
         for members, renewable_mw in own_charging:
             _share_renewables(members, renewable_mw[step], base_mw, free_mw)

@@ -7,13 +7,13 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from wattstack.core.arrays import Floats
-from wattstack.core.instructions import BatteryCalls, PlannedCurtailment
+from wattstack.core.instructions import PlannedCurtailment
 from wattstack.core.part_records import State
 from wattstack.core.positions import Bids
 from wattstack.core.records import Delivery, Expected, Plan
 from wattstack.core.values import Values
+from wattstack.delivery.cycles import carry_cycles_over
 from wattstack.delivery.simulated_battery import SimulatedBattery
-from wattstack.study.assets.battery import BatteryState, carried_over_mwh
 from wattstack.study.connection import Connection
 from wattstack.study.markets.reserve.holders import expected_calls_mw
 from wattstack.study.markets.reserve.reserve import Reserve
@@ -172,19 +172,8 @@ class Site:
         return sum(self.trades_mw.values(), np.zeros(self.plan.steps.count))
 
     def carry_cycles_over(self) -> None:
-        """Leave to the next day what the actual discharge has left of each cycle limit.
-
-        Calls count where plans expect them.
-        """
-        for name, battery in self.batteries.items():
-            if (daily_mwh := battery.settings.daily_allowance_mwh) is not None:
-                left_mwh = daily_mwh + (self.state.get(name, BatteryState).unspent_mwh or 0.0)
-                if self.plan.instructions.find(name, BatteryCalls):
-                    left_mwh -= battery.log.discharged_mwh.sum()
-                else:
-                    left_mwh -= np.maximum(battery.base_mw, 0).sum() * battery.hours
-                unspent_mwh = carried_over_mwh(left_mwh, self.plan.steps.day)
-                self.end_state.put(name, BatteryState(unspent_mwh=unspent_mwh))
+        """Leave to the next day what the actual discharge has left of each cycle limit."""
+        carry_cycles_over(self.batteries, self.plan, self.state, self.end_state)
 
     def uncalled_position_mw(self) -> Floats:
         """The net power, without reserve calls, that is expected to leave no imbalance."""
