@@ -7,6 +7,7 @@ from wattstack.core.calendar import ONE_DAY, Steps
 from wattstack.core.errors import Problem
 from wattstack.core.information import Information
 from wattstack.core.values import Outlook
+from wattstack.scenarios.outages import with_known_outages
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.data import Input
 from wattstack.study.model import Study
@@ -30,7 +31,8 @@ def outlook(study: Study, information: Information, scenarios: Scenarios, time_u
         arrays[given.key] = scenarios.paths.get(given.value, unknown)
         if given.role.known is Known.AT_AUCTION:
             minutes[given.key] = _source_minutes(information, given.value, steps)
-    return Outlook(steps, arrays, information.dimensions, scenarios.weights, minutes)
+    known = Outlook(steps, arrays, information.dimensions, scenarios.weights, minutes)
+    return with_known_outages(study, known, time_us)
 
 
 def _known(

@@ -101,8 +101,11 @@ class Batch:
         names = [name for name, r in study.parts_of(Reserve).items() if r.reads_recent_calls]
         if not names:
             return {}
-        data = self.data((given.value for given in study.inputs), CALL_HISTORY_DAYS, 0)
-        return {name: RecentCalls(study, name, data) for name in names}
+        return {name: RecentCalls(study, name, self.recent_data) for name in names}
+
+    @cached_property
+    def recent_data(self) -> Data:
+        return self.data((given.value for given in self.study.inputs), CALL_HISTORY_DAYS, 0)
 
     @cached_property
     def contracts(self) -> list[Volume]:

@@ -14,6 +14,7 @@ from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.contracts import contract_positions
 from wattstack.engine.stages.decisions import KnownAt, take_decisions
 from wattstack.engine.stages.later_income import LaterIncome
+from wattstack.engine.stages.past_cycles import PastCycles
 from wattstack.engine.stages.reserve_terms import ReserveTerms
 from wattstack.engine.stages.results import DayResults
 from wattstack.engine.stages.rows import count_rows, plan_rows
@@ -46,12 +47,15 @@ class PlanStage(Stage):
         instructions = terms.instructions().fields
         contracted = contract_positions(study, first.outlook.steps, batch.contracts)
         traded = self._later_income.days_to_trade(batch, day)
+        past = PastCycles(batch, day)
 
         def run(state: State | None) -> Computed:
             record = self._solved_with[day] = self._commitments(batch, day)
             told = self._later_income.added_to(known, traded)
-            plan = take_decisions(self._planner, told, contracted, record, state or State())
+            start = past.corrected(state or State())
+            plan = take_decisions(self._planner, told, contracted, record, start)
             plan.instructions.fields |= instructions
+            past.hand_on(plan, start)
             summary: Block = {
                 "status": "planned",
                 "objective": plan.objective,
@@ -81,6 +85,7 @@ class PlanStage(Stage):
             *(name for name, market in study.markets.items() if market.has_limit_prices),
             *(each.arrays for each in traded),
             *instructions.items(),
+            *past.calls.items(),
             *(r.stated_calls for r in study.parts_of(Reserve).values() if any(r.stated_calls)),
         )
         return Task(inputs, run)
