@@ -170,7 +170,8 @@ def market_figures(contents: Contents, totals: Totals) -> pd.DataFrame:
 def market_note(contents: Contents) -> str:
     study, sentences = contents.study, []
     if years := rated_years(study, contents.outcome):
-        kinds = {"batteries" if a.type == "battery" else a.type for a in study.assets.values()}
+        assets = study.written_assets.values()
+        kinds = {"batteries" if a.type == "battery" else a.type for a in assets}
         sentences.append(
             f"Per MW and year is {describe_years(years)}, over the {plain(rated_mw(study))} MW of "
             f"{' and '.join(sorted(kinds))}."
