@@ -11,7 +11,7 @@ from wattstack.valuation.rules import product_kpis
 
 _FIRST = ["income", INCOME_PER_MW, "rated_mw", "days"]
 _OF_SOME_ASSETS = {"produced_mwh", "curtailed_mwh", "consumed_mwh"}
-_WHOLE = ("days", "steps", "blocks")
+_WHOLE = ("days", "weeks", "steps", "blocks")
 
 
 def figure(value: float, unit: str) -> str:
