@@ -27,8 +27,10 @@ breaches AS (
     -- A weekly limit alone has these figures only where it was exceeded.
     HAVING periods > 0 OR coalesce(fact(facts, 'daily_mwh'), fact(facts, 'yearly_mwh')) IS NOT NULL
 )
-SELECT year, scope, 'cycles_over_' || period || '_limit' AS kpi, cycles, 'cycles' FROM breaches
-UNION ALL
-SELECT year, scope, unit || '_over_cycle_limit', periods, unit
-FROM breaches JOIN (VALUES ('daily', 'days'), ('weekly', 'weeks')) AS units (period, unit) USING (period)
+SELECT year, scope, kpi, if(unit = 'cycles', cycles, periods), unit
+FROM breaches JOIN (VALUES
+    ('daily', 'days_over_cycle_limit', 'days'), ('daily', 'cycles_over_daily_limit', 'cycles'),
+    ('weekly', 'weeks_over_cycle_limit', 'weeks'), ('weekly', 'cycles_over_weekly_limit', 'cycles'),
+    ('yearly', 'cycles_over_yearly_limit', 'cycles')
+) AS names (period, kpi, unit) USING (period)
 ORDER BY year, scope, kpi

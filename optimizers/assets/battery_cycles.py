@@ -75,7 +75,7 @@ class CycleLimits:
             0.0 if limit.ends_on(each) else limit.daily_mwh(each) * limit.days_so_far(each)
             for each in self._days(day)
         ]
-        return np.array(most_mwh) * self._saves
+        return np.where(self._saves, most_mwh, 0.0)
 
     def _allowance_mwh(self, limit: CycleLimit, day: DayInputs) -> Floats:
         """What each day of the horizon adds. An overspent allowance is first paid back."""

@@ -12,9 +12,13 @@ from wattstack.study.model import Study
 
 
 def warranty_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
-    totals = kpis.groupby(["scope", "kpi"])["value"].sum().to_dict()
+
+    def totals(scope: str) -> dict[str, float]:
+        sums = kpis[kpis["scope"] == scope].groupby("kpi")["value"].sum()
+        return {str(kpi): value for kpi, value in sums.items()}
+
     for name, battery in study.parts_of(Battery).items():
-        own = {kpi: value for (scope, kpi), value in totals.items() if scope == name}
+        own = totals(name)
         if breaches := list(_breaches(own)):
             why = "Reserves and connections' limits come first."
             if not battery.limits_real_discharge:
@@ -25,7 +29,7 @@ def warranty_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
             message = f"'{name}' exceeded {', and '.join(breaches)}. {why}"
             yield Caveat("cycle_limit_exceeded", name, message)
         if "outage_days" in own:
-            out, days = own["outage_days"], totals[PORTFOLIO, "days"]
+            out, days = own["outage_days"], totals(PORTFOLIO)["days"]
             yield Caveat(
                 "drawn_outages",
                 name,
