@@ -100,7 +100,7 @@ CASES = [
     ("delivery.published_after_minutes", 0, REDISPATCH | RESTING, None),
     ("delivery.published_after_minutes", 0, REDISPATCH | {"markets.imbalance.price": 60}, None),
     ("assets.bess.soc_end", 1, CALLED | RESTING, CALLED),
-    ("assets.bess.cycles_per_week", 0.1, CALLED | RESTING, CALLED),
+    ("assets.bess.cycles_per_week", 0.1, FCR | RESTING, CALLED | RESTING),
     ("assets.bess.cycles_per_week", 0.1, FCR | UP | RESTING, STEADY | RESTING),
     ("markets.fcr.curve", [[0, 0], [0.5, 1]], STEADY, CALLED),
     ("markets.fcr.trigger_hz", 49.9, STEADY, CALLED | UP),

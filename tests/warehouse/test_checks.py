@@ -22,8 +22,8 @@ CORRUPTIONS = [
     ("plans.cycle_limit_holds", "UPDATE plans SET power_mw = 0.5"),
     (
         "deliveries.terms_are_kept",
-        "INSERT INTO _counts BY NAME SELECT day, 'bess' AS scope, 'outage_days' AS kpi, 1 AS value "
-        "FROM days",
+        "INSERT INTO _counts BY NAME SELECT day, 'bess' AS scope, 'outage_days' AS kpi, "
+        "1 AS value, 'deliveries' AS stage FROM days",
     ),
     ("bids.bids_are_valid", f"DELETE FROM bids WHERE {NOON}"),
     ("bids.bids_are_valid", "DELETE FROM bids WHERE day = '2024-01-09' AND market = 'fcr'"),

@@ -71,8 +71,8 @@ def _is_never_called(reserve: Reserve) -> bool:
     return not reserve.is_called
 
 
-def _expects_calls(study: Study) -> bool:
-    return any(reserve.expects_calls for reserve in study.parts_of(Reserve).values())
+def _is_called(study: Study) -> bool:
+    return any(reserve.is_called for reserve in study.parts_of(Reserve).values())
 
 
 RULES: dict[str, Rule] = {
@@ -170,11 +170,9 @@ RULES: dict[str, Rule] = {
     "no charging or discharging is planned for this battery": in_each(
         Battery, lambda battery: not battery.trade, "soc_end"
     ),
-    "this battery neither trades nor expects calls": lambda study: in_each(
+    "this battery neither trades nor is called": lambda study: in_each(
         Battery,
-        lambda battery: (
-            not (battery.trade or _expects_calls(study) or battery.limits_real_discharge)
-        ),
+        lambda battery: not (battery.trade or _is_called(study) or battery.limits_real_discharge),
         "cycles_per_week",
     )(study),
     "there is no `outage_share` to draw": in_each(
