@@ -26,6 +26,7 @@ def store_kpis(warehouse: Warehouse, study: Study) -> None:
             connection.execute(
                 "UPDATE kpis SET unit = ? WHERE kpi = 'simulated_income'", [study.currency]
             )
+        connection.execute(sql_file("cycle_kpis.sql"))
         # A year at a time, as the scenarios are by far the largest table.
         for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
             span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}

@@ -117,6 +117,10 @@ class Asset(AssetValuation, Part):
     simulation. Consumption is positive for a load or an electrolyser, production for solar and
     wind, and discharge for a battery."""
 
+    def implied_assets(self, name: str) -> dict[str, "Asset"]:
+        """The assets that a study with this one has without naming them."""
+        return {}
+
     def reserve_rating_mw(self, ways: tuple[int, ...]) -> float:
         """The most reserve that it could hold at once upwards (1), downwards (−1) or both."""
         return 0.0

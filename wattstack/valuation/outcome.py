@@ -13,7 +13,7 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.valuation.ageing import Cycles
 
-_COUNTS = ("days", "steps", "blocks", "cycles", "spells")
+_COUNTS = ("days", "weeks", "steps", "blocks", "cycles", "spells")
 _ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", *_COUNTS)
 
 
