@@ -34,6 +34,8 @@ def interchangeable(study: Study, day: DayInputs) -> Groups:
     # A user's constraint may tell any two batteries apart.
     if study.plan.constraints:
         return ()
+    # A pool would keep one member's reserve, and not their sum.
+    batteries = {name: b for name, b in batteries.items() if b.limit_reserve_mwh is None}
     nodes, groups = requested_nodes(study, day), dict[str, list[str]]()
     for name, battery in batteries.items():
         node = next(n for n in study.tree.upwards(study.tree.location[name]) if n in nodes)

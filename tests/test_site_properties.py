@@ -5,9 +5,9 @@ import pandas as pd
 from days import run_days
 from hypothesis import given
 from portfolios import hybrid, picker, portfolio, stacked, with_intraday
+from properties import DUST, EXAMPLES, SEEDS, check_actual_equals_plan, check_battery
 from pytest import approx
 from studies import column, run, study
-from test_properties import DUST, EXAMPLES, SEEDS, check_actual_equals_plan, check_battery
 
 
 def with_losses(chosen, seed):

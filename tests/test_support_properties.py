@@ -1,17 +1,14 @@
 """SDE++ and weighted peaks in random portfolios, recomputed from the result tables."""
 
-import runpy
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 from portfolios import picker, stacked, with_intraday
+from properties import EXAMPLE_COUNT, check_actual_equals_plan, check_battery
 from pytest import approx
 from studies import ZONE, column, run
 
-PROPERTIES = runpy.run_path(str(Path(__file__).with_name("test_properties.py")))
-SEEDS = range(PROPERTIES["EXAMPLE_COUNT"] // 2)
+SEEDS = range(EXAMPLE_COUNT // 2)
 
 
 def with_contracts(seed, *, surprises):
@@ -60,9 +57,9 @@ def test_support_and_the_peak_charge_follow_from_the_meters(seed):
     assert column(result.ledger, "amount", market="sde") == approx(paid, abs=1e-4)
     for name, asset in chosen["assets"].items():
         if asset["type"] == "battery" and "ida2" not in data and "ida3" not in data:
-            PROPERTIES["check_battery"](name, asset, result, 1)
+            check_battery(name, asset, result, 1)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_no_surprise_actual_equals_plan(seed):
-    PROPERTIES["check_actual_equals_plan"](with_contracts(seed, surprises=False))
+    check_actual_equals_plan(with_contracts(seed, surprises=False))

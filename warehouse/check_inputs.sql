@@ -4,6 +4,12 @@ WITH
 current AS (
     SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND fingerprint = $fingerprint
 ),
+-- Each connection that is the `source` of a loss, beside itself and every connection above it.
+lossy AS (
+    SELECT name AS source, fact(facts, 'efficiency') AS efficiency,
+           unnest((facts::JSON -> 'lost_from')::VARCHAR[]) AS connection
+    FROM _parts WHERE section = 'connections'
+),
 carried AS (
     SELECT day, name AS asset, facts, least(fact(facts, 'ceiling_mwh'), coalesce(
         (start_state::JSON::MAP(VARCHAR, JSON))[name || '.soc_mwh']::DOUBLE,

@@ -27,7 +27,9 @@ FROM (
     SELECT time, connection AS scope, sum(power_mw) AS net_mw
     FROM plans JOIN current USING (day) JOIN _behind USING (asset) GROUP BY ALL
 ) JOIN _setpoints USING (time, scope) JOIN days USING (day)
-WHERE name IN ('import_mw', 'export_mw') AND excess > 1e-5 * greatest(1, value) + slack_mwh / $step_hours;
+WHERE name IN ('import_mw', 'export_mw') AND excess > 1e-5 * greatest(1, value) + slack_mwh / $step_hours
+  -- Plans do not store their losses, by which the assets may give more than is exported.
+  AND NOT (name = 'export_mw' AND scope IN (SELECT connection FROM lossy));
 
 -- check plans cycle_limit_holds: No day's, week's or year's planned discharge, expected calls included, is above its cycle limit, unless a day reports slack.
 SELECT min(day) AS day, asset AS scope,
@@ -157,7 +159,7 @@ SELECT day, asset AS scope, greatest(
 FROM deliveries JOIN current USING (day) JOIN _parts ON name = asset AND fact(facts, 'min_load_mw') IS NOT NULL
 WHERE excess > 1e-6;
 
--- check deliveries overload_is_reported: A connection carries the sum of its assets, and all of it above a limit is recorded.
+-- check deliveries overload_is_reported: A connection carries the sum of its assets less any losses, and all of it above a limit is recorded.
 SELECT day, connection AS scope, greatest(
     abs(power_mw - net_mw),
     greatest(0, net_mw - export_mw, -net_mw - import_mw) - overload_mwh / $step_hours,
@@ -166,7 +168,12 @@ SELECT day, connection AS scope, greatest(
 ) AS excess
 FROM (
     SELECT day, time, connection, sum(power_mw) AS net_mw
-    FROM deliveries JOIN current USING (day) JOIN _behind USING (asset) GROUP BY ALL
+    FROM (
+        SELECT day, time, connection, power_mw FROM deliveries JOIN _behind USING (asset)
+        UNION ALL
+        SELECT day, time, lossy.connection, if(power_mw > 0, 1 - 1 / efficiency, 1 - efficiency) * power_mw
+        FROM flows JOIN lossy ON flows.connection = lossy.source
+    ) JOIN current USING (day) GROUP BY ALL
 ) LEFT JOIN flows USING (day, time, connection)
 LEFT JOIN (
     SELECT time, scope AS connection, max(value) FILTER (name = 'import_mw') AS import_mw,

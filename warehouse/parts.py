@@ -19,7 +19,12 @@ def store_parts(warehouse: Warehouse, study: Study) -> None:
             "name": name,
             "section": part.section,
             "type": getattr(part, "type", None),
-            "facts": json.dumps(part.facts() | _energy_facts(study, name) | {"balances": balances}),
+            "facts": json.dumps(
+                part.facts()
+                | _energy_facts(study, name)
+                | _loss_facts(study, name)
+                | {"balances": balances}
+            ),
         }
         for name, part in study.parts.items()
     ]
@@ -37,6 +42,13 @@ def store_parts(warehouse: Warehouse, study: Study) -> None:
         for table, rows in (("_parts", parts), ("_behind", behind), ("_uses", uses)):
             connection.execute(f"DELETE FROM {table}")
             insert(connection, table, rows)
+
+
+def _loss_facts(study: Study, name: str) -> dict[str, object]:
+    """A connection's efficiency if it loses power, and the nodes whose flow has that loss in it."""
+    if name not in study.tree.lossy:
+        return {}
+    return {"efficiency": study.tree.lossy[name], "lost_from": study.tree.upwards(name)}
 
 
 def _energy_facts(study: Study, name: str) -> dict[str, object]:

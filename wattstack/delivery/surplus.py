@@ -12,21 +12,30 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.delivery.limits import Limits
 from wattstack.delivery.policies.envelope import OperatingEnvelope
 from wattstack.delivery.site import Site
+from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
+from wattstack.study.assets.renewable import Renewable
 from wattstack.study.markets.charges import Tariff
+from wattstack.study.model import Study
+
+
+def loads_by_connection(study: Study) -> dict[str, list[str]]:
+    """Where a surplus is stored, the loads that use it. A plan that saw the future stands."""
+    curtailable = {name for name, own in study.parts_of(Renewable).items() if own.curtailable}
+    trading = {name for name, own in study.parts_of(Battery).items() if own.trade}
+    found = {}
+    for node, connection in () if study.scenarios.sees_future else study.connections.items():
+        behind = study.tree.assets_behind(node)
+        loads = [name for name in behind if name in study.parts_of(Load)]
+        stores = curtailable.intersection(behind) and trading.intersection(behind)
+        if connection.export_mw is not None and stores and loads:
+            found[node] = loads
+    return found
 
 
 class Surplus:
     def __init__(self, site: Site, limits: Limits) -> None:
-        self._site, self._limits, study = site, limits, site.study
-        self._loads = {
-            node: loads
-            for node, connection in study.connections.items()
-            if (connection.export_mw is not None and not study.scenarios.sees_future)
-            and set(behind := study.tree.assets_behind(node)) & set(site.curtailable)
-            and (loads := [name for name in behind if name in study.parts_of(Load)])
-        }
-        """By connection that may curtail, its loads. A plan that saw the future is left alone."""
+        self._site, self._limits, self._loads = site, limits, loads_by_connection(site.study)
 
     def store(self, step: int, base_mw: list[float], free_mw: list[tuple[float, float]]) -> None:
         """Lower the batteries' set points by the surplus, each within its free range."""
@@ -57,7 +66,7 @@ class Surplus:
             return np.inf
         most_mwh = planned_mwh[self._rise(name, step)].max()
         # Only what the plan would charge anyway costs no further cycles.
-        if battery.daily_allowance_mwh is None:
+        if not battery.cycle_limits:
             later_mwh = -sum(site.plan.power_mw[load][step + 1 :].sum() for load in loads)
             usable_mwh = later_mwh * simulated.hours / battery.efficiency_out
             most_mwh = max(most_mwh, planned_mwh[step] + usable_mwh)

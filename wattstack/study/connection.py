@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, clock_minutes
@@ -11,7 +12,7 @@ from wattstack.core.errors import Caveat, Problem, suggest
 from wattstack.core.values import Values
 from wattstack.study import roles
 from wattstack.study.bands import Varying
-from wattstack.study.base import AnyStudy, Efficiency
+from wattstack.study.base import AnyStudy
 from wattstack.study.data import Input
 from wattstack.study.flexible import Flexible, Restriction
 from wattstack.study.parts import Market, MeteredNode
@@ -39,7 +40,7 @@ class Connection(MeteredNode):
     """Charged per MWh beyond a limit. No plan chooses to pay it: limits are kept if they can be."""
     flexible: Flexible | None = None
     """Makes it a [flexible connection](flexible-connections.md), such as the Dutch TDTR."""
-    efficiency: Efficiency = 1.0
+    efficiency: Annotated[float, Field(ge=0.5, le=1)] = 1.0
     """The share of the power that gets through, either way, as in an inverter that solar and a
     battery share. Limits and meters are on its grid side."""
 

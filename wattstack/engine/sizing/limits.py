@@ -101,7 +101,7 @@ class Search:
     def _simulated(self, power_mw: float, energy_mwh: float) -> Trial:
         battery = self.study.parts_of(Battery)[self.battery]
         # All its ratings keep their ratios.
-        ratings = ("power_mw", "charge_mw", "discharge_mw")
+        ratings = ("power_mw", "charge_mw", "discharge_mw", "auxiliary_mw")
         sizes = {
             key: round(rating / battery.max_discharge_mw * power_mw, 9)
             for key in battery.sizes

@@ -6,6 +6,7 @@ from functools import cached_property
 from wattstack.core.part_records import State
 from wattstack.delivery.deliver import deliver, delivery_inputs
 from wattstack.delivery.policies.policy import POLICIES, Policy
+from wattstack.delivery.surplus import loads_by_connection
 from wattstack.engine.freshness.digests import digest
 from wattstack.engine.live import readings
 from wattstack.engine.live.commitments import Commitments
@@ -38,7 +39,7 @@ class DeliveryStage(Stage):
         study, expected = self.study, None
         if (actual := batch.actual(delivery_inputs(study), day, samples=True)) is None:
             return None
-        used = [self.used(actual)]
+        used = [self.used(actual), *loads_by_connection(study)]
         if prices := redispatch_inputs(study):
             if batch.actual(prices, day, samples=False) is None:
                 return None

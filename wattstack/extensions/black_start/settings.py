@@ -14,6 +14,7 @@ from wattstack.core.values import Values
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.base import Fraction, NonNegative, Positive
+from wattstack.study.losses import lossy_within
 from wattstack.study.markets.charges import Metered
 from wattstack.study.model import Study
 from wattstack.study.parts import Market
@@ -111,6 +112,12 @@ class BlackStart(Market):
                 ("at",),
                 f"{count} batteries lie behind it, and at most {_MAX_BATTERIES} may. Join those "
                 "that are alike, or name a connection with fewer.",
+            )
+        for lossy in lossy_within(study, self.node(study)):
+            yield Problem(
+                ("at",),
+                f"Black Start does not count the losses of '{lossy}'. Remove that `efficiency`, "
+                "and put it into the assets' own.",
             )
         tree, sources = study.tree, [*self.batteries(study), *self.renewables(study)]
         passed = {node for source in sources for node in tree.upwards(tree.location[source])}

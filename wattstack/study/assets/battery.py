@@ -15,7 +15,7 @@ from wattstack.study.assets.cycle_limits import CycleLimit
 from wattstack.study.assets.load import Load
 from wattstack.study.assets.outages import outage_days
 from wattstack.study.assets.renewable import Renewable
-from wattstack.study.bands import Varying
+from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Efficiency, Fraction, NonNegative, Positive, extended
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset
@@ -268,6 +268,14 @@ class Battery(Asset):
                 "free_cycling",
                 name,
                 f"'{name}' has neither a wear cost nor a cycle limit, so it cycles for any gain.",
+            )
+        window_mwh = self.ceiling_mwh - self.floor_mwh
+        if (kept_mwh := max(stated_numbers(self.limit_reserve_mwh), default=0)) > window_mwh:
+            yield Caveat(
+                "limit_reserve_too_large",
+                name,
+                f"`limit_reserve_mwh` is {kept_mwh:g}, but '{name}' can use only {window_mwh:g} "
+                "MWh. It stays full then, and does not trade. Check the unit.",
             )
         share = self.availability
         if isinstance(share, float) and 0 < share < 1 and not self.outage_share:
