@@ -19,7 +19,7 @@ class Trading(Policy):
     def begin_day(self, site: Site) -> None:
         super().begin_day(site)
         self._desk = desk = Desk(self._solvers, site.plan, site.trades_mw, site.held_mw, site.state)
-        desk.scenarios = site.expected and site.expected.scenarios
+        desk.scenarios = site.expected.scenarios if site.expected else None
         site.plan, site.trades_mw, site.bids = desk.plan, desk.trades_mw, desk.bids
         self._take_events(before_us=site.plan.steps.time_us[0])
 
