@@ -47,7 +47,11 @@ def order_curves(planner: Planner, day: DayInputs, plan: Plan, name: str) -> Cur
     unsold_mw = (lowest < sell_from) * np.minimum(moved_mw, mw).clip(min=0)
     unbought_mw = (lowest >= buy_below) * np.maximum(moved_mw, mw).clip(max=0)
     mw = np.maximum.accumulate(tidy(mw - unsold_mw - unbought_mw), axis=0)
-    return Curves.of_steps(all_limits, mw, market.price_limits)
+    curves = Curves.of_steps(all_limits, mw, market.price_limits)
+    # An order at any price is the plan's own bid. The other solves may have chosen another volume
+    # of equal value, as anything between two scenarios of a load is.
+    planned_mw = plan.bids[name].mw[curves.product]
+    return curves._replace(mw=np.where(np.isnan(curves.price), planned_mw, curves.mw))
 
 
 def _plant_limits(planner: Planner, day: DayInputs, plan: Plan, name: str) -> Floats:

@@ -151,3 +151,26 @@ def test_a_reserve_asks_its_opportunity_cost_and_clears_on_the_real_price(fee, h
     assert column(result.bids, "price", market="fcr")[0] == approx(10)
     assert column(result.calls, "held_mw")[:4] == approx(held_mw)
     assert kpi(result, "income") == approx(max(40, 4 * fee))
+
+
+def test_an_order_at_any_price_is_the_bid_although_other_volumes_are_as_good():
+    # Any purchase between the two scenarios of the load has the same value.
+    result = run(
+        step_minutes=60,
+        series={
+            "spot": series([20 + 3 * hour for hour in range(24)]),
+            "demand": {"data": series([1.0] * 24), "unit": "MW"},
+            "sun": series([0] * 12 + [0.5] + [0] * 11),
+        },
+        assets={
+            "pv": {"type": "solar", "capacity_mw": 4, "profile": "sun"},
+            "shop": {"type": "load", "profile": "demand"},
+        },
+        markets={"day_ahead": CURVES},
+        scenarios={"method": "noise", "count": 2},
+        plan={"method": "two_stage", "risk": {"level": 0.5, "weight": 0.5}},
+    )
+
+    flat = result.orders[result.orders["price"].isna()].merge(result.bids, on="time")
+    assert len(flat) > 12
+    assert flat["mw_x"].to_numpy() == approx(flat["mw_y"].to_numpy())
