@@ -197,3 +197,49 @@ def test_a_contract_comes_first_and_takes_no_options_for_power():
     assert chosen_requirement(study, "limits") == chosen_requirement(depot(), None)
     with pytest.raises(InputError, match="keeps its own power"):
         sized(study, hours=2)
+
+
+def test_its_own_consumption_shrinks_with_it():
+    # It consumes a fifth of its power: 0.25 MW covers 0.2 + 0.05 MW, for three hours.
+    study = depot(power_mw=5, auxiliary_mw=1)
+
+    assert smallest(sized(study, step_mw=0.05, step_mwh=0.05)) == [[0.25, 0.75]]
+
+
+def test_the_bound_knows_a_flexible_connections_restrictions():
+    allowed = megawatts(hours(1, dict.fromkeys(range(8, 20), 0.5)))
+    flexible = {"announced_at": "08:30", "import": {"limit_mw": "allowed"}}
+    study = hourly(
+        hours(50),
+        series={"allowed": allowed},
+        connections={"grid": {"import_mw": 1, "flexible": flexible}},
+        assets={"depot": {"type": "load", "profile": 0.6}, "bess": LOSSLESS},
+    )
+
+    # Twelve hours of 0.1 MW.
+    importing, _ = duties(study, "bess")
+    assert (importing.power_mw, importing.energy_mwh(1)) == pytest.approx((0.1, 1.2))
+
+
+def test_an_outage_at_the_peak_is_named_and_no_size_is_tried():
+    answer = sized(depot(outage_share=1))
+
+    assert not answer.found
+    assert "17:00" in answer.text
+    assert "`outage_share`" in answer.text
+    assert list(answer.table["energy_mwh"]) == [0]
+
+
+def test_a_shared_inverters_losses_enlarge_it():
+    connections = {"grid": {"import_mw": 1}, "inverter": {"parent": "grid", "efficiency": 0.8}}
+    load = {"depot": {"type": "load", "profile": "demand", "at": "grid"}}
+    study = depot(connections=connections, assets=load, at="inverter")
+
+    # 0.2 MW / 0.8, for three hours.
+    assert smallest(sized(study, step_mw=0.05, step_mwh=0.25)) == [[0.25, 0.75]]
+
+
+def test_it_says_that_it_leaves_the_readings_out():
+    study = depot(connections={"grid": {"import_mw": 2, "metered": "demand"}})
+
+    assert "without the meter readings" in sized(study).caveats[0]

@@ -1,22 +1,25 @@
 """The least that any battery needs to keep its connections' limits, from the data alone.
 
 The battery is taken to know the future and to do nothing else. Other batteries are taken never to
-run empty or full.
+run empty or full, and connections to lose nothing.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE, Floats
+from wattstack.core.arrays import TOLERANCE, Bools, Floats
+from wattstack.core.calendar import ONE_DAY
 from wattstack.core.values import Values
 from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.stages.restrictions import read_ceilings
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.data import Data
 from wattstack.study.model import Study
+from wattstack.study.restrictions import lowered
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import read_series
 
@@ -35,18 +38,38 @@ class Duty:
     battery: Battery
     values: Values
     availability: Floats
+    """It is 0 in an outage."""
+    is_out: Bools
 
     @classmethod
     def of(cls, study: Study, name: str, values: Values, *, is_import: bool) -> "Duty":
+        """The duty without the battery's own consumption, which depends on its size."""
         limit, tree = "import_mw" if is_import else "export_mw", study.tree
+        battery = study.parts_of(Battery)[name]
+        own = {name, *battery.implied_assets(name)}
         excess_mw = np.full(values.steps.count, -np.inf)
         for node in tree.upwards(tree.location[name])[:-1]:
-            others = (asset for asset in tree.assets_behind(node) if asset != name)
+            others = (asset for asset in tree.assets_behind(node) if asset not in own)
             least_mw = sum(_least_flow_mw(study, other, values, is_import) for other in others)
             excess_mw = np.maximum(excess_mw, least_mw - values.get(node, limit, np.inf))
         excess_mw[(excess_mw > 0) & (excess_mw <= TOLERANCE)] = 0
-        battery = study.parts_of(Battery)[name]
-        return cls(is_import, excess_mw, battery, values, values[name, "availability"])
+        is_out = _is_out(battery, name, values)
+        availability = values[name, "availability"] * ~is_out
+        return cls(is_import, excess_mw, battery, values, availability, is_out)
+
+    @property
+    def least_auxiliary_mw(self) -> float:
+        """Its own consumption at the least power that also covers that consumption.
+
+        power = max(excess / (availability − share)), where share = auxiliary_mw / power.
+        """
+        share = self.battery.auxiliary_mw / self.battery.max_discharge_mw
+        served = (self.excess_mw > 0) & (self.availability > share)
+        needed_mw = self.excess_mw[served] / (self.availability[served] - share)
+        return share * float(needed_mw.max(initial=0))
+
+    def with_load(self, load_mw: float) -> "Duty":
+        return replace(self, excess_mw=self.excess_mw + (load_mw if self.is_import else -load_mw))
 
     @property
     def _ratings(self) -> tuple[float, float]:
@@ -95,6 +118,11 @@ class Duty:
     def obstacle(self) -> str | None:
         """Why no size can keep the limit, if the data shows that."""
         way, over = "import" if self.is_import else "export", self.excess_mw > 0
+        if when := self.values.first_time(over & self.is_out):
+            return (
+                f"At {when} the {way} limit is exceeded during one of the outages that its "
+                "`outage_share` draws. To size for the other days, remove that setting."
+            )
         if when := self.values.first_time(over & (self.availability == 0)):
             return f"At {when} the {way} limit is exceeded while its `availability` is 0."
         used_mwh = self._used_mwh(math.inf)
@@ -117,6 +145,12 @@ class Duty:
         return None
 
 
+def _is_out(battery: Battery, name: str, values: Values) -> Bools:
+    steps = values.steps
+    days = (steps.day + k * ONE_DAY for k in range(len(steps.day_lengths)))
+    return np.repeat([battery.is_out(name, day) for day in days], steps.day_lengths)
+
+
 def _least_flow_mw(study: Study, name: str, values: Values, is_import: bool) -> Floats | float:
     """The least that an asset can add to the import, or to the export."""
     asset = study.assets[name]
@@ -127,7 +161,7 @@ def _least_flow_mw(study: Study, name: str, values: Values, is_import: bool) -> 
         return -available_mw if is_import else available_mw * (not asset.curtailable)
     if isinstance(asset, Battery):
         rating_mw = asset.max_discharge_mw if is_import else asset.max_charge_mw
-        return -rating_mw * values[name, "availability"]
+        return -rating_mw * values[name, "availability"] * ~_is_out(asset, name, values)
     return 0.0
 
 
@@ -142,5 +176,9 @@ def duties(study: Study, battery: str) -> tuple[Duty, Duty]:
     inputs = [given for given in study.inputs if given.section != "markets"]
     names = {given.value for given in inputs if isinstance(given.value, str)}
     values = Data(read_series(warehouse, names, steps)).actuals(inputs, steps)
+    ceilings = read_ceilings(study, warehouse, study.start, study.last_day)
+    ceilings_mw = {key: ceiling.actual(steps) for key, ceiling in ceilings.items()}
+    values = replace(values, arrays={**values.arrays, **lowered(values.arrays, ceilings_mw)})
     importing, exporting = (Duty.of(study, battery, values, is_import=w) for w in (True, False))
-    return importing, exporting
+    auxiliary_mw = importing.least_auxiliary_mw
+    return importing.with_load(auxiliary_mw), exporting.with_load(auxiliary_mw)

@@ -34,6 +34,8 @@ def _size(study: Study, request: Request, say: Callable[[str], None]) -> Answer:
         lines = [f"The smallest '{name}' that keeps {limits} is {_sizes(best)}."]
         lines += _beside(sizing, sizing.own, best)
     caveats = [*_caveats(sizing, best), *(best.outcome.caveat_messages() if best.outcome else ())]
+    if study.meters:
+        caveats.insert(0, "Every size is simulated from the profiles, without the meter readings.")
     return Answer(table, True, "\n".join(lines), caveats, shown)
 
 
