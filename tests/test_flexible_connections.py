@@ -21,6 +21,7 @@ from wattstack.engine.lifetime.future import Future
 from wattstack.engine.live.arrivals import late_series
 from wattstack.engine.live.clock import now_us
 from wattstack.engine.stages.batch import Batch
+from wattstack.sources.ingest import ingest
 from wattstack.sources.services.history import fetched_history_days
 from wattstack.study.restrictions import restricted_hours
 from wattstack.warehouse.database import Warehouse
@@ -396,3 +397,17 @@ def test_beside_other_features_plans_keep_the_restrictions_and_all_overload_is_c
     assert flows["overload_mwh"].to_numpy()[importing] == approx(over_mw[importing], abs=1e-5)
     assert kpi(result, "restricted_import_hours", node) == (limit_mw < 3).sum()
     assert 0 < kpi(result, "restricted_export_hours", node) < len(flows) / 3
+
+
+def test_only_the_series_that_chooses_the_hours_is_kept_for_years():
+    years = series([1.0] * 24 * 738, "2022-01-01")
+    built = study(
+        step_minutes=60,
+        series={"spot": years, "national": years},
+        connections=grid(import_=BY_LOAD),
+        assets=bess(),
+        markets={"day_ahead": {"price": "spot"}},
+    )
+
+    assert ingest(built, "national").steps.day <= date(2022, 1, 1)
+    assert (built.start - ingest(built, "spot").steps.day).days == built.scenarios.history_days

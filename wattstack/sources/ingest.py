@@ -45,7 +45,7 @@ from wattstack.sources.services.fetching import (
     fetched_digest,
     read_fetched,
 )
-from wattstack.sources.services.history import fetched_history_days
+from wattstack.sources.services.history import fetched_history_days, kept_history_days
 from wattstack.sources.tables.table import NoRows, NoValueColumn
 from wattstack.study.blocks.series import FileSettings, SeriesSettings
 from wattstack.study.consistency import out_of_range
@@ -138,13 +138,13 @@ def ingest(study: Study, name: str) -> Ingested:
     if laying := laying_of(study, name):
         return _laid(study, name, reading, unit, laying)
     if settings.forecast is None:
-        return _prepared(study, name, reading, unit, _span(study, reading))
+        return _prepared(study, name, reading, unit, _span(study, name, reading))
     own = unit if settings.has_values else None
     try:
-        span_us = _wanted_us(study)
+        span_us = _wanted_us(study, name)
         given = read_forecast(settings.forecast, study.origin.folder, study.timezone, span_us)
         given_unit = forecast_unit(study, settings.forecast, given.first_column, own)
-        steps = _span(study, replace(reading, forecast=given.first_column.samples))
+        steps = _span(study, name, replace(reading, forecast=given.first_column.samples))
         issues = issues_on_steps(settings.forecast, given, given_unit, steps)
     except InputError as error:
         raise InputError(*(_IN_FORECAST + message for message in error.args)) from None
@@ -163,7 +163,7 @@ def ingest(study: Study, name: str) -> Ingested:
 
 def _laid(study: Study, name: str, reading: Reading, unit: Unit, laying: Laying) -> Ingested:
     """The series with its `profile_year` laid on the study's days, and on its history."""
-    steps = _span(study, reading)
+    steps = _span(study, name, reading)
     moves = Moves.onto(steps, laying)
     moves.require_values(reading.samples, reading.forecast)
     try:
@@ -243,9 +243,9 @@ def _prepared(
     return Ingested(series, steps, fine, tuple(dict.fromkeys(warnings)))
 
 
-def _wanted_us(study: Study) -> tuple[int, int]:
+def _wanted_us(study: Study, name: str) -> tuple[int, int]:
     """The span to read, from the first day of history to the last day that could be stored."""
-    first = study.start - study.history_days * ONE_DAY
+    first = study.start - kept_history_days(study, name) * ONE_DAY
     stop = study.end + 2 * ONE_DAY if study.end else study.last_day + 366 * ONE_DAY
     return study.calendar.start_us(first), study.calendar.start_us(stop)
 
@@ -255,17 +255,17 @@ def _fetched_us(study: Study, name: str) -> tuple[int, int]:
     if laying := laying_of(study, name):
         return laying.span_us(study.calendar)
     first = study.start - fetched_history_days(study, name) * ONE_DAY
-    return study.calendar.start_us(first), _wanted_us(study)[1]
+    return study.calendar.start_us(first), _wanted_us(study, name)[1]
 
 
 def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
     if not settings.has_values:
-        return Reading(Samples.nothing(_wanted_us(study)[0], None))
+        return Reading(Samples.nothing(_wanted_us(study, name)[0], None))
     if settings.source is not None:
         return read_fetched(settings, _fetched_us(study, name))
     laying, uses = laying_of(study, name), study.uses_of(name)
-    span_us = laying.span_us(study.calendar) if laying else _wanted_us(study)
+    span_us = laying.span_us(study.calendar) if laying else _wanted_us(study, name)
     if not uses and settings.forecast_column:
         return _read_driver(study, settings, span_us)
     if not uses or not all(use.role.optional for use in uses):
@@ -293,13 +293,13 @@ def _read_driver(study: Study, settings: SeriesSettings, span_us: tuple[int, int
     return replace(read, samples=nothing, forecast=read.samples)
 
 
-def _span(study: Study, reading: Reading) -> Steps:
-    first = study.start - study.history_days * ONE_DAY
+def _span(study: Study, name: str, reading: Reading) -> Steps:
+    first = study.start - kept_history_days(study, name) * ONE_DAY
     if study.end:
         # A run of negative prices may go on past the last midnight.
         return study.calendar.steps(first, study.end + ONE_DAY)
     end_us = max(int(s.end_us.max()) for s in (reading.samples, reading.forecast) if s)
-    last = study.calendar.day_of(max(min(end_us, _wanted_us(study)[1]), 0))
+    last = study.calendar.day_of(max(min(end_us, _wanted_us(study, name)[1]), 0))
     return study.calendar.steps(first, max(last, study.start))
 
 

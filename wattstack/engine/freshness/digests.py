@@ -9,7 +9,7 @@ import numpy as np
 from wattstack.core.errors import InputError, Problem
 from wattstack.sources.ingest import source_digest
 from wattstack.sources.preparation.awards import BLOCK_SETTINGS
-from wattstack.sources.services.history import fetched_history_days
+from wattstack.sources.services.history import fetched_history_days, kept_history_days
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.case_prices import case_curves
 from wattstack.study.laid_profiles import laying_of
@@ -115,7 +115,7 @@ def constraint_digests(study: Study) -> list[str]:
 def series_digest(study: Study, name: str) -> str:
     """A digest of the settings that decide how a series is read and stored."""
     roles = sorted({repr(use.role) for use in study.uses_of(name)})
-    span = (study.start, study.end, study.history_days)
+    span = (study.start, study.end, kept_history_days(study, name))
     settings = study.series[name].model_dump(exclude_defaults=True)
     if study.series[name].source:
         settings["fetched_history_days"] = fetched_history_days(study, name)

@@ -1,4 +1,4 @@
-"""How much of a series' past is worth asking a service for."""
+"""How much of a series' past is kept, and how much is worth asking a service for."""
 
 from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
@@ -9,17 +9,25 @@ RECENT_DAYS = 31
 market, and the recent prices that redispatch expects."""
 
 
+def kept_history_days(study: Study, name: str) -> int:
+    """The days before the study's start that are stored of this series."""
+    if any(use.role is RANKING for use in study.uses_of(name)):
+        return study.history_days
+    return max(study.scenarios.history_days, _parts_history_days(study))
+
+
+def _parts_history_days(study: Study) -> int:
+    """A connection looks back only on the series that chooses its restricted hours."""
+    return max(part.history_days for part in study.parts.values() if part.section != "connections")
+
+
 def fetched_history_days(study: Study, name: str) -> int:
     """The days before the study's start that any stage reads of this series."""
     roles = [use.role for use in study.uses_of(name)]
-    if RANKING in roles:
-        return study.history_days
-    # A connection looks back only on the series that chooses its restricted hours.
-    days = [part.history_days for part in study.parts.values() if part.section != "connections"]
-    if name in study.uncertain_series or name in study.scenarios.drivers:
-        return max(study.scenarios.history_days, *days)
+    if RANKING in roles or name in study.uncertain_series or name in study.scenarios.drivers:
+        return kept_history_days(study, name)
     if roles and all(role.sampled for role in roles) and study.series[name].gaps is None:
         return max(2, sample_history_days(study, name))
     # A season's contract is planned on the year before, with what is known ahead.
     planned_with = any(role.known is not Known.AFTERWARDS for role in roles)
-    return max(RECENT_DAYS, max(days) * planned_with)
+    return max(RECENT_DAYS, _parts_history_days(study) * planned_with)
