@@ -411,3 +411,16 @@ def test_only_the_series_that_chooses_the_hours_is_kept_for_years():
 
     assert ingest(built, "national").steps.day <= date(2022, 1, 1)
     assert (built.start - ingest(built, "spot").steps.day).days == built.scenarios.history_days
+
+
+def test_the_sites_own_load_in_kwh_may_choose_the_hours():
+    demand = series(hours(100, {17: 300, 18: 400, 19: 500}))
+    result = run(
+        step_minutes=60,
+        series={"national": {"data": demand, "unit": "kWh"}},
+        connections=grid(import_=BY_LOAD),
+        assets={"shop": {"type": "load", "profile": "national"}},
+        markets={"day_ahead": {"price": 50}},
+    )
+
+    assert kpi(result, "overload_mwh", "grid") == approx(0.3 + 0.4 + 0.5)

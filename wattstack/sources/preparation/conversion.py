@@ -30,7 +30,7 @@ def determine_unit(study: Study, name: str, reading: Reading) -> Unit:
             )
         dimension = uses[0].role.dimensions[0] if uses else Dimension.SHARE
         unit = Unit(dimension.value, dimension)
-    if levels := [use for use in uses if Dimension.ENERGY in use.role.dimensions]:
+    if levels := [use for use in uses if use.role.dimensions == (Dimension.ENERGY,)]:
         _check_level(settings, uses, levels[0])
         unit = _as_level(unit)
     for use in uses:
