@@ -280,8 +280,8 @@ FROM (
 -- check ledger energy_is_settled: In every step, energy sold plus imbalance is what was metered.
 SELECT day, 'portfolio' AS scope, abs(coalesce(read_mwh, metered_mwh) - coalesce(settled_mwh, 0)) AS excess
 FROM (
-    SELECT day, time, sum(power_mw) * $step_hours AS metered_mwh
-    FROM deliveries JOIN current USING (day) GROUP BY ALL
+    SELECT day, time, power_mw * $step_hours AS metered_mwh
+    FROM flows JOIN current USING (day) WHERE connection = 'portfolio'
 ) LEFT JOIN (
     SELECT time, sum(quantity) AS settled_mwh FROM ledger
     WHERE item IN ('energy', 'imbalance', 'delivered', 'absorbed') GROUP BY time

@@ -27,21 +27,30 @@ class Readings:
     """By asset or connection, positive towards the grid. NaN where a step has no reading."""
     spread: dict[str, Bools]
     """The steps whose reading covers a longer interval, and is spread evenly over it."""
+    two_way_mw: dict[str, Floats]
+    """By meter with a register for each direction, what both counted within the same step."""
 
     @classmethod
     def of(cls, study: Study, series: Mapping[str, Series], steps: Steps) -> "Readings":
         """A value that was filled in for another use of its series is not a reading."""
         power_mw: dict[str, Floats] = {}
         longer: dict[str, Bools] = {}
+        registers_mw: dict[str, list[Floats]] = {}
         for given in study.meters:
             own, name = series[str(given.value)], given.part
             read_mw = np.where(own.on(steps, own.filled) == 0, own.actual(steps), np.nan)
             sign = study.parts[name].meter_sign(given.field)
             power_mw[name] = power_mw.get(name, 0.0) + sign * read_mw
+            registers_mw.setdefault(name, []).append(read_mw)
             is_longer = own.on(steps, own.source_minutes) > study.step_minutes
             longer[name] = longer.get(name, False) | is_longer
         spread = {name: longer[name] & np.isfinite(mw) for name, mw in power_mw.items()}
-        return cls({name: tidy(mw) for name, mw in power_mw.items()}, spread)
+        two_way_mw = {
+            name: tidy(np.nan_to_num(np.min(both, axis=0)).clip(min=0))
+            for name, both in registers_mw.items()
+            if len(both) == 2
+        }
+        return cls({name: tidy(mw) for name, mw in power_mw.items()}, spread, two_way_mw)
 
     def is_read(self, name: str, count: int) -> Bools:
         return np.isfinite(self.power_mw.get(name, np.full(count, np.nan)))

@@ -163,7 +163,7 @@ def result_caveats(
         if kpi in _BY_KPI and value > 0:
             caveat, message = _BY_KPI[kpi]
             yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
-    yield from _overload_caveats(kpis)
+    yield from _overload_caveats(study, kpis)
     yield from reserve_caveats(study, kpis)
     yield from warranty_caveats(study, kpis)
     yield from _best_days(kpis)
@@ -180,7 +180,8 @@ def result_caveats(
             yield _overall(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
 
 
-def _overload_caveats(kpis: pd.DataFrame) -> Iterator[Caveat]:
+def _overload_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
+    start = "In the simulation, " if study.meters else ""
     overloaded = kpis["scope"][(kpis["kpi"] == "overload_mwh") & (kpis["value"] > 0)]
     for scope in sorted(set(overloaded) - {PORTFOLIO}):
         by_kpi = kpis[kpis["scope"] == scope].groupby("kpi")["value"]
@@ -190,7 +191,7 @@ def _overload_caveats(kpis: pd.DataFrame) -> Iterator[Caveat]:
         yield Caveat(
             "overload",
             scope,
-            f"'{scope}' was overloaded by {plain(totals['overload_mwh'])} MWh. "
+            f"{start}'{scope}' was overloaded by {plain(totals['overload_mwh'])} MWh. "
             f"That was in {spells} {plain(hours)} h.",
         )
 

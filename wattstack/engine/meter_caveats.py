@@ -9,6 +9,7 @@ from wattstack.core.calendar import describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.report.figures import plain
+from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
@@ -36,10 +37,6 @@ _BY_KPI = {
         "In {value} steps the reading of '{scope}' covers a longer interval, and is spread evenly "
         "over it. That understates peaks, and may move imbalance between steps.",
     ),
-    "metered_overload_mwh": (
-        "metered_overload",
-        "With the meter readings, '{scope}' was overloaded by {value} MWh.",
-    ),
 }
 
 
@@ -54,9 +51,36 @@ def meter_caveats(
         if value > 0:
             caveat, message = _BY_KPI[kpi]
             yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
+    yield from _overload_caveats(study, kpis)
+    for name, battery in study.parts_of(Battery).items():
+        if battery.metered and battery.auxiliary_mw:
+            yield Caveat(
+                "auxiliary_beside_meter",
+                name,
+                f"The readings of '{name}' are taken to leave out its `auxiliary_mw`, which stays "
+                "simulated. If its meter counts that too, it is settled twice in each step that "
+                "no connection above has read. Then remove `auxiliary_mw`.",
+            )
     for sums in read_frame(warehouse, _AGAINST_SIMULATION).itertuples(index=False):
         if doubt := _doubt(study, sums):
             yield Caveat("doubtful_meter", str(sums.part), doubt)
+
+
+def _overload_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
+    for name in study.connections:
+        by_kpi = kpis[kpis["scope"] == name].groupby("kpi")["value"]
+        totals, hours = by_kpi.sum(), by_kpi.max()["longest_metered_exceedance_hours"]
+        start = f"With the meter readings, '{name}' was"
+        if count := int(totals["metered_exceedances"]):
+            spells = "1 exceedance of" if count == 1 else f"{count:,} exceedances, the longest of"
+            yield Caveat(
+                "metered_overload",
+                name,
+                f"{start} overloaded by {plain(totals['metered_overload_mwh'])} MWh. "
+                f"That was in {spells} {plain(hours)} h.",
+            )
+        elif totals["overload_mwh"] > 0:
+            yield Caveat("no_metered_overload", name, f"{start} never overloaded.")
 
 
 def _coverage(days: pd.DataFrame) -> str:

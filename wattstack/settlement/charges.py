@@ -21,10 +21,15 @@ def settle_tariff(name: str, tariff: Tariff, inputs: SettlementInputs) -> Iterat
     node = tariff.node(inputs.study)
     behind_mw = sum(assets[asset].power_mw for asset in inputs.study.tree.assets_behind(node))
     sold_mwh = sum(powers_mw, tidy(inputs.delivery.flow_mw[node] - behind_mw)) * steps.step_hours
-    price = np.where(
-        sold_mwh > 0, inputs.actual[name, "sell_price"], inputs.actual[name, "buy_price"]
-    )
-    yield LedgerRows.of("tariff", node, "MWh", sold_mwh, price)
+    sell, buy = inputs.actual[name, "sell_price"], inputs.actual[name, "buy_price"]
+    exports = sold_mwh > 0
+    if node in inputs.two_way_mw:
+        # Each register is billed in full, so a step in which both ran has a row for each.
+        other_mwh = inputs.two_way_mw[node] * steps.step_hours * np.where(exports, -1, 1)
+        price = np.where(exports, buy, sell)
+        yield LedgerRows.of("tariff", node, "MWh", other_mwh, price, where=other_mwh != 0)
+        sold_mwh = sold_mwh - other_mwh
+    yield LedgerRows.of("tariff", node, "MWh", sold_mwh, np.where(exports, sell, buy))
 
 
 def settle_grid_fee(name: str, fee: GridFee, inputs: SettlementInputs) -> Iterator[LedgerRows]:

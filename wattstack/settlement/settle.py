@@ -1,11 +1,11 @@
 """One day's settlement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE
+from wattstack.core.arrays import TOLERANCE, Floats
 from wattstack.core.positions import Trades
 from wattstack.core.records import Delivery, LedgerRows, Plan
 from wattstack.core.values import Key, Values
@@ -23,6 +23,8 @@ class SettlementInputs:
     plan: Plan
     delivery: Delivery
     actual: Values
+    two_way_mw: dict[str, Floats] = field(default_factory=dict)
+    """By connection, what its meter counted in both directions, besides a step's net flow."""
 
     @cached_property
     def trades(self) -> dict[str, Trades]:

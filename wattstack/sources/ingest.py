@@ -208,7 +208,7 @@ def _prepared(
         *sample_warnings(reading.samples, unit),
         *use_warnings(study, name, unit, steps, value),
     ]
-    if roles and not any(role.sampled or role.optional for role in roles):
+    if METER in roles or (roles and not any(role.sampled or role.optional for role in roles)):
         days = study.calendar.steps(
             study.start, study.end or study.calendar.day_of(steps.time_us[-1])
         )

@@ -44,7 +44,7 @@ class LedgerStage(Stage):
             rows = ledger_rows(steps, settle(inputs)) | trade_rows(steps, inputs.trades)
             return Computed(rows, remarks=count_rows(inputs.counts()))
 
-        read = (readings.power_mw, readings.spread) if study.meters else ()
+        read = (readings.power_mw, readings.spread, readings.two_way_mw) if study.meters else ()
         return Task(digest(self.rules, self.used(actual), *read), run)
 
 
@@ -56,7 +56,7 @@ def _settle_on_meters(
     delivery = metered_delivery(
         study, simulated.plan, simulated.delivery, simulated.actual, readings, carried
     )
-    ledger = settle(replace(simulated, delivery=delivery))
+    ledger = settle(replace(simulated, delivery=delivery, two_way_mw=readings.two_way_mw))
     rows = ledger_rows(steps, ledger) | trade_rows(steps, simulated.trades)
     if not readings.are_absent:
         rows |= meter_rows(simulated.delivery, delivery, readings)
@@ -76,4 +76,6 @@ def _settle_on_meters(
     for name, spread in readings.spread.items():
         counts[name, "steps_without_reading"] = float((~readings.is_read(name, steps.count)).sum())
         counts[name, "steps_with_spread_reading"] = float(spread.sum())
+    for name, mw in readings.two_way_mw.items():
+        counts[name, "two_way_mwh"] = round(float(mw.sum()) * steps.step_hours, 9)
     return Computed(rows, delivery.end_state, count_rows(counts))
