@@ -3,15 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
+from pages import drawn, opened
 from portfolios import hybrid, picker, stacked
 from pytest import approx
 from studies import LOSSLESS, column, failed_checks, kpi, run, series, study
 
 import wattstack
 from wattstack.engine.freshness.inputs import load_inputs
+from wattstack.engine.report import report_html
 from wattstack.engine.stages.review import review
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.stages.sequence import STAGES
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.valuation.value import value
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
 
@@ -76,6 +80,21 @@ def test_a_revised_reading_moves_the_day_on_which_the_cap_is_reached():
 
         ledger = read_frame(warehouse, "FROM ledger")
         assert by_day(ledger, "sde") == approx([25 * mwh for mwh in expected_mwh])
+
+
+@pytest.mark.parametrize(
+    ("market", "terms"),
+    [("subsidy", {"asset": "pv", "premium_per_mwh": 25}), ("sde", SDE)],
+)
+def test_what_a_plant_draws_at_night_is_not_taken_off_its_support(market, terms):
+    result = run(
+        step_minutes=60,
+        series={"made": mw([-0.01] * 12 + [1] * 12)},
+        assets={"pv": SUN | {"metered": "made"}},
+        markets=TRADED | {market: terms},
+    )
+
+    assert kpi(result, "income", market) == approx(12 * 25)
 
 
 def test_readings_are_weighted_for_the_peak_and_carried_into_simulated_days():
@@ -190,6 +209,50 @@ def test_a_batterys_reading_leaves_out_its_own_consumption_and_a_caveat_says_so(
 
     assert kpi(result, "income") == approx(-24 * 0.12 * 100)
     assert "settled twice" in said(result, "auxiliary_beside_meter")
+
+
+def test_a_metered_year_is_valued_as_simulated_and_a_caveat_gives_both_incomes():
+    built = study(
+        start="2023-01-01",
+        end="2023-12-31",
+        series={"made": mw([1])},
+        assets={"pv": SUN | {"metered": "made", "capex_per_mw": 500}},
+        markets=TARIFF,
+        finance={"discount_rate": 0, "life_years": 2},
+    )
+    rows = [
+        Kpi(2023, scope, name, amount, "EUR")
+        for scope in ("portfolio", "tariff")
+        for name, amount in (("income", 3000), ("simulated_income", 4000))
+    ]
+    outcome = Outcome([*rows, Kpi(2023, "portfolio", "days", 365, "days")], [], {})
+
+    valued = value(built, outcome, lambda _: outcome)
+
+    assert valued.measures[0].value == approx(2 * 4000 - 1000)
+    [message] = [each.message for each in valued.caveats if each.caveat == "npv_as_simulated"]
+    assert "4,000 EUR a year in 2023. With the meter readings that is 3,000." in message
+
+
+@pytest.mark.browser
+def test_the_report_draws_flows_after_losses_and_restricted_limits(tmp_path, page):
+    flexible = {"announced_at": "08:30", "export": {"limit_mw": "allowed"}}
+    built = study(
+        step_minutes=60,
+        series={"allowed": mw([5] * 12 + [0.45] * 12)},
+        connections={"grid": {"export_mw": 2, "efficiency": 0.9, "flexible": flexible}},
+        assets={"pv": SUN},
+        markets=TARIFF,
+    )
+    file = tmp_path / "report.html"
+    file.write_text(report_html(built, wattstack.simulate(built)._warehouse), encoding="utf-8")
+
+    assert opened(page, file) == []
+    lines = drawn(page, "week-chart")
+    assert lines["pv"][:24] == [1] * 12 + [0.5] * 12
+    assert lines["grid"][:24] == [0.9] * 12 + [0.45] * 12
+    assert lines["grid, export limit"][:24] == [2] * 12 + [0.45] * 12
+    assert "Conversion losses (MWh)\t1.80" in page.inner_text("#sites").replace("\n", "\t")
 
 
 def with_every_term(chosen, seed):

@@ -40,6 +40,10 @@ _QUERIES = {
     "limits": f"""SELECT scope, name, min(value) AS least_mw, max(value) AS most_mw
                   FROM _setpoints JOIN {_COUNTED} USING (day)
                   WHERE name IN ('import_mw', 'export_mw') AND isfinite(value) GROUP BY ALL""",
+    "flexible_limits": f"""SELECT {_TIME}, scope, name, value
+                           FROM _setpoints JOIN {_COUNTED} USING (day)
+                           SEMI JOIN (FROM kpis WHERE kpi = 'restricted_hours') USING (scope)
+                           WHERE name IN ('import_mw', 'export_mw') AND isfinite(value)""",
     "trades": f"""SELECT {_TIME}, market, quantity AS mwh
                   FROM ledger JOIN {_COUNTED} USING (day) WHERE item = 'energy'""",
     "calls": f"""SELECT {_TIME}, market, held_mw, delivered_mwh, absorbed_mwh, reserve_shortfall_mwh

@@ -21,6 +21,7 @@ MAX_LINES = 7
 """The most lines in a panel. More assets are added up by type, which also keeps the file small."""
 _CURVE_POINTS = 400
 _MISSING = -(2**31)
+_WAYS = {"export_mw": ("export", 1), "import_mw": ("import", -1)}
 
 
 def chart_data(contents: Contents) -> dict[str, Any]:
@@ -109,6 +110,7 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
         ("call_prices", "Price of called energy", f"{study.currency}/MWh", 2, call_prices),
         ("fees", "Reserve price", f"{study.currency}/MW/h", 2, prices(Dimension.RESERVE_PRICE)),
         ("power", "Power", "MW", 4, _by_asset(contents, [*study.assets], "power_mw", "time")),
+        ("connections", "Connection", "MW", 4, _connections(contents)),
         ("soc", "Stored", "MWh", 4, stored_mwh),
         ("position", "Position", "MW", 4, pd.DataFrame(position)),
         ("trades", "Trades", "MW", 4, trades_mw),
@@ -142,6 +144,20 @@ def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _connections(contents: Contents) -> pd.DataFrame:
+    """What the assets' powers do not show: flows after losses, and limits that are restricted."""
+    study, flows, limits = contents.study, contents.flows, contents.flexible_limits
+    lines = {}
+    for name, connection in study.connections.items():
+        if connection.flexible or name in study.tree.lossy:
+            lines[name] = flows[flows["connection"] == name].set_index("time")["power_mw"]
+        for key in connection.restrictions:
+            own = limits[(limits["scope"] == name) & (limits["name"] == key)].set_index("time")
+            way, sign = _WAYS[key]
+            lines[f"{name}, {way} limit"] = sign * own["value"]
+    return pd.DataFrame(lines)
+
+
 def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
     flows, step_hours = contents.flows.groupby("connection"), contents.study.step_minutes / 60
     for name in contents.study.connections or [PORTFOLIO]:
@@ -153,7 +169,7 @@ def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
         for _, key, least_mw, most_mw in contents.limits[
             contents.limits["scope"] == name
         ].to_numpy():
-            way, sign = ("export", 1) if key == "export_mw" else ("import", -1)
+            way, sign = _WAYS[key]
             ends = (
                 {"tightest ": least_mw, "widest ": most_mw} if least_mw < most_mw else {"": most_mw}
             )

@@ -36,6 +36,8 @@ class Contents:
     metered_days: pd.DataFrame
     """In a study with meters, each day's `income`, `simulated_income` and `settled_on`."""
     limits: pd.DataFrame
+    flexible_limits: pd.DataFrame
+    """Each step's `import_mw` and `export_mw` of the flexible connections."""
     trades: pd.DataFrame
     """The `mwh` that each energy market sold, in the steps in which it has a price."""
     calls: pd.DataFrame

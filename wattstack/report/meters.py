@@ -46,7 +46,7 @@ def meter_section(contents: Contents, totals: Totals) -> dict[str, Any] | None:
                 "Difference",
             ],
         ),
-        "meters": _meter_table(contents),
+        "meters": _meter_table(contents, totals),
         "chart": {
             "days": days["day"].dt.strftime("%Y-%m-%d").tolist(),
             "settledOn": days["settled_on"].tolist(),
@@ -55,13 +55,18 @@ def meter_section(contents: Contents, totals: Totals) -> dict[str, Any] | None:
     }
 
 
-def _meter_table(contents: Contents) -> pd.DataFrame:
+def _meter_table(contents: Contents, totals: Totals) -> pd.DataFrame:
     """Each meter beside the simulation, over the steps in which it was read."""
     hours, rows = contents.study.step_minutes / 60, []
     for name, steps in contents.meters.groupby("part"):
-        for source, mw in (("read", steps["power_mw"]), ("simulated", steps["simulated_mw"])):
+        for source, mw, two_way_mwh in (
+            ("read", steps["power_mw"], totals.get((str(name), "two_way_mwh"), 0.0)),
+            ("simulated", steps["simulated_mw"], 0.0),
+        ):
             taken_mw, given_mw = (-mw).clip(lower=0), mw.clip(lower=0)
-            energies = (figure(each.sum() * hours, "MWh") for each in (taken_mw, given_mw))
+            energies = (
+                figure(way.sum() * hours + two_way_mwh, "MWh") for way in (taken_mw, given_mw)
+            )
             peaks = (figure(each.max(), "MW") for each in (taken_mw, given_mw))
             rows.append((f"{name}, {source}", f"{len(steps) * hours:,g}", *energies, *peaks))
     titles = ["Hours", "In (MWh)", "Out (MWh)", "Peak in (MW)", "Peak out (MW)"]

@@ -8,6 +8,7 @@ const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00
 const INK = "#1c2530";
 const DAY_MS = 86400000;
 const PAPER_PX = 680;
+const LEAST_PX = 200;
 const drawers = [];
 let printing = false;
 
@@ -252,6 +253,8 @@ async function main() {
   await drawAll();
   let width = innerWidth;
   addEventListener("resize", () => {
+    // A screenshot of the whole page shrinks the window for a moment, which leaves Plotly with wrong axes.
+    if (innerWidth < LEAST_PX) return;
     if (!printing && innerWidth !== width) drawAll();
     width = innerWidth;
   });

@@ -26,7 +26,7 @@ _MEASURES = {
     "break_even_capex": "Break-even capex",
     "lcoe": "Cost of energy",
 }
-_METERED = {
+_FLOWS = {
     "imported_mwh": "Imported (MWh)",
     "exported_mwh": "Exported (MWh)",
     "peak_import_mw": "Peak import (MW)",
@@ -35,6 +35,10 @@ _METERED = {
     "overload_mwh": "Overload (MWh)",
     "exceedances": "Exceedances",
     "longest_exceedance_hours": "Longest (h)",
+}
+_FLOWS_AS_READ = {
+    "metered_overload_mwh": "Overload with the readings (MWh)",
+    "metered_exceedances": "Exceedances with the readings",
 }
 _RESERVE_ITEMS = {
     "capacity": "Capacity",
@@ -90,7 +94,7 @@ def measures(contents: Contents) -> list[Tile]:
 def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     study, compared, currency = contents.study, contents.comparison, contents.study.currency
     days = f"{totals[PORTFOLIO, 'days']:,.0f} days"
-    note = f"Net of energy bought, over {days}."
+    note = f"Net of energy bought, over {days}{', with the meter readings' * bool(study.meters)}."
     if years := rated_years(study, contents.outcome):
         per_mw = incomes_per_mw(study, contents.outcome, years)[PORTFOLIO]
         note += f" {money(per_mw)} {currency} per MW in {describe_years(years)}."
@@ -112,6 +116,8 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     else:
         most = f"{money((compared.added_with_foresight or 0) - compared.fixed_saving)} {currency}"
         note = compared.share_note.format(most=most)
+        if share > 1.0005:
+            note += " That is no ceiling: luck in the imbalance or between markets can pass it."
         if study.delivery.policy == "redispatch":
             note += " Imbalance prices are forecast even then."
         if study.traded_markets[1:]:
@@ -121,6 +127,7 @@ def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
     found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
     if finance and found:
         what = f"Over ‘{finance.baseline}’" if finance.baseline else "Whole portfolio"
+        what += ", as simulated" * bool(study.meters)
         note = f"{what}, {finance.life_years} years at {finance.discount_rate * 100:g}%"
         note += f"{' nominal' * bool(finance.inflation)}{', after tax' * bool(finance.tax)}."
         yield found["npv"]._replace(note=f"{note} IRR: {found['irr'].text}.")
@@ -221,11 +228,13 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
     for name in study.connections:
         behind = study.tree.assets_behind(name)
         row = {"Site": name, "Assets": ", ".join(behind)}
-        for kpi, title in _METERED.items():
-            unit = "MW" if kpi.endswith("_mw") else "spells" if kpi == "exceedances" else ""
+        for kpi, title in (_FLOWS | (_FLOWS_AS_READ if study.meters else {})).items():
+            unit = "MW" if kpi.endswith("_mw") else "spells" if kpi.endswith("exceedances") else ""
             row[title] = figure(totals.get((name, kpi), 0), unit)
         if study.restrictions:
             row["Restricted (h)"] = figure(totals.get((name, "restricted_hours"), 0), "")
+        if study.tree.lossy:
+            row["Conversion losses (MWh)"] = figure(totals.get((name, "lost_mwh"), 0), "")
         for kpi, title in asset_titles.items():
             if totals.get((PORTFOLIO, kpi)):
                 own = [totals.get((asset, kpi), 0.0) for asset in behind]

@@ -10,6 +10,9 @@ from wattstack.study.markets.subsidy import Subsidy
 
 def settle_subsidy(name: str, subsidy: Subsidy, inputs: SettlementInputs) -> Iterator[LedgerRows]:
     made_mwh = inputs.delivery.assets[subsidy.asset].power_mw * inputs.plan.steps.step_hours
+    if inputs.study.assets[subsidy.asset].metered:
+        # A plant's meter also reads what it draws at rest, which is not taken off its subsidy.
+        made_mwh = made_mwh.clip(min=0)
     rate = subsidy.rate(inputs.study, inputs.actual, inputs.actual[name, "suspended"])
     yield LedgerRows.of("subsidy", subsidy.asset, "MWh", made_mwh, rate)
 

@@ -87,7 +87,7 @@ def value(
     kpis = [*_capacity_losses(study, outcome), *per_mw_kpis(study, outcome)]
     if (finance := study.finance) is None:
         return Valuation(list(unused_costs(study)), kpis)
-    outcome = outcome.as_simulated()
+    settled, outcome = outcome, outcome.as_simulated()
     days = outcome.by_year("days")
     whole, baseline = whole_years(study, days), study.baseline()
 
@@ -137,6 +137,13 @@ def value(
         caveats.append(Caveat("npv_basis", PORTFOLIO, " ".join(sentences)))
     caveats += [*irr_caveats(found), *life_caveats(chosen), *support_caveats(study, finance)]
     caveats += future_caveats(finance, lives, outcome)
+    read, simulated = (round(each.mean("income", chosen.years)) for each in (settled, outcome))
+    if read != simulated:
+        message = (
+            f"The NPV rests on the simulation, which earns {simulated:,} {study.currency} a year "
+            f"in {describe_years(chosen.years)}. With the meter readings that is {read:,}."
+        )
+        caveats.append(Caveat("npv_as_simulated", PORTFOLIO, message))
     if baseline and (overload_mwh := outcome_of(baseline).total("overload_mwh")):
         message = (
             f"The baseline overloads its connections by {overload_mwh:,.3f} MWh. The NPV counts "
