@@ -14,7 +14,6 @@ import numpy as np
 
 from wattstack.core.arrays import Floats
 from wattstack.optimizers.assets.defence import Defence, Level, levels
-from wattstack.optimizers.model.flows import Flow
 from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import Priority, Soft
 from wattstack.optimizers.model.part import PlanPart, PlanRules
@@ -36,7 +35,6 @@ class LimitReserve(PlanRules):
         super().__init__(portfolio)
         self._replans = portfolio.shape.on_the_day and self.study.delivery.policy == "replan"
         self._levels = list(levels(self.study)) if self._replans else []
-        self._flows: dict[str, Flow] = {}
         self._soft = Soft(Priority.RESERVE, routine_cost=_LACK_COST)
 
     def after_close(self, part: PlanPart[Any]) -> None:
@@ -112,9 +110,9 @@ class LimitReserve(PlanRules):
 
     def _firm_mw(self, level: Level, day: DayInputs) -> Floats:
         """By scenario, the net power without batteries, once all else has done what it can."""
-        if (flow := self._flows.get(level.node)) is None:
-            flow = self._flows[level.node] = self.portfolio.flow(level.node, without_batteries=True)
-        mw = flow.most_mw(day) if level.way == UP else flow.least_mw(day)
+        mw = self.portfolio.after_losses_mw(
+            level.node, lambda flow: flow.most_mw(day) if level.way == UP else flow.least_mw(day)
+        )
         return np.atleast_2d(mw)
 
     def _spread_mw(self, level: Level, day: DayInputs) -> Floats:

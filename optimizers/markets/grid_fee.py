@@ -85,7 +85,11 @@ class PeakPlan(PlanPart[GridFee]):
         return np.maximum.reduceat(import_mw, first_steps(self.month))
 
     def _baseline_peak_mw(self, day: DayInputs) -> Floats:
-        return np.maximum(self._peak_so_far_mw(day), self._peaks_mw(self.net.given_mw(day)))
+        if self.portfolio.study.tree.lossy:
+            net_mw = self.portfolio.after_losses_mw(self.node, lambda flow: flow.given_mw(day))
+        else:
+            net_mw = self.net.given_mw(day)
+        return np.maximum(self._peak_so_far_mw(day), self._peaks_mw(net_mw))
 
     def _rise_mw(self, day: DayInputs) -> Floats:
         return self._baseline_peak_mw(day) - self._peak_so_far_mw(day)

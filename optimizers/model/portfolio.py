@@ -1,6 +1,6 @@
 """Where the parts of a plan meet: the flows behind connections, trades, and the energy balance."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -62,6 +62,10 @@ class _Entry(NamedTuple):
     """None for the curtailment that several renewables share, and for a connection's loss."""
     flow: Flow
     renewable: bool
+
+    @property
+    def is_loss(self) -> bool:
+        return self.asset is None and not self.renewable
 
 
 class Portfolio:
@@ -155,6 +159,26 @@ class Portfolio:
             behind = self.study.tree.assets_behind(node) if with_recourse else []
             flows += [flow for name, flow in self.recourse.items() if name in behind]
         return self._joined(flows)
+
+    def after_losses_mw(
+        self,
+        node: str,
+        power_mw: Callable[[Flow], Floats],
+        batteries_mw: Mapping[str, Floats] | None = None,
+    ) -> Floats:
+        """The net power on a node's grid side, if each flow behind it has that power.
+
+        Batteries rest, unless their power is given.
+        """
+        tree, batteries_mw = self.study.tree, batteries_mw or {}
+        powers_mw = [
+            power_mw(entry.flow)
+            for entry in self._entries
+            if entry.node == node and not entry.is_loss and entry.asset not in self.batteries
+        ]
+        powers_mw += [batteries_mw[name] for name in tree.assets_at(node) if name in batteries_mw]
+        powers_mw += [self.after_losses_mw(c, power_mw, batteries_mw) for c in tree.children(node)]
+        return tree.outside_mw(node, sum(powers_mw, np.zeros(self.steps)))
 
     @cached_property
     def _fleets(self) -> dict[str, Flow]:

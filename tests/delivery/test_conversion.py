@@ -115,3 +115,44 @@ def test_what_cannot_count_the_losses_is_refused(changes, message):
 
     with pytest.raises(wattstack.InputError, match=message):
         built.varied(changes)
+
+
+def shop_behind_a_transformer(load_mw, believed_mw, connection, battery, **settings):
+    return one_day(
+        hours(50),
+        series={"meter": megawatts(load_mw)},
+        believed={"meter": believed_mw},
+        connections={"grid": connection, "transformer": {"parent": "grid", "efficiency": 0.8}},
+        assets=bess(at="grid", **battery)
+        | {"shop": {"type": "load", "at": "transformer", "profile": "meter"}},
+        **settings,
+    )
+
+
+def test_the_losses_of_a_load_are_shaved_off_the_peak_like_the_load():
+    # The grid sees 1 MW, and 2.5 at noon. Each MW off that saves 3000 and wears 500.
+    load_mw = hours(0.8, {12: 2})
+    day = shop_behind_a_transformer(
+        load_mw,
+        load_mw,
+        {},
+        {"power_mw": 0.4, "wear_cost_per_mwh": 500},
+        markets={"grid_fee": {"per_peak_mw_month": 3000}},
+    )
+
+    assert day.income("grid_fee") == approx(-3000 * (2.5 - 0.4))
+
+
+def test_replan_keeps_back_energy_for_the_losses_too():
+    # The grid expects 1.9 MW at noon, and its two scenarios lie 0.1 MW either side of that.
+    day = shop_behind_a_transformer(
+        hours(0.8, {12: 0.8 * 2.3}),
+        [hours(0.8, {12: 0.8 * 1.8}), hours(0.8, {12: 0.8 * 2})],
+        {"import_mw": 2},
+        {"soc_start": 0, "wear_cost_per_mwh": 1},
+        weights=(0.5, 0.5),
+        delivery={"policy": "replan"},
+    )
+
+    assert day.did("bess", "soc_mwh")[11] == approx(1.9 + 3 * 0.1 * 2**0.5 - 2)
+    assert day.delivery.overload_mwh["grid"].sum() == 0

@@ -69,5 +69,9 @@ class Tree:
             return sum((power_mw[name] for name in self._behind[node] if name in power_mw), zeros)
         inner_mw = sum((power_mw[name] for name in self._at[node] if name in power_mw), zeros)
         inner_mw = sum((self.net_mw(power_mw, child) for child in self._children[node]), inner_mw)
+        return self.outside_mw(node, inner_mw)
+
+    def outside_mw(self, node: str, inner_mw: Floats) -> Floats:
+        """The power on a node's grid side, from the net power behind it."""
         efficiency = self.lossy.get(node, 1.0)
         return np.minimum(inner_mw * efficiency, inner_mw / efficiency)
