@@ -35,12 +35,21 @@ def test_only_the_night_before_sunrise_and_the_last_hour_are_bought(policy):
     assert day.income("tariff") == approx(-300 * (8 + 1))
 
 
-def test_under_a_cycle_limit_it_takes_only_what_the_plan_would_and_holds_it():
+def test_under_a_weekly_limit_alone_it_takes_only_what_the_plan_would_and_holds_it():
     # The plan stores 6 MWh for the evening. The five cloudy hours are bought.
     day = home(cycles_per_week=7)
 
     assert day.did("bess", "soc_mwh")[9:18] == approx([6] * 9)
     assert day.income("tariff") == approx(-300 * (8 + 5))
+
+
+@pytest.mark.parametrize("policy", ["follow_plan", "balance", "replan"])
+@pytest.mark.parametrize(("cycles", "bought_mwh"), [(1, 8 + 1), (0.8, 8 + 3)])
+def test_it_takes_what_a_daily_limit_has_to_spare(policy, cycles, bought_mwh):
+    day = home(policy, cycles_per_day=cycles)
+
+    assert day.income("tariff") == approx(-300 * bought_mwh)
+    assert day.did("bess", "discharged_mwh").sum() <= 10 * cycles + 1e-6
 
 
 def test_nothing_is_stored_that_would_save_less_than_its_wear():

@@ -64,14 +64,25 @@ class Surplus:
         battery, planned_mwh = simulated.settings, site.plan.soc_mwh[name]
         if self._worth(name, node)[step:].min() < battery.wear_cost_per_mwh:
             return np.inf
-        most_mwh = planned_mwh[self._rise(name, step)].max()
-        # Only what the plan would charge anyway costs no further cycles.
-        if not battery.cycle_limits:
-            later_mwh = -sum(site.plan.power_mw[load][step + 1 :].sum() for load in loads)
-            usable_mwh = later_mwh * simulated.hours / battery.efficiency_out
-            most_mwh = max(most_mwh, planned_mwh[step] + usable_mwh)
+        later_mwh = -sum(site.plan.power_mw[load][step + 1 :].sum() for load in loads)
+        usable_mwh = planned_mwh[step] + later_mwh * simulated.hours / battery.efficiency_out
+        # What the plan would charge anyway costs no further cycles.
+        anyway_mwh = planned_mwh[self._rise(name, step)].max()
+        allowed_mwh = anyway_mwh + self._spare_cycles_mwh(name, step) / battery.efficiency_out
+        most_mwh = max(anyway_mwh, min(usable_mwh, allowed_mwh))
         lowest_mw, _ = OperatingEnvelope(site, name).range_mw(step)
         return max(lowest_mw, simulated.base_to_reach_mw(step, most_mwh))
+
+    def _spare_cycles_mwh(self, name: str, step: int) -> float:
+        """The discharge that its cycle limits allow besides the plan's."""
+        site, simulated = self._site, self._site.batteries[name]
+        battery = simulated.settings
+        if not battery.limits_real_discharge:
+            # Under a weekly limit alone, later plans would spend the same allowance again.
+            return 0.0 if battery.cycle_limits else np.inf
+        planned_mw = site.schedule_mw(name).clip(0) + simulated.expected_up_mw
+        used_mwh = simulated.log.discharged_mwh.sum() + planned_mw[step:].sum() * simulated.hours
+        return battery.allowance_mwh(name, site.state, site.plan.steps.day) - float(used_mwh)
 
     def _rise(self, name: str, step: int) -> slice:
         """That step, and those after it in which the plan does not yet discharge."""
