@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from wattstack.core.arrays import Floats
-from wattstack.optimizers.assets.defence import Defence, Level, levels
+from wattstack.optimizers.assets.defence import Defence, Level, levels, limit_mw, peak_mw
 from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import Priority, Soft
 from wattstack.optimizers.model.part import PlanPart, PlanRules
 from wattstack.optimizers.model.portfolio import Portfolio
 from wattstack.optimizers.reserves.restoring import END_COST
 from wattstack.study.assets.battery import Battery
+from wattstack.study.markets.charges import GridFee
 from wattstack.study.markets.reserve.activation import UP
 from wattstack.study.markets.reserve.reserve import Reserve
 
@@ -28,6 +29,7 @@ _SMOOTHING_HOURS = 3
 """A few scenarios say little about one step, so their spread is averaged over this time."""
 _LACK_COST = 2e4
 """Per MWh and step. No trade earns as much, so only a limit or a sold reserve takes the energy."""
+_PEAK_MARGIN = 1.5
 
 
 class LimitReserve(PlanRules):
@@ -50,31 +52,39 @@ class LimitReserve(PlanRules):
     def _keep_stated(self, part: PlanPart[Battery]) -> None:
         """soc − the energy for upward calls ≥ floor + limit_reserve_mwh, in MWh."""
         variables = self.portfolio.batteries[part.name]
+        # A MWh in one step can take 1 / step_hours MW off every peak, which must not pay for it.
+        charges = sum(fee.per_peak_mw_month for fee in self.study.parts_of(GridFee).values())
+        cost = max(_LACK_COST, _PEAK_MARGIN * charges / self.portfolio.step_hours)
         self.model.require(
             part.label("limit_reserve"),
             variables.soc_mwh - variables.up_mwh,
             low=lambda day: part.settings.floor_mwh + day.outlook[part.name, "limit_reserve_mwh"],
-            soft=self._soft,
+            soft=replace(self._soft, routine_cost=cost),
         )
 
     def _is_stated(self, level: Level) -> bool:
         stated = (battery.limit_reserve_mwh is not None for battery in level.batteries.values())
-        return level.way == UP and any(stated)
+        return level.way == UP and level.fee is None and any(stated)
 
     def _keep_for(self, level: Level, label: str) -> None:
-        """The batteries together keep the energy, or the room, that holding a level may take."""
+        """The batteries together keep the energy or the room, and the cycles, that it may take."""
         held = [self.portfolio.batteries[name] for name in level.batteries]
-        usable_mwh = sum(
-            each.soc_mwh - each.up_mwh if level.way == UP else -each.soc_mwh - each.down_mwh
-            for each in held
+        self.model.require(
+            label,
+            np.asarray(level.way * sum(each.soc_mwh for each in held)),
+            low=lambda day: self._defences(day)[level].least_mwh(self._margins_mw(day)[level]),
+            soft=self._soft,
         )
+        if level.way == UP and all(battery.cycle_limits for battery in level.batteries.values()):
+            self.model.require(
+                f"{label}_cycles",
+                np.asarray(sum(each.scheduled_discharge_mw for each in held)),
+                high=partial(self._most_discharge_mw, level),
+                soft=replace(self._soft, routine_cost=_LACK_COST * self.portfolio.step_hours),
+            )
 
-        def least_mwh(day: DayInputs) -> Floats:
-            defence = self._defences(day)[level]
-            kept_mwh = defence.kept_mwh(_DEVIATIONS * self._spread_mw(level, day))
-            return np.where(kept_mwh > 0, kept_mwh + defence.empty_mwh, -np.inf)
-
-        self.model.require(label, np.asarray(usable_mwh), low=least_mwh, soft=self._soft)
+    def _most_discharge_mw(self, level: Level, day: DayInputs) -> Floats:
+        return self._defences(day)[level].most_discharge_mw(self._margins_mw(day)[level])
 
     def _end_as_planned(self, part: PlanPart[Battery]) -> None:
         """End the day with the planned energy, as far as that is possible within the levels.
@@ -106,7 +116,26 @@ class LimitReserve(PlanRules):
 
     @once_per_decision
     def _defences(self, day: DayInputs) -> dict[Level, Defence]:
-        return {level: Defence(level, day, self._firm_mw(level, day)) for level in self._levels}
+        return {
+            level: Defence(self.study, level, day, self._excess_mw(level, day))
+            for level in self._levels
+        }
+
+    @once_per_decision
+    def _margins_mw(self, day: DayInputs) -> dict[Level, Floats]:
+        kept = (level for level in self._levels if not self._is_stated(level))
+        return {level: _DEVIATIONS * self._spread_mw(level, day) for level in kept}
+
+    def _excess_mw(self, level: Level, day: DayInputs) -> Floats:
+        """How far the net power is expected to lie beyond the level, without batteries."""
+        if level.fee:
+            open_mw = np.zeros(self.portfolio.steps - day.first_open_step)
+            done_mw = {name: np.append(mw, open_mw) for name, mw in day.today.power_mw.items()}
+            flow_mw = self.portfolio.after_losses_mw(level.node, lambda f: f.most_mw(day), done_mw)
+            most_mw = peak_mw(level.part, level.fee, day, flow_mw)
+        else:
+            most_mw = limit_mw(self.study, level, day)
+        return np.asarray(-level.way * self._firm_mw(level, day).mean(axis=0) - most_mw)
 
     def _firm_mw(self, level: Level, day: DayInputs) -> Floats:
         """By scenario, the net power without batteries, once all else has done what it can."""

@@ -16,6 +16,7 @@ from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats
 from wattstack.study.laid_profiles import laid_profile_caveats
+from wattstack.study.limit_reserve import limit_reserve_caveats
 from wattstack.study.losses import loss_caveats
 from wattstack.study.markets.traded import LARGE_TRADE_SHARE
 from wattstack.study.model import Study
@@ -107,6 +108,7 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
     yield from study.delivery.caveats(study)
     yield from market_caveats(study)
     yield from loss_caveats(study)
+    yield from limit_reserve_caveats(study)
     for name, part in study.parts.items():
         yield from part.caveats(name, study)
 
