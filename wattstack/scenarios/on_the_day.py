@@ -61,13 +61,18 @@ def expected_by_replan(
         for given in study.inputs
         if given.key in expected.metered and given.value in forecasts
     }
-    start_us = study.calendar.start_us(scenarios.steps.day)
     return replace(
         expected,
         revised=expected.revised | {key: own.mean for key, own in read.items()},
-        scenarios=outlook(study, known, scenarios, start_us).first_day(),
+        scenarios=day_in_scenarios(study, known, scenarios),
         unexplained={key: own.unexplained for key, own in read.items()},
     )
+
+
+def day_in_scenarios(study: Study, known: Information, scenarios: Scenarios) -> Outlook:
+    """The day as it begins, in all the scenarios for whose spread `replan` keeps energy back."""
+    start_us = study.calendar.start_us(scenarios.steps.day)
+    return outlook(study, known, scenarios, start_us).first_day()
 
 
 def _expected(study: Study, known: Information, scenarios: Scenarios) -> Expected:

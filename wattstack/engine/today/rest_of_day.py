@@ -21,7 +21,7 @@ from wattstack.engine.stages.review import start_state
 from wattstack.engine.stages.trading import TradingDay
 from wattstack.optimizers.on_the_day.desk import Desk, Solvers
 from wattstack.scenarios.maker import with_published
-from wattstack.scenarios.on_the_day import expected_outlook
+from wattstack.scenarios.on_the_day import day_in_scenarios, expected_outlook
 from wattstack.scenarios.revisions import Revisions
 from wattstack.study.markets.intraday import Intraday
 from wattstack.study.model import Study
@@ -81,7 +81,7 @@ class RestOfDay:
             for name, mw in plan.power_mw.items()
         }
         columns[PORTFOLIO] = {
-            "power_mw": sum(plan.power_mw.values(), zeros),
+            "power_mw": self.study.tree.net_mw(plan.power_mw, PORTFOLIO),
             "auctions_mw": sum(auctions_mw, zeros),
             "continuous_mw": self._continuous_mw,
         }
@@ -115,7 +115,10 @@ class RestOfDay:
         }
         state = start_state(study, stamps(batch.warehouse, "deliveries"), day)
         state = state or stamps(batch.warehouse, "plans")[day].start_state
-        return Desk(Solvers(study), plan, trades_mw, held_mw, State.from_json(state))
+        desk = Desk(Solvers(study), plan, trades_mw, held_mw, State.from_json(state))
+        if study.delivery.policy == "replan":
+            desk.scenarios = day_in_scenarios(study, batch.known, batch.scenarios[day][-1])
+        return desk
 
     def _plan_to_tomorrows_start(self) -> Plan:
         """Today's plan. A reading that has moved tomorrow's start moves today's end with it."""
