@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from days import run_days
-from hypothesis import given
+from hypothesis import example, given
 from portfolios import hybrid, picker, portfolio, stacked, with_intraday
 from properties import DUST, EXAMPLES, SEEDS, check_actual_equals_plan, check_battery
 from pytest import approx
@@ -57,6 +57,7 @@ def test_under_replan_energy_and_flows_add_up(seed):
 
 @EXAMPLES
 @given(SEEDS)
+@example(5)  # A limit reserve beside FCR and intraday markets.
 def test_beside_the_other_features_every_check_holds(seed):
     draw = picker(np.random.default_rng(seed))(stacked, hybrid, portfolio)
     chosen = draw(seed, surprises=True, days=1)

@@ -21,6 +21,7 @@ from wattstack.study.model import Study
 _SHARE_WITHOUT_FORESIGHT = 0.5
 """Of what the later markets pay in hindsight: about what a battery with some of its power in
 reserves earns from forecasts, on German prices of 2025."""
+_SETTINGS_READ = ("price", "max_mw", "availability", "limit_reserve_mwh")
 
 
 class LaterIncome:
@@ -47,7 +48,7 @@ class LaterIncome:
         study, known, steps = self._alone.study, batch.known, self._study.calendar.steps(day)
         arrays, minutes = {}, {}
         for given in study.inputs:
-            if given.part == "imbalance" or given.field not in ("price", "max_mw", "availability"):
+            if given.part == "imbalance" or given.field not in _SETTINGS_READ:
                 continue
             values = given.published(known, steps).as_of(time_us)
             if self._study.scenarios.sees_future and isinstance(given.value, str):
