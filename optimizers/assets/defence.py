@@ -16,7 +16,6 @@ from wattstack.study.markets.reserve.activation import DOWN, UP
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
-
 _LIMITS = {UP: "import_mw", DOWN: "export_mw"}
 
 
@@ -136,7 +135,7 @@ class Defence:
 
     @cached_property
     def _fullest_mwh(self) -> Floats:
-        """Σ way · soc after each step, if the store gathers all it can and only serves the level."""
+        """Σ way · soc after each step, if it gathers all it can and only serves the level."""
         mwh = self._level.way * sum(self._day.today.soc_mwh[n] for n in self._level.batteries)
         drawn_mwh = self._drawn_mwh(self._excess_mw).tolist()
         path_mwh, high_mwh = self._low_mwh.tolist(), self._high_mwh.tolist()

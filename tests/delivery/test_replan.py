@@ -267,3 +267,20 @@ def test_a_stated_reserve_that_cannot_serve_is_warned_of(connection, battery, wa
     )
 
     assert {name for name in result.caveats["caveat"] if "limit_reserve" in name} == warned
+
+
+def test_a_stated_reserve_holds_beside_fcr_and_intraday_trading():
+    prices = series(DEAR_AT_FIVE * 4, "2024-01-05")
+    result = run(
+        step_minutes=60,
+        series={"spot": prices, "index": 2 * prices},
+        connections={"grid": {"import_mw": 2}},
+        assets=bess(limit_reserve_mwh=0.4),
+        markets={
+            "day_ahead": {"price": "spot"},
+            "intraday": {"price": "index"},
+            "fcr": {"price": 0.01},
+        },
+    )
+
+    assert result.deliveries["soc_mwh"].min() >= 0.4 - 1e-6

@@ -28,7 +28,8 @@ def limit_reserve_caveats(study: Study) -> Iterator[Caveat]:
                 "limit_reserve_not_charged",
                 name,
                 f"'{name}' does not trade, so no plan charges it up to its `limit_reserve_mwh`. It "
-                f"starts with {start_mwh:g} MWh above `soc_min`. Raise `soc_start`, or let it trade.",
+                f"starts with {start_mwh:g} MWh above `soc_min`. Raise `soc_start`, or let it "
+                "trade.",
             )
 
 

@@ -18,6 +18,8 @@ from wattstack.study.gates import traded_at
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
+_FIELDS = "price", "max_mw", "availability", "limit_reserve_mwh"
+"""The settings that vary in time, and that batteries alone on the energy markets need."""
 _SHARE_WITHOUT_FORESIGHT = 0.5
 """Of what the later markets pay in hindsight: about what a battery with some of its power in
 reserves earns from forecasts, on German prices of 2025."""
@@ -47,7 +49,7 @@ class LaterIncome:
         study, known, steps = self._alone.study, batch.known, self._study.calendar.steps(day)
         arrays, minutes = {}, {}
         for given in study.inputs:
-            if given.part == "imbalance" or given.field not in ("price", "max_mw", "availability"):
+            if given.part == "imbalance" or given.field not in _FIELDS:
                 continue
             values = given.published(known, steps).as_of(time_us)
             if self._study.scenarios.sees_future and isinstance(given.value, str):
