@@ -149,7 +149,8 @@ class BatteryPlan(PlanPart[Battery]):
     def _past_calls_mw(self, day: DayInputs) -> Floats:
         study, held_mw = self.portfolio.study, day.today.held_mw
         calls_mw = expected_calls_mw(study, self.name, held_mw, day.reserve_records)
-        return calls_mw[:, : day.first_open_step]
+        # A battery that was out of service has served none of them.
+        return np.asarray(calls_mw * (self._availability(day) > 0))[:, : day.first_open_step]
 
     def _past_mw(self, way: int, day: DayInputs) -> Floats:
         """What its schedule discharged (1) or charged (−1) in the steps that are closed."""

@@ -156,3 +156,18 @@ def test_replan_keeps_back_energy_for_the_losses_too():
 
     assert day.did("bess", "soc_mwh")[11] == approx(1.9 + 3 * 0.1 * 2**0.5 - 2)
     assert day.delivery.overload_mwh["grid"].sum() == 0
+
+
+def test_replan_survives_an_outage_of_a_battery_that_expected_calls():
+    fcr = {"price": 10, "bid_mw": 0.5, "min_mw": 0.5, "increment_mw": 0.5}
+    day = coupled(
+        hours(50),
+        hours(0),
+        battery={"outage_share": 1},
+        markets={"up": fcr | {"type": "reserve", "direction": "up", "throughput_hours_per_day": 1}},
+        scenarios={"method": "history", "count": 1},
+        believed={"spot": hours(50), "sun": hours(0)},
+        delivery={"policy": "replan"},
+    )
+
+    assert day.did("bess") == approx(hours(0))
