@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from days import run_days
 from hypothesis import example, given
-from portfolios import hybrid, picker, portfolio, stacked, with_intraday
-from properties import DUST, EXAMPLES, SEEDS, check_actual_equals_plan, check_battery
+from portfolios import hybrid, picker, portfolio, stacked, with_afrr, with_intraday
+from properties import DUST, EXAMPLE_COUNT, EXAMPLES, SEEDS, check_actual_equals_plan, check_battery
 from pytest import approx
 from studies import column, run, study
 
@@ -82,3 +83,23 @@ def test_with_no_surprise_replan_exceeds_no_limit_that_the_plan_kept(seed):
 
     overload_mwh = sum(mwh.sum() for mwh in day.delivery.overload_mwh.values())
     assert overload_mwh <= (np.inf if day.plan.slack_mwh else DUST)
+
+
+# With 7 an outage meets expected calls, and with 15 a connection's limit breaks a cycle limit.
+@pytest.mark.needs("hydrogen")
+@pytest.mark.parametrize("seed", [7, 15, *range(20, 17 + EXAMPLE_COUNT)])
+def test_with_all_of_a_sites_contract_terms_every_check_holds(seed):
+    pick = picker(np.random.default_rng([seed, 9]))
+    draw = pick(hybrid, stacked, portfolio)
+    chosen = draw(seed, surprises=True, days=2)
+    if draw is portfolio:
+        chosen = pick(with_afrr, with_intraday)(chosen, seed)
+    chosen, park = as_a_site(chosen, seed), chosen["connections"]["park"]
+    chosen["delivery"]["policy"] = pick("replan", "replan", "follow_plan", "redispatch", "balance")
+    for battery in batteries_of(chosen).values():
+        battery |= {"outage_share": pick(0, 0.4), "auxiliary_mw": pick(0, 0.05)}
+        battery |= {"cycles_per_day": pick(None, 1), "cycles_per_year": pick(None, None, 200)}
+    if park["import_mw"] and pick(True, False):
+        park["flexible"] = {"announced_at": "08:30", "import": {"share": 0.2, "highest": "short"}}
+
+    run(**chosen)

@@ -40,9 +40,9 @@ FROM planned JOIN cycle_limits USING (day, asset) JOIN days USING (day) LEFT JOI
     SELECT min(time) AS time, scope AS asset, greatest(any_value(value), 0) AS returned_mwh
     FROM _setpoints WHERE name = 'returned_mwh' GROUP BY day, scope
 ) USING (time, asset)
--- Only calls that were contracted can force a plan past the limit.
+-- The limit gives way, to contracted calls or to a connection's limit, only where calls are expected.
 GROUP BY asset, period, chain
-HAVING NOT (max(slack_mwh) > 0 AND bool_or(schedule_mw != power_mw OR planned_charge_mw * planned_discharge_mw > 0)) AND excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
+HAVING NOT (max(slack_mwh) > 0 AND asset IN (SELECT scope FROM _setpoints WHERE name = 'expected_up_mw')) AND excess > 1e-5 * any_value(fact(facts, 'energy_mwh'));
 
 -- check bids bids_are_valid: Bids cover each day once, in the sizes that their market takes.
 SELECT day, market AS scope, abs(coalesce(sum(hours), 0) - any_value(day_hours)) AS excess

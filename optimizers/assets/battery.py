@@ -149,14 +149,20 @@ class BatteryPlan(PlanPart[Battery]):
     def _past_calls_mw(self, day: DayInputs) -> Floats:
         study, held_mw = self.portfolio.study, day.today.held_mw
         calls_mw = expected_calls_mw(study, self.name, held_mw, day.reserve_records)
-        # A battery that was out of service has served none of them.
-        return np.asarray(calls_mw * (self._availability(day) > 0))[:, : day.first_open_step]
+        # It has served no more of them than it had the power for.
+        return np.asarray(np.minimum(calls_mw[:, : day.first_open_step], self._past_most_mw(day)))
+
+    def _past_most_mw(self, day: DayInputs) -> Floats:
+        """The power that was available in the closed steps: a row upwards, and one downwards."""
+        ratings_mw = self.settings.max_discharge_mw, self.settings.max_charge_mw
+        return np.outer(ratings_mw, self._availability(day)[: day.first_open_step])
 
     def _past_mw(self, way: int, day: DayInputs) -> Floats:
         """What its schedule discharged (1) or charged (−1) in the steps that are closed."""
         done_mw = day.today.power_mw[self.name]
         if self.calls:
-            done_mw = done_mw - np.subtract(*self._past_calls_mw(day))
+            up_mw, down_mw = self._past_most_mw(day)
+            done_mw = np.clip(done_mw, -down_mw, up_mw) - np.subtract(*self._past_calls_mw(day))
         most_mw = self._most_mw(self.settings.reserve_rating_mw((way,)))(day)
         return np.clip(way * done_mw, 0, most_mw[: len(done_mw)])
 

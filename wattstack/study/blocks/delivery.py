@@ -35,7 +35,8 @@ class DeliverySettings(Settings):
     def caveats(self, study: AnyStudy) -> Iterator[Caveat]:
         traded = [study.markets[name] for name in study.traded_markets]
         replans = self.policy == "replan" and traded and not any(m.is_intraday for m in traded)
-        if self.policy == "redispatch" or replans:
+        steers = any(getattr(asset, "trade", False) for asset in study.assets.values())
+        if self.policy == "redispatch" or (replans and steers):
             yield Caveat(
                 "deliberate_imbalance",
                 PORTFOLIO,
