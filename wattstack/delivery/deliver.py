@@ -63,20 +63,24 @@ def deliver(
     )
     delivery.start_state, delivery.end_state, delivery.bids = state, site.end_state, site.bids
     for node in study.tree.leaves_first:
-        flow_mw = delivery.flow_mw[node] = tidy(site.flow_mw(node))
-        low_mw, high_mw = site.active_limits_mw(node)
-        over_mw = np.maximum(low_mw - flow_mw, flow_mw - high_mw)
-        if rating := site.rating(node):
-            over_mw = np.maximum(over_mw, rating.report(delivery, site.battery_rows_mw({})))
-        delivery.overload_mwh[node] = (
-            np.where(over_mw > TOLERANCE, over_mw, 0) * plan.steps.step_hours
-        )
+        delivery.flow_mw[node] = tidy(site.flow_mw(node))
+        record_overload(site, node, delivery)
     _count_clipping(delivery, clipped_mw)
     _count_losses(delivery, site)
     report_calls(site, delivery)
     for each in parts:
         each.report(delivery)
     return delivery
+
+
+def record_overload(site: Site, node: str, delivery: Delivery) -> None:
+    """Record by how much the delivery's flow at a node exceeds its limits or its rating."""
+    (low_mw, high_mw), flow_mw = site.active_limits_mw(node), delivery.flow_mw[node]
+    over_mw = np.maximum(low_mw - flow_mw, flow_mw - high_mw)
+    if rating := site.rating(node):
+        over_mw = np.maximum(over_mw, rating.report(delivery, site.battery_rows_mw({})))
+    over_mw = np.where(over_mw > TOLERANCE, over_mw, 0)
+    delivery.overload_mwh[node] = over_mw * delivery.steps.step_hours
 
 
 def _count_losses(delivery: Delivery, site: Site) -> None:

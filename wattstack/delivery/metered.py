@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE, Bools, Floats, tidy
+from wattstack.core.arrays import Bools, Floats, tidy
 from wattstack.core.calendar import Steps
 from wattstack.core.part_records import State
 from wattstack.core.records import Delivery, LedgerRows, Plan
 from wattstack.core.series import Series
 from wattstack.core.values import PORTFOLIO, Values
+from wattstack.delivery.deliver import record_overload
 from wattstack.delivery.site import DeliveryPart, Site
 from wattstack.study.assets.battery import Battery
 from wattstack.study.markets.charges import Tariff
@@ -104,7 +105,7 @@ def metered_delivery(
         each.prepare()
     site.power_mw = {name: done.power_mw for name, done in assets.items()}
     for node in study.tree.leaves_first:
-        metered.overload_mwh[node] = _overload_mwh(site, node, metered)
+        record_overload(site, node, metered)
     for each in parts:
         if isinstance(each.settings, Market):
             each.report(metered)
@@ -115,17 +116,7 @@ def _joined_mw(study: Study, node: str, delivery: Delivery) -> Floats:
     """The power on a node's grid side that follows from what is directly behind it."""
     behind_mw = [delivery.assets[name].power_mw for name in study.tree.assets_at(node)]
     behind_mw += [delivery.flow_mw[child] for child in study.tree.children(node)]
-    net_mw = sum(behind_mw, np.zeros(delivery.steps.count))
-    efficiency = study.connections[node].efficiency if node in study.connections else 1.0
-    return np.where(net_mw > 0, net_mw * efficiency, net_mw / efficiency)
-
-
-def _overload_mwh(site: Site, node: str, metered: Delivery) -> Floats:
-    low_mw, high_mw = site.active_limits_mw(node)
-    over_mw = np.maximum(low_mw - metered.flow_mw[node], metered.flow_mw[node] - high_mw)
-    if rating := site.rating(node):
-        over_mw = np.maximum(over_mw, rating.report(metered, site.battery_rows_mw({})))
-    return np.where(over_mw > TOLERANCE, over_mw, 0) * metered.steps.step_hours
+    return study.tree.outside_mw(node, sum(behind_mw, np.zeros(delivery.steps.count)))
 
 
 def is_fully_metered(
