@@ -18,25 +18,27 @@ from wattstack.study.blocks.series import FileSettings, Gaps, SeriesSettings, Te
 
 CalendarYear = Annotated[int, Field(ge=1971, le=2300)]
 _Factor = Annotated[float, Field(ge=0, le=20, allow_inf_nan=False)]
-_FACTOR: TypeAdapter[float] = TypeAdapter(_Factor)
-_BY_YEAR = TypeAdapter(dict[CalendarYear, _Factor])
 
 
-def _factors(value: Any, _: ValidatorFunctionWrapHandler) -> float | dict[int, float] | None:
-    # Chosen by hand: a union would report one error for each of its members.
-    if value is None:
-        return None
-    if isinstance(value, Real):
-        return _FACTOR.validate_python(value)
-    if isinstance(value, Mapping) and value:
-        return dict(sorted(_BY_YEAR.validate_python(value).items()))
-    raise ValueError(
-        f"{repr(value)[:60]} does not fit. Give a factor, or factors by calendar year, like "
-        "{2027: 1, 2035: 0.7}."
-    )
+def number_or_by_year(number: Any, advice: str) -> WrapValidator:
+    """Accepts one such number, or several by calendar year. `advice` says what to give instead."""
+    one, by_year = TypeAdapter[float](number), TypeAdapter(dict[CalendarYear, number])
+
+    def validated(value: Any, _: ValidatorFunctionWrapHandler) -> float | dict[int, float]:
+        # Chosen by hand: a union would report one error for each of its members.
+        if isinstance(value, Real):
+            return one.validate_python(value)
+        if isinstance(value, Mapping) and value:
+            return dict(sorted(by_year.validate_python(value).items()))
+        raise ValueError(f"{repr(value)[:60]} does not fit. {advice}")
+
+    return WrapValidator(validated)
 
 
-Factors = Annotated[_Factor | dict[int, _Factor] | None, WrapValidator(_factors)]
+_FACTORS = number_or_by_year(
+    _Factor, "Give a factor, or factors by calendar year, like {2027: 1, 2035: 0.7}."
+)
+Factors = Annotated[_Factor | dict[int, _Factor], _FACTORS] | None
 
 
 def factor_in(factors: float | dict[int, float] | None, year: int) -> float:

@@ -1,12 +1,11 @@
 """The settings of the Dutch SDE++, and its rules for any day and year."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
-from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import Field
 
 from wattstack.core.arrays import Bools, Floats, Ints, ratio
 from wattstack.core.calendar import ONE_DAY, Steps, days_in_year
@@ -17,7 +16,7 @@ from wattstack.study.assets.load import Load
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import LEAST_PRICE_PER_MWH
 from wattstack.study.base import Day, NonNegative, Positive
-from wattstack.study.blocks.cases import CalendarYear
+from wattstack.study.blocks.cases import number_or_by_year
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.limits import LARGEST
 from wattstack.study.markets.day_ahead import DayAhead
@@ -25,21 +24,10 @@ from wattstack.study.markets.subsidy import CapState, NegativeRunHours, Support
 from wattstack.study.model import Study
 
 _Amount = Annotated[float, Field(ge=-LARGEST, le=LARGEST, allow_inf_nan=False)]
-_AMOUNT: TypeAdapter[float] = TypeAdapter(_Amount)
-_BY_YEAR = TypeAdapter(dict[CalendarYear, _Amount])
+_AMOUNTS = number_or_by_year(
+    _Amount, "Give an amount per MWh, or amounts by calendar year, like {2025: 55, 2030: 45}."
+)
 _YearHours = Annotated[float, Field(ge=0, le=8784)]
-
-
-def _amounts(value: Any, _: ValidatorFunctionWrapHandler) -> float | dict[int, float]:
-    # Chosen by hand: a union would report one error for each of its members.
-    if isinstance(value, Real):
-        return _AMOUNT.validate_python(value)
-    if isinstance(value, Mapping) and value:
-        return dict(sorted(_BY_YEAR.validate_python(value).items()))
-    raise ValueError(
-        f"{repr(value)[:60]} does not fit. Give an amount per MWh, or amounts by calendar year, "
-        "like {2025: 55, 2030: 45}."
-    )
 
 
 def years_later(day: date, years: int) -> date:
@@ -60,7 +48,7 @@ class Sde(Support):
 
     base_amount: Positive
     """The grant's amount per MWh (basisbedrag). It does not rise with `inflation`."""
-    correction_amount: Annotated[float | dict[int, float], WrapValidator(_amounts)]
+    correction_amount: Annotated[float | dict[int, float], _AMOUNTS]
     """The market value per MWh that is taken off (correctiebedrag). Give a number, or numbers by
     calendar year, between which it changes evenly: `{2025: 55, 2030: 45}`."""
     base_energy_price: NonNegative = 0
