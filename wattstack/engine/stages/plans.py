@@ -112,11 +112,10 @@ class PlanStage(Stage):
             last = known[-1]._replace(
                 decision=Decision(int(time_us)), results=results.as_of(time_us)
             )
-            if any(market.needs_each_gate for market in study.markets.values()):
-                scenarios = with_published(batch.scenarios[day][-1], batch.known, int(time_us))
-                last = last._replace(outlook=outlook(study, batch.known, scenarios, int(time_us)))
-            elif announcements_us:
-                scenarios = batch.scenarios[day][-1]
+            scenarios = batch.scenarios[day][-1]
+            if each_gate := any(market.needs_each_gate for market in study.markets.values()):
+                scenarios = with_published(scenarios, batch.known, int(time_us))
+            if each_gate or announcements_us:
                 last = last._replace(outlook=outlook(study, batch.known, scenarios, int(time_us)))
             known.append(last)
         return known
