@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from metering import january_kwh, write_meter, write_shop
+from metering import january_kwh, meter_as_simulated, write_meter, write_shop
 from portfolios import hybrid, stacked
 from pytest import approx
 from studies import LOSSLESS, column, failed_checks, kpi, run, series, study
@@ -281,19 +281,8 @@ def test_readings_that_equal_the_simulation_change_nothing(draw, seed):
     chosen = draw(seed, surprises=True, days=2)
     chosen["markets"].setdefault("grid_fee", {"at": "depot", "per_peak_mw_month": 50})
     chosen["connections"]["depot"] |= {"import_mw": 0.4, "overload_price": 500}
-    plain, random = wattstack.simulate(study(**chosen)), np.random.default_rng(seed)
-    for section, table, key in (
-        ("connections", plain.flows, "connection"),
-        ("assets", plain.deliveries, "asset"),
-    ):
-        for name, part in chosen[section].items():
-            sign = 1 if part.get("type") in ("solar", "wind", "battery") else -1
-            read = sign * table[table[key] == name].set_index("time")["power_mw"]
-            chosen["series"][f"{name}_meter"] = {
-                "data": read.where(random.uniform(size=len(read)) < 0.7),
-                "unit": "MW",
-            }
-            chosen[section][name] = part | {"metered": f"{name}_meter"}
+    plain = wattstack.simulate(study(**chosen))
+    meter_as_simulated(chosen, plain, seed)
 
     metered = run(**chosen)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from metering import meter_as_simulated
 from pages import drawn, opened
 from portfolios import hybrid, picker, stacked
 from pytest import approx
@@ -284,17 +285,8 @@ def with_every_term(chosen, seed):
 @pytest.mark.parametrize(("draw", "seed"), [(stacked, 1), (hybrid, 2)])
 def test_beside_every_term_readings_that_equal_the_simulation_change_nothing(draw, seed):
     chosen = with_every_term(draw(seed, surprises=True, days=2), seed)
-    plain, random = run(**chosen), np.random.default_rng(seed)
-    for section, table, key in (
-        ("connections", plain.flows, "connection"),
-        ("assets", plain.deliveries, "asset"),
-    ):
-        for name, part in chosen[section].items():
-            sign = 1 if part.get("type") in ("solar", "wind", "battery") else -1
-            read = sign * table[table[key] == name].set_index("time")["power_mw"]
-            read = read.where(random.uniform(size=len(read)) < 0.7)
-            chosen["series"][f"{name}_meter"] = {"data": read, "unit": "MW"}
-            chosen[section][name] = part | {"metered": f"{name}_meter"}
+    plain = run(**chosen)
+    meter_as_simulated(chosen, plain, seed)
 
     built = study(**chosen)
     metered = wattstack.simulate(built)

@@ -1,5 +1,6 @@
 """A shop whose January is settled from a meter file, in amounts that can be worked by hand."""
 
+import numpy as np
 import pandas as pd
 from commands import write_study
 
@@ -43,3 +44,18 @@ def write_shop(folder, **changes):
     path = write_study(folder, "shop.yaml", **settings | changes)
     write_meter(folder, january_kwh())
     return path
+
+
+def meter_as_simulated(chosen, result, seed):
+    """Give every connection and asset a meter that has read the result in most steps."""
+    random = np.random.default_rng(seed)
+    for section, table, key in (
+        ("connections", result.flows, "connection"),
+        ("assets", result.deliveries, "asset"),
+    ):
+        for name, part in chosen[section].items():
+            sign = 1 if part.get("type") in ("solar", "wind", "battery") else -1
+            read = sign * table[table[key] == name].set_index("time")["power_mw"]
+            read = read.where(random.uniform(size=len(read)) < 0.7)
+            chosen["series"][f"{name}_meter"] = {"data": read, "unit": "MW"}
+            chosen[section][name] = part | {"metered": f"{name}_meter"}
