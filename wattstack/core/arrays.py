@@ -73,8 +73,10 @@ def fill_from_neighbours(values: Floats) -> Floats:
 
 
 def clip(value: float, ends: tuple[float, float]) -> float:
-    """Clip a plain float to (low, high). This is much faster than numpy for a single value."""
-    return max(ends[0], min(value, ends[1]))
+    """Clip a plain float to (low, high). This is much faster than numpy, or `min` and `max`."""
+    low, high = ends
+    value = high if high < value else value
+    return value if value > low else low
 
 
 def at_most(parts: dict[Name, float], most: float) -> dict[Name, float]:

@@ -53,14 +53,22 @@ class WarrantedBattery(SimulatedBattery):
         self._allowance_mwh, self._spent_mwh = battery.allowance_mwh(name, state, day), 0.0
 
     def within_cycle_limits(self, step: int, base_mw: float) -> float:
+        """The set point, lowered as far as the limits on its real discharge ask."""
         left_mwh = self._allowance_mwh - self._spent_mwh - self._kept_for_calls_mwh[step]
         # A reserve that was sold must keep its room to charge.
         needed_mw = self.base_to_reach_mw(step, self._highest_mwh[step])
         most_mw = max(left_mwh / self.hours, needed_mw, 0.0)
         return base_mw if base_mw <= most_mw + TOLERANCE else most_mw
 
-    def run(self, step: int, base_mw: float, call_share: float, planned_mwh: float) -> None:
-        super().run(step, base_mw, call_share, planned_mwh)
+    def run(
+        self,
+        step: int,
+        base_mw: float,
+        call_share: float,
+        planned_mwh: float,
+        range_mw: tuple[float, float] | None = None,
+    ) -> None:
+        super().run(step, base_mw, call_share, planned_mwh, range_mw)
         self._spent_mwh += self.log.discharged_mwh.item(step)
         self._state.put(self._name, SpentToday(step + 1, self._spent_mwh))
 

@@ -1,6 +1,9 @@
 """Runs the batteries through the day: the policy's set point, within limits, plus reserve calls."""
 
+from operator import add
+
 from wattstack.core.arrays import clip
+from wattstack.delivery.cycles import WarrantedBattery
 from wattstack.delivery.limits import Limits
 from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import Site
@@ -12,30 +15,41 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
     if not (batteries or site.study.timetable.markets_on_the_day):
         return
     policy.begin_day(site)
-    planned_mwh = [site.plan.soc_mwh[name] for name in site.batteries]
+    members = [
+        (k, s, site.plan.soc_mwh[name]) for k, (name, s) in enumerate(site.batteries.items())
+    ]
+    warranted = [(k, s) for k, s in enumerate(batteries) if isinstance(s, WarrantedBattery)]
     limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
     holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in batteries)
     limits_with_room = Limits(site, keep_room=True) if holds_reserve else None
     surplus = Surplus(site, limits_with_room or limits)
+    calls_mw = list(zip(*(simulated.mean_call_mw for simulated in batteries), strict=True))
+    whole_calls = [1.0] * len(batteries)
 
     for step in range(site.plan.steps.count):
-        ranges_mw = [simulated.range_mw(step) for simulated in batteries]
-        base_mw = list(map(clip, policy.wanted_mw(step), ranges_mw))
-        base_mw = [s.within_cycle_limits(step, base_mw[k]) for k, s in enumerate(batteries)]
-        free_mw = list(ranges_mw)
-        for members, renewable_mw in own_charging:
-            _share_renewables(members, renewable_mw[step], base_mw, free_mw)
-        surplus.store(step, base_mw, free_mw)
-        if limits_with_room:
+        base_mw, ranges_mw = policy.wanted_mw(step), []
+        for k, simulated, _ in members:
+            ranges_mw.append(simulated.range_mw(step))
+            base_mw[k] = clip(base_mw[k], ranges_mw[k])
+        for k, limited in warranted:
+            base_mw[k] = limited.within_cycle_limits(step, base_mw[k])
+        free_mw = ranges_mw.copy()
+        for sharing, renewable_mw in own_charging:
+            _share_renewables(sharing, renewable_mw[step], base_mw, free_mw)
+        if surplus.loads:
+            surplus.store(step, base_mw, free_mw)
+        if limits_with_room and not limits_with_room.surely_hold(step, base_mw):
             limits_with_room.fit(step, base_mw, [(min(mw, 0.0), max(mw, 0.0)) for mw in base_mw])
-        limits.fit(step, base_mw, free_mw)
+        if not limits.surely_hold(step, base_mw):
+            limits.fit(step, base_mw, free_mw)
 
-        shares = [1.0] * len(batteries)
+        shares = whole_calls
         if holds_reserve:
-            calls_mw = [simulated.mean_call_mw[step] for simulated in batteries]
-            shares = _call_shares(limits, step, base_mw, calls_mw, ranges_mw)
-        for k, simulated in enumerate(batteries):
-            simulated.run(step, base_mw[k], shares[k], planned_mwh[k].item(step))
+            called_mw = list(map(clip, map(add, base_mw, calls_mw[step]), ranges_mw))
+            if not limits.surely_hold(step, called_mw):
+                shares = _call_shares(limits, step, base_mw, calls_mw[step], called_mw)
+        for k, simulated, planned_mwh in members:
+            simulated.run(step, base_mw[k], shares[k], planned_mwh.item(step), ranges_mw[k])
 
     for name, simulated in site.batteries.items():
         site.power_mw[name] = (
@@ -48,11 +62,10 @@ def _call_shares(
     limits: Limits,
     step: int,
     base_mw: list[float],
-    calls_mw: list[float],
-    ranges_mw: list[tuple[float, float]],
+    calls_mw: tuple[float, ...],
+    wanted_mw: list[float],
 ) -> list[float]:
     """The share of each battery's call that the connections can carry, on the step's mean."""
-    wanted_mw = [clip(b + c, r) for b, c, r in zip(base_mw, calls_mw, ranges_mw, strict=True)]
     carried_mw = list(wanted_mw)
     limits.fit(
         step, carried_mw, [(min(ends), max(ends)) for ends in zip(base_mw, wanted_mw, strict=True)]

@@ -95,6 +95,9 @@ class Limits:
         self._reach, self._rounds = site.study.tree.reach, site.study.tree.rounds
         self._checked: dict[str, _Node] = {}
         self._node(PORTFOLIO)
+        self._are_plain = not any(
+            node.children or node.rating or node.efficiency < 1 for node in self._checked.values()
+        )
 
     def _node(self, name: str) -> _Node:
         site, tree = self._site, self._site.study.tree
@@ -134,6 +137,19 @@ class Limits:
         if name != PORTFOLIO and site.batteries_behind(name):
             self._checked[name] = built
         return built
+
+    def surely_hold(self, step: int, power_mw: list[float]) -> bool:
+        """A quick check that `fit` has nothing to do. Nested, rated or lossy limits never pass."""
+        for node in self._checked.values():
+            stored_mw = 0.0
+            for k in node.batteries:
+                stored_mw += power_mw[k]
+            if (
+                node.firm_mw[step] + stored_mw > node.high_mw[step] + _TOLERANCE_MW
+                or node.full_mw[step] + stored_mw < node.low_mw[step] - _TOLERANCE_MW
+            ):
+                return False
+        return self._are_plain
 
     def fit(self, step: int, power_mw: list[float], ranges_mw: list[tuple[float, float]]) -> None:
         """Change `power_mw` as little as needed, each battery within its range."""

@@ -8,6 +8,9 @@ import numpy as np
 from wattstack.core.arrays import TOLERANCE, Floats, on_common_samples
 from wattstack.study.assets.battery import Battery
 
+NOISE = TOLERANCE / 10
+"""A smaller difference from the plan, in MW or MWh, is the solver's rounding noise."""
+
 
 @dataclass
 class HeldReserve:
@@ -32,7 +35,10 @@ class Log(NamedTuple):
 
 
 class SimulatedBattery:
-    """Works on plain floats: the steps depend on each other, so numpy would only slow them."""
+    """Works on plain floats: the steps depend on each other, so numpy would only slow them.
+
+    What runs in every step compares floats, which is several times as fast as `min` and `max`.
+    """
 
     def __init__(
         self, battery: Battery, start_mwh: float, availability: Floats, step_hours: float
@@ -55,25 +61,26 @@ class SimulatedBattery:
         self.expected_mwh = np.zeros(count)
         """What those calls take from the stored energy."""
         self._steady_mw = np.zeros((2, count))
-        self._steady_mwh: list[float] = [0.0] * count
         self._activated_mw = np.zeros((2, count, 1))
         self._opposed_mw: list[float] | None = None
         self.base_mw = np.zeros(count)
         """Its set point in each step, without reserve calls."""
-        self._rows = np.zeros((count, len(Log._fields)))
-        self.log = Log(*self._rows.T)
+        self.log = Log(*np.zeros((len(Log._fields), count)))
         self._in, self._out = battery.efficiency_in, battery.efficiency_out
         self._floor_mwh, self._ceiling_mwh = battery.floor_mwh, battery.ceiling_mwh
         self._kept_share = battery.kept_share(step_hours)
+        self._aimed_window_mwh = [(self._floor_mwh, self._ceiling_mwh)] * count
+        """By step, the energies that a set point may aim at, before steady calls move them."""
         self._call_mw = np.zeros((count, 1))
-        self.add_call(self._call_mw)
+        self.mean_call_mw = self._least_call_mw = self._most_call_mw = [0.0] * count
 
     def add_call(self, call_mw: Floats) -> None:
         """Add a reserve's call: a row of samples per step, positive to discharge."""
         own, other = on_common_samples(self._call_mw, call_mw)
         self._call_mw = total = own + other
-        self.mean_call_mw: list[float] = total.mean(axis=1).tolist()
-        self._extremes_mw = np.column_stack([total.min(axis=1), total.max(axis=1)]).tolist()
+        self.mean_call_mw = total.mean(axis=1).tolist()
+        self._least_call_mw = total.min(axis=1).tolist()
+        self._most_call_mw = total.max(axis=1).tolist()
 
     def add_activation(self, call_mw: Floats) -> None:
         """Add a call whose samples are means. An upward and a downward one come in turn, within a
@@ -89,7 +96,10 @@ class SimulatedBattery:
         self.add_call((up_mw - down_mw)[:, np.newaxis])
         self._steady_mw += up_mw, down_mw
         up_mw, down_mw = self._steady_mw
-        self._steady_mwh = self.settings.drawn_mwh(down_mw, up_mw, self.hours).tolist()
+        drawn_mwh = self.settings.drawn_mwh(down_mw, up_mw, self.hours)
+        floor_mwh = self._floor_mwh + np.minimum(drawn_mwh, 0)
+        ceiling_mwh = self._ceiling_mwh + np.maximum(drawn_mwh, 0)
+        self._aimed_window_mwh = list(zip(floor_mwh.tolist(), ceiling_mwh.tolist(), strict=True))
         self._opposed_mw = self._activated_mw.min(axis=0).mean(axis=1).tolist()
 
     def expect_calls(self, up_mw: Floats, down_mw: Floats) -> None:
@@ -105,54 +115,68 @@ class SimulatedBattery:
     def power_to_reach_mw(self, target_mwh: float) -> float:
         """The power that ends the coming step at this energy."""
         surplus_mwh = self.soc_mwh * self._kept_share - target_mwh
-        return surplus_mwh * (self._out if surplus_mwh > 0 else 1 / self._in) / self.hours
+        return surplus_mwh * (self._out if surplus_mwh > 0.0 else 1.0 / self._in) / self.hours
 
     def base_to_reach_mw(self, step: int, target_mwh: float) -> float:
         """The set point that ends the step at this energy, if the calls come as expected."""
         return self.power_to_reach_mw(target_mwh + self.expected_mwh.item(step))
 
-    def within_cycle_limits(self, step: int, base_mw: float) -> float:
-        """The set point, lowered as far as limits on its real discharge ask. This one has none."""
-        return base_mw
-
     def range_mw(self, step: int) -> tuple[float, float]:
         """The range of set points for this step. Even when full, it can offset a steady call."""
-        return self._range_mw(step, self._steady_mwh[step])
+        return self._range_mw(step, self._aimed_window_mwh[step])
 
-    def _range_mw(self, step: int, drawn_mwh: float = 0.0) -> tuple[float, float]:
-        to_full_mw = min(0.0, self.power_to_reach_mw(self._ceiling_mwh + max(drawn_mwh, 0.0)))
-        to_empty_mw = max(0.0, self.power_to_reach_mw(self._floor_mwh + min(drawn_mwh, 0.0)))
-        return (
-            max(-self.max_charge_mw[step], to_full_mw),
-            min(self.max_discharge_mw[step], to_empty_mw),
-        )
+    def _range_mw(self, step: int, window_mwh: tuple[float, float]) -> tuple[float, float]:
+        """The powers within its ratings that do not take it out of a window of energy."""
+        floor_mwh, ceiling_mwh = window_mwh
+        to_full_mw = self.power_to_reach_mw(ceiling_mwh)
+        to_empty_mw = self.power_to_reach_mw(floor_mwh)
+        low_mw, high_mw = -self.max_charge_mw[step], self.max_discharge_mw[step]
+        if to_full_mw > low_mw:
+            low_mw = to_full_mw if to_full_mw < 0.0 else 0.0
+        if to_empty_mw < high_mw:
+            high_mw = to_empty_mw if to_empty_mw > 0.0 else 0.0
+        return low_mw, high_mw
 
-    def run(self, step: int, base_mw: float, call_share: float, planned_mwh: float) -> None:
-        """Hold the base power, and on top of it this share of the reserve call."""
-        self.base_mw[step] = base_mw
+    def run(
+        self,
+        step: int,
+        base_mw: float,
+        call_share: float,
+        planned_mwh: float,
+        range_mw: tuple[float, float] | None = None,
+    ) -> None:
+        """Hold the base power, and on top of it this share of the reserve call.
+
+        A caller that has this step's `range_mw` can pass it, to save working it out again.
+        """
         cycled_mwh = unserved_mwh = 0.0
         if self._opposed_mw:
             cycled_mwh, unserved_mwh = self._cycled_mwh(step, base_mw, call_share)
-        self.soc_mwh -= self.settings.drawn_mwh(cycled_mwh, cycled_mwh, 1) / self._kept_share
-        low_mw, high_mw = self._range_mw(step)
-        least_mw, most_mw = (base_mw + mw for mw in self._extremes_mw[step])
-        one_way = least_mw >= 0 or most_mw <= 0
+            self.soc_mwh -= self.settings.drawn_mwh(cycled_mwh, cycled_mwh, 1) / self._kept_share
+            range_mw = None
+        low_mw, high_mw = range_mw or self._range_mw(step, (self._floor_mwh, self._ceiling_mwh))
+        least_mw = base_mw + self._least_call_mw[step]
+        most_mw = base_mw + self._most_call_mw[step]
+        one_way = least_mw >= 0.0 or most_mw <= 0.0
         self.soc_mwh *= self._kept_share
-        if call_share == 1 and one_way and low_mw <= least_mw and most_mw <= high_mw:
+        if call_share == 1.0 and one_way and low_mw <= least_mw and most_mw <= high_mw:
             reserve_mwh, missed_mwh = self.mean_call_mw[step] * self.hours, 0.0
             net_mwh = base_mw * self.hours + reserve_mwh
-            charged_mwh, discharged_mwh = max(-net_mwh, 0.0), max(net_mwh, 0.0)
+            charged_mwh, discharged_mwh = (-net_mwh, 0.0) if net_mwh < 0.0 else (0.0, net_mwh)
         else:
             charged_mwh, discharged_mwh, reserve_mwh, missed_mwh = self._replay(
                 step, base_mw, call_share
             )
         self.soc_mwh += self._in * charged_mwh - discharged_mwh / self._out
-        if abs(self.soc_mwh - planned_mwh) < TOLERANCE / 10:
-            # This is the solver's rounding noise, which the next step must not try to correct.
+        if abs(self.soc_mwh - planned_mwh) < NOISE:
+            # The next step must not try to correct it.
             self.soc_mwh = planned_mwh
-        charged_mwh, discharged_mwh = charged_mwh + cycled_mwh, discharged_mwh + cycled_mwh
-        missed_mwh += 2 * unserved_mwh
-        self._rows[step] = self.soc_mwh, charged_mwh, discharged_mwh, reserve_mwh, missed_mwh
+        log = self.log
+        self.base_mw[step], log.soc_mwh[step] = base_mw, self.soc_mwh
+        log.charged_mwh[step] = charged_mwh + cycled_mwh
+        log.discharged_mwh[step] = discharged_mwh + cycled_mwh
+        log.reserve_mwh[step] = reserve_mwh
+        log.reserve_shortfall_mwh[step] = missed_mwh + 2.0 * unserved_mwh
 
     def _cycled_mwh(self, step: int, base_mw: float, call_share: float) -> tuple[float, float]:
         """What is both charged and discharged beyond the net power, as calls do not cancel.

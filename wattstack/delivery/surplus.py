@@ -35,12 +35,12 @@ def loads_by_connection(study: Study) -> dict[str, list[str]]:
 
 class Surplus:
     def __init__(self, site: Site, limits: Limits) -> None:
-        self._site, self._limits, self._loads = site, limits, loads_by_connection(site.study)
+        self._site, self._limits, self.loads = site, limits, loads_by_connection(site.study)
 
     def store(self, step: int, base_mw: list[float], free_mw: list[tuple[float, float]]) -> None:
         """Lower the batteries' set points by the surplus, each within its free range."""
         site = self._site
-        for node, loads in self._loads.items():
+        for node, loads in self.loads.items():
             if self._limits.surplus_mw(node, step, base_mw) <= TOLERANCE:
                 continue
             behind, before_mw = site.study.tree.assets_behind(node), list(base_mw)

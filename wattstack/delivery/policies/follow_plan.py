@@ -1,7 +1,8 @@
 """The `follow_plan` policy: the schedule, plus a correction back to the planned path."""
 
-from wattstack.core.arrays import TOLERANCE, clip
+from wattstack.core.arrays import clip
 from wattstack.delivery.policies.policy import Policy
+from wattstack.delivery.simulated_battery import NOISE
 from wattstack.delivery.site import Site
 
 
@@ -29,6 +30,6 @@ class Follower:
         if (early_mwh := self._site.held_early_mwh.get(self._name)) is not None:
             target_mwh = max(target_mwh, min(early_mwh.item(step), self._simulated.soc_mwh))
         corrected_mw = self._simulated.base_to_reach_mw(step, target_mwh)
-        if abs(corrected_mw - scheduled_mw) < TOLERANCE / 10:
+        if abs(corrected_mw - scheduled_mw) < NOISE:
             return scheduled_mw
         return clip(corrected_mw, (self._lowest_mw[step], self._highest_mw[step]))

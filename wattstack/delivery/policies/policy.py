@@ -19,7 +19,7 @@ class Policy(ABC):
 
     @abstractmethod
     def wanted_mw(self, step: int) -> list[float]:
-        """Each battery's set point, without reserve calls. Limits may still change it."""
+        """A new list of each battery's set point, without calls. Limits may still change it."""
 
     def finish(self) -> None:  # noqa: B027
         """Record on the site what is only known after the day's last step."""
