@@ -24,6 +24,11 @@ class Published:
     _values: Floats
     _published_us: Floats
 
+    @classmethod
+    def nothing(cls, shape: tuple[int, ...]) -> "Published":
+        """An array of which no value is ever known."""
+        return cls(np.broadcast_to(np.nan, shape), np.broadcast_to(np.inf, shape))
+
     def as_of(self, time_us: float | Ints) -> Floats:
         """The values known at that instant, and NaN for the rest. Several instants broadcast."""
         return np.where(self._published_us <= time_us, self._values, np.nan)

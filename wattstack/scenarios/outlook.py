@@ -1,5 +1,7 @@
 """Joins a day's scenarios with all else that its plan may know."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from wattstack.core.arrays import Floats, carry_forward
@@ -62,8 +64,9 @@ def _source_minutes(information: Information, name: str, steps: Steps) -> tuple[
     if np.isnan(minutes := information.product_minutes(name, steps)).any():
         minutes = information.product_minutes(name, _with_days_before(steps))
         minutes = carry_forward(minutes)[-steps.count :]
-    firsts = np.cumsum([0, *steps.day_lengths[:-1]])
-    return tuple(round(m) for m in np.maximum.reduceat(np.nan_to_num(minutes, nan=60), firsts))
+    firsts = list(accumulate(steps.day_lengths[:-1], initial=0))
+    longest = np.maximum.reduceat(np.where(np.isnan(minutes), 60, minutes), firsts)
+    return tuple(map(round, longest.tolist()))
 
 
 def _with_days_before(steps: Steps) -> Steps:

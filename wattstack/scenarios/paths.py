@@ -52,4 +52,4 @@ def physical(paths: Floats, role: Role, dimension: Dimension, seen: Floats) -> F
         return paths if (seen < 0).any() else np.maximum(paths, 0)
     if dimension is not Dimension.SHARE:
         return np.maximum(paths, 0)
-    return np.clip(paths, 0, np.nanmax(seen, initial=1))
+    return np.clip(paths, 0, np.fmax.reduce(seen, axis=None, initial=1))

@@ -80,6 +80,13 @@ def median_of_present(values: Floats, axis: int = 0) -> Floats:
     return medians
 
 
+def distinct_runs(values: Floats) -> tuple[Floats, Ints]:
+    """One column for each run of identical columns, and the runs' widths. `np.repeat` undoes it."""
+    bits = values.reshape(-1, values.shape[-1]).view(np.int64)
+    firsts = np.flatnonzero(np.append(True, (bits[:, 1:] != bits[:, :-1]).any(axis=0)))
+    return values.take(firsts, axis=-1), np.diff(firsts, append=values.shape[-1])
+
+
 def stack_features(columns: list[Floats], limit: float) -> Floats:
     """Stack features, clipped to ±limit. A missing one is 0, which means no deviation."""
     stacked = np.empty((len(columns[0]), len(HOURS), len(columns)))

@@ -5,7 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, group_means, mean_of_present
+from wattstack.core.arrays import Floats, group_means, mean_of_present, or_zero
+from wattstack.core.calendar import Steps
 from wattstack.scenarios.forecasters.ensemble.ensemble import Ensemble
 from wattstack.scenarios.forecasters.medians import Medians
 from wattstack.scenarios.forecasters.past import Past
@@ -70,9 +71,9 @@ class Forecasts:
         point = group_means(np.atleast_2d(own).mean(axis=0), cell, self.span_days * slots)
         return point.reshape(self.span_days, slots)
 
-    def path(self, name: str, day: date) -> Floats:
+    def path(self, name: str, horizon: Steps) -> Floats:
         """The usable forecast by step. A plug-in that makes scenarios has a row for each."""
-        horizon = self._study.horizon(day)
+        day = horizon.day
         if (own := self._from_plugin(name, day)) is None:
             return self.usable_point(name, day)[horizon.day_index, horizon.slot]
         return self._usable(name, own[..., : horizon.count])
@@ -101,10 +102,11 @@ class Forecasts:
 
     def _usable(self, name: str, point: Floats) -> Floats:
         """A metered series without a forecast is taken to be zero. An unknown price stays NaN."""
-        return np.nan_to_num(point) if self.pasts[name].role.known is Known.WHEN_METERED else point
+        return or_zero(point) if self.pasts[name].role.known is Known.WHEN_METERED else point
 
     def physical(self, name: str, day: date, paths: Floats) -> Floats:
-        past = self.pasts[name]
+        if (past := self.pasts[name]).role.known is not Known.WHEN_METERED:
+            return paths
         seen = np.concatenate([past.actual(day, self.reach_days), self.usable_point(name, day)])
         return physical(paths, past.role, past.dimension, seen)
 

@@ -4,9 +4,8 @@ from datetime import date
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from wattstack.core.arrays import Floats, Ints
+from wattstack.core.arrays import Floats
 from wattstack.core.calendar import DAY_MINUTES, ONE_DAY
 from wattstack.core.information import Issued, Published
 from wattstack.scenarios.paths import DecisionView
@@ -34,11 +33,16 @@ class Past:
             return by_cell.reshape(-1, self.slots)
 
         self._actual = view.information.actual(name, steps).means(cell, size).rearranged(table)
-        given, hour = view.information.forecast(name, steps), np.arange(size) * 24 // self.slots
-        by_cell = given.means(cell, size) if given else Issued.of(size, cell[:0], *np.empty((2, 0)))
-        self._forecast = by_cell.rearranged(table)
-        by_hour = by_cell.means(hour, 24 * len(steps.day_lengths))
-        self._hourly_forecast = by_hour.rearranged(lambda each: each.reshape(-1, 24))
+        self._forecast: Published | Issued
+        self._hourly_forecast: Published | Issued
+        if given := view.information.forecast(name, steps):
+            by_cell = given.means(cell, size)
+            by_hour = by_cell.means(np.arange(size) * 24 // self.slots, size * 24 // self.slots)
+            self._forecast = by_cell.rearranged(table)
+            self._hourly_forecast = by_hour.rearranged(lambda each: each.reshape(-1, 24))
+        else:
+            self._forecast = Published.nothing((len(steps.day_lengths), self.slots))
+            self._hourly_forecast = Published.nothing((len(steps.day_lengths), 24))
 
     def actual(self, day: date, days_back: int) -> Floats:
         """The days before `day`. What was not published yet is NaN."""
@@ -57,37 +61,43 @@ class Past:
         hours = np.isfinite(self._days(self._hourly_forecast, day, 1, day)).sum()
         return bool(hours >= WHOLE_DAY_HOURS)
 
+    def at_gates(self, first: date, gates: int, days_back: int) -> Floats:
+        """`actual` at consecutive days' gates: by gate, day and time on the clock."""
+        return self._at_gates(self._actual, first, gates, range(-days_back, 0))
+
     def hourly(self, first: date, gates: int, days_back: int) -> Floats:
         """`actual` in hourly means, at consecutive days' gates: by gate, age in days and hour."""
-        windows = partial(self._windows, newest=first - ONE_DAY, count=gates, days=days_back)
-        return self._hourly_actual.rearranged(windows).as_of(self._gates_us(first, gates))
+        return self._at_gates(self._hourly_actual, first, gates, range(-1, -1 - days_back, -1))
 
     def hourly_forecasts(self, first: date, gates: int, days_back: int) -> Floats:
         """`given_forecast` in hourly means, laid out like `hourly`. The delivery day is first."""
-        windows = partial(self._windows, newest=first, count=gates, days=days_back + 1)
-        return self._hourly_forecast.rearranged(windows).as_of(self._gates_us(first, gates))
+        return self._at_gates(self._hourly_forecast, first, gates, range(0, -1 - days_back, -1))
 
     @cached_property
     def _hourly_actual(self) -> Published:
         by_hour = self._actual.rearranged(lambda t: t.reshape(len(t), 24, self.slots // 24))
         return by_hour.means_by_row()
 
-    def _gates_us(self, first: date, count: int) -> Ints:
-        times_us = [self._decision_us(first + k * ONE_DAY) for k in range(count)]
-        return np.reshape(times_us, (count, 1, 1))
-
     def _days(self, table: Published | Issued, first: date, count: int, known_for: date) -> Floats:
-        rows = table.rearranged(lambda each: self._rows(each, first, count))
+        rows = table.rearranged(partial(_rows, first=(first - self._first_day).days, count=count))
         return rows.as_of(self._decision_us(known_for))
 
-    def _windows(self, table: Floats, newest: date, count: int, days: int) -> Floats:
-        rows = self._rows(table, newest - (days - 1) * ONE_DAY, count + days - 1)
-        return sliding_window_view(rows, days, axis=0).swapaxes(1, 2)[:, ::-1].copy()
+    def _at_gates(self, table: Published | Issued, first: date, gates: int, days: range) -> Floats:
+        """`days` are counted from each gate's delivery day."""
+        times_us = [self._decision_us(first + k * ONE_DAY) for k in range(gates)]
+        row = np.add.outer(np.arange(gates), np.arange(days.start, days.stop, days.step))
+        oldest, count = min(days[0], days[-1]), gates + len(days) - 1
+        top = (first - self._first_day).days + oldest
+        windows = table.rearranged(lambda each: _rows(each, top, count).take(row - oldest, axis=0))
+        return windows.as_of(np.array(times_us).reshape(gates, 1, 1))
 
-    def _rows(self, table: Floats, first: date, count: int) -> Floats:
-        rows = np.full((count, table.shape[1]), np.nan)
-        offset = (first - self._first_day).days
-        begin, stop = max(offset, 0), min(offset + count, len(table))
-        if begin < stop:
-            rows[begin - offset : stop - offset] = table[begin:stop]
-        return rows
+
+def _rows(table: Floats, first: int, count: int) -> Floats:
+    """Consecutive rows, with NaN for those outside the table."""
+    begin, stop = max(first, 0), min(first + count, len(table))
+    if stop - begin == count:
+        return table[begin:stop]
+    rows = np.full((count, table.shape[1]), np.nan)
+    if begin < stop:
+        rows[begin - first : stop - first] = table[begin:stop]
+    return rows

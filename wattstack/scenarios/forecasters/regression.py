@@ -34,23 +34,40 @@ class Regression:
         self._model = _model_of(past.role)
         self._blocks: dict[tuple[int, int, tuple[Past, ...]], Design] = {}
         self._fits: dict[tuple[date, int, tuple[Past, ...]], Predictor] = {}
+        self._weeks: dict[tuple[date, int], list[Floats]] = {}
         self._short_history: dict[date, bool] = {}
 
     def forecast(self, day: date, lead_days: int) -> Floats:
         """Forecast, at `day`'s gate, each time of day `lead_days` later. NaN where unknown."""
+        row = day.toordinal() % REFIT_DAYS
+        if (key := (day - row * ONE_DAY, lead_days)) not in self._weeks:
+            self._weeks[key] = self._week(*key)
+        return self._weeks[key][row]
+
+    def _week(self, first: date, lead_days: int) -> list[Floats]:
+        """The forecasts at a week's gates, each from what was known at that gate."""
+        past, days = self._past, [first + k * ONE_DAY for k in range(REFIT_DAYS)]
+        hours = np.array([self._hours(day, lead_days) for day in days])
+        recent = past.at_gates(first, REFIT_DAYS, RECENT_DAYS)
+        count = RECENT_DAYS + REFIT_DAYS + lead_days
+        types = day_types(first - RECENT_DAYS * ONE_DAY, count, self._holidays)
+        values = tidy(np.maximum(within_hour(hours, recent, past.role, types), self._model.lowest))
+        return [
+            physical(row, past.role, past.dimension, seen)
+            for row, seen in zip(values, recent, strict=True)
+        ]
+
+    def _hours(self, day: date, lead_days: int) -> Floats:
         # A day that lacks a driver's forecast uses a model fitted without that driver.
         offered = dict.fromkeys([*self._drivers, *([self._past] if lead_days else [])])
         drivers = tuple(driver for driver in offered if driver.is_forecast(day))
         block, row = divmod(day.toordinal(), BLOCK_DAYS)
+        base: Floats
         base, scale, features = (part[row] for part in self._block(block, lead_days, drivers))
         if np.isnan(base).all():
-            return np.full(self._past.slots, np.nan)
-        hours = base + scale * self._fit(day, lead_days, drivers)(features)
-        past, recent = self._past, self._past.actual(day, RECENT_DAYS)
-        types = day_types(day - RECENT_DAYS * ONE_DAY, RECENT_DAYS + 1 + lead_days, self._holidays)
-        values = within_hour(hours, recent, past.role, types)
-        values = np.maximum(values, self._model.lowest)
-        return physical(tidy(values), past.role, past.dimension, recent)
+            return base
+        hours: Floats = base + scale * self._fit(day, lead_days, drivers)(features)
+        return hours
 
     def _fit(self, day: date, lead_days: int, drivers: tuple[Past, ...]) -> Predictor:
         """The latest weekly fit, on the days whose outcome was published by its gate."""

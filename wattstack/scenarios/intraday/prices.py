@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wattstack.core.arrays import Floats, fill_from_neighbours, ratio
+from wattstack.core.arrays import Floats, fill_from_neighbours, or_zero, ratio
+from wattstack.scenarios.forecasters.design import distinct_runs
 from wattstack.scenarios.intraday.recent import Recent, product, ridge
 
 # These were chosen on German prices of 2019, 2020, 2022, 2024 and 2026.
@@ -47,9 +48,9 @@ def from_cleared(recent: Recent, actual: Floats, cleared: list[Floats]) -> Price
     features = _features(recent, base, older, spread)
     age_days = recent.steps.day_index[-1] - recent.steps.day_index[known]
     weights = 0.5 ** (age_days / _HALF_LIFE_DAYS)
-    expected = product(
-        features, ridge(features[known], spread[known], weights, _PENALTY_DAYS * recent.slots)
-    )
+    training = features.compress(known, axis=1).T
+    fitted = ridge(training, spread[known], weights, _PENALTY_DAYS * recent.slots)
+    expected = product(np.ascontiguousarray(features.T), fitted)
     errors = _without_spikes(spread - expected)
     return PriceForecast(base + expected, errors, float(np.nanmax(np.abs(errors))))
 
@@ -60,32 +61,34 @@ def _without_spikes(values: Floats) -> Floats:
 
 
 def _features(recent: Recent, base: Floats, older: Floats, spread: Floats) -> Floats:
-    """A column for each regressor. None reads the price of a later day than its own."""
+    """A row for each regressor. None reads the price of a later day than its own."""
     steps, table = recent.steps, recent.table(base)
     per_hour = 60 // steps.calendar.step_minutes
     filled = fill_from_neighbours(table.ravel()).reshape(table.shape)
 
     def rise(slots: int) -> Floats:
         there = np.clip(np.arange(recent.slots) + slots, 0, recent.slots - 1)
-        return recent.by_step(filled[:, there] - filled)
+        return recent.by_step(filled.take(there, axis=1) - filled)
 
     # An hourly price hides a ramp, which shows in the first and last part of the hour.
-    place = (steps.slot % per_hour + 0.5) / per_hour - 0.5
+    place = ((np.arange(recent.slots) % per_hour + 0.5) / per_hour - 0.5)[steps.slot]
     ahead, behind = rise(per_hour), rise(-per_hour)
-    columns = [rise(1), rise(-1), rise(2), rise(-2), ahead, behind, ahead * place, behind * place]
-    columns += [older - base, recent.by_step(filled - filled.mean(axis=1, keepdims=True))]
+    rows = [rise(1), rise(-1), rise(2), rise(-2), ahead, behind, ahead * place, behind * place]
+    rows += [older - base, recent.by_step(filled - filled.mean(axis=1, keepdims=True))]
     for usual in _usual_spreads(recent.table(spread)):
         by_hour = np.repeat(usual.reshape(len(usual), 24, per_hour).mean(axis=2), per_hour, axis=1)
-        columns += [recent.by_step(by_hour), recent.by_step(usual - by_hour)]
-    return np.nan_to_num(np.column_stack(columns))
+        rows += [recent.by_step(by_hour), recent.by_step(usual - by_hour)]
+    return or_zero(np.array(rows))
 
 
 def _usual_spreads(spreads: Floats) -> list[Floats]:
     """For each day, fading means of the spreads on the days before it."""
-    known = np.isfinite(spreads).astype(np.float64)
-    age_days = np.subtract.outer(*[np.arange(len(spreads))] * 2)
-    weights = [(age_days > 0) * 0.5 ** (age_days.clip(0) / h) for h in _SPREAD_HALF_LIVES_DAYS]
-    return [ratio(product(w, np.nan_to_num(spreads)), product(w, known)) for w in weights]
+    present, days = or_zero(spreads), np.arange(len(spreads))
+    # Most times of day are known on the same days, so each run of them is weighed once.
+    known, widths = distinct_runs(np.isfinite(spreads).astype(np.float64))
+    age_days = np.subtract.outer(days, days).clip(0)
+    weights = [((days > 0) * 0.5 ** (days / h))[age_days] for h in _SPREAD_HALF_LIVES_DAYS]
+    return [ratio(product(w, present), product(w, known).repeat(widths, axis=1)) for w in weights]
 
 
 def with_surprises(recent: Recent, forecast: PriceForecast, seen: Floats) -> Floats:
@@ -99,13 +102,13 @@ def with_surprises(recent: Recent, forecast: PriceForecast, seen: Floats) -> Flo
     expected = np.tile(forecast.price[recent.today], (count, 1))
     if np.isfinite(forecast.errors).sum() * step_hours < _ENOUGH_HOURS:
         return expected
-    windows = sliding_window_view(np.nan_to_num(forecast.errors[:-count]), lags + leads)
+    windows = sliding_window_view(or_zero(forecast.errors[:-count]), lags + leads)
     fade = ridge(
         windows[:, :lags], windows[:, lags:], np.ones(len(windows)), _PENALTY_DAYS * recent.slots
     )
 
     step = np.arange(count)[:, np.newaxis]
-    surprises = np.nan_to_num(seen - forecast.price[-seen.shape[1] :])
+    surprises = or_zero(seen - forecast.price[-seen.shape[1] :])
     latest = np.take_along_axis(surprises, step - count + np.arange(1 - lags, 1), axis=1)
     moves = np.clip(latest, -forecast.most_error, forecast.most_error) @ fade
     lead = np.arange(count) - step - 1

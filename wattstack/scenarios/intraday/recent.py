@@ -23,8 +23,7 @@ class Recent:
 
     def by_step(self, table: Floats) -> Floats:
         """The values of a table, or of one row for all days, in each step."""
-        rows = np.broadcast_to(table, (len(self.steps.day_lengths), self.slots))
-        return np.asarray(rows.ravel()[self._cell])
+        return table.take(self._cell if table.ndim > 1 else self.steps.slot)
 
 
 def autocorrelation(deviation: Floats, lags: int) -> Floats:

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from wattstack.core.arrays import Floats, mean_of_present, ratio
+from wattstack.core.arrays import Floats, mean_of_present, or_zero, ratio
 from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.design import median_of_present
 from wattstack.scenarios.forecasters.forecasts import Forecasts
@@ -28,10 +28,10 @@ class History:
 
     def scenarios(self, day: date) -> Scenarios:
         horizon, count, forecasts = self.study.horizon(day), self.settings.count, self.forecasts
-        made = {name: forecasts.path(name, day) for name in forecasts.pasts}
+        made = {name: forecasts.path(name, horizon) for name in forecasts.pasts}
         gates = forecasts.reach_days - forecasts.span_days
         recent = {n: self._recent_errors(n, day, gates) for n in made if made[n].ndim == 1}
-        rows, paths = self._error_rows(day, recent), self.chains.paths(day, count)
+        rows, paths = self._error_rows(day, recent), self.chains.paths(horizon, count)
         for name, values in made.items():
             if name in recent:
                 errors = self._centred(name, day, recent[name], rows)
@@ -48,7 +48,7 @@ class History:
             errors = np.clip(recent[rows], -size, size)
         else:
             errors = _without_spikes(recent[rows], recent)
-        errors = np.nan_to_num(errors - mean_of_present(errors))
+        errors = or_zero(errors - mean_of_present(errors))
         if not self.settings.is_ensemble or len(rows) == 1:
             return errors
         longer = self._recent_errors(name, day, max(len(recent), CALIBRATION_DAYS))

@@ -5,6 +5,7 @@ from datetime import date
 import numpy as np
 
 from wattstack.core.arrays import Floats
+from wattstack.core.calendar import Steps
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.paths import DecisionView, draws
 
@@ -20,10 +21,9 @@ class Chains:
             if role.switching
         }
 
-    def paths(self, day: date, count: int) -> dict[str, Floats]:
-        horizon = self.study.horizon(day)
+    def paths(self, horizon: Steps, count: int) -> dict[str, Floats]:
         return {
-            name: self._days(name, day, count)[:, horizon.day_index, horizon.slot]
+            name: self._days(name, horizon.day, count)[:, horizon.day_index, horizon.slot]
             for name in self._pasts
         }
 

@@ -29,9 +29,9 @@ class Multipliers:
     def scenarios(self, day: date) -> Scenarios:
         horizon = self.study.horizon(day)
         weights = np.array(scenario_weights(self.study))
-        paths = self.chains.paths(day, len(weights))
+        paths = self.chains.paths(horizon, len(weights))
         for name in self.forecasts.pasts:
-            if (values := self.forecasts.path(name, day)).ndim == 1:
+            if (values := self.forecasts.path(name, horizon)).ndim == 1:
                 values = values * self._factors(name, day, len(weights))[:, : horizon.count]
             paths[name] = self.forecasts.physical(name, day, values)
         return Scenarios(horizon, weights / weights.sum(), paths, self.forecasts.fell_back(day))
