@@ -36,8 +36,7 @@ docs: .venv/.installed
 
 # The peers get an environment of their own, so that their dependencies change no test.
 bench: build/bench/.installed
-	build/bench/bin/python benchmarks/peers.py
-	build/bench/bin/python benchmarks/scale.py
+	build/bench/bin/python benchmarks/speed.py $(ARGS)
 
 build/bench/.installed: pyproject.toml
 	$(NEW_VENV) build/bench

@@ -63,7 +63,7 @@ CASES: dict[str, tuple[str, str, Markets, str]] = {
 }
 
 
-def study_of(folder: Path, case: str) -> wattstack.Study:
+def settings_of(folder: Path, case: str) -> dict[str, Any]:
     start, end, markets, method = CASES[case]
 
     def read(file: str, column: str | None = None, **settings: Any) -> dict[str, Any]:
@@ -77,17 +77,21 @@ def study_of(folder: Path, case: str) -> wattstack.Study:
         series[f"{way}_share"] = read("afrr_activation", f"{way}_mw", unit="pu", scale=1 / 2000)
         series[f"{way}_price"] = read("afrr_energy", f"{way}_eur_mwh")
     used = {value for market in markets.values() for value in market.values()}
-    return wattstack.Study(
-        timezone="Europe/Berlin",
-        start=start,
-        end=end,
-        series={name: given for name, given in series.items() if name in used},
+    return {
+        "timezone": "Europe/Berlin",
+        "start": start,
+        "end": end,
+        "series": {name: given for name, given in series.items() if name in used},
         # Without an energy market its energy would be free, so it then only holds reserve.
-        assets={"bess": BATTERY if "day_ahead" in markets else BATTERY | {"trade": False}},
-        markets=markets,
-        scenarios={"method": method},
-        plan={"look_ahead_hours": 0},
-    )
+        "assets": {"bess": BATTERY if "day_ahead" in markets else BATTERY | {"trade": False}},
+        "markets": markets,
+        "scenarios": {"method": method},
+        "plan": {"look_ahead_hours": 0},
+    }
+
+
+def study_of(folder: Path, case: str) -> wattstack.Study:
+    return wattstack.Study(**settings_of(folder, case))
 
 
 def main() -> None:

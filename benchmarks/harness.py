@@ -29,3 +29,8 @@ def kpis_of(result: Result) -> "pd.Series[float]":
 
 def print_table(title: str, rows: dict[Any, dict[str, float]]) -> None:
     print(f"\n{title}\n{pd.DataFrame(rows).T.round(1).to_string()}", flush=True)
+
+
+def print_rows(title: str, rows: dict[str, dict[str, Any]]) -> None:
+    """For cells that are formatted already."""
+    print(f"\n{title}\n{pd.DataFrame(rows).T.to_string()}", flush=True)
