@@ -33,6 +33,10 @@ class Published:
         """The values known at that instant, and NaN for the rest. Several instants broadcast."""
         return np.where(self._published_us <= time_us, self._values, np.nan)
 
+    def has_news(self, earlier_us: Ints, later_us: Ints) -> bool:
+        """Whether a value is published between any of the earlier instants and its later one."""
+        return _any_between(self._published_us, earlier_us, later_us)
+
     def rearranged(self, arrange: Callable[[Floats], Floats]) -> "Published":
         """Sliced, reshaped or padded with NaN. Each value keeps its time."""
         return Published(arrange(self._values), arrange(self._published_us))
@@ -87,6 +91,10 @@ class Issued:
             low, high = np.where(is_out, middle + 1, low), np.where(is_out, high, middle)
         return self._values[..., np.where(low > first, low - 1, -1)]
 
+    def has_news(self, earlier_us: Ints, later_us: Ints) -> bool:
+        """Whether an issue is published between any of the earlier instants and its later one."""
+        return _any_between(self._published_us, earlier_us, later_us)
+
     def rearranged(self, arrange: Callable[[Floats], Floats]) -> "Issued":
         """Sliced, reshaped or padded with NaN. Each element keeps its issues."""
         return replace(self, _element=arrange(self._element))
@@ -105,6 +113,12 @@ class Issued:
         of_row, times_us = of_row[is_new], times_us[is_new]
         values = replace(self, _element=members[of_row]).as_of(times_us[:, np.newaxis])
         return Issued.of(size, of_row, times_us, mean_of_present(values, axis=-1))
+
+
+def _any_between(published_us: Floats, earlier_us: Ints, later_us: Ints) -> bool:
+    times_us = np.sort(published_us, axis=None)
+    before, after = (times_us.searchsorted(at_us, "right") for at_us in (earlier_us, later_us))
+    return bool((before != after).any())
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from typing import Protocol, Self
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 
 from wattstack.core.information import Information
 from wattstack.core.registry import Registry
+from wattstack.scenarios.forecasters.forecasts import Forecasts
 from wattstack.scenarios.intraday.updates import Updates
 from wattstack.scenarios.paths import DecisionView, Scenarios
 from wattstack.scenarios.revisions import Revisions
@@ -21,6 +22,13 @@ from wattstack.study.publication import decisions_without
 class Method(Protocol):
     def scenarios(self, day: date) -> Scenarios | None:
         """None for a day whose data has not arrived."""
+
+
+@runtime_checkable
+class _Forecasting(Protocol):
+    """A method that starts from point forecasts."""
+
+    forecasts: Forecasts
 
 
 METHODS: Registry[Callable[[DecisionView], Method]] = Registry()
@@ -44,6 +52,9 @@ class ScenarioMaker:
             self._method = before._method
         else:
             self._method = METHODS[study.scenarios.method](self._view)
+            earlier = before._method if before else None
+            if isinstance(self._method, _Forecasting) and isinstance(earlier, _Forecasting):
+                self._method.forecasts.reuse(earlier.forecasts)
 
     def scenarios(self, day: date) -> Scenarios | None:
         """What an earlier auction has published is the same in every scenario."""

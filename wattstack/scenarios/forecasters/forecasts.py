@@ -1,7 +1,7 @@
 """Each uncertain series' point forecast, from what was published before the gate."""
 
 from datetime import date
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -48,8 +48,19 @@ class Forecasts:
         self._fitted: dict[str, Forecaster] = {}
         if settings.forecaster != "rolling_mean":
             self._fitted = {name: self._forecaster(name) for name in self.pasts}
-        self._points: dict[tuple[str, date], Floats] = {}
+        self._points: dict[str, dict[date, Floats]] = {name: {} for name in self.pasts}
         self._plugged_in = PluggedIn(view, study.forecaster) if study.forecaster else None
+
+    def reuse(self, earlier: Self) -> None:
+        """Share an earlier decision's forecasts of each series of which nothing new is known."""
+        if any(own.has_new_forecasts(earlier._drivers[n]) for n, own in self._drivers.items()):
+            return
+        for name, past in self.pasts.items():
+            before = earlier.pasts[name]
+            if not (past.has_new_values(before) or past.has_new_forecasts(before)):
+                self._points[name] = earlier._points[name]
+                if name in self._fitted:
+                    self._fitted[name] = earlier._fitted[name]
 
     def _forecaster(self, name: str) -> Forecaster:
         past, holidays = self.pasts[name], self.settings.holidays
@@ -87,15 +98,15 @@ class Forecasts:
         return np.where(np.isnan(own), self._built_in(name, day)[steps.day_index, steps.slot], own)
 
     def _built_in(self, name: str, day: date) -> Floats:
-        if (name, day) not in self._points:
+        if day not in self._points[name]:
             point = self.pasts[name].given_ahead(day, self.span_days)
             for lead_days, row in enumerate(point):
                 if name in self._fitted and (missing := np.isnan(row)).any():
                     row[missing] = self._fitted[name].forecast(day, lead_days)[missing]
             if np.isnan(point).any():
                 point = np.where(np.isnan(point), self._fallback(self.pasts[name], day), point)
-            self._points[name, day] = point
-        return self._points[name, day]
+            self._points[name][day] = point
+        return self._points[name][day]
 
     def usable_point(self, name: str, day: date) -> Floats:
         return self._usable(name, self.point(name, day))
@@ -120,10 +131,10 @@ class Forecasts:
         if self._plugged_in and (own := self._plugged_in.forecast(name, day)) is not None:
             return bool(np.isnan(own[..., : self._study.horizon(day).count]).any())
         past = self.pasts[name]
-        if np.isfinite(past.given_forecast(day)).all():
-            return False
         days = np.isfinite(past.actual(day, self.settings.window_days + 1)).any(axis=1).sum()
-        return bool(days < min(_ENOUGH_DAYS, self.settings.window_days))
+        if days >= min(_ENOUGH_DAYS, self.settings.window_days):
+            return False
+        return not np.isfinite(past.given_forecast(day)).all()
 
     def _can_drive(self, past: Past, day: date) -> bool:
         days = np.isfinite(past.given_forecast(day, 4 * _ENOUGH_DAYS)[:-1]).any(axis=1).sum()

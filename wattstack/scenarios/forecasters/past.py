@@ -2,10 +2,11 @@
 
 from datetime import date
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
-from wattstack.core.arrays import Floats
+from wattstack.core.arrays import Floats, Ints
 from wattstack.core.calendar import DAY_MINUTES, ONE_DAY
 from wattstack.core.information import Issued, Published
 from wattstack.scenarios.paths import DecisionView
@@ -26,8 +27,8 @@ class Past:
         self.slots = DAY_MINUTES // view.study.step_minutes
         self._decision_us = view.decision_us
         steps = view.information.span(name, view.study.calendar)
-        self._first_day = steps.day
-        cell, size = steps.day_index * self.slots + steps.slot, len(steps.day_lengths) * self.slots
+        self._first_day, self._day_count = steps.day, len(steps.day_lengths)
+        cell, size = steps.day_index * self.slots + steps.slot, self._day_count * self.slots
 
         def table(by_cell: Floats) -> Floats:
             return by_cell.reshape(-1, self.slots)
@@ -41,8 +42,8 @@ class Past:
             self._forecast = by_cell.rearranged(table)
             self._hourly_forecast = by_hour.rearranged(lambda each: each.reshape(-1, 24))
         else:
-            self._forecast = Published.nothing((len(steps.day_lengths), self.slots))
-            self._hourly_forecast = Published.nothing((len(steps.day_lengths), 24))
+            self._forecast = Published.nothing((self._day_count, self.slots))
+            self._hourly_forecast = Published.nothing((self._day_count, 24))
 
     def actual(self, day: date, days_back: int) -> Floats:
         """The days before `day`. What was not published yet is NaN."""
@@ -73,6 +74,21 @@ class Past:
         """`given_forecast` in hourly means, laid out like `hourly`. The delivery day is first."""
         return self._at_gates(self._hourly_forecast, first, gates, range(0, -1 - days_back, -1))
 
+    def has_new_values(self, earlier: Self) -> bool:
+        """Whether, on any day, `actual` holds more than it does at an earlier decision."""
+        return self._actual.has_news(earlier._all_gates_us, self._all_gates_us)
+
+    def has_new_forecasts(self, earlier: Self) -> bool:
+        """Whether, on any day, the series' own forecast is newer than at an earlier decision."""
+        return self._forecast.has_news(earlier._all_gates_us, self._all_gates_us)
+
+    @cached_property
+    def _all_gates_us(self) -> Ints:
+        return self._gates_us(self._first_day, self._day_count)
+
+    def _gates_us(self, first: date, count: int) -> Ints:
+        return np.array([self._decision_us(first + k * ONE_DAY) for k in range(count)])
+
     @cached_property
     def _hourly_actual(self) -> Published:
         by_hour = self._actual.rearranged(lambda t: t.reshape(len(t), 24, self.slots // 24))
@@ -84,12 +100,11 @@ class Past:
 
     def _at_gates(self, table: Published | Issued, first: date, gates: int, days: range) -> Floats:
         """`days` are counted from each gate's delivery day."""
-        times_us = [self._decision_us(first + k * ONE_DAY) for k in range(gates)]
         row = np.add.outer(np.arange(gates), np.arange(days.start, days.stop, days.step))
         oldest, count = min(days[0], days[-1]), gates + len(days) - 1
         top = (first - self._first_day).days + oldest
         windows = table.rearranged(lambda each: _rows(each, top, count).take(row - oldest, axis=0))
-        return windows.as_of(np.array(times_us).reshape(gates, 1, 1))
+        return windows.as_of(self._gates_us(first, gates).reshape(gates, 1, 1))
 
 
 def _rows(table: Floats, first: int, count: int) -> Floats:
