@@ -51,7 +51,7 @@ def group_means(values: Floats, group: Ints, size: int = 0) -> Floats:
 
 def first_steps(group: Ints) -> Ints:
     """The first step of each product, block or month, given the group number of each step."""
-    return np.flatnonzero(np.diff(group, prepend=-1))
+    return np.flatnonzero(group != np.concatenate([[-1], group[:-1]]))
 
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
@@ -86,6 +86,12 @@ def at_most(parts: dict[Name, float], most: float) -> dict[Name, float]:
 
 
 def on_common_samples(*rows: Floats) -> list[Floats]:
-    """Arrays with a row of samples per step, each repeated to the finest common resolution."""
+    """Arrays with a row of samples per step, each repeated to the finest common resolution.
+
+    One that has that resolution already is not copied.
+    """
     count = lcm(*(each.shape[-1] for each in rows))
-    return [np.repeat(each, count // each.shape[-1], axis=-1) for each in rows]
+    return [
+        each if each.shape[-1] == count else each.repeat(count // each.shape[-1], axis=-1)
+        for each in rows
+    ]

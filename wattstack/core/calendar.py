@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from wattstack.core.arrays import Ints
+from wattstack.core.arrays import Bools, Ints
 
 SECOND_US = 1_000_000
 MINUTE_US = 60 * SECOND_US
@@ -69,7 +69,14 @@ class Calendar:
         return int(wall.replace(tzinfo=ZoneInfo(self.timezone)).timestamp()) * SECOND_US
 
     def start_us(self, day: date) -> int:
-        return self.instant_us(day, self.start_minutes)
+        if (start_us := self._starts_us.get(day)) is None:
+            start_us = self._starts_us[day] = self.instant_us(day, self.start_minutes)
+        return start_us
+
+    @cached_property
+    def _starts_us(self) -> dict[date, int]:
+        """Every stage asks for the start of each day many times."""
+        return {}
 
     def local(self, instant_us: int) -> datetime:
         return datetime.fromtimestamp(instant_us // SECOND_US, ZoneInfo(self.timezone))
@@ -160,5 +167,6 @@ class Steps:
         index = np.concatenate([np.arange(length) for length in self.day_lengths])
         elapsed = index * self.calendar.step_minutes
         within_day = np.where(np.asarray(minutes) > 60, self.clock, elapsed) // minutes
-        begins = (index == 0) | (np.diff(within_day, prepend=-1) != 0)
+        begins: Bools = index == 0
+        begins[1:] |= within_day[1:] != within_day[:-1]
         return np.cumsum(begins, dtype=np.int64) - np.int64(1)

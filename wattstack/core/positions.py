@@ -58,7 +58,8 @@ class Bids:
         return self.curves or Curves(np.arange(len(self.mw)), self.price, self.mw)
 
     def lengths(self, steps: Steps) -> Ints:
-        return np.diff(self.first_step, append=steps.count)
+        stops: Ints = np.concatenate([self.first_step[1:], [steps.count]])
+        return stops - self.first_step
 
     def mw_by_step(self, steps: Steps) -> Floats:
         return np.repeat(self.mw, self.lengths(steps))

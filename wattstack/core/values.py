@@ -17,8 +17,10 @@ Key = tuple[str, str]
 
 def split_blocks(block: Ints, mw: Floats) -> Ints:
     """Number the blocks again, with a new one wherever `mw` changes, begins or ends."""
-    changes = ~np.isclose(mw[1:], mw[:-1], rtol=0, atol=TOLERANCE, equal_nan=True)
-    return np.concatenate([[0], np.cumsum(changes | (np.diff(block) != 0))])
+    changes = block[1:] != block[:-1]
+    if not np.isnan(mw).all():
+        changes |= ~np.isclose(mw[1:], mw[:-1], rtol=0, atol=TOLERANCE, equal_nan=True)
+    return np.concatenate([[0], changes.cumsum()])
 
 
 @dataclass(frozen=True)

@@ -118,5 +118,6 @@ class Connection(MeteredNode):
 
     def active_limit_mw(self, name: str, limit: str, values: Values) -> Floats:
         """`import_mw` or `export_mw` in each step. It is infinite where it needs no rule."""
-        unlimited_mw = np.full(values.steps.count, np.inf)
-        return values[name, limit] if self.states_limit(limit) else unlimited_mw
+        if self.states_limit(limit):
+            return values[name, limit]
+        return np.full(values.steps.count, np.inf)

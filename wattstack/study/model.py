@@ -372,7 +372,14 @@ class Study(Settings):
         return {**self.connections, **self.assets, **self.settled_markets}
 
     def parts_of(self, sort: type[P]) -> dict[str, P]:
-        return {name: part for name, part in self.parts.items() if isinstance(part, sort)}
+        if (found := self._parts_by_sort.get(sort)) is None:
+            found = {name: part for name, part in self.parts.items() if isinstance(part, sort)}
+            self._parts_by_sort[sort] = found
+        return found.copy()
+
+    @cached_property
+    def _parts_by_sort(self) -> dict[type[Part], dict[str, Any]]:
+        return {}
 
     @cached_property
     def inputs(self) -> list[Input]:

@@ -64,7 +64,7 @@ class Tree:
 
     def net_mw(self, power_mw: Mapping[str, Floats], node: str) -> Floats:
         """The net power on a node's grid side, if only the assets in `power_mw` lay behind it."""
-        zeros = np.zeros_like(next(iter(power_mw.values())))
+        zeros = np.zeros(next(iter(power_mw.values())).shape)
         if not self.lossy:
             return sum((power_mw[name] for name in self._behind[node] if name in power_mw), zeros)
         inner_mw = sum((power_mw[name] for name in self._at[node] if name in power_mw), zeros)

@@ -22,7 +22,7 @@ class Response(NamedTuple):
     @property
     def each_way(self) -> Floats:
         """Each step's mean call: a row upwards and a row downwards."""
-        return np.asarray(np.maximum([self.call, -self.call], 0).mean(axis=2))
+        return np.array([np.maximum(call, 0).mean(axis=1) for call in (self.call, -self.call)])
 
     @property
     def income(self) -> Floats:
