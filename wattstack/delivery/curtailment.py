@@ -15,14 +15,15 @@ def curtail(site: Site) -> dict[str, Floats]:
         return {}
     tree = site.study.tree
     clipped_mw = {
-        node: np.sum([_curtail_for_limit(site, node) for _ in range(tree.rounds)], axis=0)
+        node: np.add.reduce([_curtail_for_limit(site, node) for _ in range(tree.rounds)])
         for node in tree.leaves_first
         if node != PORTFOLIO
         and site.study.connections[node].export_mw is not None
         and set(site.curtailable) & set(tree.assets_behind(node))
     }
+    position = position_value(site)
     for _ in range(tree.rounds):
-        _curtail_for_prices(site)
+        _curtail_for_prices(site, position)
     return clipped_mw
 
 
@@ -55,7 +56,7 @@ def _curtail_for_limit(site: Site, node: str) -> Floats:
     return np.where(ordered, 0, clipped_mw)
 
 
-def _curtail_for_prices(site: Site) -> None:
+def _curtail_for_prices(site: Site, position: MarginalValue | None) -> None:
     """Curtail output with a negative marginal value, in groups that share the same values."""
     groups: dict[tuple[tuple[int, ...], str | None], set[str]] = {}
     sold_mw = sold_by_share_mw(site)
@@ -66,12 +67,16 @@ def _curtail_for_prices(site: Site) -> None:
         for (key, by_share), members in groups.items():
             own = [site.marginal_values[k] for k in key]
             marginal_values, most_mw = (
-                _with_bid_share(site, own, by_share) if by_share else _with_position(site, own)
+                _with_bid_share(site, own, by_share)
+                if by_share
+                else _with_position(site, own, position)
             )
             if not any(((value.above < 0) | (value.below < 0)).any() for value in marginal_values):
                 continue
             cuts = _cuts(site, PORTFOLIO, members, site.study.tree.reach * most_mw, spared_mw)
             possible_mw = sum(cuts.values(), np.zeros(len(most_mw)))
+            if not possible_mw.any():
+                continue
             share = ratio(_best_cut_mw(site, marginal_values, possible_mw), possible_mw)
             for name, cut_mw in cuts.items():
                 site.power_mw[name] = site.power_mw[name] - share * cut_mw
@@ -87,14 +92,14 @@ def _with_bid_share(
 
 
 def _with_position(
-    site: Site, marginal_values: list[MarginalValue]
+    site: Site, marginal_values: list[MarginalValue], position: MarginalValue | None
 ) -> tuple[list[MarginalValue], Floats]:
     """Add the marginal value of imbalance, and return the most that may be curtailed for it.
 
     Output is curtailed down to the position. If the plan expected a negative price for a shortage
     too, output is curtailed to the planned level.
     """
-    if (position := position_value(site)) is None:
+    if position is None:
         return marginal_values, np.full(site.plan.steps.count, np.inf)
     shortage_paid = position.below + sum(np.minimum(v.above, v.below) for v in marginal_values) < 0
     planned = site.plan.instructions.get(PORTFOLIO, ImbalanceValue)
@@ -132,7 +137,7 @@ def _cuts(
     }
     for child in tree.children(node):
         cuts |= _cuts(site, child, members, np.full(len(most_mw), np.inf), spared_mw)
-    if not cuts:
+    if not any(mw.any() for mw in cuts.values()):
         return cuts
     allowed_mw = np.maximum(np.minimum(most_mw, _curtailable_mw(site, node)), 0)
     share = np.minimum(ratio(allowed_mw, sum(cuts.values(), np.zeros(len(most_mw)))), 1)

@@ -219,16 +219,22 @@ class Site:
         connection = self.study.connections.get(node, _UNLIMITED)
         low_mw = -connection.active_limit_mw(node, "import_mw", self.actual)
         high_mw = connection.active_limit_mw(node, "export_mw", self.actual)
-        high_mw = np.minimum(high_mw, self.caps_mw.get(node, np.inf))
+        if node in self.caps_mw:
+            high_mw = np.minimum(high_mw, self.caps_mw[node])
         return self._less_room(node, low_mw, high_mw) if keep_room else (low_mw, high_mw)
 
     def limits_mw(self, node: str) -> tuple[Floats, Floats]:
         """The lowest and highest net power within both the limits in MW and the rating in MVA."""
-        (low_mw, high_mw), rated_mw = self.active_limits_mw(node), self._rated_mw(node, {})
+        low_mw, high_mw = self.active_limits_mw(node)
+        if node not in self.ratings:
+            return low_mw, high_mw
+        rated_mw = self._rated_mw(node, {})
         return np.maximum(low_mw, -rated_mw), np.minimum(high_mw, rated_mw)
 
     def limits_with_room_mw(self, node: str) -> tuple[Floats, Floats]:
         """`limits_mw`, less the headroom that reserves need."""
+        if node not in self.ratings:
+            return self.active_limits_mw(node, keep_room=True)
         (low_mw, high_mw), batteries = self.active_limits_mw(node), self.batteries.items()
         down_mw = self._rated_mw(node, {n: s.base_mw - s.down.connection_mw for n, s in batteries})
         up_mw = self._rated_mw(node, {n: s.base_mw + s.up.connection_mw for n, s in batteries})
@@ -255,8 +261,7 @@ class Site:
         return rows
 
     def _rated_mw(self, node: str, instead_mw: dict[str, Floats]) -> Floats:
-        if (rating := self.rating(node)) is None:
-            return np.full(self.plan.steps.count, np.inf)
+        rating = self.ratings[node](self)
         return np.array(
             [rating.most_mw(*row) for row in enumerate(self.battery_rows_mw(instead_mw))]
         )
