@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattstack.core.arrays import TOLERANCE, Floats, on_common_samples
+from wattstack.core.arrays import TOLERANCE, Floats, clip, on_common_samples
 from wattstack.study.assets.battery import Battery
 
 NOISE = TOLERANCE / 10
@@ -157,12 +157,16 @@ class SimulatedBattery:
         low_mw, high_mw = range_mw or self._range_mw(step, (self._floor_mwh, self._ceiling_mwh))
         least_mw = base_mw + self._least_call_mw[step]
         most_mw = base_mw + self._most_call_mw[step]
-        one_way = least_mw >= 0.0 or most_mw <= 0.0
+        fits = call_share == 1.0 and low_mw <= least_mw and most_mw <= high_mw
         self.soc_mwh *= self._kept_share
-        if call_share == 1.0 and one_way and low_mw <= least_mw and most_mw <= high_mw:
+        if fits and (least_mw >= 0.0 or most_mw <= 0.0):
             reserve_mwh, missed_mwh = self.mean_call_mw[step] * self.hours, 0.0
             net_mwh = base_mw * self.hours + reserve_mwh
             charged_mwh, discharged_mwh = (-net_mwh, 0.0) if net_mwh < 0.0 else (0.0, net_mwh)
+        elif fits:
+            call_mw, missed_mwh = self._call_mw[step], 0.0
+            charged_mwh, discharged_mwh = self._each_way_mwh(base_mw + call_mw)
+            reserve_mwh = self._energy_mwh(call_mw)
         else:
             charged_mwh, discharged_mwh, reserve_mwh, missed_mwh = self._replay(
                 step, base_mw, call_share
@@ -220,19 +224,25 @@ class SimulatedBattery:
             power_mw = self._within_window(gain_per_mw * power_mw) / gain_per_mw
         way = np.sign(call_mw)
         missed_mw = np.minimum(np.maximum(way * (base_mw + call_mw - power_mw), 0), way * call_mw)
-        discharged_mwh = float(np.maximum(power_mw, 0).sum()) * hours
         return (
-            float(np.maximum(-power_mw, 0).sum()) * hours,
-            discharged_mwh,
-            float((call_mw - way * missed_mw).sum()) * hours,
-            float(missed_mw.sum()) * hours,
+            *self._each_way_mwh(power_mw),
+            self._energy_mwh(call_mw - way * missed_mw),
+            self._energy_mwh(missed_mw),
         )
+
+    def _each_way_mwh(self, power_mw: Floats) -> tuple[float, float]:
+        """The energy that a step's samples charge, and the energy that they discharge."""
+        charge_mw, discharge_mw = np.maximum(-power_mw, 0.0), np.maximum(power_mw, 0.0)
+        return self._energy_mwh(charge_mw), self._energy_mwh(discharge_mw)
+
+    def _energy_mwh(self, samples_mw: Floats) -> float:
+        return float(samples_mw.sum()) * (self.hours / len(samples_mw))
 
     def _within_window(self, gains_mwh: Floats) -> Floats:
         soc_mwh, allowed_mwh = self.soc_mwh, []
         for wanted_mwh in gains_mwh.tolist():
-            lowest_mwh = min(0.0, self._floor_mwh - soc_mwh)
-            gain_mwh = max(lowest_mwh, min(wanted_mwh, self._ceiling_mwh - soc_mwh))
+            lowest_mwh = self._floor_mwh - soc_mwh if soc_mwh > self._floor_mwh else 0.0
+            gain_mwh = clip(wanted_mwh, (lowest_mwh, self._ceiling_mwh - soc_mwh))
             allowed_mwh.append(gain_mwh)
             soc_mwh += gain_mwh
         return np.array(allowed_mwh)
