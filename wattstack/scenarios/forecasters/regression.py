@@ -17,6 +17,7 @@ from wattstack.scenarios.forecasters.fee_model import FEE
 from wattstack.scenarios.forecasters.meter_model import LOAD, WEATHER
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.forecasters.price_model import PRICE
+from wattstack.scenarios.forecasters.threads import one_blas_thread
 from wattstack.scenarios.forecasters.within_hour import RECENT_DAYS, within_hour
 from wattstack.scenarios.paths import physical
 from wattstack.study.blocks.scenarios import REFIT_DAYS
@@ -41,7 +42,8 @@ class Regression:
         """Forecast, at `day`'s gate, each time of day `lead_days` later. NaN where unknown."""
         row = day.toordinal() % REFIT_DAYS
         if (key := (day - row * ONE_DAY, lead_days)) not in self._weeks:
-            self._weeks[key] = self._week(*key)
+            with one_blas_thread():
+                self._weeks[key] = self._week(*key)
         return self._weeks[key][row]
 
     def _week(self, first: date, lead_days: int) -> list[Floats]:

@@ -3,7 +3,6 @@
 from datetime import date
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from wattstack.core.arrays import Floats, mean_of_present, tidy
 from wattstack.core.calendar import ONE_DAY, Calendar
@@ -19,6 +18,7 @@ from wattstack.scenarios.forecasters.ensemble.shapes import level_of, ramps, sha
 from wattstack.scenarios.forecasters.ensemble.skill import weighted_by_skill
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.forecasters.regression import Regression
+from wattstack.scenarios.forecasters.threads import one_blas_thread
 from wattstack.scenarios.forecasters.within_hour import RECENT_DAYS
 from wattstack.study.blocks.scenarios import SKILL_DAYS
 
@@ -30,14 +30,12 @@ class Ensemble:
         self._past, self._drivers = past, drivers
         self._regression = Regression(past, drivers, holidays)
         self._members = Members(past, drivers, calendar, holidays)
-        self._threads = ThreadpoolController()
         self._made: dict[date, tuple[Floats, Opinions]] = {}
         self._pattern_features: dict[date, Floats] = {}
 
     def forecast(self, day: date, lead_days: int) -> Floats:
         """Forecast, at `day`'s gate, each time of day `lead_days` later. NaN where unknown."""
-        # On matrices this small, BLAS's further threads would mostly spin.
-        with self._threads.limit(limits=1, user_api="blas"):
+        with one_blas_thread():
             # The look-ahead only sets the value of what is left at midnight, and is never bid.
             return self._regression.forecast(day, lead_days) if lead_days else self._blend(day)
 
