@@ -17,6 +17,7 @@ from wattstack.study.model import Study
 from wattstack.study.roles import READING
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.parts import store_parts
+from wattstack.warehouse.recorded import first_recorded_day
 from wattstack.warehouse.series import (
     Source,
     drop_series,
@@ -150,7 +151,8 @@ def _store(study: Study, warehouse: Warehouse, name: str, source: Source, read: 
 def _check_and_record(study: Study, warehouse: Warehouse, unreadable: list[Problem]) -> str:
     skipped = {str(problem.path[1]) for problem in unreadable}
     problems = [*unreadable, *_solver_problems(study), *_data_problems(study, warehouse, skipped)]
-    problems += record_problems(study, warehouse)
+    if first_recorded_day(warehouse):
+        problems += record_problems(study, warehouse)
     if problems:
         raise study.origin.error(problems)
     fingerprint = _fingerprint(study, sources(warehouse))

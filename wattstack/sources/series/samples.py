@@ -55,25 +55,25 @@ def intervals(stamp_us: Ints, stamps_end: bool, timezone: str, place: str) -> tu
     firsts = range(0, max(len(stamp_us) - _ROWS_AT_ONCE // 2, 1), _ROWS_AT_ONCE)
     for first in firsts:
         stretch = slice(first, None if first == firsts[-1] else first + _ROWS_AT_ONCE + 100)
-        other_us[::direction][stretch] = _other_ends(ordered_us[stretch], direction, timezone)
+        _find_other_ends(ordered_us[stretch], direction, timezone, other_us[::direction][stretch])
     return (other_us, stamp_us) if stamps_end else (stamp_us, other_us)
 
 
-def _other_ends(ordered_us: Ints, direction: int, timezone: str) -> Ints:
-    distance_us = direction * np.diff(ordered_us)
-    step_us = _steps(distance_us)
+def _find_other_ends(ordered_us: Ints, direction: int, timezone: str, other_us: Ints) -> None:
+    """Write them into `other_us`. With years of rows, new arrays cost more than the arithmetic."""
+    distance_us = np.subtract(ordered_us[1:], ordered_us[:-1], out=other_us[:-1])
+    step_us = _steps(np.abs(distance_us, out=distance_us))
     if step_us.max() > HOUR_US:
-        other_us = _by_the_clock(ordered_us, direction, timezone)
+        other_us[:] = _by_the_clock(ordered_us, direction, timezone)
     else:
-        other_us = ordered_us + direction * step_us
+        (np.add if direction > 0 else np.subtract)(ordered_us, step_us, out=other_us)
     nearer = np.minimum if direction > 0 else np.maximum
-    other_us[:-1] = nearer(other_us[:-1], ordered_us[1:])
-    return other_us
+    nearer(other_us[:-1], ordered_us[1:], out=other_us[:-1])
 
 
 def _steps(distance_us: Ints) -> Ints:
     """The step in force at each row, the last one included."""
-    first = np.flatnonzero(np.diff(distance_us, prepend=-1))
+    first = np.flatnonzero(np.append(True, distance_us[1:] != distance_us[:-1]))
     length = np.diff(first, append=len(distance_us))
     repeated = length >= _RUN
     if not repeated.any():

@@ -11,6 +11,7 @@ from wattstack.core.arrays import Bools, Ints
 from wattstack.core.errors import InputError, suggest
 from wattstack.sources.tables.numbers import is_numeric
 from wattstack.sources.tables.table import (
+    Cells,
     NoRows,
     Table,
     as_list,
@@ -23,7 +24,7 @@ from wattstack.study.base import listed
 
 Where = Mapping[str, str | tuple[str, ...]]
 _MAX_LABELS = 60
-_ROWS_LOOKED_AT = 100_000
+_FIRST_ROWS, _ROWS_LOOKED_AT = 2_000, 100_000
 
 
 def selected(table: Table, where: Where) -> Table:
@@ -109,11 +110,16 @@ def stacking_hint(table: Table, taken: set[int]) -> str:
     """A hint that names the columns on which `where` might tell stacked series apart."""
     hints = []
     for k, name in enumerate(table.names):
-        if k not in taken:
-            texts = pc.unique(as_text(table.columns[k][:_ROWS_LOOKED_AT])).drop_null().to_pylist()
+        # The first rows usually show that a column has too many values to be one of labels.
+        if k not in taken and len(_labels(table.columns[k][:_FIRST_ROWS])) <= _MAX_LABELS:
+            texts = _labels(table.columns[k][:_ROWS_LOOKED_AT]).to_pylist()
             counts = all(re.fullmatch(r"\d\d?", text) for text in texts) and len(texts) < 4
             if 1 < len(texts) <= _MAX_LABELS and (counts or not is_numeric(table.columns[k])):
                 hints.append(f"'{name}' ({', '.join(sorted(texts)[:12])})")
     return (
         f" If it stacks several series, set `where` on {' or '.join(hints[:4])}." if hints else ""
     )
+
+
+def _labels(cells: Cells) -> Cells:
+    return pc.unique(as_text(cells)).drop_null()

@@ -197,7 +197,8 @@ def joined(table: Table, columns: list[int], mark: str) -> Cells:
 def from_arrow(shown: str, layout: str, data: pa.Table) -> Table:
     names, columns = [], []
     for name, chunks in zip(data.column_names, data.columns, strict=True):
-        cells = chunks.combine_chunks()
+        # Combining copies even a lone chunk.
+        cells = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
         if pa.types.is_dictionary(cells.type):
             cells = cells.dictionary_decode()
         if not (pa.types.is_nested(cells.type) or pa.types.is_binary(cells.type)):
