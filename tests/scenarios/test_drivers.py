@@ -179,3 +179,42 @@ def test_a_traded_markets_result_is_used_although_it_drives_by_its_forecast():
     at_noon = forecast_of(driven(early, {"exaa": exaa, "day_ahead": {"price": "spot"}}))[1]
 
     assert error_of(at_noon) < 5
+
+
+def test_a_later_gate_shares_only_the_forecasts_of_which_it_knows_nothing_new():
+    built = study(
+        start=DAY,
+        step_minutes=60,
+        series={"spot": SPOT, "meter": {"data": EARLY / 100, "unit": "MW"}},
+        assets={"bess": LOSSLESS, "shop": {"type": "load", "profile": "meter"}},
+        markets=TWO_GATES | {"imbalance": {"long_price": 0, "short_price": 200}},
+        scenarios={"count": 1},
+        plan={"decisions": "each_gate"},
+    )
+
+    first, second = forecast_of(built)
+    alone = ScenarioMaker(built, information_of(built, data_of(built)), 1).scenarios(DAY)
+
+    # The meter has four more hours of readings at the second gate. No price has come out.
+    assert not np.allclose(second.paths["meter"], first.paths["meter"])
+    for name in ("spot", "meter"):
+        np.testing.assert_array_equal(second.paths[name], alone.paths[name])
+
+
+def test_a_forecast_that_comes_out_between_two_gates_reaches_the_second():
+    both = SPOT.to_frame("price").assign(vendor=EARLY)
+    given = {"data": both, "column": "price", "forecast_column": "vendor", "published_at": "10:45"}
+    built = study(
+        start=DAY,
+        step_minutes=60,
+        series={"spot": given},
+        assets={"bess": LOSSLESS},
+        markets=TWO_GATES,
+        scenarios={"count": 1},
+        plan={"decisions": "each_gate"},
+    )
+
+    first, second = forecast_of(built)
+
+    assert error_of(first) > 10
+    assert second.paths["spot"][0] == pytest.approx(EARLY[str(DAY)].to_numpy())

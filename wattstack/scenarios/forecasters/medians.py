@@ -70,4 +70,5 @@ def _weighted_medians(values: Floats, weights: Floats) -> Floats:
     weight = np.minimum(weight, weight.sum(axis=0) - weight)
     passed = weight.cumsum(axis=0)
     middle = (passed < (0.5 - 1e-9) * passed[-1]).sum(axis=0, keepdims=True)
-    return np.moveaxis(np.take_along_axis(ordered, middle, axis=0)[0], 2, 0).copy()
+    medians: Floats = np.take_along_axis(ordered, middle, axis=0)[0]
+    return medians.transpose(2, 0, 1).copy()

@@ -64,10 +64,9 @@ class Regression:
         offered = dict.fromkeys([*self._drivers, *([self._past] if lead_days else [])])
         drivers = tuple(driver for driver in offered if driver.is_forecast(day))
         block, row = divmod(day.toordinal(), BLOCK_DAYS)
-        base: Floats
         base, scale, features = (part[row] for part in self._block(block, lead_days, drivers))
         if np.isnan(base).all():
-            return base
+            return np.full(len(base), np.nan)
         hours: Floats = base + scale * self._fit(day, lead_days, drivers)(features)
         return hours
 
