@@ -3,24 +3,47 @@
 from operator import add
 
 from wattstack.core.arrays import clip
+from wattstack.delivery.as_planned import run_as_planned
 from wattstack.delivery.cycles import WarrantedBattery
 from wattstack.delivery.limits import Limits
 from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import Site
-from wattstack.delivery.surplus import Surplus
+from wattstack.delivery.surplus import Surplus, loads_by_connection
 
 
 def dispatch_batteries(site: Site, policy: Policy) -> None:
-    batteries = list(site.batteries.values())
-    if not (batteries or site.study.timetable.markets_on_the_day):
+    if not (site.batteries or site.study.timetable.markets_on_the_day):
         return
     policy.begin_day(site)
-    members = [
-        (k, s, site.plan.soc_mwh[name]) for k, (name, s) in enumerate(site.batteries.items())
-    ]
+    limits = Limits(site, keep_room=False)
+    if not (policy.follows_plan and _are_left_alone(site) and run_as_planned(site, limits)):
+        _run_each_step(site, policy, limits)
+    for name, simulated in site.batteries.items():
+        site.power_mw[name] = (
+            simulated.log.discharged_mwh - simulated.log.charged_mwh
+        ) / simulated.hours
+    policy.finish()
+
+
+def _holds_reserve(site: Site) -> bool:
+    return any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in site.batteries.values())
+
+
+def _are_left_alone(site: Site) -> bool:
+    """Whether nothing but their own range and the connections' limits can move the batteries."""
+    return not (
+        _holds_reserve(site)
+        or any(isinstance(simulated, WarrantedBattery) for simulated in site.batteries.values())
+        or _own_charging(site)
+        or loads_by_connection(site.study)
+    )
+
+
+def _run_each_step(site: Site, policy: Policy, limits: Limits) -> None:
+    batteries = list(site.batteries.values())
+    members = [(k, batteries[k], site.plan.soc_mwh[name]) for k, name in enumerate(site.batteries)]
     warranted = [(k, s) for k, s in enumerate(batteries) if isinstance(s, WarrantedBattery)]
-    limits, own_charging = Limits(site, keep_room=False), _own_charging(site)
-    holds_reserve = any(s.up.bid_mw.any() or s.down.bid_mw.any() for s in batteries)
+    own_charging, holds_reserve = _own_charging(site), _holds_reserve(site)
     limits_with_room = Limits(site, keep_room=True) if holds_reserve else None
     surplus = Surplus(site, limits_with_room or limits)
     calls_mw = list(zip(*(simulated.mean_call_mw for simulated in batteries), strict=True))
@@ -50,12 +73,6 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
                 shares = _call_shares(limits, step, base_mw, calls_mw[step], called_mw)
         for k, simulated, planned_mwh in members:
             simulated.run(step, base_mw[k], shares[k], planned_mwh.item(step), ranges_mw[k])
-
-    for name, simulated in site.batteries.items():
-        site.power_mw[name] = (
-            simulated.log.discharged_mwh - simulated.log.charged_mwh
-        ) / simulated.hours
-    policy.finish()
 
 
 def _call_shares(

@@ -7,6 +7,8 @@ from wattstack.delivery.site import Site
 
 
 class FollowPlan(Policy):
+    follows_plan = True
+
     def begin_day(self, site: Site) -> None:
         super().begin_day(site)
         self._followers = [Follower(site, name) for name in site.batteries]

@@ -1,6 +1,7 @@
 """What decides the batteries' power, step by step."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 from wattstack.core.registry import Registry
 from wattstack.delivery.site import Site
@@ -9,6 +10,9 @@ from wattstack.study.model import Study
 
 class Policy(ABC):
     """Sets the batteries' power. It may read the actual values of a step, but of no later one."""
+
+    follows_plan: ClassVar[bool] = False
+    """Whether it wants the schedule in every step that starts at the planned energy."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
