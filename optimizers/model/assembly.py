@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from wattstack.optimizers.model.filling import Objective
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.kept_schedule import add_kept_schedule
 from wattstack.optimizers.model.model import Model, ObjectiveTerm
@@ -88,9 +89,10 @@ class Assembly:
         }
         if shape.tail_scenarios:
             add_tail(self.model, shape.tail_scenarios)
-        self.distance_terms = self._add_distances() if shape.nearest else []
+        distances = self._add_distances() if shape.nearest else []
         self.user_rows = UserRows(portfolio)
         self.matrix = Matrix(self.model, self._rebuild)
+        self.distance = Objective(distances, self.model.size) if distances else None
 
     def _rebuild(self) -> Model:
         return Assembly(self.portfolio.study, self.portfolio.shape).model

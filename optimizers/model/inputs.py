@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from typing import TypeVar
 
 import numpy as np
@@ -70,7 +70,15 @@ class DayInputs:
 
     def committed_mw(self, market: str) -> Floats:
         """The market's position in each step of the horizon. NaN is still open."""
-        return self.positions.mw(market, self.outlook.steps.count)
+        if market not in self._committed_mw:
+            self._committed_mw[market] = self.positions.mw(market, self.outlook.steps.count)
+            self._committed_mw[market].flags.writeable = False
+        return self._committed_mw[market]
+
+    @cached_property
+    def _committed_mw(self) -> dict[str, Floats]:
+        """Many rules ask for each."""
+        return {}
 
     @property
     def first_open_step(self) -> int:

@@ -117,6 +117,7 @@ class Model:
         self.slacks: list[tuple[Terms, Soft]] = []
         self.pins: list[tuple[Ints, Daily]] = []
         self.seldom_used: list[Ints] = []
+        self.whole_sums: list[Ints] = []
         self._column: dict[str, int] = {}
 
     @property
@@ -194,6 +195,12 @@ class Model:
         The search branches first on pairs marked `branch_first`, which shape the whole plan.
         """
         self.exclusive.append((self.terms(first).column, self.terms(second).column, branch_first))
+
+    def add_whole_sums(self, name: str, sums: Expressions) -> None:
+        """Give these sums of integers their own variables. The search rounds those first."""
+        variables = self.variables(name, len(sums), flexible=True)
+        self.equate(name, sums - variables)
+        self.whole_sums.append(self.families[name].columns)
 
     def search_without(self, variables: Expressions) -> None:
         """Have the search find its first plan with these variables at zero."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, or_zero
 from wattstack.core.instructions import ExpectedCalls
-from wattstack.optimizers.model.inputs import DayInputs
+from wattstack.optimizers.model.inputs import DayInputs, once_per_decision
 from wattstack.optimizers.model.model import Expressions
 from wattstack.optimizers.model.portfolio import Portfolio
 from wattstack.optimizers.reserves.headroom import Share
@@ -27,6 +27,7 @@ class Income:
             if self._reserve.is_called:
                 earn(share.mw, partial(self._call_income_per_mw, share))
 
+    @once_per_decision
     def expected_price(self, day: DayInputs) -> Floats:
         mean = day.outlook.mean_of(day.outlook[self._name, "price"])
         return self._reserve.block_prices(mean, day.outlook.steps)
@@ -48,7 +49,7 @@ class Income:
         expected, price = self.expected_price(day), outlook[name, "price"]
         price = np.where(np.isnan(price), expected, price)
         taken = reserve.clears(name, expected, outlook) | reserve.awarded(name, outlook)
-        paid = np.where(taken, np.nan_to_num(price), 0)
+        paid = np.where(taken, or_zero(price), 0)
         return self._hours * reserve.paid_share(name, outlook) * paid
 
     def _call_income_per_mw(self, share: Share, day: DayInputs) -> Floats:

@@ -1,7 +1,7 @@
 """A reserve in the plan: a bid per block, shared out over the assets that hold it."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +70,8 @@ class ReservePlan(PlanPart[Reserve]):
         self.first_step = first_steps(self.block)
         self.kept_blocks = self.block[portfolio.kept_steps - 1] + 1
         self.shares: dict[str, Share] = {}
+        self.increments: dict[range, Any] = {}
+        """By the steps of each open block, the whole number of increments in its bid."""
         self.income = Income(self.name, self.settings, portfolio)
         self.largest_mw = largest_bid(self.settings, study)[0]
         if not (self.committed.size or self.settings.whole_bids_mw(np.array(self.largest_mw))):
@@ -185,6 +187,9 @@ class ReservePlan(PlanPart[Reserve]):
             name = self.label("increments")
             increments = model.variables(name, count, high=most, integer=True, flexible=True)
             model.equate(name, open_mw - reserve.increment_mw * increments)
+            ends = np.append(self.first_step[1:], self.portfolio.steps)
+            spans = map(range, self.first_step[sized], ends[sized])
+            self.increments = dict(zip(spans, increments, strict=True))
         if reserve.min_mw > reserve.increment_mw:
             bids = model.variables(self.label("bids"), count, high=1, integer=True, flexible=True)
             model.require(self.label("smallest_bid"), open_mw - reserve.min_mw * bids, low=0)

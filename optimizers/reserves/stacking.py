@@ -21,6 +21,7 @@ class Stacking(PlanRules):
                 add_robust_energy(part, reserves)
             if part is reserves[0]:
                 add_one_service(reserves)
+                add_whole_sums(reserves)
                 if self.study.trades_intraday and not self.portfolio.shape.on_the_day:
                     give_up_later_income(reserves)
 
@@ -112,6 +113,22 @@ def add_one_service(reserves: list[ReservePlan]) -> None:
     kept = step < portfolio.kept_steps
     for one_mw, other_mw in combinations(sizes_mw, 2):
         model.exclude(one_mw[kept], other_mw[kept], branch_first=True)
+
+
+def add_whole_sums(reserves: list[ReservePlan]) -> None:
+    """Name the sum of the bids that take the same power per increment, in one direction and block.
+
+    Where one of them is rounded down, the LP only moves the fraction to another. The search
+    therefore rounds their sum first.
+    """
+    for way in (UP, DOWN):
+        alike: dict[tuple[range, float], list[Any]] = {}
+        for part in (part for part in reserves if way in part.settings.ways):
+            power_mw = part.settings.headroom_per_mw * part.settings.increment_mw
+            for steps, increments in part.increments.items():
+                alike.setdefault((steps, power_mw), []).append(increments)
+        if sums := [sum(each) for each in alike.values() if len(each) > 1]:
+            reserves[0].model.add_whole_sums(f"increments_held_{way > 0:d}", np.array(sums))
 
 
 def give_up_later_income(reserves: list[ReservePlan]) -> None:

@@ -5,15 +5,20 @@ of the others. The search then goes in stages: a first plan from a narrower mode
 whole one, and improvements to a few hours' bids at a time.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from wattstack.core.arrays import Floats
 from wattstack.optimizers.model.program import Goal, Program, Solution
-from wattstack.optimizers.solver.highs import Relaxation
+from wattstack.optimizers.solver.milp import solve_milp
+from wattstack.optimizers.solver.relaxation import Relaxation
 from wattstack.optimizers.solver.search import Search, changed
 
-_BLOCKS, _BLOCKS_AT_ONCE, _PASSES = 6, 2, 2
-_STAGE_LPS, _BOUND_LPS = 40, 20
+_BLOCKS, _PASSES = 6, 3
+_BLOCKS_AT_ONCE = (1, 2)
+_FIRST_PLAN_LPS, _PROOF_LPS, _IMPROVEMENT_LPS = 8, 20, 40
+_PROVABLE_GAP = 5e-3
 _LEAST_STAGED_GAP = 1e-3
 """The stages come about this close to the best plan, although they can seldom prove it."""
 _STAGED_INTEGERS = range(2 * _BLOCKS, 6 * _BLOCKS + 1)
@@ -21,8 +26,8 @@ _STAGED_INTEGERS = range(2 * _BLOCKS, 6 * _BLOCKS + 1)
 
 def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
     matrix = program.matrix
-    if program.high[matrix.seldom_used].any() and matrix.integer.sum() in _STAGED_INTEGERS:
-        best = _Stages(program, goal).run(start)
+    if program.high[matrix.seldom_used].any() and len(matrix.integer_columns) in _STAGED_INTEGERS:
+        best = _solve_in_stages(program, goal, start)
         if best and goal.gap >= _LEAST_STAGED_GAP and not matrix.branch_first.any():
             return best
         start = best.values if best else start
@@ -31,49 +36,47 @@ def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution |
     best = search.result()
     if finished or (best and not goal.prove):
         return best
-    return search.lp.solve_as_milp(goal, best)
+    return solve_milp(search.program, goal, best)
 
 
-class _Stages:
-    def __init__(self, program: Program, goal: Goal) -> None:
-        self._program, self._goal, self._lp = program, goal, Relaxation(program, goal.cost)
+def _solve_in_stages(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
+    search = Search(program, goal, start, split_overlaps=False)
+    seldom_used = program.matrix.seldom_used
 
-    def run(self, start: Floats | None) -> Solution | None:
-        low, high = self._program.low, self._program.high
-        narrow_high = changed(high, self._program.matrix.seldom_used, 0)
-        first = self._search(low, narrow_high, start, _STAGE_LPS)
-        if (best := self._search(low, high, first.values if first else None, _BOUND_LPS)) is None:
-            return None
-        for _ in range(_PASSES):
-            before = best.value
-            for block in range(_BLOCKS - _BLOCKS_AT_ONCE + 1):
-                if self._goal.gap_between(best.value, best.bound) > self._goal.gap:
-                    best = self._improved(best, block)
-            if best.value <= before:
-                break
+    def gap() -> float:
+        found = search.result()
+        return goal.gap_between(found.value, found.bound) if found else 0.0
+
+    search.begin(program.low, changed(program.high, seldom_used, 0))
+    search.run(_FIRST_PLAN_LPS)
+    search.begin(program.low, program.high)
+    if not search.run(1) and gap() < _PROVABLE_GAP:
+        search.run(_PROOF_LPS)
+    if (best := search.result()) is None or gap() <= goal.gap:
         return best
+    # The narrower model's variables and rows would slow each of the many LPs that follow.
+    program = replace(program, low=changed(program.low, seldom_used, program.high[seldom_used]))
+    search.lp = Relaxation(program, goal.cost)
+    for count in _BLOCKS_AT_ONCE:
+        best = _improved(search, program, best, count)
+    return best
 
-    def _improved(self, best: Solution, first_block: int) -> Solution:
-        """The best plan that differs only in the integers of a few blocks."""
-        program = self._program
-        block = program.matrix.integer_times * _BLOCKS + 1e-9
-        others = (block < first_block) | (block >= first_block + _BLOCKS_AT_ONCE)
-        kept = np.flatnonzero(program.matrix.integer)[others]
-        low, high = (
-            changed(b, kept, best.values[kept].round()) for b in (program.low, program.high)
-        )
-        found = self._search(low, high, best.values, _STAGE_LPS) or best
-        return found._replace(bound=best.bound)
 
-    def _search(self, low: Floats, high: Floats, start: Floats | None, lps: int) -> Solution | None:
-        search = Search(
-            self._program,
-            self._goal,
-            start,
-            split_overlaps=False,
-            lp=self._lp,
-            within=(low, high),
-            lp_limit=lps,
-        )
-        search.run()
-        return search.result()
+def _improved(search: Search, program: Program, best: Solution, count: int) -> Solution:
+    """Search the integers of so many neighbouring blocks at a time, while the others are fixed."""
+    integers, goal = program.matrix.integer_columns, search.goal
+    block = (program.matrix.integer_times * _BLOCKS + 1e-9).astype(int)
+    is_settled = np.zeros(_BLOCKS - count + 1, dtype=bool)
+    for first in [*range(len(is_settled))] * _PASSES:
+        if is_settled[first] or goal.gap_between(best.value, best.bound) <= goal.gap:
+            continue
+        whole, is_kept = np.rint(best.values[integers]), (block < first) | (block >= first + count)
+        kept = integers[is_kept], whole[is_kept]
+        search.begin(changed(program.low, *kept), changed(program.high, *kept), dive=False)
+        search.run(_IMPROVEMENT_LPS)
+        best = (search.result() or best)._replace(bound=best.bound)
+        # A changed bid leaves other energy to the blocks beside it, which get another turn.
+        for moved in block[np.rint(best.values[integers]) != whole]:
+            is_settled[max(moved - count, 0) : moved + 2] = False
+        is_settled[first] = True
+    return best

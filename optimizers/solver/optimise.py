@@ -11,7 +11,7 @@ from wattstack.core.errors import InputError
 from wattstack.core.records import Plan
 from wattstack.optimizers.model.assembly import Assembly, shape_of
 from wattstack.optimizers.model.inputs import DayInputs
-from wattstack.optimizers.model.model import ObjectiveTerm, Solved
+from wattstack.optimizers.model.model import Solved
 from wattstack.optimizers.model.portfolio import Shape
 from wattstack.optimizers.model.program import (
     ExtraRows,
@@ -23,7 +23,7 @@ from wattstack.optimizers.model.program import (
 )
 from wattstack.optimizers.model.risk import with_tail
 from wattstack.optimizers.model.user_model import StatedRows, stated_rows
-from wattstack.optimizers.solver.highs import Relaxation
+from wattstack.optimizers.solver.relaxation import Relaxation
 from wattstack.study.model import Study
 
 _FEASIBILITY_TOLERANCE = 1e-5
@@ -109,11 +109,12 @@ class Optimiser:
     def _optimise(
         self, assembly: Assembly, day: DayInputs, stated: list[StatedRows]
     ) -> Optimum | None:
-        model, program, start = assembly.model, Program.fill(assembly.matrix, day), None
-        income = program.objective(model.incomes)
+        model, matrix = assembly.model, assembly.matrix
+        program, start = Program.fill(matrix, day), None
+        income = program.objective(matrix.incomes)
         if self.study.plan.risk and assembly.portfolio.shape.tail_scenarios:
             program, income = with_tail(program, self.study.plan.risk)
-        cost = income + program.objective(model.preferences)
+        cost = income + program.objective(matrix.preferences)
         goal = Goal(cost, self.study.plan.optimality_gap)
         # The baseline scales the gap, which a decision on the day does not report.
         if goal.gap or not day.so_far:
@@ -121,17 +122,14 @@ class Optimiser:
         for rows in assembly.user_rows.rows(stated, day):
             program = program.with_rows(rows)
         if model.slacks:
-            penalties = (
-                ObjectiveTerm(t, -s.priority.value * s.mwh_per_unit) for t, s in model.slacks
-            )
-            slack = program.objective(penalties)
+            slack = program.objective(matrix.slack)
             if (least := self._solve(program, Goal(slack, TOLERANCE), None)) is None:
                 return None
             # The slack is fixed at its minimum, so that no income can justify more of it.
             program = program.with_rows(ExtraRows.at_least(slack, least.value * (1 + 1e-9) - 1e-7))
             start = least.values
-        if assembly.distance_terms:
-            nearest = Goal(program.objective(assembly.distance_terms), 0.01, prove=False)
+        if assembly.distance:
+            nearest = Goal(program.objective(assembly.distance), 0.01, prove=False)
             if (near := self._solve(program, nearest, start)) is None:
                 return None
             program, start = _with_commitments_fixed(assembly, program, near.values), near.values

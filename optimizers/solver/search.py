@@ -12,12 +12,18 @@ import numpy as np
 
 from wattstack.core.arrays import Floats, Ints
 from wattstack.optimizers.model.program import Goal, Program, Solution
-from wattstack.optimizers.solver.highs import Basis, Relaxation
+from wattstack.optimizers.solver.branching import (
+    INTEGER_TOLERANCE,
+    PseudoCosts,
+    Rounding,
+    fractional,
+)
+from wattstack.optimizers.solver.pair_cuts import pair_cuts
+from wattstack.optimizers.solver.relaxation import Basis, Relaxation
 
 LP_LIMIT = 120
 # Equal prices make overlaps symmetric. In a small model, HiGHS's MILP resolves those faster.
 SMALL_MODEL_OVERLAP_LIMIT = 8
-_INTEGER_TOLERANCE = 1e-6
 _OVERLAP_MW = 1e-8
 
 
@@ -47,7 +53,7 @@ class WarmSearch:
         if self._lp and self._lp.program.matrix is program.matrix:
             self._lp.refill(program, goal.cost)
         else:
-            self._lp = Relaxation(program, goal.cost)
+            self._lp = Relaxation(program, goal.cost, refillable=True)
         search = Search(program, goal, start, split_overlaps=False, lp=self._lp)
         search.run()
         return search.result()
@@ -61,6 +67,27 @@ class _Node(NamedTuple):
     dived: bool = False
     basis: Basis | None = None
     """Its parent's basis, which is a better start than that of the last LP solved."""
+    rounding: Rounding | None = None
+    """How it differs from its parent, if by an integer."""
+
+
+class _Relaxed(NamedTuple):
+    """An LP's solution, and what keeps it from being a plan."""
+
+    values: Floats
+    objective: float
+    first_overlaps: Ints
+    """The overlaps marked `branch_first`, as columns. Row 0 has the variable to set to zero."""
+    overlaps: Ints
+    is_fractional: bool
+
+    @property
+    def is_coarse(self) -> bool:
+        return self.is_fractional or bool(self.first_overlaps.size)
+
+    @property
+    def is_plan(self) -> bool:
+        return not (self.is_coarse or self.overlaps.size)
 
 
 class Search:
@@ -72,120 +99,139 @@ class Search:
         *,
         split_overlaps: bool = True,
         lp: Relaxation | None = None,
-        within: tuple[Floats, Floats] | None = None,
-        lp_limit: int | None = None,
     ) -> None:
-        """With narrower bounds `within` the program's, its bound holds only for those."""
         self.program, self.goal, self.split_overlaps = program, goal, split_overlaps
         self.lp = lp or Relaxation(program, goal.cost)
-        self.integers = np.flatnonzero(program.matrix.integer)
         self.best = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)
-        self.pruned_bound = -math.inf
-        self.open = [_Node(math.inf, *(within or (program.low, program.high)))]
-        self.solved, self.lp_limit = 0, lp_limit or LP_LIMIT
-        self.overlaps_left = LP_LIMIT if program.matrix.large else SMALL_MODEL_OVERLAP_LIMIT
+        self._integers = program.matrix.integer_columns
+        self._pseudo_costs = PseudoCosts(program.matrix.whole_sums, self._integers)
+        self._overlaps_left = LP_LIMIT if program.matrix.large else SMALL_MODEL_OVERLAP_LIMIT
+        self._lacks_pair_cuts = split_overlaps
+        self.begin(program.low, program.high)
+
+    def begin(self, low: Floats, high: Floats, *, dive: bool = True) -> None:
+        """Start again within these bounds, and keep the best solution. The bound is then theirs.
+
+        Without `dive`, the first LP's integers are not rounded all at once.
+        """
+        self._open, self._pruned_bound = [_Node(math.inf, low, high)], -math.inf
+        self._solved, self._dives_first = 0, dive
 
     def result(self) -> Solution | None:
-        bounds = [self.best_value, self.pruned_bound, *(node.bound for node in self.open)]
+        bounds = [self.best_value, self._pruned_bound, *(node.bound for node in self._open)]
         return None if self.best is None else Solution(self.best, self.best_value, max(bounds))
 
-    def run(self) -> bool:
-        """Search depth first, and return whether the gap was proven."""
-        while self.open:
-            if self._prunes(self.open[-1].bound):
-                self.open.pop()
-                continue
-            if self.solved >= self.lp_limit or self.overlaps_left < 0:
+    def run(self, lp_limit: int | None = None) -> bool:
+        """Search depth first, up to so many LPs in all, and return whether the gap is proven."""
+        while self._open:
+            if self._prunes(self._open[-1].bound):
+                self._open.pop()
+            elif self._solved >= (lp_limit or LP_LIMIT) or self._overlaps_left < 0:
                 return False
-            node = self.open.pop()
-            self.lp.return_to(node.basis)
-            enough = -math.inf if self.best is None else self.goal.close_to(self.best_value)
-            if relaxed := self._solve(node.low, node.high, enough):
-                self._branch(relaxed[0], node._replace(bound=relaxed[1]))
             else:
-                self.pruned_bound = max(self.pruned_bound, enough)
+                self._visit(self._open.pop())
         return True
 
     def _prunes(self, bound: float) -> bool:
         if self.best is None or self.goal.gap_between(self.best_value, bound) > self.goal.gap:
             return False
-        self.pruned_bound = max(self.pruned_bound, bound)
+        self._pruned_bound = max(self._pruned_bound, bound)
         return True
 
-    def _solve(self, low: Floats, high: Floats, least: float) -> tuple[Floats, float] | None:
-        self.solved += 1
-        return self.lp.solve(low, high, least)
-
-    def _overlaps(self, values: Floats, branch_first: bool) -> Ints:
-        """The exclusive pairs with both variables above zero. Row 0 has the one to set to zero."""
-        matrix = self.program.matrix
-        pairs = matrix.pairs[:, matrix.branch_first == branch_first]
-        pairs = pairs[:, values[pairs].min(axis=0) > _OVERLAP_MW]
-        size = np.where(self.program.low[pairs] > 0, np.inf, values[pairs])
-        return np.where(size[0] <= size[1], pairs, pairs[::-1])
-
-    def _fractionality(self, values: Floats) -> Floats:
-        return np.abs(values[self.integers] - np.round(values[self.integers]))
-
-    def _is_fractional(self, values: Floats) -> bool:
-        return bool(self._fractionality(values).max(initial=0) > _INTEGER_TOLERANCE)
-
-    def _branch(self, values: Floats, node: _Node) -> None:
-        first_overlaps, overlaps = (self._overlaps(values, mark) for mark in (True, False))
-        coarse = first_overlaps.size or self._is_fractional(values)
-        if not (coarse or overlaps.size):
-            self._keep_if_best(values, node.bound)
+    def _visit(self, node: _Node) -> None:
+        self.lp.return_to(node.basis)
+        enough = -math.inf if self.best is None else self.goal.close_to(self.best_value)
+        relaxed = self._solve(node.low, node.high, enough)
+        if relaxed and relaxed.overlaps.size and self._add_pair_cuts():
+            self._open.append(node._replace(basis=None))
+            self._solved -= 1
             return
-        node = node._replace(basis=self.lp.basis())
-        if self.solved == 1 or not (coarse or node.dived):
-            self._dive(values, node.low, node.high)
-        if first_overlaps.size:
-            self._split(first_overlaps, values, node)
-        elif coarse:
-            column = self.integers[self._fractionality(values).argmax()]
-            below = math.floor(values[column])
-            down = node._replace(high=changed(node.high, column, below))
-            up = node._replace(low=changed(node.low, column, below + 1))
-            self.open += [up, down] if values[column] - below < 0.5 else [down, up]
-        elif self.split_overlaps:
-            self.overlaps_left -= 1
-            self._split(overlaps, values, node._replace(dived=True))
+        if node.rounding and (reached := relaxed.objective if relaxed else enough) > -math.inf:
+            self._pseudo_costs.learn(node.rounding, node.bound - reached, at_least=not relaxed)
+        if relaxed is None:
+            self._pruned_bound = max(self._pruned_bound, enough)
+        elif relaxed.is_plan:
+            self._keep_if_best(relaxed)
         else:
-            self.pruned_bound = max(self.pruned_bound, node.bound)
+            self._branch(
+                relaxed, _Node(relaxed.objective, node.low, node.high, node.dived, self.lp.basis())
+            )
+
+    def _add_pair_cuts(self) -> bool:
+        """Add them as the first overlap shows, and return whether there were any."""
+        cuts = pair_cuts(self.program) if self._lacks_pair_cuts else None
+        self._lacks_pair_cuts = False
+        if cuts:
+            self.program = self.program.with_rows(cuts)
+            self.lp.add(cuts)
+        return bool(cuts)
+
+    def _solve(self, low: Floats, high: Floats, least: float) -> _Relaxed | None:
+        self._solved += 1
+        if (found := self.lp.solve(low, high, least)) is None:
+            return None
+        (values, objective), matrix = found, self.program.matrix
+        is_fractional = bool(len(fractional(values, self._integers)))
+        pairs = matrix.pairs
+        both = np.flatnonzero(np.minimum(*values[pairs]) > _OVERLAP_MW)
+        if not len(both):
+            return _Relaxed(values, objective, pairs[:, :0], pairs[:, :0], is_fractional)
+        pairs, is_first = pairs[:, both], matrix.branch_first[both]
+        size = np.where(self.program.low[pairs] > 0, np.inf, values[pairs])
+        pairs = np.where(size[0] <= size[1], pairs, pairs[::-1])
+        return _Relaxed(values, objective, pairs[:, is_first], pairs[:, ~is_first], is_fractional)
+
+    def _branch(self, relaxed: _Relaxed, node: _Node) -> None:
+        if (self._solved == 1 and self._dives_first) or not (relaxed.is_coarse or node.dived):
+            self._dive(relaxed, node.low, node.high)
+        if relaxed.first_overlaps.size:
+            self._split(relaxed.first_overlaps, relaxed.values, node)
+        elif relaxed.is_fractional:
+            for rounding in self._pseudo_costs.roundings(relaxed.values):
+                column, below = rounding.column, math.floor(relaxed.values[rounding.column])
+                low = changed(node.low, column, below + 1) if rounding.upwards else node.low
+                high = node.high if rounding.upwards else changed(node.high, column, below)
+                self._open.append(node._replace(low=low, high=high, rounding=rounding))
+        elif self.split_overlaps:
+            self._overlaps_left -= 1
+            self._split(relaxed.overlaps, relaxed.values, node._replace(dived=True))
+        else:
+            self._pruned_bound = max(self._pruned_bound, node.bound)
 
     def _split(self, overlaps: Ints, values: Floats, node: _Node) -> None:
         for column in overlaps[::-1, values[overlaps[0]].argmax()]:
             if node.low[column] <= 0:
-                self.open.append(node._replace(high=changed(node.high, column, 0)))
+                self._open.append(node._replace(high=changed(node.high, column, 0)))
 
-    def _dive(self, values: Floats, low: Floats, high: Floats) -> None:
+    def _dive(self, relaxed: _Relaxed, low: Floats, high: Floats) -> None:
         """Zero the smaller side of each overlap and round the integers, until nothing is broken."""
-        while True:
-            if (first_overlaps := self._overlaps(values, branch_first=True)).size:
-                tries = [(low, changed(high, first_overlaps[0], 0))]
-            else:
-                shut = changed(high, self._overlaps(values, branch_first=False)[0], 0)
-                # Rounding up may break a limit, which rounding down seldom does.
-                nudges = (0.5, _INTEGER_TOLERANCE) if self._is_fractional(values) else (0.5,)
-                tries = [
-                    (changed(low, self.integers, whole), changed(shut, self.integers, whole))
-                    for whole in (np.floor(values[self.integers] + nudge) for nudge in nudges)
-                ]
-            for low, high in tries:
-                if (low <= high).all() and (relaxed := self._solve(low, high, self.best_value)):
+        while not relaxed.is_plan:
+            for bounds in self._narrowed(relaxed, low, high):
+                if np.less_equal(*bounds).all() and (
+                    found := self._solve(*bounds, self.best_value)
+                ):
                     break
             else:
                 return
-            values = np.clip(relaxed[0], low, high)
-            overlapping = any(self._overlaps(values, mark).size for mark in (True, False))
-            if not (overlapping or self._is_fractional(values)):
-                self._keep_if_best(values, relaxed[1])
-                return
+            relaxed, (low, high) = found, bounds
+        self._keep_if_best(relaxed)
 
-    def _keep_if_best(self, values: Floats, value: float) -> None:
-        if value > self.best_value:
-            self.best, self.best_value = values, value
+    def _narrowed(
+        self, relaxed: _Relaxed, low: Floats, high: Floats
+    ) -> list[tuple[Floats, Floats]]:
+        """The bounds that a dive tries next, in turn."""
+        if relaxed.first_overlaps.size:
+            return [(low, changed(high, relaxed.first_overlaps[0], 0))]
+        shut, integers = changed(high, relaxed.overlaps[0], 0), self._integers
+        # Rounding up may break a limit, which rounding down seldom does.
+        nudges = (0.5, INTEGER_TOLERANCE) if relaxed.is_fractional else (0.5,)
+        wholes = (np.floor(relaxed.values[integers] + nudge) for nudge in nudges)
+        return [(changed(low, integers, each), changed(shut, integers, each)) for each in wholes]
+
+    def _keep_if_best(self, relaxed: _Relaxed) -> None:
+        if relaxed.objective > self.best_value:
+            self.best, self.best_value = relaxed.values, relaxed.objective
 
 
 def changed(bounds: Floats, columns: int | Ints, value: float | Floats) -> Floats:

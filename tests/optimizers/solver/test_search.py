@@ -1,0 +1,54 @@
+"""What lets the search prove a plan without HiGHS's MILP."""
+
+import numpy as np
+import pytest
+from days import bess, hours, one_day, solar
+from pytest import approx
+from studies import series
+
+from wattstack.optimizers.solver import fast, search
+
+
+@pytest.fixture
+def without_milp(monkeypatch):
+    monkeypatch.setattr(fast, "solve_milp", lambda *arguments: pytest.fail("It needed the MILP."))
+
+
+def behind_a_small_connection(seed, **plan):
+    """Below a price of zero, the battery is paid for its losses. It can export only 0.4 MW."""
+    prices = np.random.default_rng(seed).uniform(-12, -8, 24).round(2)
+    return one_day(
+        prices,
+        series={"sun": series(hours(0.2))},
+        connections={"grid": {"import_mw": 2, "export_mw": 0.4}},
+        assets={**bess(energy_mwh=4, round_trip_efficiency=0.9), **solar(1)},
+        plan=plan,
+    ).plan
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_cuts_against_overlaps_keep_the_best_plan(seed):
+    exact = behind_a_small_connection(seed, solver="HiGHS", optimality_gap=1e-6)
+
+    assert behind_a_small_connection(seed, optimality_gap=1e-6).objective == approx(exact.objective)
+
+
+def test_they_bring_the_bound_close_enough_for_the_search(without_milp):
+    assert behind_a_small_connection(0, optimality_gap=0.05).optimality_gap < 0.0501
+
+
+def test_a_fraction_does_not_wander_between_reserves_of_one_size(without_milp, monkeypatch):
+    monkeypatch.setattr(search, "LP_LIMIT", 12)
+    reserve = {"type": "reserve", "energy_reserve_hours": 0, "block_hours": 24}
+    day = one_day(
+        hours(0),
+        assets=bess(power_mw=37, energy_mwh=80, trade=False),
+        markets={
+            "both": {**reserve, "price": 19.9},
+            "up": {**reserve, "direction": "up", "price": 10},
+            "down": {**reserve, "direction": "down", "price": 10},
+        },
+    )
+
+    # With 1.25 MW kept free for each, 37 MW hold 29 each way, and one-way bids pay a little more.
+    assert day.plan.objective == approx(24 * 29 * 20)
