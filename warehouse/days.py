@@ -18,7 +18,7 @@ _ON_THE_DAY = "(day, market) IN (SELECT (day, market) FROM orders WHERE on_the_d
 _OWN_ORDERS = {"plans": f"NOT {_ON_THE_DAY}", "deliveries": _ON_THE_DAY}
 """Two stages share `bids` and `orders`. These conditions tell their rows apart."""
 
-_IN_DAYS = "day BETWEEN $first AND $last AND day IN (SELECT unnest($days))"
+_IN_DAYS = "day BETWEEN $first AND $last AND list_contains($days, day)"
 
 
 class Stamp(NamedTuple):
@@ -36,13 +36,16 @@ class StoredDay(NamedTuple):
     rows: Mapping[str, Sequence[Block]]
 
 
-def stamps(warehouse: Warehouse, stage: str) -> dict[date, Stamp]:
+def stamps(
+    warehouse: Warehouse, stage: str, first: date = date.min, last: date = date.max
+) -> dict[date, Stamp]:
     with warehouse.transaction() as connection:
         rows = connection.execute(
-            f"SELECT day, {', '.join(Stamp._fields)} FROM _stages WHERE stage = ? ORDER BY day",
-            [stage],
+            f"SELECT day, {', '.join(Stamp._fields)} FROM _stages "
+            "WHERE stage = ? AND day BETWEEN ? AND ?",
+            [stage, first, last],
         ).fetchall()
-    return {day: Stamp(*stamp) for day, *stamp in rows}
+    return {day: Stamp(*stamp) for day, *stamp in sorted(rows)}
 
 
 def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay]) -> None:
@@ -53,7 +56,7 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
     if not days:
         return
     with warehouse.transaction(write=True) as connection:
-        before = stamps(warehouse, stage)
+        before = stamps(warehouse, stage, min(days), max(days))
         again = [day for day in days if day in before]
         changed = [day for day in again if before[day].outputs != days[day].stamp.outputs]
         _delete(connection, stage, again)
@@ -69,23 +72,40 @@ def replace_days(warehouse: Warehouse, stage: str, days: Mapping[date, StoredDay
             insert(connection, table, blocks)
         new = ({"day": day, "stage": stage, **s.stamp._asdict()} for day, s in days.items())
         insert(connection, "_stages", new)
-        connection.execute(
-            f"""UPDATE days SET status = ['planned', 'delivered', 'settled'][
-                    (SELECT count(*) FROM _stages WHERE _stages.day = days.day) - 1],
-                cold_start = day IN (
-                    SELECT day FROM _stages
-                    WHERE stage IN ('plans', 'deliveries') AND start_state IS NULL),
-                settled_on = CASE
-                    WHEN day IN (SELECT day FROM _counts WHERE kpi = 'metered_days' AND value > 0)
-                        THEN 'metered'
-                    WHEN day IN (SELECT day FROM meters) THEN 'partly_metered'
-                    WHEN day IN (SELECT day FROM _stages WHERE stage = 'ledger') THEN 'simulated'
-                END
-                WHERE {_IN_DAYS}""",
-            _day_parameters(list(days)),
-        )
+        # A day's first plan brings its row of `days`, and that is right as it comes.
+        if again or stage not in ("scenarios", "plans"):
+            _update_status(connection, list(days))
         # The KPIs were made from the days as they were.
         warehouse.set_note("kpis_fingerprint", "")
+
+
+def _update_status(connection: Connection, days: list[date]) -> None:
+    """Show in `days` how far each day has come, and what it started from and was settled on."""
+    connection.execute(
+        f"""UPDATE days SET
+               status = ['planned', 'delivered', 'settled'][stages - 1],
+               cold_start = is_cold,
+               settled_on = CASE
+                   WHEN is_metered THEN 'metered'
+                   WHEN has_meters THEN 'partly_metered'
+                   WHEN is_settled THEN 'simulated'
+               END
+           FROM (
+               SELECT day, count(stage) AS stages, bool_or(stage = 'ledger') AS is_settled,
+                      bool_or(stage IN ('plans', 'deliveries') AND start_state IS NULL) AS is_cold,
+                      bool_or(is_metered) AS is_metered, bool_or(has_meters) AS has_meters
+               FROM (
+                   SELECT day, stage, start_state FROM _stages
+                   UNION ALL BY NAME
+                   SELECT day, value > 0 AS is_metered FROM _counts WHERE kpi = 'metered_days'
+                   UNION ALL BY NAME
+                   SELECT day, true AS has_meters FROM meters
+               )
+               WHERE {_IN_DAYS} GROUP BY day
+           ) AS stored
+           WHERE days.day = stored.day""",
+        _day_parameters(days),
+    )
 
 
 def drop_from(warehouse: Warehouse, stage: str, days: list[date]) -> None:

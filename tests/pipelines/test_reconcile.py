@@ -13,8 +13,8 @@ from pytest import approx
 from wattstack.core.errors import InputError
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
-from wattstack.engine.outcomes import run_stages
 from wattstack.engine.report import write_report
+from wattstack.engine.stages.run import run_stages
 from wattstack.sources.invoice import read_invoice
 from wattstack.study.loader import load_study
 

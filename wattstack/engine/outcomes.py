@@ -1,4 +1,4 @@
-"""Runs a study's stages, and adds its days up to an outcome."""
+"""Adds a study's days up to an outcome."""
 
 from dataclasses import replace
 
@@ -9,8 +9,6 @@ from wattstack.engine.market_caveats import negative_price_caveats
 from wattstack.engine.meter_caveats import meter_caveats
 from wattstack.engine.publication_caveats import driver_caveats, missing_forecast_caveats
 from wattstack.engine.stages.review import Review
-from wattstack.engine.stages.run import run_stage
-from wattstack.engine.stages.sequence import STAGES
 from wattstack.study.assets.battery import Battery
 from wattstack.study.data import Data
 from wattstack.study.gates import price_of
@@ -24,11 +22,6 @@ from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh
 from wattstack.warehouse.series import read_series, series_caveats, sources
 from wattstack.warehouse.tables import read_frame, table_query
-
-
-def run_stages(study: Study, warehouse: Warehouse) -> None:
-    for stage in STAGES:
-        run_stage(stage, study, warehouse, study.days)
 
 
 def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:

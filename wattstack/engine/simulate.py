@@ -3,7 +3,7 @@
 import pandas as pd
 
 from wattstack.engine.freshness.inputs import load_inputs
-from wattstack.engine.outcomes import run_stages
+from wattstack.engine.stages.run import run_stages
 from wattstack.engine.summary import summarise
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse

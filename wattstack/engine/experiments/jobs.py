@@ -12,8 +12,9 @@ from wattstack.engine.freshness.digests import (
     series_digest,
 )
 from wattstack.engine.freshness.inputs import load_series
-from wattstack.engine.outcomes import add_up, run_stages
+from wattstack.engine.outcomes import add_up
 from wattstack.engine.stages.review import review
+from wattstack.engine.stages.run import run_stages
 from wattstack.plugins.choosing import Plugins
 from wattstack.sources.ingest import source_digest
 from wattstack.study.blocks.costs import AssetValuation

@@ -1,10 +1,11 @@
 """Computes the digests, or short hashes, of settings and arrays."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wattstack.core.errors import InputError, Problem
 from wattstack.sources.ingest import source_digest
@@ -28,26 +29,31 @@ days whose values change become stale."""
 def digest(*things: Any) -> str:
     """Hash nested mappings, sequences, arrays and plain values. Their order matters."""
     hasher = hashlib.sha256()
-
-    def feed(thing: Any) -> None:
-        if isinstance(thing, np.ndarray) and thing.dtype == object:
-            hasher.update(repr(thing.tolist()).encode())
-        elif isinstance(thing, np.ndarray):
-            hasher.update(repr(thing.shape).encode())
-            # NaN and zero each have several bit patterns.
-            hasher.update(np.where(np.isnan(thing), np.nan, thing + 0.0).tobytes())
-        elif isinstance(thing, Mapping):
-            feed(list(thing.items()))
-        elif isinstance(thing, list | tuple):
-            hasher.update(b"[")
-            for each in thing:
-                feed(each)
-            hasher.update(b"]")
-        else:
-            hasher.update(f"{thing!r},".encode())
-
-    feed(things)
+    _feed(things, hasher.update)
     return hasher.hexdigest()[:24]
+
+
+def _feed(things: Iterable[Any], update: Callable[[bytes], None]) -> None:
+    update(b"[")
+    for thing in things:
+        if isinstance(thing, (tuple, list)):
+            _feed(thing, update)
+        elif isinstance(thing, np.ndarray):
+            update(_array_bytes(thing))
+        elif not isinstance(thing, str) and isinstance(thing, Mapping):  # The latter is slow.
+            _feed(thing.items(), update)
+        else:
+            update(f"{thing!r},".encode())
+    update(b"]")
+
+
+def _array_bytes(array: NDArray[Any]) -> bytes:
+    if array.dtype == object:
+        return repr(array.tolist()).encode()
+    # NaN and zero each have several bit patterns.
+    values = np.asarray(array + 0.0)
+    values[np.isnan(values)] = np.nan
+    return repr(array.shape).encode() + values.tobytes()
 
 
 def rules_digest(study: Study) -> str:

@@ -133,11 +133,18 @@ class Batch:
 
     @cached_property
     def record(self) -> dict[date, dict[str, Recorded]]:
+        if self.bidding_since > self.days[-1]:
+            return {}
         return read_record(self.warehouse, self.days[0], self.days[-1])
 
     @cached_property
     def bidding_since(self) -> date:
         return first_recorded_day(self.warehouse) or date.max
+
+    def forget_record(self) -> None:
+        """Have the record read again on its next use, because bids were added to it."""
+        for name in ("record", "bidding_since"):
+            vars(self).pop(name, None)
 
     @cached_property
     def readings(self) -> dict[str, tuple[Ints, Floats]]:

@@ -66,7 +66,7 @@ class DeliveryStage(Stage):
             delivery.counts |= record.missed_gates(batch.bidding_since, on_the_day=True)
             return Computed(delivery_rows(study, plan, delivery), delivery.end_state)
 
-        return Task(digest(self.rules, *used), run)
+        return Task(lambda: digest(self.rules, *used), run)
 
     def on_stored(self, batch: Batch, days: list[date]) -> None:
         if self.study.timetable.markets_on_the_day:

@@ -45,7 +45,7 @@ class LedgerStage(Stage):
             return Computed(rows, remarks=count_rows(inputs.counts()))
 
         read = (readings.power_mw, readings.spread, readings.two_way_mw) if study.meters else ()
-        return Task(digest(self.rules, self.used(actual), *read), run)
+        return Task(lambda: digest(self.rules, self.used(actual), *read), run)
 
 
 def _settle_on_meters(

@@ -76,21 +76,23 @@ class PlanStage(Stage):
                 plan_rows(study, plan), plan.end_state, {"days": [summary], **count_rows(counts)}
             )
 
-        # Recorded bids are left out: a stored plan either made them or was made around them.
-        inputs = digest(
-            self.rules,
-            study.scenarios.sees_future,
-            (self.used(first.outlook), first.outlook.source_minutes, awards),
-            list(readings.measured(study)),
-            first.readings,
-            *((self.used(each.outlook), each.results, each.readings) for each in later),
-            *contracted.by_market.items(),
-            *(name for name, market in study.markets.items() if market.has_limit_prices),
-            *(each.arrays for each in traded),
-            *instructions.items(),
-            *past.calls.items(),
-            *(r.stated_calls for r in study.parts_of(Reserve).values() if any(r.stated_calls)),
-        )
+        def inputs() -> str:
+            # Recorded bids are left out: a stored plan either made them or was made around them.
+            return digest(
+                self.rules,
+                study.scenarios.sees_future,
+                (self.used(first.outlook), first.outlook.source_minutes, awards),
+                list(readings.measured(study)),
+                first.readings,
+                *((self.used(each.outlook), each.results, each.readings) for each in later),
+                *contracted.by_market.items(),
+                *(name for name, market in study.markets.items() if market.has_limit_prices),
+                *(each.arrays for each in traded),
+                *instructions.items(),
+                *past.calls.items(),
+                *(r.stated_calls for r in study.parts_of(Reserve).values() if any(r.stated_calls)),
+            )
+
         return Task(inputs, run)
 
     def _known(self, batch: Batch, day: date, awards: dict[str, Floats]) -> list[KnownAt]:
@@ -125,11 +127,15 @@ class PlanStage(Stage):
         return any(commitments.has_gate_closed() for commitments in self._solved_with.values())
 
     def on_stored(self, batch: Batch, days: list[date]) -> None:
+        running = [day for day in days if not is_over(self.study, day)]
         for day in days:
             commitments = self._solved_with.pop(day, None)
-            if not is_over(self.study, day):
+            if day in running:
                 (commitments or self._commitments(batch, day)).record(batch.warehouse, batch.reach)
-        mark_recorded(batch.warehouse, batch.days[0], batch.days[-1])
+        if running:
+            batch.forget_record()
+        if batch.record:
+            mark_recorded(batch.warehouse, batch.days[0], batch.days[-1])
 
     def _commitments(self, batch: Batch, day: date) -> Commitments:
         awards = awards_mw(self.study, batch.awards, day)

@@ -57,7 +57,7 @@ def outdated_days(
         day
         for batch in batches(stage.study, warehouse, to_check)
         for day in batch.days
-        if (task := stage.task(batch, day)) and task.inputs == stored[day].inputs
+        if (task := stage.task(batch, day)) and task.inputs() == stored[day].inputs
     ]
     confirm(warehouse, stage.name, same, fingerprint)
     return set(to_check) - set(same)

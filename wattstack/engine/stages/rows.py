@@ -156,7 +156,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
         columns = _same(*(column.name for column in fields(Calls)))
         calls = read_arrays(connection, "calls", days, ["market"], columns)
         bids = read_bids(study, connection, days, on_the_day=True)
-        stored = stamps(warehouse, "deliveries")
+        stored = stamps(warehouse, "deliveries", days[0], days[-1])
     return {
         day: Delivery(
             study.calendar.steps(day),

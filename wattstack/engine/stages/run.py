@@ -1,21 +1,19 @@
-"""Runs one stage over days, in order, carrying the state."""
+"""Runs the stages over days, in order, carrying the state."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
-from wattstack.core.calendar import describe_days
+from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import InputError
-from wattstack.core.part_records import State
-from wattstack.engine.freshness.digests import digest
 from wattstack.engine.freshness.inputs import current_fingerprint
-from wattstack.engine.stages.batch import batches
+from wattstack.engine.stages.batch import Batch, batches
 from wattstack.engine.stages.review import outdated_days, start_state
 from wattstack.engine.stages.sequence import STAGES
-from wattstack.engine.stages.stage import Stage, Task
+from wattstack.engine.stages.stage import Stage
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.days import Stamp, StoredDay, confirm, replace_days, stamps
+from wattstack.warehouse.days import StoredDay, confirm, replace_days, stamps
 
 Progress = Callable[[str, date], None]
 """Called with the stage's name and the day, as each day is finished."""
@@ -27,6 +25,11 @@ class Done:
     kept: list[date] = field(default_factory=list)
     waiting: list[date] = field(default_factory=list)
     """The days whose data has not arrived."""
+
+    def __add__(self, more: "Done") -> "Done":
+        return Done(
+            self.computed + more.computed, self.kept + more.kept, self.waiting + more.waiting
+        )
 
 
 def run_stage(
@@ -42,58 +45,80 @@ def run_stage(
     days, done = sorted(days), Done()
     with warehouse.exclusive_work():
         while days:
-            days = _run_days(STAGES[name](study), warehouse, days, keep_fresh, progress, done)
+            fingerprint = current_fingerprint(study, warehouse)
+            earlier = list(STAGES)[: list(STAGES).index(name)]
+            ready = ready_days(name, earlier, study, warehouse, days)
+            run = _StageRun(STAGES[name](study), fingerprint, keep_fresh, progress)
+            for batch in batches(study, warehouse, days):
+                if (more := run.store(batch, ready)) is None:
+                    break
+                done, days = done + more, days[len(batch.days) :]
     return done
 
 
-def _run_days(
-    stage: Stage,
-    warehouse: Warehouse,
-    days: list[date],
-    keep_fresh: bool,
-    progress: Progress,
-    done: Done,
-) -> list[date]:
-    """Run the days and add them to `done`. Returns those to redo if a gate closed meanwhile."""
-    name, study = stage.name, stage.study
-    fingerprint, stored = current_fingerprint(study, warehouse), stamps(warehouse, name)
-    ready = ready_days(name, list(STAGES)[: list(STAGES).index(name)], study, warehouse, days)
-    for batch in batches(study, warehouse, days):
+def run_stages(study: Study, warehouse: Warehouse) -> None:
+    """Compute and store every stage of every day, for a warehouse that serves this run alone.
+
+    Each batch goes through all stages, so that they share what it has read. No digests are made:
+    the days are fresh while the fingerprint stays the same, and all are stale once it changes.
+    """
+    days, fingerprint = study.days, current_fingerprint(study, warehouse)
+    while days:
+        runs = [_StageRun(stage(study), fingerprint, digests=False) for stage in STAGES.values()]
+        for batch in batches(study, warehouse, days):
+            if not _store_all(runs, batch):
+                break
+            days = days[len(batch.days) :]
+
+
+def _store_all(runs: list["_StageRun"], batch: Batch) -> bool:
+    """Take the batch through the stages. Returns False if it must be redone."""
+    before, waiting = "", list[date]()
+    for run in runs:
+        _require(run.stage.name, before, batch.study, waiting)
+        if (done := run.store(batch, set(batch.days) - set(waiting))) is None:
+            return False
+        before, waiting = run.stage.name, done.waiting
+    return True
+
+
+@dataclass(frozen=True)
+class _StageRun:
+    stage: Stage
+    fingerprint: str
+    keep_fresh: bool = False
+    progress: Progress = lambda stage, day: None
+    digests: bool = True
+
+    def store(self, batch: Batch, ready: set[date]) -> Done | None:
+        """Run and store the batch. None if a gate closed meanwhile, so that it must be redone."""
+        stage, study, warehouse = self.stage, batch.study, batch.warehouse
+        stored = stamps(warehouse, stage.name, batch.days[0] - ONE_DAY, batch.days[-1])
         new: dict[date, StoredDay] = {}
         kept: list[date] = []
         confirmed: list[date] = []
         waiting: list[date] = []
         for day in batch.days:
             start = start_state(study, stored, day) if stage.is_chained(study) else None
-            old = stored.get(day) if keep_fresh else None
+            old = stored.get(day) if self.keep_fresh else None
             old = old if old and old.start_state == start else None
-            if day in ready and old and old.fingerprint == fingerprint:
+            if day in ready and old and old.fingerprint == self.fingerprint:
                 kept.append(day)
             elif day not in ready or (task := stage.task(batch, day)) is None:
                 waiting.append(day)
-            elif old and old.inputs == task.inputs:
+            elif old and old.inputs == task.inputs():
                 confirmed.append(day)
             else:
-                new[day] = _run(task, start, fingerprint)
+                new[day] = task.stored_day(start, self.fingerprint, digests=self.digests)
                 stored[day] = new[day].stamp
-            progress(name, day)
+            self.progress(stage.name, day)
         with warehouse.transaction(write=True):
             if stage.has_gate_closed():
-                return days[days.index(batch.days[0]) :]
-            replace_days(warehouse, name, new)
-            confirm(warehouse, name, confirmed, fingerprint)
+                return None
+            replace_days(warehouse, stage.name, new)
+            confirm(warehouse, stage.name, confirmed, self.fingerprint)
             stage.on_stored(batch, [day for day in batch.days if day not in waiting])
-        done.computed.extend(new)
-        done.kept.extend(kept + confirmed)
-        done.waiting.extend(waiting)
-    return []
-
-
-def _run(task: Task, start: str | None, fingerprint: str) -> StoredDay:
-    computed = task.run(None if start is None else State.from_json(start))
-    end = computed.end_state.to_json()
-    stamp = Stamp(fingerprint, task.inputs, digest(computed.rows, start), start, end)
-    return StoredDay(stamp, computed.rows | computed.remarks)
+        return Done(list(new), kept + confirmed, waiting)
 
 
 def ready_days(
@@ -105,9 +130,13 @@ def ready_days(
         stored = stamps(warehouse, name)
         ready &= stored.keys()
         ready -= outdated_days(STAGES[name](study), warehouse, stored, sorted(ready), fingerprint)
-        if study.end and (absent := sorted(set(days) - ready)):
-            raise InputError(
-                f"'{work}' needs '{name}', which is missing or stale for "
-                f"{describe_days(absent)}. Materialise '{name}' for those days first."
-            )
+        _require(work, name, study, sorted(set(days) - ready))
     return ready
+
+
+def _require(work: str, needed: str, study: Study, absent: list[date]) -> None:
+    if study.end and absent:
+        raise InputError(
+            f"'{work}' needs '{needed}', which is missing or stale for "
+            f"{describe_days(absent)}. Materialise '{needed}' for those days first."
+        )

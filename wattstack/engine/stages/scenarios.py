@@ -15,8 +15,11 @@ class ScenarioStage(Stage):
         made = [scenarios for maker in batch.scenario_makers if (scenarios := maker.scenarios(day))]
         if not made:
             return None
-        # Scenarios are cheap to make, so the digest is of the result and not of the history used.
-        rows = scenario_rows(made)
-        horizon = repr(self.study.calendar), made[0].steps.count, self.study.scenarios.sees_future
-        inputs = digest(rows, horizon, *forecaster_digests(self.study))
+        study, rows = self.study, scenario_rows(made)
+
+        def inputs() -> str:
+            # Scenarios are cheap to make, so the digest is of them and not of the history used.
+            horizon = repr(study.calendar), made[0].steps.count, study.scenarios.sees_future
+            return digest(rows, horizon, *forecaster_digests(study))
+
         return Task(inputs, lambda state: Computed(rows))

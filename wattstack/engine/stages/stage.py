@@ -4,14 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from wattstack.core.part_records import State
 from wattstack.core.values import Values
-from wattstack.engine.freshness.digests import rules_digest
+from wattstack.engine.freshness.digests import digest, rules_digest
 from wattstack.engine.stages.batch import Batch
 from wattstack.engine.stages.rows import Rows
 from wattstack.study.model import Study
+from wattstack.warehouse.days import Stamp, StoredDay
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,17 @@ class Computed:
 class Task(NamedTuple):
     """A stage's work for one day."""
 
-    inputs: str
-    """A digest of the settings and values that it uses, earlier stages' rows aside."""
+    inputs: Callable[[], str]
+    """Makes a digest of the settings and values that it uses, earlier stages' rows aside."""
     run: Callable[[State | None], Computed]
+
+    def stored_day(self, start: str | None, fingerprint: str, *, digests: bool = True) -> StoredDay:
+        """Run it from the state `start`, and stamp the rows."""
+        inputs = self.inputs() if digests else ""
+        computed = self.run(None if start is None else State.from_json(start))
+        outputs = digest(computed.rows, start) if digests else ""
+        stamp = Stamp(fingerprint, inputs, outputs, start, computed.end_state.to_json())
+        return StoredDay(stamp, computed.rows | computed.remarks)
 
 
 class Stage(ABC):
@@ -38,7 +48,10 @@ class Stage(ABC):
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.rules = rules_digest(study)
+
+    @cached_property
+    def rules(self) -> str:
+        return rules_digest(self.study)
 
     @classmethod
     def is_chained(cls, study: Study) -> bool:
