@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,7 @@ import pandas as pd
 
 from wattstack.core.calendar import ONE_DAY
 from wattstack.core.errors import InputError
+from wattstack.engine.backfill.workers import Workers
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home, slug
 from wattstack.engine.stages.run import Progress
@@ -33,6 +34,7 @@ class Binding:
     problem: InputError | None = None
     """The mistake in the study's file, if `study` is only its last valid version."""
     future_progress: Callable[[int, int], None] = lambda done, total: None
+    workers: Workers = field(default_factory=Workers, compare=False)
 
     @cached_property
     def name(self) -> str:

@@ -1,6 +1,7 @@
 """What the daily assets share: a range of days is one run, with figures for each day."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 from datetime import date
 from typing import Any
 
@@ -10,9 +11,10 @@ from wattstack.assets.binding import Binding
 from wattstack.assets.dagster_internals import SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION
 from wattstack.assets.history import withdraw
 from wattstack.assets.tags import KEEP_FRESH_TAG
+from wattstack.assets.workers import BackfillConfig
 from wattstack.core.calendar import describe_days
 from wattstack.engine.bids import refresh_bid_files
-from wattstack.engine.stages.run import run_stage
+from wattstack.engine.stages.run import Done, run_stage
 from wattstack.engine.stages.sequence import STAGES
 from wattstack.warehouse.days import stamps
 from wattstack.warehouse.tables import read_frame, table_query
@@ -28,6 +30,7 @@ def daily_asset(
     deps: list[dg.AssetKey | dg.AssetDep],
     figures: str,
     work: Callable[[dg.AssetExecutionContext, list[date]], Finished],
+    **options: Any,
 ) -> dg.AssetsDefinition:
     """An asset partitioned by day. The SQL `figures` selects metadata from $first to $last."""
 
@@ -58,6 +61,7 @@ def daily_asset(
         deps=deps,
         partitions_def=binding.partitions,
         backfill_policy=dg.BackfillPolicy.single_run(),
+        **options,
     )
 
 
@@ -83,14 +87,7 @@ def stage_asset(
 
     def work(context: dg.AssetExecutionContext, days: list[date]) -> Finished:
         before = stamps(binding.warehouse, stage)
-        done = run_stage(
-            stage,
-            binding.study,
-            binding.warehouse,
-            days,
-            keep_fresh=KEEP_FRESH_TAG in context.run.tags,
-            progress=binding.progress,
-        )
+        done = _run_with_workers(binding, stage, context, days)
         context.log.info(
             f"{len(done.computed)} days computed, {len(done.kept)} still fresh, "
             f"{len(done.waiting)} waiting for data."
@@ -105,4 +102,40 @@ def stage_asset(
             withdraw(context.instance, binding.key("bids"), set(done.computed) - same)
         return {day: {} for day in sorted(done.computed + done.kept)}
 
-    return daily_asset(binding, stage, description, deps, figures, work)
+    schema = BackfillConfig.to_fields_dict()
+    return daily_asset(binding, stage, description, deps, figures, work, config_schema=schema)
+
+
+def _run_with_workers(
+    binding: Binding, stage: str, context: dg.AssetExecutionContext, days: list[date]
+) -> Done:
+    """Run the stage. The workers then go on to the run's next stage, or end if there is none."""
+    (config := BackfillConfig(**context.op_execution_context.op_config)).check()
+    study, warehouse, workers = binding.study, binding.warehouse, binding.workers
+    keep_fresh = KEEP_FRESH_TAG in context.run.tags
+    later = list(STAGES)[list(STAGES).index(stage) + 1 :]
+    following = next((s for s in later if binding.key(s) in binding.selected(context)), None)
+
+    def assign(name: str) -> None:
+        workers.assign(
+            name, study, warehouse, days, keep_fresh=keep_fresh, processes=config.workers
+        )
+
+    with warehouse.exclusive_work(), ExitStack() as ending:
+        ending.callback(workers.close)
+        assign(stage)
+        done = run_stage(
+            stage,
+            study,
+            warehouse,
+            days,
+            keep_fresh=keep_fresh,
+            progress=binding.progress,
+            ahead=workers.take,
+        )
+        if following:
+            if workers.are_running:
+                # They work while Dagster records this stage's days.
+                assign(following)
+            ending.pop_all()
+    return done

@@ -30,7 +30,8 @@ def future_asset(binding: Binding) -> dg.AssetsDefinition:
             context.log.info(f"future years: {done}/{total}")
             binding.future_progress(done, total)
 
-        executor = Executor(warehouse, config.workers or cores(), config.scheduler)
+        workers = config.workers or binding.workers.processes or cores()
+        executor = Executor(warehouse, workers, config.scheduler)
         future, metadata = stored_future(study, executor, progress), dict[str, Any]()
         try:
             lives = future.results()

@@ -139,11 +139,14 @@ def run(
     force: Annotated[
         bool, typer.Option("--force", help="Set aside the days' recorded bids, and plan afresh.")
     ] = False,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Local processes. Default: one per core.")
+    ] = None,
 ) -> None:
     """Compute what is missing or stale, or a range of days again, and print the KPIs."""
     from wattstack.pipelines.commands import run
 
-    run.run(context.obj, study, first, last, force)
+    run.run(context.obj, study, first, last, force, workers)
 
 
 @app.command()

@@ -21,7 +21,7 @@ def demo(home_path: Path | None) -> None:
     # One spare core has time only for the study without batteries, which the NPV needs anyway.
     alongside = [other for name, other in missing.items() if name == "bare" or cores() > 2]
     with executor.in_background(alongside):
-        run(home_path, path, None, None)
+        run(home_path, path, None, None, processes=max(1, cores() - len(alongside)))
     # Write the report again: the run may have written it before the last comparison finished.
     write_report(study, warehouse, report := home_report(study, home))
     print(f"\nThe report is {report}")

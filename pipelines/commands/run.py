@@ -1,14 +1,15 @@
 """`wattstack run`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import date
 from pathlib import Path
 
 from filelock import Timeout
 
-from wattstack.core.calendar import describe_days
+from wattstack.core.calendar import days_between, describe_days
 from wattstack.core.errors import InputError, OperationError
+from wattstack.engine.backfill.workers import Workers
 from wattstack.engine.bids import (
     days_without_file,
     retire_bid_files,
@@ -44,6 +45,7 @@ def run(
     first_text: str | None,
     last_text: str | None,
     force: bool = False,
+    processes: int | None = None,
 ) -> None:
     study, home = load_study(path), Home.at(home_path)
     first = study_day(study, "--from", first_text, study.start)
@@ -66,15 +68,18 @@ def run(
         if keep_fresh and not reviewed.to_do:
             screen.say("Every day is up to date.")
             days = 0
-        # Dagster takes over a second to import, which a mistake in the study should not wait for.
-        from wattstack.assets.binding import Binding
-        from wattstack.pipelines.launch import materialise
+        with closing(Workers(processes)) as workers:
+            # They import what they need while this process imports Dagster.
+            to_do = reviewed.to_do if keep_fresh else days_between(first, last)
+            workers.start(study, warehouse, to_do)
+            # Dagster takes over a second to import, which a mistake should not wait for.
+            from wattstack.assets.binding import Binding
+            from wattstack.pipelines.launch import materialise
 
-        with screen.stage_bars(STAGES, days) as progress:
-            binding = Binding(
-                study, home, progress, future_progress=screen.counting("future years")
-            )
-            failed = materialise(binding, first, last, keep_fresh=keep_fresh)
+            with screen.stage_bars(STAGES, days) as progress:
+                counting = screen.counting("future years")
+                binding = Binding(study, home, progress, future_progress=counting, workers=workers)
+                failed = materialise(binding, first, last, keep_fresh=keep_fresh)
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))
     _show_results(study, warehouse)

@@ -52,7 +52,10 @@ class PlanStage(Stage):
         past = PastCycles(batch, day)
 
         def run(state: State | None) -> Computed:
-            record = self._solved_with[day] = self._commitments(batch, day)
+            is_running = not is_over(study, day)
+            record = self._commitments(batch, day)
+            if is_running:
+                self._solved_with[day] = record
             told = self._later_income.added_to(known, traded)
             start = past.corrected(state or State())
             plan = take_decisions(self._planner, told, contracted, record, start)

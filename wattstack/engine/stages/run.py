@@ -17,6 +17,8 @@ from wattstack.warehouse.days import StoredDay, confirm, replace_days, stamps
 
 Progress = Callable[[str, date], None]
 """Called with the stage's name and the day, as each day is finished."""
+Ahead = Callable[[date, str | None], StoredDay | None]
+"""Gives a day that has been computed elsewhere from that start state, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ def run_stage(
     *,
     keep_fresh: bool = False,
     progress: Progress = lambda stage, day: None,
+    ahead: Ahead = lambda day, start: None,
 ) -> Done:
     """Compute and store one stage of the days. `keep_fresh` skips days that are up to date."""
     days, done = sorted(days), Done()
@@ -48,7 +51,7 @@ def run_stage(
             fingerprint = current_fingerprint(study, warehouse)
             earlier = list(STAGES)[: list(STAGES).index(name)]
             ready = ready_days(name, earlier, study, warehouse, days)
-            run = _StageRun(STAGES[name](study), fingerprint, keep_fresh, progress)
+            run = _StageRun(STAGES[name](study), fingerprint, keep_fresh, progress, ahead)
             for batch in batches(study, warehouse, days):
                 if (more := run.store(batch, ready)) is None:
                     break
@@ -88,6 +91,7 @@ class _StageRun:
     fingerprint: str
     keep_fresh: bool = False
     progress: Progress = lambda stage, day: None
+    ahead: Ahead = lambda day, start: None
     digests: bool = True
 
     def store(self, batch: Batch, ready: set[date]) -> Done | None:
@@ -104,6 +108,11 @@ class _StageRun:
             old = old if old and old.start_state == start else None
             if day in ready and old and old.fingerprint == self.fingerprint:
                 kept.append(day)
+            elif day in ready and (early := self.ahead(day, start)):
+                if old and old.inputs == early.stamp.inputs:
+                    confirmed.append(day)
+                else:
+                    new[day], stored[day] = early, early.stamp
             elif day not in ready or (task := stage.task(batch, day)) is None:
                 waiting.append(day)
             elif old and old.inputs == task.inputs():

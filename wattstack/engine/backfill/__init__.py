@@ -1,0 +1,1 @@
+"""Spreads the days of a backfill over several cores."""
