@@ -1,9 +1,10 @@
 """Reads what the stages need for some consecutive days, once."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -33,7 +34,10 @@ from wattstack.study.restrictions import lowered
 from wattstack.study.roles import ANNOUNCED_LIMIT, RANKING, READING, Holes, Known
 from wattstack.warehouse.contracts import Volume
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.days import StoredDay, stamps
 from wattstack.warehouse.recorded import Recorded, first_recorded_day, read_record
+from wattstack.warehouse.rows import Block
+from wattstack.warehouse.selections import Select, from_blocks, from_tables
 from wattstack.warehouse.series import Reach, read_readings, read_samples, read_series, series_reach
 
 BATCH_DAYS = 92
@@ -48,6 +52,21 @@ class Batch:
     def __init__(self, study: Study, warehouse: Warehouse, days: list[date]) -> None:
         self.study, self.warehouse, self.days = study, warehouse, days
         self._samples = lru_cache(maxsize=4)(self._read_samples)
+        self._held: dict[str, dict[date, list[Block]]] = {}
+
+    def hold(self, days: Mapping[date, StoredDay]) -> None:
+        """Keep a stage's rows, to spare reading them back. All earlier stages must be held too."""
+        for day, stored in days.items():
+            for table, blocks in stored.rows.items():
+                self._held.setdefault(table, {}).setdefault(day, []).extend(blocks)
+
+    @contextmanager
+    def _selecting(self) -> Iterator[Select]:
+        with self.warehouse.transaction() as connection:
+            if self._held:
+                yield partial(from_blocks, self._held)
+            else:
+                yield partial(from_tables, connection, self.days)
 
     def data(self, names: Iterable[object], days_before: int, days_after: int) -> Data:
         first, last = self.days[0] - days_before * ONE_DAY, self.days[-1] + days_after * ONE_DAY
@@ -160,15 +179,19 @@ class Batch:
     @cached_property
     def scenarios(self) -> dict[date, list[Scenarios]]:
         """The stored scenarios, by day and decision."""
-        return read_scenarios(self.study, self.warehouse, self.days)
+        with self._selecting() as select:
+            return read_scenarios(self.study, select, self.days)
 
     @cached_property
     def plans(self) -> dict[date, Plan]:
-        return read_plans(self.study, self.warehouse, self.days)
+        with self._selecting() as select:
+            return read_plans(self.study, select)
 
     @cached_property
     def deliveries(self) -> dict[date, Delivery]:
-        return read_deliveries(self.study, self.warehouse, self.days)
+        with self._selecting() as select:
+            stored = stamps(self.warehouse, "deliveries", self.days[0], self.days[-1])
+            return read_deliveries(self.study, select, stored)
 
     def actual(self, inputs: list[Input], day: date, *, samples: bool) -> Values | None:
         """What happened on a day, or None while some of it has not arrived."""

@@ -12,8 +12,8 @@ from wattstack.core.records import Plan
 from wattstack.study.markets.reserve.holders import energy_bid
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.warehouse.database import Connection
-from wattstack.warehouse.rows import Block, read_arrays
+from wattstack.warehouse.rows import Block
+from wattstack.warehouse.selections import Select, Selection
 
 
 def order_rows(
@@ -79,16 +79,12 @@ def energy_bid_rows(study: Study, plan: Plan) -> dict[str, list[Block]]:
     return {"energy_bids": blocks}
 
 
-def read_bids(
-    study: Study, connection: Connection, days: list[date], *, on_the_day: bool
-) -> dict[date, dict[str, Bids]]:
+def read_bids(study: Study, select: Select, *, on_the_day: bool) -> dict[date, dict[str, Bids]]:
     """By day and market, the bids that were made on the day before, or those on the day itself."""
-    columns = {"time_us": "epoch_us(time)", "price": "price", "mw": "mw"}
-    table = f"(FROM orders WHERE on_the_day = {on_the_day})"
-    orders = read_arrays(connection, table, days, ["market"], columns, "time, price")
-    bids = read_arrays(
-        connection, "bids", days, ["market"], columns | {"expected_price": "expected_price"}
-    )
+    columns, where = ["time", "price", "mw"], {"on_the_day": on_the_day}
+    if not (orders := select(Selection("orders", ["market"], columns, ["time", "price"], where))):
+        return {}
+    bids = select(Selection("bids", ["market"], [*columns, "expected_price"]))
     found: dict[date, dict[str, Bids]] = {}
     for day, markets in orders.items():
         steps = study.calendar.steps(day)

@@ -1,5 +1,6 @@
 """Turns a day's records into table rows, and stored rows back into records."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from datetime import date
 from typing import Any
@@ -16,9 +17,9 @@ from wattstack.delivery.metered import Readings
 from wattstack.engine.stages.order_rows import energy_bid_rows, order_rows, read_bids
 from wattstack.scenarios.paths import Scenarios
 from wattstack.study.model import Study
-from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.days import stamps
-from wattstack.warehouse.rows import Block, read_arrays
+from wattstack.warehouse.days import Stamp
+from wattstack.warehouse.rows import Block
+from wattstack.warehouse.selections import Select, Selection
 
 Rows = dict[str, list[Block]]
 """Blocks of rows, by table name."""
@@ -48,17 +49,14 @@ def _path_rows(scenarios: Scenarios) -> list[Block]:
     return [{"name": name, **common, "value": p.ravel()} for name, p in scenarios.paths.items()]
 
 
-def read_scenarios(
-    study: Study, warehouse: Warehouse, days: list[date]
-) -> dict[date, list[Scenarios]]:
+def read_scenarios(study: Study, select: Select, days: list[date]) -> dict[date, list[Scenarios]]:
     """The stored scenarios, by day and decision."""
-    later = range(1, len(study.timetable.before_the_day(days[0])))
-    tables = ["scenarios", *(f"(FROM _later_scenarios WHERE decision = {k})" for k in later)]
-    columns = _same("scenario", "weight", "value")
-    with warehouse.transaction() as connection:
-        stored = [
-            read_arrays(connection, t, days, ["name"], columns, "scenario, time") for t in tables
-        ]
+    first = Selection("scenarios", ["name"], ["scenario", "weight", "value"], ["scenario", "time"])
+    later = [
+        first._replace(table="_later_scenarios", where={"decision": k})
+        for k in range(1, len(study.timetable.before_the_day(days[0])))
+    ]
+    stored = [select(selection) for selection in (first, *later)]
     return {day: [_scenarios(study, day, each.get(day, {})) for each in stored] for day in days}
 
 
@@ -91,11 +89,10 @@ def plan_rows(study: Study, plan: Plan) -> Rows:
     }
 
 
-def read_plans(study: Study, warehouse: Warehouse, days: list[date]) -> dict[date, Plan]:
-    with warehouse.transaction() as connection:
-        schedules = read_arrays(connection, "plans", days, ["asset"], _same("power_mw", "soc_mwh"))
-        bids = read_bids(study, connection, days, on_the_day=False)
-        setpoints = read_arrays(connection, "_setpoints", days, ["scope", "name"], _same("value"))
+def read_plans(study: Study, select: Select) -> dict[date, Plan]:
+    schedules = select(Selection("plans", ["asset"], ["power_mw", "soc_mwh"]))
+    bids = read_bids(study, select, on_the_day=False)
+    setpoints = select(Selection("_setpoints", ["scope", "name"], ["value"]))
     plans = {}
     for day, assets in schedules.items():
         plan = plans[day] = Plan(study.calendar.steps(day), _column(assets, "power_mw"))
@@ -147,16 +144,13 @@ def count_rows(counts: dict[Key, float]) -> Rows:
     }
 
 
-def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dict[date, Delivery]:
-    with warehouse.transaction() as connection:
-        columns = _same(*(column.name for column in fields(AssetDelivery)))
-        assets = read_arrays(connection, "deliveries", days, ["asset"], columns)
-        columns = _same("power_mw", "overload_mwh")
-        flows = read_arrays(connection, "flows", days, ["connection"], columns)
-        columns = _same(*(column.name for column in fields(Calls)))
-        calls = read_arrays(connection, "calls", days, ["market"], columns)
-        bids = read_bids(study, connection, days, on_the_day=True)
-        stored = stamps(warehouse, "deliveries", days[0], days[-1])
+def read_deliveries(
+    study: Study, select: Select, stamps: Mapping[date, Stamp]
+) -> dict[date, Delivery]:
+    assets = select(Selection("deliveries", ["asset"], [f.name for f in fields(AssetDelivery)]))
+    flows = select(Selection("flows", ["connection"], ["power_mw", "overload_mwh"]))
+    calls = select(Selection("calls", ["market"], [f.name for f in fields(Calls)]))
+    bids = read_bids(study, select, on_the_day=True)
     return {
         day: Delivery(
             study.calendar.steps(day),
@@ -165,7 +159,7 @@ def read_deliveries(study: Study, warehouse: Warehouse, days: list[date]) -> dic
             _column(flows[day], "overload_mwh"),
             {market: Calls(**rows) for market, rows in calls.get(day, {}).items()},
             bids.get(day, {}),
-            start_state=State.from_json(stored[day].start_state),
+            start_state=State.from_json(stamps[day].start_state),
         )
         for day in assets
     }
@@ -226,10 +220,6 @@ def trade_rows(steps: Steps, markets: dict[str, Trades]) -> Rows:
                 {"market": market, **{c: values[priced] for c, values in columns.items()}}
             )
     return {"trades": blocks}
-
-
-def _same(*columns: str) -> dict[str, str]:
-    return {name: name for name in columns}
 
 
 def _column(groups: dict[Any, dict[str, Floats]], name: str) -> dict[Any, Floats]:

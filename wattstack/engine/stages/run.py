@@ -62,12 +62,12 @@ def run_stage(
 def run_stages(study: Study, warehouse: Warehouse) -> None:
     """Compute and store every stage of every day, for a warehouse that serves this run alone.
 
-    Each batch goes through all stages, so that they share what it has read. No digests are made:
-    the days are fresh while the fingerprint stays the same, and all are stale once it changes.
+    Each batch goes through all stages, so that they share what it has read and stored. No digests
+    are made: the days are fresh until the fingerprint changes, and then all are stale.
     """
     days, fingerprint = study.days, current_fingerprint(study, warehouse)
     while days:
-        runs = [_StageRun(stage(study), fingerprint, digests=False) for stage in STAGES.values()]
+        runs = [_StageRun(stage(study), fingerprint, in_one_pass=True) for stage in STAGES.values()]
         for batch in batches(study, warehouse, days):
             if not _store_all(runs, batch):
                 break
@@ -92,7 +92,8 @@ class _StageRun:
     keep_fresh: bool = False
     progress: Progress = lambda stage, day: None
     ahead: Ahead = lambda day, start: None
-    digests: bool = True
+    in_one_pass: bool = False
+    """Whether this is `run_stages`, which makes no digests and hands rows on in memory."""
 
     def store(self, batch: Batch, ready: set[date]) -> Done | None:
         """Run and store the batch. None if a gate closed meanwhile, so that it must be redone."""
@@ -118,7 +119,7 @@ class _StageRun:
             elif old and old.inputs == task.inputs():
                 confirmed.append(day)
             else:
-                new[day] = task.stored_day(start, self.fingerprint, digests=self.digests)
+                new[day] = task.stored_day(start, self.fingerprint, digests=not self.in_one_pass)
                 stored[day] = new[day].stamp
             self.progress(stage.name, day)
         with warehouse.transaction(write=True):
@@ -127,6 +128,8 @@ class _StageRun:
             replace_days(warehouse, stage.name, new)
             confirm(warehouse, stage.name, confirmed, self.fingerprint)
             stage.on_stored(batch, [day for day in batch.days if day not in waiting])
+        if self.in_one_pass:
+            batch.hold(new)
         return Done(list(new), kept + confirmed, waiting)
 
 
