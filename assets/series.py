@@ -35,7 +35,7 @@ def newly_read(instance: dg.DagsterInstance, binding: Binding) -> list[dg.AssetM
 
 
 def _metadata(binding: Binding, name: str) -> dict[str, Any]:
-    described = describe_series(binding.warehouse, binding.study.calendar)
+    described = describe_series(binding.warehouse, binding.study.calendar, name)
     metadata: dict[Any, Any] = described.set_index("series").loc[name].dropna().to_dict()
     query = """SELECT time, value, forecast FROM series
                WHERE name = $name AND coalesce(value, forecast) IS NOT NULL ORDER BY time DESC"""

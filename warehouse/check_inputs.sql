@@ -1,5 +1,5 @@
--- What every query in checks.sql may read, besides the tables.
-WITH
+-- What every query in checks.sql may read, besides the tables. It continues a WITH clause of
+-- checks.py, which cuts the large tables to a year and the weeks at its ends.
 -- The days whose stage was made from today's settings and data.
 current AS (
     SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND fingerprint = $fingerprint

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cache
 
 import pandas as pd
@@ -10,6 +11,13 @@ from wattstack.warehouse.database import Warehouse, sql_file
 from wattstack.warehouse.tables import read_frame
 
 _STAGE_OF = {"bids": "plans", "kpis": "ledger"}
+_YEARS = "SELECT year(day) FROM _stages UNION SELECT year FROM kpis ORDER BY 1"
+_DAILY = "_stages _setpoints scenarios plans bids orders deliveries flows meters ledger trades"
+_SPANNED = {
+    **dict.fromkeys(_DAILY.split(), "day BETWEEN $first AND $last"),
+    "series": "time BETWEEN ($first - 2)::TIMESTAMPTZ AND ($last + 3)::TIMESTAMPTZ",
+}
+"""The large tables, and the rows of them that a check sees at a time."""
 
 
 @dataclass(frozen=True)
@@ -21,13 +29,30 @@ class Check:
 
     def breaches(self, warehouse: Warehouse, fingerprint: str, step_hours: float) -> pd.DataFrame:
         """The worst breach of each day and scope. Empty if the check holds."""
-        stage = _STAGE_OF.get(self.asset, self.asset)
-        return read_frame(
-            warehouse,
-            f"{sql_file('check_inputs.sql')} SELECT day, scope, max(excess) AS excess "
-            f"FROM ({self.query}) GROUP BY ALL ORDER BY ALL",
-            {"stage": stage, "fingerprint": fingerprint, "step_hours": step_hours},
+        spanned = (
+            f"{table} AS NOT MATERIALIZED (FROM main.{table} WHERE {condition}),"
+            for table, condition in _SPANNED.items()
         )
+        query = f"""WITH {" ".join(spanned)} {sql_file("check_inputs.sql")}
+            SELECT day, scope, max(excess) AS excess FROM ({self.query})
+            GROUP BY ALL HAVING year(day) = $year ORDER BY ALL"""
+        stage = _STAGE_OF.get(self.asset, self.asset)
+        parameters = {"stage": stage, "fingerprint": fingerprint, "step_hours": step_hours}
+        with warehouse.transaction() as connection:
+            # Without a stored day, any year gives the empty table.
+            years = [year for (year,) in connection.execute(_YEARS).fetchall()] or [2000]
+            found = [read_frame(warehouse, query, parameters | _span(year)) for year in years]
+        return pd.concat([rows for rows in found if len(rows)] or found[:1], ignore_index=True)
+
+
+def _span(year: int) -> dict[str, object]:
+    """A year, with the rest of its first and last week.
+
+    Checks take a year at a time, so that memory does not grow with the period. A breach belongs
+    to the first day of its period, so one of a week is found whole, and in one year alone.
+    """
+    rest = timedelta(days=6)
+    return {"year": year, "first": date(year, 1, 1) - rest, "last": date(year, 12, 31) + rest}
 
 
 @cache

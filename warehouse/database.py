@@ -26,10 +26,16 @@ def sql_file(name: str) -> str:
 
 
 def new_connection() -> Connection:
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    """A connection with one thread. Our queries are small, and each thread has its own buffers."""
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False, "threads": 1})
     connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
     connection.execute(sql_file("macros.sql"))
     return connection
+
+
+def use_all_cores(connection: Connection) -> None:
+    """For a user's own queries, which may be of any size."""
+    connection.execute("RESET threads")
 
 
 def quoted(text: object) -> str:
@@ -60,7 +66,8 @@ class Warehouse:
     @contextmanager
     def transaction(self, *, write: bool = False) -> Iterator[Connection]:
         """Commit all of the block's changes or none. A nested transaction joins the outer one."""
-        if self._in_transaction:
+        # Nothing else can change tables in memory, so reading them needs no transaction.
+        if self._in_transaction or (self.path is None and not write):
             yield self._connection
             return
         with self._attached(write):

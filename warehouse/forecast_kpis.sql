@@ -4,8 +4,7 @@ WITH
 steps AS (
     -- A week back on the wall clock, so that a clock change does not move the morning peak.
     SELECT day, time, timezone($zone, timezone($zone, time) - INTERVAL 7 DAY) AS week_before
-    FROM flows JOIN days USING (day)
-    WHERE connection = 'portfolio' AND is_counted(status, stale) AND day BETWEEN $first AND $last
+    FROM flows WHERE connection = 'portfolio' AND {counted}
 ),
 first_forecasts AS (
     SELECT name, time, week_before, exact_sum(weight * value) AS expected
@@ -28,7 +27,7 @@ forecasts AS (
     WHERE list_contains($read_on_the_day::VARCHAR[], name) AND isfinite(forecast)
 ),
 -- A filled gap is a guess, and no measure of a forecast.
-observed AS (
+observed AS NOT MATERIALIZED (
     SELECT name, time, value FROM series
     WHERE NOT filled AND isfinite(value)
       AND time BETWEEN ($first - 9)::TIMESTAMPTZ AND ($last + 2)::TIMESTAMPTZ
@@ -44,6 +43,8 @@ ranked AS (
            lead(value) OVER ascending AS next_value, (weight + lead(weight) OVER ascending) / 2 AS to_next
     FROM scenarios JOIN steps USING (day, time)
     WHERE day BETWEEN $first AND $last AND isfinite(value) AND NOT list_contains($following::VARCHAR[], name)
+      -- Where it is false, DuckDB drops all that follows from this.
+      AND $has_spread
     WINDOW ascending AS (PARTITION BY name, time ORDER BY value, scenario ROWS UNBOUNDED PRECEDING)
 ),
 bands AS (

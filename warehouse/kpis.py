@@ -1,41 +1,125 @@
 """Adds the stored days up to annual KPIs."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from datetime import date
-
-import numpy as np
+from itertools import groupby
 
 from wattstack.core.arrays import Floats
+from wattstack.core.calendar import days_between
 from wattstack.core.errors import Caveat
+from wattstack.core.values import PORTFOLIO
+from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import read_on_the_day
 from wattstack.valuation.rules import product_kpis
-from wattstack.warehouse.database import Warehouse, sql_file
+from wattstack.warehouse.database import Connection, Warehouse, quoted, sql_file
 from wattstack.warehouse.rows import insert
+
+_COUNTS = "SELECT scope, kpi, exact_sum(value) FROM _counts WHERE {counted} GROUP BY ALL"
+_SECOND_SCENARIO = "SELECT 1 FROM scenarios WHERE scenario > 0 LIMIT 1"
+_MONEY = ("income", "simulated_income", "wear_cost", "trading_cost")
+_UNIT_BY_ENDING = {
+    "_mwh": "MWh",
+    "_mw": "MW",
+    "_kg": "kg",
+    "_mva_hours": "MVAh",
+    "_mvar_hours": "MVArh",
+    "exceedances": "spells",
+}
+_UNIT_WORDS = ("hours", "days", "steps", "blocks", "cycles", "share")
+_CYCLE_LIMITS = ("daily_mwh", "weekly_mwh", "yearly_mwh")
 
 
 def store_kpis(warehouse: Warehouse, study: Study) -> None:
-    parameters = {"step_hours": study.step_minutes / 60, "currency": study.currency}
-    products = {"product_kpis": [*product_kpis()], "product_facts": [*product_kpis().values()]}
+    """Replace the KPIs. Each query covers a year, so that memory does not grow with the period."""
+    hours = {"step_hours": study.step_minutes / 60}
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM kpis")
-        connection.execute(sql_file("kpis.sql"), parameters | products)
-        if study.meters:
-            hours = {"step_hours": parameters["step_hours"]}
-            connection.execute(sql_file("meter_kpis.sql"), hours)
-            connection.execute(
-                "UPDATE kpis SET unit = ? WHERE kpi = 'simulated_income'", [study.currency]
+        years = _counted_by_year(connection)
+        rows = [
+            {"year": year, "scope": scope, "kpi": kpi, "value": value, "unit": _unit(study, kpi)}
+            for year, counted in years.items()
+            for scope, kpi, value in sorted(
+                _figures(connection, study, year, counted),
+                key=lambda row: (row[0] != PORTFOLIO, *row[:2]),
             )
-        connection.execute(sql_file("cycle_kpis.sql"))
-        # A year at a time, as the scenarios are by far the largest table.
-        for (year,) in connection.execute("SELECT DISTINCT year FROM kpis ORDER BY 1").fetchall():
+        ]
+        insert(connection, "kpis", rows)
+        if study.meters:
+            connection.execute(sql_file("meter_kpis.sql"), hours)
+        if any(_has_fact(study, limit) for limit in _CYCLE_LIMITS):
+            connection.execute(sql_file("cycle_kpis.sql"))
+        own = {
+            "currency": study.currency,
+            "zone": study.timezone,
+            "following": sorted(study.following_series),
+            "read_on_the_day": read_on_the_day(study),
+            "has_spread": bool(connection.execute(_SECOND_SCENARIO).fetchall()),
+        }
+        for year, counted in years.items():
             span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}
-            own = {
-                "zone": study.timezone,
-                "following": sorted(study.following_series),
-                "read_on_the_day": read_on_the_day(study),
-            }
-            connection.execute(sql_file("forecast_kpis.sql"), parameters | span | own)
+            query = sql_file("forecast_kpis.sql").replace("{counted}", counted)
+            connection.execute(query, hours | span | own)
+
+
+def _counted_by_year(connection: Connection) -> dict[int, str]:
+    """By year, an SQL condition on `day` that holds for the days that count.
+
+    A query with it is planned and run much faster than one that joins `days`.
+    """
+    query = "SELECT day FROM days WHERE is_counted(status, stale)"
+    days, conditions = sorted(day for (day,) in connection.execute(query).fetchall()), {}
+    for year, group in groupby(days, lambda day: day.year):
+        own = list(group)
+        conditions[year] = f"day BETWEEN DATE '{own[0]}' AND DATE '{own[-1]}'"
+        if left_out := sorted(set(days_between(own[0], own[-1])) - set(own)):
+            conditions[year] += f" AND day NOT IN ({', '.join(map(quoted, left_out))})"
+    return conditions
+
+
+def _has_fact(study: Study, key: str) -> bool:
+    return any(part.facts().get(key) is not None for part in study.parts.values())
+
+
+def _queries(study: Study, year: int, counted: str) -> Iterable[str]:
+    """The queries of kpis.sql that apply to the study."""
+    products = "".join(
+        f'0 - net_mwh * fact(facts, {quoted(per_mwh)}) AS "{kpi}", '
+        for kpi, per_mwh in product_kpis().items()
+    )
+    text = sql_file("kpis.sql").format(year=year, counted=counted, products=products)
+    queries = dict(re.findall(r"^-- kpis (\w+)\n(.+?);$", text, re.M | re.S))
+    # A study that trades day-ahead alone, at no cost, has no figures of its trading.
+    traded = study.parts_of(TradedMarket).values()
+    if not any(market.is_intraday or market.cost_per_mwh for market in traded):
+        del queries["trading"]
+    return queries.values()
+
+
+def _figures(
+    connection: Connection, study: Study, year: int, counted: str
+) -> Iterator[tuple[str, str, float | None]]:
+    """One year's scopes, KPIs and values."""
+    hours = {"step_hours": study.step_minutes / 60}
+    for query in _queries(study, year, counted):
+        rows = connection.execute(query, hours if "$step_hours" in query else {}).fetchall()
+        kpis = [column[0] for column in connection.description[1:]]
+        for scope, *values in rows:
+            for kpi, value in zip(kpis, values, strict=True):
+                if value is not None:
+                    yield scope, kpi, float(value)
+                elif (scope, kpi) == (PORTFOLIO, "best_day_share"):
+                    # A loss has no best share, and its row says so.
+                    yield scope, kpi, None
+    yield from connection.execute(_COUNTS.format(counted=counted)).fetchall()
+
+
+def _unit(study: Study, kpi: str) -> str:
+    if kpi in _MONEY:
+        return study.currency
+    by_ending = (unit for ending, unit in _UNIT_BY_ENDING.items() if kpi.endswith(ending))
+    return next(by_ending, "") or next((w for w in kpi.split("_") if w in _UNIT_WORDS), "")
 
 
 def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:
@@ -53,11 +137,10 @@ def counted_days(warehouse: Warehouse) -> dict[int, float]:
 
 def stored_energy_mwh(warehouse: Warehouse, battery: str) -> dict[int, Floats]:
     """A battery's delivered state at each step's end, by year, on the days that KPIs count."""
+    found = {}
     with warehouse.transaction() as connection:
-        rows = connection.sql(
-            """SELECT year(day) AS year, soc_mwh FROM deliveries JOIN days USING (day)
-               WHERE asset = ? AND is_counted(status, stale) ORDER BY time""",
-            params=[battery],
-        ).to_arrow_table()
-    years, soc_mwh = rows["year"].to_numpy(), rows["soc_mwh"].to_numpy()
-    return {int(year): soc_mwh[years == year] for year in np.unique(years)}
+        for year, counted in _counted_by_year(connection).items():
+            query = f"SELECT soc_mwh FROM deliveries WHERE asset = ? AND {counted} ORDER BY time"
+            if len(rows := connection.sql(query, params=[battery]).to_arrow_table()):
+                found[year] = rows["soc_mwh"].to_numpy()
+    return found

@@ -40,8 +40,11 @@ def store_parts(warehouse: Warehouse, study: Study) -> None:
     ]
     with warehouse.transaction(write=True) as connection:
         for table, rows in (("_parts", parts), ("_behind", behind), ("_uses", uses)):
-            connection.execute(f"DELETE FROM {table}")
-            insert(connection, table, rows)
+            stored = connection.execute(f"FROM {table} ORDER BY rowid").fetchall()
+            # The file stays untouched if nothing has changed, which an idle run relies on.
+            if stored != [tuple(row.values()) for row in rows]:
+                connection.execute(f"DELETE FROM {table}")
+                insert(connection, table, rows)
 
 
 def _loss_facts(study: Study, name: str) -> dict[str, object]:

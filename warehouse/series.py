@@ -89,7 +89,8 @@ def store_series(
     }
     kept = np.isfinite(series.value) | np.isfinite(series.forecast)
     with warehouse.transaction(write=True) as connection:
-        drop_series(warehouse, name)
+        if name in sources(warehouse):
+            drop_series(warehouse, name)
         about = {"name": name, "unit": series.dimension.value, **source._asdict()}
         insert(connection, "_sources", [about])
         insert(connection, "series", [{"name": name, **{c: v[kept] for c, v in columns.items()}}])
@@ -108,12 +109,15 @@ def _packed(samples: Floats) -> bytes:
 
 def read_series(warehouse: Warehouse, names: Iterable[str], steps: Steps) -> dict[str, Series]:
     first_us, step_us = int(steps.time_us[0]), steps.calendar.step_us
-    found = {}
+    found: dict[str, Series] = {}
+    if not (names := list(names)):
+        return found
     with warehouse.transaction() as connection:
-        units = dict(connection.execute("SELECT name, unit FROM _sources").fetchall())
-        issued = {
-            row[0] for row in connection.execute("SELECT DISTINCT name FROM _issues").fetchall()
-        }
+        about = connection.execute(
+            "SELECT name, unit FROM _sources UNION ALL SELECT DISTINCT name, NULL FROM _issues"
+        ).fetchall()
+        units = {name: unit for name, unit in about if unit is not None}
+        issued = {name for name, unit in about if unit is None}
         for name in names:
             rows = connection.sql(
                 """SELECT epoch_us(time) AS time, value, forecast, filled, source_minutes,
@@ -171,19 +175,23 @@ def read_readings(
     return rows["time_us"].to_numpy(), rows["value"].to_numpy()
 
 
-def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
-    """A row per stored series, and per `forecast`: its unit, span, gaps and range."""
+def describe_series(
+    warehouse: Warehouse, calendar: Calendar, name: str | None = None
+) -> pd.DataFrame:
+    """A row per stored series, or the named one, and per `forecast`: unit, span, gaps and range."""
     return read_frame(
         warehouse,
-        """WITH described AS (
+        """WITH series AS NOT MATERIALIZED (FROM main.series WHERE $name IS NULL OR name = $name),
+           _sources AS (FROM main._sources WHERE $name IS NULL OR name = $name),
+           described AS (
                SELECT name, unit, time, value, filled
                FROM _sources LEFT JOIN (FROM series WHERE value IS NOT NULL) USING (name)
                UNION ALL
                SELECT name || '.forecast', unit, time, forecast, false
                FROM _sources JOIN series USING (name)
                WHERE forecast IS NOT NULL AND (
-                   name IN (SELECT name FROM _issues)
-                   OR name NOT IN (SELECT name FROM series WHERE value IS NOT NULL)
+                   name IN (SELECT DISTINCT name FROM _issues)
+                   OR name NOT IN (SELECT DISTINCT name FROM series WHERE value IS NOT NULL)
                )
            )
            SELECT name AS series, unit,
@@ -194,7 +202,7 @@ def describe_series(warehouse: Warehouse, calendar: Calendar) -> pd.DataFrame:
                       AS missing_steps,
                   min(value) AS min, avg(value) AS mean, max(value) AS max
            FROM described GROUP BY ALL ORDER BY name""",
-        {"zone": calendar.timezone, "seconds": 60 * calendar.step_minutes},
+        {"name": name, "zone": calendar.timezone, "seconds": 60 * calendar.step_minutes},
     )
 
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wattstack.core.errors import InputError
-from wattstack.warehouse.database import Connection, Warehouse
+from wattstack.warehouse.database import Connection, Warehouse, use_all_cores
 from wattstack.warehouse.tables import PUBLIC_TABLES
 
 _ONLY_READS = "Queries can only read: write one SELECT. To save the result, use `-o`."
@@ -30,6 +30,7 @@ def read_only_query(warehouse: Warehouse, query: str) -> pa.Table:
     if re.search("[\ud800-\udfff]", query):
         raise InputError("The query is not text in UTF-8. Check the terminal's encoding.")
     with warehouse.transaction() as connection:
+        use_all_cores(connection)
         try:
             select = _single_select(connection.extract_statements(query))
             _refuse_writing(connection, _words(select))
@@ -69,12 +70,14 @@ def _words(query: str) -> list[str]:
 def _refuse_writing(connection: Connection, words: list[str]) -> None:
     if "copy" in words and "to" in words[words.index("copy") :]:
         raise InputError(_ONLY_READS)
+    if not (called := [word for word, following in pairwise(words) if following == "("]):
+        return
     found = connection.execute(
         "SELECT function_name FROM duckdb_functions() WHERE function_type = 'table'"
     ).fetchall()
     refused = {name for (name,) in found if not _READING_FUNCTIONS.fullmatch(name)}
-    for word, following in pairwise(words):
-        if word in refused and following == "(":
+    for word in called:
+        if word in refused:
             raise InputError(f"Queries can only read, and `{word}` may write. Leave it out.")
 
 

@@ -233,3 +233,22 @@ def test_days_that_no_longer_follow_each_other_share_no_cycle_limit():
     run_days(changed, warehouse, changed.days[5:6])
 
     assert "plans.cycle_limit_holds" not in failed(warehouse)
+
+
+def test_a_week_across_new_year_is_checked_whole_and_once():
+    warehouse = stored(
+        study(
+            start="2024-12-30",
+            end="2025-01-02",
+            step_minutes=60,
+            assets={"bess": {**LOSSLESS, "cycles_per_week": 4}},
+            markets={"day_ahead": {"price": 30}},
+        )
+    )
+
+    # Each year's 48 hours at 0.1 MW are within the week's 8 MWh. Together they are 9.6 MWh.
+    corruption = "UPDATE plans SET power_mw = 0.1"
+    breaches = breaches_after(corruption, "plans.cycle_limit_holds", warehouse, 1)
+
+    assert [str(day.date()) for day in breaches["day"]] == ["2024-12-30"]
+    assert breaches["excess"].tolist() == pytest.approx([1.6])
