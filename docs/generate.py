@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+import sys
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -12,8 +13,13 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema, SkipJsonSchema
 
-from wattstack.study.bands import Band
 from wattstack.study.base import SUBCLASSES, Settings, extended
+
+# Before any block of settings is defined, as each takes its descriptions then.
+Settings.model_config["use_attribute_docstrings"] = True
+
+# ruff: noqa: E402
+from wattstack.study.bands import Band
 from wattstack.study.blocks.series import SeriesSettings
 from wattstack.study.connection import Connection
 from wattstack.study.model import Study
@@ -188,5 +194,6 @@ def pages() -> dict[str, str]:
 
 
 if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if sys.argv[1:] else FOLDER
     for file, text in pages().items():
-        (FOLDER / file).write_text(text, encoding="utf-8")
+        (folder / file).write_text(text, encoding="utf-8")

@@ -39,9 +39,9 @@ def refuse(key: str | int, message: str) -> ValidationError:
 class Settings(BaseModel):
     """A block of the study. Unknown keys are errors, and nothing changes once it is read."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    # A study uses few of the classes, so each is built on first use. Reading the settings'
+    # docstrings would slow every start, and is left to docs/generate.py.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def conflicts(self) -> dict[str, str]:
         """Settings that are each valid but do not fit together: a message by key."""
