@@ -26,8 +26,9 @@ _BATCHED = (DagsterEventType.ASSET_MATERIALIZATION, DagsterEventType.ASSET_MATER
 @lru_cache(maxsize=16)
 def _engine(address: str) -> Engine:
     """An engine, cached for its compiled statements. It has no pool, so no file stays open."""
-    timeout = {"timeout": SQLITE_BUSY_TIMEOUT_SECONDS}
-    return create_engine(address, poolclass=NullPool, connect_args=timeout)
+    # The event log's own lock keeps two threads from using a connection at once.
+    options = {"timeout": SQLITE_BUSY_TIMEOUT_SECONDS, "check_same_thread": False}
+    return create_engine(address, poolclass=NullPool, connect_args=options)
 
 
 def _kind(event: EventLogEntry) -> tuple[str, bool]:
@@ -35,9 +36,22 @@ def _kind(event: EventLogEntry) -> tuple[str, bool]:
 
 
 class BatchedEventLog(SqliteEventLogStorage):
+    _kept: dict[str, Connection] | None = None
+
     @classmethod
     def from_config_value(cls, inst_data: Any, config_value: Any) -> "BatchedEventLog":
         return cls(inst_data=inst_data, **config_value)
+
+    @contextmanager
+    def keeping_files_open(self) -> Iterator[None]:
+        """For one run. SQLite otherwise merges its log into the file after every event."""
+        kept = self._kept = {}
+        try:
+            yield
+        finally:
+            self._kept = None
+            for connection in kept.values():
+                connection.close()
 
     @contextmanager
     def _connect(self, shard: str) -> Iterator[Connection]:
@@ -46,8 +60,14 @@ class BatchedEventLog(SqliteEventLogStorage):
             if shard not in self._initialized_dbs:
                 self._initdb(engine)
                 self._initialized_dbs.add(shard)
-            with engine.begin() as connection:
-                yield connection
+            if self._kept is None:
+                with engine.begin() as connection:
+                    yield connection
+                return
+            if shard not in self._kept:
+                self._kept[shard] = engine.connect()
+            with self._kept[shard].begin():
+                yield self._kept[shard]
 
     def store_event_batch(self, events: Sequence[EventLogEntry]) -> None:
         for (run_id, batched), alike in groupby(events, _kind):

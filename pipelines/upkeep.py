@@ -1,6 +1,7 @@
 """The jobs that find out what is out of date, and that run it."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import date
 
 import dagster as dg
@@ -14,6 +15,7 @@ from wattstack.core.errors import InputError
 from wattstack.engine.bids import days_without_file
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.standing import standing
+from wattstack.pipelines.event_log import BatchedEventLog
 from wattstack.pipelines.jobs import STUDY_TAG
 from wattstack.pipelines.ranges import range_tags
 
@@ -51,7 +53,9 @@ def run_days(
 ) -> list[str]:
     """Run the job in this process. Returns a message for each check that failed as an error."""
     tags = range_tags(first, last, keep_fresh=keep_fresh) | {COMMAND_TAG: "run"}
-    result = job.execute_in_process(run_config=_QUIET, instance=instance, tags=tags)
+    log = instance.event_log_storage
+    with log.keeping_files_open() if isinstance(log, BatchedEventLog) else nullcontext():
+        result = job.execute_in_process(run_config=_QUIET, instance=instance, tags=tags)
     return [
         f"The check {check.asset_key.path[-1]}.{check.check_name} failed. {check.description}"
         for check in result.get_asset_check_evaluations()
