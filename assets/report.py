@@ -3,14 +3,14 @@
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.engine.report import home_report, write_report
+from wattstack.engine.report import write_report
 from wattstack.engine.standing import standing
 
 
 def report_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         binding.read_inputs(context, binding.key("report"))
-        path = home_report(binding.study, binding.home)
+        path = binding.home.report_file(binding.study)
         write_report(binding.study, binding.warehouse, path)
         size_mb = round(path.stat().st_size / 1e6, 1)
         return dg.MaterializeResult(

@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from wattstack.core.errors import InputError, OperationError
 from wattstack.pipelines.commands.arguments import COMMANDS, Output, StudyFile
+from wattstack.pipelines.commands.imports import importing
 
 
 class _Commands(TyperGroup):
@@ -46,7 +47,8 @@ def options(
 @app.command()
 def demo(context: typer.Context) -> None:
     """Run the built-in study for a year, on made-up data."""
-    from wattstack.pipelines.commands import examples
+    with importing():
+        from wattstack.pipelines.commands import examples
 
     examples.demo(context.obj)
 
@@ -57,7 +59,8 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path(),
 ) -> None:
     """Write an example study that runs as it is."""
-    from wattstack.pipelines.commands import examples
+    with importing():
+        from wattstack.pipelines.commands import examples
 
     examples.init(example, folder)
 
@@ -123,7 +126,8 @@ def read(
 @app.command()
 def check(study: StudyFile) -> None:
     """Validate a study and its data. Solves and stores nothing."""
-    from wattstack.pipelines.commands import check
+    with importing():
+        from wattstack.pipelines.commands import check
 
     check.check(study)
 
@@ -141,7 +145,8 @@ def run(
     ] = False,
 ) -> None:
     """Compute what is missing or stale, or a range of days again, and print the KPIs."""
-    from wattstack.pipelines.commands import run
+    with importing():
+        from wattstack.pipelines.commands import run
 
     run.run(context.obj, study, first, last, force)
 
@@ -158,7 +163,8 @@ def report(
     ] = None,
 ) -> None:
     """Write the results as one HTML file that opens offline."""
-    from wattstack.pipelines.commands import report
+    with importing():
+        from wattstack.pipelines.commands import report
 
     report.report(context.obj, study, output)
 
@@ -303,7 +309,8 @@ def export(
     output: Output = "-",
 ) -> None:
     """Write one of a study's tables. The default is CSV on standard output."""
-    from wattstack.pipelines.commands import query
+    with importing():
+        from wattstack.pipelines.commands import query
 
     query.export(context.obj, study, table, output)
 
@@ -316,7 +323,8 @@ def sql(
     output: Output = "-",
 ) -> None:
     """Query a study's tables, read-only. Piped output is CSV."""
-    from wattstack.pipelines.commands import query
+    with importing():
+        from wattstack.pipelines.commands import query
 
     query.sql(context.obj, study, select, output)
 

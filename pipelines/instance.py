@@ -12,10 +12,10 @@ from filelock import FileLock
 
 from wattstack.core.errors import OperationError
 from wattstack.engine.home import Home
+from wattstack.pipelines.instance_files import SETTINGS_HEADER
 from wattstack.report.files import write_whole
 
 _UNFINISHED = "setup.unfinished"
-_HEADER = "# Written by wattstack on every start. Remove this line to keep changes of your own."
 _SETTINGS = """
 telemetry:
   enabled: false
@@ -38,15 +38,15 @@ def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
     os.environ |= {"DAGSTER_HOME": str(folder), "DAGSTER_DISABLE_TELEMETRY": "1"}
     os.environ.setdefault("DAGSTER_EVENT_BATCH_SIZE", "1000")
     path = folder / "dagster.yaml"
-    text = _HEADER + _SETTINGS.format(
+    text = SETTINGS_HEADER + _SETTINGS.format(
         runs=json.dumps(str(folder / "history" / "runs"), ensure_ascii=False)
     )
     # Two processes must not create Dagster's databases at the same time.
     with FileLock(folder / "setup.lock"):
-        found = path.read_text(encoding="utf-8") if path.exists() else _HEADER
-        if found.startswith(_HEADER):
+        found = path.read_text(encoding="utf-8") if path.exists() else SETTINGS_HEADER
+        if found.startswith(SETTINGS_HEADER):
             _require_sqlite()
-        if found != text and found.startswith(_HEADER):
+        if found != text and found.startswith(SETTINGS_HEADER):
             write_whole(path, lambda file: file.write(text.encode()))
         _clear_unfinished_setup(folder)
         instance = dg.DagsterInstance.from_config(str(folder))

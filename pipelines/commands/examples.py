@@ -5,7 +5,7 @@ from pathlib import Path
 from wattstack.engine.experiments.comparisons import missing_comparisons
 from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.home import Home
-from wattstack.engine.report import home_report, write_report
+from wattstack.engine.report import write_report
 from wattstack.examples.catalogue import summaries, write_demo, write_example
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.run import run
@@ -23,7 +23,7 @@ def demo(home_path: Path | None) -> None:
     with executor.in_background(alongside):
         run(home_path, path, None, None)
     # Write the report again: the run may have written it before the last comparison finished.
-    write_report(study, warehouse, report := home_report(study, home))
+    write_report(study, warehouse, report := home.report_file(study))
     print(f"\nThe report is {report}")
     if len(alongside) < len(missing):
         screen.say(f"For the share of perfect foresight in it: wattstack report {path}")

@@ -8,7 +8,7 @@ from wattstack.engine.experiments.comparisons import missing_comparisons
 from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home, slug
-from wattstack.engine.report import home_report, report_html
+from wattstack.engine.report import report_html
 from wattstack.engine.summary import summarise_and_value
 from wattstack.pipelines.commands import screen
 from wattstack.report.files import require_folder, write_whole
@@ -40,7 +40,7 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
                 raise failure
             screen.warn(f"a study to compare with cannot run. {failure}")
     html = report_html(study, warehouse).encode()
-    write_whole(home_report(study, Home.at(home)), lambda copy: copy.write(html))
+    write_whole(Home.at(home).report_file(study), lambda copy: copy.write(html))
     if output == "-":
         sys.stdout.buffer.write(html)
     else:

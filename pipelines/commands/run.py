@@ -1,7 +1,7 @@
 """`wattstack run`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date
 from pathlib import Path
 
@@ -27,7 +27,9 @@ from wattstack.engine.stages.sequence import STAGES
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.days import study_day
 from wattstack.pipelines.commands.endings import Interrupted, explaining_interruptions
+from wattstack.pipelines.commands.imports import importing
 from wattstack.pipelines.commands.today import show_today
+from wattstack.pipelines.last_run import LastRun
 from wattstack.report.figures import figure, kpis_by_year
 from wattstack.report.lenders import case_table
 from wattstack.study.loader import load_study
@@ -52,11 +54,19 @@ def run(
         raise InputError(f"--to: {last} is before --from, {first}. Swap them.")
     keep_fresh = first_text is None and last_text is None and not force
     began_us = now_us()
-    with _alerting(study), explaining_interruptions(), _holding_run_lock(study, home):
+    with ExitStack() as running:
+        for guard in (_alerting(study), explaining_interruptions(), _holding_run_lock(study, home)):
+            running.enter_context(guard)
         warehouse = home.warehouse(study)
         if force:
             _set_bids_aside(study, warehouse, first, last)
         load_inputs(study, warehouse)
+        last_run = LastRun(study, home, warehouse)
+        if keep_fresh and last_run.still_holds():
+            running.close()
+            screen.say("Every day is up to date.")
+            _show_results(study, warehouse)
+            return
         reviewed, folder = review(study, warehouse), home.bid_folder(study)
         retire_bid_files(study, warehouse, reviewed.retired, folder)
         if keep_fresh:
@@ -67,14 +77,17 @@ def run(
             screen.say("Every day is up to date.")
             days = 0
         # Dagster takes over a second to import, which a mistake in the study should not wait for.
-        from wattstack.assets.binding import Binding
-        from wattstack.pipelines.launch import materialise
+        with importing():
+            from wattstack.assets.binding import Binding
+            from wattstack.pipelines.launch import materialise
 
         with screen.stage_bars(STAGES, days) as progress:
             binding = Binding(
                 study, home, progress, future_progress=screen.counting("future years")
             )
             failed = materialise(binding, first, last, keep_fresh=keep_fresh)
+        if keep_fresh and not failed:
+            last_run.record()
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))
     _show_results(study, warehouse)

@@ -60,15 +60,19 @@ class Home:
     def bid_folder(self, study: Study) -> Path:
         return self.folder("bids", slug(study.name))
 
+    def report_file(self, study: Study) -> Path:
+        """Where every run leaves the report."""
+        return self.folder("reports") / f"{slug(study.name)}.html"
+
     def run_lock(self, study: Study) -> BaseFileLock:
         """The lock that makes a second `wattstack run` wait for the first and reuse its work."""
         self.folder("warehouse")
-        return FileLock(self._file(study).with_suffix(".run.lock"))
+        return FileLock(self.warehouse_file(study).with_suffix(".run.lock"))
 
     def warehouse(self, study: Study) -> Warehouse:
         """The study's warehouse, to run it in. It is made if need be."""
         self.folder("warehouse")
-        warehouse = Warehouse(self._file(study))
+        warehouse = Warehouse(self.warehouse_file(study))
         if self._checked_owner(study, warehouse) != self._study_file(study):
             with warehouse.transaction(write=True):
                 self._checked_owner(study, warehouse)
@@ -76,12 +80,12 @@ class Home:
         return warehouse
 
     def has_warehouse(self, study: Study) -> bool:
-        return self._file(study).exists()
+        return self.warehouse_file(study).exists()
 
     def results(self, study: Study) -> Warehouse:
         """The study's warehouse, to read from."""
         if self.has_warehouse(study):
-            warehouse = Warehouse(self._file(study))
+            warehouse = Warehouse(self.warehouse_file(study))
             self._checked_owner(study, warehouse)
             if warehouse.note("fingerprint"):
                 return warehouse
@@ -90,7 +94,7 @@ class Home:
             f"{study.origin.shown}` first, or name its home with `--home`."
         )
 
-    def _file(self, study: Study) -> Path:
+    def warehouse_file(self, study: Study) -> Path:
         return self.path / "warehouse" / f"{slug(study.name)}.duckdb"
 
     def _study_file(self, study: Study) -> str:

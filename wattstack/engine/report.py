@@ -9,14 +9,15 @@ from wattstack.engine.experiments.comparisons import stored_comparison
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
-from wattstack.engine.home import Home, slug
 from wattstack.engine.summary import summarise
 from wattstack.report.contents import Contents
 from wattstack.report.files import write_whole
 from wattstack.report.page import render
+from wattstack.report.steps import StepRows, step_lines
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.kpis import counted_days
 from wattstack.warehouse.tables import read_frame, table_query
 
 _COUNTED = "(SELECT day FROM days WHERE is_counted(status, stale))"
@@ -25,9 +26,6 @@ _QUERIES = {
     "ledger": f"""SELECT strftime(day, '%Y-%m') AS month, market, scope, item,
                          exact_sum(amount) AS amount
                   FROM ledger JOIN {_COUNTED} USING (day) GROUP BY ALL ORDER BY ALL""",
-    "deliveries": f"""SELECT {_TIME}, day, asset, power_mw, soc_mwh, discharged_mwh, curtailed_mwh
-                      FROM deliveries JOIN {_COUNTED} USING (day)""",
-    "flows": f"SELECT {_TIME}, day, connection, power_mw FROM flows JOIN {_COUNTED} USING (day)",
     "meters": f"""SELECT part, power_mw, simulated_mw FROM meters JOIN {_COUNTED} USING (day)
                   WHERE is_read ORDER BY part, time""",
     "metered_days": """SELECT day, settled_on, coalesce(income, 0) AS income,
@@ -40,24 +38,39 @@ _QUERIES = {
     "limits": f"""SELECT scope, name, min(value) AS least_mw, max(value) AS most_mw
                   FROM _setpoints JOIN {_COUNTED} USING (day)
                   WHERE name IN ('import_mw', 'export_mw') AND isfinite(value) GROUP BY ALL""",
-    "flexible_limits": f"""SELECT {_TIME}, scope, name, value
-                           FROM _setpoints JOIN {_COUNTED} USING (day)
-                           SEMI JOIN (FROM kpis WHERE kpi = 'restricted_hours') USING (scope)
-                           WHERE name IN ('import_mw', 'export_mw') AND isfinite(value)""",
-    "trades": f"""SELECT {_TIME}, market, quantity AS mwh
-                  FROM ledger JOIN {_COUNTED} USING (day) WHERE item = 'energy'""",
-    "calls": f"""SELECT {_TIME}, market, held_mw, delivered_mwh, absorbed_mwh, reserve_shortfall_mwh
-                 FROM calls JOIN {_COUNTED} USING (day)""",
-    "series": f"SELECT {_TIME}, name, value FROM series",
-    "scenarios": f"""SELECT {_TIME}, day, name, min(value) AS low, max(value) AS high,
-                            sum(value * weight) AS mean
-                     FROM scenarios WHERE day IN (
-                         SELECT first(day ORDER BY abs(dayofmonth(day) - 15), day) FROM {_COUNTED}
-                         GROUP BY date_trunc('month', day)
-                     ) GROUP BY ALL ORDER BY day, name, 1""",
+    "calls": f"""SELECT market, exact_sum(COLUMNS('_mwh?$'))
+                 FROM calls JOIN {_COUNTED} USING (day) GROUP BY market""",
+    "scenarios": f"""SELECT {_TIME}, day, name, low, high, mean, value FROM (
+                         SELECT time, day, name, min(value) AS low, max(value) AS high,
+                                sum(value * weight) AS mean
+                         FROM scenarios WHERE day IN (
+                             SELECT first(day ORDER BY abs(dayofmonth(day) - 15), day)
+                             FROM {_COUNTED} GROUP BY date_trunc('month', day)
+                         ) GROUP BY ALL
+                     ) LEFT JOIN series USING (time, name) ORDER BY day, name, 1""",
     **{name: table_query(name) for name in ("kpis", "valuation", "cash_flows", "thresholds")},
     **{name: table_query(name) for name in ("statements", "case_valuation", "sensitivities")},
 }
+_IN_YEAR = f"day BETWEEN make_date($year, 1, 1) AND make_date($year, 12, 31) AND day IN {_COUNTED}"
+_STEP_QUERIES = {
+    "deliveries": f"""SELECT {_TIME}, day, asset, power_mw, soc_mwh, discharged_mwh, curtailed_mwh
+                      FROM deliveries WHERE {_IN_YEAR}""",
+    "flows": f"SELECT {_TIME}, day, connection, power_mw FROM flows WHERE {_IN_YEAR}",
+    "flexible_limits": f"""SELECT {_TIME}, scope, name, value FROM _setpoints
+                           SEMI JOIN (FROM kpis WHERE kpi = 'restricted_hours') USING (scope)
+                           WHERE {_IN_YEAR} AND name IN ('import_mw', 'export_mw')
+                             AND isfinite(value)""",
+    "trades": f"""SELECT {_TIME}, market, quantity AS mwh
+                  FROM ledger WHERE {_IN_YEAR} AND item = 'energy'""",
+    "calls": f"""SELECT {_TIME}, market, held_mw, delivered_mwh, absorbed_mwh
+                 FROM calls WHERE {_IN_YEAR}""",
+    "series": f"""SELECT {_TIME}, name, value FROM series
+                  WHERE series.time BETWEEN (make_date($year, 1, 1) - 2)::TIMESTAMPTZ
+                                        AND (make_date($year, 12, 31) + 3)::TIMESTAMPTZ
+                    AND name IN (SELECT series FROM _uses JOIN _parts ON part = _parts.name
+                                 WHERE section = 'markets')""",
+}
+"""The rows of every step are read a year at a time, as they take far more memory than its lines."""
 
 
 def report_html(study: Study, warehouse: Warehouse) -> str:
@@ -72,7 +85,17 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             outcome, executor = _outcome(frames["kpis"], caveats), Executor(warehouse)
             comparison = stored_comparison(study, outcome, executor)
             sweep = stored_sweep(study, executor)
-    return render(Contents(study, outcome, comparison, sweep, units=units, **frames))
+        years = [
+            step_lines(study, units, _step_rows(warehouse, y)) for y in counted_days(warehouse)
+        ]
+    return render(Contents(study, outcome, comparison, sweep, units=units, years=years, **frames))
+
+
+def _step_rows(warehouse: Warehouse, year: int) -> StepRows:
+    # DuckDB keeps what it has read until the transaction ends, so each year has its own.
+    with warehouse.transaction():
+        queries = _STEP_QUERIES.items()
+        return StepRows(**{name: read_frame(warehouse, q, {"year": year}) for name, q in queries})
 
 
 def _outcome(kpis: pd.DataFrame, caveats: pd.DataFrame) -> Outcome:
@@ -83,8 +106,3 @@ def _outcome(kpis: pd.DataFrame, caveats: pd.DataFrame) -> Outcome:
 def write_report(study: Study, warehouse: Warehouse, path: Path) -> None:
     html = report_html(study, warehouse).encode()
     write_whole(path, lambda file: file.write(html))
-
-
-def home_report(study: Study, home: Home) -> Path:
-    """Where every run leaves the report."""
-    return home.folder("reports") / f"{slug(study.name)}.html"

@@ -10,27 +10,22 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.arrays import Floats
-from wattstack.core.units import Dimension
-from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
+from wattstack.report.steps import MAX_LINES, WAYS
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
-from wattstack.study.markets.reserve.reserve import Reserve
 
-MAX_LINES = 7
-"""The most lines in a panel. More assets are added up by type, which also keeps the file small."""
 _CURVE_POINTS = 400
 _MISSING = -(2**31)
-_WAYS = {"export_mw": ("export", 1), "import_mw": ("import", -1)}
 
 
 def chart_data(contents: Contents) -> dict[str, Any]:
-    own = contents.flows[contents.flows["connection"] == PORTFOLIO].set_index("time").sort_index()
+    day = pd.concat(year.day for year in contents.years)
     return {
         "currency": contents.study.currency,
         "stepMinutes": contents.study.step_minutes,
-        "months": _months(contents, own),
-        "steps": _steps(contents, own),
+        "months": _months(contents, day),
+        "steps": _steps(contents, day),
         "durations": list(_durations(contents)),
         "curtailment": _curtailment(contents),
         "cycles": _cycles(contents),
@@ -58,16 +53,8 @@ def _packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
     return {"decimals": decimals, "bytes": base64.b64encode(zlib.compress(planes, 4)).decode()}
 
 
-def _by_asset(contents: Contents, names: list[str], column: str, index: str) -> pd.DataFrame:
-    rows = contents.deliveries[contents.deliveries["asset"].isin(names)]
-    assets = contents.study.assets
-    labels = {n: f"all {assets[n].type}" if len(assets) > MAX_LINES else n for n in names}
-    table = rows.groupby([index, rows["asset"].map(labels)])[column].sum().unstack()
-    return table.reindex(columns=list(dict.fromkeys(labels.values())))
-
-
-def _months(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
-    days = own["day"].drop_duplicates()
+def _months(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
+    days = day.drop_duplicates()
     counts = days.groupby(days.dt.to_period("M")).size()
     table = contents.ledger.groupby(["month", "market"])["amount"].sum().unstack()
     table = table.reindex(index=counts.index.astype(str), columns=[*contents.study.settled_markets])
@@ -78,90 +65,38 @@ def _months(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
     return {"labels": labels, "lines": _lines(table.fillna(0))}
 
 
-def _steps(contents: Contents, own: pd.DataFrame) -> dict[str, Any]:
-    study, time = contents.study, own.index
+def _steps(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
+    study, time = contents.study, day.index
     utc = pd.to_datetime(time, unit="us", utc=True)
     offset = utc.tz_convert(ZoneInfo(study.timezone)).tz_localize(None) - utc.tz_localize(None)
-    inputs = [given for given in study.inputs if given.section == "markets"]
-    inputs.sort(key=lambda given: given.part not in study.traded_markets)
-    named = list(dict.fromkeys(given.value for given in inputs if isinstance(given.value, str)))
-    held_mw = contents.calls.pivot(index="time", columns="market", values="held_mw")
-    trades_mw = contents.trades.pivot(index="time", columns="market", values="mwh")
-    trades_mw = trades_mw.reindex(index=time, columns=study.traded_markets).astype(float)
-    trades_mw *= 60 / study.step_minutes
-    position = {"all trades": trades_mw.sum(axis=1)} if study.traded_markets[1:] else {}
-
-    calls = contents.calls
-    called = calls.assign(mwh=calls["delivered_mwh"] - calls["absorbed_mwh"])
-    called_mw = called.pivot(index="time", columns="market", values="mwh") * 60 / study.step_minutes
-    merit_orders = [name for name, r in study.parts_of(Reserve).items() if r.in_merit_order]
-    elsewhere = {g.value for g in inputs if isinstance(g.value, str) and g.part not in merit_orders}
-
-    def prices(dimension: Dimension, among: list[str] = named) -> pd.DataFrame:
-        names = [name for name in among if contents.units[name] == dimension.value]
-        rows = contents.series[contents.series["name"].isin(names)]
-        return rows.pivot(index="time", columns="name", values="value").reindex(columns=names)
-
-    stored_mwh = _by_asset(contents, [*study.parts_of(Battery)], "soc_mwh", "time")
-    market_prices = prices(Dimension.ENERGY_PRICE, [name for name in named if name in elsewhere])
-    call_prices = prices(Dimension.ENERGY_PRICE, [name for name in named if name not in elsewhere])
-    panels = [
-        ("prices", "Price", f"{study.currency}/MWh", 2, market_prices),
-        ("call_prices", "Price of called energy", f"{study.currency}/MWh", 2, call_prices),
-        ("fees", "Reserve price", f"{study.currency}/MW/h", 2, prices(Dimension.RESERVE_PRICE)),
-        ("power", "Power", "MW", 4, _by_asset(contents, [*study.assets], "power_mw", "time")),
-        ("connections", "Connection", "MW", 4, _connections(contents)),
-        ("soc", "Stored", "MWh", 4, stored_mwh),
-        ("position", "Position", "MW", 4, pd.DataFrame(position)),
-        ("trades", "Trades", "MW", 4, trades_mw),
-        ("held", "Reserve held", "MW", 4, held_mw.reindex(columns=[*study.parts_of(Reserve)])),
-        ("called", "Reserve called", "MW", 4, called_mw.reindex(columns=merit_orders)),
-    ]
-    batteries = contents.deliveries[contents.deliveries["asset"].isin(study.parts_of(Battery))]
-    heat = {"The portfolio's net power": own["power_mw"]}
-    if len(batteries):
-        heat = {"The batteries' power": batteries.groupby("time")["power_mw"].sum(), **heat}
     return {
         "minute": _packed(time.to_numpy() / 60e6, 0),
         "offset": _packed(offset.total_seconds().to_numpy() / 60, 0),
-        "day": _packed(own["day"].to_numpy().astype("M8[D]").astype(float), 0),
-        "heat": [{"name": name, **_packed(mw, 4)} for name, mw in heat.items()],
+        "day": _packed(day.to_numpy().astype("M8[D]").astype(float), 0),
+        "heat": _packed_lines([year.heat for year in contents.years], 4),
         "panels": [
             {
-                "id": key,
-                "title": title
-                if len(table.columns) <= MAX_LINES
-                else f"{title}, first {MAX_LINES}",
-                "unit": unit,
-                "lines": [
-                    {"name": name, **_packed(table[name].reindex(time), decimals)}
-                    for name in table.columns[:MAX_LINES]
-                ],
+                "id": panel.key,
+                "title": panel.title,
+                "unit": panel.unit,
+                "lines": _packed_lines([y.panels[k].lines for y in contents.years], panel.decimals),
             }
-            for key, title, unit, decimals, table in panels
-            if len(table.columns)
+            for k, panel in enumerate(contents.years[0].panels)
         ],
     }
 
 
-def _connections(contents: Contents) -> pd.DataFrame:
-    """What the assets' powers do not show: flows after losses, and limits that are restricted."""
-    study, flows, limits = contents.study, contents.flows, contents.flexible_limits
-    lines = {}
-    for name, connection in study.connections.items():
-        if connection.flexible or name in study.tree.lossy:
-            lines[name] = flows[flows["connection"] == name].set_index("time")["power_mw"]
-        for key in connection.restrictions:
-            own = limits[(limits["scope"] == name) & (limits["name"] == key)].set_index("time")
-            way, sign = _WAYS[key]
-            lines[f"{name}, {way} limit"] = sign * own["value"]
-    return pd.DataFrame(lines)
+def _packed_lines(years: list[pd.DataFrame], decimals: int) -> list[dict[str, Any]]:
+    return [
+        {"name": name, **_packed(np.concatenate([year[name] for year in years]), decimals)}
+        for name in years[0].columns
+    ]
 
 
 def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
-    flows, step_hours = contents.flows.groupby("connection"), contents.study.step_minutes / 60
-    for name in contents.study.connections or [PORTFOLIO]:
-        mw = np.sort(flows.get_group(name)["power_mw"].to_numpy())[::-1]
+    step_hours = contents.study.step_minutes / 60
+    for name in contents.years[0].flows_mw:
+        mw = np.sort(np.concatenate([year.flows_mw[name] for year in contents.years]))[::-1]
         # Closer together at the ends, where the peaks are.
         shares = (1 - np.cos(np.linspace(0, np.pi, _CURVE_POINTS))) / 2
         kept = np.unique(np.round(shares * (len(mw) - 1)).astype(int))
@@ -169,7 +104,7 @@ def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
         for _, key, least_mw, most_mw in contents.limits[
             contents.limits["scope"] == name
         ].to_numpy():
-            way, sign = _WAYS[key]
+            way, sign = WAYS[key]
             ends = (
                 {"tightest ": least_mw, "widest ": most_mw} if least_mw < most_mw else {"": most_mw}
             )
@@ -179,16 +114,16 @@ def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
 
 
 def _curtailment(contents: Contents) -> list[dict[str, Any]]:
-    if not (names := list(contents.study.parts_of(Renewable))):
+    if not contents.study.parts_of(Renewable):
         return []
-    daily = _by_asset(contents, names, "curtailed_mwh", "day")
+    daily = pd.concat(year.daily_curtailed_mwh for year in contents.years)
     return _lines(daily.groupby(pd.DatetimeIndex(daily.index).to_period("M")).sum())
 
 
 def _cycles(contents: Contents) -> dict[str, Any] | None:
     if not (batteries := contents.study.parts_of(Battery)):
         return None
-    daily = _by_asset(contents, list(batteries), "discharged_mwh", "day")
+    daily = pd.concat(year.daily_discharged_mwh for year in contents.years)
     weekly = daily.groupby(pd.DatetimeIndex(daily.index).to_period("W").start_time).sum()
     all_mwh = sum(battery.energy_mwh for battery in batteries.values())
     sizes_mwh = [batteries[name].energy_mwh if name in batteries else all_mwh for name in weekly]
@@ -201,9 +136,7 @@ def _cycles(contents: Contents) -> dict[str, Any] | None:
 
 
 def _fans(contents: Contents) -> Iterator[dict[str, Any]]:
-    study = contents.study
-    series = contents.series[contents.series["time"].isin(contents.scenarios["time"].unique())]
-    rows = contents.scenarios.merge(series, how="left", on=["time", "name"])
+    study, rows = contents.study, contents.scenarios
     priced = {g.value for g in study.inputs if g.section == "markets" and isinstance(g.value, str)}
     order = dict.fromkeys([*(name for name in study.series if name in priced), *study.series])
     forecast = study.uncertain_series.keys() - study.following_series

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from wattstack.core.registry import Registry
+from wattstack.report.steps import StepLines
 from wattstack.study.model import Study
 from wattstack.valuation.comparison import Comparison
 from wattstack.valuation.outcome import Outcome
@@ -29,23 +30,18 @@ class Contents:
     thresholds: pd.DataFrame
     ledger: pd.DataFrame
     """The amounts, added up by `month`, `market`, `scope` and `item`."""
-    deliveries: pd.DataFrame
-    flows: pd.DataFrame
+    years: list[StepLines]
     meters: pd.DataFrame
     """The steps in which each meter was read."""
     metered_days: pd.DataFrame
     """In a study with meters, each day's `income`, `simulated_income` and `settled_on`."""
     limits: pd.DataFrame
-    flexible_limits: pd.DataFrame
-    """Each step's `import_mw` and `export_mw` of the flexible connections."""
-    trades: pd.DataFrame
-    """The `mwh` that each energy market sold, in the steps in which it has a price."""
     calls: pd.DataFrame
-    series: pd.DataFrame
+    """Each column of the table `calls`, added up by `market`."""
     units: dict[str, str]
     """The unit of each series."""
     scenarios: pd.DataFrame
-    """The scenarios' range and mean, for one day in each month."""
+    """The scenarios' range and mean, and the actual `value`, for one day in each month."""
 
 
 class Section(NamedTuple):

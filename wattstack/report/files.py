@@ -12,7 +12,6 @@ from typing import Any, BinaryIO
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-import xlsxwriter
 
 from wattstack.core.errors import InputError
 
@@ -89,6 +88,8 @@ def _write_xlsx(table: pa.Table, file: BinaryIO) -> None:
             f"{table.num_rows:,} rows do not fit a sheet, which holds {XLSX_ROWS:,}. "
             "Write CSV or Parquet, or select fewer with `wattstack sql`."
         )
+    import xlsxwriter  # Slow to import, and most commands write no workbook.
+
     options = {
         "constant_memory": True,
         "nan_inf_to_errors": True,

@@ -60,8 +60,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "meters": meters and meters["chart"],
     }
     return {
-        "first_day": contents.flows["day"].min(),
-        "last_day": contents.flows["day"].max(),
+        "first_day": contents.years[0].day.min(),
+        "last_day": contents.years[-1].day.max(),
         "tiles": list(tables.headline(contents, totals)),
         "markets": tables.market_bars(study, totals),
         "market_figures": tables.market_figures(contents, totals),

@@ -203,7 +203,7 @@ def reserve_figures(contents: Contents) -> pd.DataFrame:
         booked = ledger[ledger["market"] == name].groupby("item")["amount"].sum()
         amounts = [*(booked.get(item, 0.0) for item in _RESERVE_ITEMS), booked.sum()]
         calls = contents.calls[contents.calls["market"] == name]
-        steps = contents.flows["time"].nunique()
+        steps = sum(len(year.day) for year in contents.years)
         columns[name] = [
             *(money(amount, max(map(abs, amounts))) for amount in amounts),
             figure(calls["held_mw"].sum() / steps, "MW"),
