@@ -41,7 +41,7 @@ class Check:
         with warehouse.transaction() as connection:
             # Without a stored day, any year gives the empty table.
             years = [year for (year,) in connection.execute(_YEARS).fetchall()] or [2000]
-            found = [read_frame(warehouse, query, parameters | _span(year)) for year in years]
+        found = [read_frame(warehouse, query, parameters | _span(year)) for year in years]
         return pd.concat([rows for rows in found if len(rows)] or found[:1], ignore_index=True)
 
 

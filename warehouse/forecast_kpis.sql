@@ -1,5 +1,4 @@
 -- One year's errors of the scenarios and their mean, for each delivery day itself: its look-ahead is never bid.
-INSERT INTO kpis
 WITH
 steps AS (
     -- A week back on the wall clock, so that a clock change does not move the morning peak.
@@ -71,10 +70,9 @@ all_figures AS (
     UNION ALL BY NAME
     FROM spreads UNPIVOT (value FOR kpi IN (forecast_crps, forecast_coverage))
 )
-SELECT year($first), if(name = 'portfolio', 'series.portfolio', name), kpi, value,
+SELECT if(name = 'portfolio', 'series.portfolio', name), kpi, value,
        CASE WHEN kpi = 'forecast_rmae' THEN 'ratio'
             WHEN kpi = 'forecast_coverage' THEN 'share'
             WHEN unit LIKE 'per %' THEN $currency || ' ' || unit
             ELSE unit END
 FROM all_figures JOIN _sources USING (name)
-ORDER BY ALL

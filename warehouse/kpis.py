@@ -1,5 +1,6 @@
 """Adds the stored days up to annual KPIs."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -12,12 +13,12 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
 from wattstack.study.own_forecasts import read_on_the_day
+from wattstack.valuation.outcome import Kpi
 from wattstack.valuation.rules import product_kpis
 from wattstack.warehouse.database import Connection, Warehouse, quoted, sql_file
 from wattstack.warehouse.rows import insert
 
 _COUNTS = "SELECT scope, kpi, exact_sum(value) FROM _counts WHERE {counted} GROUP BY ALL"
-_SECOND_SCENARIO = "SELECT 1 FROM scenarios WHERE scenario > 0 LIMIT 1"
 _MONEY = ("income", "simulated_income", "wear_cost", "trading_cost")
 _UNIT_BY_ENDING = {
     "_mwh": "MWh",
@@ -31,36 +32,48 @@ _UNIT_WORDS = ("hours", "days", "steps", "blocks", "cycles", "share")
 _CYCLE_LIMITS = ("daily_mwh", "weekly_mwh", "yearly_mwh")
 
 
-def store_kpis(warehouse: Warehouse, study: Study) -> None:
-    """Replace the KPIs. Each query covers a year, so that memory does not grow with the period."""
-    hours = {"step_hours": study.step_minutes / 60}
+def yearly_kpis(warehouse: Warehouse, study: Study) -> list[Kpi]:
+    """The KPIs that follow from each year's own rows.
+
+    Call it outside a transaction, and memory does not grow with the period: DuckDB keeps all that
+    it has read until a transaction ends, so each year gets its own.
+    """
+    with warehouse.transaction() as connection:
+        years = _counted_by_year(connection)
+    rows: list[Kpi] = []
+    for year, counted in years.items():
+        with warehouse.transaction() as connection:
+            figures = _figures(connection, study, year, counted)
+            rows += [Kpi(year, *row, _unit(study, row[1])) for row in figures]
+            rows += _forecast_kpis(connection, study, year, counted)
+    return sorted(rows, key=lambda row: (row.year, row.scope != PORTFOLIO, row.scope, row.kpi))
+
+
+def store_kpis(warehouse: Warehouse, study: Study, yearly: list[Kpi]) -> None:
+    """Replace the KPIs with the `yearly` ones, and add those of meters and cycle limits."""
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM kpis")
-        years = _counted_by_year(connection)
-        rows = [
-            {"year": year, "scope": scope, "kpi": kpi, "value": value, "unit": _unit(study, kpi)}
-            for year, counted in years.items()
-            for scope, kpi, value in sorted(
-                _figures(connection, study, year, counted),
-                key=lambda row: (row[0] != PORTFOLIO, *row[:2]),
-            )
-        ]
-        insert(connection, "kpis", rows)
+        insert(connection, "kpis", (row._asdict() for row in yearly))
         if study.meters:
-            connection.execute(sql_file("meter_kpis.sql"), hours)
+            connection.execute(sql_file("meter_kpis.sql"), {"step_hours": study.step_minutes / 60})
         if any(_has_fact(study, limit) for limit in _CYCLE_LIMITS):
             connection.execute(sql_file("cycle_kpis.sql"))
-        own = {
-            "currency": study.currency,
-            "zone": study.timezone,
-            "following": sorted(study.following_series),
-            "read_on_the_day": read_on_the_day(study),
-            "has_spread": bool(connection.execute(_SECOND_SCENARIO).fetchall()),
-        }
-        for year, counted in years.items():
-            span = {"first": date(year, 1, 1), "last": date(year, 12, 31)}
-            query = sql_file("forecast_kpis.sql").replace("{counted}", counted)
-            connection.execute(query, hours | span | own)
+
+
+def _forecast_kpis(connection: Connection, study: Study, year: int, counted: str) -> list[Kpi]:
+    second_scenario = f"SELECT 1 FROM scenarios WHERE {counted} AND scenario > 0 LIMIT 1"
+    parameters = {
+        "first": date(year, 1, 1),
+        "last": date(year, 12, 31),
+        "step_hours": study.step_minutes / 60,
+        "currency": study.currency,
+        "zone": study.timezone,
+        "following": sorted(study.following_series),
+        "read_on_the_day": read_on_the_day(study),
+        "has_spread": bool(connection.execute(second_scenario).fetchall()),
+    }
+    query = sql_file("forecast_kpis.sql").format(counted=counted)
+    return [Kpi(year, *row) for row in connection.execute(query, parameters).fetchall()]
 
 
 def _counted_by_year(connection: Connection) -> dict[int, str]:
@@ -99,7 +112,7 @@ def _queries(study: Study, year: int, counted: str) -> Iterable[str]:
 
 def _figures(
     connection: Connection, study: Study, year: int, counted: str
-) -> Iterator[tuple[str, str, float | None]]:
+) -> Iterator[tuple[str, str, float]]:
     """One year's scopes, KPIs and values."""
     hours = {"step_hours": study.step_minutes / 60}
     for query in _queries(study, year, counted):
@@ -111,7 +124,7 @@ def _figures(
                     yield scope, kpi, float(value)
                 elif (scope, kpi) == (PORTFOLIO, "best_day_share"):
                     # A loss has no best share, and its row says so.
-                    yield scope, kpi, None
+                    yield scope, kpi, math.nan
     yield from connection.execute(_COUNTS.format(counted=counted)).fetchall()
 
 

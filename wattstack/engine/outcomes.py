@@ -1,6 +1,7 @@
 """Runs a study's stages, and adds its days up to an outcome."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.rules import BREACHES
 from wattstack.valuation.spreads import yearly_spreads
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh
+from wattstack.warehouse.kpis import store_kpis, stored_energy_mwh, yearly_kpis
 from wattstack.warehouse.series import read_series, series_caveats, sources
 from wattstack.warehouse.tables import read_frame, table_query
 
@@ -31,10 +32,16 @@ def run_stages(study: Study, warehouse: Warehouse) -> None:
         run_stage(stage, study, warehouse, study.days)
 
 
-def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
-    """Store the KPIs of the reviewed days, and return them with their caveats."""
+def add_up(
+    study: Study, warehouse: Warehouse, reviewed: Review, yearly: list[Kpi] | None = None
+) -> Outcome:
+    """Store the KPIs of the reviewed days, and return them with their caveats.
+
+    A caller that holds a transaction reads `yearly_kpis` before it, and gives them as `yearly`.
+    """
+    yearly = yearly_kpis(warehouse, study) if yearly is None else yearly
     with warehouse.transaction(write=True):
-        store_kpis(warehouse, study)
+        store_kpis(warehouse, study, yearly)
         kpis, days = (read_frame(warehouse, table_query(name)) for name in ("kpis", "days"))
         caveats = [
             *study_caveats(study),
@@ -57,11 +64,15 @@ def add_up(study: Study, warehouse: Warehouse, reviewed: Review) -> Outcome:
 def _day_ahead_spreads(study: Study, warehouse: Warehouse) -> dict[int, list[float]]:
     if not study.days or (market := next(iter(study.parts_of(DayAhead)), None)) is None:
         return {}
-    price, steps = price_of(study, market), study.calendar.steps(study.start, study.last_day)
+    price, spreads = price_of(study, market), {}
     names = [price.value] if isinstance(price.value, str) else []
     if not sources(warehouse).keys() >= set(names):
         return {}
-    return yearly_spreads(Data(read_series(warehouse, names, steps)).actual(price, steps), steps)
+    for _, (first, *rest) in groupby(study.days, lambda day: day.year):
+        steps = study.calendar.steps(first, max(rest, default=first))
+        prices = Data(read_series(warehouse, names, steps)).actual(price, steps)
+        spreads |= yearly_spreads(prices, steps)
+    return spreads
 
 
 def counted_cycles(study: Study, warehouse: Warehouse) -> dict[str, dict[int, Cycles]]:

@@ -14,7 +14,7 @@ from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.value import Valuation, references, value
 from wattstack.valuation.years import NotValued, can_be_valued
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.kpis import counted_days, store_caveats
+from wattstack.warehouse.kpis import counted_days, store_caveats, yearly_kpis
 from wattstack.warehouse.valuation import store_valuation
 
 
@@ -38,8 +38,9 @@ def summarise_and_value(
         # Before the transaction, which would keep every reader waiting.
         outcome_of = _run_references(study, executor := Executor(warehouse, workers))
         future = stored_future(study, executor, progress)
+        yearly = yearly_kpis(warehouse, study)
         with warehouse.transaction(write=True):
-            outcome = add_up(study, warehouse, reviewed)
+            outcome = add_up(study, warehouse, reviewed, yearly)
             valuation = value(study, outcome, outcome_of, future.results)
             store_valuation(warehouse, valuation)
             store_caveats(warehouse, [*outcome.caveats, *valuation.caveats])
