@@ -1,5 +1,5 @@
--- What every query in checks.sql may read, besides the tables. It continues a WITH clause of
--- checks.py, which cuts the large tables to a year and the weeks at its ends.
+-- What every query in checks.sql may read, besides the tables. checks.py makes a WITH clause of
+-- those that a check names, and cuts the large tables to a year and the weeks at its ends.
 -- The days whose stage was made from today's settings and data.
 current AS (
     SELECT day, start_state, end_state FROM _stages WHERE stage = $stage AND fingerprint = $fingerprint
@@ -15,7 +15,7 @@ carried AS (
         (start_state::JSON::MAP(VARCHAR, JSON))[name || '.soc_mwh']::DOUBLE,
         fact(facts, 'start_mwh')
     )) AS carried_mwh
-    FROM current, _parts WHERE fact(facts, 'energy_mwh') > 0 AND $step_hours > 0
+    FROM current, _parts WHERE fact(facts, 'energy_mwh') > 0
 ),
 batteries AS (
     SELECT day, asset, facts, if(shift_mwh IS NULL, carried_mwh, least(fact(facts, 'ceiling_mwh'),

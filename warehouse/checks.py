@@ -11,7 +11,7 @@ from wattstack.warehouse.database import Warehouse, sql_file
 from wattstack.warehouse.tables import read_frame
 
 _STAGE_OF = {"bids": "plans", "kpis": "ledger"}
-_YEARS = "SELECT year(day) FROM _stages UNION SELECT year FROM kpis ORDER BY 1"
+_YEARS = "SELECT year(day) FROM _stages UNION SELECT year FROM kpis"
 _DAILY = "_stages _setpoints scenarios plans bids orders deliveries flows meters ledger trades"
 _SPANNED = {
     **dict.fromkeys(_DAILY.split(), "day BETWEEN $first AND $last"),
@@ -29,20 +29,36 @@ class Check:
 
     def breaches(self, warehouse: Warehouse, fingerprint: str, step_hours: float) -> pd.DataFrame:
         """The worst breach of each day and scope. Empty if the check holds."""
-        spanned = (
-            f"{table} AS NOT MATERIALIZED (FROM main.{table} WHERE {condition}),"
-            for table, condition in _SPANNED.items()
+        query = _with_inputs(
+            f"SELECT day, scope, max(excess) AS excess FROM ({self.query}) "
+            "GROUP BY ALL HAVING year(day) = $year ORDER BY ALL"
         )
-        query = f"""WITH {" ".join(spanned)} {sql_file("check_inputs.sql")}
-            SELECT day, scope, max(excess) AS excess FROM ({self.query})
-            GROUP BY ALL HAVING year(day) = $year ORDER BY ALL"""
         stage = _STAGE_OF.get(self.asset, self.asset)
-        parameters = {"stage": stage, "fingerprint": fingerprint, "step_hours": step_hours}
+        known = {"stage": stage, "fingerprint": fingerprint, "step_hours": step_hours}
         with warehouse.transaction() as connection:
             # Without a stored day, any year gives the empty table.
-            years = [year for (year,) in connection.execute(_YEARS).fetchall()] or [2000]
-        found = [read_frame(warehouse, query, parameters | _span(year)) for year in years]
-        return pd.concat([rows for rows in found if len(rows)] or found[:1], ignore_index=True)
+            years = sorted(year for (year,) in connection.execute(_YEARS).fetchall()) or [2000]
+        found = []
+        for year in years:
+            used = {k: value for k, value in (known | _span(year)).items() if f"${k}" in query}
+            if len(rows := read_frame(warehouse, query, used)):
+                found.append(rows)
+        return pd.concat(found, ignore_index=True) if found else rows
+
+
+@cache
+def _with_inputs(query: str) -> str:
+    """The query after those definitions that it needs. Parsing them all would double its time."""
+    inputs = re.sub(r"--.*", "", sql_file("check_inputs.sql"))
+    definitions = [
+        *(f"{t} AS NOT MATERIALIZED (FROM main.{t} WHERE {rows})" for t, rows in _SPANNED.items()),
+        *(text.strip(",\n") for text in re.split(r"\n(?=\w+ AS \()", inputs)[1:]),
+    ]
+    needed: list[str] = []
+    for definition in reversed(definitions):
+        if definition.split()[0] in re.findall(r"\w+", " ".join([*needed, query])):
+            needed.insert(0, definition)
+    return f"WITH {', '.join(needed)} {query}"
 
 
 def _span(year: int) -> dict[str, object]:

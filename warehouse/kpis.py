@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
 from itertools import groupby
 
@@ -61,7 +61,6 @@ def store_kpis(warehouse: Warehouse, study: Study, yearly: list[Kpi]) -> None:
 
 
 def _forecast_kpis(connection: Connection, study: Study, year: int, counted: str) -> list[Kpi]:
-    second_scenario = f"SELECT 1 FROM scenarios WHERE {counted} AND scenario > 0 LIMIT 1"
     parameters = {
         "first": date(year, 1, 1),
         "last": date(year, 12, 31),
@@ -70,7 +69,7 @@ def _forecast_kpis(connection: Connection, study: Study, year: int, counted: str
         "zone": study.timezone,
         "following": sorted(study.following_series),
         "read_on_the_day": read_on_the_day(study),
-        "has_spread": bool(connection.execute(second_scenario).fetchall()),
+        "has_spread": _has_rows(connection, f"scenarios WHERE {counted} AND scenario > 0"),
     }
     query = sql_file("forecast_kpis.sql").format(counted=counted)
     return [Kpi(year, *row) for row in connection.execute(query, parameters).fetchall()]
@@ -95,8 +94,8 @@ def _has_fact(study: Study, key: str) -> bool:
     return any(part.facts().get(key) is not None for part in study.parts.values())
 
 
-def _queries(study: Study, year: int, counted: str) -> Iterable[str]:
-    """The queries of kpis.sql that apply to the study."""
+def _queries(connection: Connection, study: Study, year: int, counted: str) -> Iterable[str]:
+    """The queries of kpis.sql that apply to the study's year."""
     products = "".join(
         f'0 - net_mwh * fact(facts, {quoted(per_mwh)}) AS "{kpi}", '
         for kpi, per_mwh in product_kpis().items()
@@ -107,25 +106,30 @@ def _queries(study: Study, year: int, counted: str) -> Iterable[str]:
     traded = study.parts_of(TradedMarket).values()
     if not any(market.is_intraday or market.cost_per_mwh for market in traded):
         del queries["trading"]
+    if not _has_rows(connection, f"flows WHERE {counted} AND overload_mwh != 0"):
+        del queries["overload"]
     return queries.values()
+
+
+def _has_rows(connection: Connection, rows: str) -> bool:
+    return bool(connection.execute(f"SELECT 1 FROM {rows} LIMIT 1").fetchall())
 
 
 def _figures(
     connection: Connection, study: Study, year: int, counted: str
-) -> Iterator[tuple[str, str, float]]:
+) -> list[tuple[str, str, float]]:
     """One year's scopes, KPIs and values."""
     hours = {"step_hours": study.step_minutes / 60}
-    for query in _queries(study, year, counted):
+    # A loss has no best share, and its row says so.
+    found = {(PORTFOLIO, "best_day_share"): math.nan}
+    for query in _queries(connection, study, year, counted):
         rows = connection.execute(query, hours if "$step_hours" in query else {}).fetchall()
         kpis = [column[0] for column in connection.description[1:]]
         for scope, *values in rows:
-            for kpi, value in zip(kpis, values, strict=True):
-                if value is not None:
-                    yield scope, kpi, float(value)
-                elif (scope, kpi) == (PORTFOLIO, "best_day_share"):
-                    # A loss has no best share, and its row says so.
-                    yield scope, kpi, math.nan
-    yield from connection.execute(_COUNTS.format(counted=counted)).fetchall()
+            own = zip(kpis, values, strict=True)
+            found |= {(scope, kpi): float(value) for kpi, value in own if value is not None}
+    counts = connection.execute(_COUNTS.format(counted=counted)).fetchall()
+    return [*((*key, value) for key, value in found.items()), *counts]
 
 
 def _unit(study: Study, kpi: str) -> str:

@@ -54,20 +54,15 @@ FROM (
 SELECT connection AS scope,
        exact_sum(greatest(-power_mw, 0) * $step_hours) AS imported_mwh,
        exact_sum(greatest(power_mw, 0) * $step_hours) AS exported_mwh,
-       greatest(0 - min(power_mw), 0) AS peak_import_mw, greatest(max(power_mw), 0) AS peak_export_mw
+       greatest(0 - min(power_mw), 0) AS peak_import_mw, greatest(max(power_mw), 0) AS peak_export_mw,
+       -- The next two queries replace these where they find anything.
+       0 AS hours_at_limit, 0 AS overload_mwh, 0 AS exceedances, 0 AS longest_exceedance_hours
 FROM flows WHERE {counted} GROUP BY connection;
 
 -- kpis limits
--- The portfolio has no limit of its own: it is overloaded, or at a limit, when any connection is.
-WITH
-overloads AS (
-    SELECT coalesce(connection, 'portfolio') AS scope, exact_sum(overload_mwh) AS overload_mwh
-    FROM flows WHERE {counted} GROUP BY ROLLUP (connection)
-    HAVING connection IS DISTINCT FROM 'portfolio'
-),
-at_limit AS (
-    SELECT DISTINCT time, unnest([connection, 'portfolio']) AS scope
-    FROM (
+-- The portfolio has no limit of its own: it is at a limit, or overloaded, when any connection is.
+SELECT scope, count(DISTINCT time) * $step_hours AS hours_at_limit FROM (
+    SELECT time, unnest([connection, 'portfolio']) AS scope FROM (
         SELECT time, connection, if(power_mw > 0, 'export_mw', 'import_mw') AS name, abs(power_mw) AS mw
         -- An idle connection is not at its limit, even if that is 0.
         FROM flows WHERE {counted} AND mw > 1e-6
@@ -76,28 +71,26 @@ at_limit AS (
         WHERE {counted} AND name IN ('import_mw', 'export_mw')
     ) USING (time, connection, name)
     WHERE mw >= value - 1e-6
-)
-SELECT scope, any_value(overload_mwh) AS overload_mwh, count(time) * $step_hours AS hours_at_limit
-FROM overloads LEFT JOIN at_limit USING (scope) GROUP BY scope;
+) GROUP BY scope;
 
--- kpis exceedances
+-- kpis overload
 -- An exceedance is an unbroken spell of overload. All of it belongs to the year in which it begins.
 WITH
 overloaded AS (
-    SELECT DISTINCT day, time, unnest([connection, 'portfolio']) AS scope FROM flows JOIN days USING (day)
-    WHERE is_counted(status, stale) AND overload_mwh > 0
+    SELECT day, time, unnest(list_distinct([connection, 'portfolio'])) AS scope, overload_mwh
+    FROM flows JOIN days USING (day) WHERE is_counted(status, stale) AND overload_mwh != 0
 ),
 spells AS (
     SELECT scope, count(*) * $step_hours AS hours FROM (
         -- Steps that follow each other share this number.
         SELECT *, epoch_us(time) - row_number() OVER (PARTITION BY scope ORDER BY time)
                                    * round($step_hours * 3.6e9)::BIGINT AS spell
-        FROM overloaded
+        FROM (SELECT DISTINCT day, time, scope FROM overloaded WHERE overload_mwh > 0)
     ) GROUP BY scope, spell HAVING year(min(day)) = {year}
 )
-SELECT scope, count(hours) AS exceedances, coalesce(max(hours), 0) AS longest_exceedance_hours
-FROM (SELECT DISTINCT connection AS scope FROM flows WHERE {counted}) LEFT JOIN spells USING (scope)
-GROUP BY scope;
+SELECT scope, exact_sum(overload_mwh) AS overload_mwh FROM overloaded WHERE {counted} GROUP BY scope
+UNION ALL BY NAME
+SELECT scope, count(*) AS exceedances, max(hours) AS longest_exceedance_hours FROM spells GROUP BY scope;
 
 -- kpis imbalance
 SELECT 'portfolio' AS scope, exact_sum(abs(coalesce(quantity, power_mw * $step_hours))) AS imbalance_mwh

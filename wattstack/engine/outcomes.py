@@ -64,7 +64,7 @@ def add_up(
 def _day_ahead_spreads(study: Study, warehouse: Warehouse) -> dict[int, list[float]]:
     if not study.days or (market := next(iter(study.parts_of(DayAhead)), None)) is None:
         return {}
-    price, spreads = price_of(study, market), {}
+    price, spreads = price_of(study, market), dict[int, list[float]]()
     names = [price.value] if isinstance(price.value, str) else []
     if not sources(warehouse).keys() >= set(names):
         return {}
