@@ -1,11 +1,9 @@
 -- One year's errors of the scenarios and their mean, for each delivery day itself: its look-ahead is never bid.
-INSERT INTO kpis
 WITH
 steps AS (
     -- A week back on the wall clock, so that a clock change does not move the morning peak.
     SELECT day, time, timezone($zone, timezone($zone, time) - INTERVAL 7 DAY) AS week_before
-    FROM flows JOIN days USING (day)
-    WHERE connection = 'portfolio' AND is_counted(status, stale) AND day BETWEEN $first AND $last
+    FROM flows WHERE connection = 'portfolio' AND {counted}
 ),
 first_forecasts AS (
     SELECT name, time, week_before, exact_sum(weight * value) AS expected
@@ -28,7 +26,7 @@ forecasts AS (
     WHERE list_contains($read_on_the_day::VARCHAR[], name) AND isfinite(forecast)
 ),
 -- A filled gap is a guess, and no measure of a forecast.
-observed AS (
+observed AS NOT MATERIALIZED (
     SELECT name, time, value FROM series
     WHERE NOT filled AND isfinite(value)
       AND time BETWEEN ($first - 9)::TIMESTAMPTZ AND ($last + 2)::TIMESTAMPTZ
@@ -44,6 +42,8 @@ ranked AS (
            lead(value) OVER ascending AS next_value, (weight + lead(weight) OVER ascending) / 2 AS to_next
     FROM scenarios JOIN steps USING (day, time)
     WHERE day BETWEEN $first AND $last AND isfinite(value) AND NOT list_contains($following::VARCHAR[], name)
+      -- Where it is false, DuckDB drops all that follows from this.
+      AND $has_spread
     WINDOW ascending AS (PARTITION BY name, time ORDER BY value, scenario ROWS UNBOUNDED PRECEDING)
 ),
 bands AS (
@@ -70,10 +70,9 @@ all_figures AS (
     UNION ALL BY NAME
     FROM spreads UNPIVOT (value FOR kpi IN (forecast_crps, forecast_coverage))
 )
-SELECT year($first), if(name = 'portfolio', 'series.portfolio', name), kpi, value,
+SELECT if(name = 'portfolio', 'series.portfolio', name), kpi, value,
        CASE WHEN kpi = 'forecast_rmae' THEN 'ratio'
             WHEN kpi = 'forecast_coverage' THEN 'share'
             WHEN unit LIKE 'per %' THEN $currency || ' ' || unit
             ELSE unit END
 FROM all_figures JOIN _sources USING (name)
-ORDER BY ALL
