@@ -8,7 +8,10 @@ from typing import Any
 import dagster as dg
 
 from wattstack.assets.binding import Binding
-from wattstack.assets.dagster_internals import SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION
+from wattstack.assets.dagster_internals import (
+    SYSTEM_METADATA_KEY_SOURCE_ASSET_OBSERVATION,
+    add_daily_metadata,
+)
 from wattstack.assets.history import withdraw
 from wattstack.assets.tags import KEEP_FRESH_TAG
 from wattstack.assets.workers import BackfillConfig
@@ -41,8 +44,7 @@ def daily_asset(
         if finished:
             _add_figures(binding, name, figures, finished)
         if len(finished) == len(days):
-            for day, metadata in finished.items():
-                context.add_asset_metadata(metadata, partition_key=str(day))
+            add_daily_metadata(context, finished)
             return dg.MaterializeResult()
         for day, metadata in finished.items():
             event = dg.AssetMaterialization(

@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Iterator
 from datetime import date
+from itertools import groupby
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -131,6 +132,17 @@ def _file(folder: Path, day: date) -> Path:
 
 
 def _write(
+    study: Study, warehouse: Warehouse, current: set[date], others: set[date], folder: Path
+) -> dict[date, Path]:
+    """Write the days' files, a year at a time, so that memory does not grow with the period."""
+    paths: dict[date, Path] = {}
+    for _, days in groupby(sorted(current | others), lambda day: day.year):
+        own = set(days)
+        paths |= _write_days(study, warehouse, current & own, others & own, folder)
+    return paths
+
+
+def _write_days(
     study: Study, warehouse: Warehouse, current: set[date], others: set[date], folder: Path
 ) -> dict[date, Path]:
     bids = standing_bids(study, warehouse, current, others)

@@ -68,6 +68,13 @@ class Batch:
             else:
                 yield partial(from_tables, connection, self.days)
 
+    def forget(self) -> None:
+        """Drop all that was read. It refers back to the batch, so Python would free it late."""
+        self._samples.cache_clear()
+        for name, member in vars(Batch).items():
+            if isinstance(member, cached_property):
+                vars(self).pop(name, None)
+
     def data(self, names: Iterable[object], days_before: int, days_after: int) -> Data:
         first, last = self.days[0] - days_before * ONE_DAY, self.days[-1] + days_after * ONE_DAY
         named = sorted({name for name in names if isinstance(name, str)})
@@ -225,5 +232,6 @@ def batches(study: Study, warehouse: Warehouse, days: list[date]) -> Iterator[Ba
     """Split sorted days into batches that each span at most BATCH_DAYS."""
     while days:
         count = sum((day - days[0]).days < BATCH_DAYS for day in days[:BATCH_DAYS])
-        yield Batch(study, warehouse, days[:count])
+        yield (batch := Batch(study, warehouse, days[:count]))
+        batch.forget()
         days = days[count:]
