@@ -42,6 +42,8 @@ from wattstack.warehouse.series import Reach, read_readings, read_samples, read_
 
 BATCH_DAYS = 92
 """Batches keep memory flat over years, and an interrupted run keeps those it has finished."""
+_FORECAST_DAYS = 4 * BATCH_DAYS
+"""Batches within so many days share their forecasters, which first work through a year's past."""
 _SAMPLE_DAYS_AT_ONCE = 8
 _READ_APART = READING, RANKING, ANNOUNCED_LIMIT
 
@@ -49,8 +51,11 @@ _READ_APART = READING, RANKING, ANNOUNCED_LIMIT
 class Batch:
     """What the warehouse holds for some consecutive days. Each piece is read on first use."""
 
-    def __init__(self, study: Study, warehouse: Warehouse, days: list[date]) -> None:
-        self.study, self.warehouse, self.days = study, warehouse, days
+    def __init__(
+        self, study: Study, warehouse: Warehouse, days: list[date], within: "Batch | None" = None
+    ) -> None:
+        """`within` is a longer batch that holds these days, and makes their forecasts."""
+        self.study, self.warehouse, self.days, self._within = study, warehouse, days, within
         self._samples = lru_cache(maxsize=4)(self._read_samples)
         self._held: dict[str, dict[date, list[Block]]] = {}
 
@@ -96,6 +101,8 @@ class Batch:
     @cached_property
     def history(self) -> Information:
         """The series that are forecast, and their drivers, as far back as forecasts look."""
+        if self._within:
+            return self._within.history
         study = self.study
         names = [*study.uncertain_series, *study.scenarios.drivers]
         data = self.data(names, study.scenarios.history_days, study.look_ahead_days)
@@ -104,6 +111,8 @@ class Batch:
     @cached_property
     def scenario_makers(self) -> list[ScenarioMaker]:
         """A scenario maker for each of the decisions before a day."""
+        if self._within:
+            return self._within.scenario_makers
         makers: list[ScenarioMaker] = []
         for k in range(len(self.study.timetable.before_the_day(self.study.start))):
             makers.append(ScenarioMaker(self.study, self.history, k, makers[-1] if k else None))
@@ -230,8 +239,16 @@ class Batch:
 
 def batches(study: Study, warehouse: Warehouse, days: list[date]) -> Iterator[Batch]:
     """Split sorted days into batches that each span at most BATCH_DAYS."""
+    for longer in _split(days, _FORECAST_DAYS):
+        within = Batch(study, warehouse, longer)
+        for own in _split(longer, BATCH_DAYS):
+            yield (batch := Batch(study, warehouse, own, within))
+            batch.forget()
+        within.forget()
+
+
+def _split(days: list[date], span_days: int) -> Iterator[list[date]]:
     while days:
-        count = sum((day - days[0]).days < BATCH_DAYS for day in days[:BATCH_DAYS])
-        yield (batch := Batch(study, warehouse, days[:count]))
-        batch.forget()
+        count = sum((day - days[0]).days < span_days for day in days[:span_days])
+        yield days[:count]
         days = days[count:]
