@@ -114,6 +114,10 @@ class Steps:
     day: date
     count: int
 
+    def __deepcopy__(self, memo: object) -> "Steps":
+        """They never change, so the copy of a plan can share them."""
+        return self
+
     @property
     def step_hours(self) -> float:
         return self.calendar.step_minutes / 60
