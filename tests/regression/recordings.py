@@ -1,7 +1,7 @@
 """Records the ledgers, KPIs and valuations of the studies in `recorded_cases.py`.
 
-The recordings guard against unintended change. They are our own output, made with commit 7c727d5,
-and so are no proof of correctness: the other tests and `tests/reference/` are there for that.
+The recordings guard against unintended change. They are our own output, and so are no proof of
+correctness: the other tests and `tests/reference/` are there for that.
 
 When results are meant to move, look at how far, record again, and say why in the commit:
 
