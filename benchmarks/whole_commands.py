@@ -68,22 +68,30 @@ def _differing_tables(*homes: Home) -> Iterator[str]:
 
 
 def backfill(bench: Bench) -> Iterator[str]:
-    """The hybrid's year on one core and on two."""
+    """On one core and on two: the hybrid's year, and half a year of the stack's slower days."""
     if len(cores := available_cores()) < 2:
         print("\nbackfill is left out: it needs two cores, and a way to keep a process to one.")
         return
+    half_year = cases.stack(bench.data) | {"start": "2025-04-01"}
+    yield from _on_one_core_and_two("hybrid", bench, cases.hybrid(bench.data), cores, repeats=2)
+    yield from _on_one_core_and_two("stack", bench, half_year, cores, repeats=1)
+
+
+def _on_one_core_and_two(
+    title: str, bench: Bench, settings: Settings, cores: list[int], *, repeats: int
+) -> Iterator[str]:
     homes, usages = [], {1: [], 2: []}
-    for count in (1, 2) * (1 if bench.most_days else 2):
-        homes.append(Home(bench, cases.hybrid(bench.data)))
+    for count in (1, 2) * (1 if bench.most_days else repeats):
+        homes.append(Home(bench, settings))
         usages[count].append(homes[-1].run(cores[:count]))
     one, two = min(usages[1]), min(usages[2])
     rows = {
         name: _row(usage) | {"times as fast": f"{one.seconds / usage.seconds:.2f}"}
         for name, usage in (("one core", one), ("two cores", two))
     }
-    print_rows(f"backfill: `run` of hybrid, {days_of(homes[0].settings)} days", rows)
+    print_rows(f"backfill: `run` of {title}, {days_of(homes[0].settings)} days", rows)
     if differing := ", ".join(_differing_tables(*homes)):
-        yield f"backfill: these tables differ between the runs: {differing}."
+        yield f"backfill of {title}: these tables differ between the runs: {differing}."
     else:
         print(f"All {len(PUBLIC_TABLES)} tables are identical, but for days.solve_seconds.")
 
