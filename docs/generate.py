@@ -3,7 +3,6 @@
 import inspect
 import json
 import re
-import sys
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -13,15 +12,11 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema, SkipJsonSchema
 
-from wattstack.study.base import SUBCLASSES, Settings, extended
-
-# Before any block of settings is defined, as each takes its descriptions then.
-Settings.model_config["use_attribute_docstrings"] = True
-
-# ruff: noqa: E402
 from wattstack.study.bands import Band
+from wattstack.study.base import SUBCLASSES, Settings, extended
 from wattstack.study.blocks.series import SeriesSettings
 from wattstack.study.connection import Connection
+from wattstack.study.descriptions import description
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset, Market, Part, written_kinds
 from wattstack.study.roles import METER
@@ -113,9 +108,10 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
     for name, field in settings.model_fields.items():
         inherited = parent.model_fields.get(name)
         is_hidden = any(isinstance(mark, SkipJsonSchema) for mark in field.metadata)
-        if is_hidden or (inherited and repr(inherited) == repr(field)):
+        meaning = description(settings, name)
+        if is_hidden or (repr(inherited), description(parent, name)) == (repr(field), meaning):
             continue
-        text = re.sub(r"\s+", " ", field.description or "")
+        text = re.sub(r"\s+", " ", meaning or "")
         text += _choices(field)
         for block in _blocks(field):
             if not issubclass(block, Part | SeriesSettings | Band):
@@ -194,6 +190,5 @@ def pages() -> dict[str, str]:
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if sys.argv[1:] else FOLDER
     for file, text in pages().items():
-        (folder / file).write_text(text, encoding="utf-8")
+        (FOLDER / file).write_text(text, encoding="utf-8")

@@ -3,9 +3,8 @@
 import ast
 import json
 import re
+import runpy
 import shlex
-import subprocess
-import sys
 
 import jsonschema
 import pytest
@@ -24,11 +23,9 @@ SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="ut
 
 
 @pytest.mark.needs(*KNOWN)
-def test_generated_pages_are_current(tmp_path):
-    subprocess.run([sys.executable, ROOT / "docs" / "generate.py", tmp_path], check=True)
-    for name in ("settings.md", "study.schema.json"):
-        made, kept = (folder / name for folder in (tmp_path, ROOT / "docs"))
-        assert kept.read_text("utf-8") == made.read_text("utf-8"), "run `make docs`"
+def test_generated_pages_are_current():
+    for name, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run `make docs`"
 
 
 @pytest.mark.parametrize("page", PAGES)

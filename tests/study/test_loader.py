@@ -1,4 +1,7 @@
+import json
+
 import pytest
+from manual import ROOT
 
 from wattstack import InputError, Study, load_study
 
@@ -167,3 +170,11 @@ def test_a_study_made_in_python_gets_the_same_messages():
             assets={"bess": {"type": "battery", "power_mw": 1}},
             markets={"day_ahead": {"price": 50}},
         )
+
+
+def test_the_json_schema_describes_each_setting_by_its_docstring():
+    kept = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
+
+    found = Study.model_json_schema()["properties"]["step_minutes"]
+
+    assert found["description"] == kept["properties"]["step_minutes"]["description"]

@@ -11,6 +11,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     ModelWrapValidatorHandler,
     ValidationError,
     ValidationInfo,
@@ -18,11 +19,12 @@ from pydantic import (
     field_validator,
     model_validator,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError
+from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError
 
 from wattstack.core.errors import suggest
 from wattstack.core.registry import Registry
 from wattstack.study import limits
+from wattstack.study.descriptions import description
 from wattstack.study.roles import Role
 
 
@@ -39,13 +41,24 @@ def refuse(key: str | int, message: str) -> ValidationError:
 class Settings(BaseModel):
     """A block of the study. Unknown keys are errors, and nothing changes once it is read."""
 
-    # A study uses few of the classes, so each is built on first use. Reading the settings'
-    # docstrings would slow every start, and is left to docs/generate.py.
+    # A study uses few of the classes, so each is built on first use.
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     def conflicts(self) -> dict[str, str]:
         """Settings that are each valid but do not fit together: a message by key."""
         return {}
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core_schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> dict[str, Any]:
+        """Describe each setting by its docstring."""
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for name, field in cls.model_fields.items():
+            if (key := field.alias or name) in properties and (text := description(cls, name)):
+                properties[key]["description"] = text
+        return schema
 
     @field_validator("*", mode="before")
     @classmethod
