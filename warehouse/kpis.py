@@ -50,12 +50,10 @@ def yearly_kpis(warehouse: Warehouse, study: Study) -> list[Kpi]:
 
 
 def store_kpis(warehouse: Warehouse, study: Study, yearly: list[Kpi]) -> None:
-    """Replace the KPIs with the `yearly` ones, and add those of meters and cycle limits."""
+    """Replace the KPIs with the `yearly` ones, and add those of cycle limits."""
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM kpis")
         insert(connection, "kpis", (row._asdict() for row in yearly))
-        if study.meters:
-            connection.execute(sql_file("meter_kpis.sql"), {"step_hours": study.step_minutes / 60})
         if any(_has_fact(study, limit) for limit in _CYCLE_LIMITS):
             connection.execute(sql_file("cycle_kpis.sql"))
 
@@ -108,6 +106,8 @@ def _queries(connection: Connection, study: Study, year: int, counted: str) -> I
         del queries["trading"]
     if not _has_rows(connection, f"flows WHERE {counted} AND overload_mwh != 0"):
         del queries["overload"]
+    if not study.meters:
+        del queries["meters"], queries["metered_exceedances"]
     return queries.values()
 
 

@@ -107,3 +107,41 @@ FROM calls WHERE {counted} GROUP BY market;
 SELECT coalesce(if(name = 'portfolio', 'series.portfolio', name), 'portfolio') AS scope, count(*) AS filled_steps
 FROM series JOIN flows USING (time)
 WHERE {counted} AND filled AND connection = 'portfolio' GROUP BY ROLLUP (name);
+
+-- kpis meters
+-- A study with meters has these figures of its connections, beside those of the simulation.
+WITH
+settled AS (
+    SELECT connection AS scope, coalesce(meters.power_mw, flows.power_mw) AS net_mw,
+           coalesce(meters.overload_mwh, flows.overload_mwh) AS over_mwh
+    FROM (FROM flows WHERE {counted} AND connection != 'portfolio') AS flows
+    LEFT JOIN (FROM meters WHERE {counted}) AS meters ON meters.time = flows.time AND part = connection
+),
+two_way AS (SELECT scope, exact_sum(value) AS mwh FROM _counts WHERE {counted} AND kpi = 'two_way_mwh' GROUP BY scope)
+SELECT scope,
+       exact_sum(greatest(-net_mw, 0) * $step_hours) + coalesce(max(mwh), 0) AS metered_imported_mwh,
+       exact_sum(greatest(net_mw, 0) * $step_hours) + coalesce(max(mwh), 0) AS metered_exported_mwh,
+       exact_sum(over_mwh) AS metered_overload_mwh,
+       greatest(0 - min(net_mw), 0) AS peak_metered_import_mw, greatest(max(net_mw), 0) AS peak_metered_export_mw,
+       -- The next query replaces these where it finds anything.
+       0 AS metered_exceedances, 0 AS longest_metered_exceedance_hours
+FROM settled LEFT JOIN two_way USING (scope) GROUP BY scope;
+
+-- kpis metered_exceedances
+-- As in `overload`. The year's last spell may go on, so later days are read, but only where overloaded.
+WITH
+candidates AS (
+    SELECT day, time, part AS scope FROM meters WHERE day >= make_date({year}, 1, 1) - 1 AND overload_mwh > 0
+    UNION ALL
+    SELECT day, time, connection FROM (FROM flows WHERE day >= make_date({year}, 1, 1) - 1 AND overload_mwh > 0) AS flows
+    ANTI JOIN meters ON meters.time = flows.time AND part = connection
+),
+spells AS (
+    SELECT scope, count(*) * $step_hours AS hours FROM (
+        SELECT *, epoch_us(time) - row_number() OVER (PARTITION BY scope ORDER BY time)
+                                   * round($step_hours * 3.6e9)::BIGINT AS spell
+        FROM candidates JOIN days USING (day)
+        WHERE is_counted(status, stale) AND scope IN (SELECT name FROM _parts WHERE section = 'connections')
+    ) GROUP BY scope, spell HAVING year(min(day)) = {year}
+)
+SELECT scope, count(*) AS metered_exceedances, max(hours) AS longest_metered_exceedance_hours FROM spells GROUP BY scope;

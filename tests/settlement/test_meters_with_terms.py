@@ -296,3 +296,23 @@ def test_beside_every_term_readings_that_equal_the_simulation_change_nothing(dra
     pd.testing.assert_frame_equal(metered.deliveries, plain.deliveries)
     pd.testing.assert_frame_equal(metered.ledger, plain.ledger, atol=1e-5)
     assert kpi(metered, "metered_exceedances", "depot") == kpi(plain, "exceedances", "depot")
+
+
+def test_a_metered_spell_across_new_year_belongs_to_the_year_in_which_it_begins():
+    # 0.1 MW too much from 22:00 to 03:00, and again at 10:00.
+    readings = [0.2] * 22 + [0.6] * 5 + [0.2] * 7 + [0.6] + [0.2] * 13
+
+    result = run(
+        step_minutes=60,
+        start="2023-12-31",
+        end="2024-01-01",
+        series={"main": {"data": series(readings, "2023-12-31"), "unit": "MW"}},
+        connections={"grid": {"import_mw": 0.5, "metered": "main"}},
+        assets={"shop": SHOP},
+        markets=TARIFF,
+    )
+
+    by_year = result.kpis.query("scope == 'grid'").groupby("kpi")["value"].agg(list)
+    assert by_year["metered_exceedances"] == [1, 1]
+    assert by_year["longest_metered_exceedance_hours"] == [5, 1]
+    assert by_year["metered_overload_mwh"] == approx([2 * 0.1, 4 * 0.1])
