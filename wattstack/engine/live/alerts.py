@@ -6,9 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-import httpx
-from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fixed
-
 from wattstack.study.model import Study
 
 # Together they stay within the 60 seconds that Dagster allows the sensor which sends them.
@@ -25,29 +22,17 @@ def alert(
     ).encode()
     settings, errors = study.operation, []
     if settings.failure_webhook:
-        try:
-            _post(settings.failure_webhook, body)
-        except httpx.HTTPStatusError as error:
-            errors.append(f"`failure_webhook` answered {error.response.status_code}.")
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            errors.append(f"`failure_webhook` could not be reached ({type(error).__name__}).")
+        # httpx is slow to import, and most runs send no alert.
+        from wattstack.engine.live.webhook import post
+
+        if problem := post(settings.failure_webhook, body, _WEBHOOK_SECONDS):
+            errors.append(f"`failure_webhook` {problem}.")
     if settings.failure_command:
         try:
             _call(settings.failure_command, body, study.origin.folder)
         except (OSError, subprocess.SubprocessError) as error:
             errors.append(f"`failure_command` failed: {error}")
     return errors
-
-
-@retry(
-    retry=retry_if_exception_type(httpx.HTTPError),
-    stop=stop_after_attempt(3),
-    wait=wait_fixed(1),
-    reraise=True,
-)
-def _post(url: str, body: bytes) -> None:
-    headers = {"Content-Type": "application/json"}
-    httpx.post(url, content=body, headers=headers, timeout=_WEBHOOK_SECONDS).raise_for_status()
 
 
 def _call(command: Sequence[str], body: bytes, folder: Path) -> None:

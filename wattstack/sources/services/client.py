@@ -1,4 +1,8 @@
-"""Sends requests with retries and rate limits, and keeps the API key out of every message."""
+"""Sends requests with retries and rate limits, and keeps the API key out of every message.
+
+httpx and tenacity are imported where they are used: they are slow to load, and most commands send
+no request.
+"""
 
 import logging
 import re
@@ -9,12 +13,13 @@ from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import quote, quote_plus
 
-import httpx
-import tenacity
-
 from wattstack.core.errors import InputError, OperationError
+
+if TYPE_CHECKING:
+    import httpx
 
 ATTEMPTS = 4
 BACK_OFF_SECONDS = 1.0
@@ -106,6 +111,8 @@ class Client:
         return self._retried(lambda: self._ask(url, params, headers))
 
     def _retried(self, ask: Callable[[], Answer]) -> Answer:
+        import tenacity
+
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_result(lambda answer: answer.is_temporary_failure),
             wait=tenacity.wait_exponential(BACK_OFF_SECONDS),
@@ -125,6 +132,8 @@ class Client:
         form: Mapping[str, str] | None = None,
     ) -> Answer:
         """One attempt: a GET, or a POST of `form`."""
+        import httpx
+
         self._wait_for_turn()
         try:
             url = httpx.URL(address)
@@ -147,7 +156,7 @@ class Client:
         self._hold_off(max(self.pause_seconds, asked_seconds or 0))
         return answer
 
-    def _received(self, response: httpx.Response) -> Answer:
+    def _received(self, response: "httpx.Response") -> Answer:
         content, deadline = bytearray(), time.monotonic() + 10 * TIMEOUT_SECONDS
         for piece in response.iter_bytes():
             content += piece
@@ -173,6 +182,8 @@ class Client:
         return OperationError(f"{self.title}'s {quota} is spent. {more}")
 
     def _failure(self, answer: Answer, url: str) -> Exception:
+        import httpx
+
         if answer.status == 0:
             return OperationError(
                 f"{self.title} cannot be reached at {httpx.URL(url).host} "
@@ -190,6 +201,8 @@ class Client:
 
 @cache
 def _tls_context() -> ssl.SSLContext:
+    import httpx
+
     return httpx.create_ssl_context()
 
 
