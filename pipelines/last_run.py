@@ -17,8 +17,10 @@ from wattstack.pipelines.instance_files import shown_state
 from wattstack.report.files import write_whole
 from wattstack.study.model import Study
 from wattstack.valuation.value import references
+from wattstack.valuation.years import can_be_valued
 from wattstack.warehouse.database import Warehouse
-from wattstack.warehouse.tables import read_frame
+from wattstack.warehouse.kpis import counted_days
+from wattstack.warehouse.tables import read_frame, table_query
 
 # In a checkout, the four top folders lie beside the package.
 _PACKAGES = ("", ".assets", ".optimizers", ".pipelines", ".warehouse")
@@ -44,11 +46,9 @@ class LastRun:
                 write_whole(self._path, lambda file: file.write(found.encode()))
 
     def _is_complete(self) -> bool:
-        # A side simulation may have failed for a passing reason, and the next run tries it again.
-        failed = "FROM caveats WHERE contains(message, $words)"
-        if len(read_frame(self._warehouse, failed, {"words": "cannot run"})):
-            return False
-        return standing(self._study, self._warehouse).current["ledger"] == set(self._study.days)
+        study, warehouse = self._study, self._warehouse
+        has_all_days = standing(study, warehouse).current["ledger"] == set(study.days)
+        return has_all_days and not _lacks_valuation(study, warehouse)
 
     def _digest(self) -> str | None:
         study, home = self._study, self._home
@@ -58,6 +58,21 @@ class LastRun:
         written = [stored, Path(f"{stored}.wal"), home.report_file(study)]
         written += sorted(home.bid_folder(study).iterdir())
         return digest(self._inputs, shown, [_stamp(path) for path in [*written, *_program()]])
+
+
+def _lacks_valuation(study: Study, warehouse: Warehouse) -> bool:
+    """Whether the days allow a valuation, but it or one of its side simulations is missing.
+
+    The reason may pass, so the next run tries again.
+    """
+    if not can_be_valued(study, counted_days(warehouse)):
+        return False
+    if read_frame(warehouse, table_query("valuation")).empty:
+        return True
+    try:
+        return not all(map(Executor(warehouse).stored, references(study)))
+    except InputError:
+        return True
 
 
 def _inputs_digest(study: Study, warehouse: Warehouse) -> str | None:

@@ -13,11 +13,12 @@ import wattstack
 from wattstack.assets.history import withdraw
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
-from wattstack.pipelines.last_run import LastRun
+from wattstack.pipelines.last_run import LastRun, _lacks_valuation
 
 IDLE = """
 import atexit, sys
-atexit.register(lambda: print(*(n for n in ("dagster", "jinja2") if n in sys.modules), end=""))
+slow = "dagster", "jinja2", "httpx", "tenacity"
+atexit.register(lambda: print(*(name for name in slow if name in sys.modules), end=""))
 from wattstack.pipelines.cli import main
 main()
 """
@@ -103,3 +104,21 @@ def test_a_failed_check_fails_again(copied):
 
     for _ in range(2):
         assert "amounts_multiply" in in_process("run", "park.yaml", cwd=copied, code=1).stderr
+
+
+@pytest.mark.slow
+def test_a_baseline_that_fails_is_tried_again_and_a_short_study_needs_no_valuation(tmp_path):
+    finance = {"discount_rate": 0.05, "life_years": 10, "baseline": "other"}
+    variants = {"other": {"series.spot.file": "other.csv"}}
+    battery = {"type": "battery", "power_mw": 1, "energy_mwh": 2, "capex_per_mwh": 1000}
+
+    def lacks_valuation(end):
+        settings = {"end": end, "step_minutes": 60, "assets": {"bess": battery}}
+        path = write_study(tmp_path, finance=finance, variants=variants, **settings)
+        write_prices(tmp_path / "prices.csv", CHEAP_THEN_DEAR * 366)
+        write_prices(tmp_path / "other.csv", CHEAP_THEN_DEAR * 3)
+        study = wattstack.load_study(path)
+        return _lacks_valuation(study, wattstack.simulate(study)._warehouse)
+
+    assert lacks_valuation("2025-01-07")
+    assert not lacks_valuation("2024-01-10")
