@@ -80,9 +80,11 @@ def run(
         with importing():
             from wattstack.engine.backfill.workers import Workers
 
-        # They import what they need while this process imports Dagster.
+        # They start up, and begin on the first stage, while this process imports Dagster.
         workers = running.enter_context(closing(Workers(processes)))
-        workers.start(study, warehouse, reviewed.to_do if keep_fresh else days_between(first, last))
+        in_range = days_between(first, last)
+        workers.start(study, warehouse, reviewed.to_do if keep_fresh else in_range)
+        workers.assign(next(iter(STAGES)), study, warehouse, in_range, keep_fresh=keep_fresh)
         # Dagster takes over a second to import, which a mistake in the study should not wait for.
         with importing():
             from wattstack.assets.binding import Binding
