@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from wattstack.engine.stages.run import ready_days
-from wattstack.report.files import write_csv, write_whole
+from wattstack.report.files import times_as_text, write_csv, write_whole
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.traded import EnergyAuction
 from wattstack.study.model import Study
@@ -146,7 +146,9 @@ def _write_days(
     study: Study, warehouse: Warehouse, current: set[date], others: set[date], folder: Path
 ) -> dict[date, Path]:
     bids = standing_bids(study, warehouse, current, others)
-    table, rows_by_day, paths = pa.Table.from_pandas(bids), bids.groupby("day").indices, {}
+    # Converting the times once is much quicker than doing so for each file.
+    table = times_as_text(pa.Table.from_pandas(bids))
+    rows_by_day, paths = bids.groupby("day").indices, {}
     for day in sorted(current | others):
         if day not in rows_by_day:
             _file(folder, day).unlink(missing_ok=True)

@@ -68,18 +68,20 @@ def _escape_formula(text: str) -> str:
 
 
 def _rows(table: pa.Table) -> Iterator[tuple[Any, ...]]:
-    """Yield the table's rows, with timestamps as ISO 8601 text that includes the UTC offset."""
     for batch in table.to_batches(20_000):
-        columns = [
-            _iso(column) if pa.types.is_timestamp(column.type) else column.to_pylist()
-            for column in batch.columns
-        ]
-        yield from zip(*columns, strict=True)
+        columns = times_as_text(batch).columns
+        yield from zip(*(column.to_pylist() for column in columns), strict=True)
 
 
-def _iso(instants: pa.Array) -> list[str | None]:
+def times_as_text(table: pa.Table | pa.RecordBatch) -> pa.Table:
+    """The table with its timestamps as ISO 8601 text that includes the UTC offset."""
+    columns = [_iso(c) if pa.types.is_timestamp(c.type) else c for c in table.columns]
+    return pa.table(columns, names=table.column_names)
+
+
+def _iso(instants: pa.Array) -> pa.Array:
     moments = pd.DatetimeIndex(instants.to_pandas()).to_pydatetime()
-    return [None if moment is pd.NaT else moment.isoformat() for moment in moments]
+    return pa.array([None if each is pd.NaT else each.isoformat() for each in moments], pa.string())
 
 
 def _write_xlsx(table: pa.Table, file: BinaryIO) -> None:
