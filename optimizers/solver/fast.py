@@ -49,6 +49,9 @@ def _solve_in_stages(program: Program, goal: Goal, start: Floats | None) -> Solu
 
     search.begin(program.low, changed(program.high, seldom_used, 0))
     search.run(_FIRST_PLAN_LPS)
+    if search.best is None:
+        # Rounding seldom meets a smallest bid above the increment, and later stages need a plan.
+        search.run()
     search.begin(program.low, program.high)
     if not search.run(1) and gap() < _PROVABLE_GAP:
         search.run(_PROOF_LPS)

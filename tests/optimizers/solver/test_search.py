@@ -52,3 +52,23 @@ def test_a_fraction_does_not_wander_between_reserves_of_one_size(without_milp, m
 
     # With 1.25 MW kept free for each, 37 MW hold 29 each way, and one-way bids pay a little more.
     assert day.plan.objective == approx(24 * 29 * 20)
+
+
+def with_a_smallest_bid(**plan):
+    """Bids that are rounded to 1 MW are too small, so a dive finds no plan."""
+    random = np.random.default_rng(23)
+    one_way = {"type": "reserve", "block_hours": 4, "energy_reserve_hours": 1}
+    kinds = {way: {**one_way, "direction": way} for way in ("up", "down")} | {"fcr": {}}
+    return one_day(
+        series={name: series(random.uniform(2, 30, 6).round().repeat(4)) for name in kinds},
+        prices=random.uniform(10, 150, 24).round(),
+        assets=bess(power_mw=7, energy_mwh=14, round_trip_efficiency=0.9),
+        markets={name: {**kind, "price": name, "min_mw": 2} for name, kind in kinds.items()},
+        plan=plan,
+    ).plan
+
+
+def test_the_stages_go_on_until_they_have_a_first_plan():
+    plain = with_a_smallest_bid(solver="HiGHS")
+
+    assert with_a_smallest_bid().objective == approx(plain.objective, rel=5e-3)
