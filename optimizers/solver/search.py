@@ -28,10 +28,10 @@ _OVERLAP_MW = 1e-8
 
 
 def solve_by_search(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
-    """Run only the search, and remove ordinary overlaps by diving, without branching on them.
+    """Run only the search, and remove ordinary overlaps by diving.
 
-    Its bound therefore also holds for a pool of batteries, of which one may charge while another
-    discharges.
+    Its bound does not come from branching on them, and so also holds for a pool of batteries, of
+    which one may charge while another discharges.
     """
     search = Search(program, goal, start, split_overlaps=False)
     search.run()
@@ -102,7 +102,7 @@ class Search:
     ) -> None:
         self.program, self.goal, self.split_overlaps = program, goal, split_overlaps
         self.lp = lp or Relaxation(program, goal.cost)
-        self.best = start
+        self.best = self._start = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)
         self._integers = program.matrix.integer_columns
         self._pseudo_costs = PseudoCosts(program.matrix.whole_sums, self._integers)
@@ -198,6 +198,9 @@ class Search:
             self._split(relaxed.overlaps, relaxed.values, node._replace(dived=True))
         else:
             self._pruned_bound = max(self._pruned_bound, node.bound)
+            # The dive failed, no other model follows a soft one, and its start ignores income.
+            if self.best is self._start and self.program.matrix.model.soft:
+                self._split(relaxed.overlaps, relaxed.values, node)
 
     def _split(self, overlaps: Ints, values: Floats, node: _Node) -> None:
         for column in overlaps[::-1, values[overlaps[0]].argmax()]:

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
-from days import bess, hours, one_day, solar
+from days import bess, hours, one_day, run_days, solar
+from portfolios import portfolio
 from pytest import approx
-from studies import series
+from studies import series, study
 
+from wattstack.optimizers import planner
 from wattstack.optimizers.solver import fast, search
 
 
@@ -72,3 +74,14 @@ def test_the_stages_go_on_until_they_have_a_first_plan():
     plain = with_a_smallest_bid(solver="HiGHS")
 
     assert with_a_smallest_bid().objective == approx(plain.objective, rel=5e-3)
+
+
+def test_alone_it_seeks_income_even_if_its_dive_breaks_the_least_slack(monkeypatch):
+    """Seasons and decisions on the day have no MILP behind the search."""
+    monkeypatch.setattr(planner, "solve_fast", search.solve_by_search)
+    chosen = portfolio(49, surprises=False, days=1, step_minutes=60)
+    [alone] = run_days(study(**chosen))
+    [plain] = run_days(study(**chosen | {"plan": chosen["plan"] | {"solver": "HiGHS"}}))
+
+    assert plain.plan.slack_mwh > 0
+    assert alone.plan.objective == approx(plain.plan.objective, rel=0.01)
