@@ -40,7 +40,7 @@ def solve_fast(program: Program, goal: Goal, start: Floats | None) -> Solution |
 
 
 def _solve_in_stages(program: Program, goal: Goal, start: Floats | None) -> Solution | None:
-    search = Search(program, goal, start, split_overlaps=False)
+    search = Search(program, goal, start, split_overlaps=False, lp=Relaxation(program, goal.cost))
     seldom_used = program.matrix.seldom_used
 
     def gap() -> float:

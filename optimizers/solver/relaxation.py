@@ -21,7 +21,6 @@ _PERTURBATION = "dual_simplex_cost_perturbation_multiplier"
 _OPTIONS: dict[str, str | float | bool] = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
-    _PERTURBATION: 0.0,
 }
 
 
@@ -35,12 +34,14 @@ class Relaxation:
     """None serves two days, because a basis from another day would change how ties are broken."""
 
     def __init__(
-        self, program: Program, cost: Floats, *, cuts: bool = True, refillable: bool = False
+        self, program: Program, cost: Floats, *, cuts: bool = True, reduce: bool = True
     ) -> None:
-        """One that is `refillable` leaves out no variable, since any may be needed later."""
+        """Without `reduce` it keeps every variable, which it must if it is to be refilled."""
         pricing = _STEEPEST_EDGE if len(program.row_low) >= _STEEPEST_EDGE_ROWS else _DEVEX
-        self.program, self._lp = program, Instance(len(cost), _OPTIONS | {_PRICING: pricing})
-        self._reduced = reduced = Reduction(program, cost, cuts=cuts, reduce=not refillable)
+        # Perturbed costs slow each of many short solves, and are tried only after one has failed.
+        options = _OPTIONS | {_PRICING: pricing, _PERTURBATION: 0.0 if reduce else 1.0}
+        self.program, self._lp = program, Instance(len(cost), options)
+        self._reduced = reduced = Reduction(program, cost, cuts=cuts, reduce=reduce)
         self._low, self._high, self._offset = program.low, program.high, reduced.offset
         self._runs, self._rows, self._present = 0, np.zeros(0, int), np.zeros(0, int)
         self._add_variables(np.flatnonzero(~reduced.is_absent))
@@ -99,7 +100,6 @@ class Relaxation:
         highs.setOptionValue("objective_bound", self._offset - least)
         highs.run()
         if (status := highs.getModelStatus()) not in _ANSWERS:
-            # The plan's tie-breaks nearly always make perturbed costs needless.
             highs.clearSolver()
             highs.setOptionValue(_PERTURBATION, 1.0)
             highs.run()

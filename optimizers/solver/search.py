@@ -53,7 +53,7 @@ class WarmSearch:
         if self._lp and self._lp.program.matrix is program.matrix:
             self._lp.refill(program, goal.cost)
         else:
-            self._lp = Relaxation(program, goal.cost, refillable=True)
+            self._lp = Relaxation(program, goal.cost, reduce=False)
         search = Search(program, goal, start, split_overlaps=False, lp=self._lp)
         search.run()
         return search.result()
@@ -101,7 +101,8 @@ class Search:
         lp: Relaxation | None = None,
     ) -> None:
         self.program, self.goal, self.split_overlaps = program, goal, split_overlaps
-        self.lp = lp or Relaxation(program, goal.cost)
+        # A small LP that is solved only a few times would gain next to nothing.
+        self.lp = lp or Relaxation(program, goal.cost, reduce=program.matrix.large)
         self.best = self._start = start
         self.best_value = -math.inf if start is None else float(goal.cost @ start)
         self._integers = program.matrix.integer_columns
