@@ -35,7 +35,7 @@ class Home:
     def __init__(self, bench: Bench, settings: Settings, *, is_release: bool = False) -> None:
         self.folder, self.is_release = Path(tempfile.mkdtemp(dir=bench.scratch)), is_release
         self.settings = first_days(settings, bench.most_days)
-        (self.folder / STUDY).write_text(json.dumps(self.settings), encoding="utf-8")
+        (self.folder / STUDY).write_text(json.dumps(self.settings, default=str), encoding="utf-8")
 
     def call(self, *arguments: str, cores: list[int] | None = None) -> Usage:
         program, environment = PROGRAM, None
