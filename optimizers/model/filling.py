@@ -40,23 +40,15 @@ class Objective:
     """Some terms of an objective, as the mean over the scenarios."""
 
     def __init__(self, valued: Iterable[ObjectiveTerm], columns: int) -> None:
-        self._columns, self._blocks = columns, []
-        size, elements, column, coefficient = (
-            0,
-            [np.zeros(0, int)],
-            [np.zeros(0, int)],
-            [np.zeros(0)],
-        )
+        self._columns, self._size, self._blocks = columns, 0, []
+        triplets = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
         for entry in valued:
-            terms = entry.terms
-            elements.append(size + terms.element)
-            column.append(terms.column)
-            coefficient.append(terms.coefficient)
-            place = slice(size, size := size + math.prod(terms.shape))
-            self._blocks.append((place, terms.shape, entry.value))
-        self._size = size
-        self._element, self._column = np.concatenate(elements), np.concatenate(column)
-        self._coefficient = np.concatenate(coefficient)
+            terms, first = entry.terms, self._size
+            self._size += math.prod(terms.shape)
+            self._blocks.append((slice(first, self._size), terms.shape, entry.value))
+            triplets.append((first + terms.element, terms.column, terms.coefficient))
+        joined = map(np.concatenate, zip(*triplets, strict=True))
+        self._element, self._column, self._coefficient = joined
 
     def at(self, day: DayInputs) -> Floats:
         """Each variable's coefficient."""

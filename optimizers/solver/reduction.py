@@ -13,6 +13,7 @@ import numpy as np
 from wattstack.core.arrays import Bools, Floats, Ints
 from wattstack.optimizers.model.program import Matrix, Program
 from wattstack.optimizers.solver.folding import Equations, Fold
+from wattstack.optimizers.solver.highs import entries_of
 
 _LIKELY_SHARE = 0.5
 """A limit will probably bind if it lies within this share of what its row can reach."""
@@ -103,7 +104,7 @@ class Reduction:
         least, most = (_LIKELY_SHARE * end for end in program.row_ranges())
         is_likely = ((most > self.row_high) | (least < self.row_low)) & ~self._matrix.first_rows
         whole, is_limited = self._matrix.rows_and_cuts, np.zeros(len(program.low), dtype=bool)
-        is_limited[whole.indices[np.repeat(is_likely, np.diff(whole.indptr))]] = True
+        is_limited[whole.indices[entries_of(whole, np.flatnonzero(is_likely))[1]]] = True
         return is_limited
 
     def _leave_out_remainders(

@@ -38,12 +38,12 @@ class Relaxation:
     ) -> None:
         """Without `reduce` it keeps every variable, which it must if it is to be refilled."""
         pricing = _STEEPEST_EDGE if len(program.row_low) >= _STEEPEST_EDGE_ROWS else _DEVEX
-        # Perturbed costs slow each of many short solves, and are tried only after one has failed.
+        # Perturbed costs slow many short solves, so a reduced LP tries them only after a failure.
         options = _OPTIONS | {_PRICING: pricing, _PERTURBATION: 0.0 if reduce else 1.0}
         self.program, self._lp = program, Instance(len(cost), options)
         self._reduced = reduced = Reduction(program, cost, cuts=cuts, reduce=reduce)
         self._low, self._high, self._offset = program.low, program.high, reduced.offset
-        self._runs, self._rows, self._present = 0, np.zeros(0, int), np.zeros(0, int)
+        self._runs, self._rows = 0, np.zeros(0, int)
         self._add_variables(np.flatnonzero(~reduced.is_absent))
         self._waiting = np.isfinite(reduced.row_low) | np.isfinite(reduced.row_high)
         self._pieces = [self._add_fold(fold) for fold in reduced.folds]
@@ -77,8 +77,8 @@ class Relaxation:
         self._set_bounds(low, high)
         reduced = self._reduced
         while (objective := self._run(least)) > least:
-            values = reduced.fixed.copy()
-            values[self._present] = self._lp.values()[self._lp.position[self._present]]
+            position = self._lp.position
+            values = np.where(position >= 0, self._lp.values()[position], reduced.fixed)
             rows = reduced.complete(values)
             excess = np.maximum(reduced.row_low - rows, rows - reduced.row_high)
             if not self._add_waiting_rows(excess > _ROW_TOLERANCE):
@@ -116,7 +116,6 @@ class Relaxation:
 
     def _add_variables(self, columns: Ints) -> None:
         self._lp.add_variables(columns, self._reduced.cost, self._low, self._high)
-        self._present = np.append(self._present, columns)
 
     def _add_rows(self, matrix: csr_array, which: Ints, low: Floats, high: Floats) -> Ints:
         fixed = (matrix @ self._reduced.fixed)[which]
