@@ -31,7 +31,7 @@ from wattstack.pipelines.commands.imports import importing
 from wattstack.pipelines.commands.today import show_today
 from wattstack.pipelines.last_run import LastRun
 from wattstack.report.figures import figure, kpis_by_year
-from wattstack.report.lenders import case_table
+from wattstack.report.sections.lenders.section import case_table
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse

@@ -10,7 +10,7 @@ from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.summary import summarise
-from wattstack.report.contents import Contents
+from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.files import write_whole
 from wattstack.report.page import render
 from wattstack.report.steps import StepRows, step_lines
@@ -80,6 +80,8 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             summarise(study, warehouse)
         with warehouse.transaction():
             frames = {name: read_frame(warehouse, query) for name, query in _QUERIES.items()}
+            queries = {n: q for s in SECTIONS.values() for n, q in s.queries(study).items()}
+            tables = {name: read_frame(warehouse, query) for name, query in queries.items()}
             caveats = read_frame(warehouse, table_query("caveats"))
             units = dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
             outcome, executor = _outcome(frames["kpis"], caveats), Executor(warehouse)
@@ -88,7 +90,11 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
         years = [
             step_lines(study, units, _step_rows(warehouse, y)) for y in counted_days(warehouse)
         ]
-    return render(Contents(study, outcome, comparison, sweep, units=units, years=years, **frames))
+    return render(
+        Contents(
+            study, outcome, comparison, sweep, units=units, years=years, tables=tables, **frames
+        )
+    )
 
 
 def _step_rows(warehouse: Warehouse, year: int) -> StepRows:

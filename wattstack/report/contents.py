@@ -1,8 +1,9 @@
 """All that a report is made from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
@@ -42,19 +43,29 @@ class Contents:
     """The unit of each series."""
     scenarios: pd.DataFrame
     """The scenarios' range and mean, and the actual `value`, for one day in each month."""
+    tables: Mapping[str, pd.DataFrame]
+    """What each of the sections' `queries` gave, by its name."""
+
+    @cached_property
+    def totals(self) -> Mapping[tuple[str, str], float]:
+        """Each KPI over the whole period, by its scope and name."""
+        return self.outcome.over_period(self.study.currency)
 
 
 class Section(NamedTuple):
-    """An extension's part of the report. It follows the NPV, if the study has its measures."""
+    """A part of the report, with a template and a script of its own."""
 
     package: str
-    """Holds the template `section.html`, and `section.js`, which draws its chart."""
-    titles: dict[str, str]
-    """The titles of the measures that the template gets as `section.tiles`."""
-    advice: str
-    """The name of the caveat that is shown as `section.advice`, and not among the caveats."""
-    chart: Callable[[Contents], dict[str, Any] | None]
-    """Gives `section.chart`, which the script finds in `DATA.sections`."""
+    """Holds the template `section.html`, the script `section.js`, and any `section.css`."""
+    place: Literal["income", "valuation", "variants", "days"]
+    """The part of the page that it follows."""
+    build: Callable[[Contents], dict[str, Any] | None]
+    """Gives what the template knows as `section`, or None if the study has nothing to show.
+    The script finds its entry `chart` in `DATA.sections`, under the section's name."""
+    queries: Callable[[Study], Mapping[str, str]] = lambda study: {}
+    """The SQL of the further tables that it needs in `Contents.tables`."""
+    advice: str = ""
+    """The name of a caveat that the section shows itself, and that the caveats leave out."""
 
 
-SECTIONS: Registry[Section] = Registry()
+SECTIONS: Registry[Section] = Registry("section")

@@ -11,8 +11,7 @@ from wattstack.report import tables
 from wattstack.report.charts import chart_data
 from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
-from wattstack.report.lenders import lender_section
-from wattstack.report.meters import meter_section
+from wattstack.report.headline import headline
 from wattstack.valuation.rules import BREACHES
 
 _SERIOUS_CAVEATS = (
@@ -52,27 +51,17 @@ def render(contents: Contents) -> str:
 
 def _results(contents: Contents) -> dict[str, Any]:
     study, sweep = contents.study, contents.sweep
-    totals = contents.outcome.over_period(study.currency)
-    sections, lenders = list(_sections(contents)), lender_section(contents)
-    meters = meter_section(contents, totals)
-    charts = {
-        "sections": {s["name"]: s["chart"] for s in sections},
-        "meters": meters and meters["chart"],
-    }
+    totals, sections = contents.totals, list(_sections(contents))
     return {
         "first_day": contents.years[0].day.min(),
         "last_day": contents.years[-1].day.max(),
-        "tiles": list(tables.headline(contents, totals)),
+        "tiles": list(headline(contents, totals)),
         "markets": tables.market_bars(study, totals),
         "market_figures": tables.market_figures(contents, totals),
         "market_note": tables.market_note(contents),
         "reserve_figures": tables.reserve_figures(contents),
         "measures": tables.measures(contents),
         "cash_flows": tables.cash_flows(contents),
-        "lenders": lenders,
-        "lenders_template": _TEMPLATES.from_string(_package_text("lenders.html")),
-        "meters": meters,
-        "meters_template": _TEMPLATES.from_string(_package_text("meters.html")),
         "sections": sections,
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
@@ -81,22 +70,20 @@ def _results(contents: Contents) -> dict[str, Any]:
         "sweep_markets": pd.DataFrame(**(sweep or {}).get("by_market", {})),
         "kpis": kpis_by_year(contents.kpis),
         "assumptions": tables.assumptions(study),
-        "data": chart_data(contents) | charts | {"lenders": lenders and lenders["chart"]},
+        "data": chart_data(contents) | {"sections": {s["name"]: s["chart"] for s in sections}},
         "plotly": _package_text("package_data/plotly.min.js", "plotly"),
-        "script": "".join(map(_package_text, ("report.js", "lenders.js", "meters.js"))),
+        "script": _package_text("report.js"),
     }
 
 
 def _sections(contents: Contents) -> Iterator[dict[str, Any]]:
     for name, section in SECTIONS.items():
-        if tiles := tables.measure_tiles(contents, section.titles):
-            yield {
+        if built := section.build(contents):
+            style = files(section.package) / "section.css"
+            yield built | {
                 "name": name,
+                "place": section.place,
                 "template": _TEMPLATES.from_string(_package_text("section.html", section.package)),
                 "script": _package_text("section.js", section.package),
-                "tiles": tiles,
-                "advice": [
-                    c.message for c in contents.outcome.caveats if c.caveat == section.advice
-                ],
-                "chart": section.chart(contents),
+                "style": style.read_text(encoding="utf-8") if style.is_file() else "",
             }

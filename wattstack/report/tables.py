@@ -1,7 +1,7 @@
-"""The report's headline and tables, as text."""
+"""The report's tables, as text."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -67,7 +67,7 @@ def money(value: float, beside: float = 0) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
-def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Tile:
+def amount_tile(key: str, title: str, value: float, unit: str, note: str = "") -> Tile:
     if math.isnan(value):
         return Tile(key, title, "none", note=note)
     if unit in ("share", "years"):
@@ -80,7 +80,7 @@ def _amount(key: str, title: str, value: float, unit: str, note: str = "") -> Ti
 
 def measure_tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
     return [
-        _amount(kpi, titles[kpi], value, unit, note)
+        amount_tile(kpi, titles[kpi], value, unit, note)
         for kpi, value, unit, note in contents.valuation.itertuples(index=False)
         if kpi in titles
     ]
@@ -89,51 +89,6 @@ def measure_tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
 def measures(contents: Contents) -> list[Tile]:
     added = {kpi: rule.title for kpi, rule in KPI_RULES.items() if rule.title}
     return measure_tiles(contents, _MEASURES | added)
-
-
-def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
-    study, compared, currency = contents.study, contents.comparison, contents.study.currency
-    days = f"{totals[PORTFOLIO, 'days']:,.0f} days"
-    note = f"Net of energy bought, over {days}{', with the meter readings' * bool(study.meters)}."
-    if years := rated_years(study, contents.outcome):
-        per_mw = incomes_per_mw(study, contents.outcome, years)[PORTFOLIO]
-        note += f" {money(per_mw)} {currency} per MW in {describe_years(years)}."
-    yield _amount("income", "Income", totals[PORTFOLIO, "income"], currency, note)
-
-    title = "What the batteries add"
-    if compared.added is None:
-        yield Tile("added", title, "n/a", note=compared.missing)
-    else:
-        note = f"Against the same {days} without them{', as simulated' * bool(study.meters)}."
-        if compared.overload_avoided_mwh > 1e-3:
-            note += f" They also avoid {compared.overload_avoided_mwh:,.3f} MWh of overload."
-        yield _amount("added", title, compared.added, currency, note)
-
-    title, share = "Share of perfect foresight", compared.share_of_perfect
-    if share is None:
-        note = "Even then " + ("trading adds" if compared.fixed_saving else "they add")
-        yield Tile("share", title, "n/a", note=compared.missing or f"{note} nothing.")
-    else:
-        most = f"{money((compared.added_with_foresight or 0) - compared.fixed_saving)} {currency}"
-        note = compared.share_note.format(most=most)
-        if share > 1.0005:
-            note += " That is no ceiling: luck in the imbalance or between markets can pass it."
-        if study.delivery.policy == "redispatch":
-            note += " Imbalance prices are forecast even then."
-        if study.traded_markets[1:]:
-            note += " Even then each market is traded as if it were the last."
-        yield _amount("share", title, share, "share", note)
-
-    found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
-    if finance and found:
-        what = f"Over ‘{finance.baseline}’" if finance.baseline else "Whole portfolio"
-        what += ", as simulated" * bool(study.meters)
-        note = f"{what}, {finance.life_years} years at {finance.discount_rate * 100:g}%"
-        note += f"{' nominal' * bool(finance.inflation)}{', after tax' * bool(finance.tax)}."
-        yield found["npv"]._replace(note=f"{note} IRR: {found['irr'].text}.")
-    else:
-        note = "See the caveats." if finance else "The study gives no `finance`."
-        yield Tile("npv", "NPV", "n/a", note=note)
 
 
 def market_bars(study: Study, totals: Totals) -> list[dict[str, Any]]:

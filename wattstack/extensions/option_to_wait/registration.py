@@ -1,9 +1,7 @@
 """What this extension adds to the core."""
 
-from wattstack.extensions.option_to_wait.section import SECTION
 from wattstack.extensions.option_to_wait.settings import FinanceWithOption, option_problems
 from wattstack.extensions.option_to_wait.valuation import OptionValuation
-from wattstack.report.contents import SECTIONS
 from wattstack.study.base import SUBCLASSES
 from wattstack.study.model import STUDY_CHECKS
 from wattstack.valuation.rules import KPI_RULES, VALUATION_RULES, KpiRule
@@ -16,4 +14,3 @@ def register() -> None:
     KPI_RULES.add("option_value", KpiRule(more_is_better=True, in_sweep_summary=True))
     KPI_RULES.add("value_of_waiting", KpiRule(more_is_better=True))
     KPI_RULES.add("chance_of_building", KpiRule(more_is_better=True))
-    SECTIONS.add("option_to_wait", SECTION)

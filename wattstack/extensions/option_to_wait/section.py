@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from wattstack.report.charts import json_numbers
-from wattstack.report.contents import Contents, Section
+from wattstack.report.contents import SECTIONS, Contents, Section
+from wattstack.report.tables import measure_tiles
 
 _TITLES = {
     "option_value": "Best rule's value",
@@ -55,4 +56,13 @@ def _chart(contents: Contents) -> dict[str, Any] | None:
     }
 
 
-SECTION = Section("wattstack.extensions.option_to_wait", _TITLES, "option_to_wait", _chart)
+def _build(contents: Contents) -> dict[str, Any] | None:
+    if not (tiles := measure_tiles(contents, _TITLES)):
+        return None
+    advice = [c.message for c in contents.outcome.caveats if c.caveat == "option_to_wait"]
+    return {"tiles": tiles, "advice": advice, "chart": _chart(contents)}
+
+
+def register() -> None:
+    package = "wattstack.extensions.option_to_wait"
+    SECTIONS.add("option_to_wait", Section(package, "valuation", _build, advice="option_to_wait"))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from wattstack.core.arrays import Floats
-from wattstack.report.lenders import ASSUMPTIONS, LENDER_MEASURES, describe_change
+from wattstack.report.sections.lenders.section import ASSUMPTIONS, LENDER_MEASURES, describe_change
 from wattstack.report.workbook.inputs import capex_of, debt_terms, life_name
 from wattstack.report.workbook.sheets import NONE, Cell, Row, Sheet, Unit
 from wattstack.report.workbook.writing import note_lines

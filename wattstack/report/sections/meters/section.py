@@ -6,14 +6,14 @@ import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
 from wattstack.report.charts import json_numbers
-from wattstack.report.contents import Contents
+from wattstack.report.contents import Contents, Section
 from wattstack.report.figures import figure
 from wattstack.report.tables import Tile, Totals, money
 
 
-def meter_section(contents: Contents, totals: Totals) -> dict[str, Any] | None:
+def _build(contents: Contents) -> dict[str, Any] | None:
     """None for a study without meters."""
-    study, days = contents.study, contents.metered_days
+    study, days, totals = contents.study, contents.metered_days, contents.totals
     if not study.meters:
         return None
     settled, simulated = totals[PORTFOLIO, "income"], totals[PORTFOLIO, "simulated_income"]
@@ -71,3 +71,6 @@ def _meter_table(contents: Contents, totals: Totals) -> pd.DataFrame:
             rows.append((f"{name}, {source}", f"{len(steps) * hours:,g}", *energies, *peaks))
     titles = ["Hours", "In (MWh)", "Out (MWh)", "Peak in (MW)", "Peak out (MW)"]
     return pd.DataFrame(rows, columns=["Meter", *titles])
+
+
+METERS = Section("wattstack.report.sections.meters", "income", _build)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wattstack.report.charts import json_numbers
-from wattstack.report.contents import Contents
+from wattstack.report.contents import Contents, Section
 from wattstack.report.tables import measure_tiles, money
 
 LENDER_MEASURES = {
@@ -53,7 +53,7 @@ def describe_change(assumption: str, change: float) -> str:
     return f"{round(100 * change, 2) + 0.0:+g}{unit}".replace("-", "−")
 
 
-def lender_section(contents: Contents) -> dict[str, Any] | None:
+def _build(contents: Contents) -> dict[str, Any] | None:
     """None for a study without statements."""
     rows, currency = contents.statements, contents.study.currency
     if rows.empty:
@@ -175,3 +175,6 @@ def _chart(contents: Contents, mean: pd.DataFrame) -> dict[str, Any]:
             if pair["npv"].nunique() > 1
         ],
     }
+
+
+LENDERS = Section("wattstack.report.sections.lenders", "valuation", _build)

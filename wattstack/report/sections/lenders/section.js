@@ -1,6 +1,6 @@
-// Draws the section for lenders from what lenders.py stored in the page.
+// Draws the section for lenders from what section.py stored in the page.
 function lifeLines(key, format) {
-  const { years, lives } = DATA.lenders;
+  const { years, lives } = DATA.sections.lenders;
   return lives.map((life, index) => ({
     x: years, y: life[key], name: text(life.name), yhoverformat: format, mode: "lines+markers", marker: { size: 4 },
     line: { color: colour(index), dash: index < COLOURS.length ? "solid" : "dot" },
@@ -8,12 +8,12 @@ function lifeLines(key, format) {
 }
 
 function yearAxis(count, width) {
-  const { years, yearTitle } = DATA.lenders;
+  const { years, yearTitle } = DATA.sections.lenders;
   return axis(yearTitle, { zeroline: false, tickformat: "d", dtick: Math.ceil((60 * count) / width), range: [years[0] - 0.6, years[0] + count - 0.4] });
 }
 
 OPTIONAL_CHARTS.cfads = () => {
-  const { years, interest, principal } = DATA.lenders;
+  const { years, interest, principal } = DATA.sections.lenders;
   const service = [["interest", interest, "#9aa4b0"], ["repaid", principal, "#d5dae1"]]
     .filter(([, y]) => y.some(Boolean))
     .map(([name, y, color]) => ({ type: "bar", x: years, y, name, yhoverformat: ",.0f", marker: { color } }));
@@ -21,15 +21,15 @@ OPTIONAL_CHARTS.cfads = () => {
 };
 
 OPTIONAL_CHARTS.cover = () => {
-  const term = DATA.lenders.lives[0].dscr.findLastIndex((ratio) => ratio !== null) + 1;
-  const ratios = [0, 1, ...DATA.lenders.lives.flatMap((life) => life.dscr)];
+  const term = DATA.sections.lenders.lives[0].dscr.findLastIndex((ratio) => ratio !== null) + 1;
+  const ratios = [0, 1, ...DATA.sections.lenders.lives.flatMap((life) => life.dscr)];
   // Left to find the range itself, Plotly can label the axis for another one than it draws.
   const range = [1.1 * Math.min(...ratios), 1.1 * Math.max(...ratios)];
   chart("cover", (width) => [lifeLines("dscr", ".2f"), { shapes: levels([{ name: "no margin", value: 1, below: true }]), xaxis: yearAxis(term, width), yaxis: axis("DSCR", { range }) }]);
 };
 
 OPTIONAL_CHARTS.tornado = () => {
-  const { npv, tornado } = DATA.lenders;
+  const { npv, tornado } = DATA.sections.lenders;
   const rows = tornado.map((_, k) => k);
   const side = (name, k) => ({
     type: "bar", orientation: "h", name, y: rows, base: npv, x: tornado.map((row) => row.npvs[k] - npv), marker: { color: colour(k) },

@@ -1,6 +1,6 @@
-// Draws each day's metered less simulated income from what meters.py stored in the page.
+// Draws each day's metered less simulated income from what section.py stored in the page.
 OPTIONAL_CHARTS["metered-days"] = () => {
-  const { days, settledOn, difference } = DATA.meters;
+  const { days, settledOn, difference } = DATA.sections.meters;
   const traces = [["metered", colour(0)], ["partly_metered", colour(1)], ["simulated", colour(6)]]
     .filter(([way]) => settledOn.includes(way))
     .map(([way, color]) => {
