@@ -14,7 +14,7 @@ import numpy as np
 from harness import BRITAIN, data_folder, kpis_of, print_table, read_data
 
 import wattstack
-from wattstack.engine.simulate import Result
+from wattstack.engine.result import Result
 
 JANUARY = {"start": "2019-01-01", "end": "2019-01-31"}
 # The only month with many orders in which power cost less than its hydrogen, as in the thesis; and

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from wattstack.engine.simulate import Result
+from wattstack.engine.result import Result
 
 BRITAIN: dict[str, Any] = {"timezone": "Europe/London", "currency": "GBP", "step_minutes": 30}
 

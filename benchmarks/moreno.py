@@ -12,7 +12,7 @@ from typing import Any
 from harness import BRITAIN, data_folder
 
 import wattstack
-from wattstack.engine.simulate import Result
+from wattstack.engine.result import Result
 
 POWER_FACTOR = 0.95
 """The paper does not state its load's."""

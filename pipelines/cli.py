@@ -146,12 +146,15 @@ def run(
     workers: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Local processes. Default: one per core.")
     ] = None,
+    every_kpi: Annotated[
+        bool, typer.Option("--all", help="Print every KPI and caveat, as a pipe always gets.")
+    ] = False,
 ) -> None:
-    """Compute what is missing or stale, or a range of days again, and print the KPIs."""
+    """Compute what is missing or stale, or a range of days again, and print the results."""
     with importing():
         from wattstack.pipelines.commands import run
 
-    run.run(context.obj, study, first, last, force, workers)
+    run.run(context.obj, study, first, last, force, workers, every_kpi=every_kpi)
 
 
 @app.command()

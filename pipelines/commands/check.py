@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from wattstack.core.caveat_merging import merged_messages
+from wattstack.core.wording import counted
 from wattstack.engine.caveats import study_caveats
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.lifetime.curves import read_curves
@@ -15,12 +17,11 @@ def check(path: Path) -> None:
     study, scratch = load_study(path), Warehouse()
     load_inputs(study, scratch)
     doubts = [caveat for curve in read_curves(study).values() for caveat in curve.caveats]
-    print(f"{path} is valid: {len(study.days)} days, from {study.start} to {study.last_day}.")
+    days = counted(len(study.days), "day")
+    print(f"{path} is valid: {days}, from {study.start} to {study.last_day}.")
     if study.series:
         series = describe_series(scratch, study.calendar).round(3)
         series = series.astype(object).where(series.notna(), "")
         print()
         screen.show_table(series, right=series.columns[4:])
-    screen.show_caveats(
-        caveat.message for caveat in [*study_caveats(study), *series_caveats(scratch), *doubts]
-    )
+    screen.show_caveats(merged_messages([*study_caveats(study), *series_caveats(scratch), *doubts]))

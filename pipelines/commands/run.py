@@ -1,5 +1,6 @@
 """`wattstack run`."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from datetime import date
@@ -15,6 +16,8 @@ from wattstack.engine.bids import (
     standing_bids,
     volume_warnings,
 )
+from wattstack.engine.experiments.comparisons import missing_comparisons, simulate_without_batteries
+from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
 from wattstack.engine.live.alerts import alert
@@ -28,16 +31,14 @@ from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.days import study_day
 from wattstack.pipelines.commands.endings import Interrupted, explaining_interruptions
 from wattstack.pipelines.commands.imports import importing
+from wattstack.pipelines.commands.run_results import show_every_kpi, show_summary
 from wattstack.pipelines.commands.today import show_today
 from wattstack.pipelines.last_run import LastRun
-from wattstack.report.figures import figure, kpis_by_year
-from wattstack.report.sections.lenders.section import case_table
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.recorded import set_aside
 from wattstack.warehouse.series import series_reach
-from wattstack.warehouse.tables import read_frame, table_query
 
 
 def run(
@@ -47,6 +48,8 @@ def run(
     last_text: str | None,
     force: bool = False,
     processes: int | None = None,
+    *,
+    every_kpi: bool = False,
 ) -> None:
     study, home = load_study(path), Home.at(home_path)
     first = study_day(study, "--from", first_text, study.start)
@@ -54,6 +57,8 @@ def run(
     if last < first:
         raise InputError(f"--to: {last} is before --from, {first}. Swap them.")
     keep_fresh = first_text is None and last_text is None and not force
+    in_summary = sys.stdout.isatty() and not every_kpi
+    show_results = show_summary if in_summary else show_every_kpi
     began_us = now_us()
     with ExitStack() as running:
         for guard in (_alerting(study), explaining_interruptions(), _holding_run_lock(study, home)):
@@ -63,10 +68,14 @@ def run(
             _set_bids_aside(study, warehouse, first, last)
         load_inputs(study, warehouse)
         last_run = LastRun(study, home, warehouse)
-        if keep_fresh and last_run.still_holds():
+        # A live study would have to simulate its whole past without batteries every morning.
+        needs_bare = in_summary and keep_fresh and study.end is not None
+        executor = Executor(warehouse)
+        needs_bare = needs_bare and "bare" in missing_comparisons(study, executor)
+        if keep_fresh and not needs_bare and last_run.still_holds():
             running.close()
             screen.say("Every day is up to date.")
-            _show_results(study, warehouse)
+            show_results(study, warehouse)
             return
         reviewed, folder = review(study, warehouse), home.bid_folder(study)
         retire_bid_files(study, warehouse, reviewed.retired, folder)
@@ -85,6 +94,9 @@ def run(
         in_range = days_between(first, last)
         workers.start(study, warehouse, reviewed.to_do if keep_fresh else in_range)
         workers.assign(next(iter(STAGES)), study, warehouse, in_range, keep_fresh=keep_fresh)
+        if needs_bare:
+            screen.say("Simulating the study without batteries, to measure what they add.")
+            simulate_without_batteries(study, executor)
         # Dagster takes over a second to import, which a mistake in the study should not wait for.
         with importing():
             from wattstack.assets.binding import Binding
@@ -103,7 +115,7 @@ def run(
             last_run.record()
     if failed:
         raise OperationError("\n".join([*failed, "Do not rely on these results."]))
-    _show_results(study, warehouse)
+    show_results(study, warehouse)
     if study.end is None:
         _show_waiting(study, warehouse, folder)
         show_today(study, warehouse, began_us)
@@ -160,31 +172,3 @@ def _show_waiting(study: Study, warehouse: Warehouse, folder: Path) -> None:
         decided_us = min(study.timetable.before_the_day(study.last_day)[-1].time_us, now_us())
         if late := late_series(study, reach, study.last_day, decided_us):
             screen.warn(late_data_remark(study, ", ".join(late)))
-
-
-def _show_results(study: Study, warehouse: Warehouse) -> None:
-    with warehouse.transaction():
-        kpis, caveats = (read_frame(warehouse, table_query(name)) for name in ("kpis", "caveats"))
-    if kpis.empty:
-        print(f"{study.name}: no day is settled yet.")
-    else:
-        years = [str(year) for year in kpis["year"].unique()]
-        title = f"{study.name}: {study.start} to {study.last_day}"
-        screen.show_table(kpis_by_year(kpis), right=years, title=title)
-    _show_financing(study, warehouse)
-    screen.show_caveats(caveats["message"])
-
-
-def _show_financing(study: Study, warehouse: Warehouse) -> None:
-    with warehouse.transaction():
-        measures = read_frame(warehouse, table_query("valuation"))
-        cases = read_frame(warehouse, table_query("case_valuation"))
-    if cases.empty:
-        return
-    values = list(map(figure, measures["value"], measures["unit"]))
-    shown = measures.assign(value=values, unit=measures["unit"].replace("share", ""))
-    screen.show_table(shown, right=["value"], title="\nValuation")
-    if len(cases) > 1:
-        print()
-        table = case_table(cases, study.currency)
-        screen.show_table(table, right=table.columns[1:])

@@ -273,7 +273,7 @@ def test_what_the_batteries_add_is_simulated_on_both_sides():
 
     # The readings cost 0.9 MW · 24 h · 30. The simulated battery earns 2 MWh · (50 − 10).
     assert own.total("income") == approx(-648)
-    assert stored_comparison(built, own, executor).added == approx(80)
+    assert stored_comparison(built, own, executor, "").added == approx(80)
 
 
 @pytest.mark.parametrize(("draw", "seed"), [(stacked, 1), (hybrid, 2)])

@@ -8,11 +8,11 @@ from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
+from wattstack.core.wording import plain
 from wattstack.engine.market_caveats import market_caveats, reserve_caveats
 from wattstack.engine.publication_caveats import publication_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.engine.warranty_caveats import warranty_caveats
-from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats
 from wattstack.study.laid_profiles import laid_profile_caveats

@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.report.figures import plain
+from wattstack.core.wording import plain
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.markets.charges import GridFee, Tariff
 from wattstack.study.markets.day_ahead import DayAhead

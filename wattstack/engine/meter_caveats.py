@@ -8,7 +8,7 @@ import pandas as pd
 from wattstack.core.calendar import describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.report.figures import plain
+from wattstack.core.wording import plain
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse

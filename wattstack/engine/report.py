@@ -2,20 +2,16 @@
 
 from pathlib import Path
 
-import pandas as pd
-
-from wattstack.core.errors import Caveat
-from wattstack.engine.experiments.comparisons import stored_comparison
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
+from wattstack.engine.overview import stored_overview
 from wattstack.engine.summary import summarise
 from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.files import write_whole
 from wattstack.report.page import render
-from wattstack.report.steps import StepRows, step_lines
+from wattstack.report.steps import StepLines, StepRows, step_lines
 from wattstack.study.model import Study
-from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.kpis import counted_days
 from wattstack.warehouse.tables import read_frame, table_query
@@ -48,7 +44,7 @@ _QUERIES = {
                              FROM {_COUNTED} GROUP BY date_trunc('month', day)
                          ) GROUP BY ALL
                      ) LEFT JOIN series USING (time, name) ORDER BY day, name, 1""",
-    **{name: table_query(name) for name in ("kpis", "valuation", "cash_flows", "thresholds")},
+    **{name: table_query(name) for name in ("kpis", "cash_flows", "thresholds")},
     **{name: table_query(name) for name in ("statements", "case_valuation", "sensitivities")},
 }
 _IN_YEAR = f"day BETWEEN make_date($year, 1, 1) AND make_date($year, 12, 31) AND day IN {_COUNTED}"
@@ -82,19 +78,21 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             frames = {name: read_frame(warehouse, query) for name, query in _QUERIES.items()}
             queries = {n: q for s in SECTIONS.values() for n, q in s.queries(study).items()}
             tables = {name: read_frame(warehouse, query) for name, query in queries.items()}
-            caveats = read_frame(warehouse, table_query("caveats"))
-            units = dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
-            outcome, executor = _outcome(frames["kpis"], caveats), Executor(warehouse)
-            comparison = stored_comparison(study, outcome, executor)
+            units = _units(warehouse)
+            overview = stored_overview(study, executor := Executor(warehouse))
             sweep = stored_sweep(study, executor)
-        years = [
-            step_lines(study, units, _step_rows(warehouse, y)) for y in counted_days(warehouse)
-        ]
+        years = [year_lines(study, warehouse, year) for year in counted_days(warehouse)]
     return render(
-        Contents(
-            study, outcome, comparison, sweep, units=units, years=years, tables=tables, **frames
-        )
+        Contents(**vars(overview), sweep=sweep, units=units, years=years, tables=tables, **frames)
     )
+
+
+def year_lines(study: Study, warehouse: Warehouse, year: int) -> StepLines:
+    return step_lines(study, _units(warehouse), _step_rows(warehouse, year))
+
+
+def _units(warehouse: Warehouse) -> dict[str, str]:
+    return dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
 
 
 def _step_rows(warehouse: Warehouse, year: int) -> StepRows:
@@ -102,11 +100,6 @@ def _step_rows(warehouse: Warehouse, year: int) -> StepRows:
     with warehouse.transaction():
         queries = _STEP_QUERIES.items()
         return StepRows(**{name: read_frame(warehouse, q, {"year": year}) for name, q in queries})
-
-
-def _outcome(kpis: pd.DataFrame, caveats: pd.DataFrame) -> Outcome:
-    rows = [Kpi(*row) for row in kpis.itertuples(index=False)]
-    return Outcome(rows, [Caveat(*row) for row in caveats.itertuples(index=False)], {})
 
 
 def write_report(study: Study, warehouse: Warehouse, path: Path) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.report.figures import plain
+from wattstack.core.wording import plain
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 

@@ -2,28 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from wattstack.core.registry import Registry
+from wattstack.report.overview import Overview
 from wattstack.report.steps import StepLines
 from wattstack.study.model import Study
-from wattstack.valuation.comparison import Comparison
-from wattstack.valuation.outcome import Outcome
 
 
 @dataclass(frozen=True)
-class Contents:
+class Contents(Overview):
     """A study's results. Daily tables hold the days that KPIs count; `time` is in microseconds."""
 
-    study: Study
-    outcome: Outcome
-    comparison: Comparison
     sweep: dict[str, Any] | None
     kpis: pd.DataFrame
-    valuation: pd.DataFrame
     cash_flows: pd.DataFrame
     statements: pd.DataFrame
     case_valuation: pd.DataFrame
@@ -45,11 +39,6 @@ class Contents:
     """The scenarios' range and mean, and the actual `value`, for one day in each month."""
     tables: Mapping[str, pd.DataFrame]
     """What each of the sections' `queries` gave, by its name."""
-
-    @cached_property
-    def totals(self) -> Mapping[tuple[str, str], float]:
-        """Each KPI over the whole period, by its scope and name."""
-        return self.outcome.over_period(self.study.currency)
 
 
 class Section(NamedTuple):

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
@@ -21,13 +20,6 @@ def figure(value: float, unit: str) -> str:
         return f"{value:.1%}"
     decimals = 0 if unit in _WHOLE else 3 if unit == "MW" else 2
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"
-
-
-def plain(value: float) -> str:
-    """Format with four significant digits, or as a whole number from 1,000, with no exponent."""
-    if abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return np.format_float_positional(value, precision=4, fractional=False, trim="-")
 
 
 def kpis_by_year(kpis: pd.DataFrame) -> pd.DataFrame:

@@ -1,54 +1,117 @@
-"""The few figures that answer a reader's first questions."""
+"""The few figures that answer a reader's first questions. One that a study lacks is left out."""
 
+import math
 from collections.abc import Iterator
 
 from wattstack.core.values import PORTFOLIO
-from wattstack.report.contents import Contents
-from wattstack.report.tables import Tile, Totals, amount_tile, measures, money
+from wattstack.core.wording import counted, plain
+from wattstack.report.overview import Overview
+from wattstack.report.tables import Tile, amount_tile, money
+from wattstack.study.assets.battery import Battery
 from wattstack.valuation.per_mw import incomes_per_mw, rated_years
 from wattstack.valuation.years import describe_years
 
 
-def headline(contents: Contents, totals: Totals) -> Iterator[Tile]:
-    study, compared, currency = contents.study, contents.comparison, contents.study.currency
-    days = f"{totals[PORTFOLIO, 'days']:,.0f} days"
-    note = f"Net of energy bought, over {days}{', with the meter readings' * bool(study.meters)}."
-    if years := rated_years(study, contents.outcome):
-        per_mw = incomes_per_mw(study, contents.outcome, years)[PORTFOLIO]
-        note += f" {money(per_mw)} {currency} per MW in {describe_years(years)}."
-    yield amount_tile("income", "Income", totals[PORTFOLIO, "income"], currency, note)
+def headline(overview: Overview) -> Iterator[Tile]:
+    for tile in (_income, _added, _share_of_perfect, _cycles, _verdict):
+        if found := tile(overview):
+            yield found
 
-    title = "What the batteries add"
-    if compared.added is None:
-        yield Tile("added", title, "n/a", note=compared.missing)
-    else:
-        note = f"Against the same {days} without them{', as simulated' * bool(study.meters)}."
-        if compared.overload_avoided_mwh > 1e-3:
-            note += f" They also avoid {compared.overload_avoided_mwh:,.3f} MWh of overload."
-        yield amount_tile("added", title, compared.added, currency, note)
 
-    title, share = "Share of perfect foresight", compared.share_of_perfect
-    if share is None:
-        note = "Even then " + ("trading adds" if compared.fixed_saving else "they add")
-        yield Tile("share", title, "n/a", note=compared.missing or f"{note} nothing.")
-    else:
-        most = f"{money((compared.added_with_foresight or 0) - compared.fixed_saving)} {currency}"
-        note = compared.share_note.format(most=most)
-        if share > 1.0005:
-            note += " That is no ceiling: luck in the imbalance or between markets can pass it."
-        if study.delivery.policy == "redispatch":
-            note += " Imbalance prices are forecast even then."
-        if study.traded_markets[1:]:
-            note += " Even then each market is traded as if it were the last."
-        yield amount_tile("share", title, share, "share", note)
+def batteries_mw(overview: Overview) -> float:
+    return sum(each.costed_mw or 0.0 for each in overview.study.parts_of(Battery).values())
 
-    found, finance = {tile.key: tile for tile in measures(contents)}, study.finance
-    if finance and found:
-        what = f"Over ‘{finance.baseline}’" if finance.baseline else "Whole portfolio"
-        what += ", as simulated" * bool(study.meters)
-        note = f"{what}, {finance.life_years} years at {finance.discount_rate * 100:g}%"
-        note += f"{' nominal' * bool(finance.inflation)}{', after tax' * bool(finance.tax)}."
-        yield found["npv"]._replace(note=f"{note} IRR: {found['irr'].text}.")
+
+def fleet_cycles(overview: Overview) -> float | None:
+    """All that the batteries discharged, over all their capacity."""
+    if not (batteries := overview.study.parts_of(Battery)):
+        return None
+    discharged_mwh = sum(overview.totals[name, "discharged_mwh"] for name in batteries)
+    return discharged_mwh / sum(battery.energy_mwh for battery in batteries.values())
+
+
+def _period(overview: Overview) -> str:
+    return counted(overview.totals[PORTFOLIO, "days"], "day")
+
+
+def _income(overview: Overview) -> Tile:
+    study, compared = overview.study, overview.comparison
+    readings = ", with the meter readings" * bool(study.meters)
+    note = f"Net of energy bought, over {_period(overview)}{readings}."
+    if years := rated_years(study, overview.outcome):
+        per_mw = incomes_per_mw(study, overview.outcome, years)[PORTFOLIO]
+        note += f" That is {money(per_mw)} {study.currency} per MW in {describe_years(years)}."
+    if compared.added is None and study.parts_of(Battery):
+        note += f" What the batteries add is not known. {compared.missing}"
+    income = overview.totals[PORTFOLIO, "income"]
+    return amount_tile("income", "Income", income, study.currency, note)
+
+
+def _added(overview: Overview) -> Tile | None:
+    study, compared, currency = overview.study, overview.comparison, overview.study.currency
+    if (added := compared.added) is None:
+        return None
+    note = f"Against the same {_period(overview)} without them"
+    note += ", as simulated" * bool(study.meters)
+    if power_mw := batteries_mw(overview):
+        note += f": {money(added / power_mw)} {currency} per MW of battery"
+    if wear := overview.totals.get((PORTFOLIO, "wear_cost")):
+        note += f". After {money(wear)} {currency} of wear, {money(added - wear)} are left."
     else:
-        note = "See the caveats." if finance else "The study gives no `finance`."
-        yield Tile("npv", "NPV", "n/a", note=note)
+        note += ". Their wear is not taken off."
+    if compared.overload_avoided_mwh > 1e-3:
+        note += f" They also avoid {compared.overload_avoided_mwh:,.3f} MWh of overload."
+    return amount_tile("added", "What the batteries add", added, currency, note)
+
+
+def _share_of_perfect(overview: Overview) -> Tile | None:
+    study, compared = overview.study, overview.comparison
+    # A study that has perfect foresight would only be compared with itself.
+    if (share := compared.share_of_perfect) is None or study.scenarios.method == "perfect":
+        return None
+    most = money((compared.added_with_foresight or 0) - compared.fixed_saving)
+    note = compared.share_note.format(most=f"{most} {study.currency}")
+    if study.assets.keys() != study.parts_of(Battery).keys():
+        note += " What other assets would gain is left out."
+    if share > 1.0005:
+        note += (
+            " Luck can pass 100%, because even that plan takes one market at a time, and does "
+            "not bet on the imbalance price."
+        )
+    elif study.traded_markets[1:]:
+        note += " Even then, each market is traded as if it were the last."
+    if study.delivery.policy == "redispatch":
+        note += " Imbalance prices are forecast even then."
+    return amount_tile("share", "Batteries' share of perfect foresight", share, "share", note)
+
+
+def _cycles(overview: Overview) -> Tile | None:
+    if (cycles := fleet_cycles(overview)) is None:
+        return None
+    daily = cycles / overview.totals[PORTFOLIO, "days"]
+    note = f"{daily:.2f} a day: all that was discharged, over the nameplate capacity."
+    return Tile(
+        "cycles",
+        "Cycles",
+        f"{cycles:,.0f}" if cycles >= 100 else plain(round(cycles, 1)),
+        note=note,
+    )
+
+
+def _verdict(overview: Overview) -> Tile | None:
+    study, measures = overview.study, overview.measures
+    if not (finance := study.finance) or not measures:
+        return None
+    what = f"What it adds to ‘{finance.baseline}’" if finance.baseline else "The whole portfolio"
+    what += ", as simulated," * bool(study.meters)
+    pays = "pays" if measures["npv"] >= 0 else "does not pay"
+    note = (
+        f"{what} {pays} over {counted(finance.life_years, 'year')} at "
+        f"{finance.discount_rate * 100:g}%{' nominal' * bool(finance.inflation)}, "
+        f"{'after' if finance.tax else 'before'} tax."
+    )
+    if not math.isnan(irr := measures["irr"]):
+        note += f" The IRR is {irr:.1%}.".replace("-", "−")
+    if not math.isnan(years := measures["payback_years"]):
+        note += f" Undiscounted, it pays back in {years:.1f} years."
+    return amount_tile("npv", "NPV", measures["npv"], study.currency, note)

@@ -8,23 +8,12 @@ import jinja2
 import pandas as pd
 
 from wattstack.report import tables
+from wattstack.report.caveats import ranked_caveats
 from wattstack.report.charts import chart_data
 from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
 from wattstack.report.headline import headline
-from wattstack.valuation.rules import BREACHES
 
-_SERIOUS_CAVEATS = (
-    "made_up_data",
-    "sees_future",
-    "stale_days",
-    "unsettled_days",
-    "overload",
-    "metered_overload",
-    "doubtful_meter",
-    "slack",
-)
-"""The caveats that are set apart and come first, as breaches of contract do."""
 _TEMPLATES = jinja2.Environment(
     autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
@@ -35,14 +24,10 @@ def _package_text(name: str, package: str = "wattstack.report") -> str:
 
 
 def render(contents: Contents) -> str:
-    serious = {*_SERIOUS_CAVEATS, *BREACHES}
     advice = {section.advice for section in SECTIONS.values()}
-    caveats = [
-        (c.caveat in serious, c.message) for c in contents.outcome.caveats if c.caveat not in advice
-    ]
     return _TEMPLATES.from_string(_package_text("report.html")).render(
         study=contents.study,
-        caveats=sorted(caveats, key=lambda caveat: not caveat[0]),
+        caveats=ranked_caveats(c for c in contents.outcome.caveats if c.caveat not in advice),
         style=_package_text("report.css"),
         settled=not contents.kpis.empty,
         **({} if contents.kpis.empty else _results(contents)),
@@ -55,7 +40,7 @@ def _results(contents: Contents) -> dict[str, Any]:
     return {
         "first_day": contents.years[0].day.min(),
         "last_day": contents.years[-1].day.max(),
-        "tiles": list(headline(contents, totals)),
+        "tiles": list(headline(contents)),
         "markets": tables.market_bars(study, totals),
         "market_figures": tables.market_figures(contents, totals),
         "market_note": tables.market_note(contents),

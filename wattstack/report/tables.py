@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
+from wattstack.core.wording import plain
 from wattstack.report.contents import Contents
-from wattstack.report.figures import figure, plain
+from wattstack.report.figures import figure
 from wattstack.study.loading.variants import as_text
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study

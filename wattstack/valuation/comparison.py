@@ -18,7 +18,7 @@ class Comparison:
     """Why a figure is absent."""
     fixed_saving: float = 0.0
     """The part of both amounts that does not depend on foresight."""
-    share_note: str = "Knowing the future, they add {most}."
+    share_note: str = "With every price known in advance, they would add {most}."
 
     @property
     def share_of_perfect(self) -> float | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from wattstack.core.caveat_merging import merged_messages
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.valuation.ageing import Cycles
@@ -66,7 +67,7 @@ class Outcome:
         return replace(self, kpis=kpis)
 
     def caveat_messages(self) -> list[str]:
-        return [caveat.message for caveat in sorted(self.caveats)]
+        return merged_messages(sorted(self.caveats))
 
     def over_period(self, currency: str) -> dict[tuple[str, str], float]:
         """Every KPI over all years, by scope and name: a sum, a peak, or a mean over the days."""

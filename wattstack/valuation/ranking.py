@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from wattstack.core.caveat_merging import merged_messages, without_amounts
 from wattstack.core.errors import Caveat, InputError, suggest
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.loading.variants import Changes
@@ -167,15 +168,20 @@ def _within_noise(ranked: list[Row], kpi: str) -> list[str]:
 
 
 def caveat_lines(rows: list[Row]) -> list[str]:
-    """Each message once, with the variants that it holds for unless that is all of them."""
-    done, holders = [row for row in rows if row.error is None], defaultdict(list)
+    """Each caveat once, with the variants that it holds for unless that is all of them."""
+    done = [row for row in rows if row.error is None]
+    alike: dict[str, list[tuple[Row, str]]] = defaultdict(list)
     for row in done:
-        for message in dict.fromkeys(caveat.message for caveat in row.caveats):
-            holders[message].append(row)
-    return [
-        message if len(own) == len(done) else f"{_names(own)}: {message}"
-        for message, own in sorted(holders.items(), key=lambda item: -len(item[1]))
-    ]
+        for message in merged_messages(row.caveats):
+            alike[without_amounts(message)].append((row, message))
+
+    def line(found: list[tuple[Row, str]]) -> str:
+        (first, message), holders = found[0], list({row.name: row for row, _ in found}.values())
+        if any(other != message for _, other in found):
+            message += f" These figures are those of '{first.name}'."
+        return message if len(holders) == len(done) else f"{_names(holders)}: {message}"
+
+    return [line(found) for found in sorted(alike.values(), key=lambda found: -len(found))]
 
 
 def _has_costs(row: Row) -> bool:

@@ -10,7 +10,9 @@ from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.rules import VALUATION_RULES
 
 
-def stored_comparison(study: Study, own: Outcome, executor: Executor) -> Comparison:
+def stored_comparison(
+    study: Study, own: Outcome, executor: Executor, why_absent: str
+) -> Comparison:
     """Compare the study with its stored side simulations. Nothing is simulated here."""
     try:
         found = {name: executor.stored(other) for name, other in compared_studies(study).items()}
@@ -20,7 +22,6 @@ def stored_comparison(study: Study, own: Outcome, executor: Executor) -> Compari
     if found and study.end and own.total("days") < len(study.days):
         return Comparison(missing="Not every day has been run.")
     found = found if current else dict.fromkeys(found)
-    why_absent = "Not computed yet: `wattstack report` adds it."
     savings = ChainMap(*(rules.fixed_savings(study) for rules in VALUATION_RULES.values()))
     return compare(own.as_simulated(), found, why_absent, savings)
 
@@ -32,3 +33,11 @@ def missing_comparisons(study: Study, executor: Executor) -> dict[str, Study]:
         }
     except InputError:
         return {}
+
+
+def simulate_without_batteries(study: Study, executor: Executor) -> None:
+    """Store the one comparison that a summary needs. A failure only leaves its figure out."""
+    if (bare := missing_comparisons(study, executor).get("bare")) and executor.has_stored_data(
+        study
+    ):
+        executor.run([bare])

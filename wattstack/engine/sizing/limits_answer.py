@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
+from wattstack.core.wording import plain
 from wattstack.engine.sizing.limits import (
     LimitSizing,
     Search,
@@ -13,7 +14,7 @@ from wattstack.engine.sizing.limits import (
     smallest_within_limits,
 )
 from wattstack.engine.sizing.requirement import Answer, Request, Requirement
-from wattstack.report.figures import figure, plain
+from wattstack.report.figures import figure
 from wattstack.study.model import Study
 
 _FIGURES = ("overload_mwh", "exceedances", "longest_exceedance_hours", "income")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from wattstack.core.caveat_merging import merged_messages
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.home import Home
 from wattstack.extensions.network.service_price import price_service
@@ -28,4 +29,4 @@ def network(home: Path | None, path: Path, connection: str | None, output: str) 
     table["gain"] = table["net_income"] - price.rated.net_income
     with results.writing(table, output):
         print(*price.remarks(study.currency), sep="\n")
-        screen.show_caveats([caveat.message for caveat in price.caveats])
+        screen.show_caveats(merged_messages(price.caveats))

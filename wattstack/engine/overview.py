@@ -1,0 +1,28 @@
+"""Reads a study's results as a whole, for the summary and the report."""
+
+from wattstack.core.errors import Caveat
+from wattstack.engine.experiments.comparisons import stored_comparison
+from wattstack.engine.experiments.executor import Executor
+from wattstack.report.overview import Overview
+from wattstack.study.model import Study
+from wattstack.valuation.outcome import Kpi, Outcome
+from wattstack.warehouse.tables import read_frame, table_query
+
+_NOT_YET = "It is not computed yet: `wattstack report` adds it."
+
+
+def stored_overview(study: Study, executor: Executor, why_absent: str = _NOT_YET) -> Overview:
+    """It has the comparisons that the executor's warehouse holds. Nothing is simulated here."""
+    warehouse = executor.warehouse
+    with warehouse.transaction():
+        kpis, caveats, valuation = (
+            read_frame(warehouse, table_query(name)) for name in ("kpis", "caveats", "valuation")
+        )
+        outcome = Outcome(
+            [Kpi(*row) for row in kpis.itertuples(index=False)],
+            [Caveat(*row) for row in caveats.itertuples(index=False)],
+            cycles={},
+        )
+        return Overview(
+            study, outcome, stored_comparison(study, outcome, executor, why_absent), valuation
+        )
