@@ -15,7 +15,7 @@ from stored import run_days
 from studies import column, kpi, run, series, study
 
 import wattstack
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.lifetime.future import Future
 from wattstack.engine.live.arrivals import late_series

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.lifetime.curves import read_curves
 from wattstack.pipelines.commands import screen

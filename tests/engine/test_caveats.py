@@ -4,7 +4,7 @@ import pytest
 from commands import CHEAP_THEN_DEAR
 from studies import LOSSLESS, run, series, study
 
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 
 LOAD = {"type": "load", "profile": "meter"}
 

@@ -12,7 +12,7 @@ from studies import column, failed_checks, kpi, series
 
 import wattstack
 from wattstack.core.errors import InputError
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.summary import summarise
 from wattstack.study.assets.outages import outage_days
 from wattstack.valuation.per_mw import rated_mw

@@ -9,7 +9,7 @@ from studies import LOSSLESS, series, study
 
 import wattstack
 from wattstack.core.errors import InputError
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.paths import DecisionView

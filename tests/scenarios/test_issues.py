@@ -12,7 +12,7 @@ from studies import LOSSLESS, ZONE, column, kpi, run, series, study
 
 from wattstack.core.errors import InputError
 from wattstack.core.information import Issued
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.on_the_day import expected_by_redispatch, redispatch_inputs
 from wattstack.study.publication import information_of

@@ -10,7 +10,7 @@ import pytest
 from studies import LOSSLESS, ZONE, kpi, run, study
 
 from wattstack import InputError
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.freshness.digests import series_digest
 from wattstack.sources.ingest import ingest, source_digest
 from wattstack.valuation.references import with_perfect_foresight

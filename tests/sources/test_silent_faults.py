@@ -8,7 +8,7 @@ from studies import LOSSLESS, MONDAY, ZONE, run, series, study
 
 from wattstack import InputError
 from wattstack.core.units import currency_in, unit_in_header
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.sources.ingest import ingest
 from wattstack.sources.reading import read_source
 from wattstack.study.blocks.series import SeriesSettings

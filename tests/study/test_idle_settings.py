@@ -18,7 +18,7 @@ from idle import (
 )
 
 import wattstack
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.examples.catalogue import summaries, write_example
 from wattstack.pipelines.commands.check import check
 

@@ -5,7 +5,7 @@ import pandas as pd
 from studies import MONDAY, series, study
 
 import wattstack
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 
 _HOURS = np.arange(8 * 24)
 _RANDOM = np.random.default_rng(0)

@@ -5,10 +5,10 @@ from itertools import groupby
 
 import numpy as np
 
-from wattstack.engine.caveats import contract_caveats, result_caveats, study_caveats
-from wattstack.engine.market_caveats import negative_price_caveats
-from wattstack.engine.meter_caveats import meter_caveats
-from wattstack.engine.publication_caveats import driver_caveats, missing_forecast_caveats
+from wattstack.engine.caveats.general import contract_caveats, result_caveats, study_caveats
+from wattstack.engine.caveats.markets import negative_price_caveats
+from wattstack.engine.caveats.meters import meter_caveats
+from wattstack.engine.caveats.publication import driver_caveats, missing_forecast_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.study.assets.battery import Battery
 from wattstack.study.data import Data

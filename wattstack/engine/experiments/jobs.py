@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from wattstack.core.errors import InputError, OperationError, Problem
-from wattstack.engine.caveats import study_caveats
+from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.freshness.digests import (
     RESULTS_VERSION,
     digest,

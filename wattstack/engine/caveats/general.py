@@ -8,10 +8,10 @@ from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
-from wattstack.engine.market_caveats import market_caveats, reserve_caveats
-from wattstack.engine.publication_caveats import publication_caveats
+from wattstack.engine.caveats.markets import market_caveats, reserve_caveats
+from wattstack.engine.caveats.publication import publication_caveats
+from wattstack.engine.caveats.warranty import warranty_caveats
 from wattstack.engine.stages.review import Review
-from wattstack.engine.warranty_caveats import warranty_caveats
 from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
 from wattstack.study.idle_settings import idle_caveats

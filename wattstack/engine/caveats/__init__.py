@@ -1,0 +1,1 @@
+"""The caveats on a study and on its results, by subject."""
