@@ -15,7 +15,7 @@ from pydantic.json_schema import GenerateJsonSchema, SkipJsonSchema
 from wattstack.study.bands import Band
 from wattstack.study.base import SUBCLASSES, Settings, extended
 from wattstack.study.blocks.series import SeriesSettings
-from wattstack.study.connection import Connection
+from wattstack.study.connections.connection import Connection
 from wattstack.study.descriptions import description
 from wattstack.study.model import Study
 from wattstack.study.parts import Asset, Market, Part, written_kinds

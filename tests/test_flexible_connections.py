@@ -23,7 +23,7 @@ from wattstack.engine.live.clock import now_us
 from wattstack.engine.stages.batch import Batch
 from wattstack.sources.ingest import ingest
 from wattstack.sources.services.history import fetched_history_days
-from wattstack.study.restrictions import restricted_hours
+from wattstack.study.connections.restrictions import restricted_hours
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import series_reach
 

@@ -12,7 +12,7 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import read_on_the_day
+from wattstack.study.series.own_forecasts import read_on_the_day
 from wattstack.valuation.outcome import Kpi
 from wattstack.valuation.rules import product_kpis
 from wattstack.warehouse.database import Connection, Warehouse, quoted, sql_file

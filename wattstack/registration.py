@@ -39,8 +39,8 @@ from wattstack.settlement.subsidy import settle_sde, settle_subsidy
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
 from wattstack.study.assets.renewable import Renewable, Wind
-from wattstack.study.connection import Connection, Overload
-from wattstack.study.consistency import consistency_problems
+from wattstack.study.checks.consistency import consistency_problems
+from wattstack.study.connections.connection import Connection, Overload
 from wattstack.study.markets.charges import Fee, GridFee, Tariff
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.imbalance import Imbalance

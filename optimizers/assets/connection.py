@@ -10,7 +10,7 @@ from wattstack.core.records import Plan
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.model import Daily, Expressions, Priority, Soft, Solved
 from wattstack.optimizers.model.part import PlanPart
-from wattstack.study.connection import Connection
+from wattstack.study.connections.connection import Connection
 from wattstack.study.markets.reserve.activation import DOWN, UP
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from wattstack.core.arrays import TOLERANCE, Floats, ratio
 from wattstack.core.records import Delivery
 from wattstack.delivery.site import Site
-from wattstack.study.flexible import RESTRICTED
+from wattstack.study.connections.flexible import RESTRICTED
 from wattstack.study.markets.reserve.activation import DOWN, UP
 
 _LIMITS = {UP: "export_mw", DOWN: "import_mw"}

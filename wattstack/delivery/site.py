@@ -14,7 +14,7 @@ from wattstack.core.records import Delivery, Expected, Plan
 from wattstack.core.values import PORTFOLIO, Values
 from wattstack.delivery.cycles import carry_cycles_over
 from wattstack.delivery.simulated_battery import SimulatedBattery
-from wattstack.study.connection import Connection
+from wattstack.study.connections.connection import Connection
 from wattstack.study.markets.reserve.holders import expected_calls_mw
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study

@@ -15,8 +15,8 @@ from wattstack.scenarios.paths import DecisionView, Scenarios
 from wattstack.scenarios.revisions import Revisions
 from wattstack.study.gates import traded_at
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import read_ahead
 from wattstack.study.publication import decisions_without
+from wattstack.study.series.own_forecasts import read_ahead
 
 
 class Method(Protocol):

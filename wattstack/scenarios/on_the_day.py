@@ -26,8 +26,8 @@ from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.energy_market import EnergyMarket
 from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import imbalance_signals
 from wattstack.study.roles import Known
+from wattstack.study.series.own_forecasts import imbalance_signals
 
 SPREAD_DAYS = 28
 # The autocorrelation at longer lags is noise, and is taken to be zero.

@@ -12,9 +12,9 @@ from wattstack.core.values import Outlook
 from wattstack.scenarios.outages import with_known_outages
 from wattstack.scenarios.paths import Scenarios
 from wattstack.scenarios.restrictions import ceilings_mw
+from wattstack.study.connections.restrictions import lowered
 from wattstack.study.data import Input
 from wattstack.study.model import Study
-from wattstack.study.restrictions import lowered
 from wattstack.study.roles import Holes, Known
 
 HOLD_DAYS = 14

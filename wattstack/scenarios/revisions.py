@@ -9,8 +9,8 @@ from wattstack.core.calendar import Steps
 from wattstack.core.information import ALWAYS, Information, Issued
 from wattstack.scenarios.paths import Scenarios, physical
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import given_scenarios, read_ahead
 from wattstack.study.roles import INTRADAY_PRICE
+from wattstack.study.series.own_forecasts import given_scenarios, read_ahead
 
 
 class Revisions:

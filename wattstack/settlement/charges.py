@@ -9,7 +9,7 @@ from wattstack.core.calendar import days_in_year
 from wattstack.core.records import LedgerRows
 from wattstack.core.values import PORTFOLIO
 from wattstack.settlement.settle import SettlementInputs
-from wattstack.study.connection import Overload
+from wattstack.study.connections.connection import Overload
 from wattstack.study.markets.charges import Fee, GridFee, PeakState, Tariff
 
 

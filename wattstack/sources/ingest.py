@@ -48,13 +48,13 @@ from wattstack.sources.services.fetching import (
 from wattstack.sources.services.history import fetched_history_days, kept_history_days
 from wattstack.sources.tables.table import NoRows, NoValueColumn
 from wattstack.study.blocks.series import FileSettings, SeriesSettings
-from wattstack.study.consistency import out_of_range
-from wattstack.study.laid_profiles import Laying, laying_of
+from wattstack.study.checks.consistency import out_of_range
 from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.publication import last_read_us
 from wattstack.study.roles import AUCTION_PRICE, DEMAND, INTRADAY_PRICE, METER, READING, Holes
+from wattstack.study.series.laid_profiles import Laying, laying_of
+from wattstack.study.series.own_forecasts import drives_by_values
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99

@@ -42,19 +42,19 @@ from wattstack.study.blocks.operation import OperationSettings
 from wattstack.study.blocks.plan import PlanSettings
 from wattstack.study.blocks.scenarios import ScenarioSettings
 from wattstack.study.blocks.series import SeriesSettings, Text
-from wattstack.study.connection import Connection
+from wattstack.study.connections.connection import Connection
+from wattstack.study.connections.flexible import Restriction
+from wattstack.study.connections.tree import Tree
 from wattstack.study.data import Input
-from wattstack.study.flexible import Restriction
 from wattstack.study.loading.origin import Origin
 from wattstack.study.loading.references import reference_problems, with_files
 from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
 from wattstack.study.loading.size import size_problems
 from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
-from wattstack.study.meters import drop_meters, meter_problems
-from wattstack.study.own_forecasts import fitted_scenarios, forecast_problems
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
 from wattstack.study.roles import RANKING, Known, Role
-from wattstack.study.tree import Tree
+from wattstack.study.series.meters import drop_meters, meter_problems
+from wattstack.study.series.own_forecasts import fitted_scenarios, forecast_problems
 
 P = TypeVar("P", bound=Part)
 AnyAsset = Annotated[SerializeAsAny[Asset], BeforeValidator(partial(of_its_kind, "assets"))]

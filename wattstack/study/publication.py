@@ -15,8 +15,8 @@ from wattstack.core.series import Issues
 from wattstack.core.values import Key
 from wattstack.study.data import Data, Input
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.roles import RANKING, Known
+from wattstack.study.series.own_forecasts import drives_by_values
 
 _NOON_MINUTES = 12 * 60
 _DAY_AHEAD_RESULT_MINUTES = 13 * 60

@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 from wattstack.core.errors import InputError
 from wattstack.study.assets.battery import Battery
-from wattstack.study.laid_profiles import borrow_holidays
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.markets.reserve.holders import holders
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
+from wattstack.study.series.laid_profiles import borrow_holidays
 
 
 def traded_awards(study: Study) -> list[str]:

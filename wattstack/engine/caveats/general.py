@@ -14,12 +14,12 @@ from wattstack.engine.caveats.warranty import warranty_caveats
 from wattstack.engine.stages.review import Review
 from wattstack.report.figures import plain
 from wattstack.study.bands import LEAST_PRICE_PER_MWH, stated_numbers
-from wattstack.study.idle_settings import idle_caveats
-from wattstack.study.laid_profiles import laid_profile_caveats
-from wattstack.study.limit_reserve import limit_reserve_caveats
-from wattstack.study.losses import loss_caveats
+from wattstack.study.checks.idle_settings import idle_caveats
+from wattstack.study.checks.limit_reserve import limit_reserve_caveats
+from wattstack.study.checks.losses import loss_caveats
 from wattstack.study.markets.traded import LARGE_TRADE_SHARE
 from wattstack.study.model import Study
+from wattstack.study.series.laid_profiles import laid_profile_caveats
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
 

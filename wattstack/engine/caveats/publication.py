@@ -9,8 +9,8 @@ from wattstack.core.calendar import ONE_DAY, Calendar, Steps, clock_minutes, des
 from wattstack.core.errors import Caveat
 from wattstack.sources.services.catalogue import forecast_due_at
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import read_ahead, read_on_the_day
 from wattstack.study.publication import decisions_without, forecast_published_us, published_us
+from wattstack.study.series.own_forecasts import read_ahead, read_on_the_day
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.issues import equal_share, first_issues
 

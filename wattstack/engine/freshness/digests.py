@@ -13,11 +13,11 @@ from wattstack.sources.preparation.awards import BLOCK_SETTINGS
 from wattstack.sources.services.history import fetched_history_days, kept_history_days
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.case_prices import case_curves
-from wattstack.study.laid_profiles import laying_of
 from wattstack.study.markets.reserve.afrr import Afrr
 from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
 from wattstack.study.roles import ENERGY_AWARD, RESERVE_AWARD
+from wattstack.study.series.laid_profiles import laying_of
 
 RESULTS_VERSION = 1
 """Raise it when a correction changes results: every stored day then becomes stale."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from wattstack.core.calendar import DAY_MINUTES, MINUTE_US, ONE_DAY, clock_minutes
 from wattstack.engine.live.intraday_prices import days_of_grace, needs_price
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import imbalance_signals, read_ahead
 from wattstack.study.publication import announced_us, forecast_published_us, published_us
 from wattstack.study.roles import INTRADAY_PRICE, Known
+from wattstack.study.series.own_forecasts import imbalance_signals, read_ahead
 from wattstack.warehouse.series import Reach
 
 _NOTHING = Reach(None, None)

@@ -17,9 +17,9 @@ from wattstack.engine.stages.restrictions import read_ceilings
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
 from wattstack.study.assets.renewable import Renewable
+from wattstack.study.connections.restrictions import lowered
 from wattstack.study.data import Data
 from wattstack.study.model import Study
-from wattstack.study.restrictions import lowered
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import read_series
 

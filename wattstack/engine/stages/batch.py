@@ -25,12 +25,12 @@ from wattstack.scenarios.on_the_day import SPREAD_DAYS, redispatch_inputs
 from wattstack.scenarios.outlook import HOLD_DAYS
 from wattstack.scenarios.paths import Scenarios
 from wattstack.scenarios.reserves.calls import RecentCalls
+from wattstack.study.connections.restrictions import lowered
 from wattstack.study.data import Data, Input
 from wattstack.study.markets.reserve.activation import CALL_HISTORY_DAYS
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 from wattstack.study.publication import information_of
-from wattstack.study.restrictions import lowered
 from wattstack.study.roles import ANNOUNCED_LIMIT, RANKING, READING, Holes, Known
 from wattstack.warehouse.contracts import Volume
 from wattstack.warehouse.database import Warehouse

@@ -8,9 +8,9 @@ from wattstack.core.calendar import ONE_DAY
 from wattstack.core.series import Series
 from wattstack.core.values import Key, Values
 from wattstack.scenarios.outlook import HOLD_DAYS
-from wattstack.study.flexible import RESTRICTED
+from wattstack.study.connections.flexible import RESTRICTED
+from wattstack.study.connections.restrictions import ceiling
 from wattstack.study.model import Study
-from wattstack.study.restrictions import ceiling
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.series import read_series
 

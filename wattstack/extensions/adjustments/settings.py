@@ -9,7 +9,12 @@ from wattstack.core.errors import Caveat, Problem
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.base import Settings
 from wattstack.study.blocks.plan import PlanSettings
-from wattstack.study.idle_settings import has_one_scenario, has_trading_battery, idle_caveats, when
+from wattstack.study.checks.idle_settings import (
+    has_one_scenario,
+    has_trading_battery,
+    idle_caveats,
+    when,
+)
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.model import Study
 from wattstack.study.roles import DEMAND

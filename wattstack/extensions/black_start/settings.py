@@ -14,7 +14,7 @@ from wattstack.core.values import Values
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.base import Fraction, NonNegative, Positive
-from wattstack.study.losses import lossy_within
+from wattstack.study.checks.losses import lossy_within
 from wattstack.study.markets.charges import Metered
 from wattstack.study.model import Study
 from wattstack.study.parts import Market

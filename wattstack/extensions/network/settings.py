@@ -15,8 +15,8 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
 from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Positive
-from wattstack.study.connection import Connection
-from wattstack.study.losses import lossy_within
+from wattstack.study.checks.losses import lossy_within
+from wattstack.study.connections.connection import Connection
 from wattstack.study.model import Study
 
 

@@ -16,8 +16,8 @@ from wattstack.scenarios.revisions import Revisions
 from wattstack.study.bands import stated_values
 from wattstack.study.gates import price_of
 from wattstack.study.model import Study
-from wattstack.study.own_forecasts import drives_by_values
 from wattstack.study.roles import Known
+from wattstack.study.series.own_forecasts import drives_by_values
 
 
 class MeterForecast(NamedTuple):

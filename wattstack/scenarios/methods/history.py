@@ -12,7 +12,7 @@ from wattstack.scenarios.methods.calibration import calibrated
 from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
 from wattstack.study.blocks.scenarios import CALIBRATION_DAYS
-from wattstack.study.own_forecasts import scenario_weights
+from wattstack.study.series.own_forecasts import scenario_weights
 
 _SPIKE = 5
 """Errors are clipped at this multiple of the median day's largest error."""

@@ -9,7 +9,7 @@ from wattstack.core.calendar import ONE_DAY
 from wattstack.scenarios.forecasters.forecasts import Forecasts
 from wattstack.scenarios.methods.markov import Chains
 from wattstack.scenarios.paths import DecisionView, Scenarios, draws
-from wattstack.study.own_forecasts import scenario_weights
+from wattstack.study.series.own_forecasts import scenario_weights
 
 DEFAULT_RANGE = (0.9, 1.1)
 """The range that Ledro uses."""

@@ -13,7 +13,7 @@ from wattstack.core.public_holidays import holiday_names
 from wattstack.sources.series.samples import Samples
 from wattstack.sources.times.clocks import DAY_US
 from wattstack.sources.times.zones import NO_TIME, possible_instants, to_local
-from wattstack.study.laid_profiles import Laying
+from wattstack.study.series.laid_profiles import Laying
 
 # Every midnight and every clock change lies on a quarter-hour of UTC.
 _QUARTER_US = 15 * MINUTE_US

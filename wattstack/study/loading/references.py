@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from wattstack.core.errors import Problem, suggest
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.base import extended, is_optimised, why_text
-from wattstack.study.connection import Connection
+from wattstack.study.connections.connection import Connection
 from wattstack.study.parts import Part, written_kinds
 
 Written = dict[str, dict[str, Any]]

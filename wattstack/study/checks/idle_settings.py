@@ -9,13 +9,13 @@ from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import stated_numbers
-from wattstack.study.laid_profiles import borrow_holidays
 from wattstack.study.loading.variants import has_path, value_at
 from wattstack.study.markets.charges import GridFee
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.sde import Sde
 from wattstack.study.model import P, Study
-from wattstack.study.own_forecasts import imbalance_signals, read_ahead
+from wattstack.study.series.laid_profiles import borrow_holidays
+from wattstack.study.series.own_forecasts import imbalance_signals, read_ahead
 
 Rule = Callable[[Study], Iterable[str]]
 """The dotted paths of some settings that cannot act in a study, whether or not they were given."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from wattstack.core.arrays import Floats
 from wattstack.core.values import PORTFOLIO
-from wattstack.study.connection import Connection
+from wattstack.study.connections.connection import Connection
 from wattstack.study.parts import Asset
 
 _GAP_LEFT = 1e-10

@@ -7,14 +7,14 @@ from wattstack.study.bands import stated_numbers
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.finance import finance_problems
 from wattstack.study.case_prices import case_problems
+from wattstack.study.checks.losses import loss_problems
 from wattstack.study.data import Input
 from wattstack.study.gates import gate_problems
-from wattstack.study.laid_profiles import laid_profile_problems
 from wattstack.study.limits import LARGEST
 from wattstack.study.loading.variants import variant_problems
-from wattstack.study.losses import loss_problems
 from wattstack.study.model import Study
 from wattstack.study.roles import Known
+from wattstack.study.series.laid_profiles import laid_profile_problems
 
 
 def consistency_problems(study: Study) -> Iterator[Problem]:

@@ -13,8 +13,8 @@ from wattstack.core.values import Values
 from wattstack.study import roles
 from wattstack.study.bands import Varying
 from wattstack.study.base import AnyStudy
+from wattstack.study.connections.flexible import Flexible, Restriction
 from wattstack.study.data import Input
-from wattstack.study.flexible import Flexible, Restriction
 from wattstack.study.parts import Market, MeteredNode
 
 _RANKED_HISTORY_DAYS = 2 * 366 + 14

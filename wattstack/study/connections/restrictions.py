@@ -16,7 +16,7 @@ from wattstack.core.calendar import Calendar, Steps
 from wattstack.core.series import Series
 from wattstack.core.units import Dimension
 from wattstack.core.values import Key
-from wattstack.study.flexible import RESTRICTED, Restriction
+from wattstack.study.connections.flexible import RESTRICTED, Restriction
 
 RECENT_HOURS = 28 * 24
 _YEAR_BACK_HOURS = 52 * 7 * 24

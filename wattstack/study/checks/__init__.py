@@ -1,0 +1,1 @@
+"""Mistakes and caveats that only the study as a whole shows."""

@@ -1,0 +1,1 @@
+"""Grid connections: their settings, their restrictions, and the tree that they form."""
