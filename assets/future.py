@@ -11,7 +11,7 @@ from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.experiments.future_years import stored_future
 from wattstack.engine.stages.review import review
 from wattstack.engine.standing import standing
-from wattstack.valuation.dispatched import DispatchedLife
+from wattstack.valuation.lives.dispatched import DispatchedLife
 from wattstack.valuation.years import NotValued, describe_years
 
 

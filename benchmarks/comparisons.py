@@ -15,7 +15,7 @@ import release
 from cases import GAP, Bench, Settings, days_of, first_days
 from harness import print_rows
 
-from wattstack.valuation.noise import TIE_DAYS
+from wattstack.valuation.comparing.noise import TIE_DAYS
 
 PYPSA_DAYS = 21
 TIGHT_GAP = 1e-6

@@ -15,8 +15,8 @@ from wattstack.core.errors import InputError
 from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.summary import summarise
 from wattstack.study.assets.outages import outage_days
-from wattstack.valuation.per_mw import rated_mw
-from wattstack.valuation.references import with_perfect_foresight, without_batteries
+from wattstack.valuation.comparing.per_mw import rated_mw
+from wattstack.valuation.comparing.references import with_perfect_foresight, without_batteries
 from wattstack.warehouse.checks import all_checks
 from wattstack.warehouse.database import Warehouse
 

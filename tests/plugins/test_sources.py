@@ -15,7 +15,7 @@ from wattstack import InputError
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.freshness.digests import study_digest
 from wattstack.plugins import defining, installed
-from wattstack.valuation.references import without_batteries
+from wattstack.valuation.comparing.references import without_batteries
 
 RULES = """\
 import pandas as pd

@@ -11,7 +11,7 @@ from studies import LOSSLESS, kpi, series, study
 
 import wattstack
 from wattstack.engine.report import report_html
-from wattstack.valuation.references import with_perfect_foresight, without_batteries
+from wattstack.valuation.comparing.references import with_perfect_foresight, without_batteries
 
 MARKETS = {
     "day_ahead": {"price": 40},

@@ -6,7 +6,7 @@ from studies import LOSSLESS, series, study
 import wattstack
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.report import report_html
-from wattstack.valuation.comparison import compare, compared_studies
+from wattstack.valuation.comparing.comparison import compare, compared_studies
 
 MARKUP = "</script><b id=mine>bold</b> & {{ 1 }}"
 BATTERY = LOSSLESS | {"soc_start": 0}

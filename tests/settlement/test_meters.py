@@ -17,7 +17,7 @@ from wattstack.engine.outcomes import add_up
 from wattstack.engine.stages.review import review
 from wattstack.engine.stages.run import run_stage
 from wattstack.engine.stages.sequence import STAGES
-from wattstack.valuation.references import without_batteries
+from wattstack.valuation.comparing.references import without_batteries
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
 

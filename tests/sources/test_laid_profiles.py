@@ -13,7 +13,7 @@ from wattstack import InputError
 from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.freshness.digests import series_digest
 from wattstack.sources.ingest import ingest, source_digest
-from wattstack.valuation.references import with_perfect_foresight
+from wattstack.valuation.comparing.references import with_perfect_foresight
 
 LOAD = {"site": {"type": "load", "profile": "own"}}
 SOLAR = {"roof": {"type": "solar", "capacity_mw": 1, "profile": "own"}}

@@ -6,8 +6,8 @@ from studies import LOSSLESS, study
 
 import wattstack
 from wattstack.study.assets.battery import Battery
-from wattstack.valuation.ageing import life_used
-from wattstack.valuation.battery_life import AgeingBattery
+from wattstack.valuation.batteries.ageing import life_used
+from wattstack.valuation.batteries.battery_life import AgeingBattery
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.ranking import Row, rank
 from wattstack.valuation.value import value

@@ -7,7 +7,7 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.blocks.costs import Ageing
 from wattstack.study.blocks.finance import FinanceSettings
-from wattstack.valuation.ageing import life_used, rainflow_cycles
+from wattstack.valuation.batteries.ageing import life_used, rainflow_cycles
 from wattstack.valuation.cash_flows import TypicalYear, cash_flows
 from wattstack.valuation.measures import irr, measures, payback
 

@@ -4,7 +4,7 @@ import pytest
 from days import bess, hourly, hours
 
 from wattstack.engine.experiments.sweep import sweep
-from wattstack.valuation.noise import noise
+from wattstack.valuation.comparing.noise import noise
 from wattstack.valuation.ranking import Row, rank
 from wattstack.warehouse.database import Warehouse
 

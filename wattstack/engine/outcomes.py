@@ -15,7 +15,7 @@ from wattstack.study.data import Data
 from wattstack.study.gates import price_of
 from wattstack.study.markets.day_ahead import DayAhead
 from wattstack.study.model import Study
-from wattstack.valuation.ageing import Cycles, rainflow_cycles
+from wattstack.valuation.batteries.ageing import Cycles, rainflow_cycles
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.valuation.rules import BREACHES
 from wattstack.valuation.spreads import yearly_spreads

@@ -10,7 +10,7 @@ import pandas as pd
 from wattstack.core.registry import Registry
 from wattstack.report.steps import StepLines
 from wattstack.study.model import Study
-from wattstack.valuation.comparison import Comparison
+from wattstack.valuation.comparing.comparison import Comparison
 from wattstack.valuation.outcome import Outcome
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
-from wattstack.valuation.per_mw import INCOME_PER_MW
+from wattstack.valuation.comparing.per_mw import INCOME_PER_MW
 from wattstack.valuation.rules import product_kpis
 
 _FIRST = ["income", "simulated_income", INCOME_PER_MW, "rated_mw", "days"]

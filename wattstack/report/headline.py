@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from wattstack.core.values import PORTFOLIO
 from wattstack.report.contents import Contents
 from wattstack.report.tables import Tile, Totals, amount_tile, measures, money
-from wattstack.valuation.per_mw import incomes_per_mw, rated_years
+from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_years
 from wattstack.valuation.years import describe_years
 
 

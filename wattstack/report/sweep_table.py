@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from wattstack.report.figures import figure
 from wattstack.study.loading.variants import as_text, value_at
-from wattstack.valuation.per_mw import INCOME_PER_MW
+from wattstack.valuation.comparing.per_mw import INCOME_PER_MW
 from wattstack.valuation.ranking import Row, Verdict
 from wattstack.valuation.rules import KPI_RULES
 

@@ -12,7 +12,7 @@ from wattstack.report.figures import figure, plain
 from wattstack.study.loading.variants import as_text
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
-from wattstack.valuation.per_mw import incomes_per_mw, per_mw_unit, rated_mw, rated_years
+from wattstack.valuation.comparing.per_mw import incomes_per_mw, per_mw_unit, rated_mw, rated_years
 from wattstack.valuation.rules import KPI_RULES, product_kpis
 from wattstack.valuation.years import describe_years
 

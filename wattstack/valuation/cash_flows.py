@@ -8,7 +8,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.blocks.finance import FinanceSettings
-from wattstack.valuation.battery_life import AgeingBattery, BatteryYear
+from wattstack.valuation.batteries.battery_life import AgeingBattery, BatteryYear
 
 
 @dataclass(frozen=True)

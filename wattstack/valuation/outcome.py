@@ -11,7 +11,7 @@ import pandas as pd
 
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.valuation.ageing import Cycles
+from wattstack.valuation.batteries.ageing import Cycles
 
 _COUNTS = ("days", "weeks", "steps", "blocks", "cycles", "spells")
 _ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", *_COUNTS)

@@ -9,7 +9,7 @@ import numpy as np
 from wattstack.core.arrays import Floats, ratio
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
-from wattstack.valuation.battery_life import BatteryYear
+from wattstack.valuation.batteries.battery_life import BatteryYear
 from wattstack.valuation.cash_flows import CashFlows
 from wattstack.valuation.years import Year
 

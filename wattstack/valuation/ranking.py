@@ -8,9 +8,14 @@ from wattstack.core.errors import Caveat, InputError, suggest
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
-from wattstack.valuation.noise import noise
+from wattstack.valuation.comparing.noise import noise
+from wattstack.valuation.comparing.per_mw import (
+    INCOME_PER_MW,
+    incomes_per_mw,
+    per_mw_unit,
+    rated_years,
+)
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.per_mw import INCOME_PER_MW, incomes_per_mw, per_mw_unit, rated_years
 from wattstack.valuation.rules import BREACHES, KPI_RULES, KpiRule
 from wattstack.valuation.value import Valuation
 

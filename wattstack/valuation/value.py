@@ -10,26 +10,26 @@ from wattstack.core.errors import Caveat, InputError
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.valuation.ageing import life_used
-from wattstack.valuation.battery_life import capacity_lost
+from wattstack.valuation.batteries.ageing import life_used
+from wattstack.valuation.batteries.battery_life import capacity_lost
 from wattstack.valuation.cash_flows import CashFlows, cash_flows, costs_of
-from wattstack.valuation.caveats import assumptions, irr_caveats, omissions, unused_costs
-from wattstack.valuation.dispatched import DispatchedLife, dispatched_projections
+from wattstack.valuation.caveats.batteries import life_caveats
+from wattstack.valuation.caveats.npv import assumptions, irr_caveats, omissions, unused_costs
+from wattstack.valuation.comparing.per_mw import per_mw_kpis
+from wattstack.valuation.comparing.references import ageing_references
 from wattstack.valuation.financing.findings import findings
 from wattstack.valuation.financing.measures import project_measures
 from wattstack.valuation.financing.operations import operate
 from wattstack.valuation.financing.project import Project, project_of, repeating_project
 from wattstack.valuation.financing.statements import Statements, statements
-from wattstack.valuation.future_years import future_caveats, future_kpis
-from wattstack.valuation.life_caveats import life_caveats
+from wattstack.valuation.lives.dispatched import DispatchedLife, dispatched_projections
+from wattstack.valuation.lives.future_years import future_caveats, future_kpis
+from wattstack.valuation.lives.repeating import projections, typical_year
+from wattstack.valuation.lives.support import fully_supported, support_caveats
 from wattstack.valuation.measures import Measure, measures
 from wattstack.valuation.outcome import Kpi, Outcome
-from wattstack.valuation.per_mw import per_mw_kpis
 from wattstack.valuation.projection import expected_flows
-from wattstack.valuation.references import ageing_references
-from wattstack.valuation.repeating import projections, typical_year
 from wattstack.valuation.rules import VALUATION_RULES, Appraisal
-from wattstack.valuation.support import fully_supported, support_caveats
 from wattstack.valuation.years import (
     NotValued,
     Year,

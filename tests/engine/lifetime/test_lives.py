@@ -9,7 +9,7 @@ from futures import BATTERY, PRICE, project, valued, worked_out
 import wattstack
 from wattstack.core.errors import Caveat
 from wattstack.engine.experiments.sweep_variants import varied
-from wattstack.valuation.dispatched import dispatched_projections
+from wattstack.valuation.lives.dispatched import dispatched_projections
 from wattstack.valuation.outcome import Kpi
 from wattstack.valuation.value import value
 

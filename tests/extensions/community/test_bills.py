@@ -18,9 +18,9 @@ from wattstack.engine.simulate import simulate
 from wattstack.engine.stages.review import review
 from wattstack.engine.summary import summarise
 from wattstack.extensions.community.sharing import assess_sharing
-from wattstack.valuation.comparison import compare
+from wattstack.valuation.comparing.comparison import compare
+from wattstack.valuation.comparing.references import without_batteries
 from wattstack.valuation.outcome import Kpi, Outcome
-from wattstack.valuation.references import without_batteries
 from wattstack.valuation.value import value
 from wattstack.warehouse.database import Warehouse
 

@@ -6,7 +6,7 @@ from afrr import BATTERY, afrr, booked
 from pytest import approx
 from studies import column, kpi, run, series, study
 
-from wattstack.valuation.references import without_batteries
+from wattstack.valuation.comparing.references import without_batteries
 
 SUN = {"sun": series([0] * 8 + [0.55] * 8 + [0] * 8)}
 SOLAR = {"farm": {"type": "solar", "capacity_mw": 10, "profile": "sun"}}

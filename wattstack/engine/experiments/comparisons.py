@@ -5,7 +5,7 @@ from collections import ChainMap
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.executor import Executor
 from wattstack.study.model import Study
-from wattstack.valuation.comparison import Comparison, compare, compared_studies
+from wattstack.valuation.comparing.comparison import Comparison, compare, compared_studies
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.rules import VALUATION_RULES
 

@@ -10,9 +10,9 @@ from wattstack.engine.lifetime.life import Life
 from wattstack.engine.lifetime.prices import FuturePrices
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
-from wattstack.valuation.ageing import Cycles
-from wattstack.valuation.dispatched import DispatchedLife
-from wattstack.valuation.references import needs_bare_study, without_batteries
+from wattstack.valuation.batteries.ageing import Cycles
+from wattstack.valuation.comparing.references import needs_bare_study, without_batteries
+from wattstack.valuation.lives.dispatched import DispatchedLife
 from wattstack.valuation.years import NotValued, Year, can_be_valued, income_years, whole_years
 
 

@@ -12,9 +12,9 @@ from wattstack.engine.lifetime.sampling import next_dispatched
 from wattstack.engine.lifetime.support import FutureSupport
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.valuation.ageing import Cycles, life_used
-from wattstack.valuation.battery_life import AgeingBattery, BatteryYear
-from wattstack.valuation.dispatched import DispatchedLife, DispatchedRun
+from wattstack.valuation.batteries.ageing import Cycles, life_used
+from wattstack.valuation.batteries.battery_life import AgeingBattery, BatteryYear
+from wattstack.valuation.lives.dispatched import DispatchedLife, DispatchedRun
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.years import NotValued, Year
 

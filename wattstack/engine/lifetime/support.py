@@ -10,7 +10,7 @@ from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.loading.variants import as_written
 from wattstack.study.markets.sde import Sde, why_not_valued
 from wattstack.study.model import Study
-from wattstack.valuation.references import removal
+from wattstack.valuation.comparing.references import removal
 
 _DIGITS = 6
 """Of an amount per MWh. Rounding lets years that are alike share one run."""

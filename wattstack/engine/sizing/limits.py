@@ -13,8 +13,12 @@ from wattstack.engine.sizing.requirement import Request, chosen_battery
 from wattstack.engine.sizing.search import bisected, confirmed, outcome_at, round_step
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
+from wattstack.valuation.comparing.references import (
+    with_perfect_foresight,
+    without_batteries,
+    without_parts,
+)
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.references import with_perfect_foresight, without_batteries, without_parts
 
 # The search gives up beyond both of these: a multiple of the data's bound, and hours at full power.
 _MOST_TIMES_THE_BOUND, _MOST_HOURS = 8, 24

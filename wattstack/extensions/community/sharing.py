@@ -10,7 +10,7 @@ from wattstack.core.errors import InputError
 from wattstack.engine.experiments.executor import Executor, for_search
 from wattstack.extensions.community.settings import Community
 from wattstack.study.model import Study
-from wattstack.valuation.references import without_batteries
+from wattstack.valuation.comparing.references import without_batteries
 
 _TENTHS = tuple(tenth / 10 for tenth in range(11))
 _HALF_A_CENT = 0.005

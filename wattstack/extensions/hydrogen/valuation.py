@@ -7,8 +7,8 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
 from wattstack.study.model import Study
 from wattstack.valuation.cash_flows import costs_of
+from wattstack.valuation.comparing.references import without_parts
 from wattstack.valuation.measures import Measure, discount_factors
-from wattstack.valuation.references import without_parts
 from wattstack.valuation.rules import Appraisal, Findings, ValuationRules
 from wattstack.valuation.years import NotValued
 

@@ -8,8 +8,8 @@ from wattstack.core.errors import Caveat, InputError, suggest
 from wattstack.extensions.network.settings import rated_connections
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
+from wattstack.valuation.comparing.references import without_batteries
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.references import without_batteries
 
 
 class Case(NamedTuple):

@@ -20,8 +20,8 @@ from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.markets.subsidy import Subsidy, Support
 from wattstack.study.model import Study
 from wattstack.valuation.cash_flows import CashFlows
+from wattstack.valuation.comparing.references import ageing_references
 from wattstack.valuation.measures import Measure, discount_factors, returned_share
-from wattstack.valuation.references import ageing_references
 from wattstack.valuation.rules import Appraisal, Findings, ValuationRules
 from wattstack.valuation.years import NotValued
 

@@ -16,8 +16,8 @@ from wattstack.extensions.tenders.outcomes import Outcomes
 from wattstack.extensions.tenders.past_tenders import PastTenders
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
+from wattstack.valuation.comparing.references import removal
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.references import removal
 from wattstack.valuation.rules import BREACHES
 
 _MAX_LOTS = 6

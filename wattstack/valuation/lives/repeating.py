@@ -5,13 +5,13 @@ from collections.abc import Callable
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.valuation.ageing import life_used
+from wattstack.valuation.batteries.ageing import life_used
 from wattstack.valuation.cash_flows import TypicalYear, battery_years, cash_flows, scaled
+from wattstack.valuation.comparing.references import needs_bare_study, without_batteries
+from wattstack.valuation.lives.support import fully_supported, support_factors
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.projection import Projection, shared_by_energy, usable_energy
-from wattstack.valuation.references import needs_bare_study, without_batteries
 from wattstack.valuation.rules import Appraisal, owners_income
-from wattstack.valuation.support import fully_supported, support_factors
 from wattstack.valuation.years import Year
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
+from wattstack.valuation.comparing.references import with_perfect_foresight, without_batteries
 from wattstack.valuation.outcome import Outcome
-from wattstack.valuation.references import with_perfect_foresight, without_batteries
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.valuation.dispatched import DispatchedLife, DispatchedRun
+from wattstack.valuation.lives.dispatched import DispatchedLife, DispatchedRun
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.years import describe_years
 

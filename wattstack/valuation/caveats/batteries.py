@@ -9,9 +9,9 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study.assets.battery import Battery
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.valuation.cash_flows import remaining_value
+from wattstack.valuation.lives.repeating import projections
 from wattstack.valuation.measures import discount_factors
 from wattstack.valuation.projection import Projection
-from wattstack.valuation.repeating import projections
 from wattstack.valuation.rules import Appraisal
 
 

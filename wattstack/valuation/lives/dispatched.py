@@ -11,11 +11,11 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.study.blocks.cases import case_weights
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
-from wattstack.valuation.battery_life import BatteryYear
+from wattstack.valuation.batteries.battery_life import BatteryYear
 from wattstack.valuation.cash_flows import CashFlows, with_costs
+from wattstack.valuation.comparing.references import needs_bare_study, without_batteries
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.projection import Projection, shared_by_energy, usable_energy
-from wattstack.valuation.references import needs_bare_study, without_batteries
 from wattstack.valuation.rules import owners_income
 from wattstack.valuation.years import Year
 

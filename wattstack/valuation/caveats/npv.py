@@ -9,8 +9,8 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
+from wattstack.valuation.comparing.references import traded_awards
 from wattstack.valuation.measures import Measure
-from wattstack.valuation.references import traded_awards
 from wattstack.valuation.years import Year, describe_years
 
 

@@ -1,0 +1,1 @@
+"""How batteries age, and what that does to their capacity."""

@@ -1,0 +1,1 @@
+"""The caveats on a valuation, by subject."""

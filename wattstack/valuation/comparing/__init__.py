@@ -1,0 +1,1 @@
+"""What is needed to compare one study or project with another."""

@@ -1,0 +1,1 @@
+"""Projects a study's life, from backtest years that repeat or from dispatched future years."""
