@@ -8,7 +8,7 @@ from wattstack.core.wording import counted, plain
 from wattstack.report.overview import Overview
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.assets.battery import Battery
-from wattstack.valuation.per_mw import incomes_per_mw, rated_years
+from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_years
 from wattstack.valuation.years import describe_years
 
 

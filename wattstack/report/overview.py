@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from wattstack.study.model import Study
-from wattstack.valuation.comparison import Comparison
+from wattstack.valuation.comparing.comparison import Comparison
 from wattstack.valuation.outcome import Outcome
 
 

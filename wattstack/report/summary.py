@@ -12,7 +12,7 @@ from wattstack.report.caveats import ranked_caveats
 from wattstack.report.headline import fleet_cycles, headline
 from wattstack.report.overview import Overview
 from wattstack.report.tables import Tile, money
-from wattstack.valuation.per_mw import incomes_per_mw, rated_mw, rated_years
+from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_mw, rated_years
 from wattstack.valuation.years import describe_years
 
 _NO_VERDICT = "To learn whether it pays, give the assets' costs and a `finance` block."

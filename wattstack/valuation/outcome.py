@@ -12,7 +12,7 @@ import pandas as pd
 from wattstack.core.caveat_merging import merged_messages
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.valuation.ageing import Cycles
+from wattstack.valuation.batteries.ageing import Cycles
 
 _COUNTS = ("days", "weeks", "steps", "blocks", "cycles", "spells")
 _ADDITIVE_UNITS = ("MWh", "MVAh", "MVArh", "kg", "hours", *_COUNTS)
