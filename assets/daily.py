@@ -16,6 +16,7 @@ from wattstack.assets.history import withdraw
 from wattstack.assets.tags import KEEP_FRESH_TAG
 from wattstack.assets.workers import BackfillConfig
 from wattstack.core.calendar import describe_days
+from wattstack.core.wording import counted
 from wattstack.engine.bids import refresh_bid_files
 from wattstack.engine.stages.run import Done, run_stage
 from wattstack.engine.stages.sequence import STAGES
@@ -91,7 +92,7 @@ def stage_asset(
         before = stamps(binding.warehouse, stage)
         done = _run_with_workers(binding, stage, context, days)
         context.log.info(
-            f"{len(done.computed)} days computed, {len(done.kept)} still fresh, "
+            f"{counted(len(done.computed), 'day')} computed, {len(done.kept)} still fresh, "
             f"{len(done.waiting)} waiting for data."
         )
         if stage in ("scenarios", "plans"):

@@ -6,7 +6,7 @@ from wattstack.engine.experiments.comparisons import missing_comparisons
 from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.home import Home
 from wattstack.engine.report import write_report
-from wattstack.examples.catalogue import summaries, write_demo, write_example
+from wattstack.examples.catalogue import summaries_by_job, write_demo, write_example
 from wattstack.pipelines.commands import screen
 from wattstack.pipelines.commands.run import run
 from wattstack.study.loader import load_study
@@ -32,10 +32,15 @@ def demo(home_path: Path | None) -> None:
 
 def init(example: str | None, folder: Path) -> None:
     if example is None:
-        listed = summaries()
-        width = max(map(len, listed))
-        print(*(f"{name:{width}}  {summary}" for name, summary in listed.items()), sep="\n")
-        screen.say("\nWrite one with: wattstack init EXAMPLE [DIR]")
+        jobs = summaries_by_job()
+        width = max(len(name) for listed in jobs.values() for name in listed)
+        for job, listed in jobs.items():
+            # The headings go to standard error, so that a pipe gets one example on each line.
+            screen.say(f"{job}:")
+            for name, summary in listed.items():
+                print(f"{name:{width}}  {summary}", flush=True)
+            screen.say("")
+        screen.say("Write one with: wattstack init EXAMPLE [DIR]")
         return
     path = write_example(example, folder)
     print(path)

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 from wattstack.core.errors import InputError
+from wattstack.core.wording import counted
 from wattstack.engine.experiments.comparisons import missing_comparisons
 from wattstack.engine.experiments.executor import Executor, cores
 from wattstack.engine.freshness.inputs import load_inputs
@@ -29,11 +30,13 @@ def report(home: Path | None, path: Path, output: str | None) -> None:
     if len(left_out) == len(study.days):
         raise InputError(f"'{study.name}' has no settled, fresh day. Run `wattstack run {path}`.")
     if left_out:
-        screen.warn(f"{len(left_out)} days are stale or not settled, and are left out.")
+        days_are = counted(len(left_out), "day is", "days are")
+        screen.warn(f"{days_are} stale or not settled, and left out.")
     executor = Executor(warehouse, workers=cores())
     # Side simulations cover the whole period, so they cannot be compared with a part of it.
     if not (study.end and left_out) and (missing := missing_comparisons(study, executor)):
-        screen.say(f"Simulating {len(missing)} more, to measure what the batteries add.")
+        more = counted(len(missing), "more study", "more studies")
+        screen.say(f"Simulating {more}, to measure what the batteries add.")
         executor.run(missing.values())
         for failure in filter(None, map(executor.failure, missing.values())):
             if not isinstance(failure, InputError):

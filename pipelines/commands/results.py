@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
+from wattstack.core.wording import counted
 from wattstack.pipelines.commands import screen
 from wattstack.report.files import require_folder, table_writer, write_csv, write_table
 
@@ -30,7 +31,7 @@ def write(table: pa.Table | pd.DataFrame, output: str) -> None:
         write_csv(table, sys.stdout.buffer)
     else:
         write_table(table, Path(output))
-        screen.say(f"Wrote {table.num_rows:,} rows to {output}.")
+        screen.say(f"Wrote {counted(table.num_rows, 'row')} to {output}.")
 
 
 @contextmanager

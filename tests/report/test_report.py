@@ -23,13 +23,13 @@ def test_the_page_shows_the_figures_and_needs_nothing_else(tmp_path, page):
     assert "wattstack run" in command("report", "park.yaml", cwd=tmp_path, code=2).stderr
     command("run", "park.yaml", cwd=tmp_path)
     (by_asset,) = (tmp_path / ".wattstack" / "reports").iterdir()
-    assert "Not computed yet" in by_asset.read_text(encoding="utf-8")
+    assert "not computed yet" in by_asset.read_text(encoding="utf-8")
     file = tmp_path / command("report", "park.yaml", cwd=tmp_path).stdout.strip()
     seen = opened(page, file)
 
     # Each day the load costs 12 · (10 + 50), and the battery earns 80.
     assert file.parent == tmp_path
-    assert page.locator(".headline b").all_inner_texts() == ["−1,920", "240", "100.0%", "n/a"]
+    assert page.locator(".headline b").all_inner_texts() == ["−1,920", "240", "3"]
     assert drawn(page, "months")["day_ahead"] == [-1920]
     assert drawn(page, "week-chart")["spot"][: 3 * 96 : 4] == CHEAP_THEN_DEAR * 3
     assert drawn(page, "week-chart", "x")["spot"][0] == "2024-01-08 00:00"

@@ -105,7 +105,7 @@ def test_the_value_is_the_weighted_mean_of_whole_rows_of_scenarios(read):
 
     assert rows_of(found) == [("07 23:00", "07 09:30", 0.75 * 10 + 0.25 * 50)]
     assert found.series.issues.scenarios.tolist() == [[10], [50]]
-    assert "1 rows have only some of their scenarios" in found.warnings[0]
+    assert "1 row is left out, for having only some" in found.warnings[0]
 
 
 def test_each_issue_has_its_own_step():

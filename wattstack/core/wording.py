@@ -22,3 +22,9 @@ def listed(items: Iterable[str]) -> str:
     """The items as "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def filled_in(template: str, scope: str, value: float) -> str:
+    """A message on a KPI. Its template has the `{value}` bare, or with a unit: `{hours}`."""
+    counts = {f"{unit}s": counted(value, unit) for unit in ("step", "hour", "block", "day")}
+    return template.format(scope=scope, value=plain(value), **counts)

@@ -13,6 +13,7 @@ import pandas as pd
 from wattstack.core.calendar import days_between, days_in_year, describe_days
 from wattstack.core.errors import InputError, suggest
 from wattstack.core.files.sheet import column_name
+from wattstack.core.wording import counted
 from wattstack.sources.invoice import Invoice, InvoiceLine
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -255,8 +256,8 @@ def _quantities(lines: list[InvoiceLine], entries: list[Entry]) -> tuple[float, 
 def _warnings(rows: list[Comparison], absent: list[date], income_sign: int) -> Iterator[str]:
     if absent:
         yield (
-            f"the ledger lacks {len(absent)} days of the month, which are outside the study, "
-            f"stale or not settled: {describe_days(absent)}."
+            f"the ledger lacks {counted(len(absent), 'day')} of the month, being outside the "
+            f"study, stale or not settled: {describe_days(absent)}."
         )
     matched = [row for row in rows if row.status in ("agrees", "differs")]
     if sum(row.invoice_amount * row.ledger_amount for row in matched) < 0:

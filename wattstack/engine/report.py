@@ -1,6 +1,7 @@
 """Reads a study's results for its report."""
 
 from pathlib import Path
+from typing import Any
 
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
@@ -75,7 +76,9 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
         if warehouse.note("kpis_fingerprint") != current_fingerprint(study, warehouse):
             summarise(study, warehouse)
         with warehouse.transaction():
-            frames = {name: read_frame(warehouse, query) for name, query in _QUERIES.items()}
+            frames: dict[str, Any] = {
+                name: read_frame(warehouse, query) for name, query in _QUERIES.items()
+            }
             queries = {n: q for s in SECTIONS.values() for n, q in s.queries(study).items()}
             tables = {name: read_frame(warehouse, query) for name, query in queries.items()}
             units = _units(warehouse)

@@ -37,6 +37,15 @@ class Example(NamedTuple):
 
 EXAMPLES: Registry[Example] = Registry("example")
 
+_BY_JOB = {
+    "Look around": ("demo",),
+    "Value a grid battery": ("germany", "netherlands", "gb-battery", "redispatch", "price-maker"),
+    "Size a depot's battery": ("depot",),
+    "Add a battery to solar or wind": ("solar-sde",),
+    "Make the case for a loan": ("investment",),
+}
+_PAPERS = "The papers' studies"
+
 
 def example_files() -> dict[str, Traversable]:
     """By name, the study of every example that can run."""
@@ -57,6 +66,13 @@ def _texts() -> dict[str, str]:
 def summaries() -> dict[str, str]:
     """Each example's first line."""
     return {name: text.partition("\n")[0].lstrip("# ") for name, text in _texts().items()}
+
+
+def summaries_by_job() -> dict[str, dict[str, str]]:
+    """The examples for a user's jobs, and then all others, which are the papers'."""
+    left = summaries()
+    jobs = {job: {name: left.pop(name) for name in names} for job, names in _BY_JOB.items()}
+    return jobs | {_PAPERS: left}
 
 
 def write_example(name: str, folder: Path) -> Path:

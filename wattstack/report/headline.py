@@ -89,7 +89,7 @@ def _cycles(overview: Overview) -> Tile | None:
     if (cycles := fleet_cycles(overview)) is None:
         return None
     daily = cycles / overview.totals[PORTFOLIO, "days"]
-    note = f"{daily:.2f} a day: all that was discharged, over the nameplate capacity."
+    note = f"That is {daily:.2f} a day. One cycle discharges the nameplate capacity."
     return Tile(
         "cycles",
         "Cycles",
@@ -102,11 +102,11 @@ def _verdict(overview: Overview) -> Tile | None:
     study, measures = overview.study, overview.measures
     if not (finance := study.finance) or not measures:
         return None
-    what = f"What it adds to ‘{finance.baseline}’" if finance.baseline else "The whole portfolio"
+    what = f"what it adds to ‘{finance.baseline}’" if finance.baseline else "the whole portfolio"
     what += ", as simulated," * bool(study.meters)
     pays = "pays" if measures["npv"] >= 0 else "does not pay"
     note = (
-        f"{what} {pays} over {counted(finance.life_years, 'year')} at "
+        f"It {pays}. This values {what} over {counted(finance.life_years, 'year')} at "
         f"{finance.discount_rate * 100:g}%{' nominal' * bool(finance.inflation)}, "
         f"{'after' if finance.tax else 'before'} tax."
     )

@@ -92,10 +92,13 @@ def _answers(overview: Overview) -> Iterator[Tile]:
     del tiles["income"]
     if "cycles" in tiles and "added" not in tiles:
         yield Tile("added", "What the batteries add", "", note=overview.comparison.missing)
+    npv = tiles.pop("npv", None)
     yield from tiles.values()
-    if "npv" not in tiles:
+    if npv:
+        yield npv._replace(title="Verdict", text=f"an NPV of {npv.text}")
+    else:
         reasons = [c.message for c in overview.outcome.caveats if c.caveat == "not_valued"]
-        yield Tile("npv", "No verdict", "", note=" ".join(reasons) or _NO_VERDICT)
+        yield Tile("npv", "Verdict", "none", note=" ".join(reasons) or _NO_VERDICT)
 
 
 def _figures(overview: Overview) -> Iterator[tuple[str, float]]:

@@ -64,7 +64,7 @@ def summary_text(summary: Summary, more: str, width: int = _WIDEST, height: int 
 
 
 def _table(summary: Summary) -> list[str]:
-    rows = [list(summary.incomes), *summary.incomes.to_numpy().tolist()]
+    rows: list[list[str]] = [list(summary.incomes.columns), *summary.incomes.to_numpy().tolist()]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     head, *markets, total = (
         "   ".join([label.ljust(first), *map(str.rjust, cells, widths)]) for label, *cells in rows

@@ -5,6 +5,7 @@ import pandas as pd
 
 from wattstack.core.arrays import Ints
 from wattstack.core.calendar import HOUR_US, MINUTE_US, SECOND_US
+from wattstack.core.wording import counted
 from wattstack.sources.preparation.plausibility import sample_warnings, size_warnings
 from wattstack.sources.reading import Reading
 from wattstack.sources.series.samples import describe_utc
@@ -66,7 +67,7 @@ def _steps(length_us: Ints) -> str:
     counts = pd.Series(length_us).value_counts()
     if len(counts) == 1:
         return _duration(int(length_us[0]))
-    texts = [f"{_duration(int(k))} ({counts[k]:,} rows)" for k in counts.index[:_SHOWN]]
+    texts = [f"{_duration(int(k))} ({counted(counts[k], 'row')})" for k in counts.index[:_SHOWN]]
     return ", ".join(texts) + (", …" if len(counts) > _SHOWN else "")
 
 

@@ -1,6 +1,7 @@
 """Chooses the settled years that a valuation assumes to repeat."""
 
 from wattstack.core.calendar import ONE_DAY, days_in_year
+from wattstack.core.wording import counted
 from wattstack.study.blocks.finance import FinanceSettings
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Outcome
@@ -26,13 +27,15 @@ def whole_years(study: Study, days: dict[int, float]) -> list[Year]:
 def income_years(finance: FinanceSettings, whole: list[Year], days: dict[int, float]) -> list[Year]:
     for year in finance.income_years:
         if (year,) not in whole:
-            raise NotValued(f"only {days.get(year, 0):.0f} days of {year} are settled and fresh.")
+            settled = counted(days.get(year, 0), f"day of {year} is", f"days of {year} are")
+            raise NotValued(f"only {settled} settled and fresh.")
     if finance.income_years:
         return [(year,) for year in finance.income_years]
     if not whole:
         raise NotValued(
-            f"the {sum(days.values()):.0f} settled days hold no whole year, and a part of a year "
-            "is never scaled up. Run a calendar year, or exactly twelve months."
+            f"the {counted(sum(days.values()), 'settled day holds', 'settled days hold')} no whole "
+            "year, and a part of a year is never scaled up. Run a calendar year, or exactly "
+            "twelve months."
         )
     if len(whole) > 1:
         raise NotValued("several years are whole. Choose among them with `finance.income_years`.")

@@ -8,7 +8,7 @@ from wattstack.core.calendar import ONE_DAY, describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
-from wattstack.core.wording import plain
+from wattstack.core.wording import counted, filled_in, plain
 from wattstack.engine.caveats.markets import market_caveats, reserve_caveats
 from wattstack.engine.caveats.publication import publication_caveats
 from wattstack.engine.caveats.warranty import warranty_caveats
@@ -23,57 +23,58 @@ from wattstack.study.series.laid_profiles import laid_profile_caveats
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
 
+_MOST_NAMED = 7
 _BY_KPI = {
     "filled_steps": (
         "filled_gaps",
-        "{value} steps of '{scope}' were missing, and were filled.",
+        "'{scope}' had no value in {steps}, and was filled there.",
     ),
     "hours_without_frequency": (
         "no_frequency",
-        "'{scope}' has no frequency for {value} hours, and is not called in them.",
+        "'{scope}' has no frequency for {hours}, and is not called then.",
     ),
     "hours_without_activation": (
         "no_activation",
-        "'{scope}' has no activation for {value} hours, and is not called in them.",
+        "'{scope}' has no activation for {hours}, and is not called then.",
     ),
     "hours_without_energy_price": (
         "no_energy_price",
-        "'{scope}' has no `energy_price` for {value} hours that need one, and is not called in "
-        "them. Its energy income, wear and shortfalls are then left out.",
+        "'{scope}' has no `energy_price` for {hours} in need of one, and is not called "
+        "then. Its energy income, wear and shortfalls are then left out.",
     ),
     "large_bid_hours": (
         "large_bids",
-        f"In {{value}} hours '{{scope}}' held more than {100 * LARGE_TRADE_SHARE:g} % of its "
+        f"In {{hours}} '{{scope}}' held more than {100 * LARGE_TRADE_SHARE:g} % of its "
         "market. Such bids would probably have lowered the price, or lost. Limit them with "
         "`max_share`.",
     ),
     "blocks_without_auction": (
         "no_auction",
-        "'{scope}' has no price for {value} blocks, which count as having no auction.",
+        "'{scope}' has no price for {blocks}, and so no auction.",
     ),
     "hours_without_price": (
         "no_price",
-        "'{scope}' has no price for {value} hours, and trades nothing in them: it was cancelled, "
+        "'{scope}' has no price for {hours}, and trades nothing then: it was cancelled, "
         "or its data is missing. What could not be traded there may be left to imbalance.",
     ),
     "large_trade_hours": (
         "large_trades",
-        f"In {{value}} hours the trades in '{{scope}}' are above {100 * LARGE_TRADE_SHARE:g} % of "
+        f"In {{hours}} the trades in '{{scope}}' are above {100 * LARGE_TRADE_SHARE:g} % of "
         "its `volume_mw`, and would probably have moved the price. Limit them with `max_mw`.",
     ),
     "short_history_days": (
         "short_history",
-        "'{scope}' had little or no history on {value} days, so its forecast fell back, and "
+        "'{scope}' had little or no history on {days}, so its forecast fell back, and "
         "with no price at all batteries rest. Data from before `start` would be used.",
     ),
     "kept_bid_days": (
         "kept_bids",
-        "On {value} days the bids of '{scope}' are those on record, not what the study and its "
+        "On {days} the bids of '{scope}' are those on record, not what the study and its "
         "data would give now.",
     ),
     "missed_gate_days": (
         "missed_gates",
-        "On {value} days the bids of '{scope}' were made after the gate, and count as if they "
+        "On {days} the bids of '{scope}' were made after the gate, and count as if they "
         "had been in time.",
     ),
     "soc_shift_mwh": (
@@ -92,9 +93,9 @@ def study_caveats(study: Study) -> Iterator[Caveat]:
         if series.made_up or (series.forecast and series.forecast.made_up)
     ]
     if made_up:
-        yield _overall(
-            "made_up_data", f"Made-up data ({', '.join(made_up)}): no real market paid this."
-        )
+        is_all = len(made_up) > _MOST_NAMED and made_up == list(study.series)
+        which = "every series" if is_all else ", ".join(made_up)
+        yield _overall("made_up_data", f"Made-up data ({which}): no real market paid this.")
     if scenarios.sees_future:
         yield _overall(
             "sees_future",
@@ -164,7 +165,7 @@ def result_caveats(
     for kpi, scope, value in totals.itertuples(index=False):
         if kpi in _BY_KPI and value > 0:
             caveat, message = _BY_KPI[kpi]
-            yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
+            yield Caveat(caveat, scope, filled_in(message, scope, value))
     yield from _overload_caveats(study, kpis)
     yield from reserve_caveats(study, kpis)
     yield from warranty_caveats(study, kpis)
@@ -173,13 +174,21 @@ def result_caveats(
     warm = set(days["day"][~days["stale"] & ~days["cold_start"]].dt.date)
     after_stale = [day + ONE_DAY for day in review.stale if day + ONE_DAY in warm]
     for caveat, listed, text in (
-        ("stale_start", after_stale, "began where a stale day ended, and may change with it"),
-        ("stale_days", review.stale, "are stale, and left out until they are run again"),
-        ("unsettled_days", review.unfinished, "are not settled yet, and are left out"),
-        ("days_outside", review.outside, "are stored but outside the period, and are left out"),
+        (
+            "stale_start",
+            after_stale,
+            "{days} began where a stale day ended, and may change with it",
+        ),
+        ("stale_days", review.stale, "{days_are} stale, and left out until the next run"),
+        ("unsettled_days", review.unfinished, "{days_are} not settled yet, and left out"),
+        ("days_outside", review.outside, "{days_are} stored but outside the period, and left out"),
     ):
         if listed:
-            yield _overall(caveat, f"{len(listed)} days {text}: {describe_days(listed)}.")
+            count = len(listed)
+            said = text.format(
+                days=counted(count, "day"), days_are=counted(count, "day is", "days are")
+            )
+            yield _overall(caveat, f"{said}: {describe_days(listed)}.")
 
 
 def _overload_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
@@ -223,7 +232,7 @@ def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
     if (open_gap := days["optimality_gap"] > study.plan.optimality_gap + 1e-6).any():
         yield _overall(
             "optimality_gap",
-            f"The search stopped early on {open_gap.sum()} days. Their plans are within "
+            f"The search stopped early on {counted(open_gap.sum(), 'day')}. Every plan is within "
             f"{days['optimality_gap'].max():.2%} of the best.",
         )
 

@@ -8,7 +8,7 @@ import pandas as pd
 from wattstack.core.calendar import describe_days
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.core.wording import plain
+from wattstack.core.wording import filled_in, plain
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
@@ -30,11 +30,11 @@ _LEAST_MISSED_SHARE = 0.05
 _BY_KPI = {
     "steps_without_reading": (
         "missing_readings",
-        "The meter of '{scope}' has no reading for {value} steps, which are settled as simulated.",
+        "The meter of '{scope}' has no reading for {steps}, where the simulation is settled.",
     ),
     "steps_with_spread_reading": (
         "spread_readings",
-        "In {value} steps the reading of '{scope}' covers a longer interval, and is spread evenly "
+        "In {steps} the reading of '{scope}' covers a longer interval, and is spread evenly "
         "over it. That understates peaks, and may move imbalance between steps.",
     ),
 }
@@ -50,7 +50,7 @@ def meter_caveats(
     for kpi, scope, value in totals.sum().itertuples(index=False):
         if value > 0:
             caveat, message = _BY_KPI[kpi]
-            yield Caveat(caveat, scope, message.format(scope=scope, value=plain(value)))
+            yield Caveat(caveat, scope, filled_in(message, scope, value))
     yield from _overload_caveats(study, kpis)
     for name, battery in study.parts_of(Battery).items():
         if battery.metered and battery.auxiliary_mw:

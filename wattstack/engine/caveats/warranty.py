@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
-from wattstack.core.wording import plain
+from wattstack.core.wording import counted
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
 
@@ -33,8 +33,9 @@ def warranty_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
             yield Caveat(
                 "drawn_outages",
                 name,
-                f"'{name}' was out of service on {out:g} of {days:g} days ({out / days:.1%}). They "
-                "are drawn at random: another `outage_seed` shows how much the draw matters.",
+                f"'{name}' was out of service on {out:g} of {counted(days, 'day')} "
+                f"({out / days:.1%}). Outages are drawn at random: another `outage_seed` shows "
+                "how much the draw matters.",
             )
 
 
@@ -42,5 +43,5 @@ def _breaches(kpis: dict[str, float]) -> Iterator[str]:
     for period, each in (("day", "daily"), ("week", "weekly"), ("year", "yearly")):
         if cycles := kpis.get(f"cycles_over_{each}_limit"):
             count = kpis.get(f"{period}s_over_cycle_limit")
-            when = f" in {count:g} {period}{'s' * (count != 1)}," if count else ""
-            yield f"`cycles_per_{period}`{when} by {plain(cycles)} cycles in all"
+            when = f" in {counted(count, period)}," if count else ""
+            yield f"`cycles_per_{period}`{when} by {counted(cycles, 'cycle')} in all"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
-from wattstack.core.wording import plain
+from wattstack.core.wording import counted, plain
 from wattstack.engine.sizing.limits import (
     LimitSizing,
     Search,
@@ -62,7 +62,7 @@ def _result(trial: Trial) -> str:
         return "it does not fit the study's other settings"
     if trial.keeps_limits:
         return "no overload"
-    spells = f"{trial.exceedances:,.0f} exceedance{'s' * (trial.exceedances > 1)}"
+    spells = counted(trial.exceedances, "exceedance")
     return f"{plain(trial.overload_mwh)} MWh of overload in {spells}"
 
 
@@ -128,8 +128,8 @@ def _caveats(sizing: LimitSizing, best: Trial) -> Iterator[str]:
     if own is None:
         return
     yield (
-        f"The size holds for the {len(study.days):,} days from {study.start} to {study.last_day}, "
-        "with no margin for other days or for ageing."
+        f"The size holds for the {counted(len(study.days), 'day')} from {study.start} to "
+        f"{study.last_day}, with no margin for other days or for ageing."
     )
     for trial in own.tried.values():
         is_larger = trial.power_mw >= best.power_mw and trial.energy_mwh >= best.energy_mwh

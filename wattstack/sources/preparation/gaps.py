@@ -5,6 +5,7 @@ import numpy as np
 from wattstack.core.arrays import Floats, runs
 from wattstack.core.calendar import Steps
 from wattstack.core.errors import InputError
+from wattstack.core.wording import counted
 from wattstack.study.roles import Holes
 
 SHORT_GAP_MINUTES = 120
@@ -64,10 +65,10 @@ def _gap_message(
         return steps.calendar.describe(steps.time_us[0] + step * steps.calendar.step_us)
 
     spans = "; ".join(
-        f"from {at(first)} to {at(stop)} ({(stop - first) * steps.step_hours:g} hours)"
+        f"from {at(first)} to {at(stop)} ({counted((stop - first) * steps.step_hours, 'hour')})"
         for first, stop in gaps[:3]
     )
-    more = f", and in {len(gaps) - 3} more gaps" if len(gaps) > 3 else ""
+    more = f", and in {counted(len(gaps) - 3, 'more gap')}" if len(gaps) > 3 else ""
     if np.isnan(value[period]).all():
         return f"no values {spans}, the whole study. Move `start` and `end`, or give other data."
     ways = "`gaps: previous_week` or `gaps: <a number>`"

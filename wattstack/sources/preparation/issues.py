@@ -11,6 +11,7 @@ from wattstack.core.errors import InputError
 from wattstack.core.information import ALWAYS, Issued
 from wattstack.core.series import Issues
 from wattstack.core.units import Unit
+from wattstack.core.wording import counted
 from wattstack.sources.forecast_reading import ForecastReading
 from wattstack.sources.preparation.conversion import converted, overruled_unit
 from wattstack.sources.preparation.grid import Overlaps
@@ -79,7 +80,8 @@ def reading_warnings(
     yield from sample_warnings(replace(samples, value=reading.values.T.ravel()), None)
     present = np.isfinite(reading.values)
     if partial := int((present.any(axis=0) & ~present.all(axis=0)).sum()):
-        yield f"{partial:,} rows have only some of their scenarios, and are left out."
+        rows_are = counted(partial, "row is", "rows are")
+        yield f"{rows_are} left out, for having only some of the scenarios."
 
 
 def hindsight_warnings(forecast: Floats, actual: Floats) -> Iterator[str]:

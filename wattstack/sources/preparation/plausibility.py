@@ -7,6 +7,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import HOUR_US, ONE_DAY, Steps, describe_days
 from wattstack.core.units import Dimension, Unit
+from wattstack.core.wording import counted
 from wattstack.sources.preparation.directions import direction_warnings
 from wattstack.sources.series.samples import Samples
 from wattstack.study import roles
@@ -35,8 +36,8 @@ def sample_warnings(samples: Samples, unit: Unit | None) -> Iterator[str]:
     is_price = unit is not None and unit.dimension is Dimension.ENERGY_PRICE
     if (odd := np.isin(values, _PLACEHOLDERS[is_price:])).any():
         yield (
-            f"{odd.sum()} values are {values[odd][0]:.0f}, which often stands for a missing one. "
-            "If so, empty those cells."
+            f"{counted(odd.sum(), 'value is', 'values are')} {values[odd][0]:.0f}, which often "
+            "stands for a missing one. If so, empty those cells."
         )
     if unit and unit.dimension is Dimension.SHARE and unit.factor == 0.01 and 0 < values.max() <= 1:
         yield (

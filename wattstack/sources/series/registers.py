@@ -5,6 +5,7 @@ import numpy as np
 from wattstack.core.arrays import Bools, Floats
 from wattstack.core.calendar import HOUR_US
 from wattstack.core.errors import InputError
+from wattstack.core.wording import counted
 from wattstack.sources.series.samples import Samples, describe_utc
 
 _LONGEST_BRIDGE_US = 2 * HOUR_US
@@ -24,12 +25,12 @@ def differences(readings: Samples, place: str, warnings: list[str]) -> Samples:
         when = describe_utc(end_us[falls[0]])
         if len(falls) > max(_MOST_FALLS * np.count_nonzero(rise), 1):
             raise InputError(
-                f"{place}: the values fall {len(falls):,} times, first at {when}, but a register "
-                "only rises. Remove `cumulative`, or choose another `column`."
+                f"{place}: the values fall {counted(len(falls), 'time')}, first at {when}, but a "
+                "register only rises. Remove `cumulative`, or choose another `column`."
             )
         warnings.append(
-            f"{place}: the register falls {len(falls):,} times, first at {when}, as when a meter "
-            "is reset or misread. The energy there counts as missing."
+            f"{place}: the register falls {counted(len(falls), 'time')}, first at {when}, as when "
+            "a meter is reset or misread. The energy there counts as missing."
         )
         rise[_disturbed(rise)] = np.nan
     usual_us = np.maximum(readings.end_us[rows[:-1]] - start_us, np.median(end_us - start_us))

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wattstack.core.arrays import Bools
+from wattstack.core.wording import counted
 from wattstack.sources.tables.numbers import is_numeric
 from wattstack.sources.tables.table import Table, as_text, matches, words_of
 
@@ -33,8 +34,8 @@ def without_invalid(
             if invalid.any():
                 row, name = int(invalid.argmax()), table.names[status]
                 warnings.append(
-                    f"{table.place(row)}: {invalid.sum():,} rows are marked "
-                    f"'{table.cell(status, row)}' under '{name}', and count as missing."
+                    f"{table.place(row)}: {counted(invalid.sum(), 'row is', 'rows are')} marked "
+                    f"'{table.cell(status, row)}' under '{name}', and taken as missing."
                 )
                 table = _emptied(table, column, invalid)
     return table
