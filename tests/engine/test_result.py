@@ -45,7 +45,7 @@ def test_it_prints_what_the_batteries_add_before_and_after_wear(result):
     assert words(pickle.loads(pickle.dumps(result))) == shown
 
 
-def test_it_compares_with_one_that_has_other_markets(study, result):
+def test_it_compares_with_one_that_has_other_markets(study, result, tmp_path):
     fee = {"type": "fee", "income_per_year": 366}
     other = wattstack.simulate(study.varied({"assets.bess.energy_mwh": 4, "markets.rent": fee}))
 
@@ -62,7 +62,9 @@ def test_it_compares_with_one_that_has_other_markets(study, result):
         ("cycles", 0),
     ]
     with pytest.raises(wattstack.InputError, match="one currency"):
-        result.compare(wattstack.simulate(study.varied({"currency": "GBP"})))
+        result.compare(
+            wattstack.simulate(wattstack.load_study(write_study(tmp_path, currency="GBP")))
+        )
 
 
 def test_it_plots_a_week_by_the_local_clock(tmp_path):

@@ -48,7 +48,7 @@ def test_the_command_gives_the_income_forgone(tmp_path, capsys):
     # 0.6 MWh is kept for the peak, and sold at 50 instead of 200.
     assert cases["gain"]["unrated"] == pytest.approx(90)
     assert cases["overload_mva_hours"].dropna().tolist() == pytest.approx([0, 0.6])
-    assert "forgoes 90.00 EUR in 1 days" in shown.err
+    assert "forgoes 90.00 EUR in 1 day," in shown.err
     assert "That is the price of the service" in shown.err
     assert "read the future" in shown.err
 

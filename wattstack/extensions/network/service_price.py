@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wattstack.core.errors import Caveat, InputError, suggest
+from wattstack.core.wording import counted
 from wattstack.extensions.network.settings import rated_connections
 from wattstack.study.assets.battery import Battery
 from wattstack.study.model import Study
@@ -41,8 +42,8 @@ class ServicePrice:
     def remarks(self, currency: str) -> Iterator[str]:
         name, days = self.connection, self.rated.days
         yield (
-            f"Holding the rating of '{name}' forgoes {self.forgone:,.2f} {currency} in {days} "
-            f"days, or {self.forgone / days:,.2f} a day."
+            f"Holding the rating of '{name}' forgoes {self.forgone:,.2f} {currency} in "
+            f"{counted(days, 'day')}, or {self.forgone / days:,.2f} a day."
         )
         if self.needed:
             yield (
