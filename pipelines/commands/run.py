@@ -36,6 +36,8 @@ from wattstack.pipelines.commands.today import show_today
 from wattstack.pipelines.last_run import LastRun
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
+from wattstack.valuation.comparing.references import needs_bare_study
+from wattstack.valuation.value import references
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.recorded import set_aside
 from wattstack.warehouse.series import series_reach
@@ -68,10 +70,8 @@ def run(
             _set_bids_aside(study, warehouse, first, last)
         load_inputs(study, warehouse)
         last_run = LastRun(study, home, warehouse)
-        # A live study would have to simulate its whole past without batteries every morning.
-        needs_bare = in_summary and keep_fresh and study.end is not None
         executor = Executor(warehouse)
-        needs_bare = needs_bare and "bare" in missing_comparisons(study, executor)
+        needs_bare = keep_fresh and _lacks_bare_study(study, executor, in_summary=in_summary)
         if keep_fresh and not needs_bare and last_run.still_holds():
             running.close()
             screen.say("Every day is up to date.")
@@ -89,7 +89,7 @@ def run(
         with importing():
             from wattstack.engine.backfill.workers import Workers
 
-        # They start up, and begin on the first stage, while this process imports Dagster.
+        # They start up, and begin on the first stage, while this process does what follows.
         workers = running.enter_context(closing(Workers(processes)))
         in_range = days_between(first, last)
         workers.start(study, warehouse, reviewed.to_do if keep_fresh else in_range)
@@ -119,6 +119,13 @@ def run(
     if study.end is None:
         _show_waiting(study, warehouse, folder)
         show_today(study, warehouse, began_us)
+
+
+def _lacks_bare_study(study: Study, executor: Executor, *, in_summary: bool) -> bool:
+    """Whether the summary or the NPV needs the study without batteries, and it is not stored."""
+    is_needed = in_summary or (needs_bare_study(study) and bool(references(study)))
+    # A live study would have to simulate its whole past again every morning.
+    return is_needed and study.end is not None and "bare" in missing_comparisons(study, executor)
 
 
 @contextmanager

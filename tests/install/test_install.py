@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -121,6 +122,11 @@ def assert_it_works(programs, folder, cbc, whole_demo):
     earning = ("day_ahead", "ida1", "fcr", "afrr_up") if whole_demo else ("afrr_up", "afrr_down")
     assert min(kpis["income", market] for market in earning) > 0
     assert all(kpis["income", market] != 0 for market in ("day_ahead", "ida1", "imbalance"))
+
+    wattstack("init", "germany")
+    text = (folder / "germany.yaml").read_text(encoding="utf-8")
+    (folder / "germany.yaml").write_text(re.sub("(?m)^end: .*", "end: 2025-09-02", text), "utf-8")
+    assert "afrr_up" in wattstack("run", "germany.yaml")
 
     # Only solvers other than HiGHS are asked through PuLP whether they succeeded.
     for solver in ("auto", "HiGHS", cbc):

@@ -26,11 +26,12 @@ class Case:
         return str(date.fromisoformat(self.start) + timedelta(days=self.days - 1))
 
 
-# The demo was recorded on day-ahead, FCR and imbalance, with default plans.
+# The demo was recorded on day-ahead, FCR and imbalance, in quarter-hours and with default plans.
 _AUCTIONS, _WAYS = ("ida1", "ida2", "ida3"), ("up", "down")
 DEMO_AS_RECORDED = dict.fromkeys(
     [
-        *("scenarios", "plan"),
+        *("scenarios", "plan", "step_minutes", "series.sun.published_at"),
+        *("markets.fcr.cleared_mw", "markets.fcr.throughput_hours_per_day"),
         *(f"{section}.{name}" for section in ("markets", "series") for name in _AUCTIONS),
         *(f"markets.afrr_{way}" for way in _WAYS),
         *(f"series.{way}_{what}" for way in _WAYS for what in ("fee", "share", "price")),

@@ -2,6 +2,8 @@
 timezone: Europe/Amsterdam
 start: 2025-01-01
 end: 2025-12-31
+# Hours keep the demo quick. Without this line it runs in quarter-hours, like the markets.
+step_minutes: 60
 
 # All of this data is made up. Point these at your own files, and remove `made_up`.
 series:
@@ -10,7 +12,12 @@ series:
   short:     {file: made-up/imbalance.csv, column: short_eur_mwh, made_up: true}
   fcr_price: {file: made-up/fcr.csv, made_up: true}
   hertz:     {file: made-up/frequency.parquet, made_up: true}
-  sun:       {file: made-up/weather.csv, column: solar_pu, forecast_column: solar_forecast_pu, made_up: true}
+  sun:
+    file: made-up/weather.csv
+    column: solar_pu
+    forecast_column: solar_forecast_pu
+    published_at: "07:00"
+    made_up: true
   meter:     {file: made-up/load.csv, scale: 0.2, made_up: true}
   ida1:      {file: made-up/intraday.csv, column: ida1_eur_mwh, made_up: true}
   ida2:      {file: made-up/intraday.csv, column: ida2_eur_mwh, made_up: true}
@@ -47,7 +54,7 @@ markets:
   # For bids that an exchange takes, add `tick_mw: 0.1`. Planning then takes longer.
   day_ahead: {price: spot}
   imbalance: {long_price: long, short_price: short}
-  fcr:       {price: fcr_price, frequency: hertz}
+  fcr:       {price: fcr_price, frequency: hertz, cleared_mw: 110, throughput_hours_per_day: recent}
   ida1:      {price: ida1}
   ida2:      {price: ida2}
   ida3:      {price: ida3}

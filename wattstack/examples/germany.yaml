@@ -1,6 +1,6 @@
 # A German battery on FCR, aFRR, day-ahead, the intraday auctions, continuous trading and imbalance.
 timezone: Europe/Berlin
-# The data covers all of 2025. Every gate and quarter-hour is planned, which takes seconds a day.
+# The data covers all of 2025. Every gate and quarter-hour is planned, so a year takes minutes.
 start: 2025-09-01
 end: 2025-09-30
 

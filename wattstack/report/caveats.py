@@ -13,7 +13,6 @@ _SERIOUS = (
     "unsettled_days",
     "overload",
     "metered_overload",
-    "doubtful_data",
     "doubtful_meter",
     "slack",
     "debt_shortfall",
@@ -41,6 +40,9 @@ def ranked_caveats(caveats: Iterable[Caveat]) -> list[tuple[bool, str]]:
     def rank(caveat: Caveat) -> int:
         if caveat.caveat in serious:
             return serious.index(caveat.caveat) - len(serious)
-        return 1 + _ROUTINE.index(caveat.caveat) if caveat.caveat in _ROUTINE else 0
+        if caveat.caveat in _ROUTINE:
+            return 2 + _ROUTINE.index(caveat.caveat)
+        # Doubts about the data may be harmless, but only the reader can tell.
+        return 0 if caveat.caveat == "doubtful_data" else 1
 
     return [(rank(each) < 0, each.message) for each in sorted(merge_caveats(caveats), key=rank)]

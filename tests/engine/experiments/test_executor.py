@@ -3,7 +3,6 @@ from commands import write_study
 
 import wattstack
 from wattstack.engine.experiments.executor import Executor
-from wattstack.warehouse.database import Warehouse
 
 
 @pytest.fixture
@@ -27,18 +26,6 @@ def test_tables_come_even_with_an_outcome_that_is_stored(park):
 
     ledger = executor.outcome(park, ("ledger",)).tables["ledger"]
     assert ledger["amount"].sum() == pytest.approx(2 * 40)
-
-
-@pytest.mark.slow
-def test_a_block_waits_for_the_simulations_beside_it_unless_it_is_interrupted(park, tmp_path):
-    executor = Executor(Warehouse(tmp_path / "park.duckdb"), workers=1)
-    with pytest.raises(KeyboardInterrupt), executor.in_background([park]):
-        raise KeyboardInterrupt
-    assert executor.stored(park) is None
-
-    with executor.in_background([park]):
-        pass
-    assert executor.stored(park).total("income") == pytest.approx(2 * 40)
 
 
 def test_a_chain_resumes_where_it_was_interrupted(park):

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 
 from wattstack.core.errors import InputError, OperationError, Problem
@@ -38,7 +37,7 @@ class Executor:
         return stored_outcome(self.warehouse, self.packer.digest(study))
 
     def failure(self, study: Study) -> Exception | None:
-        """Why `run` or `in_background` has no outcome for the study."""
+        """Why `run` has no outcome for the study."""
         return self._failures.get(self.packer.digest(study))
 
     def has_stored_data(self, study: Study) -> bool:
@@ -117,20 +116,6 @@ class Executor:
                         del awaited[chain]
                         advance(chain)
                 on_progress()
-
-    @contextmanager
-    def in_background(self, studies: Iterable[Study]) -> Iterator[None]:
-        """Simulate the studies on Dask during the block, and wait for them as it ends.
-
-        The block must open the warehouse's file for itself: a thread uses this connection.
-        """
-        to_do = {self.packer.digest(study): study for study in studies}
-        # If the block fails, the cluster closes first, and that ends the thread.
-        on_dask = self._on_dask(to_do, deque(to_do), len(to_do))
-        with ThreadPoolExecutor(1) as thread, on_dask as finished:
-            storing = thread.submit(self._store, finished)
-            yield
-            storing.result()
 
     def _store(
         self, finished: Finished, on_stored: Callable[[int], None] = lambda count: None

@@ -44,7 +44,7 @@ def call_caveats(name: str, reserve: ReserveCapacity, study: Study) -> Iterator[
             "restored_by_imbalance",
             name,
             f"No market is open after most calls of '{name}', so imbalance restores the state of "
-            "charge, which German balancing groups may not do on purpose. Add `intraday`.",
+            "charge. Balancing rules may forbid that, as Germany's do. Add `intraday`.",
         )
 
 
