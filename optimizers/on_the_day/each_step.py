@@ -25,6 +25,8 @@ from wattstack.study.model import Study
 
 
 class EachStep(Policy):
+    decides_on_the_day = True
+
     def __init__(self, study: Study, search: Solver) -> None:
         super().__init__(study)
         # Every step must be quick, so only the search runs, whatever `plan.solver` says.
@@ -95,4 +97,3 @@ class EachStep(Policy):
 
     def finish(self) -> None:
         self.site.deliberate_mw = self._deliberate_mw()
-        self.site.carry_cycles_over()

@@ -12,6 +12,8 @@ from wattstack.optimizers.on_the_day.desk import Desk, Solvers
 class Trading(Policy):
     """One day's trading around another policy."""
 
+    decides_on_the_day = True
+
     def __init__(self, policy: Policy, solvers: Solvers, events: Iterable[Gate | Result]) -> None:
         super().__init__(policy.study)
         self._policy, self._solvers, self._events = policy, solvers, deque(events)
@@ -51,6 +53,5 @@ class Trading(Policy):
     def finish(self) -> None:
         site = self.site
         site.power_mw |= {name: site.plan.power_mw[name] for name in site.demands}
-        site.carry_cycles_over()
         if site.batteries:
             self._policy.finish()

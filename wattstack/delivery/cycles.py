@@ -1,6 +1,5 @@
 """A battery's cycle limits in delivery."""
 
-from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 
@@ -11,24 +10,21 @@ from wattstack.core.instructions import BatteryCalls
 from wattstack.core.part_records import State
 from wattstack.core.records import Plan
 from wattstack.delivery.simulated_battery import SimulatedBattery
-from wattstack.study.assets.battery import Battery
+from wattstack.study.assets.battery import Battery, BatteryState
 from wattstack.study.assets.cycle_limits import SpentToday
 
 
-def carry_cycles_over(
-    batteries: Mapping[str, SimulatedBattery], plan: Plan, start: State, end: State
-) -> None:
-    """Leave to the next day what the discharge has left of each cycle limit.
+def cycles_left(name: str, simulated: SimulatedBattery, plan: Plan, start: State) -> BatteryState:
+    """What the day's discharge leaves of each cycle limit, for the next day.
 
     Under a weekly limit alone, calls count only where plans expect them.
     """
-    for name, simulated in batteries.items():
-        battery = simulated.settings
-        if battery.limits_real_discharge or plan.instructions.find(name, BatteryCalls):
-            spent_mwh = simulated.log.discharged_mwh.sum()
-        else:
-            spent_mwh = np.maximum(simulated.base_mw, 0).sum() * simulated.hours
-        end.put(name, battery.carried_over(name, start, plan.steps.day, spent_mwh))
+    battery = simulated.settings
+    if battery.limits_real_discharge or plan.instructions.find(name, BatteryCalls):
+        spent_mwh = simulated.log.discharged_mwh.sum()
+    else:
+        spent_mwh = np.maximum(simulated.base_mw, 0).sum() * simulated.hours
+    return battery.carried_over(name, start, plan.steps.day, spent_mwh)
 
 
 class WarrantedBattery(SimulatedBattery):

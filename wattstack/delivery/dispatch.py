@@ -4,7 +4,7 @@ from operator import add
 
 from wattstack.core.arrays import clip
 from wattstack.delivery.as_planned import run_as_planned
-from wattstack.delivery.cycles import WarrantedBattery
+from wattstack.delivery.cycles import WarrantedBattery, cycles_left
 from wattstack.delivery.limits import Limits
 from wattstack.delivery.policies.policy import Policy
 from wattstack.delivery.site import Site
@@ -22,6 +22,8 @@ def dispatch_batteries(site: Site, policy: Policy) -> None:
         site.power_mw[name] = (
             simulated.log.discharged_mwh - simulated.log.charged_mwh
         ) / simulated.hours
+        if policy.decides_on_the_day or simulated.settings.limits_real_discharge:
+            site.end_state.put(name, cycles_left(name, simulated, site.plan, site.state))
     policy.finish()
 
 

@@ -12,7 +12,6 @@ from wattstack.core.part_records import State
 from wattstack.core.positions import Bids
 from wattstack.core.records import Delivery, Expected, Plan
 from wattstack.core.values import PORTFOLIO, Values
-from wattstack.delivery.cycles import carry_cycles_over
 from wattstack.delivery.simulated_battery import SimulatedBattery
 from wattstack.study.connections.connection import Connection
 from wattstack.study.markets.reserve.holders import expected_calls_mw
@@ -126,7 +125,7 @@ class Site:
     deliberate_mw: Floats | float = 0.0
     """The imbalance that batteries caused on purpose. Other assets must not offset it."""
     end_state: State = field(default_factory=State)
-    """What the policy leaves to the next day."""
+    """What is left to the next day. The parts add theirs as they report."""
 
     def power_of(self, assets: list[str]) -> Floats:
         return sum((self.power_mw[name] for name in assets), np.zeros(self.plan.steps.count))
@@ -185,10 +184,6 @@ class Site:
     def position_mw(self) -> Floats:
         """What was sold in all energy markets together."""
         return sum(self.trades_mw.values(), np.zeros(self.plan.steps.count))
-
-    def carry_cycles_over(self) -> None:
-        """Leave to the next day what the actual discharge has left of each cycle limit."""
-        carry_cycles_over(self.batteries, self.plan, self.state, self.end_state)
 
     def uncalled_position_mw(self) -> Floats:
         """The net power, without reserve calls, that is expected to leave no imbalance."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattstack.core.records import Delivery
-from wattstack.delivery.cycles import WarrantedBattery, carry_cycles_over
+from wattstack.delivery.cycles import WarrantedBattery
 from wattstack.delivery.simulated_battery import SimulatedBattery
 from wattstack.delivery.site import DeliveryPart
 from wattstack.study.assets.battery import Battery, BatteryState
@@ -39,11 +39,9 @@ class BatteryDelivery(DeliveryPart[Battery]):
         )
 
     def report(self, delivery: Delivery) -> None:
-        site, steps, simulated = self.site, delivery.steps, self.site.batteries[self.name]
+        steps, simulated = delivery.steps, self.site.batteries[self.name]
         delivery.assets[self.name] = replace(delivery.assets[self.name], **simulated.log._asdict())
         delivery.end_state.put(self.name, BatteryState(round(simulated.soc_mwh, 9) + 0.0))
-        if self.settings.limits_real_discharge:
-            carry_cycles_over({self.name: simulated}, site.plan, site.state, delivery.end_state)
         if self.settings.outage_share:
             is_out = self.settings.is_out(self.name, steps.day)
             delivery.counts[self.name, "outage_days"] = float(is_out)

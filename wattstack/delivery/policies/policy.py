@@ -13,6 +13,8 @@ class Policy(ABC):
 
     follows_plan: ClassVar[bool] = False
     """Whether it wants the schedule in every step that starts at the planned energy."""
+    decides_on_the_day: ClassVar[bool] = False
+    """Whether it plans again during the day, and so needs to know what the cycle limits leave."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
