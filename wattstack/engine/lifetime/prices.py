@@ -86,10 +86,20 @@ class FuturePrices:
         """The leading price in each step, as `changes` makes it."""
         rule = price_rule(self._backtest, case, leader, within=run)
         level, spread = rule.factors(leader, year)
-        price, day = self._before_factors(run, leader, rule, year), self._steps.day_index
+        price = self._before_factors(run, leader, rule, year)
         if rule.curve or isinstance(leader.value, str):
-            return spread * price + (level - spread) * group_means(price, day)[day]
-        return spread * price + (level - spread) * float(np.nanmean(price[self._in_year]))
+            return spread * price + self._daily_offset(price, level, spread)
+        return spread * price + self._yearly_offset(price, level, spread)
+
+    def _daily_offset(self, reference: Floats, level: float, spread: float) -> Floats:
+        """(level − spread) · m in each step. A day without a price takes a neighbour's m."""
+        day = self._steps.day_index
+        means: Floats = or_zero(fill_from_neighbours(group_means(reference, day)))[day]
+        return (level - spread) * means
+
+    def _yearly_offset(self, reference: Floats, level: float, spread: float) -> float:
+        """(level − spread) · m, where m is the mean of the whole year."""
+        return float((level - spread) * np.nanmean(reference[self._in_year]))
 
     def _rules(self, case: Case, run: Study) -> list[tuple[Input, PriceRule]]:
         return [(p, price_rule(self._backtest, case, p, within=run)) for p in all_prices(run)]
@@ -97,8 +107,7 @@ class FuturePrices:
     def _stated(self, run: Study, case: Case, given: Input, rule: PriceRule, year: int) -> Any:
         """A number or time bands stay known ahead, so m is the mean of the whole year."""
         level, spread = rule.factors(given, year)
-        mean = np.nanmean(self._reference(run, case, given, rule, year)[self._in_year])
-        offset = float((level - spread) * mean)
+        offset = self._yearly_offset(self._reference(run, case, given, rule, year), level, spread)
         if isinstance(given.value, tuple):
             return [as_written(b) | {"value": spread * b.value + offset} for b in given.value]
         return spread * float(given.value) + offset
@@ -110,8 +119,8 @@ class FuturePrices:
         steps, (level, spread) = self._steps, rule.factors(given, year)
         offset = np.zeros(steps.count)
         if level != spread:
-            means = group_means(self._reference(run, case, given, rule, year), steps.day_index)
-            offset += (level - spread) * or_zero(fill_from_neighbours(means))[steps.day_index]
+            reference = self._reference(run, case, given, rule, year)
+            offset += self._daily_offset(reference, level, spread)
         if rule.curve:
             price = spread * self._before_factors(run, given, rule, year) + offset
             times = pd.to_datetime(steps.time_us, unit="us", utc=True)
