@@ -20,7 +20,7 @@ from wattstack.engine.live.clock import now_us
 from wattstack.engine.standing import late_now
 from wattstack.pipelines.failures import close_dead_runs, unfinished_runs
 from wattstack.pipelines.ranges import range_tags
-from wattstack.sources.ingest import due_download
+from wattstack.sources.changes import due_download
 from wattstack.study.loader import load_study
 from wattstack.study.model import Study
 

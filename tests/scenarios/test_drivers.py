@@ -13,7 +13,7 @@ from wattstack.engine.caveats.general import study_caveats
 from wattstack.scenarios.forecasters.past import Past
 from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.paths import DecisionView
-from wattstack.sources.ingest import source_digest
+from wattstack.sources.changes import source_digest
 from wattstack.study.publication import information_of
 from wattstack.study.roles import WEATHER
 

@@ -12,7 +12,8 @@ from studies import LOSSLESS, ZONE, kpi, run, study
 from wattstack import InputError
 from wattstack.engine.caveats.general import study_caveats
 from wattstack.engine.freshness.digests import series_digest
-from wattstack.sources.ingest import ingest, source_digest
+from wattstack.sources.changes import source_digest
+from wattstack.sources.ingest import ingest
 from wattstack.valuation.comparing.references import with_perfect_foresight
 
 LOAD = {"site": {"type": "load", "profile": "own"}}

@@ -1,13 +1,10 @@
 """Prepares one series for a study: read, converted, on its steps, gaps filled, checked."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from wattstack.core.arrays import Bools, Floats, Ints, fill_from_neighbours
 from wattstack.core.calendar import MINUTE_US, ONE_DAY, Steps
@@ -15,7 +12,6 @@ from wattstack.core.errors import InputError
 from wattstack.core.series import Series
 from wattstack.core.units import Unit
 from wattstack.sources.forecast_reading import read_forecast
-from wattstack.sources.formats.files import find_files
 from wattstack.sources.preparation.awards import INSTANT_US, within_blocks
 from wattstack.sources.preparation.conversion import (
     converted,
@@ -38,23 +34,18 @@ from wattstack.sources.preparation.plausibility import sample_warnings, use_warn
 from wattstack.sources.preparation.resolution import averaging_warnings, product_minutes
 from wattstack.sources.reading import Reading, read_source
 from wattstack.sources.series.samples import Samples
-from wattstack.sources.services.catalogue import refuse_if_known_afterwards
 from wattstack.sources.services.fetching import (
-    cached_digest,
-    due_poll,
-    fetched_digest,
     read_fetched,
 )
-from wattstack.sources.services.history import fetched_history_days, kept_history_days
+from wattstack.sources.services.history import fetched_span_us, kept_history_days, wanted_span_us
 from wattstack.sources.tables.table import NoRows, NoValueColumn
-from wattstack.study.blocks.series import FileSettings, SeriesSettings
+from wattstack.study.blocks.series import SeriesSettings
 from wattstack.study.checks.consistency import out_of_range
 from wattstack.study.limits import LARGEST
 from wattstack.study.model import Study
 from wattstack.study.publication import last_read_us
 from wattstack.study.roles import AUCTION_PRICE, DEMAND, INTRADAY_PRICE, METER, READING, Holes
 from wattstack.study.series.laid_profiles import Laying, laying_of
-from wattstack.study.series.own_forecasts import drives_by_values
 
 # A step counts as missing below the first share of its time, and as filled below the second.
 _MIN_USABLE_SHARE, _MIN_COMPLETE_SHARE = 0.5, 0.99
@@ -97,40 +88,6 @@ class Ingested:
                 yield day, samples
 
 
-def due_download(study: Study, name: str) -> int | None:
-    """None unless a run would fetch the series now. The number changes when it may try again."""
-    settings = study.series[name]
-    return None if settings.source is None else due_poll(settings, _fetched_us(study, name))
-
-
-def source_digest(study: Study, name: str, *, fetch: bool = True) -> str:
-    """A digest of the series' data. With `fetch`, a `source` is asked for new data first."""
-    settings = study.series[name]
-    if settings.source and drives_by_values(study, name) and not study.uses_of(name):
-        refuse_if_known_afterwards(settings)
-    digests = [
-        (fetched_digest if fetch else cached_digest)(settings, _fetched_us(study, name))
-        if origin is settings and settings.source
-        else _content_digest(origin, study.origin.folder)
-        for origin in settings.origins
-    ]
-    return "".join(digests)
-
-
-def _content_digest(settings: FileSettings, folder: Path) -> str:
-    digest = hashlib.sha256()
-    if settings.data is not None:
-        digest.update(pd.util.hash_pandas_object(settings.data).to_numpy().tobytes())
-        return digest.hexdigest()
-    for path in find_files(settings.file or "", folder):
-        try:
-            with path.open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    return digest.hexdigest()
-
-
 def ingest(study: Study, name: str) -> Ingested:
     """The series from the first day of history to the study's end. Raises InputError."""
     settings, reading = study.series[name], _read(study, name)
@@ -141,7 +98,7 @@ def ingest(study: Study, name: str) -> Ingested:
         return _prepared(study, name, reading, unit, _span(study, name, reading))
     own = unit if settings.has_values else None
     try:
-        span_us = _wanted_us(study, name)
+        span_us = wanted_span_us(study, name)
         given = read_forecast(settings.forecast, study.origin.folder, study.timezone, span_us)
         given_unit = forecast_unit(study, settings.forecast, given.first_column, own)
         steps = _span(study, name, replace(reading, forecast=given.first_column.samples))
@@ -243,29 +200,14 @@ def _prepared(
     return Ingested(series, steps, fine, tuple(dict.fromkeys(warnings)))
 
 
-def _wanted_us(study: Study, name: str) -> tuple[int, int]:
-    """The span to read, from the first day of history to the last day that could be stored."""
-    first = study.start - kept_history_days(study, name) * ONE_DAY
-    stop = study.end + 2 * ONE_DAY if study.end else study.last_day + 366 * ONE_DAY
-    return study.calendar.start_us(first), study.calendar.start_us(stop)
-
-
-def _fetched_us(study: Study, name: str) -> tuple[int, int]:
-    """The part of that span which is worth asking a service for."""
-    if laying := laying_of(study, name):
-        return laying.span_us(study.calendar)
-    first = study.start - fetched_history_days(study, name) * ONE_DAY
-    return study.calendar.start_us(first), _wanted_us(study, name)[1]
-
-
 def _read(study: Study, name: str) -> Reading:
     settings = study.series[name]
     if not settings.has_values:
-        return Reading(Samples.nothing(_wanted_us(study, name)[0], None))
+        return Reading(Samples.nothing(wanted_span_us(study, name)[0], None))
     if settings.source is not None:
-        return read_fetched(settings, _fetched_us(study, name))
+        return read_fetched(settings, fetched_span_us(study, name))
     laying, uses = laying_of(study, name), study.uses_of(name)
-    span_us = laying.span_us(study.calendar) if laying else _wanted_us(study, name)
+    span_us = laying.span_us(study.calendar) if laying else wanted_span_us(study, name)
     if not uses and settings.forecast_column:
         return _read_driver(study, settings, span_us)
     if not uses or not all(use.role.optional for use in uses):
@@ -299,7 +241,7 @@ def _span(study: Study, name: str, reading: Reading) -> Steps:
         # A run of negative prices may go on past the last midnight.
         return study.calendar.steps(first, study.end + ONE_DAY)
     end_us = max(int(s.end_us.max()) for s in (reading.samples, reading.forecast) if s)
-    last = study.calendar.day_of(max(min(end_us, _wanted_us(study, name)[1]), 0))
+    last = study.calendar.day_of(max(min(end_us, wanted_span_us(study, name)[1]), 0))
     return study.calendar.steps(first, max(last, study.start))
 
 

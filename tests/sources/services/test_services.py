@@ -18,7 +18,8 @@ from studies import LOSSLESS, ZONE
 import wattstack
 from wattstack import InputError
 from wattstack.core.errors import OperationError
-from wattstack.sources.ingest import ingest, source_digest
+from wattstack.sources.changes import source_digest
+from wattstack.sources.ingest import ingest
 from wattstack.sources.services import client, fetching
 from wattstack.sources.services.providers import neso
 

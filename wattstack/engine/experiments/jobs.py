@@ -16,7 +16,7 @@ from wattstack.engine.outcomes import add_up
 from wattstack.engine.stages.review import review
 from wattstack.engine.stages.run import run_stages
 from wattstack.plugins.choosing import Plugins
-from wattstack.sources.ingest import source_digest
+from wattstack.sources.changes import source_digest
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.loading.origin import Origin
 from wattstack.study.model import Study

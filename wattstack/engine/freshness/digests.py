@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wattstack.core.errors import InputError, Problem
-from wattstack.sources.ingest import source_digest
+from wattstack.sources.changes import source_digest
 from wattstack.sources.preparation.awards import BLOCK_SETTINGS
 from wattstack.sources.services.history import fetched_history_days, kept_history_days
 from wattstack.study.blocks.costs import AssetValuation

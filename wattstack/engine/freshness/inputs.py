@@ -9,7 +9,8 @@ from wattstack.core.errors import InputError, OperationError, Problem, suggest
 from wattstack.engine.freshness.digests import digest, series_digest, study_digest
 from wattstack.engine.live.commitments import record_problems
 from wattstack.optimizers.solver.plain import available_solvers
-from wattstack.sources.ingest import Ingested, ingest, source_digest
+from wattstack.sources.changes import source_digest
+from wattstack.sources.ingest import Ingested, ingest
 from wattstack.sources.repriced import repriced
 from wattstack.study.data import Data
 from wattstack.study.markets.reserve.holders import sample_history_days

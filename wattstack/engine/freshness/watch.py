@@ -2,8 +2,8 @@
 
 from wattstack.engine.freshness.digests import digest, study_digest
 from wattstack.engine.freshness.inputs import fingerprint_on_disk
+from wattstack.sources.changes import source_digest
 from wattstack.sources.formats.files import find_files
-from wattstack.sources.ingest import source_digest
 from wattstack.study.model import Study
 
 
