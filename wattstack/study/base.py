@@ -158,6 +158,10 @@ def why_text(value: Any) -> str | None:
     return None
 
 
+def as_text(value: Any) -> Any:
+    return value if value is None or isinstance(value, dict | list) else str(value)
+
+
 def listed(value: Any) -> Any:
     """Wrap a single value in a list, so that a setting that takes a list also takes one value."""
     return value if isinstance(value, list | tuple) else [value]
@@ -200,6 +204,7 @@ def parse_zone(name: str) -> str:
     return name
 
 
+Text = Annotated[str, BeforeValidator(as_text)]
 Clock = Annotated[str, BeforeValidator(_clock)]
 Day = Annotated[date, BeforeValidator(parse_day)]
 Zone = Annotated[str, AfterValidator(parse_zone)]

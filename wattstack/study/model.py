@@ -33,7 +33,17 @@ from wattstack.core.errors import InputError, KeyPath, Problem
 from wattstack.core.registry import Registry
 from wattstack.plugins.defining import BUILT_IN_FORECASTERS
 from wattstack.plugins.plugin import Key, Plugin
-from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extended, listed, refuse
+from wattstack.study.base import (
+    Clock,
+    Day,
+    Settings,
+    Text,
+    Zone,
+    as_extended,
+    extended,
+    listed,
+    refuse,
+)
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.delivery import DeliverySettings
 from wattstack.study.blocks.finance import FinanceSettings
@@ -41,7 +51,7 @@ from wattstack.study.blocks.offtake import drop_contracts
 from wattstack.study.blocks.operation import OperationSettings
 from wattstack.study.blocks.plan import PlanSettings
 from wattstack.study.blocks.scenarios import ScenarioSettings
-from wattstack.study.blocks.series import SeriesSettings, Text
+from wattstack.study.blocks.series import SeriesSettings
 from wattstack.study.connections.connection import Connection
 from wattstack.study.connections.flexible import Restriction
 from wattstack.study.connections.tree import Tree

@@ -9,9 +9,8 @@ from pydantic import BeforeValidator, Field
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import Problem, suggest
 from wattstack.extensions.option_to_wait.hydrogen import electrolysers
-from wattstack.study.base import Fraction, Settings, listed
+from wattstack.study.base import Fraction, Settings, Text, listed
 from wattstack.study.blocks.finance import FinanceSettings
-from wattstack.study.blocks.series import Text
 from wattstack.study.model import Study
 
 _MIN_KWH_PER_KG = 33.3

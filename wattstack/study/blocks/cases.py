@@ -13,8 +13,8 @@ from pydantic import (
     WrapValidator,
 )
 
-from wattstack.study.base import Fraction, Settings
-from wattstack.study.blocks.series import FileSettings, Gaps, SeriesSettings, Text
+from wattstack.study.base import Fraction, Settings, Text
+from wattstack.study.blocks.series import FileSettings, Gaps, SeriesSettings
 
 CalendarYear = Annotated[int, Field(ge=1971, le=2300)]
 _Factor = Annotated[float, Field(ge=0, le=20, allow_inf_nan=False)]

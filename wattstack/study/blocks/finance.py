@@ -7,11 +7,10 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field
 
 from wattstack.core.errors import Problem, suggest
-from wattstack.study.base import AnyStudy, NonNegative, Positive, Settings, listed
+from wattstack.study.base import AnyStudy, NonNegative, Positive, Settings, Text, listed
 from wattstack.study.blocks.cases import Cases, case_conflict
 from wattstack.study.blocks.financing import Debt, Tax
 from wattstack.study.blocks.offtake import AnyOfftake, offtake_problems
-from wattstack.study.blocks.series import Text
 
 
 class FinanceSettings(Settings):

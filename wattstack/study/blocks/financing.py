@@ -4,8 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from wattstack.study.base import Fraction, NonNegative, Settings
-from wattstack.study.blocks.series import Text
+from wattstack.study.base import Fraction, NonNegative, Settings, Text
 
 Years = Annotated[int, Field(ge=1, le=100)]
 _InterestRate = Annotated[float, Field(ge=0, le=1)]

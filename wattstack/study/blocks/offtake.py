@@ -6,9 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from wattstack.core.errors import Problem, suggest
-from wattstack.study.base import AnyStudy, Fraction, NonNegative, Settings, listed, refuse
+from wattstack.study.base import AnyStudy, Fraction, NonNegative, Settings, Text, listed, refuse
 from wattstack.study.blocks.financing import Years
-from wattstack.study.blocks.series import Text
 
 _Share = Annotated[float, Field(gt=0, le=1)]
 

@@ -19,7 +19,7 @@ from pydantic.json_schema import SkipJsonSchema
 from wattstack.core import units
 from wattstack.core.public_holidays import known_region
 from wattstack.core.repricing import Repricing
-from wattstack.study.base import Clock, Settings, Zone, listed, parse_day
+from wattstack.study.base import Clock, Settings, Text, Zone, as_text, listed, parse_day
 
 
 def _gaps(value: Any) -> Any:
@@ -30,12 +30,8 @@ def _gaps(value: Any) -> Any:
     return value
 
 
-def _text(value: Any) -> Any:
-    return value if value is None or isinstance(value, dict | list) else str(value)
-
-
 def _one_or_more(value: Any) -> Any:
-    texts = [_text(each) for each in listed(value)]
+    texts = [as_text(each) for each in listed(value)]
     if not texts or not all(isinstance(text, str) for text in texts):
         shown = "an empty value" if value is None else repr(value)[:60]
         raise ValueError(f"{shown} does not fit. Give one name or value, or a list of them.")
@@ -64,7 +60,6 @@ def _first_day(value: Any) -> Any:
 
 
 _Year = Annotated[date, BeforeValidator(_first_day, json_schema_input_type=int | date)]
-Text = Annotated[str, BeforeValidator(_text)]
 Gaps = Annotated[Literal["previous_week"] | float | None, BeforeValidator(_gaps)]
 _Repriced = Annotated[InstanceOf[Repricing], PlainSerializer(lambda change: change.digest)]
 OneOrMore = Annotated[
