@@ -14,7 +14,6 @@ from wattstack.core.values import Values
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.base import Fraction, NonNegative, Positive
-from wattstack.study.checks.losses import lossy_within
 from wattstack.study.markets.charges import Metered
 from wattstack.study.model import Study
 from wattstack.study.parts import Market
@@ -113,7 +112,7 @@ class BlackStart(Market):
                 f"{count} batteries lie behind it, and at most {_MAX_BATTERIES} may. Join those "
                 "that are alike, or name a connection with fewer.",
             )
-        for lossy in lossy_within(study, self.node(study)):
+        for lossy in study.tree.lossy_within(self.node(study)):
             yield Problem(
                 ("at",),
                 f"Black Start does not count the losses of '{lossy}'. Remove that `efficiency`, "

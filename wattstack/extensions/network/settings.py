@@ -15,7 +15,6 @@ from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.load import Load
 from wattstack.study.bands import Varying, stated_numbers
 from wattstack.study.base import Positive
-from wattstack.study.checks.losses import lossy_within
 from wattstack.study.connections.connection import Connection
 from wattstack.study.model import Study
 
@@ -40,7 +39,7 @@ class RatedConnection(Connection):
 
     def problems(self, name: str, study: Study) -> Iterator[Problem]:
         yield from super().problems(name, study)
-        for lossy in lossy_within(study, name) if self.rating_mva is not None else ():
+        for lossy in study.tree.lossy_within(name) if self.rating_mva is not None else ():
             yield Problem(
                 ("rating_mva",),
                 f"a rating does not count the losses of '{lossy}'. Give `import_mw` and "

@@ -10,15 +10,10 @@ from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
 
-def lossy_within(study: Study, node: str) -> list[str]:
-    """The connections that lose power, among this node and those behind it."""
-    return [name for name in study.tree.lossy if node in study.tree.upwards(name)]
-
-
 def loss_problems(study: Study) -> Iterator[Problem]:
     batteries = study.parts_of(Battery).keys()
     for name, tariff in study.parts_of(Tariff).items():
-        for node in lossy_within(study, tariff.node(study)) if tariff.exempt_storage else ():
+        for node in study.tree.lossy_within(tariff.node(study)) if tariff.exempt_storage else ():
             if batteries & set(study.tree.assets_behind(node)):
                 yield Problem(
                     ("markets", name, "exempt_storage"),

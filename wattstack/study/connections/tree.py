@@ -57,6 +57,10 @@ class Tree:
     def assets_behind(self, node: str) -> list[str]:
         return self._behind[node]
 
+    def lossy_within(self, node: str) -> list[str]:
+        """The connections that lose power, among this node and those behind it."""
+        return [name for name in self.lossy if node in self.upwards(name)]
+
     def efficiency(self, asset: str, node: str = PORTFOLIO) -> float:
         """The share of an asset's output that reaches the grid side of a node above it."""
         path = self.upwards(self.location[asset])
