@@ -4,10 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import date
-from itertools import groupby
 
 from wattstack.core.arrays import Floats
-from wattstack.core.calendar import days_between
+from wattstack.core.calendar import days_between, days_by_year
 from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.markets.traded import TradedMarket
@@ -79,9 +78,8 @@ def _counted_by_year(connection: Connection) -> dict[int, str]:
     A query with it is planned and run much faster than one that joins `days`.
     """
     query = "SELECT day FROM days WHERE is_counted(status, stale)"
-    days, conditions = sorted(day for (day,) in connection.execute(query).fetchall()), {}
-    for year, group in groupby(days, lambda day: day.year):
-        own = list(group)
+    days, conditions = [day for (day,) in connection.execute(query).fetchall()], {}
+    for year, own in days_by_year(days).items():
         conditions[year] = f"day BETWEEN DATE '{own[0]}' AND DATE '{own[-1]}'"
         if left_out := sorted(set(days_between(own[0], own[-1])) - set(own)):
             conditions[year] += f" AND day NOT IN ({', '.join(map(quoted, left_out))})"

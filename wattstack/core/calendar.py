@@ -1,8 +1,10 @@
 """Delivery days and their steps. Instants are UTC microseconds since 1970."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -32,6 +34,11 @@ def day_start_minutes(clock: str) -> int:
 def days_between(first: date, last: date) -> list[date]:
     """Every day from the first to the last, both included."""
     return [first + k * ONE_DAY for k in range((last - first).days + 1)]
+
+
+def days_by_year(days: Iterable[date]) -> dict[int, list[date]]:
+    """The days in order, by calendar year. Reading a year at a time keeps memory from growing."""
+    return {year: list(own) for year, own in groupby(sorted(days), lambda day: day.year)}
 
 
 def days_in_year(year: int) -> int:

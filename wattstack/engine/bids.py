@@ -4,7 +4,6 @@ import io
 import json
 from collections.abc import Iterator
 from datetime import date
-from itertools import groupby
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from wattstack.core.calendar import days_by_year
 from wattstack.engine.stages.run import ready_days
 from wattstack.report.files import times_as_text, write_csv, write_whole
 from wattstack.study.markets.reserve.reserve import Reserve
@@ -136,8 +136,7 @@ def _write(
 ) -> dict[date, Path]:
     """Write the days' files, a year at a time, so that memory does not grow with the period."""
     paths: dict[date, Path] = {}
-    for _, days in groupby(sorted(current | others), lambda day: day.year):
-        own = set(days)
+    for own in map(set, days_by_year(current | others).values()):
         paths |= _write_days(study, warehouse, current & own, others & own, folder)
     return paths
 

@@ -1,10 +1,10 @@
 """Adds a study's days up to an outcome."""
 
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 
+from wattstack.core.calendar import days_by_year
 from wattstack.engine.caveats.general import contract_caveats, result_caveats, study_caveats
 from wattstack.engine.caveats.markets import negative_price_caveats
 from wattstack.engine.caveats.meters import meter_caveats
@@ -61,8 +61,8 @@ def _day_ahead_spreads(study: Study, warehouse: Warehouse) -> dict[int, list[flo
     names = [price.value] if isinstance(price.value, str) else []
     if not sources(warehouse).keys() >= set(names):
         return {}
-    for _, (first, *rest) in groupby(study.days, lambda day: day.year):
-        steps = study.calendar.steps(first, max(rest, default=first))
+    for days in days_by_year(study.days).values():
+        steps = study.calendar.steps(days[0], days[-1])
         prices = Data(read_series(warehouse, names, steps)).actual(price, steps)
         spreads |= yearly_spreads(prices, steps)
     return spreads
