@@ -5,10 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 
-from wattstack.core.part_records import State
-from wattstack.core.positions import NO_POSITIONS, Positions
 from wattstack.core.records import Plan
-from wattstack.core.values import Outlook
 from wattstack.optimizers.model.assembly import shape_of, target_of
 from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.model.portfolio import Portfolio
@@ -26,10 +23,6 @@ class Planner:
         self.study, name = study, study.plan.solver
         self._whole = _Method(study, solve_fast if name == "auto" else partial(solve_plain, name))
         self._pooled = lru_cache(maxsize=2)(self._pool)
-
-    def plan(self, outlook: Outlook, state: State, positions: Positions = NO_POSITIONS) -> Plan:
-        """Plan the horizon from yesterday's planned end `state`, around the `positions`."""
-        return self.solve(DayInputs(outlook, state, positions))
 
     def solve(self, day: DayInputs) -> Plan:
         """The best plan for one decision. Only the day itself is kept, with every market's bids."""

@@ -9,6 +9,7 @@ from wattstack.core.part_records import State
 from wattstack.core.records import Delivery, Plan
 from wattstack.delivery.deliver import deliver
 from wattstack.delivery.policies.policy import POLICIES
+from wattstack.optimizers.model.inputs import DayInputs
 from wattstack.optimizers.planner import Planner
 from wattstack.scenarios.maker import ScenarioMaker
 from wattstack.scenarios.on_the_day import (
@@ -78,7 +79,7 @@ def run_days(study, believed=None, weights=(1,), actual_state=None):
             paths = scenarios.paths | {name: np.array(p, float) for name, p in believed.items()}
             paths = {name: np.broadcast_to(path, shape) for name, path in paths.items()}
             scenarios = Scenarios(scenarios.steps, np.array(weights, float), paths)
-        plan = planner.plan(outlook_of(study, scenarios, data), planned_state)
+        plan = planner.solve(DayInputs(outlook_of(study, scenarios, data), planned_state))
         actual, expected = data.actuals(study.inputs, plan.steps), None
         for name, market in study.markets.items():
             derived = market.derived(name, study, data, plan.steps)
