@@ -2,6 +2,9 @@
 
 Without reserves they mostly can. Every step then starts at the planned energy, so no step waits for
 the one before. The result is, bit for bit, what `follow_plan` gives step by step.
+
+So this file states `SimulatedBattery`'s range and energy balance again, for arrays. Change them
+together: tests/delivery/test_as_planned.py compares the two.
 """
 
 import numpy as np

@@ -30,7 +30,10 @@ class _Node:
     efficiency: float
 
     def outside_mw(self, inside_mw: float) -> float:
-        """The power on its grid side, where its limits hold."""
+        """The power on its grid side, where its limits hold.
+
+        This is `Tree.outside_mw` on plain floats: numpy would be too slow in every step.
+        """
         return min(inside_mw * self.efficiency, inside_mw / self.efficiency)
 
     def inside_mw(self, outside_mw: float) -> float:

@@ -62,7 +62,7 @@ class Surplus:
         """How fast it may charge. Infinite if later power may be worth less than its wear."""
         site, simulated = self._site, self._site.batteries[name]
         battery, planned_mwh = simulated.settings, site.plan.soc_mwh[name]
-        if self._worth(name, node)[step:].min() < battery.wear_cost_per_mwh:
+        if self._marginal_value(name, node)[step:].min() < battery.wear_cost_per_mwh:
             return np.inf
         later_mwh = -sum(site.plan.power_mw[load][step + 1 :].sum() for load in loads)
         usable_mwh = planned_mwh[step] + later_mwh * simulated.hours / battery.efficiency_out
@@ -89,14 +89,14 @@ class Surplus:
         discharges = np.append(self._site.schedule_mw(name)[step + 1 :] > TOLERANCE, True)
         return slice(step, step + 1 + int(discharges.argmax()))
 
-    def _worth(self, name: str, node: str) -> Floats:
+    def _marginal_value(self, name: str, node: str) -> Floats:
         """By step, the least that the plan expected a MWh from this battery to earn or to save."""
         site, instructions = self._site, self._site.plan.instructions
-        worth = np.zeros(site.plan.steps.count)
+        per_mwh = np.zeros(site.plan.steps.count)
         if value := instructions.find(PORTFOLIO, ImbalanceValue):
-            worth += (value.surplus_price + value.shortage_price) / 2
+            per_mwh += (value.surplus_price + value.shortage_price) / 2
         for market, tariff in site.study.parts_of(Tariff).items():
             if name in tariff.metered_assets(site.study):
                 buy, sell = instructions.get(market, TariffPrices)
-                worth += np.where(site.actual[node, "export_mw"] > 0, np.minimum(buy, sell), buy)
-        return worth
+                per_mwh += np.where(site.actual[node, "export_mw"] > 0, np.minimum(buy, sell), buy)
+        return per_mwh

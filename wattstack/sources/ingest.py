@@ -109,12 +109,12 @@ def ingest(study: Study, name: str) -> Ingested:
     series = replace(read.series, forecast=newest_by(issues, steps, steps.time_us), issues=issues)
     # Vendors put the cleared price into the issues that follow an auction, which does no harm.
     as_bid = newest_by(issues, steps, last_read_us(study, name, steps))
-    doubts = (
+    on_forecast = (
         *reading_warnings(settings.forecast, given, given_unit),
         *hindsight_warnings(as_bid, series.value),
         *size_warnings(settings.forecast, series.forecast, series.value),
     )
-    warnings = (*read.warnings, *(_IN_FORECAST + doubt for doubt in dict.fromkeys(doubts)))
+    warnings = (*read.warnings, *(_IN_FORECAST + each for each in dict.fromkeys(on_forecast)))
     return replace(read, series=series, warnings=warnings)
 
 

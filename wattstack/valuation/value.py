@@ -109,16 +109,16 @@ def value(
         return Appraisal(study, finance.in_real_terms(), years, outcome_on, flows_of, dispatched)
 
     try:
-        basis, lives = income_years(finance, whole, days), future()
+        valued_years, lives = income_years(finance, whole, days), future()
         if finance.cases and not lives:
             raise NotValued("its `cases` have not been dispatched. Run the study again.")
-        chosen = appraisal_on(basis)
+        chosen = appraisal_on(valued_years)
         flows, found = chosen.flows_of(study), _measures(chosen, finance)
         books = statements(_project(chosen, finance, flows))
         yearly = [
             Kpi(year[0], PORTFOLIO, measure.kpi, measure.value, measure.unit)
             for year in whole
-            if len(year) == 1 and (year in basis or not finance.cases)
+            if len(year) == 1 and (year in valued_years or not finance.cases)
             for measure in _measures(appraisal_on([year]), finance)
         ]
     except (NotValued, InputError) as reason:

@@ -69,9 +69,10 @@ class Workers:
         if (processes := processes or self.processes) != self._started_for:
             self.close()
         self._started_for = processes
-        if self._running or warehouse.path is None or not _worth(len(days), processes):
+        # Counting all days first spares a short run the look into the warehouse.
+        if self._running or warehouse.path is None or not _worker_count(len(days), processes):
             return
-        if not (count := _worth(len(_backtested(study, warehouse, days)), processes)):
+        if not (count := _worker_count(len(_backtested(study, warehouse, days)), processes)):
             return
         # Without workers, the run computes every day itself.
         with suppress(InputError, OSError):
@@ -97,7 +98,8 @@ class Workers:
         Call it under `exclusive_work`, just before `run_stage`. An earlier call gives them a head
         start, and what they have computed since is kept if its sources are still the same.
         """
-        if not self._running and not _worth(len(days), processes or self.processes):
+        # `start` decides. This only spares a short run the digests below.
+        if not self._running and not _worker_count(len(days), processes or self.processes):
             return
         fingerprint, names = current_fingerprint(study, warehouse), list(STAGES)
         with warehouse.transaction():
@@ -169,7 +171,7 @@ def _backtested(study: Study, warehouse: Warehouse, days: list[date]) -> list[da
     return [day for day in days if day < bidding_since and is_over(study, day)]
 
 
-def _worth(days: int, processes: int | None) -> int:
+def _worker_count(days: int, processes: int | None) -> int:
     """How many workers to start for that many days."""
     most = days // (SHORTEST_DAYS if processes else DAYS_PER_PROCESS)
     return min(processes or cores(), most) - 1 if most > 1 else 0

@@ -62,8 +62,8 @@ def meter_caveats(
                 "no connection above has read. Then remove `auxiliary_mw`.",
             )
     for sums in read_frame(warehouse, _AGAINST_SIMULATION).itertuples(index=False):
-        if doubt := _doubt(study, sums):
-            yield Caveat("doubtful_meter", str(sums.part), doubt)
+        if mistake := _likeliest_mistake(study, sums):
+            yield Caveat("doubtful_meter", str(sums.part), mistake)
 
 
 def _overload_caveats(study: Study, kpis: pd.DataFrame) -> Iterator[Caveat]:
@@ -97,7 +97,7 @@ def _coverage(days: pd.DataFrame) -> str:
     )
 
 
-def _doubt(study: Study, sums: Any) -> str | None:
+def _likeliest_mistake(study: Study, sums: Any) -> str | None:
     """The likeliest mistake in a meter's series, judging by the simulation of the same steps."""
     if (part := study.parts.get(sums.part)) is None or not sums.simulated_size:
         return None

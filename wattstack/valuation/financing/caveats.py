@@ -20,7 +20,7 @@ _SAVE_FOR_IT = (
 )
 
 
-def basis(finance: FinanceSettings, untaxed: list[str]) -> Caveat:
+def assumptions_caveat(finance: FinanceSettings, untaxed: list[str]) -> Caveat:
     """Says which figures are nominal. `untaxed` names the measures that know no statements."""
     rate = f"{finance.discount_rate * 100:g}%"
     if finance.inflation:

@@ -4,7 +4,7 @@ from wattstack.core.errors import Caveat
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.model import Study
 from wattstack.valuation.financing.break_even import break_even_toll
-from wattstack.valuation.financing.caveats import basis, contract_caveats, loan_caveats
+from wattstack.valuation.financing.caveats import assumptions_caveat, contract_caveats, loan_caveats
 from wattstack.valuation.financing.exceedance import exceedance
 from wattstack.valuation.financing.measures import lender_measures
 from wattstack.valuation.financing.statements import Statements
@@ -20,7 +20,7 @@ def findings(study: Study, books: Statements, untaxed: list[str]) -> Findings:
     if batteries:
         measures.append(break_even_toll(project, batteries, currency))
     caveats = [
-        basis(project.finance, untaxed),
+        assumptions_caveat(project.finance, untaxed),
         *contract_caveats(project),
         *loan_caveats(books, currency),
     ]

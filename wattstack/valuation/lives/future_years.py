@@ -40,10 +40,10 @@ def _figures(study: Study, run: DispatchedRun) -> Iterator[tuple[str, str, str, 
     for (scope, kpi), unit in {(row.scope, row.kpi): row.unit for row in rows}.items():
         yield scope, kpi, unit, run.interpolated([year.get((scope, kpi), 0.0) for year in years])
     for name, aged in run.batteries.items():
-        left, replaced_mwh, added_mwh, _ = np.array(aged).T
+        left = np.array([year.mean_capacity for year in aged])
         yield name, "capacity_mwh", "MWh", left * (study.assets[name].costed_mwh or 0)
-        yield name, "replaced_mwh", "MWh", replaced_mwh
-        yield name, "added_mwh", "MWh", added_mwh
+        yield name, "replaced_mwh", "MWh", np.array([year.replaced_mwh for year in aged])
+        yield name, "added_mwh", "MWh", np.array([year.added_mwh for year in aged])
 
 
 def future_caveats(
