@@ -16,7 +16,7 @@ from wattstack.warehouse.series import describe_series, series_caveats
 def check(path: Path) -> None:
     study, scratch = load_study(path), Warehouse()
     load_inputs(study, scratch)
-    doubts = [caveat for curve in read_curves(study).values() for caveat in curve.caveats]
+    of_curves = [caveat for curve in read_curves(study).values() for caveat in curve.caveats]
     days = counted(len(study.days), "day")
     print(f"{path} is valid: {days}, from {study.start} to {study.last_day}.")
     if study.series:
@@ -24,4 +24,6 @@ def check(path: Path) -> None:
         series = series.astype(object).where(series.notna(), "")
         print()
         screen.show_table(series, right=series.columns[4:])
-    screen.show_caveats(merged_messages([*study_caveats(study), *series_caveats(scratch), *doubts]))
+    screen.show_caveats(
+        merged_messages([*study_caveats(study), *series_caveats(scratch), *of_curves])
+    )
