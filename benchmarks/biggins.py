@@ -3,6 +3,10 @@
     python benchmarks/biggins.py FOLDER
 
 FOLDER holds the British data.
+
+The thesis gives neither its price slope nor its kWh per kg. Our slope comes from that month's
+prices against national demand, and we take 55 kWh. The curtailed farm is Hornsea 1, scaled to 20
+MW, with its accepted bids as the orders.
 """
 
 import time

@@ -1,9 +1,14 @@
-"""Community storage, for docs/validation.md and docs/performance.md.
+"""Community storage: its speed, and the comparison in docs/reference/validation.md.
 
     python benchmarks/community.py           times a month of the example's 1,000 homes
     python benchmarks/community.py FOLDER    repeats Biggins §6.3.3, and prints CSV
 
 FOLDER holds the British Parquet files that the `real_data` tests read.
+
+The thesis's solar data is private. Our loads are one London home, moved by whole weeks to make ten,
+and our solar is one farm in Devon. The thesis's text mentions charging only from solar, so homes
+are run both with and without grid charging. The second way was added after the first had failed to
+repeat the thesis.
 """
 
 import resource

@@ -1,4 +1,4 @@
-"""Measures the forecaster `ensemble` on real data, and prints its tables in docs/forecasts.md.
+"""Measures the forecaster `ensemble` on real data. docs/reference/validation.md has a selection.
 
     python benchmarks/ensemble.py FOLDER [drivers] [de] [nl] [gb] [week] [bands] [YEAR ...]
 

@@ -1,4 +1,4 @@
-"""Measures what the forecasts earn on real data, and prints the tables of docs/forecasts.md.
+"""Measures what the forecasts earn on real data. docs/reference/validation.md has a selection.
 
     python benchmarks/forecasts.py FOLDER [nl] [gb] [wind] [others]
 

@@ -1,8 +1,12 @@
-"""The `garrood` example on real data of 2025, for docs/validation.md.
+"""The `garrood` example on real data of 2025, for docs/reference/validation.md.
 
     python benchmarks/garrood.py FOLDER
 
 FOLDER holds the Dutch Parquet files that the `real_data` tests read. One process; prints CSV.
+
+The thesis's profiles are not published, so this uses Belgian solar and the Dutch national load,
+scaled to a peak of 1 MW. Scenarios are `noise`, which reads the future as the thesis does. Unlike
+the thesis, we allow no bid above a battery's rating, and charge for calls that are not delivered.
 """
 
 from importlib.resources import files

@@ -1,4 +1,4 @@
-"""What a Dutch battery earns by following a made-up signal: the table in docs/own-forecasts.md.
+"""What a Dutch battery earns by following a made-up signal, for docs/reference/validation.md.
 
     python benchmarks/imbalance_signal.py FOLDER
 

@@ -3,6 +3,10 @@
     python benchmarks/ledro.py FOLDER
 
 FOLDER holds the British data.
+
+The paper's farm is private, so national wind and its forecast are scaled to peak at 1,300 MW. A
+fleet's errors last longer than one farm's, so a balancing battery is full or empty sooner. As in
+the paper, plans know the prices but not the wind.
 """
 
 from pathlib import Path

@@ -1,8 +1,13 @@
-"""Moreno's Tables 2 and 3 on January to March 2020, for docs/validation.md.
+"""Moreno's Tables 2 and 3 on January to March 2020, for docs/reference/validation.md.
 
     python benchmarks/moreno.py FOLDER [COLUMN]...
 
 FOLDER holds the British Parquet files that the `real_data` tests read. One process; prints CSV.
+
+The paper's demand is not published, so this uses Stentaway substation, scaled to the paper's peak.
+The paper's response may vary within a window and reach 12 MW one way, where ours is one volume of
+at most 6 MW. It checks the inverter only at the schedule, and we check it under a full call. It
+optimises a quarter at once, and we choose each season's contracts and then plan day by day.
 """
 
 import sys

@@ -1,7 +1,8 @@
 """Times complete jobs beside plain PuLP, PyPSA and an earlier release. `make bench` runs this.
 
 It uses the real data that WATTSTACK_TEST_DATA points to, and otherwise the examples' made-up data.
-It fails if incomes or tables that should agree do not. docs/performance.md describes the jobs.
+It fails if incomes or tables that should agree do not.
+docs/reference/performance.md describes the jobs.
 """
 
 import argparse

@@ -41,7 +41,7 @@ as `day_ahead`, needs none.
 
 ## In an editor
 
-[study.schema.json](study.schema.json) is a JSON Schema of these settings. Copy it beside your
+[study.schema.json](../study.schema.json) is a JSON Schema of these settings. Copy it beside your
 study, and make this the study's first line:
 
 ```yaml
@@ -112,6 +112,9 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
         if is_hidden or (repr(inherited), description(parent, name)) == (repr(field), meaning):
             continue
         text = re.sub(r"\s+", " ", meaning or "")
+        if inherited and description(parent, name) == meaning:
+            # Only the default differs, and the parent's table has the whole description.
+            text = re.split(r"(?<=\.) ", text)[0]
         text += _choices(field)
         for block in _blocks(field):
             if not issubclass(block, Part | SeriesSettings | Band):
@@ -123,9 +126,11 @@ def _section(title: str, settings: type[Settings], parent: type[Settings] = Sett
                 text = text or "See below."
         mark = " ◷" if varying.get(name, METER) is not METER else ""
         rows.append(f"| `{field.alias or name}`{mark} | {_default(field)} | {text} |")
-    summary = (settings.__doc__ or "").strip().split("\n\n")[0]
+    paragraphs = [" ".join(each.split()) for each in (settings.__doc__ or "").split("\n\n")]
+    # The rest of `Study`'s docstring is written for those who make one in Python.
+    summary = "\n\n".join(paragraphs[:1] if settings is Study else paragraphs)
     table = "\n".join(["| setting | default | meaning |", "|---|---|---|", *rows]) if rows else ""
-    return "\n".join([f"\n## {title}\n\n{' '.join(summary.split())}\n\n{table}", *inner])
+    return "\n".join([f"\n## {title}\n\n{summary}\n\n{table}", *inner])
 
 
 def settings_page() -> str:
@@ -186,7 +191,7 @@ def schema() -> str:
 
 
 def pages() -> dict[str, str]:
-    return {"settings.md": settings_page(), "study.schema.json": schema()}
+    return {"reference/settings.md": settings_page(), "study.schema.json": schema()}
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Follows docs/architecture.md to the letter, in a copy of the package."""
+"""Follows docs/reference/architecture.md to the letter, in a copy of the package."""
 
 import os
 import re
@@ -23,7 +23,7 @@ def with_premium(tmp_path, monkeypatch):
     extensions = site / "wattstack" / "extensions"
     (extensions / "premium").mkdir()
     (extensions / "premium" / "__init__.py").touch()
-    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "architecture.md").read_text(encoding="utf-8")
     for folder, path, code in re.findall(r"```python\n# (\w+)/(\S+)\n(.*?)```", page, re.S):
         assert not (installed[folder] / path).exists()
         (installed[folder] / path).write_text(code, encoding="utf-8")

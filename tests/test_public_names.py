@@ -14,7 +14,7 @@ from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import PUBLIC_TABLES, read_frame, table_query
 
 LISTED = Path(__file__).with_name("public_names.txt")
-SETTINGS = Path(__file__).parents[1] / "docs" / "settings.md"
+SETTINGS = Path(__file__).parents[1] / "docs" / "reference" / "settings.md"
 
 
 def setting_names():
@@ -29,7 +29,7 @@ def kpi_names():
     """From the page that the docs' tests hold to what the examples give."""
     section = (SETTINGS.parent / "tables.md").read_text(encoding="utf-8").split("\n## KPIs")[1]
     rows = re.findall(r"^\|[^|]*\|(.*)\|$", section.partition("\n## ")[0], re.M)
-    without_asides = re.sub(r"\([^)]*\)|with `\w+`", "", " ".join(rows))
+    without_asides = re.sub(r"\([^)]*\)", "", " ".join(rows))
     return [f"kpi {name}" for name in re.findall(r"`(\w+)`", without_asides)]
 
 

@@ -1,4 +1,5 @@
--- The newest format: a change needs a step in migrations.py. docs/tables.md describes the tables.
+-- The newest format: a change needs a step in migrations.py.
+-- docs/reference/tables.md describes the tables.
 
 CREATE TABLE series (
     name VARCHAR NOT NULL, time TIMESTAMPTZ NOT NULL, value DOUBLE, forecast DOUBLE,

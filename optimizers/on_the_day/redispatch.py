@@ -1,4 +1,10 @@
-"""The `redispatch` policy: batteries trade on forecast imbalance prices (Biggins §6.2.2)."""
+"""The `redispatch` policy: batteries trade on forecast imbalance prices (Biggins §6.2.2).
+
+It ends the day in the planned state, and may spend cycles that the plan was saving for later in the
+week. The model counts on renewables and electrolysers giving way at imbalance prices, but they
+follow the plan's prices. Beside them it may therefore earn less than `follow_plan`. It sees final
+imbalance prices, although those first published are sometimes revised.
+"""
 
 from dataclasses import replace
 

@@ -2,6 +2,10 @@
 
 It plans on the cleared prices, with the plan's penalty on imbalance. What it keeps back from
 trading is stated in `optimizers/assets/limit_reserve.py`.
+
+It defends the higher of the month's peak so far and the plan's, and does not try to stay below
+that. It keeps nothing for the hours after midnight beyond what the plan keeps. With intraday
+markets the batteries keep to their trades, and the trades leave the kept energy alone.
 """
 
 from dataclasses import replace

@@ -23,6 +23,6 @@ def test_the_jobs_load_and_earn_what_plain_pulp_does(tmp_path):
 
     for settings in (cases.hybrid(data), cases.stack(data), cases.clusters(data, alike=False)):
         wattstack.Study(**settings)
-    page = (speed.release.ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    page = (speed.release.ROOT / "docs/reference/performance.md").read_text(encoding="utf-8")
 
     assert [job for job in speed.JOBS if f"`{job}`" not in page] == []

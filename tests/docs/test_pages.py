@@ -38,9 +38,20 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_leads_to_every_page():
-    linked = set(re.findall(r"\(docs/([\w-]+\.md)", text_of("README.md")))
+    linked = set(re.findall(r"\(docs/(?:[\w-]+/)?([\w-]+\.md)", text_of("README.md")))
 
     assert linked == PAGES.keys() - {"README.md"}
+
+
+def test_no_two_pages_have_one_name():
+    """The tests know a page by its file's name, and would overlook the second."""
+    assert {*PAGES.values()} == {ROOT / "README.md", *(ROOT / "docs").rglob("*.md")}
+
+
+def test_the_manual_stays_short():
+    words = sum(len(text_of(page).split()) for page in PAGES if page != "settings.md")
+
+    assert words < 25_000, "leave something out, or move it to a setting's description"
 
 
 def defines(node, dotted):
@@ -105,13 +116,14 @@ def test_every_command_is_listed_with_its_flags(name):
 
 @pytest.mark.parametrize("table", [table for table in PUBLIC_TABLES if table != "variants"])
 def test_every_table_is_listed_with_its_columns(table):
-    (listed,) = re.findall(rf"^\| `{table}` \| `([^`]+)`", text_of("tables.md"), re.M)
+    (listed,) = re.findall(rf"^- `{table}`: `([^`]+)`", text_of("tables.md"), re.M)
 
     assert sorted(listed.split(", ")) == sorted(read_frame(Warehouse(), f"FROM {table}").columns)
 
 
 def listed_kpis():
-    rows = re.findall(r"^\| .+? \| (.+)", text_of("tables.md").split("\n## ")[1], re.M)
+    section = text_of("tables.md").partition("\n## KPIs")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| .+? \| (.+)", section, re.M)
     return set(re.findall(r"`(\w+)`", " ".join(rows)))
 
 
@@ -132,8 +144,8 @@ def test_every_kpi_and_ledger_item_of_an_example_is_listed(example, tmp_path):
     result = wattstack.simulate(study.varied(days))
 
     assert set(result.kpis["kpi"]) <= listed_kpis()
-    assert set(result.ledger["item"]) <= set(spans("models.md"))
-    assert set(result.valuation["kpi"]) <= {*spans("finance.md"), *spans("project-finance.md")}
+    assert set(result.ledger["item"]) <= set(spans("equations.md"))
+    assert set(result.valuation["kpi"]) <= {*spans("finance.md"), *spans("extensions.md")}
 
 
 @pytest.mark.parametrize("example", EXAMPLES)

@@ -1,4 +1,8 @@
-"""Biggins chapter 8 on British data. `-s` prints the figures of docs/validation.md."""
+"""Biggins chapter 8 on British data. `-s` prints figures for docs/reference/validation.md.
+
+The thesis's sites are not published, it only draws its DUoS rates, and it states no discount rate.
+So the sites, the red rates and the discount rate here are ours.
+"""
 
 import pandas as pd
 import pytest

@@ -1,4 +1,4 @@
-"""Britain's response services on real prices and frequency. See docs/validation.md."""
+"""Britain's response services on real prices and frequency."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""aFRR and the whole German stack, on real prices. See docs/validation.md."""
+"""aFRR and the whole German stack, on real prices. See docs/reference/validation.md."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Ledro's and Biggins's findings. The benchmarks print the whole tables: see docs/validation.md."""
+"""Ledro's and Biggins's findings. The benchmarks print the whole tables."""
 
 import runpy
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A 1 MW / 2 MWh battery and some plants at every gate, on real prices. See docs/intraday.md."""
+"""A 1 MW / 2 MWh battery and some plants at every gate, on real prices."""
 
 import pytest
 from pytest import approx

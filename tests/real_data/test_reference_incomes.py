@@ -1,4 +1,4 @@
-"""Incomes on real prices, against those of an independent model. See docs/validation.md."""
+"""Incomes on real prices, against an independent model. See docs/reference/validation.md."""
 
 import pytest
 from recorded_cases import REFERENCE

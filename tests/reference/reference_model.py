@@ -1,11 +1,12 @@
 """A small MILP of a battery on day-ahead and FCR, to check the product's incomes against.
 
-It shares no code with wattstack, and imports none. It follows the rules in docs/models.md, but
-plans in the auction's own products, has no imbalance, and solves every day to optimality.
+It shares no code with wattstack, and imports none. It follows docs/reference/equations.md,
+but plans in the auction's own products, has no imbalance, and solves every day to optimality.
 
     python tests/reference/reference_model.py FOLDER [STUDY ...]
 
-prints the incomes in the first table of docs/validation.md. FOLDER holds `nl/` and `gb/`.
+prints the incomes, of which docs/reference/validation.md shows some.
+FOLDER holds `nl/` and `gb/`.
 """
 
 import argparse

@@ -298,7 +298,7 @@ BRITAIN = {
     "series": {"spot": {"file": "gb/day_ahead.parquet"}},
 }
 
-# These are the studies of "Against an independent model" in docs/validation.md.
+# The independent model runs these too. docs/reference/validation.md shows some of them.
 REFERENCE = {
     "dutch_2024": real("2024-01-01", 366, series=SPOT, assets=battery(1, 2)),
     "dutch_2024_look_ahead": real(

@@ -2,6 +2,9 @@
 
 A plan that expects more surplus than the batteries hold has no reason to take the first of it. But
 the first is certain, and the later is a forecast. So under every policy, batteries take it at once.
+
+They take at most what the load will use that day, and only what their cycle limits can spare. They
+take nothing if the plan saw the future, or expects later power to be worth less than their wear.
 """
 
 import numpy as np

@@ -1,4 +1,7 @@
-"""Settles a reserve: held MW · Δ · price · acceptance, less penalties, plus its called energy."""
+"""Settles a reserve: held MW · Δ · price · acceptance, less penalties, plus its called energy.
+
+A step's called energy is booked at the mean of its samples' prices, weighted by the calls.
+"""
 
 from collections.abc import Iterator
 

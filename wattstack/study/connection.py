@@ -37,12 +37,16 @@ class Connection(MeteredNode):
     export_mw: Annotated[Varying | None, roles.LIMIT] = None
     """The most that may flow out. If absent, there is no limit."""
     overload_price: Annotated[Varying | None, roles.CHARGE] = None
-    """Charged per MWh beyond a limit. No plan chooses to pay it: limits are kept if they can be."""
+    """The charge per MWh beyond a limit, which is booked as the market `overload`. A plan never
+    chooses to pay it, and keeps the limits if it can."""
     flexible: Flexible | None = None
-    """Makes it a [flexible connection](flexible-connections.md), such as the Dutch TDTR."""
+    """Makes this a flexible connection, whose limits the grid operator may lower, as under the
+    Dutch TDTR."""
     efficiency: Annotated[float, Field(ge=0.5, le=1)] = 1.0
-    """The share of the power that gets through, either way, as in an inverter that solar and a
-    battery share. Limits and meters are on its grid side."""
+    """The share of the net power that gets through in either direction, as in an inverter that
+    solar and a battery share. Give the assets behind it their profiles and efficiencies without
+    these losses. Limits and meters are on its grid side, while subsidies and reserves count at the
+    assets. It cannot be combined with Black Start, a `rating_mva` or `exempt_storage`."""
 
     def conflicts(self) -> dict[str, str]:
         if self.overload_price is not None and not self.limited:

@@ -15,18 +15,20 @@ _SERIES = {"highest": roles.RANKING, "lowest": roles.RANKING, "limit_mw": roles.
 
 
 class Restriction(Settings):
-    """In which hours one direction is restricted: those that a series chooses, or the real ones."""
+    """The hours in which one direction is restricted, as chosen by a series or as announced."""
 
     share: Fraction | None = None
-    """The most of a calendar year's hours that are restricted. TenneT's TDTR has 0.15."""
+    """The largest share of a calendar year's hours that is restricted. TenneT's TDTR has 0.15. A
+    study of part of a year gets that season's hours, which may be far more or fewer."""
     highest: str | None = None
-    """The series whose highest hours are restricted, such as national load."""
+    """The series whose highest hours are restricted, such as national load. Give it from 1 January
+    of the year before the study, or the restrictions are spread over the seasons."""
     lowest: str | None = None
     """The series whose lowest hours are restricted."""
     firm_mw: NonNegative = 0
-    """What may still flow in those hours."""
+    """The power that may still flow in restricted hours."""
     limit_mw: str | None = None
-    """In place of all these, a series of the limits that the operator announced."""
+    """A series of the limits that the operator really announced, in place of the other settings."""
 
     def conflicts(self) -> dict[str, str]:
         given = [key for key in _SERIES if getattr(self, key) is not None]
@@ -55,14 +57,18 @@ class Restriction(Settings):
 
 
 class Flexible(Settings):
-    """Lets the grid operator lower the limits in some hours, with notice on the day before."""
+    """Lets the grid operator lower the limits in some hours, with notice on the day before.
+
+    A direction that is left out is firm. A live study needs tomorrow's limits by `announced_at`, so
+    give it `limit_mw`, or choose the hours by a series of forecasts.
+    """
 
     announced_at: Clock
     """When a day's restrictions become known, on the day before. TenneT's time is 08:30."""
     import_: Annotated[Restriction | None, Field(alias="import")] = None
-    """When `import_mw` is lowered."""
+    """The hours in which `import_mw` is lowered."""
     export: Restriction | None = None
-    """When `export_mw` is lowered. It takes the same settings, and has a share of its own."""
+    """The hours in which `export_mw` is lowered. It has a share of its own."""
 
     def conflicts(self) -> dict[str, str]:
         if self.import_ is None and self.export is None:

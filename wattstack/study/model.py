@@ -78,36 +78,40 @@ def _file_names(files: Any) -> list[Any]:
 
 
 class Study(Settings):
-    """A portfolio, its markets and a period. Takes the same settings as the YAML file.
+    """A portfolio, its markets and a period.
 
     `timezone` (an IANA name), `start` (a date), `assets` and `markets` are required, and
-    docs/settings.md describes every setting. Powers are in MW, energies in MWh and shares from 0 to
-    1. Energy prices are in `currency` per MWh, and reserve prices per MW per hour.
+    docs/reference/settings.md describes every setting. Powers are in MW, energies in MWh and shares
+    from 0 to 1. Energy prices are in `currency` per MWh, and reserve prices per MW per hour.
 
-    In Python, give keyword arguments, with dicts for blocks. A series may be pandas data indexed by
-    time, and paths start at the working directory. Raises InputError, which lists every mistake.
+    In Python, give the YAML file's settings as keyword arguments, with dicts for blocks. A series
+    may be pandas data indexed by time, and paths start at the working directory. Raises InputError,
+    which lists every mistake.
     """
 
     version: Literal[1] = 1
-    """The version of this format."""
+    """The version of the study file's format."""
     name: Annotated[Text, Field(min_length=1, max_length=100)] = "study"
-    """Names the stored results. Defaults to the file's stem."""
+    """The name under which results are stored. Defaults to the file's name without its extension.
+    Within one home, a name belongs to the file that first ran under it."""
     timezone: Zone
-    """The zone of delivery days, gates and time bands."""
+    """The time zone of delivery days, gates and time bands, such as `Europe/Amsterdam`."""
     start: Day
     """The first delivery day."""
     end: Day | None = None
     """The last delivery day. Without it the study is live, and runs to tomorrow."""
     currency: str = "EUR"
-    """The currency of every price."""
+    """The currency of every price. Nothing is converted."""
     step_minutes: Literal[5, 15, 30, 60] = 15
-    """The length of a step."""
+    """The length of a step. Limits and peaks apply to each step's mean power, so use the meter's
+    interval where they matter."""
     day_start: Clock = "00:00"
-    """When a delivery day starts. From 12:00 on, that is on the date before."""
+    """The time at which a delivery day starts. A time from 12:00 on lies on the date before, so
+    `23:00` gives the British market day."""
     series: dict[str, SeriesSettings] = Field(default_factory=dict)
-    """The data, by name."""
+    """The time series, each under a name that other settings can refer to."""
     connections: dict[str, AnyConnection] = Field(default_factory=dict)
-    """A tree of grid connections."""
+    """The grid connections, by name. One may lie behind another."""
     assets: dict[str, AnyAsset]
     """The assets that produce, store or consume power, by name."""
     markets: dict[str, AnyMarket]
@@ -118,10 +122,13 @@ class Study(Settings):
     operation: OperationSettings = OperationSettings()
     finance: AnyFinance | None = None
     variants: dict[Text, dict[str, Any]] = Field(default_factory=dict)
-    """Named changes, for `sweep`: new values by dotted path, of which `null` removes."""
+    """Named changes to the study, which `wattstack sweep` compares. Each maps dotted paths to new
+    values, such as `{assets.bess.energy_mwh: 8}`. `null` removes a part, or resets a setting to its
+    default. A block that is given whole replaces the old one, and a list's entries count from 0.
+    Variants are always simulated, without meter readings."""
     plugins: Annotated[tuple[str, ...], BeforeValidator(_file_names)] = ()
-    """Python files with [plug-ins](plugins.md), relative to the study's file. They are run as the
-    study is loaded."""
+    """Python files with [plug-ins](python.md#plug-ins), relative to the study's file. They are run
+    as the study is loaded. They may import installed packages, but not the files beside them."""
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _written: dict[str, Any] = PrivateAttr(default_factory=dict)

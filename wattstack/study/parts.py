@@ -93,11 +93,12 @@ class MeteredNode(Part):
     """The meter of a connection."""
 
     metered: Annotated[str | None, METER] = None
-    """The series of its [meter's readings](meters.md), with import positive and export negative.
-    Settlement uses them instead of the simulation, in the steps that have one."""
+    """The series of the meter's readings, with import positive and export negative. Settlement uses
+    them in place of the simulation in each step that has one. Plans and bids never read them, and
+    no day waits for them. Coarser readings are spread evenly over the steps."""
     metered_export: Annotated[str | None, METER] = None
-    """For a meter with a register for each direction: the series of its export, which is positive
-    and is taken off `metered`."""
+    """The series of a separate export register, with positive values. A tariff at this connection
+    prices both registers in full. Everything else uses the net flow."""
 
     def meter_sign(self, setting: str) -> int:
         return 1 if setting == "metered_export" else -1
@@ -111,11 +112,13 @@ class Asset(AssetValuation, Part):
     type: str
     """The kind of asset."""
     at: str | None = None
-    """Its connection. May be left out when the study has at most one."""
+    """The name of the connection behind which it lies. It may be left out if the study has at most
+    one."""
     metered: Annotated[str | None, METER] = None
-    """The series of its [meter's readings](meters.md), which settlement uses instead of the
+    """The series of the asset's own meter readings, which settlement uses in place of the
     simulation. Consumption is positive for a load or an electrolyser, production for solar and
-    wind, and discharge for a battery."""
+    wind, and discharge for a battery. A battery's `auxiliary_mw` stays simulated, so remove that if
+    this meter counts it too."""
 
     def implied_assets(self, name: str) -> dict[str, "Asset"]:
         """The assets that a study with this one has without naming them."""

@@ -1,4 +1,4 @@
-"""Ledro's overplanted farm. The benchmark prints the whole table: see docs/validation.md."""
+"""Ledro's overplanted farm. benchmarks/ledro.py prints the whole table."""
 
 import runpy
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""Marshall §3.2: one turbine, and 20 MW for 10 hours, on 2019's wind. See docs/validation.md."""
+"""Marshall §3.2: one turbine, and 20 MW for 10 hours, on 2019's wind.
+
+The sizes in docs/reference/validation.md come from `wattstack size` on this study, for an
+availability of 1. With 100 turbines it has a `wake_loss` of 0.05.
+"""
 
 import pytest
 from studies import kpi, run

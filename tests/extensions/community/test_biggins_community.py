@@ -1,4 +1,4 @@
-"""Biggins §6.3.3 on public data, with fewer homes. See docs/validation.md."""
+"""Biggins §6.3.3 on public data, with fewer homes. See docs/reference/validation.md."""
 
 import runpy
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Biggins's curtailed farm. The benchmark prints the whole table: see docs/validation.md."""
+"""Biggins's curtailed farm. benchmarks/biggins.py prints the whole table."""
 
 import runpy
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Biggins chapter 9 on British data. `-s` prints the figures of docs/validation.md."""
+"""Biggins chapter 9 on British data. `-s` prints figures for docs/reference/validation.md."""
 
 import pytest
 from investments import NO_STACK, swept, windy

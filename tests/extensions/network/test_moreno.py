@@ -1,4 +1,4 @@
-"""Moreno's Tables 2 and 3. benchmarks/moreno.py runs the whole quarter; see docs/validation.md."""
+"""Moreno's Tables 2 and 3. benchmarks/moreno.py runs the whole quarter."""
 
 import runpy
 from functools import cache

@@ -1,4 +1,4 @@
-"""Biggins chapter 10 on British data. `-s` prints the figures of docs/validation.md."""
+"""Biggins chapter 10 on British data. `-s` prints figures for docs/reference/validation.md."""
 
 import pytest
 from commands import in_process, stored_table

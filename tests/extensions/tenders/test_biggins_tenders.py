@@ -1,4 +1,9 @@
-"""Biggins's Tables 7.3 and 7.4, on February 2020's day-ahead prices. See docs/validation.md."""
+"""Biggins's Tables 7.3 and 7.4, on February 2020's day-ahead prices.
+
+The thesis averages 500 random draws, where our mean is exact. Its window is soft, and bounds the
+stored energy only at each hour's end, without losses. Ours is hard, holds from the hour's start
+too, and counts losses.
+"""
 
 from itertools import product
 

@@ -1,4 +1,9 @@
-"""The `balance` policy: batteries absorb the portfolio's deviation as it comes (Ledro §2.3)."""
+"""The `balance` policy: batteries absorb the portfolio's deviation as it comes (Ledro §2.3).
+
+Batteries share the deviation in proportion to their free power. Reserve calls and planned
+curtailment are no deviation. Nothing refills a battery that a long deviation has emptied, and the
+next plan still starts from the planned state, so it may then miss its schedule.
+"""
 
 import numpy as np
 

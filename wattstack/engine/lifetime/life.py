@@ -1,4 +1,8 @@
-"""Takes one life through its years: each is dispatched, and ages the batteries for the next."""
+"""Takes one life through its years: each is dispatched, and ages the batteries for the next.
+
+A year is dispatched at its mean capacity, as expected from the cycles of the year before. Only
+`energy_mwh` changes, so limits on the state of charge and on cycles shrink with it.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,10 @@
-"""Which of a live study's data has arrived, and which is late."""
+"""Which of a live study's data has arrived, and which is late.
+
+What is missing at the end of a series has not arrived, and is no gap. On the morning before
+delivery, limits and given bids should cover the delivery day, prices the day before it, and weather
+and load the day before that. Under `each_gate`, a price should cover the delivery day once its
+result is due.
+"""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

@@ -1,4 +1,8 @@
-"""Intraday prices may be missing for good reason: auctions are cancelled, and an index lags."""
+"""Intraday prices may be missing for good reason: auctions are cancelled, and an index lags.
+
+A cancelled auction looks like a late one until the next day's prices arrive, and its orders are
+taken to have cleared unless awards of 0 say otherwise.
+"""
 
 from collections.abc import Mapping
 from datetime import date, timedelta

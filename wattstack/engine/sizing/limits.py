@@ -1,4 +1,10 @@
-"""Finds the smallest battery with which its connections are never overloaded."""
+"""Finds the smallest battery with which its connections are never overloaded.
+
+The search begins at a lower bound from the data, doubles the energy until a size passes, and
+bisects. Overload need not fall with size, because a larger battery trades differently, so the next
+two smaller energies and powers must fail too. `charge_mw`, `rating_mva` and `auxiliary_mw` keep
+their ratio to the power, and readings are left out.
+"""
 
 import math
 from collections.abc import Callable

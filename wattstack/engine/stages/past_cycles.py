@@ -2,6 +2,9 @@
 
 Plans are made before any delivery is simulated, so they cannot read one. Instead each hands its
 path on in its state, and a later plan replays that path against the calls that really came.
+
+Plans learn of a day three days later. They do not learn what a policy or a connection's limit moved
+besides, which only delivery counts.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,9 @@
-"""Plans the rest of a day that has begun, from its trades so far and the latest readings."""
+"""Plans the rest of a day that has begun, from its trades so far and the latest readings.
+
+Positions are the awards, or else the orders as cleared at the prices that have arrived. Stored
+energy is the latest reading, carried forward along the last schedule. The day still ends where
+tomorrow's plan starts. The simulated delivery reads neither these readings nor this schedule.
+"""
 
 from copy import deepcopy
 from datetime import date

@@ -32,16 +32,18 @@ class Adjustments(Settings):
     """What leaving the schedule counts for, as a share of the expected day-ahead price."""
 
     discharge_factor: Annotated[float, Field(ge=0, lt=1)] = 0.8
-    """Earned by giving more, or by taking less."""
+    """Discharging a MWh more than scheduled, or charging one less, earns this times the price."""
     charge_factor: Annotated[float, Field(gt=1, le=100)] = 1.2
-    """Paid for taking more, or for giving less."""
+    """Charging a MWh more than scheduled, or discharging one less, costs this times the price."""
 
 
 class AdjustablePlan(PlanSettings):
     __doc__ = PlanSettings.__doc__
 
     adjustments: Adjustments | None = None
-    """`two_stage` only: in each scenario batteries may leave their schedule. `{}` is Ledro's."""
+    """Lets batteries that trade leave their schedule in each scenario, at a worse price. `{}` gives
+    the factors of Ledro's paper. It needs the method `two_stage`, and shapes only the day-ahead
+    bids. Black Start, `robust` reserves and a peak charge still go by the schedule."""
 
     def conflicts(self) -> dict[str, str]:
         return super().conflicts() | self.needs_two_stage("adjustments")

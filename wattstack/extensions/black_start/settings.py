@@ -29,7 +29,13 @@ def battery_groups(count: int) -> Floats:
 
 
 class BlackStart(Market):
-    """Pays for being able to restart the grid: a block load, from renewables and batteries."""
+    """Pays for being able to restart the grid: a block load, from renewables and batteries.
+
+    Loads on the site are shed, and surplus wind does not recharge the batteries. Reactive power,
+    inertia and tests are not modelled. Plans hold the energy whatever the fee, but reserve calls
+    can use it. At most six batteries may take part, and no export limit may lie between the assets
+    and `at`.
+    """
 
     only_one = True
 
@@ -37,15 +43,19 @@ class BlackStart(Market):
     """Its assets lie behind this connection. Defaults to the topmost one, or without any to the
     whole portfolio."""
     block_mw: Positive
-    """The load to carry."""
+    """The load that a start must carry."""
     duration_hours: Annotated[float, Field(gt=0, le=120)] = 10
-    """For how long."""
+    """How long a start must carry that load. Keep `plan.look_ahead_hours` at least as long, because
+    plans count on no wind beyond their horizon."""
     cranking_mwh: NonNegative = 0
-    """What the batteries must give beforehand to start the turbines, all attempts together."""
+    """The energy that the batteries must give first to start the turbines, for all attempts
+    together. Add the batteries' own consumption to it."""
     fee_per_mw_year: NonNegative
-    """On `block_mw`, for the share of the year in which a start would have succeeded."""
+    """The fee per MW of `block_mw`. It is paid for the share of the year in which a start would
+    have succeeded."""
     min_availability: Fraction = 0.9
-    """The share of each year that the contract asks for."""
+    """The share of each year that the contract asks for. A year below it gets a caveat, and still
+    earns its share of the fee."""
     count_on_wind: bool = True
     """Whether plans hold only what the worst scenario's wind and sun leave uncovered. If false,
     they hold enough for a calm night."""

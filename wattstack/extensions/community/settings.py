@@ -48,8 +48,16 @@ def _already_read(value: Any) -> Homes:
 
 
 class Community(Market):
-    """Homes that run a share of their batteries against their tariff, while an aggregator trades
-    the rest on the other markets. See [Community storage](community.md)."""
+    """Homes that share their batteries with an aggregator, which trades on the other markets.
+
+    See [Community storage](extensions.md#community-storage). Such a study has no connections and no
+    other assets. All homes have one tariff and one share, with no standing charge and no export
+    limit. The aggregator's trades bypass the homes' meters, so add its network charges as a
+    `tariff`. A meter is netted within each step, which understates what a battery adds.
+
+    For the batteries' NPV, use the variant `{assets: {nothing: {type: load, profile: 0}}}` as the
+    `finance.baseline`.
+    """
 
     only_one = sizes_assets = is_retail = True
 
@@ -60,7 +68,10 @@ class Community(Market):
         PlainSerializer(lambda homes: homes.digest),
         WithJsonSchema({"type": "string"}),
     ]
-    """A CSV file or workbook with a row per home, relative to the study file."""
+    """A CSV file or workbook with a row per home, relative to the study file. It needs the columns
+    `home` (a name), `load` (the name of a series with a unit) and `battery_kwh` (0 for none). It
+    may have `load_scale`, `solar` (the name of a per-unit series) with `solar_kw`, `battery` (the
+    name of a `home_battery`) and `made_up`. Columns whose names start with `note` are skipped."""
     home_share: Fraction
     """The share of each battery's power and energy that its home runs."""
     payback_share: Fraction

@@ -31,7 +31,7 @@ class Electrolyser(Asset):
     capacity_mw: NonNegative
     """The most power that it takes."""
     kwh_per_kg: Annotated[float, Field(ge=33, le=200)] = 55
-    """The power that a kg takes, at any load. A kg holds 33.3 kWh."""
+    """The electricity that it uses for a kg of hydrogen, at any load. A kg holds 33.3 kWh."""
     min_load: Fraction = 0
     """The share of its capacity below which it is off."""
     must_run: bool = False
@@ -99,4 +99,4 @@ class Hydrogen(Market):
     only_one = True
 
     price_per_kg: Annotated[Varying, roles.PRICE_PER_KG]
-    """Net of any cost per kg. It is known ahead, as in a contract."""
+    """The price of hydrogen, net of any cost per kg. Plans know it in advance, as in a contract."""

@@ -1,4 +1,9 @@
-"""The levelised cost of hydrogen (Biggins §9.3)."""
+"""The levelised cost of hydrogen (Biggins §9.3).
+
+A site's own power costs what it would have earned, and the capex of sun and wind is left out. So
+are new stacks, water, compression, storage and transport, unless they are in the electrolyser's
+costs. The hydrogen price decides the hours of running, and so moves the result.
+"""
 
 import math
 

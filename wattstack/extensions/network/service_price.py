@@ -1,4 +1,8 @@
-"""The price of holding a rating: the income that it costs (Moreno §3.3.2 and §3.4.1)."""
+"""The price of holding a rating: the income that it costs (Moreno §3.3.2 and §3.4.1).
+
+It is a difference between two runs, each within its optimality gap, so a price as small as that
+share of the batteries' income is noise.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -24,8 +24,9 @@ class RatedConnection(Connection):
     __doc__ = Connection.__doc__
 
     rating_mva: Annotated[Varying | None, roles.LIMIT] = None
-    """The most apparent power, √(MW² + MVAr²), either way. It also stands in for an absent
-    `import_mw` or `export_mw`. An MVAh above it counts as a MWh of overload."""
+    """The most apparent power, √(MW² + MVAr²), in either direction. It is also the default of
+    `import_mw` and `export_mw`. An MVAh above it counts as a MWh of overload. Solar and wind run at
+    a power factor of 1."""
 
     def model_post_init(self, context: Any, /) -> None:
         # A rating also bounds active power, so it is the default for both limits.
@@ -85,9 +86,11 @@ class ReactiveLoad(Load):
     __doc__ = Load.__doc__
 
     power_factor: Annotated[float, Field(ge=0.1, le=1)] | None = None
-    """MW over MVA, lagging. Behind a `rating_mva`, this or `reactive_mvar` is required."""
+    """The load's MW over its MVA, lagging. Behind a `rating_mva`, this or `reactive_mvar` is
+    required."""
     reactive_mvar: Annotated[Varying | None, roles.DEMAND] = None
-    """Positive when lagging. A series states its unit as MW for MVAr, or kW for kVAr."""
+    """The load's reactive power, positive when lagging. Give a series in MVAr the unit `MW`, and
+    one in kVAr the unit `kW`."""
 
     def taken_mvar(self, name: str, values: Values) -> Floats:
         """Q = P · tan(arccos(power factor)), unless it is given."""

@@ -1,4 +1,9 @@
-"""Values a study's option to wait from its cash flows: thresholds, measures and advice."""
+"""Values a study's option to wait from its cash flows: thresholds, measures and advice.
+
+The named markets' income scales with the price, and a plant does not adapt over its life. Opex and
+replacements do not fall with the capex. One fixed threshold is worth less than one that falls
+towards the deadline, by 3 to 11 % in the cases that the tests hold against a binomial tree.
+"""
 
 import math
 from collections.abc import Iterator

@@ -25,10 +25,12 @@ class OrderedCurtailment(Metered):
     """
 
     order: Annotated[Varying, roles.ORDER]
-    """The share of that power which may not be exported, or power or energy if the series' unit
-    says so. 0 is no order. A series is forecast by a Markov chain."""
+    """The share of the renewables' available power that may not be exported, where 0 means no
+    order. A series may give power or energy instead, if its unit says so. The renewables' `profile`
+    must be their power before curtailment. The forecast of a series does not know that orders come
+    with wind, and suits `two_stage` better than `deterministic`."""
     use_price: NonNegative = 0
-    """Charged per MWh that is made above the cap, and so used behind the connection."""
+    """The charge per MWh that is produced above the cap, and so is used behind the connection."""
 
     def renewables(self, study: Study) -> dict[str, Renewable]:
         behind = study.tree.assets_behind(self.node(study))

@@ -1,4 +1,7 @@
-"""Learns the chance that a tender is accepted from its hours and its price (Biggins §7.2.1)."""
+"""Learns the chance that a tender is accepted from its hours and its price (Biggins §7.2.1).
+
+It knows nothing of a tender's size, weekday or season, and old rounds count as much as new ones.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """The regression of an energy price: the day's level and its shape, as deviations from the usual.
 
-The constants were chosen on Dutch prices of 2019–2022 and British ones: see docs/forecasts.md.
+The constants were chosen on Dutch prices of 2019–2022 and British ones of 2022–2023.
 """
 
 import numpy as np

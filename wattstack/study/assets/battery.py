@@ -68,40 +68,55 @@ class Battery(Asset):
     soc_end: Fraction | None = None
     """The lowest state of charge at the end of each plan's horizon. Defaults to `soc_start`."""
     cycles_per_day: NonNegative | None = None
-    """Caps each day's real discharge, reserve calls included. One cycle is `energy_mwh`
-    discharged."""
+    """The most cycles in a delivery day. One cycle is `energy_mwh` discharged. It binds the real
+    discharge, reserve calls included, so plans leave room for 1.5 times the calls that they expect
+    from a series. A call is always served and a connection's limit is always kept, and KPIs count
+    any excess."""
     cycles_per_week: NonNegative | None = None
-    """Caps planned discharge from Monday to Sunday, with the reserve calls that plans expect.
-    Beside `cycles_per_day` or `cycles_per_year`, it caps the real discharge as they do."""
+    """The most cycles from Monday to Sunday. A seventh accrues each day, and what is unspent
+    carries over until Sunday. On its own it binds only plans and the reserve calls that they
+    expect, and the policy `balance` ignores it. With `cycles_per_day` or `cycles_per_year`, it
+    binds the real discharge too."""
     cycles_per_year: NonNegative | None = None
-    """Caps each calendar year's real discharge, reserve calls included. An equal part accrues each
-    day, and what is unspent or overspent carries over until 31 December."""
+    """The most cycles in a calendar year, of real discharge with reserve calls included. An equal
+    part accrues each day, and what is unspent or overspent carries over until 31 December. A plan
+    cannot borrow from later days, and saves only for a better day within its look-ahead."""
     wear_cost_per_mwh: NonNegative = 0
-    """A cost per MWh discharged. The plan counts it and it is a KPI, but it is not cash."""
+    """A cost per MWh discharged, which makes plans pass over small spreads. It is reported as a
+    KPI, but is not deducted from the income or the cash flows."""
     self_discharge_per_hour: Annotated[float, Field(ge=0, le=0.5)] = 0
     """The share of the stored energy lost each hour."""
     availability: Annotated[Varying, roles.SHARE] = 1.0
-    """The share of its power ratings that is available, from 0 to 1. Plans know it ahead."""
+    """The share of its power ratings that is available, from 0 to 1. Plans know it in advance, so
+    use time bands for planned maintenance."""
     outage_share: Fraction = 0
-    """The share of each calendar year's days on which it has no power at all. They are drawn at
-    random, and no decision knows of one before it begins."""
+    """The share of each calendar year's days on which it has no power at all. The days are drawn at
+    random. Unless scenarios see the future, no decision knows of one before it begins, so its
+    trades become imbalance and its reserves lose their fee. A live study must use `availability`
+    instead."""
     outage_seed: Annotated[int, Field(ge=0)] = 0
-    """Draws the days of `outage_share`, together with the battery's name."""
+    """The seed that draws the days of `outage_share`. Batteries with different names fail
+    independently."""
     auxiliary_mw: Annotated[float, Field(ge=0, le=1e6)] = 0
-    """Its steady own consumption, for cooling and controls. It is a load at the battery's
-    connection, named after the battery: `bess_auxiliary`."""
+    """Its steady own consumption for cooling and controls, also during outages. It becomes a load
+    at the battery's connection, named like `bess_auxiliary`. That load is bought in the markets,
+    counts against limits and peaks, and pays tariffs even with `exempt_storage`. It stays the same
+    if a variant changes the battery's size."""
     limit_reserve_mwh: Annotated[Varying | None, roles.KEPT_ENERGY] = None
-    """The stored energy above `soc_min` that is kept for its connections' import limits. Trading
-    cannot touch it, and keeping a limit can. If absent, `replan` keeps back what recent forecast
-    errors say may be needed, and the other policies keep nothing."""
+    """The energy that is kept back to hold its connections' import limits, above `soc_min` and what
+    reserves need. Trading and peak shaving cannot use it. Without it, `replan` keeps back what
+    recent forecast errors call for, and the other policies keep nothing. 0 turns that off. A
+    battery with `trade: false` is not charged up to it."""
     grid_charging: bool = True
     """If false, it charges only from renewables behind its connection, reserve calls aside."""
     trade: bool = True
-    """If false, it is only planned to make up for expected calls. It can still hold reserve."""
+    """If false, plans do not trade with it, except to make up for expected reserve calls. It can
+    still hold reserve."""
     measured_soc: Annotated[Varying | None, roles.READING] = None
-    """A series of readings, as fractions, at any instants. The last one before a decision
-    shifts the next day's start by measured − planned, unless the study trades on the day. In a
-    live study, today's schedule starts from the latest."""
+    """A series of state-of-charge readings, as fractions, at any instants. The file must exist, but
+    may be empty. The last reading before a gate shifts the next day's start by its difference from
+    the plan, and that energy is not booked. A study with `ida3` or `intraday` trades the difference
+    away instead. In a live study, today's schedule starts from the latest reading."""
 
     @property
     def max_charge_mw(self) -> float:

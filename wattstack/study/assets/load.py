@@ -11,7 +11,7 @@ class Load(Asset):
     """Consumes its profile, whatever the price."""
 
     profile: Annotated[Varying, roles.DEMAND]
-    """Positive when consuming. A number is in MW; a series must state its unit."""
+    """The consumption, which is positive. A number is in MW, and a series must state its unit."""
 
     def facts(self) -> dict[str, float | None]:
         return {"consumes": 1}

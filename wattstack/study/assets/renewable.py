@@ -36,8 +36,9 @@ class Renewable(Asset):
     curtailable: bool = True
     """Whether its output may be curtailed."""
     bid_share: Fraction | None = None
-    """Sells this share of its expected output day-ahead, and the rest as imbalance. Without it,
-    the plan chooses what to sell."""
+    """The share of its expected output that it sells day-ahead. The rest settles as imbalance. The
+    expected output is counted after planned curtailment. Without this, the plan chooses what to
+    sell."""
 
     def available_mw(self, name: str, values: Values) -> Floats:
         profile = np.maximum(values[name, "profile"], 0)
@@ -97,9 +98,12 @@ class Wind(Renewable):
     profile: Annotated[Varying | None, roles.WEATHER] = None  # type: ignore[assignment]
     """The available output: per unit, or as power or energy if the series' unit says so."""
     speed: Annotated[Varying | None, roles.WIND_SPEED] = None
-    """Instead of `profile`: the wind's speed, in m/s unless the series' unit says otherwise."""
+    """The wind speed, in place of `profile`. It is in m/s, unless the series' unit says
+    otherwise."""
     power_curve: tuple[tuple[NonNegative, NonNegative], ...] = ()
-    """Points of `[m/s, power]` up to the cut-out speed. Its peak, in any unit, is `capacity_mw`."""
+    """The turbine's curve, as points of `[m/s, power]` up to the cut-out speed. It is linear
+    between them and zero outside them. The power may have any unit, because its peak stands for
+    `capacity_mw`. Every turbine sees the same speed, so the farm cuts out all at once."""
     speed_height_m: Positive | None = None
     """The height at which `speed` was measured. Without it, `speed` is the speed at the hub."""
     hub_height_m: Positive | None = None
@@ -113,7 +117,8 @@ class Wind(Renewable):
     electrical_loss: Fraction = 0
     """The share of the output after wake losses that is lost before the meter."""
     speed_factor: Annotated[float, Field(gt=0, le=2)] = 1
-    """Multiplies every speed, forecasts too. Marshall's bad wind year is 0.95."""
+    """A factor on every speed, forecasts included, such as 0.95 for a bad wind year. Prices stay as
+    they were."""
 
     def available_mw(self, name: str, values: Values) -> Floats:
         """capacity · curve(the speed at the hub) · (1 − losses) (Marshall eq. 3.4–3.7)."""

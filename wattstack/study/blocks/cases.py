@@ -49,7 +49,13 @@ def factor_in(factors: float | dict[int, float] | None, year: int) -> float:
 
 
 class Curve(FileSettings):
-    """A vendor's prices for the years of operation, in the backtest's money."""
+    """A vendor's prices for the years of operation, in the backtest's money.
+
+    Each of its years is laid on the backtest year by date and time of day, so weekdays do not
+    match. For a plant with sun or wind, give the backtest the profiles of the vendor's weather
+    year. The series' own forecast is dropped. Under a day-ahead curve, other wholesale prices keep
+    their distance to day-ahead.
+    """
 
     gaps: Gaps = None
     """Fills gaps of over two hours, such as a missing 29 February: `previous_week`, or a number."""
@@ -73,12 +79,14 @@ class PriceChange(Settings):
     """How a price differs from the backtest's."""
 
     level: Factors = None
-    """Multiplies each day's mean price, or the whole of a price that is not for energy. Give a
-    number, or numbers by calendar year, between which it changes evenly: `{2027: 1, 2035: 0.7}`."""
+    """Multiplies each day's mean energy price, or the whole of a capacity or hydrogen price. Give
+    one number, or numbers by calendar year such as `{2027: 1, 2035: 0.7}`. The factor changes
+    evenly between those years, and stays constant outside them."""
     spread: Factors = None
-    """Energy prices: multiplies each price's distance from its day's mean. Given like `level`."""
+    """Multiplies an energy price's distance from its day's mean, which is what a battery earns
+    from. Give it in the same way as `level`."""
     curve: Curve | None = None
-    """Takes the place of the backtest's prices. `level` and `spread` then act on it."""
+    """A vendor's prices, which replace the backtest's. `level` and `spread` then act on them."""
 
     def conflicts(self) -> dict[str, str]:
         if all(value in (None, {}) for _, value in self):
@@ -90,17 +98,19 @@ class MarketChange(PriceChange):
     """How a market's prices differ from the backtest's. For a reserve, that is its capacity."""
 
     prices: dict[Text, PriceChange] = Field(default_factory=dict)
-    """Changes to single prices, by the name of their setting, such as `short_price` or
-    `energy_price`. What one leaves out is taken from its market."""
+    """Changes to single prices of the market, by the name of their setting, such as `short_price`
+    or `energy_price`. A factor that is left out is the market's."""
 
 
 class Case(Settings):
     """One future. Without `markets`, the backtest's prices repeat."""
 
     weight: Fraction | None = None
-    """Its probability. The weights add up to 1, and are equal if none is given."""
+    """The case's probability. The weights must add up to 1, and are equal if none is given."""
     markets: dict[Text, MarketChange] = Field(default_factory=dict)
-    """The changes, by market. Other wholesale energy prices move with the day-ahead price."""
+    """The price changes, by the market's name. Other wholesale energy prices take day-ahead's
+    factors unless you give them their own. Asking prices, wear costs and subsidy rates never
+    change."""
 
     def changes(self) -> Iterator[tuple[tuple[str, ...], PriceChange]]:
         """Each change, with its path below the case."""

@@ -14,15 +14,18 @@ _BY_USE = ("cycle_life", "depth_exponent", "calendar_life_years", "end_of_life_c
 
 
 class Augmentation(Settings):
-    """New cells that are added as a year of operation begins. They age from then on."""
+    """New cells that are added as a year of operation begins. They age from then on.
+
+    They add no power, and are paid for at the end of the year before.
+    """
 
     mwh_by_year: dict[Annotated[int, Field(ge=2, le=100)], Positive] = Field(default_factory=dict)
     """The MWh added, by year of operation: `{8: 15}` adds 15 MWh as the eighth year begins."""
     below: Annotated[float, Field(gt=0, le=1)] | None = None
-    """Instead: cells are added whenever a year would begin with less than this share of
-    `energy_mwh`."""
+    """In place of `mwh_by_year`, adds cells whenever a year would begin with less than this share
+    of `energy_mwh`."""
     up_to: Annotated[float, Field(gt=0, le=2)] = 1
-    """With `below`: the share of `energy_mwh` that they restore."""
+    """The share of `energy_mwh` to which `below` restores the capacity."""
     cost_per_mwh: NonNegative | None = None
     """The cost per MWh added. Defaults to that of a replacement."""
 
@@ -44,12 +47,14 @@ class Ageing(Settings):
     depth_exponent: Annotated[float, Field(ge=0.5, le=5)] = 1
     """A cycle counts as its depth to this power. Above 1, shallow cycles wear less per MWh."""
     calendar_life_years: Annotated[float, Field(ge=1, le=1000)] | None = None
-    """The years at rest that would use up its life."""
+    """The years at rest that would use up its life. This adds to the ageing by cycles, so leave it
+    out if the datasheet's cycle life already includes it."""
     end_of_life_capacity: Annotated[float, Field(gt=0, lt=1)] = 0.8
     """The share of its capacity that is left when its life is used up."""
     capacity_by_year: tuple[Annotated[float, Field(gt=0, le=1)], ...] = ()
-    """Instead of those four: the share of its capacity that is left at the end of its first year,
-    its second, and so on. Its life ends with the list."""
+    """A supplier's table, in place of the four settings above. It lists the share of the capacity
+    that is left at the end of each year, and the battery's life ends with the list. It holds
+    however the battery is used, so state the warranty's cycle limits too."""
     replace: bool = True
     """If false, it is not replaced when its life is used up, and goes on fading."""
     replacement_per_mwh: NonNegative | None = None
@@ -85,13 +90,13 @@ class AssetValuation(Settings):
     capex_per_mw: NonNegative = 0
     """The investment per MW of `capacity_mw`, or of a battery's larger rating."""
     capex_per_mwh: NonNegative = 0
-    """Batteries: the investment per MWh of `energy_mwh`."""
+    """A battery's investment per MWh of `energy_mwh`."""
     opex_per_mw_year: NonNegative = 0
     """The operating cost per MW, in each year of operation."""
     opex_per_mwh_year: NonNegative = 0
-    """Batteries: the operating cost per MWh of `energy_mwh`, in each year of operation."""
+    """A battery's operating cost per MWh of `energy_mwh`, in each year of operation."""
     ageing: Ageing | None = None
-    """Batteries: how they lose capacity. Without it they never do."""
+    """How a battery loses capacity over the project's life. Without it, it never does."""
 
     @property
     def costed_mw(self) -> float | None:

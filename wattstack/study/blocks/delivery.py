@@ -14,11 +14,14 @@ class DeliverySettings(Settings):
     """How assets are controlled on the day of delivery."""
 
     policy: Literal["follow_plan", "balance", "redispatch", "replan"] = "follow_plan"
-    """Batteries keep to the plan, absorb the portfolio's imbalance, trade on its price, or plan the
-    rest of the day again in each step, to defend limits and peaks first and then to earn."""
+    """What batteries do once the bids are fixed. `follow_plan` keeps the schedule. `balance`
+    absorbs the portfolio's imbalance. `redispatch` trades on forecast imbalance prices. `replan`
+    plans the rest of the day again in each step, defends limits and peaks first, and suits a load
+    on a tight connection. See [delivery](equations.md#delivery)."""
     published_after_minutes: Annotated[int, Field(ge=0, le=10080)] | None = None
-    """`redispatch`: how long after its interval an imbalance price is known: 20 in Britain.
-    Without it, a day's prices are known from the next day's noon, as in the Netherlands."""
+    """For `redispatch`, how long after its interval an imbalance price is known, which is 20
+    minutes in Britain. Without it, a day's prices are known from the next day's noon, as in the
+    Netherlands. This also holds with `perfect` scenarios."""
 
     @property
     def leaves_plan(self) -> bool:

@@ -18,40 +18,54 @@ class FinanceSettings(Settings):
     """Values the income of whole backtest years over a project's life."""
 
     discount_rate: Annotated[float, Field(gt=-1, le=1)]
-    """The discount rate per year, as a fraction: nominal with `inflation`, and real without."""
+    """The discount rate per year, as a fraction. It is nominal if the study has `inflation`, and
+    real otherwise."""
     life_years: Annotated[int, Field(ge=1, le=100)]
     """The years of operation."""
     first_year: Annotated[int, Field(ge=1971, le=2200)] | None = None
     """The calendar year in which operation begins."""
     cases: Cases = Field(default_factory=dict)
-    """Named [futures](future-years.md). In each, the years of operation are dispatched in turn."""
+    """Named price cases. In each, every [year of operation](finance.md#future-years) is dispatched
+    at its own prices, and the NPV is the weighted mean over the cases. They need an `end`, and
+    cannot be combined with `income_factors` or `option_to_wait`."""
     dispatch_every_years: Annotated[int, Field(ge=1, le=5)] = 1
-    """With `cases`: the most years from one dispatched year to the next. Those between are
-    interpolated, but only where prices and capacity change evenly."""
+    """Saves time with `cases`, by dispatching only one year in so many and interpolating the rest.
+    Years are interpolated only where prices and capacity change evenly, and never with a `curve`.
+    Leave it at 1 for a final figure."""
     build_years: Annotated[int, Field(ge=0, le=20)] = 0
-    """The years of construction. The capex is paid as the first ends, so only the later ones delay
-    the income."""
+    """The years of construction. The capex is paid at the end of the first, so 0 and 1 give the
+    same result, and each further year delays the income."""
     income_years: Annotated[tuple[int, ...], BeforeValidator(listed)] = ()
-    """The calendar years whose mean income is projected. Required if the study has several."""
+    """The backtest's calendar years that stand for the future. They count equally. Required if the
+    study has several whole years."""
     income_factors: tuple[NonNegative, ...] = ()
     """Factors that multiply the income, one for each year of operation. They leave `fee`,
     `grid_fee` and `sde` markets as they are."""
     baseline: Text | None = None
-    """The name of a variant. Only what the study adds to that variant is valued."""
+    """The name of a variant, such as the site without its battery. Its cash flows are subtracted,
+    so only what the study adds is valued. A battery on its own needs none. In a sweep, the
+    baseline's changes are applied on top of each variant."""
     depreciation_years: Positive | None = None
-    """The useful life, second life included, for a residual value. Without it there is none."""
+    """The assets' useful life, second life included, which gives them a residual value. The last
+    year returns `(1 − depreciation_factor / depreciation_years)^age` of the capex and of each
+    replacement. Without it there is no residual value. Tax has a setting of its own."""
     depreciation_factor: Positive = 2
-    """Each year an asset loses this ÷ `depreciation_years` of its remaining value."""
+    """The speed of that depreciation. Each year an asset loses this factor, divided by
+    `depreciation_years`, of its remaining value."""
     inflation: Annotated[float, Field(ge=-0.5, le=1)] = 0
-    """The fraction by which incomes and costs rise in each year after that of the capex."""
+    """The fraction by which incomes and costs rise in each year after that of the capex. That
+    includes subsidies and `fee` markets, so state a fixed payment as an `offtake`. Prices are not
+    raised from the backtest's year to the year of the capex."""
     tax: Tax | None = None
     debt: Debt | None = None
     offtake: Annotated[tuple[AnyOfftake, ...], BeforeValidator(listed), Field(max_length=100)] = ()
-    """A list of [contracts](project-finance.md#offtake), such as tolls and floors."""
+    """A list of [contracts](finance.md#contracts), such as tolls and floors. Tolls, floors and
+    swaps together may cover at most the whole battery. Several batteries share their income in
+    proportion to their usable energy."""
 
     @property
     def has_statements(self) -> bool:
-        """Whether any setting of [project finance](project-finance.md) is given."""
+        """Whether any setting of project finance is given."""
         return bool(self.first_year or self.inflation or self.tax or self.debt or self.offtake)
 
     @property

@@ -18,8 +18,8 @@ class Tax(Settings):
     rate: Fraction
     """The tax rate, as a fraction."""
     depreciation_years: Years
-    """Investments are written off in equal parts over so many years, and any rest in the last year
-    of operation."""
+    """The number of years over which the capex, the loan's costs and each replacement are written
+    off in equal parts. Any rest is written off in the last year of operation."""
     loss_offset_share: Fraction = 1
     """The share of a year's profit above `loss_allowance` that earlier losses may offset."""
     loss_allowance: NonNegative = 0
@@ -40,18 +40,21 @@ class Debt(Settings):
     interest_rate: _InterestRate
     """The nominal interest rate per year, as a fraction."""
     years: Years
-    """The loan is repaid over so many years of operation."""
+    """The number of years of operation over which the loan is repaid."""
     repayment: Literal["sculpted", "annuity"] = "sculpted"
-    """Whether the debt service follows the cash flow, or is the same in each year."""
+    """With `sculpted`, each year pays what its cash flow allows. With `annuity`, every year pays
+    what the weakest one can. No repayment is negative, so a year that can hardly pay its interest
+    limits the loan."""
     dscr: _Cover | None = None
     """The debt service cover ratio that sizes the loan. Without it the loan is `max_gearing` of the
     cost."""
     contracted_dscr: _Cover | None = None
     """The cover ratio for the contracted share of the revenue. Defaults to `dscr`."""
     max_gearing: Annotated[float, Field(gt=0, le=1)] = 1
-    """The loan's largest share of the cost, with its fee, construction interest and reserve."""
+    """The largest share of the project's cost that the loan may fund. That cost is the capex, the
+    loan's fee, construction interest and the reserve account."""
     sized_on: Literal["after_tax", "before_tax"] = "after_tax"
-    """The cash flow that sizes the loan, and that its cover ratios are measured on."""
+    """Whether tax is deducted from the cash flow that sizes the loan and gives its cover ratios."""
     sizing_case: Text | None = None
     """The case that sizes the loan. Defaults to the weighted mean of all."""
     arrangement_fee: Annotated[float, Field(ge=0, le=0.2)] = 0
@@ -59,10 +62,12 @@ class Debt(Settings):
     construction_interest_rate: _InterestRate = 0
     """The nominal interest rate during `build_years`. That interest is added to the loan."""
     reserve_months: Annotated[float, Field(ge=0, le=12)] = 0
-    """The debt service reserve account holds so many months of the next year's service."""
+    """The size of the debt service reserve account, in months of the next year's service. It is
+    funded with the capex, drawn in a shortfall, and refilled before the owners are paid. It earns
+    no interest."""
     maintenance_reserve_years: Years = 1
-    """A replacement or augmentation is saved for in equal parts over so many years, its own
-    included."""
+    """The number of years over which a replacement or augmentation is saved for, in equal parts.
+    That includes the year in which it is paid."""
 
     def conflicts(self) -> dict[str, str]:
         if self.dscr is None and self.contracted_dscr is not None:

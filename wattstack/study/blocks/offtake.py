@@ -21,7 +21,7 @@ class Offtake(Settings):
     asset: Text
     """The battery's name. A capacity contract may name any asset with a rating in MW."""
     years: Years | None = None
-    """Its term. Defaults to the rest of the project's life."""
+    """The contract's term in years. Defaults to the rest of the project's life."""
     starts_after_years: Annotated[int, Field(ge=0, le=99)] = 0
     """The years of operation before it begins."""
 
@@ -33,7 +33,8 @@ class Offtake(Settings):
 
 class PricedOfftake(Offtake):
     price_per_mw_year: NonNegative
-    """The nominal price in its first year, per MW as for `capex_per_mw`."""
+    """The nominal price in the contract's first year. It is per MW of the same rating as
+    `capex_per_mw`."""
     indexation: Annotated[float, Field(ge=-0.5, le=1)] = 0
     """The fraction by which the price rises in each later year. `inflation` does not raise it."""
 
@@ -58,9 +59,11 @@ class Floor(Hedge):
     type: Literal["floor"]
     """`floor`."""
     owner_share: Fraction
-    """The owner's part of the income that is shared."""
+    """The owner's part of the income that is shared. The income is counted after any optimiser's
+    fee."""
     shared: Literal["above_floor", "all"] = "above_floor"
-    """Whether only the income above the floor is shared, or all of it."""
+    """With `above_floor`, the owner gets the price and a share of the income above it. With `all`,
+    the owner gets a share of all income, or the price if that is more."""
 
 
 class Swap(Hedge):
@@ -69,7 +72,8 @@ class Swap(Hedge):
     type: Literal["swap"]
     """`swap`."""
     hours: Annotated[int, Field(ge=1, le=12)]
-    """The spread is each day's so many dearest hours less as many of its cheapest: 2 for TB2."""
+    """The number of hours in the spread. Each day the owner pays the prices of that many dearest
+    hours, less those of as many cheapest. It is 2 for TB2."""
 
 
 class OptimiserFee(Offtake):

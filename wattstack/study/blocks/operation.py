@@ -39,7 +39,8 @@ class OperationSettings(Settings):
     watch_seconds: Annotated[int, Field(ge=1, le=86_400)] = 60
     """How often the daemon looks for changes to the study and its data."""
     failure_webhook: Annotated[str, AfterValidator(_address)] | None = Field(None, repr=False)
-    """An address to which a failed run or check is posted, as JSON."""
+    """An address to which a failed run or check is posted as [JSON](operation.md#alerts). It is
+    tried three times. Stale days and late data are not failures."""
     failure_command: Annotated[tuple[str, ...], BeforeValidator(_words)] | None = None
-    """A program that is given the same JSON on standard input. It runs in the study's folder,
-    without a shell."""
+    """A program and its arguments, as a list, which gets the same JSON on standard input. It runs
+    in the study's folder without a shell, and has 15 seconds."""

@@ -22,27 +22,35 @@ class PlanSettings(Settings):
     """How each day's MILP is stated and solved."""
 
     method: Literal["two_stage", "scenario_average", "deterministic"] = "two_stage"
-    """How the scenarios become one plan."""
+    """How the scenarios become one plan. `two_stage` finds the bids and battery schedules that earn
+    most over all scenarios together. `scenario_average` optimises each scenario alone, and averages
+    the plans. `deterministic` plans on the mean scenario."""
     decisions: Literal["first_gate", "each_gate"] | None = None
-    """Whether all bids are made at the day's first gate, or the plan is made again at every gate,
-    on what is known then and around what has cleared. Defaults to `each_gate` with intraday
-    markets, aFRR, curves, a `marginal_price`, an optimised `bid_price`, or a flexible connection
-    and no foresight, and else to `first_gate`."""
+    """`first_gate` makes all of a day's bids at its earliest gate. `each_gate` plans again at every
+    gate, with what is known by then and around what has cleared. The default is `each_gate` if the
+    study has intraday markets, aFRR, curves, a `marginal_price`, an optimised `bid_price`, or a
+    flexible connection without foresight. Otherwise it is `first_gate`."""
     look_ahead_hours: Annotated[int, Field(ge=0, le=168)] = 12
-    """The hours that are planned beyond the day. That part of the plan is discarded."""
+    """The hours that are planned beyond the day, so that it ends with a useful state of charge.
+    That part of the plan is discarded."""
     imbalance_penalty: NonNegative = 0.25
-    """The plan values a surplus below the price of the market that it trades in, and a shortage
-    above it, by this share of the price's absolute value."""
+    """Discourages plans from leaving energy to imbalance. A plan values a surplus below the
+    market's price, and a shortage above it, by this share of the price's absolute value. The
+    penalty is not in the ledger."""
     imbalance_penalty_floor: NonNegative = 10
-    """The smallest such penalty, per MWh."""
+    """The smallest imbalance penalty, per MWh."""
     risk: Risk | None = None
-    """`two_stage` only: trades mean income for a better worst case."""
+    """Gives up some mean income for a better worst case. It needs the method `two_stage`."""
     solver: str = "auto"
-    """`auto`, or the name of a PuLP solver, which gets the plain MILP."""
+    """`auto` is wattstack's own fast search on HiGHS. To check a plan, name a PuLP solver such as
+    `PULP_CBC_CMD`, which gets the plain MILP. PuLP 4 bundles no CBC, so there install `pulp[cbc]`
+    and name `COIN_CMD`."""
     optimality_gap: Fraction = 0.001
-    """The MILP's relative gap, as a share of what batteries and reserves add to the day."""
+    """How far a plan may fall short of the best one, as a share of what batteries and reserves add
+    to the day. With several one-way reserves this is seldom proven, and the reported gap overstates
+    the loss. A value below the default makes the solver try harder on those days."""
     constraints: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
-    """The names of [plug-in](plugins.md) constraints, which hold at every decision."""
+    """The names of [plug-in constraints](python.md#constraints), which hold at every decision."""
 
     def conflicts(self) -> dict[str, str]:
         return self.needs_two_stage("risk")

@@ -45,40 +45,50 @@ class ScenarioSettings(Settings):
     """How the scenarios for each plan are made."""
 
     method: Literal["history", "perfect", "noise", "multipliers"] = "history"
-    """`history` and `multipliers` use only what was published before the gate; the others read
-    the future."""
+    """How the [scenarios](forecasts.md) are made. `history` and `multipliers` use only what was
+    published before the gate. `perfect` and `noise` see the future."""
     count: Annotated[int, Field(ge=1, le=200)] = 5
     """The number of scenarios."""
     seed: Annotated[int, Field(ge=0)] = 0
     """The seed of all random draws."""
     forecaster: str = "regression"
-    """`history`, `multipliers`: forecasts what a series' own forecast leaves open. It is
-    `regression`, `ensemble`, `rolling_mean`, or the name of a [plug-in](plugins.md)."""
+    """Makes the point forecast wherever a series has none of its own. It is `regression`,
+    `ensemble`, `rolling_mean`, or the name of a [plug-in](python.md#forecasters). Only the methods
+    `history` and `multipliers` use it."""
     window_days: Annotated[int, Field(ge=1, le=366)] = 14
-    """`history`, `multipliers`: how many recent days the error paths, the `rolling_mean`, the
-    medians of reserve prices other than aFRR's, and the Markov chains of orders come from."""
+    """The number of recent days from which `history` draws its forecast errors. It is also the
+    window of `rolling_mean`, of the medians that forecast reserve prices other than aFRR's, and of
+    the forecast of curtailment orders."""
     drivers: tuple[str, ...] = ()
-    """`regression`, `ensemble`, plug-ins: series that help to forecast energy prices, loads and
-    renewables: forecasts such as national sun and wind, or the prices of an earlier market."""
+    """The names of series that help to forecast energy prices, loads and renewables. A driver is a
+    forecast, such as that of national wind, or the price of a market that clears earlier. It may
+    have any unit. An earlier market needs `published_at`, unless the study trades in it. A day on
+    which a driver covers under 20 hours is forecast without it. `rolling_mean` uses no drivers."""
     holidays: Annotated[str, AfterValidator(known_region)] | None = None
-    """`regression`, `ensemble`: the country whose public holidays count as Sundays, as an ISO code
-    such as `DE`, or `GB-ENG` for a part of one. Defaults to four that most of Europe shares."""
+    """The country whose public holidays `regression` and `ensemble` treat as Sundays. Give an ISO
+    code such as `DE`, or `GB-ENG` for a part of a country. The default is 1 January, Easter Monday,
+    and 25 and 26 December."""
     weights: Annotated[tuple[Annotated[float, Field(gt=0, le=1)], ...], Field(max_length=200)] = ()
-    """`multipliers`: each scenario's probability. Defaults to `count` equal ones."""
+    """For the method `multipliers`, the probability of each scenario. By default all are equally
+    likely."""
     ranges: dict[str, tuple[NonNegative, NonNegative]] = Field(default_factory=dict)
-    """`multipliers`: by series, `[low, high]` of the draws that multiply its own forecast.
-    Defaults to `[0.9, 1.1]`."""
+    """For the method `multipliers`, the `[low, high]` range of the random factors on each series'
+    own forecast, by the series' name. Defaults to `[0.9, 1.1]`."""
     quantiles: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = ()
-    """`noise`: the error's quantile in each scenario. Defaults to `count` evenly spread ones."""
+    """For the method `noise`, the quantile of the error in each scenario. By default `count`
+    quantiles are spread evenly."""
     errors: dict[str, Annotated[float | tuple[float, ...], BeforeValidator(_error)]] = Field(
         default_factory=dict
     )
-    """`noise`: by series, a normal error's standard deviation or a list of observed errors, in
-    the stored unit (for renewables, as a share of the value). Defaults to a tenth of the value."""
+    """For the method `noise`, each series' error, by its name. Give the standard deviation of a
+    normal error, or a list of observed errors. They are in the stored unit, or for renewables a
+    share of the value. Defaults to a tenth of the value."""
     offset: Literal["random", "daily"] = "random"
-    """`noise`: the mean path's offset is drawn per step, or per day and interpolated."""
+    """For the method `noise`, how the error that all scenarios share is drawn. `random` draws it
+    for each step. `daily` draws it for each day, and interpolates."""
     offset_share: NonNegative = 0.5
-    """`noise`: the offset's standard deviation, as a share of the error's."""
+    """For the method `noise`, the standard deviation of that shared error, as a share of the
+    standard deviation of `errors`."""
 
     @property
     def sees_future(self) -> bool:

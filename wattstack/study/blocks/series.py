@@ -90,37 +90,45 @@ class FileSettings(Settings):
     model_config = ConfigDict(arbitrary_types_allowed=True)
 
     file: Text | None = None
-    """A path relative to the study file. It may be a glob."""
+    """The file's path, relative to the study file. A pattern such as `prices*.csv` names several
+    files."""
     data: SkipJsonSchema[pd.Series | pd.DataFrame | None] = Field(None, exclude=True, repr=False)
     """From Python, instead of a file: pandas data indexed by time."""
     column: OneOrMore | None = None
-    """The column with the values, by name or by position from 1. A list is added up. Needed only
-    where several could be meant."""
+    """The column with the values, by its name or by its position from 1. It is needed only where
+    several could be meant. A list of columns with one unit is added up."""
     where: dict[Text, OneOrMore] = Field(default_factory=dict)
-    """Keeps the rows with these values, in files that stack several series. A list keeps the rows
-    with any of its values."""
+    """Selects rows in a file that stacks several series, such as `{PRODUCT: POS}`. A list keeps the
+    rows with any of its values."""
     unit: Text | None = None
     """The unit of the values. Defaults to the one that the file states, and otherwise to the usual
     one: per MWh, per MW per hour, Hz or per unit. A load has no usual unit."""
     scale: float = 1
-    """Multiplies the values."""
+    """A factor on the values. `-1` turns their sign round."""
     clip: tuple[float | None, float | None] | None = None
     """Limits the values to `[low, high]`, in the series' unit, after `scale`."""
     timezone: Zone | None = None
     """The zone of times without an offset. Defaults to the file's, and otherwise the study's."""
     stamps: Literal["start", "end"] | None = None
-    """Which end of its interval a time marks. Defaults to what the header says, or `start`."""
+    """Whether a time marks the `start` or the `end` of its interval. Defaults to what the header
+    says, and otherwise to `start`."""
     time_column: OneOrMore | None = None
-    """Needed only where several columns could hold the times. A list names all the parts of a
-    time, such as `[Date, Hour, Quarter]`."""
+    """The column with the times, which is needed only where several could be meant. A list such as
+    `[Date, Hour, Quarter]` names all parts of a time in order: the date, or a year, month and day;
+    then a clock time, a period's number, or an hour with its minute or quarter; then any column
+    that marks the repeated hour."""
     date_order: Literal["day_first", "month_first"] | None = None
-    """Needed only where the dates, like 01/02/2024, could be read both ways."""
+    """`day_first` or `month_first`. It is needed only where dates such as 01/02/2024 could be read
+    both ways."""
     decimal: Literal["point", "comma"] | None = None
-    """The decimal mark. Needed only where the numbers, like 1.234, could be read both ways."""
+    """The decimal mark, `point` or `comma`. It is needed only where numbers such as 1.234 could be
+    read both ways."""
     sheet: Text | None = None
-    """Needed only where several sheets of a workbook, or lists in JSON, hold a series."""
+    """The sheet of a workbook, or the list in a JSON file. It is needed only where several hold a
+    series."""
     encoding: Annotated[Text, AfterValidator(_codec)] | None = None
-    """Such as `cp1250`. Needed only for text that is not in UTF-8, UTF-16 or Windows-1252."""
+    """The text's encoding, such as `cp1250`. It is needed only for text that is not in UTF-8,
+    UTF-16 or Windows-1252."""
     made_up: bool = False
     """Marks generated data, so that every result made with it says so."""
 
@@ -140,19 +148,29 @@ class FileSettings(Settings):
 
 
 class ForecastSettings(FileSettings):
-    """A forecast in a file of its own. See [Your own forecasts](own-forecasts.md)."""
+    """A forecast in files of its own. See [Your own forecasts](forecasts.md#your-own-forecasts).
+
+    An issue may cover any steps, at any resolution. A step of which it covers less than half keeps
+    the issue before.
+    """
 
     unit: Text | None = None
     """The unit of the values. Defaults to the one that the file states, and otherwise to the
     series' own."""
     scenario_columns: Annotated[tuple[Text, ...], Field(max_length=200)] = ()
-    """In place of `column`: two or more columns, each of which is a scenario."""
+    """Two or more columns in place of `column`, each of which is a scenario. All series that have
+    them need the same number and weights, and equal positions belong together. Quantiles make poor
+    scenarios, because no real day stays at one quantile, so prefer an ensemble's members. A driver
+    or an imbalance price uses their weighted mean."""
     weights: tuple[Annotated[float, Field(gt=0, le=1)], ...] = ()
     """Each scenario's probability. Defaults to equal ones."""
     issue_column: Text | None = None
-    """The column that says when each row was issued. A decision uses the newest issue by then."""
+    """The column that says when each row was issued. A decision uses the newest issue that is out
+    by its time. Issue times without an offset are in the zone of this column's header, or else in
+    that of the rows."""
     delay_minutes: Annotated[int, Field(ge=0, le=10080)] | None = None
-    """How long after its issue time a forecast reaches you, such as a weather model's run time."""
+    """How long after its issue time a forecast reaches you. A weather model's run is stamped hours
+    before it arrives. Issues that are all at midnight are refused without this."""
 
     @property
     def scenario_weights(self) -> tuple[float, ...]:
@@ -201,33 +219,42 @@ class SeriesSettings(FileSettings):
         ]
         | None
     ) = None
-    """A public service to fetch from, instead of a file. See [Sources](sources.md)."""
+    """A [public service](data.md#public-services) to fetch from, instead of a file."""
     dataset: Text | None = None
-    """Which of the source's series, such as `day_ahead`."""
+    """The source's dataset, such as `day_ahead`."""
     area: Text | None = None
     """A bidding zone or country, such as `NL`. Needed where the source has several."""
     base_url: Text | None = None
-    """Another address for a source that needs no key. Defaults to `WATTSTACK_<SOURCE>_URL`."""
+    """Another address for a source that needs no key. Defaults to the environment variable
+    `WATTSTACK_<SOURCE>_URL`, which works for every source. A study that someone sends you therefore
+    cannot redirect your key."""
     cumulative: bool = False
-    """The values are readings of a meter's register, and the series is their differences."""
+    """If true, the values are readings of a meter's register, and the series is the rise between
+    them. Where the register falls, as after a reset, the energy is missing."""
     gaps: Gaps = None
-    """Fills gaps of over two hours: `previous_week`, or a number in the series' unit."""
+    """How to fill gaps of over two hours, which otherwise stop the run. Give `previous_week`, or a
+    number in the series' unit."""
     forecast_column: Text | None = None
-    """A column with a forecast, beside the values."""
+    """A column of the same file that holds a forecast of the values."""
     forecast: ForecastSettings | None = None
-    """A forecast in a file of its own. A driver needs nothing else."""
+    """A forecast in files of its own. A driver that has one needs no actual values."""
     published_at: Clock | None = None
-    """When a day's forecast is published, on the day before, in the study's zone. For a driver
-    without a forecast, when its values are. Defaults to the first gate, with a caveat."""
+    """The local time on the day before delivery at which the series' forecast is published. For a
+    driver without a forecast, it is when its values are published. Earlier decisions do without
+    them. Defaults to the first gate, with a caveat."""
     profile_year: _Year | None = None
-    """[Lays this year of the data](data.md#a-profile-of-another-year) on every year of the study.
-    Give a year, or the first day of twelve months."""
+    """Repeats one year of this series on every year of the study, for example to put last year's
+    load on this year's prices. Give a year, or the first day of twelve months. The profile then
+    does not share the weather that moved the prices, and a caveat says so. It is refused for
+    awards, readings, live studies and a `forecast` in its own files."""
     profile_keeps: Literal["weekday", "date"] | None = None
-    """With `profile_year`: the weekday and the local time, or the date and the sun's time. Defaults
-    to `date` for solar, wind and curtailment orders, and else to `weekday`."""
+    """How `profile_year` matches days. `weekday` takes the nearest day with the same weekday, on
+    the local clock, and matches holidays with holidays. `date` takes the same date, and ignores
+    summer time. Defaults to `date` for solar, wind and curtailment orders, and otherwise to
+    `weekday`. A driver must state it."""
     holidays: Annotated[str, AfterValidator(known_region)] | None = None
-    """With `profile_year`: the country whose public holidays fall on each other, such as `NL`.
-    Defaults to `scenarios.holidays`."""
+    """The country whose public holidays `profile_year` matches with each other, such as `NL`.
+    Defaults to `scenarios.holidays`. Without either, holidays are ordinary days."""
     repricing: SkipJsonSchema[_Repriced | None] = Field(None, repr=False)
     """Not for users: what makes it the price of a future year."""
 

@@ -48,7 +48,7 @@ class Tariff(Metered):
     sell_price: Annotated[Varying, roles.AUCTION_PRICE] = 0.0
     """Paid per MWh exported."""
     exempt_storage: bool = False
-    """If true, the meter is read as if no battery lay behind it."""
+    """If true, the tariff applies to the net energy without the batteries behind the connection."""
 
     def metered_assets(self, study: Study) -> list[str]:
         exempt = study.parts_of(Battery) if self.exempt_storage else {}
@@ -79,12 +79,16 @@ class GridFee(Metered):
     per_contracted_mw_year: NonNegative = 0
     """The fee per contracted MW per year. It is booked in equal parts on each day of the year."""
     contracted_mw: NonNegative | None = None
-    """The contracted power. Defaults to the connection's `import_mw`, if that is one number."""
+    """The contracted power. Defaults to the connection's `import_mw`, if that is one number. It is
+    required if a flexible connection restricts imports. The TDTR charges only the firm part."""
     per_peak_mw_month: NonNegative = 0
-    """The fee per MW of each calendar month's highest import in a step."""
+    """The fee per MW of each calendar month's highest import in a step. Weekly peaks are not
+    modelled."""
     peak_weight: Annotated[Varying | None, roles.SHARE] = None
     """The share of each step's import, from 0 to 1, that counts towards the month's peak. Give time
-    bands or a series for a weighted peak, such as TenneT's. Without it, all import counts."""
+    bands or a series for a weighted peak, such as TenneT's. Without it, all import counts. The
+    first matching band holds, so list public holidays first. The KPI `peak_import_mw` stays
+    unweighted."""
 
     def weights(self, name: str, values: Values) -> Floats:
         return values.get(name, "peak_weight", 1.0)

@@ -13,7 +13,8 @@ class EnergyMarket(Market):
 
     price_slope_per_mw: Annotated[float, Field(ge=0, le=1000)] = 0
     """Makes the portfolio a price maker: the price per MWh falls by this for each MW that it sells
-    here, and rises for each that it buys."""
+    here, and rises for each that it buys. The series must then be the price without the portfolio.
+    A price maker cannot use `orders: curves`."""
 
     def moved(self, price: Floats, sold_mw: Floats) -> Floats:
         """price − price_slope_per_mw · sold_mw, per MWh (Biggins eq. 6.11)."""

@@ -15,9 +15,9 @@ class Imbalance(EnergyMarket):
     price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
     """The price per MWh, where one price applies to both surplus and shortage."""
     long_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
-    """Paid per MWh of surplus."""
+    """The price that a MWh of surplus earns."""
     short_price: Annotated[Varying | None, roles.SETTLEMENT_PRICE] = None
-    """Charged per MWh of shortage."""
+    """The price that a MWh of shortage costs."""
 
     @property
     def sides(self) -> tuple[str, str]:

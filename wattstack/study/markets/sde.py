@@ -44,28 +44,38 @@ def _years(steps: Steps) -> Ints:
 
 
 class Sde(Support):
-    """The Dutch [SDE++](solar-sde.md): a base amount less a yearly correction, never below 0."""
+    """The Dutch [SDE++](markets.md#subsidies): a base amount less a yearly correction.
+
+    A grant states its amounts per kWh, so multiply them by 1,000. All output is supported at one
+    rate, at the plant's terminals, even if a battery stores it. A valuation needs
+    `finance.first_year` and a backtest of a calendar year.
+    """
 
     base_amount: Positive
     """The grant's amount per MWh (basisbedrag). It does not rise with `inflation`."""
     correction_amount: Annotated[float | dict[int, float], _AMOUNTS]
     """The market value per MWh that is taken off (correctiebedrag). Give a number, or numbers by
-    calendar year, between which it changes evenly: `{2025: 55, 2030: 45}`."""
+    calendar year, between which it changes evenly: `{2025: 55, 2030: 45}`. It is real, like market
+    prices. After its last stated year it stays constant, or with `cases` it moves with the price
+    that the plant captures."""
     base_energy_price: NonNegative = 0
     """The floor of the correction amount, per MWh (basisenergieprijs)."""
     full_load_hours: _YearHours | None = None
-    """Caps each calendar year's supported output at this times the asset's `capacity_mw`."""
+    """The yearly cap (vollasturen). Each calendar year's first so many hours at the asset's
+    `capacity_mw` are supported. A part of a year within the term has its days' share."""
     used_full_load_hours: _YearHours | None = None
-    """Those of its first calendar year that were used before the study starts. Defaults to the
-    share of the cap that the days gone by are of the year."""
+    """The full-load hours that were already used in the study's first calendar year. Defaults to
+    the share of the cap that corresponds to the days gone by."""
     start: Day | None = None
     """The term's first day. Without it, the whole study lies within the term, and a valuation
     starts the term with `finance.first_year`."""
     term_years: Annotated[int, Field(ge=1, le=100)] = 15
-    """The length of the term."""
+    """The length of the term, in years."""
     negative_run_hours: NegativeRunHours = 0
     """No support is paid in a run of negative day-ahead prices that lasts at least this many hours.
-    With 0, none is paid in any step with a negative price. With `null`, all steps are paid."""
+    With 0, none is paid in any step with a negative price. With `null`, all steps are paid. The
+    rule that began in December 2015 has 6 hours, and exempts plants under 500 kW, or 3 MW of wind
+    (Staatscourant 2015, 43976). Newer rounds differ, so check your grant."""
 
     def correction_in(self, year: int) -> float:
         """Before its floor. Outside the given years it is that of the nearest."""

@@ -29,13 +29,16 @@ class TradedMarket(EnergyMarket):
     price: Annotated[Varying, roles.AUCTION_PRICE]
     """The clearing price per MWh."""
     tick_mw: Positive | None = None
-    """If set, trades are whole multiples of it."""
+    """If set, trades are whole multiples of it, and the rounding becomes imbalance. Exchanges take
+    multiples of 0.1 MW, so set that in a live study. It makes plans several times slower."""
     awarded_mw: Annotated[Varying | None, roles.ENERGY_AWARD] = None
-    """What really cleared, positive when sold. Where it has a value, it is the trade."""
+    """The volume that really cleared, positive when sold. Where it has a value, it replaces the
+    bid. Write 0 for a lost or cancelled auction, because a missing value means that the bid counts.
+    The file must exist, but may be empty. For `intraday`, report the trades that you made here."""
     cost_per_mwh: NonNegative = 0
     """Fees and half the bid-ask spread, paid on every MWh that is bought or sold."""
     max_mw: Annotated[Varying | None, roles.LIMIT] = None
-    """The largest trade, either way."""
+    """The largest purchase or sale. Plans do not sell the rest as imbalance instead."""
     volume_mw: Annotated[Varying | None, roles.MARKET_VOLUME] = None
     """The size of the market. A caveat names trades above 5 % of it."""
 
@@ -70,12 +73,14 @@ class TradedMarket(EnergyMarket):
 
 class AuctionRules(EnergyMarket):
     product_minutes: Literal[15, 30, 60] | None = None
-    """The length of a product. Defaults to the price series' own resolution on each day, in which
-    four equal quarters count as an hour."""
+    """The length of a product. By default it is the resolution of each day's prices. A day whose
+    price changes only on the hour counts as hourly."""
     gate: Clock = "12:00"
     """When bids close, on the day before."""
     orders: Literal["quantities", "curves"] = "quantities"
-    """Whether an order takes any price, or has a volume that depends on the price."""
+    """With `quantities`, an order accepts any price. With `curves`, its volume [depends on the
+    price](markets.md#limit-prices), so a plant does not sell at a negative price that it did not
+    foresee."""
 
 
 class EnergyAuction(TradedMarket, AuctionRules):

@@ -1,4 +1,9 @@
-"""netztransparenz.de: Germany's activated aFRR, its imbalance price (reBAP) and the ID-AEP."""
+"""netztransparenz.de: Germany's activated aFRR, its imbalance price (reBAP) and the ID-AEP.
+
+Quality-assured values come weeks after delivery. Until then a quarter-hour has the operational
+activation, and the TSOs' estimate for both sides of the reBAP. The sign-in, the answers for
+unpublished days and the rate limit follow other clients, and were not tried against the service.
+"""
 
 from collections.abc import Mapping
 from datetime import timedelta

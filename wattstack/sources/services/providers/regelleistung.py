@@ -1,4 +1,8 @@
-"""regelleistung.net: the results of the capacity auctions for FCR and aFRR."""
+"""regelleistung.net: the results of the capacity auctions for FCR and aFRR.
+
+Its addresses are undocumented, and were not tried against the live service. A day without an
+auction is assumed to be empty or "not found", and Czech columns to be named like the German ones.
+"""
 
 from dataclasses import replace
 from datetime import date

@@ -1,4 +1,8 @@
-"""TenneT's Dutch settlement prices, and the aFRR that it activated."""
+"""TenneT's Dutch settlement prices, and the aFRR that it activated.
+
+A request for activations is assumed to be in local time, and to be able to cover a day of 25 hours.
+That was not tried against the service.
+"""
 
 from dataclasses import replace
 from datetime import datetime, time, timedelta

@@ -31,30 +31,33 @@ class ReserveActivation(Market):
     """The settings that say when a reserve is called, and for how much of its bid."""
 
     direction: Literal["up", "down", "both"] = "both"
-    """`up` discharges when called, and `down` charges."""
+    """An `up` reserve discharges when it is called, and a `down` reserve charges."""
     frequency: Annotated[Varying | None, roles.FREQUENCY] = None
-    """The grid frequency in Hz. Without it or an `activation`, the reserve is called steadily, at
-    its `throughput_hours_per_day`."""
+    """The series of the grid frequency, in Hz, from which calls are replayed. Without it or an
+    `activation`, the reserve is called steadily, at its `throughput_hours_per_day`."""
     activation: Annotated[Varying | None, roles.ACTIVATION] = None
-    """One-way products, instead of `frequency`: the share of the held MW that is called, from 0 to
-    1, at its own resolution. It is a setpoint, or the activated over the procured volume."""
+    """The share of the held MW that is called, from 0 to 1, for a one-way product without
+    `frequency`. Give a setpoint, or the activated volume over the procured volume. The latter
+    describes an average provider, while a real merit order calls cheap bids far more often."""
     frequency_swing: Positive = 1
     """Multiplies every deviation from 50 Hz, as a stress test."""
     curve: Annotated[tuple[tuple[NonNegative, Fraction], ...], Field(min_length=1)] = (
         (0, 0),
         (0.2, 1),
     )
-    """Points of `[deviation in Hz, share of the bid]`: linear in between, zero below the first."""
+    """The response to frequency, as points of `[deviation in Hz, share of the bid]`. It is linear
+    between the points, and zero below the first."""
     trigger_hz: Annotated[Varying | None, roles.TRIGGER] = None
-    """Instead of a curve: the whole bid is called once the frequency reaches this value."""
+    """The frequency at which the whole bid is called, in place of a `curve`."""
     hold_minutes: Annotated[float, Field(gt=0, le=1440)] = 30
     """How long a triggered call lasts."""
     throughput_hours_per_day: Annotated[float | Literal["recent"], BeforeValidator(_throughput)] = (
         0.0
     )
-    """The MWh that a day's calls move per MW in each direction served, on average, or `recent` to
-    measure that on the last four weeks. Plans count it in wear, cycles and the state of charge.
-    With a battery's `cycles_per_day` or `cycles_per_year`, the default is `recent`."""
+    """The MWh per MW that plans expect to be called on a day, in each direction served. They count
+    it in wear, cycles and the state of charge. `recent` measures it on the 28 days that end three
+    days before delivery, and is the default if a battery has `cycles_per_day` or
+    `cycles_per_year`."""
 
     @property
     def ways(self) -> tuple[int, ...]:

@@ -44,23 +44,28 @@ class ReserveCapacity(ReserveEnergy):
     """The settings of the product: its blocks, its bids, and what a bid needs kept free."""
 
     price: Annotated[Varying, roles.RESERVE_PRICE]
-    """The capacity price per MW per hour. A block without a price has no auction."""
+    """The capacity price per MW per hour. For a market that pays as bid, give the mean accepted
+    price. A block without a price has no auction."""
     marginal_price: Annotated[Varying | None, roles.RESERVE_PRICE] = None
     """The highest accepted price of a market that pays as bid, where `price` is the mean. With it,
     a bid wins where its asking price is at most this, and is paid what it asked."""
     held_by: Annotated[Literal["batteries", "all"] | tuple[str, ...], BeforeValidator(_holders)] = (
         "batteries"
     )
-    """The assets that may hold it: the `batteries`, a list of names, or `all` that can be steered,
-    which are also curtailable wind and solar, and electrolysers."""
+    """The assets that may hold the reserve: `batteries`, a list of names, or `all`. `all` adds
+    curtailable wind and solar, and electrolysers. A plant holds upward reserve by curtailing
+    beforehand, and earns no fee for what the weather then takes away."""
     bid_mw: Annotated[Varying | None, roles.LIMIT, BeforeValidator(_none_if_optimised)] = None
     """The bid in MW, or `optimise`, the default, to let the plan choose it."""
     bid_price: Annotated[Varying | None, roles.ASKING_PRICE] = None
-    """The asking price per MW per hour, or `optimise` to ask the opportunity cost. A block that
-    clears below it is neither paid nor called. With a `marginal_price` it defaults to the ask that
-    has lately earned most, and `optimise` raises that to the opportunity cost."""
+    """The asking price per MW per hour. A block that clears below it is neither paid nor called.
+    `optimise` offers every block at the income that holding it would cost, which takes about eight
+    more solves a day. With a `marginal_price`, the default is the multiple of the forecast price
+    that would have earned most in the last 25 days, and `optimise` asks at least that."""
     awarded_mw: Annotated[Varying | None, roles.RESERVE_AWARD] = None
-    """The auction's result. Where it has a value, that is held and paid, whatever was bid."""
+    """The auction's result. Where it has a value, that is held and paid, whatever was bid. Write 0
+    for a lost block, because a missing value means that the bid counts. The file must exist, but
+    may be empty."""
     acceptance: Fraction = 1
     """The share of the fee that is earned, where no award is known."""
     min_mw: NonNegative = 1
@@ -70,39 +75,46 @@ class ReserveCapacity(ReserveEnergy):
     max_mw: Annotated[Varying | None, roles.LIMIT] = None
     """The largest bid."""
     cleared_mw: Annotated[Varying | None, roles.DEPTH] = None
-    """The size of the market, taken as known before the gate. A gap keeps the last value."""
+    """The size of the market, which is taken as known before the gate. It limits bids to
+    `max_share`, and a caveat counts the hours in which more than 5 % of it is held. A gap keeps the
+    last value."""
     max_share: Fraction = 0.2
     """The largest bid, as a share of `cleared_mw`."""
     block_hours: Annotated[float, Field(gt=0, le=24)] = 4
-    """The length of a product, on the clock from the day's start."""
+    """The length of a block in hours, counted on the clock from the day's start."""
     blocks_from: Clock | None = None
-    """A time at which the market's blocks begin. The study's `day_start` must fit it."""
+    """A time of day at which one of the market's blocks begins. The study's `day_start` must be the
+    start of a block."""
     windows: tuple[Window, ...] = ()
-    """Instead of blocks: the only times at which it is offered, with one volume in each."""
+    """The only times at which the reserve is offered, in place of blocks. Each window has one
+    volume a day, and the first match holds. A window that crosses the start of a day is two
+    bids."""
     contract: Contract | None = None
     """Fixes the volumes for whole seasons."""
     offered_from: Day | None = None
     """The first delivery day of the product."""
     service: str | None = None
-    """Products with the same `service` may share a block even before `one_service_before`."""
+    """The name of the service that the product belongs to. Products of one service may share a
+    block even before `one_service_before`."""
     one_service_before: Day | None = None
-    """Before this day, the products that have this setting exclude each other within a block."""
+    """The day from which different services may share a block. Before it, the products that have
+    this setting exclude each other."""
     gate: Clock = "08:00"
     """When bids close, on the day before."""
     headroom_per_mw: NonNegative = 1.25
-    """Battery power kept free in each direction served, per MW bid."""
+    """The battery power that is kept free in each direction served, per MW bid."""
     opposite_share: Fraction = 0
-    """One-way products: battery power kept free in the other direction, per MW bid."""
+    """The battery power that a one-way product keeps free in the other direction, per MW bid."""
     opposite_from: Day | None = None
     """The first delivery day on which `opposite_share` binds. For a Dynamic product that keeps its
     own share, that is 2024-11-15."""
     energy_reserve_hours: NonNegative = 0.25
-    """How long a full call must be deliverable."""
+    """The hours for which a battery must be able to deliver a full call."""
     robust: bool = False
     """If true, a full call must be deliverable on top of the schedule and of all other calls."""
     window_penalty_per_mwh: NonNegative | None = None
     """Lets a plan trade with the energy kept for the reserve, at this cost per MWh and hour. The
-    cost is not in the ledger."""
+    cost is not in the ledger. A missed call costs fees only if the reserve has a `frequency`."""
 
     def auction(self) -> Auction:
         gate_minutes = clock_minutes(self.gate)

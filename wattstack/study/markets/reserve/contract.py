@@ -26,7 +26,13 @@ def _seasons(value: Any) -> Any:
 
 
 class Contract(Settings):
-    """One volume per window (or block of the day) for a whole season, chosen ahead of it."""
+    """One volume per window (or block of the day) for a whole season, chosen ahead of it.
+
+    Each season is solved as one long plan, to a gap of 0.5 %. Under `history` it uses the same days
+    52 weeks earlier, and there is no contract without half of that data. Give daily plans a
+    look-ahead that reaches the next window, or a day may end without the energy that the contract
+    needs.
+    """
 
     seasons: Annotated[Literal["monthly"] | tuple[str, ...], BeforeValidator(_seasons)]
     """`monthly`, or the month and day on which each season starts: `["04-01", "10-01"]`."""

@@ -18,22 +18,30 @@ class ReserveEnergy(ReserveActivation):
     """The settings that say what a call earns, and what missing one costs."""
 
     energy: Literal["imbalance", "corrected", "paid", "merit_order"] = "imbalance"
-    """Called energy stays in the imbalance, is corrected out of it, or is corrected and `paid` at a
-    reference price. In a `merit_order` it is corrected, and called and settled by its own price."""
+    """How called energy is settled. `imbalance` leaves it in the imbalance, and the other three
+    take it out. `corrected` pays nothing for it. `paid` settles it at a multiple of `energy_price`.
+    `merit_order` calls and settles it by `energy_price`."""
     energy_price: Annotated[Varying | None, roles.AUCTION_PRICE] = None
-    """Per MWh. `paid`: the reference price. `merit_order`: the price of a call, at its own
-    resolution, which `up` earns and `down` pays. Where that has no value, nothing is called."""
+    """The price of called energy, per MWh. With `paid` it is the reference price. With
+    `merit_order`, an upward call earns it and a downward call pays it, and nothing is called where
+    it has no value. Give Germany's marginal price, at best by the second, or the Dutch price for
+    regulating up or down."""
     energy_bid: Annotated[Varying | None, roles.ENERGY_BID] = None
-    """`merit_order`: it is called only where `energy_price` is at least this (`up`) or at most this
-    (`down`). `optimise` bids what a call costs each asset. Without it, it is always called."""
+    """The limit price for calls in a `merit_order`. An upward call needs an `energy_price` of at
+    least this, and a downward call one of at most this. Without it, every call is taken. `optimise`
+    bids what a call costs each asset: for a battery, the auction's price over the next two hours
+    with trading cost and wear; for a plant, minus its subsidy; for an electrolyser, the value of
+    its hydrogen. That leaves out grid fees, the state of charge and cycle limits."""
     delivered_factor: NonNegative = 1.25
-    """`paid`: a MWh delivered earns this times the reference price."""
+    """With `energy: paid`, a MWh delivered earns this times the reference price."""
     absorbed_factor: NonNegative = 0.75
-    """`paid`: a MWh absorbed costs this times the reference price."""
+    """With `energy: paid`, a MWh absorbed costs this times the reference price."""
     penalty_factor: NonNegative = 20
-    """A step's penalty is this factor · its fee · the share of its call that was not delivered."""
+    """The penalty for a missed call is this factor times the step's fee, times the share of the
+    call that was not delivered."""
     deductions: tuple[tuple[Fraction, Fraction], ...] = ()
-    """Instead of that share: `[delivered share, share forfeited if less was delivered]`."""
+    """Tiers that take the place of the undelivered share in the penalty. Each is `[delivered share,
+    share of the fee that is forfeited if less was delivered]`."""
 
     @property
     def in_merit_order(self) -> bool:

@@ -1,4 +1,8 @@
-"""aFRR and Britain's response services, as sets of defaults for the general reserve."""
+"""aFRR and Britain's response services, as sets of defaults for the general reserve.
+
+Dynamic Moderation's throughput is our own estimate. It is its curve on one week of one-second
+frequency, scaled by 0.8, which is the ratio of Regulation's usual 3.0 to its figure in that week.
+"""
 
 from datetime import date
 from typing import Annotated, Any
