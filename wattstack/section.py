@@ -1,6 +1,7 @@
 """The core's own sections of the report. An extension adds one from a `section.py` of its own."""
 
 from wattstack.report.contents import SECTIONS
+from wattstack.report.sections.day.section import DAY
 from wattstack.report.sections.lenders.section import LENDERS
 from wattstack.report.sections.meters.section import METERS
 
@@ -8,3 +9,4 @@ from wattstack.report.sections.meters.section import METERS
 def register() -> None:
     SECTIONS.add("meters", METERS)
     SECTIONS.add("lenders", LENDERS)
+    SECTIONS.add("day", DAY)

@@ -1,6 +1,8 @@
 """Reads a study's results for its report."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -10,10 +12,10 @@ from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.summary import summarise
-from wattstack.report.contents import SECTIONS, Contents
+from wattstack.report.contents import SECTIONS, Contents, Year
 from wattstack.report.files import write_whole
 from wattstack.report.page import render
-from wattstack.report.steps import StepRows, step_lines
+from wattstack.report.steps import StepLines, StepRows, step_lines
 from wattstack.study.model import Study
 from wattstack.valuation.outcome import Kpi, Outcome
 from wattstack.warehouse.database import Warehouse
@@ -87,21 +89,41 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             outcome, executor = _outcome(frames["kpis"], caveats), Executor(warehouse)
             comparison = stored_comparison(study, outcome, executor)
             sweep = stored_sweep(study, executor)
-        years = [
-            step_lines(study, units, _step_rows(warehouse, y)) for y in counted_days(warehouse)
-        ]
-    return render(
-        Contents(
-            study, outcome, comparison, sweep, units=units, years=years, tables=tables, **frames
-        )
+        years = [_read_year(study, warehouse, units, year) for year in counted_days(warehouse)]
+    contents = Contents(
+        study,
+        outcome,
+        comparison,
+        sweep,
+        units=units,
+        years=[lines for lines, _ in years],
+        tables=tables,
+        by_year={name: [kept[name] for _, kept in years if name in kept] for name in SECTIONS},
+        **frames,
     )
+    return render(contents)
 
 
-def _step_rows(warehouse: Warehouse, year: int) -> StepRows:
-    # DuckDB keeps what it has read until the transaction ends, so each year has its own.
-    with warehouse.transaction():
-        queries = _STEP_QUERIES.items()
-        return StepRows(**{name: read_frame(warehouse, q, {"year": year}) for name, q in queries})
+def _read_year(
+    study: Study, warehouse: Warehouse, units: dict[str, str], year: int
+) -> tuple[StepLines, dict[str, Any]]:
+    """The year's lines, and by a section's name what that keeps of the year."""
+
+    def read(queries: Mapping[str, str]) -> dict[str, pd.DataFrame]:
+        # DuckDB keeps what it has read until the transaction ends, so each year has its own.
+        with warehouse.transaction():
+            return {
+                name: read_frame(warehouse, query.format(counted=_IN_YEAR), {"year": year})
+                for name, query in queries.items()
+            }
+
+    rows = StepRows(**read(_STEP_QUERIES))
+    lines = step_lines(study, units, rows)
+    return lines, {
+        name: own.keep(study, Year(rows, lines, read(own.queries(study))))
+        for name, section in SECTIONS.items()
+        if (own := section.by_year)
+    }
 
 
 def _outcome(kpis: pd.DataFrame, caveats: pd.DataFrame) -> Outcome:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 from wattstack.core.registry import Registry
-from wattstack.report.steps import StepLines
+from wattstack.report.steps import StepLines, StepRows
 from wattstack.study.model import Study
 from wattstack.valuation.comparison import Comparison
 from wattstack.valuation.outcome import Outcome
@@ -45,11 +45,31 @@ class Contents:
     """The scenarios' range and mean, and the actual `value`, for one day in each month."""
     tables: Mapping[str, pd.DataFrame]
     """What each of the sections' `queries` gave, by its name."""
+    by_year: Mapping[str, list[Any]]
+    """By a section's name, what its `by_year` kept of each of the `years`."""
 
     @cached_property
     def totals(self) -> Mapping[tuple[str, str], float]:
         """Each KPI over the whole period, by its scope and name."""
         return self.outcome.over_period(self.study.currency)
+
+
+class Year(NamedTuple):
+    """What is read of one year. It is dropped before the next is read."""
+
+    rows: StepRows
+    lines: StepLines
+    tables: Mapping[str, pd.DataFrame]
+    """What each of the section's queries gave, by its name."""
+
+
+class ByYear(NamedTuple):
+    """How a section reads rows of every step, which are too many to hold for all years at once."""
+
+    queries: Callable[[Study], Mapping[str, str]]
+    """In their SQL, `{counted}` stands for the condition that `day` is counted, and in the year."""
+    keep: Callable[[Study, Year], Any]
+    """Reduces a year to what the section needs of it."""
 
 
 class Section(NamedTuple):
@@ -66,6 +86,7 @@ class Section(NamedTuple):
     """The SQL of the further tables that it needs in `Contents.tables`."""
     advice: str = ""
     """The name of a caveat that the section shows itself, and that the caveats leave out."""
+    by_year: ByYear | None = None
 
 
 SECTIONS: Registry[Section] = Registry("section")

@@ -1,0 +1,1 @@
+"""The section "A day in detail"."""
