@@ -49,11 +49,17 @@ def entry_of(study: Study, market: str, item: str) -> str:
 
 
 def later_entries(study: Study, booked: list[tuple[str, str]]) -> list[dict[str, str]]:
-    """Of these markets and items, the entries that are no gate: reserves, imbalance, the rest."""
+    """Of these markets and items, the entries that are no gate, with the reserves' first."""
     reserves, order = study.parts_of(Reserve), [*study.settled_markets]
 
-    def rank(market: str, entry: str) -> tuple[bool, bool, int, str]:
-        return market not in reserves, entry != "imbalance", order.index(market), entry
+    def rank(market: str, entry: str) -> tuple[bool, bool, bool, int, str]:
+        return (
+            entry != "calls",
+            market not in reserves,
+            entry != "imbalance",
+            order.index(market),
+            entry,
+        )
 
     entries = {(market, entry_of(study, market, item)) for market, item in booked}
     return [

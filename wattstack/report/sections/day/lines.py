@@ -29,6 +29,7 @@ _IS_ENERGY = (
     "item IN ('energy', 'delivered', 'absorbed', 'imbalance', 'tariff', 'import', 'export')"
 )
 _PRICES = ("expected", "price", "asked", "marginal", "paid")
+_FLAT = 0.02
 
 
 def queries(study: Study) -> dict[str, str]:
@@ -71,15 +72,16 @@ def keep(study: Study, year: Year) -> dict[str, Any]:
 
 
 def _place_in_page(values: Floats, lines: StepLines) -> dict[str, str] | None:
-    """Where the page's `DATA.steps` has these values already. Zeros take no room of their own."""
-    if not np.nan_to_num(values).any():
+    """Where the page's `DATA.steps` has these values already.
+
+    It may leave out a flat line, which packs into next to nothing, and a crowded panel's last ones.
+    """
+    if np.nanmax(values) - np.nanmin(values) < _FLAT:
         return None
-    tables = {"heat": lines.heat, **{panel.key: panel.lines for panel in lines.panels}}
-    for panel, table in tables.items():
-        for name in table:
-            other = table[name].to_numpy()
-            if np.allclose(values, other, rtol=0, atol=1e-8, equal_nan=True):
-                return {"panel": panel, "name": str(name)}
+    for panel in lines.panels:
+        for name in panel.lines.columns[:MAX_LINES]:
+            if np.allclose(values, panel.lines[name], rtol=0, atol=1e-8, equal_nan=True):
+                return {"panel": panel.key, "name": name}
     return None
 
 

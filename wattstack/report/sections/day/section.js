@@ -40,8 +40,7 @@
   // The days, and their lines.
 
   async function unpackAll(lines) {
-    const inPage = ({ panel, name }) =>
-      (panel === "heat" ? DATA.steps.heat : DATA.steps.panels.find(({ id }) => id === panel).lines).find((line) => line.name === name).values;
+    const inPage = ({ panel, name }) => DATA.steps.panels.find(({ id }) => id === panel).lines.find((line) => line.name === name).values;
     const unpacked = Object.entries(lines).map(async ([key, line]) => [key, line.panel ? { values: inPage(line), allYears: true } : { values: await unpack(line) }]);
     return new Map(await Promise.all(unpacked));
   }
@@ -95,8 +94,7 @@
       })),
       ...entries
         .map(({ market, entry, title }) => ({ when: entry === "calls" ? "During delivery" : "After delivery", market, title, figures: booked(market, entry), heldMw: null }))
-        .filter((row) => row.figures.some(Boolean))
-        .sort((a, b) => (b.when === "During delivery") - (a.when === "During delivery")),
+        .filter((row) => row.figures.some(Boolean)),
     ];
     const decimals = decimalsFor(largest(rows.flatMap(({ figures }) => figures.slice(0, 2))));
     const tableRow = (className, when, name, bought, sold, held, income) => {
@@ -232,7 +230,7 @@
 
   function assetsCard(day) {
     const assets = DATA.steps.panels.find(({ id }) => id === "power")?.lines ?? [];
-    const lines = assets.length > 1 ? assets.map(({ name, values }, index) => steps(name, values.slice(day.first, day.stop), colour(index))) : [];
+    const lines = assets.length > 1 ? assets.map((line, index) => steps(line.name, line.values.slice(day.first, day.stop), colour(line.colour ?? index))) : [];
     return { title: "Each asset", sentences: ["The simulated power at its own terminals."], panels: [{ unit: "MW", tall: true, lines }], optional: true };
   }
 
