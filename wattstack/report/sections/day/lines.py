@@ -30,6 +30,7 @@ _IS_ENERGY = (
 )
 _PRICES = ("expected", "price", "asked", "marginal", "paid")
 _FLAT = 0.02
+"""A line that moves by more than this is not flat, even when it is rounded to cents."""
 
 
 def queries(study: Study) -> dict[str, str]:
@@ -59,11 +60,11 @@ def queries(study: Study) -> dict[str, str]:
 
 def keep(study: Study, year: Year) -> dict[str, Any]:
     """The year's figures by day, and its lines by step."""
-    steps = {}
+    steps, in_page = {}, _lines_in_page(year.lines)
     for key, values in (*_gate_lines(study, year), *_delivery_lines(study, year)):
         if np.isfinite(values).any():
             decimals = 2 if key.partition(":")[0] in _PRICES else 4
-            steps[key] = _place_in_page(values, year.lines) or _packed(values, decimals)
+            steps[key] = in_page.get(_as_key(values)) or _packed(values, decimals)
     return {
         "steps": steps,
         "dayCount": year.lines.day.nunique(),
@@ -71,18 +72,22 @@ def keep(study: Study, year: Year) -> dict[str, Any]:
     }
 
 
-def _place_in_page(values: Floats, lines: StepLines) -> dict[str, str] | None:
-    """Where the page's `DATA.steps` has these values already.
+def _lines_in_page(lines: StepLines) -> dict[bytes, dict[str, str]]:
+    """By their values, the lines that the page has in `DATA.steps` already.
 
     It may leave out a flat line, which packs into next to nothing, and a crowded panel's last ones.
     """
-    if np.nanmax(values) - np.nanmin(values) < _FLAT:
-        return None
-    for panel in lines.panels:
-        for name in panel.lines.columns[:MAX_LINES]:
-            if np.allclose(values, panel.lines[name], rtol=0, atol=1e-8, equal_nan=True):
-                return {"panel": panel.key, "name": name}
-    return None
+    return {
+        _as_key(values.to_numpy()): {"panel": panel.key, "name": str(name)}
+        for panel in lines.panels
+        for name, values in panel.lines.iloc[:, :MAX_LINES].items()
+        if values.max() - values.min() > _FLAT
+    }
+
+
+def _as_key(values: Floats) -> bytes:
+    """The same for values that differ only by rounding noise, or by the sign of a zero."""
+    return np.where(np.isnan(values), np.inf, values.round(8) + 0.0).tobytes()
 
 
 def _daily_figures(study: Study, year: Year) -> Lines:

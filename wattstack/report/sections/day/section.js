@@ -173,7 +173,7 @@
       // All energy gates have one scale, so that their trades can be compared.
       volumes.reach = gates.flatMap((each, k) => (isEnergy(each) ? [...day.line(`cleared:${each.market}`), ...traded(day, k + 1)] : []));
     }
-    const early = gate.decided === gate.closes ? "" : `Its bids were made at ${clock(gate.decided)}, with those of the first gate.`;
+    const early = gate.decided === gate.closes ? "" : `Its bids were made earlier, at ${clock(gate.decided)}, together with all others.`;
     return {
       title: `${gateTime(day, gate)} · ${gate.market}`,
       sentences: [clearedSentence(day, gate), forecastSentence(day, gate, prices.unit), early],
@@ -295,7 +295,7 @@
     const heights = panels.map(({ tall }) => (tall ? 1.9 : 1) * (printing ? 70 : 112)), total = sum(heights), gap = 10;
     const hovertext = tooltips(day, panels), suffix = (row) => (row ? row + 1 : "");
     const layout = {
-      height: total + 30, margin: { l: 54, r: 8, t: 6, b: 24 }, showlegend: false, barmode: "relative", hovermode: "closest", hoverdistance: -1,
+      height: total + 30, margin: { l: 62, r: 8, t: 6, b: 24 }, showlegend: false, barmode: "relative", hovermode: "closest", hoverdistance: -1,
       hoverlabel: { bgcolor: "#fff", bordercolor: GREY, font: { color: DARK }, align: "left" }, xaxis: timeAxis(day, width, `y${suffix(panels.length - 1)}`),
     };
     const traces = panels.flatMap((panel, row) => {
