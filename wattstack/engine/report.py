@@ -1,5 +1,6 @@
 """Reads a study's results for its report."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
 from wattstack.engine.overview import stored_overview
 from wattstack.engine.summary import summarise
-from wattstack.report.contents import SECTIONS, Contents
+from wattstack.report.contents import SECTIONS, Contents, Year
 from wattstack.report.files import write_whole
 from wattstack.report.page import render
 from wattstack.report.steps import StepLines, StepRows, step_lines
@@ -84,25 +85,48 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             units = _units(warehouse)
             overview = stored_overview(study, executor := Executor(warehouse))
             sweep = stored_sweep(study, executor)
-        years = [year_lines(study, warehouse, year) for year in counted_days(warehouse)]
-    return render(
-        Contents(**vars(overview), sweep=sweep, units=units, years=years, tables=tables, **frames)
+        years = [_read_year(study, warehouse, units, year) for year in counted_days(warehouse)]
+    contents = Contents(
+        **vars(overview),
+        sweep=sweep,
+        units=units,
+        years=[lines for lines, _ in years],
+        tables=tables,
+        by_year={name: [kept[name] for _, kept in years if name in kept] for name in SECTIONS},
+        **frames,
     )
+    return render(contents)
 
 
 def year_lines(study: Study, warehouse: Warehouse, year: int) -> StepLines:
-    return step_lines(study, _units(warehouse), _step_rows(warehouse, year))
+    rows = StepRows(**_read(warehouse, _STEP_QUERIES, year))
+    return step_lines(study, _units(warehouse), rows)
+
+
+def _read_year(
+    study: Study, warehouse: Warehouse, units: dict[str, str], year: int
+) -> tuple[StepLines, dict[str, Any]]:
+    """The year's lines, and by a section's name what that keeps of the year."""
+    rows = StepRows(**_read(warehouse, _STEP_QUERIES, year))
+    lines = step_lines(study, units, rows)
+    return lines, {
+        name: own.keep(study, Year(rows, lines, _read(warehouse, own.queries(study), year)))
+        for name, section in SECTIONS.items()
+        if (own := section.by_year)
+    }
+
+
+def _read(warehouse: Warehouse, queries: Mapping[str, str], year: int) -> dict[str, pd.DataFrame]:
+    # DuckDB keeps what it has read until the transaction ends, so each year has its own.
+    with warehouse.transaction():
+        return {
+            name: read_frame(warehouse, query.format(counted=_IN_YEAR), {"year": year})
+            for name, query in queries.items()
+        }
 
 
 def _units(warehouse: Warehouse) -> dict[str, str]:
     return dict(read_frame(warehouse, "SELECT name, unit FROM _sources").to_numpy())
-
-
-def _step_rows(warehouse: Warehouse, year: int) -> StepRows:
-    # DuckDB keeps what it has read until the transaction ends, so each year has its own.
-    with warehouse.transaction():
-        queries = _STEP_QUERIES.items()
-        return StepRows(**{name: read_frame(warehouse, q, {"year": year}) for name, q in queries})
 
 
 def write_report(study: Study, warehouse: Warehouse, path: Path) -> None:
