@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.inputs import current_fingerprint
