@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import pytest
 from commands import CHEAP_THEN_DEAR, command, write_prices, write_study
 from pages import drawn, opened
@@ -9,6 +11,7 @@ from wattstack.engine.report import report_html
 from wattstack.valuation.comparison import compare, compared_studies
 
 MARKUP = "</script><b id=mine>bold</b> & {{ 1 }}"
+MONDAY_SECONDS = datetime.fromisoformat("2024-01-08 00:00+01:00").timestamp()
 BATTERY = LOSSLESS | {"soc_start": 0}
 
 
@@ -32,7 +35,7 @@ def test_the_page_shows_the_figures_and_needs_nothing_else(tmp_path, page):
     assert page.locator(".headline b").all_inner_texts() == ["−1,920", "240", "100.0%", "n/a"]
     assert drawn(page, "months")["day_ahead"] == [-1920]
     assert drawn(page, "week-chart")["spot"][: 3 * 96 : 4] == CHEAP_THEN_DEAR * 3
-    assert drawn(page, "week-chart", "x")["spot"][0] == "2024-01-08 00:00"
+    assert drawn(page, "week-chart", "x")["spot"][0] == 1000 * MONDAY_SECONDS
     assert list(drawn(page, "cycles").values()) == [[3]]
     assert "read the future" in page.inner_text("#caveats")
     assert page.inner_text("h1") == MARKUP
@@ -108,6 +111,6 @@ def test_the_study_without_batteries_is_not_held_to_their_trades():
 def test_any_portfolio_has_a_report_and_something_to_compare_with(settings):
     built = study(**{"markets": {"day_ahead": {"price": 10}}} | settings)
 
-    assert "Month by month" in report_html(built, wattstack.simulate(built)._warehouse)
+    assert "Income by market" in report_html(built, wattstack.simulate(built)._warehouse)
     for other in compared_studies(built).values():
         assert Executor().outcome(other).total("income") == 0

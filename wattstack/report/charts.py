@@ -1,4 +1,4 @@
-"""The numbers behind the report's charts, which report.js draws."""
+"""The numbers behind the report's charts, which its scripts draw."""
 
 import base64
 import zlib
@@ -11,9 +11,8 @@ import pandas as pd
 
 from wattstack.core.arrays import Floats
 from wattstack.report.contents import Contents
-from wattstack.report.steps import MAX_LINES, WAYS
+from wattstack.report.steps import MAX_LINES, WAYS, StepLines, asset_colours
 from wattstack.study.assets.battery import Battery
-from wattstack.study.assets.renewable import Renewable
 
 _CURVE_POINTS = 400
 _MISSING = -(2**31)
@@ -23,6 +22,7 @@ def chart_data(contents: Contents) -> dict[str, Any]:
     day = pd.concat(year.day for year in contents.years)
     return {
         "currency": contents.study.currency,
+        "timezone": contents.study.timezone,
         "stepMinutes": contents.study.step_minutes,
         "months": _months(contents, day),
         "steps": _steps(contents, day),
@@ -31,7 +31,6 @@ def chart_data(contents: Contents) -> dict[str, Any]:
         "cycles": _cycles(contents),
         "fans": list(_fans(contents)),
         "cashFlows": contents.cash_flows.to_dict("list"),
-        "sweep": contents.sweep,
     }
 
 
@@ -41,6 +40,21 @@ def json_numbers(values: "pd.Series[float] | Floats") -> list[float | None]:
 
 def _lines(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{"name": name, "values": json_numbers(table[name])} for name in table]
+
+
+def _asset_lines(contents: Contents, table: pd.DataFrame) -> list[dict[str, Any]]:
+    colours = asset_colours(contents.study)
+    shown = _not_zero(table, decimals=3)
+    return [line | {"colour": colours[line["name"]]} for line in _lines(shown)]
+
+
+def _not_zero(table: pd.DataFrame, decimals: int) -> pd.DataFrame:
+    """The columns that have a value other than zero."""
+    return table.loc[:, table.round(decimals).abs().max() > 0]
+
+
+def _not_flat(table: pd.DataFrame, decimals: int) -> pd.DataFrame:
+    return table.loc[:, (table.max() - table.min()).round(decimals) > 0]
 
 
 def _packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
@@ -62,7 +76,8 @@ def _months(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
         f"{month:%b %Y}" + (f" ({count} d)" if count < month.days_in_month else "")
         for month, count in zip(pd.PeriodIndex(counts.index).to_timestamp(), counts, strict=True)
     ]
-    return {"labels": labels, "lines": _lines(table.fillna(0))}
+    has_income = not _not_zero(table, decimals=2).empty
+    return {"labels": labels, "lines": _lines(table.fillna(0)), "hasIncome": has_income}
 
 
 def _steps(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
@@ -73,24 +88,39 @@ def _steps(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
         "minute": _packed(time.to_numpy() / 60e6, 0),
         "offset": _packed(offset.total_seconds().to_numpy() / 60, 0),
         "day": _packed(day.to_numpy().astype("M8[D]").astype(float), 0),
-        "heat": _packed_lines([year.heat for year in contents.years], 4),
-        "panels": [
-            {
-                "id": panel.key,
-                "title": panel.title,
-                "unit": panel.unit,
-                "lines": _packed_lines([y.panels[k].lines for y in contents.years], panel.decimals),
-            }
-            for k, panel in enumerate(contents.years[0].panels)
-        ],
+        "heat": _heat(contents.years),
+        "panels": list(_panels(contents.years)),
     }
 
 
-def _packed_lines(years: list[pd.DataFrame], decimals: int) -> list[dict[str, Any]]:
-    return [
-        {"name": name, **_packed(np.concatenate([year[name] for year in years]), decimals)}
-        for name in years[0].columns
-    ]
+def _heat(years: list[StepLines]) -> list[dict[str, Any]]:
+    table = pd.concat(year.heat for year in years)
+    shown = list(_not_flat(table, decimals=4))
+    # Where there are only batteries, their power is the portfolio's.
+    if np.allclose(table.iloc[:, 0], table.iloc[:, -1], atol=1e-4):
+        shown = shown[:1]
+    return [{"name": n, "shown": n in shown, **_packed(table[n], 4)} for n in table]
+
+
+def _panels(years: list[StepLines]) -> Iterator[dict[str, Any]]:
+    """Lines with nothing to show are not `shown`, but stay in the page for the sections to use."""
+    for k, panel in enumerate(years[0].panels):
+        table = pd.concat(year.panels[k].lines for year in years)
+        shown = list((_not_flat if panel.key == "soc" else _not_zero)(table, panel.decimals))
+        if shown and panel.key == "connections":
+            shown = list(table)  # A limit of zero is worth seeing.
+        lines = [
+            {"name": name, "shown": name in shown, "colour": panel.colours.get(name)}
+            | _packed(table[name], panel.decimals)
+            for name in table.columns
+        ]
+        yield {
+            "id": panel.key,
+            "title": panel.title,
+            "unit": panel.unit,
+            "shown": bool(shown),
+            "lines": lines,
+        }
 
 
 def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
@@ -109,15 +139,15 @@ def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
                 {"tightest ": least_mw, "widest ": most_mw} if least_mw < most_mw else {"": most_mw}
             )
             limits += [{"name": f"{end}{way} limit", "mw": sign * v} for end, v in ends.items()]
-        hours = json_numbers((kept + 0.5) * step_hours)
-        yield {"name": name, "hours": hours, "mw": json_numbers(mw[kept]), "limits": limits}
+        if limits and mw.round(4).any():
+            hours = json_numbers((kept + 0.5) * step_hours)
+            yield {"name": name, "hours": hours, "mw": json_numbers(mw[kept]), "limits": limits}
 
 
 def _curtailment(contents: Contents) -> list[dict[str, Any]]:
-    if not contents.study.parts_of(Renewable):
-        return []
     daily = pd.concat(year.daily_curtailed_mwh for year in contents.years)
-    return _lines(daily.groupby(pd.DatetimeIndex(daily.index).to_period("M")).sum())
+    monthly = daily.groupby(pd.DatetimeIndex(daily.index).to_period("M")).sum()
+    return _asset_lines(contents, monthly)
 
 
 def _cycles(contents: Contents) -> dict[str, Any] | None:
@@ -128,9 +158,11 @@ def _cycles(contents: Contents) -> dict[str, Any] | None:
     all_mwh = sum(battery.energy_mwh for battery in batteries.values())
     sizes_mwh = [batteries[name].energy_mwh if name in batteries else all_mwh for name in weekly]
     limits = {battery.cycles_per_week for battery in batteries.values()}
+    if not (lines := _asset_lines(contents, weekly / np.array(sizes_mwh))):
+        return None
     return {
         "weeks": [f"{monday:%Y-%m-%d}" for monday in weekly.index],
-        "lines": _lines(weekly / np.array(sizes_mwh)),
+        "lines": lines,
         "limit": limits.pop() if len(limits) == 1 else None,
     }
 
@@ -147,6 +179,11 @@ def _fans(contents: Contents) -> Iterator[dict[str, Any]]:
             paths = {key: json_numbers(own[key]) for key in ("low", "high", "mean", "value")}
             days.append({"day": str(day)[:10], **paths})
         unit = contents.units[name]
-        unit = f"{study.currency} {unit}" if unit.startswith("per M") else unit
-        if days:
+        unit = (
+            f"{study.currency} {unit}".replace(" per ", "/").replace("hour", "h")
+            if unit.startswith("per ")
+            else unit
+        )
+        # Scenarios that all equal what happened say nothing about the forecast.
+        if any(not day["low"] == day["high"] == day["value"] for day in days):
             yield {"name": name, "unit": unit, "days": days}

@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from wattstack.core.values import PORTFOLIO
 from wattstack.report import tables
 from wattstack.report.charts import chart_data
 from wattstack.report.contents import SECTIONS, Contents
@@ -25,6 +26,11 @@ _SERIOUS_CAVEATS = (
     "slack",
 )
 """The caveats that are set apart and come first, as breaches of contract do."""
+_SCRIPTS = (
+    "report.js",
+    *(f"scripts/{name}.js" for name in ("clock", "zoom", "money", "time", "usage", "paper")),
+)
+"""What runs before the sections' scripts, in this order."""
 _TEMPLATES = jinja2.Environment(
     autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
@@ -57,6 +63,7 @@ def _results(contents: Contents) -> dict[str, Any]:
         "last_day": contents.years[-1].day.max(),
         "tiles": list(headline(contents, totals)),
         "markets": tables.market_bars(study, totals),
+        "income": tables.money(totals[PORTFOLIO, "income"]),
         "market_figures": tables.market_figures(contents, totals),
         "market_note": tables.market_note(contents),
         "reserve_figures": tables.reserve_figures(contents),
@@ -65,6 +72,7 @@ def _results(contents: Contents) -> dict[str, Any]:
         "sections": sections,
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
+        "sweep_bars": tables.sweep_bars(sweep) if sweep else [],
         "sweep_table": pd.DataFrame(sweep["summary"]) if sweep else None,
         # A sweep that an earlier version stored has no such table.
         "sweep_markets": pd.DataFrame(**(sweep or {}).get("by_market", {})),
@@ -72,7 +80,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "assumptions": tables.assumptions(study),
         "data": chart_data(contents) | {"sections": {s["name"]: s["chart"] for s in sections}},
         "plotly": _package_text("package_data/plotly.min.js", "plotly"),
-        "script": _package_text("report.js"),
+        "script": "".join(map(_package_text, _SCRIPTS)),
+        "start": _package_text("scripts/start.js"),
     }
 
 

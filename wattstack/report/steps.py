@@ -1,5 +1,6 @@
 """Reduces the rows of every step to the lines that the report draws, a year at a time."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,11 +10,14 @@ from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
+from wattstack.study.markets.imbalance import Imbalance
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
 
 MAX_LINES = 7
-"""The most lines in a panel. More assets are added up by type, which also keeps the file small."""
+"""The most assets in a chart. More are added up by type, which also keeps the file small."""
+_COLOURS = 12
+"""How many colours report.js has."""
 WAYS = {"export_mw": ("export", 1), "import_mw": ("import", -1)}
 
 
@@ -36,6 +40,8 @@ class Panel(NamedTuple):
     unit: str
     decimals: int
     lines: pd.DataFrame
+    colours: dict[str, int]
+    """Each line's place among the colours. One that has none is drawn in black."""
 
 
 class StepLines(NamedTuple):
@@ -72,9 +78,6 @@ def step_lines(study: Study, units: dict[str, str], rows: StepRows) -> StepLines
 def _panels(
     study: Study, units: dict[str, str], rows: StepRows, time: "pd.Index[int]"
 ) -> list[Panel]:
-    inputs = [given for given in study.inputs if given.section == "markets"]
-    inputs.sort(key=lambda given: given.part not in study.traded_markets)
-    named = list(dict.fromkeys(given.value for given in inputs if isinstance(given.value, str)))
     held_mw = rows.calls.pivot(index="time", columns="market", values="held_mw")
     trades_mw = rows.trades.pivot(index="time", columns="market", values="mwh")
     trades_mw = trades_mw.reindex(index=time, columns=study.traded_markets).astype(float)
@@ -84,48 +87,81 @@ def _panels(
     calls = rows.calls
     called = calls.assign(mwh=calls["delivered_mwh"] - calls["absorbed_mwh"])
     called_mw = called.pivot(index="time", columns="market", values="mwh") * 60 / study.step_minutes
-    merit_orders = [name for name, r in study.parts_of(Reserve).items() if r.in_merit_order]
-    elsewhere = {g.value for g in inputs if isinstance(g.value, str) and g.part not in merit_orders}
+    reserves, owners = study.parts_of(Reserve), _price_owners(study)
+    merit_orders = [name for name, reserve in reserves.items() if reserve.in_merit_order]
+    imbalance = [*study.parts_of(Imbalance)]
+    others = [name for name in study.markets if name not in (*merit_orders, *imbalance)]
 
-    def prices(dimension: Dimension, among: list[str] = named) -> pd.DataFrame:
-        names = [name for name in among if units[name] == dimension.value]
+    def prices(dimension: Dimension, markets: list[str]) -> pd.DataFrame:
+        names = [n for n, of in owners.items() if of in markets and units[n] == dimension.value]
         own = rows.series[rows.series["name"].isin(names)]
         return own.pivot(index="time", columns="name", values="value").reindex(columns=names)
 
+    power_mw = _by_asset(study, rows, [*study.assets], "power_mw", "time")
     stored_mwh = _by_asset(study, rows, [*study.parts_of(Battery)], "soc_mwh", "time")
-    market_prices = prices(Dimension.ENERGY_PRICE, [name for name in named if name in elsewhere])
-    call_prices = prices(Dimension.ENERGY_PRICE, [name for name in named if name not in elsewhere])
+    flows_mw = _connections(study, rows)
+    by_market, by_asset = _places(study.settled_markets), asset_colours(study)
+    by_price = {name: by_market[market] for name, market in owners.items()}
+    per_mwh, energy = f"{study.currency}/MWh", Dimension.ENERGY_PRICE
+    fees = prices(Dimension.RESERVE_PRICE, [*study.markets])
     panels = [
-        ("prices", "Price", f"{study.currency}/MWh", 2, market_prices),
-        ("call_prices", "Price of called energy", f"{study.currency}/MWh", 2, call_prices),
-        ("fees", "Reserve price", f"{study.currency}/MW/h", 2, prices(Dimension.RESERVE_PRICE)),
-        ("power", "Power", "MW", 4, _by_asset(study, rows, [*study.assets], "power_mw", "time")),
-        ("connections", "Connection", "MW", 4, _connections(study, rows)),
-        ("soc", "Stored", "MWh", 4, stored_mwh),
-        ("position", "Position", "MW", 4, pd.DataFrame(position)),
-        ("trades", "Trades", "MW", 4, trades_mw),
-        ("held", "Reserve held", "MW", 4, held_mw.reindex(columns=[*study.parts_of(Reserve)])),
-        ("called", "Reserve called", "MW", 4, called_mw.reindex(columns=merit_orders)),
-    ]
-    return [
+        Panel("prices", "Price", per_mwh, 2, prices(energy, others), by_price),
+        # These two have panels of their own, because their spikes would flatten the other prices.
+        Panel("imbalance", "Imbalance price", per_mwh, 2, prices(energy, imbalance), by_price),
+        Panel("call_prices", "Price of calls", per_mwh, 2, prices(energy, merit_orders), by_price),
+        Panel("fees", "Reserve price", f"{study.currency}/MW/h", 2, fees, by_price),
+        Panel("power", "Power", "MW", 4, power_mw, by_asset),
+        Panel("connections", "Connection", "MW", 4, flows_mw, _places(flows_mw.columns)),
+        Panel("soc", "Stored", "MWh", 4, stored_mwh, by_asset),
+        Panel("position", "Position", "MW", 4, pd.DataFrame(position), {}),
+        Panel("trades", "Trades", "MW", 4, trades_mw, by_market),
+        Panel("held", "Reserve held", "MW", 4, held_mw.reindex(columns=[*reserves]), by_market),
         Panel(
-            key,
-            title if len(table.columns) <= MAX_LINES else f"{title}, first {MAX_LINES}",
-            unit,
-            decimals,
-            table.iloc[:, :MAX_LINES].reindex(time).astype(float),
-        )
-        for key, title, unit, decimals, table in panels
-        if len(table.columns)
+            "called", "Reserve called", "MW", 4, called_mw.reindex(columns=merit_orders), by_market
+        ),
     ]
+    return [_trimmed(panel, time) for panel in panels if len(panel.lines.columns)]
+
+
+def _trimmed(panel: Panel, time: "pd.Index[int]") -> Panel:
+    """The panel with a row for each step, and no more lines than there are colours."""
+    cut = f", first {_COLOURS}" if len(panel.lines.columns) > _COLOURS else ""
+    lines = panel.lines.iloc[:, :_COLOURS].reindex(time).astype(float)
+    return panel._replace(title=panel.title + cut, lines=lines)
+
+
+def _price_owners(study: Study) -> dict[str, str]:
+    """The market that each of the markets' series belongs to. If several use it, an exchange."""
+    called = [name for name, reserve in study.parts_of(Reserve).items() if reserve.in_merit_order]
+    uses = sorted(
+        (given for given in study.inputs if given.section == "markets"),
+        key=lambda use: (use.part not in study.traded_markets, use.part in called),
+    )
+    owners: dict[str, str] = {}
+    for use in uses:
+        if isinstance(use.value, str):
+            owners.setdefault(use.value, use.part)
+    return owners
+
+
+def _places(names: Iterable[str]) -> dict[str, int]:
+    return {name: place for place, name in enumerate(dict.fromkeys(names))}
+
+
+def _asset_label(study: Study, name: str) -> str:
+    return f"all {study.assets[name].type}" if len(study.assets) > MAX_LINES else name
+
+
+def asset_colours(study: Study) -> dict[str, int]:
+    """The place among the colours of each asset's line, which it keeps in every chart."""
+    return _places(_asset_label(study, name) for name in study.assets)
 
 
 def _by_asset(
     study: Study, rows: StepRows, names: list[str], column: str, index: str
 ) -> pd.DataFrame:
     own = rows.deliveries[rows.deliveries["asset"].isin(names)]
-    assets = study.assets
-    labels = {n: f"all {assets[n].type}" if len(assets) > MAX_LINES else n for n in names}
+    labels = {name: _asset_label(study, name) for name in names}
     table = own.groupby([index, own["asset"].map(labels)])[column].sum().unstack()
     return table.reindex(columns=list(dict.fromkeys(labels.values())))
 

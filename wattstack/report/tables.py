@@ -12,6 +12,7 @@ from wattstack.report.figures import figure, plain
 from wattstack.study.loading.variants import as_text
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.model import Study
+from wattstack.valuation.measures import payback
 from wattstack.valuation.per_mw import incomes_per_mw, per_mw_unit, rated_mw, rated_years
 from wattstack.valuation.rules import KPI_RULES, product_kpis
 from wattstack.valuation.years import describe_years
@@ -52,6 +53,8 @@ _CALLED = {
     "reserve_shortfall_mwh": "Shortfall (MWh)",
 }
 
+_MOST_VARIANT_BARS = 50
+
 
 class Tile(NamedTuple):
     key: str
@@ -88,24 +91,73 @@ def measure_tiles(contents: Contents, titles: Mapping[str, str]) -> list[Tile]:
 
 def measures(contents: Contents) -> list[Tile]:
     added = {kpi: rule.title for kpi, rule in KPI_RULES.items() if rule.title}
-    return measure_tiles(contents, _MEASURES | added)
+    tiles = []
+    for tile in measure_tiles(contents, _MEASURES | added):
+        tiles += _paybacks(contents, tile) if tile.key == "payback_years" else [tile]
+    return tiles
 
 
-def market_bars(study: Study, totals: Totals) -> list[dict[str, Any]]:
-    """Each market's income, and its bar as percentages of the width."""
-    incomes = {name: totals.get((name, "income"), 0.0) for name in study.settled_markets}
-    low, high = min(0, *incomes.values()), max(0, *incomes.values())
-    scale = 100 / (high - low or 1)
+def _paybacks(contents: Contents, undiscounted: Tile) -> list[Tile]:
+    finance = contents.study.finance
+    assert finance is not None
+    _, years, unit, reason = payback(contents.cash_flows["discounted"].to_numpy())
+    note = f"At {finance.discount_rate * 100:g}%. {reason}".strip()
     return [
-        {
-            "name": name,
-            "text": money(income, beside=max(high, -low)),
-            "left": (min(income, 0) - low) * scale,
-            "width": abs(income) * scale,
-            "zero": -low * scale,
-        }
-        for name, income in incomes.items()
+        undiscounted._replace(note=f"Not discounted. {undiscounted.note}".strip()),
+        amount_tile("discounted_payback_years", "Discounted payback", years, unit, note),
     ]
+
+
+class Bar(NamedTuple):
+    """A row of a table of bars. `left`, `width` and `zero` are percentages of the bars' column."""
+
+    name: str
+    text: str
+    colour: int
+    left: float
+    width: float
+    zero: float
+
+
+def _bars(rows: list[tuple[str, str, int, float]]) -> list[Bar]:
+    """Scale rows of a name, a text, a colour and a value."""
+    values = [0.0, *(value for *_, value in rows)]
+    low, scale = min(values), 100 / (max(values) - min(values) or 1)
+    return [
+        Bar(name, text, colour, (min(value, 0) - low) * scale, abs(value) * scale, -low * scale)
+        for name, text, colour, value in rows
+    ]
+
+
+def market_bars(study: Study, totals: Totals) -> list[Bar]:
+    incomes = {name: totals.get((name, "income"), 0.0) for name in study.settled_markets}
+    largest = max(map(abs, incomes.values()))
+    return _bars(
+        [
+            (name, money(income, beside=largest), colour, income)
+            for colour, (name, income) in enumerate(incomes.items())
+        ]
+    )
+
+
+def sweep_bars(sweep: Mapping[str, Any]) -> list[Bar]:
+    """The figure that ranks the variants, for the best of them. Empty if none has one but zero."""
+    summary, values, unit = sweep["summary"], sweep["values"], sweep["unit"]
+    if not any(values):
+        return []
+    valued = [k for k, value in enumerate(values) if value is not None]
+    best = sorted(valued, key=lambda k: float(summary["rank"][k] or "inf"))[:_MOST_VARIANT_BARS]
+    return _bars(
+        [
+            (
+                summary["variant"][k],
+                figure(values[k], unit).replace("-", "−"),
+                int(summary["result"][k] == "best"),
+                values[k],
+            )
+            for k in sorted(best)
+        ]
+    )
 
 
 def market_figures(contents: Contents, totals: Totals) -> pd.DataFrame:
@@ -165,6 +217,11 @@ def reserve_figures(contents: Contents) -> pd.DataFrame:
             *(figure(calls[column].sum(), "") for column in _CALLED),
         ]
     table = pd.DataFrame(columns, [*titles, "Held on average (MW)", *_CALLED.values()])
+    if not contents.calls[list(_CALLED)].to_numpy().any():
+        of_calls = [
+            f"{_RESERVE_ITEMS[item]} ({study.currency})" for item in ("delivered", "absorbed")
+        ]
+        table = table.drop(index=[*of_calls, *_CALLED.values()])
     return table.reset_index(names="Reserve", allow_duplicates=True) if columns else pd.DataFrame()
 
 
@@ -217,11 +274,13 @@ def assumptions(study: Study) -> pd.DataFrame:
     """The settings as given. Files and sources are left out, because they may be private."""
     written, rows = study.written, []
 
+    def shown(value: Any) -> str:
+        if isinstance(value, list | tuple) and any(isinstance(each, dict) for each in value):
+            return f"[{', '.join(map(shown, value))}]"
+        return f"({listed(value)})" if isinstance(value, dict) else as_text(value)
+
     def listed(block: Any) -> str:
-        return ", ".join(
-            f"{key}: ({listed(value)})" if isinstance(value, dict) else f"{key}: {as_text(value)}"
-            for key, value in (block or {}).items()
-        )
+        return ", ".join(f"{key}: {shown(value)}" for key, value in (block or {}).items())
 
     for section in ("connections", "assets", "markets"):
         rows += [(name, listed(part)) for name, part in (written.get(section) or {}).items()]

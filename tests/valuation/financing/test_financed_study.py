@@ -80,6 +80,13 @@ def test_from_a_backtest_to_the_loan_the_workbook_and_the_report(tmp_path, page)
     assert drawn(page, "cfads")["2023"] == pytest.approx(ebitda)
     assert drawn(page, "cover")["2023"] == [2, 2]
     assert drawn(page, "cash")["tax"][1] == pytest.approx(cash[0] - ebitda[0])
+    assert drawn(page, "cash")["sum so far"][-1] == pytest.approx(sum(cash) - 40_000)
+    assert drawn(page, "cash")["discounted sum"][-1] == pytest.approx(npv)
+    # Both paybacks fall in the second year.
+    years = 1 + (40_000 - cash[0]) / cash[1]
+    assert f"{years:.1f} years\n\nNot discounted." in page.inner_text("#measure-payback_years")
+    years = 1 + (40_000 - cash[0] / 1.1) / (cash[1] / 1.21)
+    assert page.inner_text("#measure-discounted_payback_years b") == f"{years:.1f}"
     assert "Capex −10% / +10%" in page.text_content("#tornado")
 
 

@@ -2,7 +2,8 @@
 OPTIONAL_CHARTS.waiting = () => {
   const { lines, best, perKg } = DATA.sections.option_to_wait;
   const panels = [["value", `Value (${DATA.currency})`, ",.0f", [0.54, 1]], ["chance_of_loss", "Chance of loss", ".0%", [0.27, 0.48]], ["wait_years", "Wait (years)", ".1f", [0, 0.21]]];
-  const layout = { hoversubplots: "axis", xaxis: axis(`Price threshold (${perKg ? `${DATA.currency}/kg` : "times the backtest's"})`, { anchor: "y3", hoverformat: ".2f", zeroline: false }) };
+  const unit = perKg ? `${DATA.currency}/kg` : "times the backtest's";
+  const layout = { hoversubplots: "axis", xaxis: axis(`Price threshold (${unit})`, { anchor: "y3", unifiedhovertitle: { text: `%{x:.2f} ${unit}` }, zeroline: false }) };
   const traces = panels.flatMap(([key, title, format, domain], row) => {
     const n = row ? row + 1 : "";
     layout[`yaxis${n}`] = axis(title, { domain, rangemode: "tozero", nticks: row ? 4 : 7, ...(format === ".0%" && { tickformat: format }) });

@@ -65,6 +65,7 @@ def _build(contents: Contents) -> dict[str, Any] | None:
         "loan_tiles": [tile for tile in tiles if tile not in of_revenue],
         "revenue_tiles": of_revenue,
         "has_loan": bool(mean["debt"].any()),
+        "has_cfads": bool(rows["cfads"].any()),
         "funding": _sources_and_uses(mean, currency),
         "cases": case_table(contents.case_valuation, currency),
         "statement": _statement(mean),
@@ -157,7 +158,7 @@ def _chart(contents: Contents, mean: pd.DataFrame) -> dict[str, Any]:
     moved = contents.sensitivities.groupby("assumption", sort=False)
     return {
         "years": mean.index[-life:].tolist(),
-        "yearTitle": "Year" if finance.first_year else "Time since the capex (years)",
+        "yearTitle": "Year" if finance.first_year else "Years since the capex",
         "interest": json_numbers(-mean["interest"].tail(life)),
         "principal": json_numbers(-mean["principal"].tail(life)),
         "lives": [

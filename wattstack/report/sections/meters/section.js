@@ -7,8 +7,5 @@ OPTIONAL_CHARTS["metered-days"] = () => {
       const own = (_, k) => settledOn[k] === way;
       return { type: "bar", x: days.filter(own), y: difference.filter(own), width: 0.8 * DAY_MS, name: way.replace("_", " "), yhoverformat: ",.2f", marker: { color } };
     });
-  chart("metered-days", () => [traces, {
-    xaxis: axis("Day", { type: "date", showgrid: false, ...(days.length < 15 && { dtick: DAY_MS, tickformat: "%e %b" }) }),
-    yaxis: axis(`Metered less simulated (${DATA.currency})`),
-  }]);
+  dailyChart("metered-days", days, () => [traces, { yaxis: axis(`Metered less simulated (${DATA.currency})`) }]);
 };
