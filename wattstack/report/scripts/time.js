@@ -129,12 +129,14 @@
         return { x: x.slice(0, -1), y: y.slice(0, -1), name: label, mode: "lines", line: { shape: "hv", ...line }, hovertemplate: `%{y:,.4~r} ${text(unit)}`, ...more };
       };
       const band = { fill: "tonexty", fillcolor: "rgba(86,180,233,0.35)", hovertemplate: `%{y:,.4~r} ${text(unit)}<extra>highest scenario</extra>` };
-      return [[
-        path("low", "lowest scenario", { width: 0 }, { showlegend: false }),
-        path("high", "range of scenarios", { width: 0 }, band),
-        path("mean", "their mean", { color: colour(0) }),
+      const range = [path("low", "lowest scenario", { width: 0 }, { showlegend: false }), path("high", "range of scenarios", { width: 0 }, band)];
+      const hasRange = day().low.some((low, k) => low !== day().high[k]);
+      const traces = [
+        ...(hasRange ? range : []),
+        path("mean", hasRange ? "their mean" : "forecast", { color: colour(0) }),
         path("value", "what happened", { color: INK, width: 1.5, dash: "dot" }),
-      ], { xaxis: clockAxis(first, stop, view, width), yaxis: axis(text(`${name} (${unit})`)), hoverdistance: halfStepPx(view, width) }];
+      ];
+      return [traces, { xaxis: clockAxis(first, stop, view, width), yaxis: axis(text(`${name} (${unit})`)), hoverdistance: halfStepPx(view, width) }];
     });
     // The series need not have the same days.
     const listDays = () => {

@@ -64,6 +64,6 @@ function dailyChart(id, days, make, onClick) {
     // Left to itself, Plotly would mark hours on a short axis.
     const count = (to - from) / DAY_MS;
     const ticks = count < 100 && { dtick: DAY_MS * Math.ceil((70 * count) / (width - 100)), tickformat: "%-d %b" };
-    return [traces, { ...layout, xaxis: axis("Day", { type: "date", showgrid: false, hoverformat: "%a %-d %b %Y", ...ticks }) }];
+    return [traces, { ...layout, xaxis: axis("Day", { type: "date", showgrid: false, nticks: Math.floor(width / 110), tickangle: 0, hoverformat: "%a %-d %b %Y", ...ticks }) }];
   });
 }
