@@ -12,7 +12,7 @@ import pandas as pd
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import HOUR_US
 from wattstack.core.values import PORTFOLIO
-from wattstack.report.charts import _packed
+from wattstack.report.charts import packed
 from wattstack.report.contents import Year
 from wattstack.report.sections.day.entries import entry_of, gates
 from wattstack.report.steps import MAX_LINES, StepLines
@@ -64,11 +64,11 @@ def keep(study: Study, year: Year) -> dict[str, Any]:
     for key, values in (*_gate_lines(study, year), *_delivery_lines(study, year)):
         if np.isfinite(values).any():
             decimals = 2 if key.partition(":")[0] in _PRICES else 4
-            steps[key] = in_page.get(_as_key(values)) or _packed(values, decimals)
+            steps[key] = in_page.get(_as_key(values)) or packed(values, decimals)
     return {
         "steps": steps,
         "dayCount": year.lines.day.nunique(),
-        "days": {key: _packed(values, 5) for key, values in _daily_figures(study, year)},
+        "days": {key: packed(values, 5) for key, values in _daily_figures(study, year)},
     }
 
 
