@@ -1,5 +1,7 @@
 """Opens a report in the browser, and reads its charts."""
 
+import re
+
 
 def opened(page, path):
     """Everything that the page logged, threw or asked for."""
@@ -17,3 +19,22 @@ def drawn(page, chart, key="y"):
         "([id, key]) => document.getElementById(id).data.map(trace => [trace.name, trace[key]])"
     )
     return dict(page.evaluate(script, [chart, key]))
+
+
+def tile_figures(html, prefix):
+    """The figure of each tile in that row, by its key. This needs no browser."""
+    return dict(re.findall(rf'id="{prefix}-([\w-]+)"><h3>[^<]*</h3>\s*<p[^>]*><b>([^<]*)', html))
+
+
+def table_rows(html, name):
+    """The cells of each row of that table, by its first cell."""
+    body = html.split(f'<table id="{name}"')[1].split("</table>")[0]
+    rows = (re.findall(r"<td[^>]*>([^<]*)", row) for row in body.split("<tr")[2:])
+    return {first: others for first, *others in rows}
+
+
+def section_week(page, name, panel):
+    """The values of a section's weekly chart, by line and local time."""
+    page.wait_for_selector(f"#{name}[data-drawn]")
+    times, values = (drawn(page, f"{name}-{panel}", key) for key in "xy")
+    return {line: dict(zip(times[line], values[line], strict=True)) for line in values}
