@@ -38,6 +38,12 @@ class HomesDay:
     imported_mwh: Floats
     exported_mwh: Floats
     discharged_mwh: Floats
+    net_load_mwh: Floats
+    """Load less sun: what the meter would count without a battery."""
+    battery_mw: Floats
+    """By step alone, the power of all the homes' own shares. Discharging is positive."""
+    stored_mwh: Floats
+    """By step alone, their energy above the floor as the step ends."""
     end_state: HomesState
 
 
@@ -62,10 +68,11 @@ def run_homes(
     carried_kwh = [before.stored_kwh.get(h, kwh) for h, kwh in zip(homes, first_kwh, strict=True)]
     expected_kw = _net_load_kw(community, expected, steps.count)
     net_load_kw = _net_load_kw(community, observed, steps.count)
+    start_kwh = np.clip(carried_kwh, 0, batteries.usable_kwh)
     power_kw, end_kwh = run_batteries(
         batteries,
         Prices(actual[name, "buy_price"], actual[name, "sell_price"]),
-        np.clip(carried_kwh, 0, batteries.usable_kwh),
+        start_kwh,
         # With no day to go by, a home expects to need all that its battery can give.
         np.where(np.isnan(expected_kw), batteries.power_kw, expected_kw),
         net_load_kw,
@@ -76,7 +83,17 @@ def run_homes(
     imported, exported, discharged = (
         np.maximum(kw, 0) * steps.step_hours / KILO for kw in powers_kw
     )
-    return HomesDay(imported, exported, discharged, end_state)
+    into, out_of = batteries.efficiency_in, batteries.efficiency_out
+    drawn_kw = np.where(power_kw > 0, power_kw / out_of, power_kw * into).sum(axis=1)
+    return HomesDay(
+        imported_mwh=imported,
+        exported_mwh=exported,
+        discharged_mwh=discharged,
+        net_load_mwh=net_load_kw * steps.step_hours / KILO,
+        battery_mw=power_kw.sum(axis=1) / KILO,
+        stored_mwh=(start_kwh.sum() - drawn_kw.cumsum() * steps.step_hours) / KILO,
+        end_state=end_state,
+    )
 
 
 def _updated_expectation(usual: Floats, today: Floats) -> Floats:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from wattstack.core.errors import InputError
 from wattstack.engine.experiments.executor import Executor, for_search
+from wattstack.extensions.community.bills import booked_bills, home_bills
 from wattstack.extensions.community.settings import Community
 from wattstack.study.model import Study
 from wattstack.valuation.references import without_batteries
@@ -56,7 +57,8 @@ def assess_sharing(
     if not any(community.batteries(study.assets)):
         raise InputError("The homes have no battery to share. Add a `home_battery` asset.")
     own, bare = (executor.outcome(s, ("ledger",)) for s in (study, without_batteries(study)))
-    bills = home_bills(name, community, own.tables["ledger"], bare.tables["ledger"])
+    bare_bills = booked_bills(name, community, bare.tables["ledger"])
+    bills = home_bills(name, community, own.tables["ledger"], bare_bills)
     tried = {community.home_share: Share(community.home_share, -own.total("income"))}
     others = [share for share in home_shares if share not in tried]
     for done, share in enumerate(others, 1):
@@ -67,25 +69,3 @@ def assess_sharing(
             tried[share] = Share(share, math.nan, " ".join(error.args))
         progress(done, len(others))
     return Sharing(community, bills, [tried[k] for k in sorted(tried)], own.caveat_messages())
-
-
-def home_bills(
-    name: str, community: Community, ledger: pd.DataFrame, bare_ledger: pd.DataFrame
-) -> pd.DataFrame:
-    """Each home's bill, from the ledgers with and without batteries. Positive is a cost."""
-
-    def by_home(rows: pd.DataFrame, *items: str) -> "pd.Series[float]":
-        amounts = rows[rows["item"].isin(items)].groupby("scope")["amount"].sum()
-        return amounts.reindex(community.scopes(name), fill_value=0.0).reset_index(drop=True)
-
-    bare, bill = (0 - by_home(rows, "import", "export") for rows in (bare_ledger, ledger))
-    payback = by_home(ledger, "payback")
-    columns = {
-        "home": [home.name for home in community.homes.rows],
-        "bill_without_battery": bare,
-        "bill": bill,
-        "payback": payback,
-        "net_bill": bill - payback,
-        "saving": bare - bill + payback,
-    }
-    return pd.DataFrame(columns)
