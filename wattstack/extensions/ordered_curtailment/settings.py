@@ -18,6 +18,12 @@ from wattstack.study.markets.charges import Metered
 from wattstack.study.model import Study
 
 
+def power_above_mw(made_mw: Floats, allowed_mw: Floats) -> Floats:
+    """max(made − allowed, 0), without the solver's rounding errors."""
+    above_mw = made_mw - allowed_mw
+    return np.where(above_mw > TOLERANCE, above_mw, 0)
+
+
 class OrderedCurtailment(Metered):
     """The operator caps a connection's export at what its renewables could make, less the order.
 
@@ -55,8 +61,7 @@ class OrderedCurtailment(Metered):
     def used_mw(self, name: str, study: Study, actual: Values, delivery: Delivery) -> Floats:
         """What was made above the power that the order leaves."""
         made_mw = sum(delivery.assets[asset].power_mw for asset in self.renewables(study))
-        above_mw = made_mw - self.allowed_mw(name, study, actual)
-        return np.where(above_mw > TOLERANCE, above_mw, 0)
+        return power_above_mw(np.asarray(made_mw), self.allowed_mw(name, study, actual))
 
     def _is_power(self, values: Values) -> bool:
         return isinstance(self.order, str) and values.dimensions[self.order] is Dimension.POWER

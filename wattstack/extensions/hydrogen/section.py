@@ -1,0 +1,151 @@
+"""The report's section "Hydrogen": its price, what was made, and when making it pays."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wattstack.core.arrays import Floats
+from wattstack.core.values import PORTFOLIO
+from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
+from wattstack.report.charts import json_numbers
+from wattstack.report.contents import SECTIONS, Contents, Section
+from wattstack.report.figures import figure
+from wattstack.report.sections.section_week import WeekPanel, week_data, week_script
+from wattstack.report.sections.stored_steps import (
+    actual_steps,
+    by_month,
+    delivered_query,
+    series_queries,
+    step_values,
+)
+from wattstack.report.steps import MAX_LINES
+from wattstack.report.tables import Tile, amount_tile, measure_tiles, money
+from wattstack.study.data import Input
+from wattstack.study.markets.charges import Tariff
+from wattstack.study.markets.day_ahead import DayAhead
+from wattstack.study.model import Study
+
+
+def _electrolysers(study: Study) -> dict[str, Electrolyser]:
+    return {name: each for name, each in study.parts_of(Electrolyser).items() if each.capacity_mw}
+
+
+def _hydrogen_price(study: Study) -> Input:
+    [(name, market)] = study.parts_of(Hydrogen).items()
+    return next(given for given in market.inputs(name) if given.field == "price_per_kg")
+
+
+def _power_prices(study: Study) -> dict[str, Input]:
+    """The day-ahead price, or without one the tariffs' prices, by their name in the report."""
+    auctions = study.parts_of(DayAhead).items()
+    return {n: g for n, market in auctions for g in market.inputs(n) if g.field == "price"} or {
+        f"{name}, {given.field.replace('_', ' ')}": given
+        for name, tariff in study.parts_of(Tariff).items()
+        for given in tariff.inputs(name)
+        if given.value
+    }
+
+
+def _queries(study: Study) -> dict[str, str]:
+    if not (electrolysers := _electrolysers(study)):
+        return {}
+    prices = series_queries("hydrogen", [_hydrogen_price(study), *_power_prices(study).values()])
+    return prices | {f"hydrogen.{n}": delivered_query("-power_mw", [n]) for n in electrolysers}
+
+
+def _price_tile(key: str, title: str, prices: Floats, unit: str, note: str) -> Tile:
+    """The mean over time, with its range if it varies."""
+    low, high = (figure(float(price), "") for price in (prices.min(), prices.max()))
+    if low != high:
+        note = f"On average, from {low} to {high}. {note}"
+    return Tile(key, title, figure(float(prices.mean()), "").replace("-", "−"), unit, note)
+
+
+def _tiles(
+    contents: Contents, price_per_kg: Floats, power_prices: dict[str, Floats]
+) -> Iterator[Tile]:
+    study, totals, currency = contents.study, contents.totals, contents.study.currency
+    electrolysers = _electrolysers(study)
+    capacity_mw = sum(each.capacity_mw for each in electrolysers.values())
+    kg_per_mwh = sum(e.capacity_mw * e.kg_per_mwh for e in electrolysers.values()) / capacity_mw
+    made_kg = totals[PORTFOLIO, "hydrogen_kg"]
+    taken_mwh = sum(totals[name, "consumed_mwh"] for name in electrolysers)
+    hours = len(price_per_kg) * study.step_minutes / 60
+
+    yield _price_tile("price", "Hydrogen price", price_per_kg, f"{currency}/kg", "")
+    break_even = kg_per_mwh * price_per_kg
+    note = f"At {1000 / kg_per_mwh:.4g} kWh/kg." + "".join(
+        f" ‘{name}’ was below it {(price < break_even).mean():.0%} of the time, and averaged "
+        f"{figure(float(price.mean()), '')}."
+        for name, price in power_prices.items()
+    )
+    yield _price_tile("break-even", "Break-even power price", break_even, f"{currency}/MWh", note)
+    note = f"From {money(taken_mwh)} MWh{', as simulated' * bool(study.meters)}."
+    yield amount_tile("made", "Hydrogen made", made_kg, "kg", note)
+    note = f"{taken_mwh / capacity_mw / hours:.1%} of the {hours:,.0f} hours."
+    yield amount_tile("hours", "Full-load hours", taken_mwh / capacity_mw, "h", note)
+    income = totals[_hydrogen_price(study).part, "income"]
+    yield amount_tile("income", "Hydrogen sold", income, currency, "Before the cost of its power.")
+    for cost in measure_tiles(contents, {"lcoh": "Cost of hydrogen"}):
+        yield cost._replace(note=cost.note or "Levelised over the life: capex, opex and power.")
+
+
+def _table(contents: Contents, price_per_kg: Floats) -> pd.DataFrame:
+    """A row per electrolyser, if there are several."""
+    totals, currency = contents.totals, contents.study.currency
+    rows = [
+        (
+            name,
+            figure(each.capacity_mw, "MW"),
+            figure(each.kg_per_mwh * float(price_per_kg.mean()), ""),
+            money(totals[name, "hydrogen_kg"]),
+            money(totals[name, "consumed_mwh"] / each.capacity_mw),
+        )
+        for name, each in _electrolysers(contents.study).items()
+    ]
+    titles = ["Capacity (MW)", f"Break-even ({currency}/MWh)", "Made (kg)", "Full-load hours"]
+    return pd.DataFrame(rows if rows[1:] else [], columns=["Electrolyser", *titles])
+
+
+def _build(contents: Contents) -> dict[str, Any] | None:
+    study = contents.study
+    if not (electrolysers := _electrolysers(study)):
+        return None
+    markets = _power_prices(study)
+    inputs = [_hydrogen_price(study), *markets.values()]
+    price_per_kg, *others = actual_steps(contents, "hydrogen", inputs)
+    power_prices = dict(zip(markets, others, strict=True))
+    taken_mw = {name: step_values(contents, f"hydrogen.{name}") for name in electrolysers}
+    kg_per_hour = {name: mw * electrolysers[name].kg_per_mwh for name, mw in taken_mw.items()}
+    if len(electrolysers) > MAX_LINES:
+        taken_mw, kg_per_hour = (
+            {"all electrolysers": np.sum([*each.values()], axis=0)}
+            for each in (taken_mw, kg_per_hour)
+        )
+    rates = sorted({each.kwh_per_kg: each.kg_per_mwh for each in electrolysers.values()}.items())
+    break_even = {
+        "break-even" + f" at {kwh_per_kg:g} kWh/kg" * (len(rates) > 1): kg_per_mwh * price_per_kg
+        for kwh_per_kg, kg_per_mwh in (rates[0], rates[-1])
+    }
+    prices = power_prices | break_even
+    panels = [
+        WeekPanel("Power price", f"{study.currency}/MWh", 2, prices, grey=next(iter(break_even))),
+        WeekPanel("Power taken", "MW", 4, taken_mw, "stacked"),
+    ]
+    months = [
+        {"name": name, "values": json_numbers(by_month(contents, kg * study.step_minutes / 60))}
+        for name, kg in kg_per_hour.items()
+        if kg.any()
+    ]
+    return {
+        "tiles": list(_tiles(contents, price_per_kg, power_prices)),
+        "electrolysers": _table(contents, price_per_kg),
+        "week_script": week_script(),
+        "chart": {"months": months, "week": week_data(contents, panels)},
+    }
+
+
+def register() -> None:
+    SECTIONS.add("hydrogen", Section("wattstack.extensions.hydrogen", "income", _build, _queries))

@@ -1,0 +1,137 @@
+"""The report's section "Curtailment orders": what was ordered off, and what became of it."""
+
+from typing import Any
+
+import numpy as np
+
+from wattstack.core.arrays import Floats, ratio
+from wattstack.extensions.ordered_curtailment.settings import OrderedCurtailment, power_above_mw
+from wattstack.report.charts import json_numbers
+from wattstack.report.contents import SECTIONS, Contents, Section
+from wattstack.report.sections.section_week import WeekPanel, week_data, week_script
+from wattstack.report.sections.stored_steps import (
+    actual_days,
+    by_month,
+    delivered_query,
+    series_queries,
+    step_values,
+)
+from wattstack.report.tables import Tile, amount_tile, money
+from wattstack.study.data import Input
+from wattstack.study.model import Study
+
+_CURTAILED, _UNACCOUNTED = "curtailed", "lost or exported"
+_MOST_TAKERS = 4
+"""More assets than this are added up by type."""
+_TRACE_MWH = 1e-4
+
+
+def _inputs(name: str, orders: OrderedCurtailment, study: Study) -> list[Input]:
+    parts = {name: orders, **orders.renewables(study)}
+    return [given for own, part in parts.items() for given in part.inputs(own)]
+
+
+def _takers(orders: OrderedCurtailment, study: Study) -> dict[str, list[str]]:
+    """The assets behind the connection that can take power, by their name in the charts."""
+    renewables = orders.renewables(study)
+    names = [n for n in study.tree.assets_behind(orders.node(study)) if n not in renewables]
+    found: dict[str, list[str]] = {}
+    for name in names:
+        shown = name if len(names) <= _MOST_TAKERS else f"all {study.assets[name].type}"
+        found.setdefault(f"used by {shown}", []).append(name)
+    return found
+
+
+def _queries(study: Study) -> dict[str, str]:
+    queries: dict[str, str] = {}
+    for name, orders in study.parts_of(OrderedCurtailment).items():
+        queries |= series_queries("orders", _inputs(name, orders, study))
+        queries[f"orders.made.{name}"] = delivered_query("power_mw", orders.renewables(study))
+        for label, assets in _takers(orders, study).items():
+            taken = delivered_query("greatest(-power_mw, 0)", assets)
+            queries[f"orders.taken.{name}.{label}"] = taken
+    return queries
+
+
+def _fates_mw(name: str, orders: OrderedCurtailment, contents: Contents) -> dict[str, Floats]:
+    """By step, the parts into which the ordered power falls.
+
+    What was used is shared among the assets in proportion to the power that each took.
+    """
+    study = contents.study
+    days = list(actual_days(contents, "orders", _inputs(name, orders, study)))
+    ordered_mw = np.concatenate([orders.ordered_mw(name, study, day) for day in days])
+    allowed_mw = np.concatenate([orders.allowed_mw(name, study, day) for day in days])
+    used_mw = power_above_mw(step_values(contents, f"orders.made.{name}"), allowed_mw)
+    taken_mw = {
+        label: step_values(contents, f"orders.taken.{name}.{label}")
+        for label in _takers(orders, study)
+    }
+    all_taken_mw = sum(taken_mw.values(), np.zeros(len(used_mw)))
+    share = np.minimum(ratio(used_mw, all_taken_mw), 1)
+    return {
+        **{label: share * mw for label, mw in taken_mw.items()},
+        _UNACCOUNTED: np.maximum(used_mw - all_taken_mw, 0),
+        _CURTAILED: np.maximum(ordered_mw - used_mw, 0),
+    }
+
+
+def _tiles(
+    name: str, orders: OrderedCurtailment, contents: Contents, fates_mw: dict[str, Floats]
+) -> list[Tile]:
+    study, totals = contents.study, contents.totals
+    step_hours = study.step_minutes / 60
+    ordered_mwh, used_mwh = totals[name, "ordered_mwh"], totals[name, "used_mwh"]
+    available_mwh = sum(
+        totals[asset, kpi]
+        for asset in orders.renewables(study)
+        for kpi in ("produced_mwh", "curtailed_mwh")
+    )
+    hours = np.count_nonzero(sum(fates_mw.values())) * step_hours
+    ordered = f"In {hours:,g} h: {ordered_mwh / available_mwh:.1%} of what could have been made."
+    uses = ", ".join(
+        f"{money(mw.sum() * step_hours, beside=used_mwh)} {label.removeprefix('used ')}"
+        for label, mw in fates_mw.items()
+        if label != _CURTAILED
+    )
+    curtailed_mwh = max(ordered_mwh - used_mwh, 0)
+    curtailed = f"{curtailed_mwh / ordered_mwh:.1%} of what was ordered off."
+    tiles = [
+        amount_tile("ordered", "Ordered off", ordered_mwh, "MWh", ordered),
+        amount_tile("used", "Used on the site", used_mwh, "MWh", uses and f"{uses}."),
+        amount_tile("curtailed", "Really curtailed", curtailed_mwh, "MWh", curtailed),
+    ]
+    if orders.use_price:
+        note = f"At {orders.use_price:g} {study.currency}/MWh{', as metered' * bool(study.meters)}."
+        paid = -totals[name, "income"]
+        tiles.append(amount_tile("paid", "Paid for using it", paid, study.currency, note))
+    return tiles
+
+
+def _build(contents: Contents) -> dict[str, Any] | None:
+    study, sites, charts = contents.study, list[dict[str, Any]](), list[dict[str, Any]]()
+    step_hours = study.step_minutes / 60
+    for name, orders in study.parts_of(OrderedCurtailment).items():
+        if contents.totals[name, "ordered_mwh"] < _TRACE_MWH:
+            sites.append({"connection": orders.node(study), "tiles": []})
+            continue
+        fates_mw = {
+            label: mw
+            for label, mw in _fates_mw(name, orders, contents).items()
+            if mw.sum() * step_hours >= _TRACE_MWH or label == _CURTAILED
+        }
+        id_ = f"orders-{len(charts)}"
+        tiles = _tiles(name, orders, contents, fates_mw)
+        sites.append({"connection": orders.node(study), "tiles": tiles, "id": id_})
+        months = [
+            {"name": label, "values": json_numbers(by_month(contents, mw * step_hours))}
+            for label, mw in fates_mw.items()
+        ]
+        panel = WeekPanel("Ordered off", "MW", 4, fates_mw, "stacked", grey=_CURTAILED)
+        charts.append({"id": id_, "months": months, "week": week_data(contents, [panel])})
+    return {"sites": sites, "week_script": week_script(), "chart": charts} if sites else None
+
+
+def register() -> None:
+    package = "wattstack.extensions.ordered_curtailment"
+    SECTIONS.add("ordered_curtailment", Section(package, "income", _build, _queries))
