@@ -12,6 +12,7 @@ from wattstack.core.calendar import DAY_MINUTES
 from wattstack.core.errors import InputError, Problem, suggest
 from wattstack.engine.experiments.executor import Executor, for_search
 from wattstack.extensions.tenders.acceptance import Acceptance, skill
+from wattstack.extensions.tenders.lots import asked_prices, deciding_settings
 from wattstack.extensions.tenders.outcomes import Outcomes
 from wattstack.extensions.tenders.past_tenders import PastTenders
 from wattstack.study.markets.reserve.reserve import Reserve
@@ -74,13 +75,8 @@ def assess_tender(
 
 
 def _lots(study: Study, chances: Mapping[str, float] | None) -> dict[str, float]:
-    """By lot, the price asked. A lot is a reserve with a given bid at one price."""
-    reserves = study.parts_of(Reserve)
-    lots = {
-        name: reserve.price
-        for name, reserve in reserves.items()
-        if reserve.bid_mw is not None and isinstance(reserve.price, float) and reserve.price > 0
-    }
+    """By lot, the price asked. Raises InputError if the lots or their chances do not fit."""
+    reserves, lots = study.parts_of(Reserve), asked_prices(study)
     rule = "A lot is a reserve with a given `bid_mw`, and one number above 0 as its `price`."
     for name, chance in (chances or {}).items():
         if name not in lots:
@@ -96,8 +92,7 @@ def _lots(study: Study, chances: Mapping[str, float] | None) -> dict[str, float]
     if problems := [
         Problem(("markets", name, key), "the tender decides whether a lot is taken. Remove this.")
         for name in lots
-        for key, unset in (("acceptance", 1), ("bid_price", None), ("awarded_mw", None))
-        if getattr(reserves[name], key) != unset
+        for key in deciding_settings(reserves[name])
     ]:
         raise study.origin.error(problems)
     return lots

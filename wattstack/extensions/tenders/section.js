@@ -1,0 +1,1 @@
+// The lots have a table, and no chart.
