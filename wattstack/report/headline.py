@@ -9,13 +9,16 @@ from wattstack.report.overview import Overview
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.assets.battery import Battery
 from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_years
+from wattstack.valuation.rules import VALUATION_RULES
 from wattstack.valuation.years import describe_years
 
 
 def headline(overview: Overview) -> Iterator[Tile]:
+    notes = [rules.headline_notes(overview.study) for rules in VALUATION_RULES.values()]
     for tile in (_income, _added, _share_of_perfect, _cycles, _verdict):
         if found := tile(overview):
-            yield found
+            further = (own[found.key] for own in notes if found.key in own)
+            yield found._replace(note=" ".join([found.note, *further]))
 
 
 def batteries_mw(overview: Overview) -> float:

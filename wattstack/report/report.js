@@ -107,7 +107,7 @@ function monthAxis(width) {
   return axis("Month", { type: "category", nticks: Math.max(3, Math.floor(width / 80)), tickangle: 0 });
 }
 
-// The reverse of `_packed` in charts.py.
+// The reverse of `packed` in charts.py.
 async function unpack({ bytes, decimals }) {
   const packed = Uint8Array.from(atob(bytes), (letter) => letter.charCodeAt(0));
   const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));

@@ -69,6 +69,10 @@ class ValuationRules:
         """
         return {}
 
+    def headline_notes(self, study: Study) -> dict[str, str]:
+        """Further sentences for the headline's figures `income`, `added`, `share` and `cycles`."""
+        return {}
+
     def measures(self, appraisal: Appraisal) -> list[Measure]:
         """Further measures. Like the NPV, they are also given for each whole year."""
         return []

@@ -18,3 +18,12 @@ class CommunityValuation(ValuationRules):
         """No foresight changes what homes save on their bills."""
         note = "Of the payback alone, which is {most} if the aggregator knows the future."
         return dict.fromkeys(study.parts_of(Community), note)
+
+    def headline_notes(self, study: Study) -> dict[str, str]:
+        if not study.parts_of(Community):
+            return {}
+        return {
+            "income": "It is all the homes' together: their payback less their bills.",
+            "added": "This is what all the homes gain together.",
+            "cycles": "These are of the aggregator's share alone.",
+        }

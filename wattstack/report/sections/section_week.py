@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.arrays import TOLERANCE, Floats
-from wattstack.report.charts import _packed
+from wattstack.report.charts import packed
 from wattstack.report.contents import Contents
 from wattstack.report.sections.stored_steps import step_days
 
@@ -40,8 +40,8 @@ def week_data(contents: Contents, panels: Iterable[WeekPanel]) -> dict[str, Any]
     mondays = day.dt.to_period("W").dt.start_time.to_numpy()
     return {
         "firstSteps": np.unique(mondays, return_index=True)[1].tolist(),
-        "minute": _packed(day.index.to_numpy() / 60e6, 0),
-        "offset": _packed((clock - utc.tz_localize(None)).total_seconds().to_numpy() / 60, 0),
+        "minute": packed(day.index.to_numpy() / 60e6, 0),
+        "offset": packed((clock - utc.tz_localize(None)).total_seconds().to_numpy() / 60, 0),
         "panels": [
             {
                 "title": panel.title,
@@ -49,7 +49,7 @@ def week_data(contents: Contents, panels: Iterable[WeekPanel]) -> dict[str, Any]
                 "look": panel.look,
                 "grey": panel.grey,
                 "lines": [
-                    {"name": name, **_packed(values, panel.decimals)}
+                    {"name": name, **packed(values, panel.decimals)}
                     for name, values in panel.lines.items()
                 ],
             }
