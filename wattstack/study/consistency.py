@@ -14,6 +14,7 @@ from wattstack.study.limits import LARGEST
 from wattstack.study.loading.variants import variant_problems
 from wattstack.study.losses import loss_problems
 from wattstack.study.model import Study
+from wattstack.study.places import place_problems
 from wattstack.study.roles import Known
 
 
@@ -31,6 +32,7 @@ def consistency_problems(study: Study) -> Iterator[Problem]:
     yield from finance_problems(study)
     yield from case_problems(study)
     yield from variant_problems(study.variants, study.finance.baseline if study.finance else None)
+    yield from place_problems(study)
 
 
 def out_of_range(given: Input, number: float) -> str:

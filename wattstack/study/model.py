@@ -37,6 +37,7 @@ from wattstack.study.base import Clock, Day, Settings, Zone, as_extended, extend
 from wattstack.study.blocks.costs import cost_problems
 from wattstack.study.blocks.delivery import DeliverySettings
 from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.blocks.map import MapSettings
 from wattstack.study.blocks.offtake import drop_contracts
 from wattstack.study.blocks.operation import OperationSettings
 from wattstack.study.blocks.plan import PlanSettings
@@ -49,7 +50,13 @@ from wattstack.study.loading.origin import Origin
 from wattstack.study.loading.references import reference_problems, with_files
 from wattstack.study.loading.remainder import hardware_is_valid, without_mistakes
 from wattstack.study.loading.size import size_problems
-from wattstack.study.loading.variants import Changes, as_written, changed, still_applying
+from wattstack.study.loading.variants import (
+    Changes,
+    as_written,
+    changed,
+    still_applying,
+    without_place,
+)
 from wattstack.study.meters import drop_meters, meter_problems
 from wattstack.study.own_forecasts import fitted_scenarios, forecast_problems
 from wattstack.study.parts import Asset, Market, Part, of_its_kind
@@ -119,6 +126,7 @@ class Study(Settings):
     finance: AnyFinance | None = None
     variants: dict[Text, dict[str, Any]] = Field(default_factory=dict)
     """Named changes, for `sweep`: new values by dotted path, of which `null` removes."""
+    map: MapSettings | None = None
     plugins: Annotated[tuple[str, ...], BeforeValidator(_file_names)] = ()
     """Python files with [plug-ins](plugins.md), relative to the study's file. They are run as the
     study is loaded."""
@@ -275,16 +283,17 @@ class Study(Settings):
     def varied(self, changes: Changes) -> "Study":
         """A new study with `changes`, which maps dotted paths to values. Raises InputError.
 
-        It has no meters, so that all variants are compared as simulated.
+        It has no meters, so that all variants are compared as simulated, and no `map`.
         """
-        settings = changed(self._written, changes, self)
+        settings = changed(self._written, without_place(changes), self)
+        settings.pop("map", None)
         drop_meters(self, settings, (path for path, new in changes.items() if new is not None))
         finance = settings.get("finance")
         if isinstance(finance, dict) and isinstance(assets := settings.get("assets"), dict):
             drop_contracts(finance, self.assets.keys() - assets.keys())
         baseline = str(finance.get("baseline")) if isinstance(finance, dict) else None
         settings["variants"] = {
-            name: still_applying(own, settings)
+            name: still_applying(without_place(own), settings)
             for name, own in self.variants.items()
             if name == baseline
         }

@@ -76,6 +76,7 @@ class Packer:
             "finance": True,
             "variants": True,
             "operation": True,
+            "map": True,
             "assets": costs,
         }
         data = [self.data_digest(study, name) for name in study.series] + plugin_digests(study)
@@ -104,5 +105,5 @@ class Packer:
                 self._packed.pop(key) if study.series[name].repricing else self._packed[key]
             )
         # No worker needs a webhook's secret, nor a baseline, which may name a table's file.
-        settings = study.written | {"operation": None, "finance": None, "variants": None}
+        settings = study.written | dict.fromkeys(("operation", "finance", "variants", "map"))
         return Job(settings, series, RESULTS_VERSION, tables, study.origin.plugins)

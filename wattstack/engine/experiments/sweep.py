@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -18,9 +18,11 @@ from wattstack.engine.freshness.digests import curve_digests, digest, study_dige
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.lifetime.future import Future
 from wattstack.report.sweep_table import full_table, market_table, short_table
+from wattstack.sources.geography.locating import check_map
 from wattstack.study.case_prices import has_cases
-from wattstack.study.loading.variants import Changes, as_text
+from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
+from wattstack.study.places import as_texts
 from wattstack.valuation.outcome import Outcome
 from wattstack.valuation.ranking import Row, Verdict, caveat_lines, rank
 from wattstack.valuation.value import references, value
@@ -56,6 +58,7 @@ def sweep(
     executor = Executor(warehouse, workers or cores(), scheduler)
     # Check the study's own data first, so that a mistake in it is not blamed on a variant.
     load_inputs(study, warehouse if warehouse.note("fingerprint") is None else Warehouse())
+    map_caveats = check_map(study, variants)
     rows = [Row(name, changes) for name, changes in variants.items()]
     needed: dict[str, Study] = {}
     for row in rows:
@@ -87,7 +90,8 @@ def sweep(
         _errors(rows),
     )
     _store(study, executor, done, rows, verdict)
-    return done
+    # These are not stored, because the map may change while the sweep stays fresh.
+    return replace(done, caveats=done.caveats + [caveat.message for caveat in map_caveats])
 
 
 def _futures(rows: list[Row], executor: Executor) -> dict[str, Future]:
@@ -182,7 +186,8 @@ def _store(
         "kpi": verdict.kpi,
         "unit": next((row.units[verdict.kpi] for row in rows if verdict.kpi in row.units), ""),
         "values": [None if math.isnan(each) else each for each in values],
-        "changes": [{path: as_text(v) for path, v in row.changes.items()} for row in rows],
+        "changes": [as_texts(row.changes) for row in rows],
+        "units": {name: unit for row in rows for name, unit in row.units.items()},
         "summary": done.summary.to_dict("list"),
         "by_market": done.by_market.to_dict("split", index=False),
         "remarks": done.remarks + done.errors,

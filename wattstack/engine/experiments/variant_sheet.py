@@ -9,11 +9,17 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
 from wattstack.core.errors import InputError
-from wattstack.core.files.sheet import column_name, read_sheet
+from wattstack.core.files.sheet import Sheet, column_name, read_sheet
+from wattstack.sources.geography.points import COORDINATE_COLUMNS, degrees
 from wattstack.study import limits
 from wattstack.study.loading.variants import Changes
 
 Named = tuple[str, Changes]
+
+_COLUMNS = {"variant": "variant", "region": "map.region"} | {
+    title: f"map.{coordinate}" for title, coordinate in COORDINATE_COLUMNS.items()
+}
+"""What the columns stand for that are not headed by a setting's path."""
 
 
 def parsed_value(text: str) -> Any:
@@ -28,7 +34,7 @@ def sheet_variants(file: Path) -> Iterator[Named]:
             f"{file}: its rows are over the limit of {limits.VARIANTS:,} variants for one sweep. "
             "Split it."
         )
-    paths = ["variant" if column_name(cell) == "variant" else cell for cell in sheet.header.cells]
+    paths = [_COLUMNS.get(column_name(cell), cell) for cell in sheet.header.cells]
     named = [path for path in paths if path]
     # Sorting a sheet can move variants above its header.
     misplaced = any(sum(map(bool, row.cells)) > 1 for row in sheet.titles)
@@ -44,10 +50,18 @@ def sheet_variants(file: Path) -> Iterator[Named]:
         if "" in given:
             raise InputError(f"{file}:{line}: a value has no path above it. Head its column.")
         try:
-            changes = {path: _value(sheet.with_decimal_point(cell)) for path, cell in given.items()}
+            changes = {path: _change(sheet, path, cell) for path, cell in given.items()}
         except ValueError as error:
             raise InputError(f"{file}:{line}: {error}") from None
         yield name, changes
+
+
+def _change(sheet: Sheet, path: str, cell: str) -> Any:
+    if path == "map.region":
+        return cell  # A region's code, such as 01, is no number.
+    if path in ("map.latitude", "map.longitude") and cell != "null":
+        return degrees(cell, path.removeprefix("map."))
+    return _value(sheet.with_decimal_point(cell))
 
 
 def _value(cell: str) -> Any:

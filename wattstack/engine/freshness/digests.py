@@ -14,6 +14,7 @@ from wattstack.sources.services.history import fetched_history_days, kept_histor
 from wattstack.study.blocks.costs import AssetValuation
 from wattstack.study.case_prices import case_curves
 from wattstack.study.laid_profiles import laying_of
+from wattstack.study.loading.variants import without_place
 from wattstack.study.markets.reserve.afrr import Afrr
 from wattstack.study.markets.reserve.holders import sample_history_days
 from wattstack.study.model import Study
@@ -87,11 +88,18 @@ def study_digest(study: Study) -> str:
     studies = [each for each in (study, study.baseline()) if each]
     return digest(
         RESULTS_VERSION,
-        *(each.model_dump(exclude={"operation"}, exclude_defaults=True) for each in studies),
+        *map(_result_settings, studies),
         *(found for each in studies for found in plugin_digests(each)),
         *curve_digests(study),
         *_stated_defaults(study, "block_hours", "rules"),
     )
+
+
+def _result_settings(study: Study) -> dict[str, Any]:
+    settings = study.model_dump(exclude={"operation", "map"}, exclude_defaults=True)
+    for name, changes in settings.get("variants", {}).items():
+        settings["variants"][name] = without_place(changes)
+    return settings
 
 
 def curve_digests(study: Study) -> list[str]:

@@ -43,6 +43,15 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
+def is_of_map(path: str) -> bool:
+    return path.partition(".")[0] == "map"
+
+
+def without_place(changes: Changes) -> dict[str, Any]:
+    """The changes that can affect a result. A variant's place on the map cannot."""
+    return {path: value for path, value in changes.items() if not is_of_map(path)}
+
+
 def value_at(settings: Any, path: str) -> Any:
     """What a path leads to, in a study or in written settings. Raises LookupError."""
     for key in path.split("."):
