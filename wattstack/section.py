@@ -2,9 +2,11 @@
 
 from wattstack.report.contents import SECTIONS
 from wattstack.report.sections.lenders.section import LENDERS
+from wattstack.report.sections.map.section import MAP
 from wattstack.report.sections.meters.section import METERS
 
 
 def register() -> None:
     SECTIONS.add("meters", METERS)
     SECTIONS.add("lenders", LENDERS)
+    SECTIONS.add("map", MAP)
