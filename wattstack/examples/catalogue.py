@@ -1,7 +1,7 @@
 """Lists the examples, and writes one out with its data."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -21,8 +21,8 @@ from wattstack.examples import (
 )
 from wattstack.report.files import write_table, write_whole
 
-Tables = Callable[[], dict[str, pd.DataFrame]]
-"""Generates made-up data, by file name."""
+Tables = Callable[[], Mapping[str, pd.DataFrame | str]]
+"""Generates made-up data, by file name: a table, or the text of a file that is none."""
 
 
 class Example(NamedTuple):
@@ -84,13 +84,20 @@ def _write(name: str, text: str, folder: Path) -> Path:
         raise InputError(f"{data} cannot be made: {error.strerror}. Name another folder.") from None
     for file in sorted(set(re.findall(r"made-up/([\w.-]+\w)", text))):
         if not (data / file).exists():
-            write_table(pa.Table.from_pandas(_table(name, file), preserve_index=False), data / file)
+            _write_data(_table(name, file), data / file)
     # The study comes last: once it is there, so is its data.
     write_whole(folder / f"{name}.yaml", lambda file: file.write(text.encode()))
     return folder / f"{name}.yaml"
 
 
-def _table(example: str, file: str) -> pd.DataFrame:
+def _write_data(content: pd.DataFrame | str, path: Path) -> None:
+    if isinstance(content, str):
+        write_whole(path, lambda file: file.write(content.encode()))
+    else:
+        write_table(pa.Table.from_pandas(content, preserve_index=False), path)
+
+
+def _table(example: str, file: str) -> pd.DataFrame | str:
     # The quickest to generate come first.
     generators: list[Tables] = [
         made_up_response.tables,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from wattstack.examples.catalogue import EXAMPLES, Example
 from wattstack.examples.made_up import drift
+from wattstack.extensions.hydrogen.made_up_map import map_files
 
 _SITES = {"south": (50.4, 0.3), "north": (55.8, -0.2)}
 """Each with its latitude, and how clear its sky tends to be."""
@@ -32,4 +33,4 @@ def tables() -> dict[str, pd.DataFrame]:
 
 def register() -> None:
     EXAMPLES.add("hydrogen", Example("hydrogen", needs=("ordered_curtailment",)))
-    EXAMPLES.add("solar-regions", Example("hydrogen", tables))
+    EXAMPLES.add("solar-regions", Example("hydrogen", lambda: {**tables(), **map_files()}))

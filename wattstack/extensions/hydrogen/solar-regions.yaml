@@ -47,6 +47,19 @@ plan: {method: deterministic}
 # The baseline is applied on top of each variant, so each NPV is what is added at that site.
 finance: {discount_rate: 0.06, life_years: 10, depreciation_years: 17, baseline: solar alone}
 
+# After `wattstack sweep`, the report draws each variant in the region whose sun it has.
+# The island and its industry are made up too: give your own GeoJSON file and table.
+map:
+  regions: {file: made-up/island_regions.geojson, name_property: name}
+  place_by: series.sun.column
+  places:
+    south_pu: {region: Made-up South}
+    north_pu: {region: Made-up North}
+  points:
+    file: made-up/hydrogen_demand.csv
+    size_column: tonnes_per_year
+    label: Made-up industrial hydrogen demand (tonnes a year)
+
 # The study itself is the battery in the south, with the low red rate.
 variants:
   solar alone: {assets.bess: null, assets.stack: null, markets.hydrogen: null}
