@@ -29,7 +29,7 @@ def outlines(regions: list[Region], frame: Frame, labelled: set[str]) -> list[di
             break
     return [
         {"name": region.name, "path": "".join(_path(ring) for ring in rings if len(ring) > 2)}
-        | (_middle(polygons) if region.name in labelled else {})
+        | (_middle(polygons, is_drawn=bool(rings)) if region.name in labelled else {})
         for region, polygons, rings in zip(regions, projected, seen_on_grid, strict=True)
     ]
 
@@ -58,7 +58,7 @@ def _path(ring: Floats) -> str:
     return f"M{ring[0, 0]:.0f} {ring[0, 1]:.0f}l{moves}z".replace(" -", "-")
 
 
-def _middle(polygons: list[Polygon]) -> dict[str, Any]:
+def _middle(polygons: list[Polygon], *, is_drawn: bool) -> dict[str, Any]:
     """A point well inside the largest polygon, and its distance from the nearest border.
 
     The centroid would not do: that of a crescent or a ring lies in another region.
@@ -73,7 +73,7 @@ def _middle(polygons: list[Polygon]) -> dict[str, Any]:
             if (room := min(room, y - top, bottom - y)) > most:
                 room = min(room, np.hypot(*(corners - point).T).min())
                 middle, most = (point, room) if room > most else (middle, most)
-    return {"middle": middle.round(1).tolist(), "room": round(float(most), 1)}
+    return {"middle": middle.round(1).tolist(), "room": round(float(most), 1) if is_drawn else 0}
 
 
 def _area(ring: Floats) -> float:

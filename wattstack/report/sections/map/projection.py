@@ -54,9 +54,9 @@ class Frame:
     size_km: Floats
 
     @classmethod
-    def around(cls, degrees: Floats, margin: float) -> "Frame":
+    def around(cls, degrees: Floats, margin: float, centre: Floats | None = None) -> "Frame":
         """The frame that holds these rows, with a share of its longer side spare all round."""
-        centre = _centre_of(degrees)
+        centre = _centre_of(degrees) if centre is None else centre
         km = _projected_km(degrees, centre)
         size_km = np.ptp(km, axis=0)
         size_km = np.maximum(size_km + 2 * margin * size_km.max(), _LEAST_SIDE_KM)

@@ -52,7 +52,7 @@ OPTIONAL_CHARTS.map = () => {
     const share = (value) => {
       if (low <= 0 && high >= 0) return 0.5 + value / (2 * Math.max(-low, high) || 1);
       const along = high > low ? (value - low) / (high - low) : 0.5;
-      return low > 0 ? 0.56 + 0.44 * along : 0.44 * along;
+      return low > 0 ? 0.6 + 0.4 * along : 0.4 * along;
     };
     return { low, high, colour: (value) => (value === null ? NO_FIGURE : blend(Math.min(Math.max(share(value), 0), 1))) };
   }

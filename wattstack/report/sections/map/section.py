@@ -19,6 +19,7 @@ from wattstack.study.places import Texts, as_texts
 
 _LEAST_SHARE_OF_BACKDROP = 0.15
 """If the places take up less of the regions' extent than this, the map shows only their part."""
+_HEMISPHERE_KM = 18_000
 
 
 class _Results(NamedTuple):
@@ -145,7 +146,11 @@ def _frame(geography: Geography) -> Frame:
     needed = np.vstack([*spots, *corners({site.region for site in sites})])
     close = Frame.around(needed, margin=0.2)
     every: set[str | None] = {region.name for region in geography.regions}
-    whole = Frame.around(np.vstack([needed, *corners(every)]), margin=0.07)
+    everything = np.vstack([needed, *corners(every)])
+    whole = Frame.around(everything, margin=0.07)
+    if whole.size_km.max() > _HEMISPHERE_KM:
+        # The rim of such a map is much distorted, so the places belong in its middle.
+        whole = Frame.around(everything, margin=0.03, centre=close.centre)
     return close if close.km_per_unit < _LEAST_SHARE_OF_BACKDROP * whole.km_per_unit else whole
 
 
