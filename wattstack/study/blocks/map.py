@@ -4,8 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from wattstack.study.base import Settings
-from wattstack.study.blocks.series import Text
+from wattstack.study.base import Settings, Text
 
 NOT_DEGREES = (
     "These look like metres on a projected grid, such as the British National Grid. "
