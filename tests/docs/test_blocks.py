@@ -1,7 +1,7 @@
 """Follows each page as its reader would, in an empty folder, and leaves no block out.
 
-Studies are cut to three days, and what belongs to the reader's machine is moved into the folder.
-Otherwise a command runs as it is written.
+Studies are cut to three days unless they need a year, and what belongs to the reader's machine is
+moved into the folder. Otherwise a command runs as it is written.
 """
 
 import configparser
@@ -19,12 +19,13 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import jsonschema
-import numpy as np
 import pandas as pd
 import pytest
 from commands import PROGRAM, typing
 from dagster._core.instance.config import dagster_instance_config
 from manual import PAGES, ROOT, blocks, parse_yaml
+from manual_files import made_up_prices, write_entsoe_export, write_own_files, write_site
+from manual_services import answer_as_the_services
 from servers import serving, shown_assets, webhook
 from studies import ZONE, failed_checks
 
@@ -48,7 +49,7 @@ NOT_RUN = {
 }
 RUN_ELSEWHERE = {("architecture.md", "python"): "tests/test_new_market.py"}
 
-LIVE = {"operating.md"}
+WHOLE_YEAR = {"investment.md"}
 AFTER_A_RUN = {"commands.md", "finance.md", "tables.md"}
 EXTENSIONS_USED = {
     "black-start.md": ["black_start"],
@@ -60,7 +61,6 @@ EXTENSIONS_USED = {
     "tenders.md": ["tenders"],
 }
 
-INTRADAY = ("ida1", "ida2", "ida3", "id1")
 FCR = {"fcr": {"price": "fcr_price"}}
 SOLAR = {"type": "solar", "capacity_mw": 1, "profile": "sun"}
 WIND = {"type": "wind", "capacity_mw": 40, "profile": "breeze"}
@@ -90,89 +90,6 @@ GRANTED = {
     "policy: redispatch": {"markets": IMBALANCE},
     "type: ffr_dynamic": {"day_start": "23:00"},
 }
-
-
-def made_up_prices(hours):
-    noise = np.random.default_rng(0).normal(0, 5, len(hours))
-    return pd.Series(70 + 40 * np.sin(hours.hour / 2) + noise * (hours.hour > 0), hours)
-
-
-def write_entsoe_export(path, prices):
-    """Hourly prices of 2024, as the Transparency Platform exports them."""
-
-    def stamp(time):
-        repeated = f"{time:%m-%d %H}" == "10-27 02"
-        return f"{time:%d/%m/%Y %H:%M:%S}" + f" ({time.tzname()})" * repeated
-
-    header = (
-        '"MTU (CET/CEST)","Area","Sequence","Day-ahead Price (EUR/MWh)",'
-        '"Intraday Period (CET/CEST)","Intraday Price (EUR/MWh)"\n'
-    )
-    rows = (
-        f'"{stamp(time)} - {stamp(time + pd.Timedelta("1h"))}","BZN|NL","Without Sequence",'
-        f'"{price:.2f}","",""\n'
-        for time, price in prices.items()
-    )
-    path.write_text(header + "".join(rows))
-
-
-def write_site(folder, start):
-    """Every series that a fragment may name, by its name."""
-    hours = pd.date_range(start - timedelta(15), periods=24 * 22, freq="h", tz=ZONE)
-    spot, wave = made_up_prices(hours), np.sin(np.arange(len(hours)) / 9)
-    sun = np.maximum(-np.cos(2 * np.pi * hours.hour / 24), 0) * 0.8
-    columns = {
-        "spot": (spot, "EUR/MWh"),
-        "system": (spot + 30 * wave, "EUR/MWh"),
-        **{name: (spot + 9 * wave * k, "EUR/MWh") for k, name in enumerate(INTRADAY, 1)},
-        "exaa": (spot + wave, "EUR/MWh"),
-        "fcr_price": (10 + 5 * wave, "EUR/MW/h"),
-        **{f"{way}_fee": (12 + 4 * wave, "EUR/MW/h") for way in ("up", "down")},
-        **{f"{way}_share": (0.05 + 0.05 * wave, "pu") for way in ("up", "down")},
-        "up_price": (spot + 80, "EUR/MWh"),
-        "down_price": (spot - 80, "EUR/MWh"),
-        "fcr_won": (0, "MW"),
-        "spot_won": (0, "MW"),
-        "sun": (sun, "pu"),
-        "north_pu": (0.8 * sun, "pu"),
-        "breeze": (0.5 + 0.4 * wave, "pu"),
-        "mast": (8 + 4 * wave, "m/s"),
-        "orders": (0.3 * (wave > 0.8), "pu"),
-        "demand": (20 + 5 * wave, "MW"),
-        "home_load": (0.5 + 0.2 * wave, "kW"),
-    }
-    table = pd.DataFrame({name: values for name, (values, _) in columns.items()}, hours)
-    table.rename_axis("time").round(3).to_csv(folder / "site.csv")
-    wind = pd.DataFrame({"actual_pu": table["breeze"], "forecast_pu": table["breeze"].round(1)})
-    wind.rename_axis("time").reset_index().to_parquet(folder / "wind.parquet")
-    (folder / "homes.csv").write_text("home,load,battery_kwh\na,home_load,4\nb,home_load,8\n")
-    return {
-        name: {"file": "site.csv", "column": name, "unit": unit}
-        for name, (_, unit) in columns.items()
-    }
-
-
-def answer_as_the_services(path, query):
-    """Energy-Charts, and ENTSO-E's imbalance prices."""
-    if "documentType" not in query:
-        times = list(range(int(query["start"]), int(query["end"]) + 1, 3600))
-        values = [50 + time // 3600 % 24 for time in times]
-        unit = "EUR / MWh" if path == "/price" else "MW"
-        body = {"price": values, "forecast_values": values, "unit": unit}
-        kinds = [{"name": "Solar", "data": values}]
-        return json.dumps({"unix_seconds": times, "production_types": kinds, **body})
-    start, end = (pd.Timestamp(query[key]) for key in ("periodStart", "periodEnd"))
-    points = "".join(
-        f"<Point><position>{k + 1}</position><imbalance_Price.amount>90</imbalance_Price.amount>"
-        "<imbalance_Price.category>A05</imbalance_Price.category></Point>"
-        for k in range((end - start) // pd.Timedelta("1h"))
-    )
-    return (
-        "<Balancing_MarketDocument><TimeSeries><currency_Unit.name>EUR</currency_Unit.name>"
-        "<price_Measure_Unit.name>MWH</price_Measure_Unit.name><Period><timeInterval>"
-        f"<start>{start:%Y-%m-%dT%H:%MZ}</start><end>{end:%Y-%m-%dT%H:%MZ}</end></timeInterval>"
-        f"<resolution>PT60M</resolution>{points}</Period></TimeSeries></Balancing_MarketDocument>"
-    )
 
 
 def merged(settings, *changes):
@@ -226,7 +143,8 @@ class Reader:
     def __init__(self, page, desk, real_prices=None):
         self.folder, self.typed, self.background = desk
         folder, self.real = self.folder, real_prices is not None
-        self.blocks, self.own_study = blocks(page), None
+        self.page, self.blocks = page, blocks(page)
+        self.own_study, self.own_file = None, None
         self.scheduler_port = free_port()
         self.moved = {
             "/srv/wattstack": str(folder),
@@ -241,7 +159,11 @@ class Reader:
         if any("prices.csv" in block.text for block in self.blocks):
             prices = real_prices[year] if self.real else made_up_prices(year)
             write_entsoe_export(folder / "prices.csv", prices.set_axis(year))
-        start = date.today() - timedelta(2) if page in LIVE else date(2024, 7, 1)
+        self.period = self._period()
+        if PAGES[page].parent.name == "how-to":
+            days = self.period["start"], self.period.get("end", str(date.today()))
+            write_own_files(folder, *map(date.fromisoformat, days))
+        start = date(2024, 7, 1)
         self.series = write_site(folder, start)
         self.base = {
             "timezone": ZONE,
@@ -251,8 +173,8 @@ class Reader:
             "assets": {"bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4}},
             "markets": {"day_ahead": {"price": "spot"}},
         }
-        self._write("park.yaml", merged(self.base, PARK, {"end": None} if page in LIVE else {}))
-        if page in LIVE:
+        self._write("park.yaml", merged(self.base, PARK))
+        if any("/srv/wattstack" in block.text for block in self.blocks):
             self._install_as_a_service()
         if page in AFTER_A_RUN:
             self._run("wattstack run park.yaml")
@@ -301,11 +223,11 @@ class Reader:
         elif "telemetry" in settings:
             (self.folder / "dagster.yaml").write_text(text)
             assert dagster_instance_config(str(self.folder))[0] == settings
-        elif "timezone" in settings or self.own_study:
-            # The page's own study, which its later fragments change.
-            self.own_study = merged(self.own_study or {}, settings)
-            (self.folder / "park.yaml").write_text(as_yaml(self.own_study))
-            self._shorten()
+        elif "timezone" in settings:
+            named = re.match(r"# (\w+\.yaml)\n", text)
+            self._begin_own_study(named[1] if named else "park.yaml", settings)
+        elif self.own_study:
+            self._change_own_study(settings)
         else:
             if "export_mw" in settings:
                 settings = {"connections": {"grid": settings}}
@@ -360,14 +282,35 @@ class Reader:
         return self.folder / file
 
     def _install_as_a_service(self):
-        for name in (".venv", "studies", "backup"):
+        for name in (".venv", "backup"):
             (self.folder / name).mkdir()
         (self.folder / ".venv" / "bin").symlink_to(BIN)
-        for file in ("park.yaml", "site.csv"):
-            shutil.copy(self.folder / file, self.folder / "studies")
 
-    def _shorten(self):
-        for path in [] if self.real else self.folder.glob("*.yaml"):
+    def _begin_own_study(self, file, settings):
+        """A whole study, which the page's later fragments change."""
+        self.own_file, self.own_study = self.folder / file, settings
+        self._change_own_study(self.period)
+
+    def _change_own_study(self, changes):
+        self.own_study = merged(self.own_study, changes)
+        jsonschema.Draft202012Validator(SCHEMA).validate(self.own_study)
+        self.own_file.write_text(as_yaml(self.own_study))
+        wattstack.load_study(self.own_file)
+
+    def _period(self):
+        """The days on which the page's own study is run. A live study began yesterday."""
+        shown = (parse_yaml(block.text) for block in self.blocks if block.language == "yaml")
+        study = next((each for each in shown if each and "timezone" in each), None)
+        if study is None or self.real:
+            return {}
+        if "end" not in study:
+            return {"start": str(date.today() - timedelta(1))}
+        third_day = str(date.fromisoformat(study["start"]) + timedelta(2))
+        end = study["end"] if self.page in WHOLE_YEAR else min(study["end"], third_day)
+        return {"start": study["start"], "end": end}
+
+    def _shorten_examples(self):
+        for path in self.folder.glob("*.yaml"):
             text = path.read_text(encoding="utf-8")
             if first := re.search(r'^start: "?([\d-]+)', text, re.M):
                 last = date.fromisoformat(first[1]) + timedelta(2)
@@ -395,9 +338,9 @@ class Reader:
             return ""
         if "ui" in arguments:
             with serving([program, *arguments], self.folder, signal.SIGTERM) as ask:
-                assert "park/kpis" in shown_assets(ask)
+                assert f"{Path(arguments[-1]).stem}/kpis" in shown_assets(ask)
             return ""
-        unquoted = re.sub(r'"[^"$`]*"', "", line)
+        unquoted = re.sub(r""""[^"$`]*"|'[^']*'""", "", line)
         if not re.fullmatch(r"wattstack [\w ./:,=-]+", unquoted):
             return subprocess.check_output(["sh", "-ec", line], text=True, timeout=900)
         # A shell would change nothing in it, and a new process spends seconds on imports.
@@ -405,7 +348,7 @@ class Reader:
         # A sweep goes on without a variant that fails.
         assert "Warning:" not in printed.err or arguments[0] != "sweep", printed.err
         if arguments[0] == "init":
-            self._shorten()
+            self._shorten_examples()
         # Into a pipe, a sweep writes its table as CSV and its verdict to standard error.
         return printed.out + (printed.err if arguments[0] == "sweep" else "")
 

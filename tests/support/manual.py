@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 from wattstack.examples.catalogue import example_files
 
 ROOT = Path(__file__).parents[2]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
 EXAMPLES = example_files()
 
 
