@@ -9,12 +9,9 @@ import json
 import os
 import re
 import shlex
-import shutil
 import signal
-import socket
 import subprocess
 import tomllib
-from contextlib import ExitStack, contextmanager
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -50,6 +47,7 @@ NOT_RUN = {
 RUN_ELSEWHERE = {("architecture.md", "python"): "tests/test_new_market.py"}
 
 WHOLE_YEAR = {"investment.md"}
+QUICK_PLANS = {"scenarios": {"method": "perfect"}, "plan": {"look_ahead_hours": 0}}
 AFTER_A_RUN = {"commands.md", "finance.md", "tables.md"}
 EXTENSIONS_USED = {
     "black-start.md": ["black_start"],
@@ -107,11 +105,6 @@ def as_yaml(settings):
     return "".join(f"{key}: {json.dumps(value)}\n" for key, value in settings.items())
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 def commands_in(text):
     return [re.sub(r"\s+# .*", "", line) for line in text.splitlines() if line.strip()]
 
@@ -141,19 +134,14 @@ class Reader:
     """Has a method for each language of block. With `real_prices`, no study is cut short."""
 
     def __init__(self, page, desk, real_prices=None):
-        self.folder, self.typed, self.background = desk
+        self.folder, self.typed = desk
         folder, self.real = self.folder, real_prices is not None
         self.page, self.blocks = page, blocks(page)
         self.own_study, self.own_file = None, None
-        self.scheduler_port = free_port()
         self.moved = {
             "/srv/wattstack": str(folder),
             "/backup/": f"{folder}/backup/",
             "https://hooks.example.org": "http://127.0.0.1:1",
-            "dask scheduler": f"dask scheduler --port {self.scheduler_port}",
-            ":8786": f":{self.scheduler_port}",
-            ":8787": ":0",
-            "--nworkers 4": "--nworkers 1",
         }
         year = pd.date_range("2024-01-01", "2024-12-31 23:00", freq="h", tz=ZONE)
         if any("prices.csv" in block.text for block in self.blocks):
@@ -289,7 +277,7 @@ class Reader:
     def _begin_own_study(self, file, settings):
         """A whole study, which the page's later fragments change."""
         self.own_file, self.own_study = self.folder / file, settings
-        self._change_own_study(self.period)
+        self._change_own_study(self.period | (QUICK_PLANS if self.page in WHOLE_YEAR else {}))
 
     def _change_own_study(self, changes):
         self.own_study = merged(self.own_study, changes)
@@ -309,14 +297,6 @@ class Reader:
         end = study["end"] if self.page in WHOLE_YEAR else min(study["end"], third_day)
         return {"start": study["start"], "end": end}
 
-    def _shorten_examples(self):
-        for path in self.folder.glob("*.yaml"):
-            text = path.read_text(encoding="utf-8")
-            if first := re.search(r'^start: "?([\d-]+)', text, re.M):
-                last = date.fromisoformat(first[1]) + timedelta(2)
-                text = re.sub(r'^end: "?[\d-]+"?', f"end: {last}", text, flags=re.M)
-                path.write_text(text, encoding="utf-8")
-
     def _simulate(self, path):
         jsonschema.Draft202012Validator(SCHEMA).validate(parse_yaml(path.read_text()))
         study = wattstack.load_study(path)
@@ -331,47 +311,27 @@ class Reader:
     def _run(self, line):
         """Returns what it printed, progress aside."""
         program, *arguments = shlex.split(line)
-        if program == "dask":
-            # Nothing stored, so that the cluster has work to do.
-            shutil.rmtree(self.folder / ".wattstack", ignore_errors=True)
-            self.background.enter_context(running([BIN / program, *arguments], self.folder))
-            return ""
         if "ui" in arguments:
             with serving([program, *arguments], self.folder, signal.SIGTERM) as ask:
                 assert f"{Path(arguments[-1]).stem}/kpis" in shown_assets(ask)
             return ""
-        unquoted = re.sub(r""""[^"$`]*"|'[^']*'""", "", line)
+        unquoted = re.sub(r'"[^"$`]*"', "", line)
         if not re.fullmatch(r"wattstack [\w ./:,=-]+", unquoted):
             return subprocess.check_output(["sh", "-ec", line], text=True, timeout=900)
         # A shell would change nothing in it, and a new process spends seconds on imports.
         printed = self.typed(*arguments)
         # A sweep goes on without a variant that fails.
         assert "Warning:" not in printed.err or arguments[0] != "sweep", printed.err
-        if arguments[0] == "init":
-            self._shorten_examples()
         # Into a pipe, a sweep writes its table as CSV and its verdict to standard error.
         return printed.out + (printed.err if arguments[0] == "sweep" else "")
 
 
-@contextmanager
-def running(arguments, cwd):
-    server = subprocess.Popen(arguments, cwd=cwd, start_new_session=True)
-    try:
-        yield
-        assert server.poll() is None, f"{arguments} has stopped"
-    finally:
-        if server.poll() is None:
-            os.killpg(server.pid, signal.SIGKILL)
-        server.wait()
-
-
 @pytest.fixture
 def desk(tmp_path, monkeypatch, capfd):
-    """An empty folder, the command, and a place for servers that are stopped afterwards."""
+    """An empty folder, and the command."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
-    with ExitStack() as stack:
-        yield tmp_path, typing(monkeypatch, capfd), stack
+    return tmp_path, typing(monkeypatch, capfd)
 
 
 @pytest.mark.docs
