@@ -11,9 +11,10 @@ import re
 import shlex
 import signal
 import subprocess
-import tomllib
+import sys
 from datetime import date, timedelta
 from pathlib import Path
+from unittest.mock import patch
 
 import jsonschema
 import pandas as pd
@@ -22,14 +23,12 @@ from commands import PROGRAM, typing
 from dagster._core.instance.config import dagster_instance_config
 from manual import PAGES, ROOT, blocks, parse_yaml
 from manual_files import made_up_prices, write_entsoe_export, write_own_files, write_site
-from manual_services import answer_as_the_services
 from servers import serving, shown_assets, webhook
 from studies import ZONE, failed_checks
 
 import wattstack
 from wattstack.engine.experiments.sweep_variants import varied
 from wattstack.engine.live.alerts import alert
-from wattstack.plugins.installed import GROUP
 
 BIN = Path(PROGRAM).parent
 SCHEMA = json.loads((ROOT / "docs" / "study.schema.json").read_text(encoding="utf-8"))
@@ -46,48 +45,9 @@ NOT_RUN = {
 }
 RUN_ELSEWHERE = {("architecture.md", "python"): "tests/test_new_market.py"}
 
+TERMINAL = {"COLUMNS": "100", "LINES": "40"}
 WHOLE_YEAR = {"investment.md"}
 QUICK_PLANS = {"scenarios": {"method": "perfect"}, "plan": {"look_ahead_hours": 0}}
-AFTER_A_RUN = {"commands.md", "finance.md", "tables.md"}
-EXTENSIONS_USED = {
-    "black-start.md": ["black_start"],
-    "community.md": ["community"],
-    "finance.md": ["hydrogen", "option_to_wait"],
-    "hybrid.md": ["adjustments", "hydrogen", "ordered_curtailment"],
-    "network.md": ["network"],
-    "sweeps.md": ["hydrogen"],
-    "tenders.md": ["tenders"],
-}
-
-FCR = {"fcr": {"price": "fcr_price"}}
-SOLAR = {"type": "solar", "capacity_mw": 1, "profile": "sun"}
-WIND = {"type": "wind", "capacity_mw": 40, "profile": "breeze"}
-HOME_LOAD = {"file": "site.csv", "column": "home_load", "unit": "kW"}
-IMBALANCE = {"imbalance": {"price": "system"}}
-PARK = {"connections": {"park": {"export_mw": [{"value": 3}]}}, "markets": FCR}
-HYDROGEN = {
-    "assets": {"stack": {"type": "electrolyser", "capacity_mw": 1}},
-    "markets": {"hydrogen": {"price_per_kg": 5}},
-    "variants": {"wind alone": {"assets.stack": None, "markets.hydrogen": None}},
-}
-# What a fragment takes for granted beyond a battery on day-ahead, by some words of its own.
-GRANTED = {
-    "asset: roof": {"assets": {"roof": SOLAR}},
-    "black_start:": {"assets": {"farm": WIND}},
-    "connections.park": PARK,
-    "connections.substation": {"connections": {"substation": {"rating_mva": 30}}},
-    "home_battery": {"assets": {"bess": None}, "series": {"home_load": HOME_LOAD}},
-    "no_battery": {"assets": {"roof": SOLAR}},
-    "markets.duos": {
-        "assets": {"roof": SOLAR},
-        "markets": {"duos": {"type": "tariff", "sell_price": [{"value": 20}]}},
-    },
-    "markets.fcr": {"markets": FCR},
-    "option_to_wait": HYDROGEN,
-    "ordered_curtailment": {"connections": {"grid": {"export_mw": 50}}, "assets": {"farm": WIND}},
-    "policy: redispatch": {"markets": IMBALANCE},
-    "type: ffr_dynamic": {"day_start": "23:00"},
-}
 
 
 def merged(settings, *changes):
@@ -161,11 +121,9 @@ class Reader:
             "assets": {"bess": {"type": "battery", "power_mw": 2, "energy_mwh": 4}},
             "markets": {"day_ahead": {"price": "spot"}},
         }
-        self._write("park.yaml", merged(self.base, PARK))
+        self._write("park.yaml", self.base)
         if any("/srv/wattstack" in block.text for block in self.blocks):
             self._install_as_a_service()
-        if page in AFTER_A_RUN:
-            self._run("wattstack run park.yaml")
 
     def follow(self):
         for block in self.blocks:
@@ -189,6 +147,12 @@ class Reader:
             # Three days have no NPV.
             shown = re.sub(r"Best: .*", "No variant can be named best …", shown)
         assert_shows(self._run(line[2:]), shown, self.real or not self._uses_prices())
+
+    def on_text(self, text):
+        """What `run` prints on a terminal. Only real prices give the page's figures and caveats."""
+        with patch.object(sys.stdout, "isatty", lambda: True), patch.dict(os.environ, TERMINAL):
+            printed = self.typed("run", self.own_file).out
+        assert_shows(printed, text if self.real else "park: …", self.real)
 
     def on_csv(self, text):
         """The start of the file that the next block reads. It is all of it if there is none yet."""
@@ -219,8 +183,7 @@ class Reader:
         else:
             if "export_mw" in settings:
                 settings = {"connections": {"grid": settings}}
-            granted = [parts for words, parts in GRANTED.items() if words in text]
-            self._simulate(self._write("fragment.yaml", merged(self.base, *granted, settings)))
+            self._simulate(self._write("fragment.yaml", merged(self.base, settings)))
 
     def on_json(self, text):
         """What a webhook is sent."""
@@ -231,10 +194,6 @@ class Reader:
             alert(wattstack.load_study(self._write("hooked.yaml", settings)), "run", "…", "…")
 
         assert received == [json.loads(text)]
-
-    def on_toml(self, text):
-        """A package's entry points."""
-        assert list(tomllib.loads(text)["project"]["entry-points"]) == [GROUP]
 
     def on_ini(self, text):
         """A systemd unit."""
@@ -335,17 +294,8 @@ def desk(tmp_path, monkeypatch, capfd):
 
 
 @pytest.mark.docs
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, marks=pytest.mark.needs(*EXTENSIONS_USED.get(page, [])))
-        for page in PAGES
-        if blocks(page)
-    ],
-)
-def test_a_reader_can_follow(page, desk, server, monkeypatch):
-    server.answer = answer_as_the_services
-    monkeypatch.setenv("ENTSOE_API_KEY", "made-up")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+def test_a_reader_can_follow(page, desk, monkeypatch):
     monkeypatch.setenv("DAGSTER_POSTGRES_URL", "postgresql://127.0.0.1:1/none")
 
     Reader(page, desk).follow()
@@ -370,7 +320,5 @@ def test_the_exceptions_are_still_needed():
     shown = [block for page in PAGES for block in blocks(page)]
 
     assert NOT_RUN.keys() <= {line for block in shown for line in commands_in(block.text)}
-    assert EXTENSIONS_USED.keys() <= PAGES.keys()
-    assert all(any(words in block.text for block in shown) for words in GRANTED)
     for (page, _), test in RUN_ELSEWHERE.items():
         assert page in (ROOT / test).read_text(encoding="utf-8")
