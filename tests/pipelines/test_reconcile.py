@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pytest
 import xlsxwriter
-from commands import in_process
+from commands import in_process, write_study
 from metering import write_shop
 from pytest import approx
 
@@ -84,6 +84,21 @@ def test_a_month_that_is_simulated_and_incomplete_says_so(folder):
     # One day of 4.8 MWh at 21.37.
     assert table_of(done).loc[0, ["status", "settled_on"]].tolist() == ["agrees", "simulated"]
     assert "lacks 28 days" in done.stderr
+
+
+def test_a_market_called_tariff_is_told_from_other_tariffs(tmp_path):
+    markets = {"tariff": {"buy_price": 20}, "markup": {"type": "tariff", "buy_price": 2}}
+    assets = {"shop": {"type": "load", "profile": 1}}
+    study = load_study(write_study(tmp_path, "shop.yaml", assets=assets, markets=markets))
+    warehouse = Home.at(tmp_path / "home").warehouse(study)
+    load_inputs(study, warehouse)
+    run_stages(study, warehouse)
+
+    # Three days of 1 MW are 72 MWh.
+    lines = "description,amount\ntariff import,1440\nmarkup import,144\n"
+    table = table_of(reconcile(tmp_path, lines, "--month", "2024-01"))
+
+    assert list(table["status"][:2]) == ["agrees", "agrees"]
 
 
 def test_a_statement_of_income_needs_its_flag(folder):

@@ -1,4 +1,4 @@
-from commands import command
+from commands import command, in_process
 
 METER = "Zeit;Wert (kWh)\n08.01.2024 01:00;1,5\n08.01.2024 02:00;-\n08.01.2024 03:00;2\n"
 
@@ -33,3 +33,10 @@ def test_read_takes_the_encoding_of_the_file(tmp_path):
 
     assert "Zużycie" in read.stdout
     assert "Correct `--encoding`" in refused.stderr
+
+
+def test_a_unit_in_a_columns_name_is_shown_as_people_write_it(tmp_path):
+    rows = "2024-01-08T00:00Z,9\n2024-01-08T04:00Z,8\n"
+    (tmp_path / "fcr.csv").write_text(f"time,up_eur_mw_h\n{rows}")
+
+    assert " EUR/MW/h\n" in in_process("read", "fcr.csv", cwd=tmp_path).stdout

@@ -14,6 +14,7 @@ from wattstack.study.model import Study
 from wattstack.warehouse.copy import copy_tables
 from wattstack.warehouse.database import Connection, Warehouse
 from wattstack.warehouse.days import stale_days
+from wattstack.warehouse.tables import read_frame
 
 
 def connect(
@@ -38,7 +39,9 @@ def connect(
 
 def staleness_warnings(study: Study, warehouse: Warehouse) -> Iterator[str]:
     """A warning for each way in which the stored tables are out of date."""
-    if not results_are_current(study, warehouse):
+    if read_frame(warehouse, "FROM days LIMIT 1").empty:
+        yield f"no day of the study is stored yet. `wattstack run {study.origin.shown}` runs them."
+    elif not results_are_current(study, warehouse):
         yield (
             "the study, its data or its days have changed since the KPIs were made, or wattstack "
             f"was upgraded. `wattstack run {study.origin.shown}` brings the results up to date."

@@ -183,8 +183,10 @@ def _named(study: Study, line: InvoiceLine, entries: list[Entry]) -> tuple[Entry
         markets = sorted({entry.market for entry in found})
         if own := [market for market in markets if column_name(market) == column_name(text)]:
             return tuple(entry for entry in found if entry.market in own)
-        if len(markets) == 1:
-            return found
+        # The item "tariff" of every tariff must not hide the one market that is called so.
+        spelt = [m for m in markets if f"_{column_name(m)}_" in f"_{column_name(text)}_"]
+        if len(chosen := spelt or markets) == 1:
+            return tuple(entry for entry in found if entry.market in chosen)
     if line.market and not _is_unbooked(study, line.market):
         names = [*dict.fromkeys([*(entry.name for entry in entries), *study.settled_markets])]
         raise InputError(

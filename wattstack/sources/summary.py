@@ -5,12 +5,21 @@ import pandas as pd
 
 from wattstack.core.arrays import Ints
 from wattstack.core.calendar import HOUR_US, MINUTE_US, SECOND_US
+from wattstack.core.units import Unit
 from wattstack.core.wording import counted
 from wattstack.sources.preparation.plausibility import sample_warnings, size_warnings
 from wattstack.sources.reading import Reading
 from wattstack.sources.series.samples import describe_utc
 
+_UNIT_WORDS = ("W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "h", "Hz", "kg")
 _SHOWN = 4
+
+
+def _as_usually_written(unit: Unit) -> str:
+    """A unit from a column's name, such as "eur mw h", as "EUR/MW/h"."""
+    usual = {word.lower(): word for word in (*_UNIT_WORDS, unit.currency or "")}
+    words = unit.text.split()
+    return "/".join(usual[word] for word in words) if usual.keys() >= set(words) else unit.text
 
 
 def summary(reading: Reading) -> dict[str, str]:
@@ -34,7 +43,7 @@ def summary(reading: Reading) -> dict[str, str]:
         "time": "; ".join(times),
         "zone": "; ".join(dict.fromkeys(zones)),
         "column": about.value_columns[0] + (", as differences" if about.cumulative else ""),
-        "unit": samples.unit.text if samples.unit else f"not stated{currency}",
+        "unit": _as_usually_written(samples.unit) if samples.unit else f"not stated{currency}",
         "values": "none: the column is empty",
     }
     if not len(values):
