@@ -28,7 +28,10 @@ def sql_file(name: str) -> str:
 def new_connection() -> Connection:
     """A connection with one thread. Our queries are small, and each thread has its own buffers."""
     connection = duckdb.connect(config={"autoinstall_known_extensions": False, "threads": 1})
-    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    connection.execute("SET TimeZone = 'UTC'")
+    # In a notebook without ipywidgets the bar is off already, and DuckDB refuses to set it.
+    if connection.execute("SELECT current_setting('enable_progress_bar')").fetchone() == (True,):
+        connection.execute("SET enable_progress_bar = false")
     connection.execute(sql_file("macros.sql"))
     return connection
 
