@@ -30,10 +30,22 @@ concurrency:
     granularity: run
     default_limit: 1
 """
+_NO_CAPTURE = {
+    "compute_logs": {
+        "module": "dagster._core.storage.noop_compute_log_manager",
+        "class": "NoOpComputeLogManager",
+    }
+}
 
 
-def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
-    """Open the home's instance, and set Dagster's environment variables for it."""
+def open_instance(
+    home: Home, pools: Iterable[str] = (), *, capture_output: bool = True
+) -> dg.DagsterInstance:
+    """Open the home's instance, and set Dagster's environment variables for it.
+
+    To capture what a run prints, Dagster starts helper processes, which answer Ctrl-C with
+    tracebacks. Without `capture_output` it starts none, unless the settings are the user's own.
+    """
     folder = home.folder("dagster")
     os.environ |= {"DAGSTER_HOME": str(folder), "DAGSTER_DISABLE_TELEMETRY": "1"}
     os.environ.setdefault("DAGSTER_EVENT_BATCH_SIZE", "1000")
@@ -44,12 +56,14 @@ def open_instance(home: Home, pools: Iterable[str] = ()) -> dg.DagsterInstance:
     # Two processes must not create Dagster's databases at the same time.
     with FileLock(folder / "setup.lock"):
         found = path.read_text(encoding="utf-8") if path.exists() else SETTINGS_HEADER
-        if found.startswith(SETTINGS_HEADER):
+        if is_ours := found.startswith(SETTINGS_HEADER):
             _require_sqlite()
-        if found != text and found.startswith(SETTINGS_HEADER):
+        if found != text and is_ours:
             write_whole(path, lambda file: file.write(text.encode()))
         _clear_unfinished_setup(folder)
-        instance = dg.DagsterInstance.from_config(str(folder))
+        # Given a folder, `local_temp` opens the lasting instance that `dagster.yaml` describes.
+        overrides = _NO_CAPTURE if is_ours and not capture_output else None
+        instance = dg.DagsterInstance.local_temp(str(folder), overrides)
         # A pool that the instance has not seen yet limits nothing.
         for pool in set(pools) - instance.event_log_storage.get_concurrency_keys():
             instance.event_log_storage.set_concurrency_slots(pool, 1)

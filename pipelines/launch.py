@@ -13,7 +13,7 @@ from wattstack.pipelines.upkeep import run_days
 def materialise(binding: Binding, first: date, last: date, *, keep_fresh: bool) -> list[str]:
     """Run every asset over the days. Returns a message for each check that failed as an error."""
     job = study_definitions(binding).resolve_job_def(binding.job_name())
-    with open_instance(binding.home, [binding.name]) as instance:
+    with open_instance(binding.home, [binding.name], capture_output=False) as instance:
         close_dead_runs(instance, binding)
         if keep_fresh:
             first = min([first, *compare(instance, binding).unshown])

@@ -114,9 +114,10 @@ def test_ctrl_c(tmp_path, undisturbed, earlier):
     park_in(tmp_path)
     shutil.copytree(earlier, tmp_path / ".wattstack")
     for stage in ("scenarios", "plans", "deliveries"):
-        with start(*RUN, cwd=tmp_path) as process:
+        with start(*RUN, cwd=tmp_path, start_new_session=True) as process:
             next(line for line in process.stderr if line.startswith(stage))
-            process.send_signal(signal.SIGINT)
+            # A terminal signals the command and every process that it has started.
+            os.killpg(process.pid, signal.SIGINT)
             said = process.stderr.read()
         assert (process.returncode, "Interrupted" in said, "Traceback" in said) == (
             1,
