@@ -1,3 +1,5 @@
+import pytest
+
 from wattstack.core.caveat_merging import merged_messages
 from wattstack.core.errors import Caveat
 from wattstack.core.wording import counted
@@ -24,3 +26,32 @@ def test_other_days_and_other_kinds_stay_apart():
     ]
 
     assert merged_messages(caveats + caveats) == [caveat.message for caveat in caveats]
+
+
+def test_amounts_in_one_unit_are_all_given_so_that_none_is_taken_for_another():
+    def short(market, called, missed):
+        return Caveat(
+            "short", market, f"'{market}' was called for {called} MWh, missed {missed} MWh."
+        )
+
+    (merged,) = merged_messages([short("fcr", 9, 2), short("afrr", 9, 5.5)])
+
+    assert merged.endswith("The same holds for 'afrr' (9 MWh, 5.5 MWh).")
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        ("b", "'b' paid 'park 1 east' 5 MWh in 2026."),
+        ("b", "'b' paid 'park 2 east' 5 MWh in 2025."),
+        ("b", "'b' paid 'park 1 east' 5 MW in 2025."),
+        ("a", "'a' paid 'park 1 east' 7 MWh in 2025."),
+    ],
+)
+def test_another_year_name_or_unit_stays_apart_and_so_do_two_of_one_scope(second):
+    caveats = [
+        Caveat("paid", "a", "'a' paid 'park 1 east' 5 MWh in 2025."),
+        Caveat("paid", *second),
+    ]
+
+    assert merged_messages(caveats) == [caveat.message for caveat in caveats]
