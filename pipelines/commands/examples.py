@@ -1,5 +1,8 @@
 """`wattstack demo` and `wattstack init`."""
 
+import shutil
+import sys
+import textwrap
 from pathlib import Path
 
 from wattstack.engine.home import Home
@@ -25,10 +28,17 @@ def init(example: str | None, folder: Path) -> None:
             # The headings go to standard error, so that a pipe gets one example on each line.
             screen.say(f"{job}:")
             for name, summary in listed.items():
-                print(f"{name:{width}}  {summary}", flush=True)
+                print(_example_line(f"{name:{width}}  ", summary), flush=True)
             screen.say("")
         screen.say("Write one with: wattstack init EXAMPLE [DIR]")
         return
     path = write_example(example, folder)
     print(path)
     screen.say(f"Run it with: wattstack run {path}")
+
+
+def _example_line(label: str, summary: str) -> str:
+    if not sys.stdout.isatty():
+        return label + summary
+    width = max(shutil.get_terminal_size().columns, 2 * len(label))
+    return textwrap.fill(summary, width, initial_indent=label, subsequent_indent=" " * len(label))

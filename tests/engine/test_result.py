@@ -1,6 +1,8 @@
 """What a notebook shows of a result."""
 
 import pickle
+import subprocess
+import sys
 
 import pytest
 from commands import write_prices, write_study
@@ -32,7 +34,8 @@ def result(study):
 
 
 def test_it_prints_what_the_batteries_add_before_and_after_wear(result):
-    assert "not computed yet" in repr(result)
+    assert "computed when the result is printed" in repr(result)
+    assert "before it is pickled" in words(pickle.loads(pickle.dumps(result)))
 
     shown = words(result)
 
@@ -79,3 +82,31 @@ def test_it_plots_a_week_by_the_local_clock(tmp_path):
     assert spot.text[25:27] == ("Sun 31 Mar, 01:00 CET", "Sun 31 Mar, 03:00 CEST")
     with pytest.raises(wattstack.InputError, match="from 2024-03-30 to 2024-04-01"):
         result.plot("2024-06-01")
+
+
+@pytest.mark.slow
+def test_it_runs_in_a_notebook_that_has_no_widgets(tmp_path):
+    # DuckDB looks once, as it is imported, whether IPython has a kernel.
+    cell = f"""
+import sys, types
+shell = types.SimpleNamespace(config={{"IPKernelApp": {{}}}})
+sys.modules["IPython"] = types.ModuleType("IPython")
+sys.modules["IPython"].get_ipython = lambda: shell
+sys.modules["ipywidgets"] = None
+import wattstack
+print(wattstack.simulate(wattstack.load_study({str(write_study(tmp_path))!r})))
+"""
+    done = subprocess.run([sys.executable, "-c", cell], capture_output=True, encoding="utf-8")
+
+    assert "What the batteries add: 240 EUR" in done.stdout, done.stderr
+
+
+def test_it_says_what_per_mw_is_divided_by(tmp_path):
+    assets = {"bess": BATTERY | {"soc_start": 0}}
+    assets["roof"] = {"type": "solar", "capacity_mw": 8, "profile": 0.125}
+    path = write_study(tmp_path, step_minutes=60, assets=assets)
+
+    shown = words(wattstack.simulate(wattstack.load_study(path)))
+
+    # Each of three days, 1 MW of sun earns 12 · (10 + 50), and the battery 80.
+    assert "Total 2,400 240 Per MW counts the 10 MW of battery and solar together." in shown

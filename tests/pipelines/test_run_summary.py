@@ -35,8 +35,13 @@ def test_a_terminal_gets_one_screen_with_the_verdict_and_all_gets_every_kpi(
     assert "day_ahead 28,720 560 29,280 14,640" in shown
     assert "What the batteries add: 29,280 EUR" in shown
     assert "Verdict: an NPV of 18,560 EUR. It pays." in shown
+    assert "before tax, on the income in 2024/2025." in shown
     assert "pays back in 1.4 years" in shown
     assert len(lines) < 30 and max(map(len, lines)) <= 80
-    assert "more caveat" in shown and "discharged_mwh" not in shown
+    assert "discharged_mwh" not in shown
     assert "discharged_mwh" in piped
     assert "discharged_mwh" in typed("run", "park.yaml", "--all").out
+    monkeypatch.setenv("LINES", "24")
+    short = typed("run", "park.yaml").out
+    assert len(short.splitlines()) < 24 and "left out" in short
+    assert max(map(len, typed("init").out.splitlines())) <= 80

@@ -15,14 +15,14 @@ def stored_overview(study: Study, executor: Executor, why_absent: str = _NOT_YET
     """It has the comparisons that the executor's warehouse holds. Nothing is simulated here."""
     warehouse = executor.warehouse
     with warehouse.transaction():
-        kpis, caveats, valuation = (
-            read_frame(warehouse, table_query(name)) for name in ("kpis", "caveats", "valuation")
+        kpis, caveats, valuation, cases = (
+            read_frame(warehouse, table_query(name))
+            for name in ("kpis", "caveats", "valuation", "case_valuation")
         )
         outcome = Outcome(
             [Kpi(*row) for row in kpis.itertuples(index=False)],
             [Caveat(*row) for row in caveats.itertuples(index=False)],
             cycles={},
         )
-        return Overview(
-            study, outcome, stored_comparison(study, outcome, executor, why_absent), valuation
-        )
+        comparison = stored_comparison(study, outcome, executor, why_absent)
+        return Overview(study, outcome, comparison, valuation, cases)

@@ -49,7 +49,7 @@ _QUERIES = {
                          ) GROUP BY ALL
                      ) LEFT JOIN series USING (time, name) ORDER BY day, name, 1""",
     **{name: table_query(name) for name in ("kpis", "cash_flows", "thresholds")},
-    **{name: table_query(name) for name in ("statements", "case_valuation", "sensitivities")},
+    **{name: table_query(name) for name in ("statements", "sensitivities")},
 }
 _IN_YEAR = f"day BETWEEN make_date($year, 1, 1) AND make_date($year, 12, 31) AND day IN {_COUNTED}"
 _STEP_QUERIES = {

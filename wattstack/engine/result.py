@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _MORE = "See also `.kpis`, `.caveats`, `.ledger`, `.plot()` and `.compare(other)`."
+_NOT_YET = "It is computed when the result is printed."
+_NOT_BEFORE_PICKLING = "It is computed only if the result is printed before it is pickled."
 _ONLY_TABLES = "A result that was pickled has no study any more. Simulate the study again."
 
 
@@ -62,7 +64,7 @@ class Result:
             raise TypeError("compare takes what `simulate` returns: try compare(simulate(study)).")
         return side_by_side(self._summary(), other._summary())
 
-    def _summary(self, *, may_simulate: bool = True) -> Summary:
+    def _summary(self, *, may_simulate: bool = True, why_absent: str = _NOT_YET) -> Summary:
         if self._kept_summary:
             return self._kept_summary
         if self._study is None:
@@ -70,7 +72,7 @@ class Result:
         executor = Executor(self._warehouse)
         if may_simulate:
             simulate_without_batteries(self._study, executor)
-        why_absent = "It is not computed yet: print the result."
+            why_absent = "The study without them could not be simulated on the same data."
         summary = summary_of(stored_overview(self._study, executor, why_absent))
         self._kept_summary = summary if may_simulate else None
         return summary
@@ -102,7 +104,9 @@ class Result:
     def __reduce__(self) -> tuple[object, ...]:
         # A database connection cannot be pickled, so every table is read first.
         tables = {table: getattr(self, table) for table in PUBLIC_TABLES}
-        summary = self._summary(may_simulate=False) if self._has_summary() else None
+        summary = None
+        if self._has_summary():
+            summary = self._summary(may_simulate=False, why_absent=_NOT_BEFORE_PICKLING)
         return Result, (None,), tables | {"_kept_summary": summary}
 
 

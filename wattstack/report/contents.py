@@ -20,7 +20,6 @@ class Contents(Overview):
     kpis: pd.DataFrame
     cash_flows: pd.DataFrame
     statements: pd.DataFrame
-    case_valuation: pd.DataFrame
     sensitivities: pd.DataFrame
     thresholds: pd.DataFrame
     ledger: pd.DataFrame

@@ -4,25 +4,36 @@ import math
 from collections.abc import Iterator
 
 from wattstack.core.values import PORTFOLIO
-from wattstack.core.wording import counted, plain
+from wattstack.core.wording import counted, listed, plain
 from wattstack.report.overview import Overview
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.assets.battery import Battery
-from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_years
+from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.model import Study
+from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_mw, rated_years
 from wattstack.valuation.rules import VALUATION_RULES
-from wattstack.valuation.years import describe_years
+from wattstack.valuation.years import can_be_valued, describe_years, income_years, whole_years
 
 
 def headline(overview: Overview) -> Iterator[Tile]:
-    notes = [rules.headline_notes(overview.study) for rules in VALUATION_RULES.values()]
     for tile in (_income, _added, _share_of_perfect, _cycles, _verdict):
         if found := tile(overview):
-            further = (own[found.key] for own in notes if found.key in own)
+            further = further_notes(overview.study, found.key)
             yield found._replace(note=" ".join([found.note, *further]))
 
 
-def batteries_mw(overview: Overview) -> float:
-    return sum(each.costed_mw or 0.0 for each in overview.study.parts_of(Battery).values())
+def further_notes(study: Study, key: str) -> list[str]:
+    """What the extensions say of one of the figures."""
+    notes = (rules.headline_notes(study) for rules in VALUATION_RULES.values())
+    return [own[key] for own in notes if key in own]
+
+
+def mixed_mw_note(study: Study) -> str:
+    """Says what the income per MW is divided by, if that is more than one type of asset."""
+    types = sorted({asset.type for asset in study.written_assets.values()})
+    if len(types) < 2 or not (power_mw := rated_mw(study)):
+        return ""
+    return f"Per MW counts the {plain(power_mw)} MW of {listed(types)} together."
 
 
 def fleet_cycles(overview: Overview) -> float | None:
@@ -44,6 +55,7 @@ def _income(overview: Overview) -> Tile:
     if years := rated_years(study, overview.outcome):
         per_mw = incomes_per_mw(study, overview.outcome, years)[PORTFOLIO]
         note += f" That is {money(per_mw)} {study.currency} per MW in {describe_years(years)}."
+        note = f"{note} {mixed_mw_note(study)}".strip()
     if compared.added is None and study.parts_of(Battery):
         note += f" What the batteries add is not known. {compared.missing}"
     income = overview.totals[PORTFOLIO, "income"]
@@ -56,7 +68,7 @@ def _added(overview: Overview) -> Tile | None:
         return None
     note = f"Against the same {_period(overview)} without them"
     note += ", as simulated" * bool(study.meters)
-    if power_mw := batteries_mw(overview):
+    if power_mw := sum(each.costed_mw or 0.0 for each in study.parts_of(Battery).values()):
         note += f": {money(added / power_mw)} {currency} per MW of battery"
     if wear := overview.totals.get((PORTFOLIO, "wear_cost")):
         note += f". After {money(wear)} {currency} of wear, {money(added - wear)} are left."
@@ -92,7 +104,8 @@ def _cycles(overview: Overview) -> Tile | None:
     if (cycles := fleet_cycles(overview)) is None:
         return None
     daily = cycles / overview.totals[PORTFOLIO, "days"]
-    note = f"That is {daily:.2f} a day. One cycle discharges the nameplate capacity."
+    simulated = ", as simulated" * bool(overview.study.meters)
+    note = f"That is {daily:.2f} a day{simulated}. One cycle discharges the nameplate capacity."
     return Tile(
         "cycles",
         "Cycles",
@@ -111,10 +124,25 @@ def _verdict(overview: Overview) -> Tile | None:
     note = (
         f"It {pays}. This values {what} over {counted(finance.life_years, 'year')} at "
         f"{finance.discount_rate * 100:g}%{' nominal' * bool(finance.inflation)}, "
-        f"{'after' if finance.tax else 'before'} tax."
+        f"{'after' if finance.tax else 'before'} tax{_npv_basis(overview, finance)}."
     )
     if not math.isnan(irr := measures["irr"]):
         note += f" The IRR is {irr:.1%}.".replace("-", "−")
     if not math.isnan(years := measures["payback_years"]):
         note += f" Undiscounted, it pays back in {years:.1f} years."
     return amount_tile("npv", "NPV", measures["npv"], study.currency, note)
+
+
+def _npv_basis(overview: Overview, finance: FinanceSettings) -> str:
+    """The end of a sentence, with the price cases or else the years that the NPV rests on."""
+    if finance.cases and not overview.case_valuation.empty:
+        # A case has a row for each backtest year.
+        npv = overview.case_valuation.groupby("case_name")["npv"].mean().sort_values()
+        if len(npv) == 1:
+            return f", in the price case ‘{npv.index[0]}’"
+        worst, best = (f"{money(npv.iloc[k])} in ‘{npv.index[k]}’" for k in (0, -1))
+        return f", as the weighted mean of {len(npv)} price cases: from {worst} to {best}"
+    if not can_be_valued(overview.study, days := overview.outcome.by_year("days")):
+        return ""
+    years = income_years(finance, whole_years(overview.study, days), days)
+    return f", on the income in {describe_years(years)}"

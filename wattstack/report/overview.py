@@ -19,6 +19,7 @@ class Overview:
     outcome: Outcome
     comparison: Comparison
     valuation: pd.DataFrame
+    case_valuation: pd.DataFrame
 
     @cached_property
     def totals(self) -> Mapping[tuple[str, str], float]:

@@ -9,9 +9,10 @@ from wattstack.core.errors import InputError
 from wattstack.core.values import PORTFOLIO
 from wattstack.core.wording import counted
 from wattstack.report.caveats import ranked_caveats
-from wattstack.report.headline import fleet_cycles, headline
+from wattstack.report.headline import fleet_cycles, further_notes, headline, mixed_mw_note
 from wattstack.report.overview import Overview
 from wattstack.report.tables import Tile, money
+from wattstack.study.model import Study
 from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_mw, rated_years
 from wattstack.valuation.years import describe_years
 
@@ -28,6 +29,8 @@ class Summary(NamedTuple):
     period: str
     incomes: pd.DataFrame
     """A row for each market and one for the total, as text."""
+    income_note: str
+    """What a reader must know to read those incomes rightly. Mostly there is nothing."""
     answers: list[Tile]
     caveats: list[tuple[bool, str]]
     """As `ranked_caveats` gives them."""
@@ -42,10 +45,10 @@ def summary_of(overview: Overview) -> Summary:
     # The reason why there is no NPV stands in the place of the verdict.
     caveats = ranked_caveats(c for c in overview.outcome.caveats if c.caveat != "not_valued")
     if not days:
-        return Summary(study.name, period, pd.DataFrame(), [], caveats, {}, study.currency)
+        return Summary(study.name, period, pd.DataFrame(), "", [], caveats, {}, study.currency)
     incomes, figures = _incomes(overview), dict(_figures(overview))
-    answers = list(_answers(overview))
-    return Summary(study.name, period, incomes, answers, caveats, figures, study.currency)
+    note, answers = _income_note(study), list(_answers(overview))
+    return Summary(study.name, period, incomes, note, answers, caveats, figures, study.currency)
 
 
 def side_by_side(first: Summary, second: Summary) -> pd.DataFrame:
@@ -55,6 +58,8 @@ def side_by_side(first: Summary, second: Summary) -> pd.DataFrame:
             f"'{first.name}' is in {first.currency} and '{second.name}' in {second.currency}. "
             "Only results in one currency can be compared."
         )
+    if unsettled := [each.name for each in (first, second) if not each.figures]:
+        raise InputError(f"'{unsettled[0]}' has no settled day to compare. See its `.caveats`.")
     names = [first.name, second.name]
     if len({*names, "difference"}) < 3:
         names = ["this", "other"]
@@ -86,12 +91,18 @@ def _incomes(overview: Overview) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
+def _income_note(study: Study) -> str:
+    readings = "The income is settled with the meter readings." * bool(study.meters)
+    notes = [readings, mixed_mw_note(study), *further_notes(study, "income")]
+    return " ".join(filter(None, notes))
+
+
 def _answers(overview: Overview) -> Iterator[Tile]:
     tiles = {tile.key: tile for tile in headline(overview)}
     # The table of incomes stands for that tile.
     del tiles["income"]
     if "cycles" in tiles and "added" not in tiles:
-        yield Tile("added", "What the batteries add", "", note=overview.comparison.missing)
+        yield Tile("added", "What the batteries add", "not known", note=overview.comparison.missing)
     npv = tiles.pop("npv", None)
     yield from tiles.values()
     if npv:

@@ -17,6 +17,7 @@ _HTML = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).fr
 {% for row in s.incomes.itertuples(index=False) %}
 <tr>{% for cell in row %}<td style="text-align:right">{{ cell }}</td>{% endfor %}</tr>
 {% endfor %}</table>{% endif %}
+{% if s.income_note %}<p>{{ s.income_note }}</p>{% endif %}
 {% for tile in s.answers %}
 <p><b>{{ tile.title }}: {{ tile.text }} {{ tile.unit }}</b><br>{{ tile.note }}</p>
 {% endfor %}
@@ -36,31 +37,45 @@ def summary_html(summary: Summary, more: str) -> str:
 def summary_text(summary: Summary, more: str, width: int = _WIDEST, height: int = 40) -> str:
     """The caveats fill what is left of `height` lines, but no serious one is ever left out.
 
-    `more` is the last sentence, which says where the rest is.
+    `more` is the last sentence, which says where the rest is. If the text is still too long, it
+    goes without the share of perfect foresight, and then without all caveats but the serious.
     """
+    fewer = summary._replace(answers=[tile for tile in summary.answers if tile.key != "share"])
+    for shown, least_caveats in ((summary, _LEAST_CAVEATS), (fewer, _LEAST_CAVEATS), (fewer, 0)):
+        lines = _lines(shown, more, width, height, least_caveats)
+        if len(lines) <= height:
+            break
+    return "\n".join(lines)
 
+
+def _lines(summary: Summary, more: str, width: int, height: int, least_caveats: int) -> list[str]:
     def wrapped(text: str, start: str = "", indent: str = "  ") -> list[str]:
         wrapper = textwrap.TextWrapper(max(min(width, _WIDEST), 20), start, indent)
         wrapper.break_long_words = wrapper.break_on_hyphens = False
         return wrapper.wrap(text)
 
-    lines = [f"{summary.name}: {summary.period}", ""]
+    lines = [*wrapped(f"{summary.name}: {summary.period}"), ""]
     if not summary.incomes.empty:
-        lines += [*_table(summary), ""]
+        lines += [*_table(summary), *wrapped(summary.income_note, indent=""), ""]
     for tile in summary.answers:
         figure = f"{tile.text} {tile.unit}".strip()
-        lines += wrapped(f"{tile.title}: {figure + '. ' if figure else ''}{tile.note}")
-    lines += ["", "Before you rely on this"] if summary.caveats else []
-    left_out = 0
-    for number, (serious, message) in enumerate(summary.caveats):
-        own = wrapped(message, "! " if serious else "- ")
-        fits = not left_out and len(lines) + len(own) + 2 <= height
-        if serious or fits or number < _LEAST_CAVEATS:
-            lines += own
-        else:
-            left_out += 1
-    rest = f"{counted(left_out, 'more caveat is', 'more caveats are')} left out. " * bool(left_out)
-    return "\n".join([*lines, "", *wrapped(rest + more, indent="")])
+        lines += wrapped(f"{tile.title}: {figure}. {tile.note}")
+
+    def ending(shown: int) -> list[str]:
+        found = ["", "Before you rely on this"] if shown else []
+        for serious, message in summary.caveats[:shown]:
+            found += wrapped(message, "! " if serious else "- ")
+        left_out = len(summary.caveats) - shown
+        caveat = "more caveat" if shown else "caveat"
+        rest = f"{counted(left_out, f'{caveat} is', f'{caveat}s are')} left out. "
+        return [*found, "", *wrapped(rest * bool(left_out) + more, indent="")]
+
+    # The serious ones come first.
+    least = max(sum(serious for serious, _ in summary.caveats), least_caveats)
+    shown = len(summary.caveats)
+    while shown > least and len(lines) + len(ending(shown)) > height:
+        shown -= 1
+    return lines + ending(shown)
 
 
 def _table(summary: Summary) -> list[str]:

@@ -64,6 +64,12 @@ def test_cases_are_dispatched_once_whatever_the_tax_and_the_debt(tmp_path):
     sizes = stored("FROM future_kpis WHERE kpi = 'capacity_mwh' ORDER BY ALL")
     assert sizes["value"].tolist() == pytest.approx([1.95, 1.85] * 2)
     assert npv() == pytest.approx(profit @ [1 / 1.1, 1 / 1.21] - 20_000)
+    loss, gain = (round(case @ [1 / 1.1, 1 / 1.21] - 20_000) for case in (low, vendor))
+    report = Home.at(tmp_path / ".wattstack").report_file(
+        wattstack.load_study(tmp_path / "park.yaml")
+    )
+    verdict = f"2 price cases: from −{-loss:,} in ‘low’ to {gain:,} in ‘vendor’."
+    assert verdict in report.read_text(encoding="utf-8")
 
     debt = {"interest_rate": 0.05, "years": 2, "dscr": 2, "sizing_case": "low"}
     swap = {"type": "swap", "asset": "bess", "hours": 2, "price_per_mw_year": 0, "years": 2}

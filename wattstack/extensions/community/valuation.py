@@ -23,7 +23,7 @@ class CommunityValuation(ValuationRules):
         if not study.parts_of(Community):
             return {}
         return {
-            "income": "It is all the homes' together: their payback less their bills.",
+            "income": "The income is all the homes' together: their payback less their bills.",
             "added": "This is what all the homes gain together.",
             "cycles": "These are of the aggregator's share alone.",
         }
