@@ -2,14 +2,12 @@
 
 import textwrap
 
-import jinja2
-
 from wattstack.core.wording import counted
 from wattstack.report.summary import Summary
 
 _LEAST_CAVEATS = 2
 _WIDEST = 100
-_HTML = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string("""
+_HTML = """
 <div class="tex2jax_ignore mathjax_ignore" style="max-width:52em">
 <p><b>{{ s.name }}</b>: {{ s.period }}</p>
 {% if not s.incomes.empty %}<table>
@@ -27,11 +25,15 @@ _HTML = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).fr
 </details>
 <p><small>{{ more }}</small></p>
 </div>
-""")
+"""
 
 
 def summary_html(summary: Summary, more: str) -> str:
-    return _HTML.render(s=summary, more=more)
+    # A run that has nothing to do prints the text, and should not wait for this import.
+    import jinja2
+
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(_HTML).render(s=summary, more=more)
 
 
 def summary_text(summary: Summary, more: str, width: int = _WIDEST, height: int = 40) -> str:
