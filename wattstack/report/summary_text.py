@@ -2,14 +2,12 @@
 
 import textwrap
 
-import jinja2
-
 from wattstack.core.wording import counted
 from wattstack.report.summary import Summary
 
 _LEAST_CAVEATS = 2
 _WIDEST = 100
-_HTML = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string("""
+_HTML = """
 <div class="tex2jax_ignore mathjax_ignore" style="max-width:52em">
 <p><b>{{ s.name }}</b>: {{ s.period }}</p>
 {% if not s.incomes.empty %}<table>
@@ -17,6 +15,7 @@ _HTML = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).fr
 {% for row in s.incomes.itertuples(index=False) %}
 <tr>{% for cell in row %}<td style="text-align:right">{{ cell }}</td>{% endfor %}</tr>
 {% endfor %}</table>{% endif %}
+{% if s.income_note %}<p>{{ s.income_note }}</p>{% endif %}
 {% for tile in s.answers %}
 <p><b>{{ tile.title }}: {{ tile.text }} {{ tile.unit }}</b><br>{{ tile.note }}</p>
 {% endfor %}
@@ -26,41 +25,59 @@ _HTML = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).fr
 </details>
 <p><small>{{ more }}</small></p>
 </div>
-""")
+"""
 
 
 def summary_html(summary: Summary, more: str) -> str:
-    return _HTML.render(s=summary, more=more)
+    # A run that has nothing to do prints the text, and should not wait for this import.
+    import jinja2
+
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(_HTML).render(s=summary, more=more)
 
 
 def summary_text(summary: Summary, more: str, width: int = _WIDEST, height: int = 40) -> str:
     """The caveats fill what is left of `height` lines, but no serious one is ever left out.
 
-    `more` is the last sentence, which says where the rest is.
+    `more` is the last sentence, which says where the rest is. If the text is still too long, it
+    goes without the share of perfect foresight, and then without all caveats but the serious.
     """
+    fewer = summary._replace(answers=[tile for tile in summary.answers if tile.key != "share"])
+    for shown, least_caveats in ((summary, _LEAST_CAVEATS), (fewer, _LEAST_CAVEATS), (fewer, 0)):
+        lines = _lines(shown, more, width, height, least_caveats)
+        if len(lines) <= height:
+            break
+    return "\n".join(lines)
 
+
+def _lines(summary: Summary, more: str, width: int, height: int, least_caveats: int) -> list[str]:
     def wrapped(text: str, start: str = "", indent: str = "  ") -> list[str]:
         wrapper = textwrap.TextWrapper(max(min(width, _WIDEST), 20), start, indent)
         wrapper.break_long_words = wrapper.break_on_hyphens = False
         return wrapper.wrap(text)
 
-    lines = [f"{summary.name}: {summary.period}", ""]
+    lines = [*wrapped(f"{summary.name}: {summary.period}"), ""]
     if not summary.incomes.empty:
-        lines += [*_table(summary), ""]
+        lines += [*_table(summary), *wrapped(summary.income_note, indent=""), ""]
     for tile in summary.answers:
         figure = f"{tile.text} {tile.unit}".strip()
-        lines += wrapped(f"{tile.title}: {figure + '. ' if figure else ''}{tile.note}")
-    lines += ["", "Before you rely on this"] if summary.caveats else []
-    left_out = 0
-    for number, (serious, message) in enumerate(summary.caveats):
-        own = wrapped(message, "! " if serious else "- ")
-        fits = not left_out and len(lines) + len(own) + 2 <= height
-        if serious or fits or number < _LEAST_CAVEATS:
-            lines += own
-        else:
-            left_out += 1
-    rest = f"{counted(left_out, 'more caveat is', 'more caveats are')} left out. " * bool(left_out)
-    return "\n".join([*lines, "", *wrapped(rest + more, indent="")])
+        lines += wrapped(f"{tile.title}: {figure}. {tile.note}")
+
+    def ending(shown: int) -> list[str]:
+        found = ["", "Before you rely on this"] if shown else []
+        for serious, message in summary.caveats[:shown]:
+            found += wrapped(message, "! " if serious else "- ")
+        left_out = len(summary.caveats) - shown
+        caveat = "more caveat" if shown else "caveat"
+        rest = f"{counted(left_out, f'{caveat} is', f'{caveat}s are')} left out. "
+        return [*found, "", *wrapped(rest * bool(left_out) + more, indent="")]
+
+    # The serious ones come first.
+    least = max(sum(serious for serious, _ in summary.caveats), least_caveats)
+    shown = len(summary.caveats)
+    while shown > least and len(lines) + len(ending(shown)) > height:
+        shown -= 1
+    return lines + ending(shown)
 
 
 def _table(summary: Summary) -> list[str]:
