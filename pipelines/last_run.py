@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from wattstack.core.errors import InputError
+from wattstack.core.files.paths import user_path
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.experiments.sweep import stored_sweep
 from wattstack.engine.freshness.digests import digest
@@ -84,7 +85,14 @@ def _inputs_digest(study: Study, warehouse: Warehouse) -> str | None:
         return None
     # Caveats and the report depend on whether a setting was given or left at its default.
     given = study.model_dump(exclude_unset=True)
-    return digest(warehouse.note("fingerprint"), given, others, stored_sweep(study, executor))
+    sweep = stored_sweep(study, executor)
+    return digest(warehouse.note("fingerprint"), given, others, sweep, _map_stamps(study))
+
+
+def _map_stamps(study: Study) -> list[str]:
+    """The map's files change no result, but they do change the report."""
+    layers = (study.map.regions, study.map.points) if study.map else ()
+    return [_stamp(study.origin.folder / user_path(layer.file)) for layer in layers if layer]
 
 
 def _program() -> list[Path]:
@@ -98,6 +106,6 @@ def _stamp(path: Path) -> str:
     """Text that changes whenever the file is written, replaced or removed."""
     try:
         found = path.stat()
-    except FileNotFoundError:
+    except OSError:
         return ""
     return f"{path} {found.st_size} {found.st_mtime_ns} {found.st_ctime_ns}"

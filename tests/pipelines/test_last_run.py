@@ -98,6 +98,17 @@ def test_any_change_needs_a_run(copied, change):
     assert not last_run(copied).still_holds()
 
 
+def test_an_edit_of_the_maps_points_needs_a_run(copied):
+    (points := copied / "points.csv").write_text("latitude,longitude\n52,5\n")
+    edit_study(copied, "map: {latitude: 52, longitude: 4, points: points.csv}")
+    last_run(copied).record()
+    assert last_run(copied).still_holds()
+
+    points.write_text("latitude,longitude\n53.1,5\n")
+
+    assert not last_run(copied).still_holds()
+
+
 @pytest.mark.slow
 def test_a_failed_check_fails_again(copied):
     corrupt_the_ledger(copied)

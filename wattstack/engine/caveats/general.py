@@ -64,8 +64,8 @@ _BY_KPI = {
     ),
     "short_history_days": (
         "short_history",
-        "'{scope}' had little or no history on {days}, so its forecast fell back, and "
-        "with no price at all batteries rest. Data from before `start` would be used.",
+        "'{scope}' had little or no history on {days}, so its forecast was a simpler one. "
+        "Without any earlier price, batteries rest. Add data from before `start`.",
     ),
     "kept_bid_days": (
         "kept_bids",
