@@ -37,9 +37,10 @@ def read_only_query(warehouse: Warehouse, query: str) -> pa.Table:
             rows = connection.sql(select).to_arrow_table()
             columns = [c if _fits_python(c) else _as_text(connection, c) for c in rows.columns]
         except duckdb.Error as error:
-            raise InputError(
-                f"The query failed. {error}\nThe tables are: {', '.join(PUBLIC_TABLES)}."
-            ) from None
+            advice = f"The tables are: {', '.join(PUBLIC_TABLES)}."
+            if isinstance(error, duckdb.BinderException) and "variants" in _words(query):
+                advice = "The table `variants` gets its rows and columns from `wattstack sweep`."
+            raise InputError(f"The query failed. {error}\n{advice}") from None
     return pa.Table.from_arrays(columns, rows.column_names)
 
 

@@ -53,6 +53,13 @@ def test_a_query_can_only_read(warehouse, tmp_path, monkeypatch, query):
     assert not list(tmp_path.glob("out*"))
 
 
+def test_a_query_of_variants_before_any_sweep_is_told_to_sweep(warehouse):
+    with pytest.raises(InputError, match="from `wattstack sweep`"):
+        read_only_query(warehouse, "SELECT variant, npv FROM variants")
+    with pytest.raises(InputError, match="The tables are"):
+        read_only_query(warehouse, "SELECT npv FROM kpis")
+
+
 def test_a_pivot_is_a_read(warehouse):
     rows = read_only_query(warehouse, "PIVOT _meta ON key USING first(value);")
 
