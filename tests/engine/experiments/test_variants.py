@@ -126,6 +126,20 @@ def test_a_sweep_is_outdated_by_a_file_that_only_a_variant_reads(tmp_path, in_st
     assert stored_sweep(park, Executor(warehouse)) == {}
 
 
+def test_a_variant_is_not_warned_of_the_series_that_it_merely_stops_using(tmp_path):
+    series = {name: {"file": "prices.csv"} for name in ("spot", "spare")}
+    park = wattstack.load_study(write_study(tmp_path, series=series, end="2024-01-08"))
+    flat = {"markets.day_ahead.price": 10}
+    variants = {"base": {}, "flat": flat, "in_vain": flat | {"series.spot.scale": 2}}
+
+    caveats = sweep(park, Warehouse(), variants, workers=1).caveats
+
+    assert [line for line in caveats if "nothing uses" in line] == [
+        "`series.spare` has no effect: nothing uses this series.",
+        "'in_vain': `series.spot` has no effect: nothing uses this series.",
+    ]
+
+
 def test_a_file_edited_during_a_sweep_is_not_taken_for_the_old_one(tmp_path):
     park, executor = wattstack.load_study(write_study(tmp_path)), Executor()
     executor.packer.digest(park)

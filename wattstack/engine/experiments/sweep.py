@@ -20,6 +20,7 @@ from wattstack.engine.lifetime.future import Future
 from wattstack.report.sweep_table import full_table, market_table, short_table
 from wattstack.sources.geography.locating import check_map
 from wattstack.study.case_prices import has_cases
+from wattstack.study.checks.idle_settings import left_over_series
 from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
 from wattstack.study.places import as_texts
@@ -77,6 +78,8 @@ def sweep(
     for row in rows:
         if row.study and row.error is None:
             _fill(row, row.study, executor, futures.get(row.name))
+            needless = left_over_series(study, row.changes)
+            row.caveats = [caveat for caveat in row.caveats if caveat not in needless]
             row.caveats += _unvalued_additions(study, row.study)
     verdict = rank(rows, best)
     if study.meters:

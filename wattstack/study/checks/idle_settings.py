@@ -9,7 +9,7 @@ from wattstack.study import roles
 from wattstack.study.assets.battery import Battery
 from wattstack.study.assets.renewable import Renewable
 from wattstack.study.bands import stated_numbers
-from wattstack.study.loading.variants import has_path, value_at
+from wattstack.study.loading.variants import Changes, has_path, value_at
 from wattstack.study.markets.charges import GridFee
 from wattstack.study.markets.reserve.reserve import Reserve
 from wattstack.study.markets.sde import Sde
@@ -79,8 +79,9 @@ def _is_called(study: Study) -> bool:
     return any(reserve.is_called for reserve in study.parts_of(Reserve).values())
 
 
+_UNUSED = "nothing uses this series"
 RULES: dict[str, Rule] = {
-    "nothing uses this series": lambda study: [
+    _UNUSED: lambda study: [
         f"series.{name}"
         for name in study.series
         if not study.uses_of(name) and name not in study.scenarios.drivers
@@ -263,7 +264,21 @@ def idle_caveats(study: Study, rules: Mapping[str, Rule] = RULES) -> Iterator[Ca
             }
     for path, why in idle.items():
         if not _lies_within(path, idle):
-            yield Caveat("idle_settings", PORTFOLIO, f"`{path}` has no effect: {why}.")
+            yield _warning(path, why)
+
+
+def left_over_series(study: Study, changes: Changes) -> set[Caveat]:
+    """Warnings that a variant does not need: of series that the study uses, and it leaves alone.
+
+    A variant that removes a market need not remove that market's prices as well.
+    """
+    changed = {".".join(path.split(".")[:2]) for path in changes}
+    used = {f"series.{name}" for name in study.series} - {*RULES[_UNUSED](study)}
+    return set() if "series" in changed else {_warning(path, _UNUSED) for path in used - changed}
+
+
+def _warning(path: str, why: str) -> Caveat:
+    return Caveat("idle_settings", PORTFOLIO, f"`{path}` has no effect: {why}.")
 
 
 def _reasons(study: Study, rules: Mapping[str, Rule]) -> dict[str, str]:
