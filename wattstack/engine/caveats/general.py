@@ -222,9 +222,9 @@ def _day_caveats(study: Study, days: pd.DataFrame) -> Iterator[Caveat]:
     if (slack := days["slack_mwh"] > 0).any():
         yield _overall(
             "slack",
-            f"No plan could keep every limit and the end state in every scenario on "
-            f"{named(slack)}. They fall short by {plain(days['slack_mwh'].sum())} MWh. Any real "
-            "overload has a caveat of its own.",
+            f"No plan could keep every limit and the final state of charge in every scenario on "
+            f"{named(slack)}. The plans fall short by {plain(days['slack_mwh'].sum())} MWh. Any "
+            "real overload has a caveat of its own.",
         )
     if (cold := days["cold_start"] & (days["day"].dt.date != study.start)).any():
         yield _overall(

@@ -43,8 +43,9 @@ class DeliverySettings(Settings):
             yield Caveat(
                 "deliberate_imbalance",
                 PORTFOLIO,
-                "Batteries leave the position on purpose. Check that the market's rules and your "
-                "balancing contract allow that.",
+                f"Under `{self.policy}`, batteries deviate from the traded volumes on purpose, "
+                "which causes imbalance. Check that the market's rules and your balancing "
+                "contract allow that.",
             )
         forecasts = study.uncertain_series and not study.scenarios.sees_future
         if self.policy == "replan" and forecasts and study.scenarios.scenario_count == 1:
