@@ -31,7 +31,11 @@ def test_forecasts_do_not_see_the_future_and_say_when_history_is_short():
     [
         ("made_up_data", "spot", {"series": {"spot": {"data": series([1] * 24), "made_up": True}}}),
         ("sees_future", "noise", {"scenarios": {"method": "noise"}}),
-        ("filled_gaps", "8 steps of 'spot'", {"prices": [1] * 10 + [np.nan] * 2 + [1] * 12}),
+        (
+            "filled_gaps",
+            "'spot' had no value in 8 steps",
+            {"prices": [1] * 10 + [np.nan] * 2 + [1] * 12},
+        ),
         ("free_cycling", "bess", {"battery": {"cycles_per_week": None}}),
         ("no_imbalance_prices", "day-ahead price", {"markets": {"day_ahead": {"price": "spot"}}}),
         ("no_day_ahead", "imbalance", {"markets": {"imbalance": {"price": "spot"}}}),

@@ -53,6 +53,7 @@ def test_it_compares_with_one_that_has_other_markets(study, result, tmp_path):
     other = wattstack.simulate(study.varied({"assets.bess.energy_mwh": 4, "markets.rent": fee}))
 
     table = result.compare(other)
+    assert "Fixed fees count with them and without" in words(other)
 
     assert list(table.columns) == ["this", "other", "difference"]
     assert list(table["difference"].round(6).items()) == [

@@ -9,6 +9,7 @@ from wattstack.report.overview import Overview
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.assets.battery import Battery
 from wattstack.study.blocks.finance import FinanceSettings
+from wattstack.study.markets.charges import Fee, GridFee
 from wattstack.study.model import Study
 from wattstack.valuation.comparing.per_mw import incomes_per_mw, rated_mw, rated_years
 from wattstack.valuation.rules import VALUATION_RULES
@@ -74,6 +75,10 @@ def _added(overview: Overview) -> Tile | None:
         note += f". After {money(wear)} {currency} of wear, {money(added - wear)} are left."
     else:
         note += ". Their wear is not taken off."
+    if study.parts_of(Fee) or any(
+        f.per_contracted_mw_year for f in study.parts_of(GridFee).values()
+    ):
+        note += " Fixed fees count with them and without, so they are no part of this."
     if compared.overload_avoided_mwh > 1e-3:
         note += f" They also avoid {compared.overload_avoided_mwh:,.3f} MWh of overload."
     return amount_tile("added", "What the batteries add", added, currency, note)
