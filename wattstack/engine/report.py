@@ -23,9 +23,10 @@ from wattstack.warehouse.tables import read_frame, table_query
 _COUNTED = "(SELECT day FROM days WHERE is_counted(status, stale))"
 _TIME = "epoch_us(time) AS time"
 _QUERIES = {
-    "ledger": f"""SELECT strftime(day, '%Y-%m') AS month, market, scope, item,
-                         exact_sum(amount) AS amount
+    "ledger": f"""SELECT market, scope, item, exact_sum(amount) AS amount
                   FROM ledger JOIN {_COUNTED} USING (day) GROUP BY ALL ORDER BY ALL""",
+    "daily_income": f"""SELECT day, market, exact_sum(amount) AS amount
+                        FROM ledger JOIN {_COUNTED} USING (day) GROUP BY ALL""",
     "meters": f"""SELECT part, power_mw, simulated_mw FROM meters JOIN {_COUNTED} USING (day)
                   WHERE is_read ORDER BY part, time""",
     "metered_days": """SELECT day, settled_on, coalesce(income, 0) AS income,
@@ -83,18 +84,22 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
                 name: read_frame(warehouse, query) for name, query in _QUERIES.items()
             }
             queries = {n: q for s in SECTIONS.values() for n, q in s.queries(study).items()}
-            tables = {name: read_frame(warehouse, query) for name, query in queries.items()}
+            tables = {
+                name: read_frame(warehouse, query.replace("{counted}", f"day IN {_COUNTED}"))
+                for name, query in queries.items()
+            }
             units = _units(warehouse)
             overview = stored_overview(study, executor := Executor(warehouse))
             sweep = stored_sweep(study, executor)
-        years = [_read_year(study, warehouse, units, year) for year in counted_days(warehouse)]
+        by_year: dict[str, list[Any]] = {name: [] for name in SECTIONS}
+        years = [_read_year(study, warehouse, year, by_year) for year in counted_days(warehouse)]
     contents = Contents(
         **vars(overview),
         sweep=sweep,
         units=units,
-        years=[lines for lines, _ in years],
+        years=years,
         tables=tables,
-        by_year={name: [kept[name] for _, kept in years if name in kept] for name in SECTIONS},
+        by_year=by_year,
         **frames,
     )
     return render(contents)
@@ -106,23 +111,23 @@ def year_lines(study: Study, warehouse: Warehouse, year: int) -> StepLines:
 
 
 def _read_year(
-    study: Study, warehouse: Warehouse, units: dict[str, str], year: int
-) -> tuple[StepLines, dict[str, Any]]:
-    """The year's lines, and by a section's name what that keeps of the year."""
-    rows = StepRows(**_read(warehouse, _STEP_QUERIES, year))
+    study: Study, warehouse: Warehouse, year: int, kept: dict[str, list[Any]]
+) -> StepLines:
+    """The year's lines. What each section keeps of the year is added to its list in `kept`."""
+    rows, units = StepRows(**_read(warehouse, _STEP_QUERIES, year)), _units(warehouse)
     lines = step_lines(study, units, rows)
-    return lines, {
-        name: own.keep(study, Year(rows, lines, _read(warehouse, own.queries(study), year)))
-        for name, section in SECTIONS.items()
-        if (own := section.by_year)
-    }
+    for name, section in SECTIONS.items():
+        if own := section.by_year:
+            tables = _read(warehouse, own.queries(study), year)
+            kept[name].append(own.keep(study, Year(rows, lines, tables, units, [*kept[name]])))
+    return lines
 
 
 def _read(warehouse: Warehouse, queries: Mapping[str, str], year: int) -> dict[str, pd.DataFrame]:
     # DuckDB keeps what it has read until the transaction ends, so each year has its own.
     with warehouse.transaction():
         return {
-            name: read_frame(warehouse, query.format(counted=_IN_YEAR), {"year": year})
+            name: read_frame(warehouse, query.replace("{counted}", _IN_YEAR), {"year": year})
             for name, query in queries.items()
         }
 

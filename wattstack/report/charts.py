@@ -11,7 +11,8 @@ import pandas as pd
 
 from wattstack.core.arrays import Floats
 from wattstack.report.contents import Contents
-from wattstack.report.steps import MAX_LINES, WAYS, StepLines, asset_colours
+from wattstack.report.periods import by_period, period_labels, period_title
+from wattstack.report.steps import MAX_LINES, WAYS, Panel, StepLines, asset_colours
 from wattstack.study.assets.battery import Battery
 
 _CURVE_POINTS = 400
@@ -19,13 +20,12 @@ _MISSING = -(2**31)
 
 
 def chart_data(contents: Contents) -> dict[str, Any]:
-    day = pd.concat(year.day for year in contents.years)
     return {
         "currency": contents.study.currency,
         "timezone": contents.study.timezone,
         "stepMinutes": contents.study.step_minutes,
-        "months": _months(contents, day),
-        "steps": _steps(contents, day),
+        "periods": _income(contents),
+        "steps": _steps(contents),
         "durations": list(_durations(contents)),
         "curtailment": _curtailment(contents),
         "cycles": _cycles(contents),
@@ -67,21 +67,19 @@ def packed(values: "pd.Series[Any] | Floats", decimals: int) -> dict[str, Any]:
     return {"decimals": decimals, "bytes": base64.b64encode(zlib.compress(planes, 4)).decode()}
 
 
-def _months(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
-    days = day.drop_duplicates()
-    counts = days.groupby(days.dt.to_period("M")).size()
-    table = contents.ledger.groupby(["month", "market"])["amount"].sum().unstack()
-    table = table.reindex(index=counts.index.astype(str), columns=[*contents.study.settled_markets])
-    labels = [
-        f"{month:%b %Y}" + (f" ({count} d)" if count < month.days_in_month else "")
-        for month, count in zip(pd.PeriodIndex(counts.index).to_timestamp(), counts, strict=True)
-    ]
-    has_income = not _not_zero(table, decimals=2).empty
-    return {"labels": labels, "lines": _lines(table.fillna(0)), "hasIncome": has_income}
+def _income(contents: Contents) -> dict[str, Any]:
+    daily = contents.daily_income.pivot(index="day", columns="market", values="amount")
+    table = by_period(contents, daily.reindex(columns=[*contents.study.settled_markets]))
+    return {
+        "title": period_title(contents),
+        "labels": period_labels(contents),
+        "lines": _lines(table),
+        "hasIncome": not _not_zero(table, decimals=2).empty,
+    }
 
 
-def _steps(contents: Contents, day: "pd.Series[Any]") -> dict[str, Any]:
-    study, time = contents.study, day.index
+def _steps(contents: Contents) -> dict[str, Any]:
+    study, day, time = contents.study, contents.step_days, contents.step_days.index
     utc = pd.to_datetime(time, unit="us", utc=True)
     offset = utc.tz_convert(ZoneInfo(study.timezone)).tz_localize(None) - utc.tz_localize(None)
     return {
@@ -103,24 +101,29 @@ def _heat(years: list[StepLines]) -> list[dict[str, Any]]:
 
 
 def _panels(years: list[StepLines]) -> Iterator[dict[str, Any]]:
-    """Lines with nothing to show are not `shown`, but stay in the page for the sections to use."""
     for k, panel in enumerate(years[0].panels):
-        table = pd.concat(year.panels[k].lines for year in years)
-        shown = list((_not_flat if panel.key == "soc" else _not_zero)(table, panel.decimals))
-        if shown and panel.key == "connections":
-            shown = list(table)  # A limit of zero is worth seeing.
-        lines = [
-            {"name": name, "shown": name in shown, "colour": panel.colours.get(name)}
-            | packed(table[name], panel.decimals)
-            for name in table.columns
-        ]
-        yield {
-            "id": panel.key,
-            "title": panel.title,
-            "unit": panel.unit,
-            "shown": bool(shown),
-            "lines": lines,
-        }
+        yield panel_data(panel._replace(lines=pd.concat(year.panels[k].lines for year in years)))
+
+
+def panel_data(panel: Panel) -> dict[str, Any]:
+    """Lines with nothing to show are not `shown`, but stay in the page for the sections to use."""
+    table = panel.lines
+    shown = list((_not_flat if panel.look == "levels" else _not_zero)(table, panel.decimals))
+    if shown and panel.shows_zeros:
+        shown = list(table)
+    lines = [
+        {"name": name, "shown": name in shown, "colour": panel.colours.get(name)}
+        | packed(table[name], panel.decimals)
+        for name in table.columns
+    ]
+    return {
+        "id": panel.key,
+        "title": panel.title,
+        "unit": panel.unit,
+        "look": panel.look,
+        "shown": bool(shown),
+        "lines": lines,
+    }
 
 
 def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
@@ -146,8 +149,7 @@ def _durations(contents: Contents) -> Iterator[dict[str, Any]]:
 
 def _curtailment(contents: Contents) -> list[dict[str, Any]]:
     daily = pd.concat(year.daily_curtailed_mwh for year in contents.years)
-    monthly = daily.groupby(pd.DatetimeIndex(daily.index).to_period("M")).sum()
-    return _asset_lines(contents, monthly)
+    return _asset_lines(contents, by_period(contents, daily))
 
 
 def _cycles(contents: Contents) -> dict[str, Any] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
@@ -24,7 +25,9 @@ class Contents(Overview):
     sensitivities: pd.DataFrame
     thresholds: pd.DataFrame
     ledger: pd.DataFrame
-    """The amounts, added up by `month`, `market`, `scope` and `item`."""
+    """The amounts, added up by `market`, `scope` and `item`."""
+    daily_income: pd.DataFrame
+    """The `amount` of each `day` and `market`."""
     years: list[StepLines]
     meters: pd.DataFrame
     """The steps in which each meter was read."""
@@ -42,6 +45,15 @@ class Contents(Overview):
     by_year: Mapping[str, list[Any]]
     """By a section's name, what its `by_year` kept of each of the `years`."""
 
+    @cached_property
+    def step_days(self) -> "pd.Series[pd.Timestamp]":
+        """Each step's day, by its time in microseconds."""
+        return pd.concat(year.day for year in self.years)
+
+    @cached_property
+    def days(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.step_days.unique())
+
 
 class Year(NamedTuple):
     """What is read of one year. It is dropped before the next is read."""
@@ -50,6 +62,10 @@ class Year(NamedTuple):
     lines: StepLines
     tables: Mapping[str, pd.DataFrame]
     """What each of the section's queries gave, by its name."""
+    units: dict[str, str]
+    """The unit of each series."""
+    earlier: list[Any]
+    """What the section kept of the years before."""
 
 
 class ByYear(NamedTuple):
@@ -65,14 +81,17 @@ class Section(NamedTuple):
     """A part of the report, with a template and a script of its own."""
 
     package: str
-    """Holds the template `section.html`, the script `section.js`, and any `section.css`."""
+    """Holds the template `section.html`, any `section.css`, and any scripts. Those share their
+    names with each other, and `section.js` runs last."""
     place: Literal["income", "valuation", "variants", "days"]
     """The part of the page that it follows."""
     build: Callable[[Contents], dict[str, Any] | None]
     """Gives what the template knows as `section`, or None if the study has nothing to show.
-    The script finds its entry `chart` in `DATA.sections`, under the section's name."""
+    The script finds its entry `chart` in `DATA.sections`, under the section's name.
+    Any entry `power_note` is added to the notes on the page's charts of power and cycles."""
     queries: Callable[[Study], Mapping[str, str]] = lambda study: {}
-    """The SQL of the further tables that it needs in `Contents.tables`."""
+    """The SQL of the further tables that it needs in `Contents.tables`. In it, `{counted}` stands
+    for the condition that `day` is counted."""
     advice: str = ""
     """The name of a caveat that the section shows itself, and that the caveats leave out."""
     by_year: ByYear | None = None

@@ -15,11 +15,8 @@ from wattstack.report.contents import SECTIONS, Contents
 from wattstack.report.figures import kpis_by_year
 from wattstack.report.headline import headline
 
-_SCRIPTS = (
-    "report.js",
-    *(f"scripts/{name}.js" for name in ("clock", "zoom", "money", "time", "usage", "paper")),
-)
-"""What runs before the sections' scripts, in this order."""
+_SCRIPTS = ("clock", "zoom", "money", "week", "time", "usage", "paper")
+"""What runs after report.js and before the sections' scripts, in this order."""
 _TEMPLATES = jinja2.Environment(
     autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
@@ -55,6 +52,7 @@ def _results(contents: Contents) -> dict[str, Any]:
         "measures": tables.measures(contents),
         "cash_flows": tables.cash_flows(contents),
         "sections": sections,
+        "power_note": " ".join(s["power_note"] for s in sections if "power_note" in s),
         "sites": tables.sites(contents, totals),
         "sweep": sweep,
         "sweep_bars": tables.sweep_bars(sweep) if sweep else [],
@@ -65,7 +63,8 @@ def _results(contents: Contents) -> dict[str, Any]:
         "assumptions": tables.assumptions(study),
         "data": chart_data(contents) | {"sections": {s["name"]: s["chart"] for s in sections}},
         "plotly": _package_text("package_data/plotly.min.js", "plotly"),
-        "script": "".join(map(_package_text, _SCRIPTS)),
+        "script": _package_text("report.js")
+        + "".join(_package_text(f"scripts/{name}.js") for name in _SCRIPTS),
         "start": _package_text("scripts/start.js"),
     }
 
@@ -78,6 +77,13 @@ def _sections(contents: Contents) -> Iterator[dict[str, Any]]:
                 "name": name,
                 "place": section.place,
                 "template": _TEMPLATES.from_string(_package_text("section.html", section.package)),
-                "script": _package_text("section.js", section.package),
+                "script": _section_script(section.package),
                 "style": style.read_text(encoding="utf-8") if style.is_file() else "",
             }
+
+
+def _section_script(package: str) -> str:
+    """The package's scripts, with `section.js` last, in a block that keeps their names its own."""
+    names = [each.name for each in files(package).iterdir() if each.name.endswith(".js")]
+    names.sort(key=lambda name: (name == "section.js", name))
+    return "{\n" + "".join(_package_text(name, package) for name in names) + "}\n"

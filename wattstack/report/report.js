@@ -15,6 +15,7 @@ const drawers = [];
 let printing = false;
 
 const colour = (index) => COLOURS[index % COLOURS.length];
+const marketColour = (name) => colour(DATA.periods.lines.findIndex((market) => market.name === name));
 // Plotly reads tags in any text, and the names are the user's.
 const text = (name) => String(name).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const stamp = (ms) => new Date(ms).toISOString().slice(0, 16).replace("T", " ");
@@ -103,8 +104,9 @@ function levels(listed) {
   }));
 }
 
-function monthAxis(width) {
-  return axis("Month", { type: "category", nticks: Math.max(3, Math.floor(width / 80)), tickangle: 0 });
+// For the months, or the days of a short study, that `DATA.periods.labels` names.
+function periodAxis(width) {
+  return axis(DATA.periods.title, { type: "category", nticks: Math.max(3, Math.floor(width / 80)), tickangle: 0 });
 }
 
 // The reverse of `packed` in charts.py.
@@ -117,4 +119,8 @@ async function unpack({ bytes, decimals }) {
     const whole = planes[k] | (planes[count + k] << 8) | (planes[2 * count + k] << 16) | (planes[3 * count + k] << 24);
     return whole === -(2 ** 31) ? null : whole / 10 ** decimals;
   });
+}
+
+async function unpackLines(lines) {
+  for (const line of lines) line.values = await unpack(line);
 }

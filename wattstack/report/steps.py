@@ -1,7 +1,7 @@
 """Reduces the rows of every step to the lines that the report draws, a year at a time."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -18,6 +18,8 @@ MAX_LINES = 7
 """The most assets in a chart. More are added up by type, which also keeps the file small."""
 _COLOURS = 12
 """How many colours report.js has."""
+GREY = 6
+"""The place of grey among them."""
 WAYS = {"export_mw": ("export", 1), "import_mw": ("import", -1)}
 
 
@@ -42,6 +44,10 @@ class Panel(NamedTuple):
     lines: pd.DataFrame
     colours: dict[str, int]
     """Each line's place among the colours. One that has none is drawn in black."""
+    look: Literal["steps", "stacked", "levels"] = "steps"
+    """Levels hold at a step's end, as stored energy does. The others hold throughout it."""
+    shows_zeros: bool = False
+    """Whether a line that is always zero is worth seeing beside the others, as a limit is."""
 
 
 class StepLines(NamedTuple):
@@ -101,6 +107,7 @@ def _panels(
     stored_mwh = _by_asset(study, rows, [*study.parts_of(Battery)], "soc_mwh", "time")
     flows_mw = _connections(study, rows)
     by_market, by_asset = _places(study.settled_markets), asset_colours(study)
+    by_flow = _places(flows_mw.columns)
     by_price = {name: by_market[market] for name, market in owners.items()}
     per_mwh, energy = f"{study.currency}/MWh", Dimension.ENERGY_PRICE
     fees = prices(Dimension.RESERVE_PRICE, [*study.markets])
@@ -111,8 +118,8 @@ def _panels(
         Panel("call_prices", "Price of calls", per_mwh, 2, prices(energy, merit_orders), by_price),
         Panel("fees", "Reserve price", f"{study.currency}/MW/h", 2, fees, by_price),
         Panel("power", "Power", "MW", 4, power_mw, by_asset),
-        Panel("connections", "Connection", "MW", 4, flows_mw, _places(flows_mw.columns)),
-        Panel("soc", "Stored", "MWh", 4, stored_mwh, by_asset),
+        Panel("connections", "Connection", "MW", 4, flows_mw, by_flow, shows_zeros=True),
+        Panel("soc", "Stored", "MWh", 4, stored_mwh, by_asset, "levels"),
         Panel("position", "Position", "MW", 4, pd.DataFrame(position), {}),
         Panel("trades", "Trades", "MW", 4, trades_mw, by_market),
         Panel("held", "Reserve held", "MW", 4, held_mw.reindex(columns=[*reserves]), by_market),

@@ -244,6 +244,8 @@ def sites(contents: Contents, totals: Totals) -> pd.DataFrame:
         for kpi, title in (_FLOWS | (_FLOWS_AS_READ if study.meters else {})).items():
             unit = "MW" if kpi.endswith("_mw") else "spells" if kpi.endswith("exceedances") else ""
             row[title] = figure(totals.get((name, kpi), 0), unit)
+        if totals.get((PORTFOLIO, "clipped_mwh")):
+            row["Clipped (MWh)"] = figure(totals.get((name, "clipped_mwh"), 0), "")
         if study.restrictions:
             row["Restricted (h)"] = figure(totals.get((name, "restricted_hours"), 0), "")
         if study.tree.lossy:

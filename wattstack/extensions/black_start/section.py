@@ -6,14 +6,14 @@ from wattstack.extensions.black_start.availability import availability_by_year, 
 from wattstack.extensions.black_start.settings import BlackStart
 from wattstack.report.charts import json_numbers
 from wattstack.report.contents import SECTIONS, Contents, Section
-from wattstack.report.sections.stored_steps import monthly_count_query, step_values
+from wattstack.report.sections.stored_steps import count_query, counts_by_period
 from wattstack.report.tables import amount_tile
 from wattstack.study.model import Study
 
 
 def _queries(study: Study) -> dict[str, str]:
     return {
-        f"black_start.{kpi}": monthly_count_query(name, kpi)
+        f"black_start.{kpi}": count_query(name, kpi)
         for name in study.parts_of(BlackStart)
         for kpi in ("hours_available", "hours_unavailable")
     }
@@ -23,8 +23,8 @@ def _build(contents: Contents) -> dict[str, Any] | None:
     if not (contracts := contents.study.parts_of(BlackStart)):
         return None
     [(name, contract)], currency = contracts.items(), contents.study.currency
-    available = step_values(contents, "black_start.hours_available")
-    unavailable = step_values(contents, "black_start.hours_unavailable")
+    available = counts_by_period(contents, "black_start.hours_available")
+    unavailable = counts_by_period(contents, "black_start.hours_unavailable")
     hours = available.sum() + unavailable.sum()
     by_year = availability_by_year(contents.outcome, name)
     missed = ", ".join(str(year) for year, share in by_year.items() if not meets(contract, share))

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from wattstack.core.arrays import Floats
+from wattstack.core.calendar import ONE_DAY
+from wattstack.core.wording import counted
 from wattstack.extensions.community.bills import home_bills
 from wattstack.extensions.community.home_battery import HomeBattery
-from wattstack.extensions.community.replay import Replay, replay_homes, replay_queries
+from wattstack.extensions.community.replay import Replay, replay_queries, replay_year
 from wattstack.extensions.community.settings import AGGREGATOR, KILO, Community
 from wattstack.report.charts import json_numbers
-from wattstack.report.contents import SECTIONS, Contents, Section
+from wattstack.report.contents import SECTIONS, ByYear, Contents, Section, Year
 from wattstack.report.figures import figure
-from wattstack.report.sections.section_week import WeekPanel, week_data, week_script
-from wattstack.report.sections.stored_steps import delivered_query, step_values
+from wattstack.report.sections.section_week import WeekPanel, week_data
+from wattstack.report.sections.stored_steps import delivered, joined
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.model import Study
 
@@ -30,16 +32,30 @@ _BILLS = {
 }
 _OWN, _TRADED = "the homes' own share", "the aggregator's share"
 _MOST_BARS = 30
+_POWER_NOTE = (
+    "This is only the aggregator's share of the batteries. The homes' own share and their meters "
+    "are under ‘All homes together’."
+)
 
 
 def _queries(study: Study) -> dict[str, str]:
     for name, community in study.parts_of(Community).items():
-        models = study.parts_of(HomeBattery)
-        return replay_queries(name, community, study) | {
-            "community.traded_mw": delivered_query("power_mw", models),
-            "community.traded_mwh": delivered_query("soc_mwh", models),
-        }
+        return replay_queries(name, community, study)
     return {}
+
+
+def _keep(study: Study, year: Year) -> Replay | None:
+    """The homes' year, with the lines of the share that the aggregator trades."""
+    for name, community in study.parts_of(Community).items():
+        before = year.earlier[-1] if year.earlier else None
+        replay, models = (
+            replay_year(name, community, study, year, before),
+            study.parts_of(HomeBattery),
+        )
+        replay.lines["traded_mw"] = delivered(year, "power_mw", models)
+        replay.lines["traded_mwh"] = delivered(year, "soc_mwh", models)
+        return replay
+    return None
 
 
 def _bills(name: str, community: Community, contents: Contents, replay: Replay) -> pd.DataFrame:
@@ -98,11 +114,13 @@ def _spread(bills: pd.DataFrame, *keys: str) -> dict[str, Any] | None:
     return {"edges": json_numbers(edges), "lines": lines}
 
 
-def _tariff_table(name: str, contents: Contents, replay: Replay, homes: int) -> pd.DataFrame:
+def _tariff_table(
+    name: str, contents: Contents, lines: dict[str, Floats], homes: int
+) -> pd.DataFrame:
     currency, ledger, columns = contents.study.currency, contents.ledger, {}
     for title, item, sign, price in (
-        ("Homes pay", "import", -1, replay.buy_price),
-        ("Homes get", "export", 1, replay.sell_price),
+        ("Homes pay", "import", -1, lines["buy_price"]),
+        ("Homes get", "export", 1, lines["sell_price"]),
     ):
         rows = ledger[(ledger["market"] == name) & (ledger["item"] == item)]
         amount, mwh = sign * rows["amount"].sum(), contents.totals[name, f"{item}ed_mwh"]
@@ -139,25 +157,27 @@ def _battery_table(name: str, community: Community, contents: Contents) -> pd.Da
     return pd.DataFrame(columns, titles).reset_index(names="")
 
 
-def _panels(community: Community, contents: Contents, replay: Replay) -> Iterator[WeekPanel]:
+def _panels(
+    community: Community, contents: Contents, lines: dict[str, Floats]
+) -> Iterator[WeekPanel]:
     study, share = contents.study, community.home_share
-    prices = {"homes pay": replay.buy_price, "homes get": replay.sell_price}
+    prices = {"homes pay": lines["buy_price"], "homes get": lines["sell_price"]}
     yield WeekPanel("Tariff", f"{study.currency}/MWh", 2, prices)
-    meters = {"without batteries": -KILO * replay.net_load_mw}
+    meters = {"without batteries": -KILO * lines["net_load_mw"]}
     models = study.parts_of(HomeBattery).values()
     if models and share:
-        meters["with their own share"] = KILO * (replay.battery_mw - replay.net_load_mw)
+        meters["with their own share"] = KILO * (lines["battery_mw"] - lines["net_load_mw"])
     yield WeekPanel("Homes' meters", "kW", 1, meters)
     if not models:
         return
 
     def shares(own: Floats, traded: str) -> dict[str, Floats]:
-        both = ((_OWN, share, own), (_TRADED, 1 - share, step_values(contents, traded)))
+        both = ((_OWN, share, own), (_TRADED, 1 - share, lines[traded]))
         return {title: KILO * values for title, size, values in both if size}
 
     floor_mwh = share * sum(model.soc_min * model.fleet_mwh for model in models)
-    yield WeekPanel("Batteries", "kW", 1, shares(replay.battery_mw, "community.traded_mw"))
-    stored_kwh = shares(floor_mwh + replay.stored_mwh, "community.traded_mwh")
+    yield WeekPanel("Batteries", "kW", 1, shares(lines["battery_mw"], "traded_mw"))
+    stored_kwh = shares(floor_mwh + lines["stored_mwh"], "traded_mwh")
     if len(stored_kwh) > 1:
         stored_kwh["whole"] = stored_kwh[_OWN] + stored_kwh[_TRADED]
     yield WeekPanel("Stored", "kWh", 1, stored_kwh, "levels")
@@ -168,26 +188,29 @@ def _build(contents: Contents) -> dict[str, Any] | None:
     if not (communities := study.parts_of(Community)):
         return None
     [(name, community)] = communities.items()
-    replay = replay_homes(name, community, contents)
-    bills = _bills(name, community, contents, replay)
+    years: list[Replay] = contents.by_year["community"]
+    lines = joined([year.lines for year in years])
+    left_out = contents.step_days[np.isnan(lines["buy_price"])]
+    bills = _bills(name, community, contents, years[-1])
     has_batteries = bool(study.parts_of(HomeBattery))
     paid = "net_bill" if "net_bill" in bills else "bill"
     return {
-        "homes": len(bills),
-        "days": round(contents.outcome.total("days")),
-        "since": replay.since if np.isnan(replay.bare_bills).any() else None,
+        "homes": counted(len(bills), "home"),
+        "days": counted(len(contents.days), "day"),
+        "since": None if left_out.empty else left_out.max().date() + ONE_DAY,
         "tiles": list(_tiles(bills, community, contents)),
         "bills": _bill_table(bills, study.currency),
-        "tariff": _tariff_table(name, contents, replay, len(bills)),
+        "tariff": _tariff_table(name, contents, lines, len(bills)),
         "batteries": _battery_table(name, community, contents) if has_batteries else None,
-        "week_script": week_script(),
+        "power_note": _POWER_NOTE,
         "chart": {
             "bills": _spread(bills, paid, "bill_without_battery"),
             "savings": _spread(bills, "saving", "gain"),
-            "week": week_data(contents, _panels(community, contents, replay)),
+            "week": week_data(_panels(community, contents, lines)),
         },
     }
 
 
 def register() -> None:
-    SECTIONS.add("community", Section("wattstack.extensions.community", "income", _build, _queries))
+    package, by_year = "wattstack.extensions.community", ByYear(_queries, _keep)
+    SECTIONS.add("community", Section(package, "income", _build, by_year=by_year))

@@ -1,7 +1,7 @@
 """The report's section "Hydrogen": its price, what was made, and when making it pays."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,17 +10,12 @@ from wattstack.core.arrays import Floats
 from wattstack.core.values import PORTFOLIO
 from wattstack.extensions.hydrogen.settings import Electrolyser, Hydrogen
 from wattstack.report.charts import json_numbers
-from wattstack.report.contents import SECTIONS, Contents, Section
+from wattstack.report.contents import SECTIONS, ByYear, Contents, Section, Year
 from wattstack.report.figures import figure
-from wattstack.report.sections.section_week import WeekPanel, week_data, week_script
-from wattstack.report.sections.stored_steps import (
-    actual_steps,
-    by_month,
-    delivered_query,
-    series_queries,
-    step_values,
-)
-from wattstack.report.steps import MAX_LINES
+from wattstack.report.periods import steps_by_period
+from wattstack.report.sections.section_week import WeekPanel, week_data
+from wattstack.report.sections.stored_steps import actual_days, delivered, joined, series_queries
+from wattstack.report.steps import MAX_LINES, asset_colours
 from wattstack.report.tables import Tile, amount_tile, measure_tiles, money
 from wattstack.study.data import Input
 from wattstack.study.markets.charges import Tariff
@@ -48,11 +43,33 @@ def _power_prices(study: Study) -> dict[str, Input]:
     }
 
 
+def _prices(study: Study) -> list[Input]:
+    return [_hydrogen_price(study), *_power_prices(study).values()]
+
+
 def _queries(study: Study) -> dict[str, str]:
+    return series_queries(_prices(study)) if _electrolysers(study) else {}
+
+
+class _Steps(NamedTuple):
+    price_per_kg: Floats
+    power_prices: dict[str, Floats]
+    taken_mw: dict[str, Floats]
+
+
+def _keep(study: Study, year: Year) -> _Steps | None:
     if not (electrolysers := _electrolysers(study)):
-        return {}
-    prices = series_queries("hydrogen", [_hydrogen_price(study), *_power_prices(study).values()])
-    return prices | {f"hydrogen.{n}": delivered_query("-power_mw", [n]) for n in electrolysers}
+        return None
+    days = list(actual_days(study, year, _prices(study)))
+
+    def actual(given: Input) -> Floats:
+        return np.concatenate([day[given.key] for day in days])
+
+    return _Steps(
+        actual(_hydrogen_price(study)),
+        {name: actual(given) for name, given in _power_prices(study).items()},
+        {name: -delivered(year, "power_mw", [name]) for name in electrolysers},
+    )
 
 
 def _price_tile(key: str, title: str, prices: Floats, unit: str, note: str) -> Tile:
@@ -113,11 +130,10 @@ def _build(contents: Contents) -> dict[str, Any] | None:
     study = contents.study
     if not (electrolysers := _electrolysers(study)):
         return None
-    markets = _power_prices(study)
-    inputs = [_hydrogen_price(study), *markets.values()]
-    price_per_kg, *others = actual_steps(contents, "hydrogen", inputs)
-    power_prices = dict(zip(markets, others, strict=True))
-    taken_mw = {name: step_values(contents, f"hydrogen.{name}") for name in electrolysers}
+    years: list[_Steps] = contents.by_year["hydrogen"]
+    price_per_kg = np.concatenate([year.price_per_kg for year in years])
+    power_prices = joined([year.power_prices for year in years])
+    taken_mw = joined([year.taken_mw for year in years])
     kg_per_hour = {name: mw * electrolysers[name].kg_per_mwh for name, mw in taken_mw.items()}
     if len(electrolysers) > MAX_LINES:
         taken_mw, kg_per_hour = (
@@ -129,23 +145,30 @@ def _build(contents: Contents) -> dict[str, Any] | None:
         "break-even" + f" at {kwh_per_kg:g} kWh/kg" * (len(rates) > 1): kg_per_mwh * price_per_kg
         for kwh_per_kg, kg_per_mwh in (rates[0], rates[-1])
     }
-    prices = power_prices | break_even
+    prices, step_hours = power_prices | break_even, study.step_minutes / 60
+    colours: dict[str, int | None] = dict.fromkeys(break_even)
+    for name, given in _power_prices(study).items():
+        colours[name] = [*study.settled_markets].index(given.part)
     panels = [
-        WeekPanel("Power price", f"{study.currency}/MWh", 2, prices, grey=next(iter(break_even))),
-        WeekPanel("Power taken", "MW", 4, taken_mw, "stacked"),
+        WeekPanel("Power price", f"{study.currency}/MWh", 2, prices, colours=colours),
+        WeekPanel("Power taken", "MW", 4, taken_mw, "stacked", asset_colours(study)),
     ]
-    months = [
-        {"name": name, "values": json_numbers(by_month(contents, kg * study.step_minutes / 60))}
+    made = [
+        {
+            "name": name,
+            "colour": asset_colours(study).get(name),
+            "values": json_numbers(steps_by_period(contents, kg * step_hours)),
+        }
         for name, kg in kg_per_hour.items()
         if kg.any()
     ]
     return {
         "tiles": list(_tiles(contents, price_per_kg, power_prices)),
         "electrolysers": _table(contents, price_per_kg),
-        "week_script": week_script(),
-        "chart": {"months": months, "week": week_data(contents, panels)},
+        "chart": {"made": made, "week": week_data(panels)},
     }
 
 
 def register() -> None:
-    SECTIONS.add("hydrogen", Section("wattstack.extensions.hydrogen", "income", _build, _queries))
+    package, by_year = "wattstack.extensions.hydrogen", ByYear(_queries, _keep)
+    SECTIONS.add("hydrogen", Section(package, "income", _build, by_year=by_year))

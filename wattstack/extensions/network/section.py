@@ -6,7 +6,7 @@ from wattstack.extensions.network.settings import rated_connections
 from wattstack.report.charts import json_numbers
 from wattstack.report.contents import SECTIONS, Contents, Section
 from wattstack.report.figures import figure
-from wattstack.report.sections.stored_steps import monthly_count_query, step_values
+from wattstack.report.sections.stored_steps import count_query, counts_by_period
 from wattstack.report.tables import Tile
 from wattstack.study.model import Study
 
@@ -19,7 +19,7 @@ _TILES = {
 
 def _queries(study: Study) -> dict[str, str]:
     names = rated_connections(study)
-    return {f"network.{name}": monthly_count_query(name, "hours_at_rating") for name in names}
+    return {f"network.{name}": count_query(name, "hours_at_rating") for name in names}
 
 
 def _build(contents: Contents) -> dict[str, Any] | None:
@@ -29,7 +29,7 @@ def _build(contents: Contents) -> dict[str, Any] | None:
             Tile(kpi, title, figure(contents.totals[name, kpi], unit), unit, note)
             for kpi, (title, unit, note) in _TILES.items()
         ]
-        hours = step_values(contents, f"network.{name}")
+        hours = counts_by_period(contents, f"network.{name}")
         if len(hours) > 1 and hours.any():
             lines.append({"name": name, "values": json_numbers(hours)})
     return {"tiles": tiles, "chart": lines} if tiles else None

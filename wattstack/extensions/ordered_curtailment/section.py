@@ -7,15 +7,11 @@ import numpy as np
 from wattstack.core.arrays import Floats, ratio
 from wattstack.extensions.ordered_curtailment.settings import OrderedCurtailment, power_above_mw
 from wattstack.report.charts import json_numbers
-from wattstack.report.contents import SECTIONS, Contents, Section
-from wattstack.report.sections.section_week import WeekPanel, week_data, week_script
-from wattstack.report.sections.stored_steps import (
-    actual_days,
-    by_month,
-    delivered_query,
-    series_queries,
-    step_values,
-)
+from wattstack.report.contents import SECTIONS, ByYear, Contents, Section, Year
+from wattstack.report.periods import steps_by_period
+from wattstack.report.sections.section_week import WeekPanel, week_data
+from wattstack.report.sections.stored_steps import actual_days, delivered, joined, series_queries
+from wattstack.report.steps import GREY
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.data import Input
 from wattstack.study.model import Study
@@ -45,27 +41,27 @@ def _takers(orders: OrderedCurtailment, study: Study) -> dict[str, list[str]]:
 def _queries(study: Study) -> dict[str, str]:
     queries: dict[str, str] = {}
     for name, orders in study.parts_of(OrderedCurtailment).items():
-        queries |= series_queries("orders", _inputs(name, orders, study))
-        queries[f"orders.made.{name}"] = delivered_query("power_mw", orders.renewables(study))
-        for label, assets in _takers(orders, study).items():
-            taken = delivered_query("greatest(-power_mw, 0)", assets)
-            queries[f"orders.taken.{name}.{label}"] = taken
+        queries |= series_queries(_inputs(name, orders, study))
     return queries
 
 
-def _fates_mw(name: str, orders: OrderedCurtailment, contents: Contents) -> dict[str, Floats]:
+def _keep(study: Study, year: Year) -> dict[str, dict[str, Floats]]:
+    parts = study.parts_of(OrderedCurtailment)
+    return {name: _fates_mw(name, orders, study, year) for name, orders in parts.items()}
+
+
+def _fates_mw(name: str, orders: OrderedCurtailment, study: Study, year: Year) -> dict[str, Floats]:
     """By step, the parts into which the ordered power falls.
 
     What was used is shared among the assets in proportion to the power that each took.
     """
-    study = contents.study
-    days = list(actual_days(contents, "orders", _inputs(name, orders, study)))
+    days = list(actual_days(study, year, _inputs(name, orders, study)))
     ordered_mw = np.concatenate([orders.ordered_mw(name, study, day) for day in days])
     allowed_mw = np.concatenate([orders.allowed_mw(name, study, day) for day in days])
-    used_mw = power_above_mw(step_values(contents, f"orders.made.{name}"), allowed_mw)
+    used_mw = power_above_mw(delivered(year, "power_mw", orders.renewables(study)), allowed_mw)
     taken_mw = {
-        label: step_values(contents, f"orders.taken.{name}.{label}")
-        for label in _takers(orders, study)
+        label: np.maximum([-delivered(year, "power_mw", [each]) for each in assets], 0).sum(axis=0)
+        for label, assets in _takers(orders, study).items()
     }
     all_taken_mw = sum(taken_mw.values(), np.zeros(len(used_mw)))
     share = np.minimum(ratio(used_mw, all_taken_mw), 1)
@@ -115,23 +111,24 @@ def _build(contents: Contents) -> dict[str, Any] | None:
         if contents.totals[name, "ordered_mwh"] < _TRACE_MWH:
             sites.append({"connection": orders.node(study), "tiles": []})
             continue
+        years = [year[name] for year in contents.by_year["ordered_curtailment"]]
         fates_mw = {
             label: mw
-            for label, mw in _fates_mw(name, orders, contents).items()
+            for label, mw in joined(years).items()
             if mw.sum() * step_hours >= _TRACE_MWH or label == _CURTAILED
         }
         id_ = f"orders-{len(charts)}"
         tiles = _tiles(name, orders, contents, fates_mw)
         sites.append({"connection": orders.node(study), "tiles": tiles, "id": id_})
-        months = [
-            {"name": label, "values": json_numbers(by_month(contents, mw * step_hours))}
+        periods = [
+            {"name": label, "values": json_numbers(steps_by_period(contents, mw * step_hours))}
             for label, mw in fates_mw.items()
         ]
-        panel = WeekPanel("Ordered off", "MW", 4, fates_mw, "stacked", grey=_CURTAILED)
-        charts.append({"id": id_, "months": months, "week": week_data(contents, [panel])})
-    return {"sites": sites, "week_script": week_script(), "chart": charts} if sites else None
+        panel = WeekPanel("Ordered off", "MW", 4, fates_mw, "stacked", {_CURTAILED: GREY})
+        charts.append({"id": id_, "periods": periods, "week": week_data([panel])})
+    return {"sites": sites, "chart": charts} if sites else None
 
 
 def register() -> None:
-    package = "wattstack.extensions.ordered_curtailment"
-    SECTIONS.add("ordered_curtailment", Section(package, "income", _build, _queries))
+    package, by_year = "wattstack.extensions.ordered_curtailment", ByYear(_queries, _keep)
+    SECTIONS.add("ordered_curtailment", Section(package, "income", _build, by_year=by_year))

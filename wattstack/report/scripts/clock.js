@@ -7,6 +7,11 @@ const clockAt = (k) => startOf(k) + DATA.steps.offset[k] * 60000;
 const isLastBeforeGap = (k) => startOf(k + 1) !== startOf(k) + STEP_MS;
 const zoneAt = (k) => `UTC${DATA.steps.offset[k] < 0 ? "−" : "+"}${stamp(Math.abs(DATA.steps.offset[k]) * 60000).slice(11)}`;
 const timeOfDay = (ms) => stamp(ms).slice(11);
+const spanOf = ([first, stop]) => [startOf(first), startOf(stop - 1) + STEP_MS];
+const clockChanges = (first, stop) => DATA.steps.offset[first] !== DATA.steps.offset[stop - 1];
+// Days are counted from 1970.
+const dateOf = (day) => stamp(day * DAY_MS).slice(0, 10);
+const showDayOf = (k) => document.dispatchEvent(new CustomEvent("show-day", { detail: dateOf(DATA.steps.day[k]) }));
 
 function shortDay(ms) {
   const [weekday, day, month] = new Date(ms).toUTCString().split(/,? /);
@@ -16,13 +21,12 @@ function shortDay(ms) {
 // The axis for the steps from `first` up to `stop`, of which those between `from` and `to` are in view.
 function clockAxis(first, stop, [from, to], width, more) {
   const steps = Array.from({ length: stop - first }, (_, k) => first + k);
-  const clockChanges = DATA.steps.offset[first] !== DATA.steps.offset[stop - 1];
   const pxPerHour = ((width - 80) * HOUR_MS) / (to - from);
   const tickHours = [1, 2, 3, 6, 12].find((hours) => hours * pxPerHour >= 60) ?? 24;
   // Plotly knows no time zones. So it gets times as numbers, and `labelalias` gives their tooltips' words.
   const labelalias = {}, tickvals = [], ticktext = [];
   for (const k of steps) {
-    const name = (ms) => `${shortDay(ms)}, ${timeOfDay(ms)}${clockChanges ? ` (${zoneAt(k)})` : ""}`;
+    const name = (ms) => `${shortDay(ms)}, ${timeOfDay(ms)}${clockChanges(first, stop) ? ` (${zoneAt(k)})` : ""}`;
     labelalias[startOf(k)] = name(clockAt(k));
     // The next step, if there is one, replaces this.
     labelalias[startOf(k) + STEP_MS] = `Until ${name(clockAt(k) + STEP_MS)}`;

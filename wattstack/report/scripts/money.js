@@ -1,15 +1,15 @@
-// Draws the charts of money: income by month, and the cash flows of the project's life.
+// Draws the charts of money: income by month or day, and the cash flows of the project's life.
 
 OPTIONAL_CHARTS.markets = () => {
   for (const bar of document.querySelectorAll("[data-colour]")) bar.style.background = colour(Number(bar.dataset.colour));
 };
 
-OPTIONAL_CHARTS.months = () => {
-  const { labels, lines } = DATA.months;
+OPTIONAL_CHARTS.periods = () => {
+  const { labels, lines } = DATA.periods;
   const earning = bars(labels, lines, ",.0f").filter((trace) => trace.y.some(Boolean));
   const net = labels.map((_, k) => lines.reduce((sum, line) => sum + line.values[k], 0));
-  const total = { x: labels, y: net, name: "total", mode: "markers", yhoverformat: ",.0f", marker: { color: INK, symbol: "diamond", size: 9, line: { color: "#fff", width: 1 } } };
-  chart("months", (width) => [earning.length > 1 ? [...earning, total] : earning, { xaxis: monthAxis(width), yaxis: axis(`Income (${DATA.currency})`) }]);
+  const total = { x: labels, y: net, name: "total", mode: "markers", yhoverformat: ",.0f", marker: { color: INK, symbol: "diamond", size: labels.length > 24 ? 6 : 9, line: { color: "#fff", width: 1 } } };
+  chart("periods", (width) => [earning.length > 1 ? [...earning, total] : earning, { xaxis: periodAxis(width), yaxis: axis(`Income (${DATA.currency})`) }]);
 };
 
 OPTIONAL_CHARTS.cash = () => {

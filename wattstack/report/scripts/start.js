@@ -14,8 +14,8 @@
     listContents();
     const steps = DATA.steps;
     for (const key of ["minute", "offset", "day"]) steps[key] = await unpack(steps[key]);
-    for (const line of [...steps.heat, ...steps.panels.flatMap((panel) => panel.lines)]) line.values = await unpack(line);
-    for (const [id, add] of Object.entries(OPTIONAL_CHARTS)) if (byId(id)) add();
+    await unpackLines([...steps.heat, ...steps.panels.flatMap((panel) => panel.lines)]);
+    for (const [id, add] of Object.entries(OPTIONAL_CHARTS)) if (byId(id)) await add();
     await drawAll();
     let width = innerWidth;
     addEventListener("resize", () => {

@@ -18,8 +18,8 @@ OPTIONAL_CHARTS.durations = () => {
 };
 
 OPTIONAL_CHARTS.curtailment = () => {
-  const traces = bars(DATA.months.labels, DATA.curtailment, ",.3~f");
-  chart("curtailment", (width) => [traces, { xaxis: monthAxis(width), yaxis: axis("Curtailed (MWh)", { rangemode: "nonnegative" }) }]);
+  const traces = bars(DATA.periods.labels, DATA.curtailment, ",.3~f");
+  chart("curtailment", (width) => [traces, { xaxis: periodAxis(width), yaxis: axis("Curtailed (MWh)", { rangemode: "nonnegative" }) }]);
 };
 
 OPTIONAL_CHARTS.cycles = () => {

@@ -1,81 +1,67 @@
-"""Reads stored values for a section, by step or by month, on the days that the report covers."""
+"""Reads stored values for a section: by step within a year, and counts by day."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from wattstack.core.arrays import Floats
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO, Values
-from wattstack.report.contents import Contents
+from wattstack.report.contents import Contents, Year
+from wattstack.report.periods import by_period
 from wattstack.study.bands import stated_values
 from wattstack.study.data import Input
-
-COUNTED_DAYS = "(SELECT day FROM days WHERE is_counted(status, stale))"
+from wattstack.study.model import Study
 
 
 def _literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def _by_step(rows: str, since: date) -> str:
-    """The SQL of the column `value` of these rows, for each step in order."""
-    return f"""SELECT value FROM flows LEFT JOIN ({rows}) USING (time)
-               WHERE connection = '{PORTFOLIO}' AND day IN {COUNTED_DAYS} AND day >= '{since}'
-               ORDER BY time"""
+def count_query(scope: str, kpi: str) -> str:
+    """The SQL of a KPI that is counted each day."""
+    return f"""SELECT day, value FROM _counts
+               WHERE {{counted}} AND scope = {_literal(scope)} AND kpi = {_literal(kpi)}"""
 
 
-def delivered_query(value: str, assets: Iterable[str]) -> str:
-    """The SQL of an expression on the table `deliveries`, added up over these assets."""
-    names = ", ".join(map(_literal, assets))
-    rows = f"""SELECT time, exact_sum({value}) AS value FROM deliveries
-               WHERE list_contains([{names}]::VARCHAR[], asset) GROUP BY time"""
-    return _by_step(rows, date.min)
+def counts_by_period(contents: Contents, query: str) -> Floats:
+    """What the `count_query` of that name gave, added up for each period of the charts."""
+    return by_period(contents, contents.tables[query].set_index("day"))["value"].to_numpy(float)
 
 
-def monthly_count_query(scope: str, kpi: str) -> str:
-    """The SQL of a KPI that is counted each day, added up for each month of the report."""
-    return f"""SELECT exact_sum(value) AS value FROM {COUNTED_DAYS} LEFT JOIN (
-                   FROM _counts WHERE scope = {_literal(scope)} AND kpi = {_literal(kpi)}
-               ) USING (day)
-               GROUP BY date_trunc('month', day) ORDER BY date_trunc('month', day)"""
+def delivered(year: Year, column: str, assets: Iterable[str]) -> Floats:
+    """A column of the table `deliveries` in each step, added up over these assets."""
+    rows = year.rows.deliveries
+    sums = rows[rows["asset"].isin([*assets])].groupby("time")[column].sum()
+    return sums.reindex(year.lines.day.index).to_numpy(float)
 
 
-def series_queries(section: str, inputs: Iterable[Input], since: date = date.min) -> dict[str, str]:
+def series_queries(inputs: Iterable[Input], since: date = date.min) -> dict[str, str]:
     """The queries that `actual_days` needs to read these settings."""
     return {
-        f"{section}.series.{given.value}": _by_step(
-            f"SELECT time, value FROM series WHERE name = {_literal(given.value)}", since
-        )
+        f"series.{given.value}": f"""
+            SELECT value FROM flows
+            LEFT JOIN (SELECT time, value FROM series WHERE name = {_literal(given.value)})
+            USING (time)
+            WHERE connection = '{PORTFOLIO}' AND {{counted}} AND day >= '{since}' ORDER BY time"""
         for given in inputs
         if isinstance(given.value, str)
     }
 
 
-def step_values(contents: Contents, query: str) -> Floats:
-    """What the query of that name gave."""
-    return contents.tables[query]["value"].to_numpy(dtype=np.float64)
-
-
-def step_days(contents: Contents) -> "pd.Series[pd.Timestamp]":
-    """Each step's day, by its time in microseconds."""
-    return pd.concat(year.day for year in contents.years)
-
-
 def actual_days(
-    contents: Contents, section: str, inputs: list[Input], since: date = date.min
+    study: Study, year: Year, inputs: list[Input], since: date = date.min
 ) -> Iterator[Values]:
     """Day by day, the values that these settings turned out to have."""
     names = {given.value for given in inputs if isinstance(given.value, str)}
-    series = {name: step_values(contents, f"{section}.series.{name}") for name in names}
-    dimensions = {name: Dimension(contents.units[name]) for name in names}
+    series = {name: year.tables[f"series.{name}"]["value"].to_numpy(float) for name in names}
+    dimensions = {name: Dimension(year.units[name]) for name in names}
     first = 0
-    for day in step_days(contents).drop_duplicates().dt.date:
+    for day in year.lines.day.drop_duplicates().dt.date:
         if day < since:
             continue
-        steps = contents.study.calendar.steps(day)
+        steps = study.calendar.steps(day)
         arrays = {
             given.key: series[given.value][first : first + steps.count]
             if isinstance(given.value, str)
@@ -86,13 +72,6 @@ def actual_days(
         yield Values(steps, arrays, dimensions)
 
 
-def actual_steps(contents: Contents, section: str, inputs: list[Input]) -> list[Floats]:
-    """The values that each of these settings turned out to have, over all days."""
-    days = list(actual_days(contents, section, inputs))
-    return [np.concatenate([day[given.key] for day in days]) for given in inputs]
-
-
-def by_month(contents: Contents, values: Floats) -> Floats:
-    """Add up a value per step. The months are those of `DATA.months.labels` in the page."""
-    months = step_days(contents).to_numpy().astype("M8[M]")
-    return np.asarray(np.bincount(np.unique(months, return_inverse=True)[1], values))
+def joined(years: Sequence[Mapping[str, Floats]]) -> dict[str, Floats]:
+    """Each line over all years, from the same lines of each year."""
+    return {name: np.concatenate([year[name] for year in years]) for name in years[0]}

@@ -1,1 +1,0 @@
-// The lots have a table, and no chart.
