@@ -3,6 +3,7 @@
 from wattstack.report.contents import SECTIONS
 from wattstack.report.sections.day.section import DAY
 from wattstack.report.sections.lenders.section import LENDERS
+from wattstack.report.sections.map.section import MAP
 from wattstack.report.sections.meters.section import METERS
 
 
@@ -10,3 +11,4 @@ def register() -> None:
     SECTIONS.add("meters", METERS)
     SECTIONS.add("lenders", LENDERS)
     SECTIONS.add("day", DAY)
+    SECTIONS.add("map", MAP)
