@@ -105,7 +105,8 @@ def test_a_day_of_25_hours_is_told_from_its_first_gate_to_its_ledger(tmp_path, p
     assert "02:00 to 03:00 (UTC+02:00)" in tooltips[2]
     assert "02:00 to 03:00 (UTC+01:00)</b><br>actual price: 10.00 EUR/MWh" in tooltips[3]
     axis = page.evaluate("document.getElementById('day-gate-1-chart').layout.xaxis")
-    assert dict(zip(axis["ticktext"], axis["tickvals"], strict=True))["18:00"] == 19
+    ticks = dict(zip(axis["ticktext"], axis["tickvals"], strict=True))
+    assert (ticks["18:00"] - axis["range"][0]) / 3_600_000 == pytest.approx(19, abs=0.01)
 
     page.click("#day-earlier")
     wait_for_day(page, SATURDAY)

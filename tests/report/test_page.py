@@ -1,5 +1,6 @@
 """What the report's main page shows in a browser: on a desktop, on a phone and on paper."""
 
+import json
 import re
 
 import pytest
@@ -98,12 +99,14 @@ def test_on_a_desktop(report, page):
     twice = r"Sun 27 Oct 2024.*02:00 \(UTC\+02:00\): \S+ MW.*02:00 \(UTC\+01:00\): \S+ MW"
     assert re.search(twice, tooltip(page, "heat", 0.75, 2.5 / 24))
     assert re.search(r"^Sat 26 Oct, 12:00.*happened : 12 EUR/MWh", tooltip(page, "fan", 0.5))
-    for chart, unit in (("months", "EUR"), ("cycles", "cycles"), ("duration-0", "MW")):
+    for chart, unit in (("periods", "EUR"), ("cycles", "cycles"), ("duration-0", "MW")):
         assert re.search(rf"\d {unit}", tooltip(page, chart, 0.5))
 
     colours = {name: line["color"] for name, line in drawn(page, "week-chart", "line").items()}
     for price, market in (("spot", "day_ahead"), ("fee", "fcr")):
-        assert colours[price] == colours[market] == drawn(page, "months", "marker")[market]["color"]
+        assert (
+            colours[price] == colours[market] == drawn(page, "periods", "marker")[market]["color"]
+        )
     assert colours["bess"] == drawn(page, "cycles", "marker")["bess"]["color"]
     assert page.evaluate("document.getElementById('week-chart').layout.yaxis.range[1]") < 60
 
@@ -139,7 +142,7 @@ def test_on_a_phone(report, page):
             return a.bottom > b.top + 1 && a.top < b.bottom - 1;
         })).length"""
     assert {chart.evaluate(overlaps) for chart in phone.locator(".chart").all()} == {0}
-    assert phone.locator("#months .nsewdrag").bounding_box()["height"] > 200
+    assert phone.locator("#periods .nsewdrag").bounding_box()["height"] > 200
     assert phone.locator("#sweep td:first-child").all_inner_texts() == VARIANTS
     assert phone.evaluate("document.documentElement.scrollWidth") == 360
 
@@ -148,6 +151,8 @@ def test_on_a_phone(report, page):
     for kind, up in (("touchStart", 0), ("touchMove", 40), ("touchMove", 120)):
         points = [{"x": x, "y": y - up}]
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    # The finger rests before it lifts. Otherwise the page glides on, and the next tap misses.
+    phone.wait_for_timeout(300)
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     phone.wait_for_function(f"() => scrollY > {before} + 50")
     phone.tap("#week-chart-zoom [title='Zoom in']")
@@ -192,3 +197,19 @@ def test_charts_with_nothing_to_show_are_left_out():
     assert 'id="week-chart"' in html
     for chart in ("heat", "duration-0", "curtailment", "cycles", "fan"):
         assert f'id="{chart}"' not in html
+
+
+@pytest.mark.slow
+def test_a_study_of_more_than_two_months_is_charted_by_month():
+    built = study(
+        start="2023-12-31",
+        end="2024-03-02",
+        step_minutes=60,
+        assets={"site": {"type": "load", "profile": 1}},
+        markets={"tariff": {"buy_price": 10}},
+    )
+    html = report_html(built, wattstack.simulate(built)._warehouse)
+    periods = json.loads(html.split('id="data">')[1].split("</script>")[0])["periods"]
+
+    assert periods["labels"] == ["Dec 2023 (1 d)", "Jan 2024", "Feb 2024", "Mar 2024 (2 d)"]
+    assert periods["lines"][0]["values"] == [-240 * days for days in (1, 31, 29, 2)]

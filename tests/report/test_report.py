@@ -33,7 +33,7 @@ def test_the_page_shows_the_figures_and_needs_nothing_else(tmp_path, page):
     # Each day the load costs 12 · (10 + 50), and the battery earns 80.
     assert file.parent == tmp_path
     assert page.locator(".headline b").all_inner_texts() == ["−1,920", "240", "3"]
-    assert drawn(page, "months")["day_ahead"] == [-1920]
+    assert drawn(page, "periods")["day_ahead"] == [-640] * 3
     assert drawn(page, "week-chart")["spot"][: 3 * 96 : 4] == CHEAP_THEN_DEAR * 3
     assert drawn(page, "week-chart", "x")["spot"][0] == 1000 * MONDAY_SECONDS
     assert list(drawn(page, "cycles").values()) == [[3]]
@@ -51,7 +51,7 @@ def test_the_page_shows_the_figures_and_needs_nothing_else(tmp_path, page):
 
     write_prices(tmp_path / "prices.csv", CHEAP_THEN_DEAR * 2 + [5] * 24)
     html = command("report", "park.yaml", "-o", "-", cwd=tmp_path).stdout
-    assert "are stale" in html
+    assert "1 day is stale" in html
     assert "−1,280" in html
     assert "Not every day has been run" in html
 

@@ -34,7 +34,15 @@ def table_rows(html, name):
 
 
 def section_week(page, name, panel):
-    """The values of a section's weekly chart, by line and local time."""
-    page.wait_for_selector(f"#{name}[data-drawn]")
-    times, values = (drawn(page, f"{name}-{panel}", key) for key in "xy")
-    return {line: dict(zip(times[line], values[line], strict=True)) for line in values}
+    """The values of a panel in a section's week, by line and by the time in their tooltips."""
+    script = """([id, panel]) => {
+        const {data, layout} = document.getElementById(id);
+        return data.filter(trace => trace.uid.startsWith(panel)).map(({name, x, y}) => [
+            name, x.map((ms, k) => [layout.xaxis.labelalias[ms], y[k]])
+        ]);
+    }"""
+    lines = page.evaluate(script, [f"{name}-chart", f"panel{panel}-"])
+    return {
+        line: {time: value for time, value in points if not time.startswith("Until")}
+        for line, points in lines
+    }

@@ -19,8 +19,7 @@ const marketColour = (name) => colour(DATA.periods.lines.findIndex((market) => m
 // Plotly reads tags in any text, and the names are the user's.
 const text = (name) => String(name).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const stamp = (ms) => new Date(ms).toISOString().slice(0, 16).replace("T", " ");
-const dayName = (ms) =>
-  new Date(ms).toLocaleDateString("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+const dayName = (ms) => new Date(ms).toUTCString().slice(5, 16).replace(/^0/, "");
 const chartFont = () => ({ family: getComputedStyle(document.body).fontFamily, size: printing ? 10 : 12, color: INK });
 
 function axis(title, more) {
@@ -106,7 +105,7 @@ function levels(listed) {
 
 // For the months, or the days of a short study, that `DATA.periods.labels` names.
 function periodAxis(width) {
-  return axis(DATA.periods.title, { type: "category", nticks: Math.max(3, Math.floor(width / 80)), tickangle: 0 });
+  return axis(DATA.periods.title, { type: "category", range: [-0.6, DATA.periods.labels.length - 0.4], nticks: Math.max(3, Math.floor(width / 80)), tickangle: 0 });
 }
 
 // The reverse of `packed` in charts.py.

@@ -27,4 +27,4 @@ def test_it_shows_the_availability_and_the_fee(tmp_path, page):
     assert tile_figures(html, "black-start") == figures
     assert "That is missed in 2024." in html
     assert opened(page, file) == []
-    assert drawn(page, "black-start-months") == {"available": [1, 0.5]}
+    assert drawn(page, "black-start-periods") == {"available": [1, 0.5]}

@@ -1,7 +1,7 @@
 """The report's section on the homes, against arithmetic."""
 
 import pytest
-from homes import TWO_HOMES, settings
+from homes import LOSSLESS, TWO_HOMES, settings
 from pages import opened, section_week, table_rows, tile_figures
 from studies import series, study
 
@@ -37,6 +37,20 @@ def test_it_shows_the_bills_the_tariff_and_both_shares(two_days):
     assert batteries["Cycles"] == ["2.00", "2.00", "2.00"]
 
 
+def test_the_homes_carry_their_energy_into_the_next_year():
+    given = settings(TWO_HOMES[:1], LOSSLESS | {"soc_start": 1}, buy_price=200)
+    given["series"] = {
+        "spot": series([50] * 48, "2024-12-31"),
+        "flat": {"data": series([1] * 48, "2024-12-31"), "unit": "kW"},
+    }
+    built = study(**given | {"start": "2024-12-31", "end": "2025-01-01"})
+    bills = table_rows(report_html(built, wattstack.simulate(built)._warehouse), "homes-bills")
+
+    # 48 kWh cost 0.20 each. The battery gives its 4 kWh once, and not again in the new year.
+    assert bills["Bill without a battery"][0] == "9.60"
+    assert bills["Bill if nothing were shared"][0] == "8.80"
+
+
 def test_with_too_many_series_it_gives_no_bill_that_needs_every_day(two_days, monkeypatch):
     monkeypatch.setattr(replay, "_MOST_VALUES", 24)
     html = report_html(*two_days)
@@ -64,17 +78,16 @@ def test_its_week_follows_the_chooser_and_the_clock(tmp_path, page):
     file.write_text(report_html(built, wattstack.simulate(built)._warehouse), encoding="utf-8")
 
     assert opened(page, file) == []
-    page.wait_for_selector("#homes-week[data-drawn]")
     page.select_option("#week", index=0)
     pay = section_week(page, "homes-week", 0)["homes pay"]
-    assert [time[12:] for time, price in pay.items() if price == 400] == ["18:00", "19:00"]
-    assert pay["Sun 27 Oct, 02:00"] == pay["Sun 27 Oct, 02:00 (again)"] == 100
+    assert [time[12:17] for time, price in pay.items() if price == 400] == ["18:00", "19:00"]
+    assert pay["Sun 27 Oct, 02:00 (UTC+02:00)"] == pay["Sun 27 Oct, 02:00 (UTC+01:00)"] == 100
     stored = section_week(page, "homes-week", 3)
     # The home's 3 kWh are full for the peak, which takes 2. The aggregator's 1 stays on its floor.
-    assert stored["the homes' own share"]["Sun 27 Oct, 18:00"] == pytest.approx(3)
-    assert stored["whole"]["Sun 27 Oct, 20:00"] == pytest.approx(1 + 0.2)
-    page.click("#later")
+    assert stored["the homes' own share"]["Sun 27 Oct, 18:00 (UTC+01:00)"] == pytest.approx(3)
+    assert stored["whole"]["Sun 27 Oct, 20:00 (UTC+01:00)"] == pytest.approx(1 + 0.2)
+    page.click("#week-later")
     assert next(iter(section_week(page, "homes-week", 0)["homes pay"])) == "Mon 28 Oct, 00:00"
-    page.select_option("#homes-week select", index=0)
+    page.select_option("#homes-week", index=0)
     assert page.eval_on_selector("#week", "chooser => chooser.selectedIndex") == 0
     assert section_week(page, "homes-week", 0)["homes pay"] == pay

@@ -31,4 +31,4 @@ def test_it_shows_the_price_at_which_hydrogen_breaks_even_and_what_was_made():
         "hours": "6.00",
         "income": "1,200",
     }
-    assert "was below it 25% of the time, and averaged 72.50" in html
+    assert "was below the break-even price 25% of the time, and averaged 72.50" in html

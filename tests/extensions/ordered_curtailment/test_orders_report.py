@@ -35,8 +35,8 @@ def test_it_shows_who_used_what_was_ordered_off(tmp_path, page):
     figures = {"ordered": "8.00", "used": "6.00", "curtailed": "2.00", "paid": "60.00"}
     assert tile_figures(html, "orders-0") == figures
     assert opened(page, file) == []
-    months = {"used by mill": [1.5, 3], "used by pump": [0.5, 1], "curtailed": [0, 2]}
-    assert drawn(page, "orders-0-months") == months
+    days = {"used by mill": [1.5, 3], "used by pump": [0.5, 1], "curtailed": [0, 2]}
+    assert drawn(page, "orders-0-periods") == days
     curtailed = section_week(page, "orders-0-week", 0)["curtailed"]
     assert {time: mw for time, mw in curtailed.items() if mw} == {
         "Thu 1 Feb, 05:00": 2,

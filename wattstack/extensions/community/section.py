@@ -81,7 +81,7 @@ def _tiles(bills: pd.DataFrame, community: Community, contents: Contents) -> Ite
         worse = int((bills["gain"] < -0.005).sum())
         note = (
             "Against running all of the battery itself. "
-            f"{worse:,} of {len(bills):,} homes {'is' if worse == 1 else 'are'} worse off."
+            f"{counted(worse, 'home is', 'homes are')} worse off, of {len(bills):,}."
         )
         yield amount_tile("gain", "Mean gain from sharing", mean["gain"], currency, note)
     if "payback" in bills:

@@ -80,24 +80,33 @@ def _price_tile(key: str, title: str, prices: Floats, unit: str, note: str) -> T
     return Tile(key, title, figure(float(prices.mean()), "").replace("-", "−"), unit, note)
 
 
-def _tiles(
-    contents: Contents, price_per_kg: Floats, power_prices: dict[str, Floats]
-) -> Iterator[Tile]:
+def _kg_per_mwh(study: Study) -> float:
+    """The mean over the electrolysers, weighted by their capacity."""
+    each = _electrolysers(study).values()
+    return float(np.average([e.kg_per_mwh for e in each], weights=[e.capacity_mw for e in each]))
+
+
+def _price_remarks(study: Study, price_per_kg: Floats, power_prices: dict[str, Floats]) -> str:
+    break_even = _kg_per_mwh(study) * price_per_kg
+    return " ".join(
+        f"‘{name}’ was below the break-even price {(price < break_even).mean():.0%} of the time, "
+        f"and averaged {figure(float(price.mean()), '')} {study.currency}/MWh."
+        for name, price in power_prices.items()
+    )
+
+
+def _tiles(contents: Contents, price_per_kg: Floats) -> Iterator[Tile]:
     study, totals, currency = contents.study, contents.totals, contents.study.currency
     electrolysers = _electrolysers(study)
     capacity_mw = sum(each.capacity_mw for each in electrolysers.values())
-    kg_per_mwh = sum(e.capacity_mw * e.kg_per_mwh for e in electrolysers.values()) / capacity_mw
+    kg_per_mwh = _kg_per_mwh(study)
     made_kg = totals[PORTFOLIO, "hydrogen_kg"]
     taken_mwh = sum(totals[name, "consumed_mwh"] for name in electrolysers)
     hours = len(price_per_kg) * study.step_minutes / 60
 
     yield _price_tile("price", "Hydrogen price", price_per_kg, f"{currency}/kg", "")
     break_even = kg_per_mwh * price_per_kg
-    note = f"At {1000 / kg_per_mwh:.4g} kWh/kg." + "".join(
-        f" ‘{name}’ was below it {(price < break_even).mean():.0%} of the time, and averaged "
-        f"{figure(float(price.mean()), '')}."
-        for name, price in power_prices.items()
-    )
+    note = f"At {1000 / kg_per_mwh:.4g} kWh/kg."
     yield _price_tile("break-even", "Break-even power price", break_even, f"{currency}/MWh", note)
     note = f"From {money(taken_mwh)} MWh{', as simulated' * bool(study.meters)}."
     yield amount_tile("made", "Hydrogen made", made_kg, "kg", note)
@@ -163,7 +172,8 @@ def _build(contents: Contents) -> dict[str, Any] | None:
         if kg.any()
     ]
     return {
-        "tiles": list(_tiles(contents, price_per_kg, power_prices)),
+        "tiles": list(_tiles(contents, price_per_kg)),
+        "price_remarks": _price_remarks(study, price_per_kg, power_prices),
         "electrolysers": _table(contents, price_per_kg),
         "chart": {"made": made, "week": week_data(panels)},
     }

@@ -11,7 +11,7 @@ from wattstack.report.contents import SECTIONS, ByYear, Contents, Section, Year
 from wattstack.report.periods import steps_by_period
 from wattstack.report.sections.section_week import WeekPanel, week_data
 from wattstack.report.sections.stored_steps import actual_days, delivered, joined, series_queries
-from wattstack.report.steps import GREY
+from wattstack.report.steps import GREY, asset_colours
 from wattstack.report.tables import Tile, amount_tile, money
 from wattstack.study.data import Input
 from wattstack.study.model import Study
@@ -72,6 +72,16 @@ def _fates_mw(name: str, orders: OrderedCurtailment, study: Study, year: Year) -
     }
 
 
+def _colours(orders: OrderedCurtailment, study: Study) -> dict[str, int]:
+    """An asset has the colour that it has in the page's other charts."""
+    places = asset_colours(study)
+    by_label = {
+        label: places.get(assets[0], places.get(f"all {study.assets[assets[0]].type}", 0))
+        for label, assets in _takers(orders, study).items()
+    }
+    return by_label | {_UNACCOUNTED: GREY + 1, _CURTAILED: GREY}
+
+
 def _tiles(
     name: str, orders: OrderedCurtailment, contents: Contents, fates_mw: dict[str, Floats]
 ) -> list[Tile]:
@@ -120,11 +130,16 @@ def _build(contents: Contents) -> dict[str, Any] | None:
         id_ = f"orders-{len(charts)}"
         tiles = _tiles(name, orders, contents, fates_mw)
         sites.append({"connection": orders.node(study), "tiles": tiles, "id": id_})
+        colours = _colours(orders, study)
         periods = [
-            {"name": label, "values": json_numbers(steps_by_period(contents, mw * step_hours))}
+            {
+                "name": label,
+                "colour": colours[label],
+                "values": json_numbers(steps_by_period(contents, mw * step_hours)),
+            }
             for label, mw in fates_mw.items()
         ]
-        panel = WeekPanel("Ordered off", "MW", 4, fates_mw, "stacked", {_CURTAILED: GREY})
+        panel = WeekPanel("Ordered off", "MW", 4, fates_mw, "stacked", colours)
         charts.append({"id": id_, "periods": periods, "week": week_data([panel])})
     return {"sites": sites, "chart": charts} if sites else None
 

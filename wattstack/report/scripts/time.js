@@ -57,7 +57,7 @@
         path("mean", hasRange ? "their mean" : "forecast", { color: colour(0) }),
         path("value", "what happened", { color: INK, width: 1.5, dash: "dot" }),
       ];
-      return [traces, { xaxis: clockAxis(first, stop, view, width), yaxis: axis(text(`${name} (${unit})`)), hoverdistance: halfStepPx(view, width) }];
+      return [traces, { legend: legend({ traceorder: "normal" }), xaxis: clockAxis(first, stop, view, width), yaxis: axis(text(`${name} (${unit})`)), hoverdistance: halfStepPx(view, width) }];
     });
     // The series need not have the same days.
     const listDays = () => {

@@ -26,9 +26,11 @@ OPTIONAL_CHARTS.cycles = () => {
   const { weeks, lines, limit } = DATA.cycles;
   const most = Math.max(limit ?? 0, ...lines.flatMap((line) => line.values));
   const traces = bars(weeks, lines).map((trace) => ({ ...trace, hovertemplate: "%{y:.2f} cycles" }));
-  chart("cycles", () => [traces, {
+  // Left to itself, Plotly would mark the Sundays of a short axis, and the bars stand on Mondays.
+  const ticks = (width) => weeks.length < 27 && { tickvals: weeks.filter((_, k) => k % Math.ceil((55 * weeks.length) / (width - 70)) === 0), tickformat: "%-d %b" };
+  chart("cycles", (width) => [traces, {
     barmode: "group", shapes: levels(limit === null ? [] : [{ name: "", value: limit }]).map((line) => ({ ...line, name: `limit, ${limit}`, showlegend: true })),
-    xaxis: axis("Week", { type: "date", ...(weeks.length < 8 && { tickvals: weeks, tickformat: "%e %b" }), hoverformat: "Week of %e %b %Y" }),
+    xaxis: axis("Week", { type: "date", tickangle: 0, ...ticks(width), hoverformat: "Week of %-d %b %Y" }),
     yaxis: axis("Cycles per week", { range: [0, 1.1 * most] }),
   }]);
 };

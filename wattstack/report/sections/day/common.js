@@ -17,7 +17,6 @@ const fixed = (value, decimals) =>
 const decimalsFor = (size) => (size >= 1 || !size ? 2 : size >= 0.1 ? 3 : 4);
 const amount = (value, unit) => `${fixed(value, decimalsFor(Math.abs(value)))} ${unit}`;
 const clock = (minutes) => timeOfDay(minutes * 60000);
-const dateText = (minutes, parts) => new Date(minutes * 60000).toLocaleDateString("en-GB", { timeZone: "UTC", ...parts }).replace(",", "");
 const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 
 function element(tag, className, ...children) {
@@ -42,5 +41,5 @@ function gateTime(day, gate) {
   if (gate.kind === "contract") return "Before the season";
   if (gate.kind === "continuous") return leadMinutes ? `${leadMinutes} min before each step` : "As each step begins";
   const minutes = (day.number - 1) * 1440 + gate.closes;
-  return `${dateText(minutes, { weekday: "short", day: "numeric", month: "short" })}, ${clock(minutes)}`;
+  return `${shortDay(minutes * 60000)}, ${clock(minutes)}`;
 }

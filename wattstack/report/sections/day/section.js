@@ -1,7 +1,7 @@
 // Lets the reader choose a day, and shows it.
 
 function leadSentence(day, days) {
-  const income = day.figure("income"), date = dateText(day.number * 1440, { weekday: "long", day: "numeric", month: "long", year: "numeric" });
+  const income = day.figure("income"), date = new Date(day.number * DAY_MS).toLocaleDateString("en-GB", { dateStyle: "full", timeZone: "UTC" }).replace(",", "");
   const better = days.filter((other) => other.figure("income") > income + 0.005).length;
   const rank = days.length < 2 ? "" : better ? ` Of the ${fixed(days.length, 0)} days, ${fixed(better, 0)} did better.` : " No day did better.";
   return `${date} ${income < 0 ? "cost" : "earned"} ${fixed(Math.abs(income), 2)} ${DATA.currency}.${rank}`;

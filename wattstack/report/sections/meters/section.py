@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from wattstack.core.values import PORTFOLIO
+from wattstack.core.wording import counted
 from wattstack.report.charts import json_numbers
 from wattstack.report.contents import Contents, Section
 from wattstack.report.figures import figure
@@ -19,8 +20,8 @@ def _build(contents: Contents) -> dict[str, Any] | None:
     settled, simulated = totals[PORTFOLIO, "income"], totals[PORTFOLIO, "simulated_income"]
     count = days["settled_on"].value_counts()
     note = (
-        f"{count.get('metered', 0)} days are metered, {count.get('partly_metered', 0)} partly "
-        f"metered and {count.get('simulated', 0)} simulated."
+        f"{counted(count.get('metered', 0), 'day is', 'days are')} metered, "
+        f"{count.get('partly_metered', 0)} partly metered and {count.get('simulated', 0)} simulated."
     )
     tiles = [
         Tile("metered", "With the readings", money(settled), study.currency, note),
