@@ -25,6 +25,7 @@ function clockAxis(first, stop, [from, to], width, more) {
   const tickHours = [1, 2, 3, 6, 12].find((hours) => hours * pxPerHour >= 60) ?? 24;
   // Plotly knows no time zones. So it gets times as numbers, and `labelalias` gives their tooltips' words.
   const labelalias = {}, tickvals = [], ticktext = [];
+  let lastTick;
   for (const k of steps) {
     const name = (ms) => `${shortDay(ms)}, ${timeOfDay(ms)}${clockChanges(first, stop) ? ` (${zoneAt(k)})` : ""}`;
     labelalias[startOf(k)] = name(clockAt(k));
@@ -34,7 +35,9 @@ function clockAxis(first, stop, [from, to], width, more) {
     const day = shortDay(clockAt(k));
     const startsDay = Math.floor(clockAt(k) / DAY_MS) !== Math.floor((k ? clockAt(k - 1) : clockAt(k) - 1) / DAY_MS);
     const onTick = startsDay || clockAt(k) % (tickHours * HOUR_MS) === 0;
-    if (!onTick || startOf(k) < from || startOf(k) > to) continue;
+    // An hour that the clock repeats is marked once, unless every hour is.
+    if (!onTick || startOf(k) < from || startOf(k) > to || (clockAt(k) === lastTick && tickHours > 1)) continue;
+    lastTick = clockAt(k);
     const withTime = startsDay || !tickvals.length ? `${timeOfDay(clockAt(k))}<br>${day}` : timeOfDay(clockAt(k));
     ticktext.push(tickHours < 24 ? withTime : 24 * pxPerHour < 80 ? day.slice(0, 3) : day);
     // A tooltip exactly on a tick would take the tick's text, so ticks are moved by a fraction of a pixel.

@@ -21,7 +21,8 @@ def _build(contents: Contents) -> dict[str, Any] | None:
     count = days["settled_on"].value_counts()
     note = (
         f"{counted(count.get('metered', 0), 'day is', 'days are')} metered, "
-        f"{count.get('partly_metered', 0)} partly metered and {count.get('simulated', 0)} simulated."
+        f"{count.get('partly_metered', 0)} partly metered "
+        f"and {count.get('simulated', 0)} simulated."
     )
     tiles = [
         Tile("metered", "With the readings", money(settled), study.currency, note),
