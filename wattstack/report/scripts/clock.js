@@ -7,6 +7,11 @@ const clockAt = (k) => startOf(k) + DATA.steps.offset[k] * 60000;
 const isLastBeforeGap = (k) => startOf(k + 1) !== startOf(k) + STEP_MS;
 const zoneAt = (k) => `UTC${DATA.steps.offset[k] < 0 ? "−" : "+"}${stamp(Math.abs(DATA.steps.offset[k]) * 60000).slice(11)}`;
 const timeOfDay = (ms) => stamp(ms).slice(11);
+const spanOf = ([first, stop]) => [startOf(first), startOf(stop - 1) + STEP_MS];
+const clockChanges = (first, stop) => DATA.steps.offset[first] !== DATA.steps.offset[stop - 1];
+// Days are counted from 1970.
+const dateOf = (day) => stamp(day * DAY_MS).slice(0, 10);
+const showDayOf = (k) => document.dispatchEvent(new CustomEvent("show-day", { detail: dateOf(DATA.steps.day[k]) }));
 
 function shortDay(ms) {
   const [weekday, day, month] = new Date(ms).toUTCString().split(/,? /);
@@ -16,13 +21,13 @@ function shortDay(ms) {
 // The axis for the steps from `first` up to `stop`, of which those between `from` and `to` are in view.
 function clockAxis(first, stop, [from, to], width, more) {
   const steps = Array.from({ length: stop - first }, (_, k) => first + k);
-  const clockChanges = DATA.steps.offset[first] !== DATA.steps.offset[stop - 1];
   const pxPerHour = ((width - 80) * HOUR_MS) / (to - from);
   const tickHours = [1, 2, 3, 6, 12].find((hours) => hours * pxPerHour >= 60) ?? 24;
   // Plotly knows no time zones. So it gets times as numbers, and `labelalias` gives their tooltips' words.
   const labelalias = {}, tickvals = [], ticktext = [];
+  let lastTick;
   for (const k of steps) {
-    const name = (ms) => `${shortDay(ms)}, ${timeOfDay(ms)}${clockChanges ? ` (${zoneAt(k)})` : ""}`;
+    const name = (ms) => `${shortDay(ms)}, ${timeOfDay(ms)}${clockChanges(first, stop) ? ` (${zoneAt(k)})` : ""}`;
     labelalias[startOf(k)] = name(clockAt(k));
     // The next step, if there is one, replaces this.
     labelalias[startOf(k) + STEP_MS] = `Until ${name(clockAt(k) + STEP_MS)}`;
@@ -30,7 +35,9 @@ function clockAxis(first, stop, [from, to], width, more) {
     const day = shortDay(clockAt(k));
     const startsDay = Math.floor(clockAt(k) / DAY_MS) !== Math.floor((k ? clockAt(k - 1) : clockAt(k) - 1) / DAY_MS);
     const onTick = startsDay || clockAt(k) % (tickHours * HOUR_MS) === 0;
-    if (!onTick || startOf(k) < from || startOf(k) > to) continue;
+    // An hour that the clock repeats is marked once, unless every hour is.
+    if (!onTick || startOf(k) < from || startOf(k) > to || (clockAt(k) === lastTick && tickHours > 1)) continue;
+    lastTick = clockAt(k);
     const withTime = startsDay || !tickvals.length ? `${timeOfDay(clockAt(k))}<br>${day}` : timeOfDay(clockAt(k));
     ticktext.push(tickHours < 24 ? withTime : 24 * pxPerHour < 80 ? day.slice(0, 3) : day);
     // A tooltip exactly on a tick would take the tick's text, so ticks are moved by a fraction of a pixel.
