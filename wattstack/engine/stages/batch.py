@@ -56,7 +56,9 @@ class Batch:
     ) -> None:
         """`within` is a longer batch that holds these days, and makes their forecasts."""
         self.study, self.warehouse, self.days, self._within = study, warehouse, days, within
-        self._samples = lru_cache(maxsize=4)(self._read_samples)
+        # Each series is read for the day itself, and for the recent calls before it.
+        sampled = {g.value for g in study.inputs if g.role.sampled and isinstance(g.value, str)}
+        self._samples = lru_cache(maxsize=2 * len(sampled))(self._read_samples)
         self._held: dict[str, dict[date, list[Block]]] = {}
 
     def hold(self, days: Mapping[date, StoredDay]) -> None:
