@@ -35,6 +35,8 @@ class Binding:
     """The mistake in the study's file, if `study` is only its last valid version."""
     future_progress: Callable[[int, int], None] = lambda done, total: None
     workers: Workers = field(default_factory=Workers, compare=False)
+    await_comparison: Callable[[], object] | None = None
+    """Waits for a side simulation that the command has started, and that the KPIs may need."""
 
     @cached_property
     def name(self) -> str:

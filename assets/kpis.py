@@ -17,6 +17,8 @@ from wattstack.warehouse.tables import read_frame, table_query
 def kpis_asset(binding: Binding) -> dg.AssetsDefinition:
     def materialise(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         binding.read_inputs(context, binding.key("kpis"))
+        if binding.await_comparison:
+            binding.await_comparison()
         review = summarise(binding.study, binding.warehouse)
         retire_bid_files(binding.study, binding.warehouse, review.retired, binding.bid_folder)
         kpis, caveats = (read_frame(binding.warehouse, table_query(t)) for t in ("kpis", "caveats"))

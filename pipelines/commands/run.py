@@ -88,13 +88,17 @@ def run(
             days = 0
         with importing():
             from wattstack.engine.backfill.workers import Workers
+            from wattstack.engine.experiments.background import without_batteries_beside
 
         # They start up, and begin on the first stage, while this process does what follows.
         workers = running.enter_context(closing(Workers(processes)))
         in_range = days_between(first, last)
         workers.start(study, warehouse, reviewed.to_do if keep_fresh else in_range)
         workers.assign(next(iter(STAGES)), study, warehouse, in_range, keep_fresh=keep_fresh)
-        if needs_bare:
+        await_bare = None
+        if needs_bare and workers.are_running:
+            await_bare = running.enter_context(without_batteries_beside(study, warehouse))
+        elif needs_bare:
             screen.say("Simulating the study without batteries, to measure what they add.")
             simulate_without_batteries(study, executor)
         # Dagster takes over a second to import, which a mistake in the study should not wait for.
@@ -109,6 +113,7 @@ def run(
                 progress,
                 future_progress=screen.counting("future years"),
                 workers=workers,
+                await_comparison=await_bare,
             )
             failed = materialise(binding, first, last, keep_fresh=keep_fresh)
         if keep_fresh and not failed:

@@ -27,7 +27,7 @@ class Case:
 
 
 # The demo was recorded on day-ahead, FCR and imbalance, in quarter-hours and with default plans.
-_AUCTIONS, _WAYS = ("ida1", "ida2", "ida3"), ("up", "down")
+_AUCTIONS, _WAYS = ("ida1", "ida2"), ("up", "down")
 DEMO_AS_RECORDED = dict.fromkeys(
     [
         *("scenarios", "plan", "step_minutes", "series.sun.published_at"),

@@ -21,7 +21,6 @@ series:
   meter:     {file: made-up/load.csv, scale: 0.2, made_up: true}
   ida1:      {file: made-up/intraday.csv, column: ida1_eur_mwh, made_up: true}
   ida2:      {file: made-up/intraday.csv, column: ida2_eur_mwh, made_up: true}
-  ida3:      {file: made-up/intraday.csv, column: ida3_eur_mwh, made_up: true}
   up_fee:     {file: made-up/afrr_capacity.csv, column: up_eur_mw_h, made_up: true}
   down_fee:   {file: made-up/afrr_capacity.csv, column: down_eur_mw_h, made_up: true}
   up_share:   {file: made-up/afrr_energy.csv, column: up_pu, made_up: true}
@@ -54,10 +53,9 @@ markets:
   # For bids that an exchange takes, add `tick_mw: 0.1`. Planning then takes longer.
   day_ahead: {price: spot}
   imbalance: {long_price: long, short_price: short}
-  fcr:       {price: fcr_price, frequency: hertz, cleared_mw: 110, throughput_hours_per_day: recent}
+  fcr:       {price: fcr_price, frequency: hertz, cleared_mw: 110, throughput_hours_per_day: 0.9}
   ida1:      {price: ida1}
   ida2:      {price: ida2}
-  ida3:      {price: ida3}
   # The park sells aFRR through a pool, which takes any size.
   afrr_up:
     price: up_fee
@@ -82,8 +80,8 @@ markets:
     held_by: batteries
     throughput_hours_per_day: 1
 
-# A day is planned at six gates, so each plan is kept small. Without these lines it has five
-# scenarios and looks 12 hours ahead.
+# A day is planned at five gates, so each plan is kept small. Without these lines it has five
+# scenarios and looks 12 hours ahead. The example `germany` also trades on the delivery day.
 scenarios: {count: 1}
 plan: {look_ahead_hours: 0, optimality_gap: 0.01}
 

@@ -1,13 +1,11 @@
 """Starts the worker processes of a run, keeps them busy, and ends them.
 
-They are plain subprocesses. A pool of `multiprocessing` or Dask would import the user's main script
-again in each, and could neither hand back days one by one nor call a stretch off.
+They are plain subprocesses. A pool of `multiprocessing` or Dask could neither hand back days one by
+one nor call a stretch off.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -17,6 +15,7 @@ from typing import IO
 import cloudpickle
 
 from wattstack.core.errors import InputError
+from wattstack.core.processes import start_process
 from wattstack.engine.backfill.stretches import SHORTEST_DAYS, Stretch, Stretches
 from wattstack.engine.backfill.worker import Order, Setup, main, send
 from wattstack.engine.experiments.executor import cores
@@ -31,8 +30,6 @@ from wattstack.warehouse.recorded import first_recorded_day
 
 DAYS_PER_PROCESS = 30
 """Unless a number is asked for, a run has no more processes than it has this many days for."""
-_PIPE_BYTES = 2**20
-"""Room for whole days, so that a worker need not wait while the run is busy."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +75,7 @@ class Workers:
         with suppress(InputError, OSError):
             setup = cloudpickle.dumps(Setup(study, study_digest(study), warehouse.path))
             for _ in range(count):
-                process = _new_process()
+                process = start_process(main)
                 thread = Thread(target=self._serve, args=(process, setup), daemon=True)
                 thread.start()
                 self._running.append((process, thread))
@@ -175,14 +172,3 @@ def _worker_count(days: int, processes: int | None) -> int:
     """How many workers to start for that many days."""
     most = days // (SHORTEST_DAYS if processes else DAYS_PER_PROCESS)
     return min(processes or cores(), most) - 1 if most > 1 else 0
-
-
-def _new_process() -> "subprocess.Popen[bytes]":
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {main.__module__} import main; main()"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        pipesize=_PIPE_BYTES,
-    )

@@ -44,7 +44,7 @@ BATCH_DAYS = 92
 """Batches keep memory flat over years, and an interrupted run keeps those it has finished."""
 _FORECAST_DAYS = 4 * BATCH_DAYS
 """Batches within so many days share their forecasters, which first work through a year's past."""
-_SAMPLE_DAYS_AT_ONCE = 8
+_SAMPLE_DAYS_AT_ONCE = 16
 _READ_APART = READING, RANKING, ANNOUNCED_LIMIT
 
 
