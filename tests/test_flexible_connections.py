@@ -155,6 +155,7 @@ def test_reserve_sold_before_the_announcement_is_not_paid_while_it_is_blocked(
     assert column(result.plans, "power_mw")[17] == approx(0)
 
 
+@pytest.mark.slow
 def test_a_season_is_not_contracted_in_hours_that_are_usually_restricted():
     reserve = {"type": "reserve", "price": 10, "block_hours": 4, "contract": {"seasons": "monthly"}}
     both = {"limit_mw": "limits"}
@@ -233,6 +234,7 @@ def two_days(national, **changes):
     return run(**settings | changes)
 
 
+@pytest.mark.slow
 def test_what_is_not_announced_yet_changes_no_bid():
     usual = hours(0, EVENING) * 10
     other = usual[:-24] + [9] * 24
@@ -264,6 +266,7 @@ def test_a_days_restrictions_depend_neither_on_the_period_nor_on_the_batches():
     assert limits_mw(day, day) == limits_mw("2023-12-20", "2024-01-20", [day]) == whole
 
 
+@pytest.mark.slow
 def test_a_price_may_choose_the_hours_and_is_still_forecast():
     result = two_days([0] * 240, connections=grid(export={"share": 0.25, "lowest": "spot"}))
 
@@ -300,6 +303,7 @@ def test_a_rating_that_stands_in_for_the_limit_is_restricted_too():
     assert kpi(result, "overload_mwh", "grid") == approx(3 * 0.5 - 1)
 
 
+@pytest.mark.slow
 def test_a_live_study_misses_a_late_announcement_and_then_plans_for_it(tmp_path):
     park, warehouse, day = Park(tmp_path, "2024-01-10", days=2), Warehouse(), date(2024, 1, 10)
     limits = series([1] * 48 + hours(1, {17: 0}))
@@ -372,6 +376,7 @@ def test_only_the_choosing_series_is_fetched_for_the_year_before():
     assert fetched_history_days(built, "spot") == 31
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("WATTSTACK_TEST_EXAMPLES", "3"))))
 def test_beside_other_features_plans_keep_the_restrictions_and_all_overload_is_counted(seed):
     settings = (stacked, hybrid)[seed % 2](seed, surprises=seed % 5 != 4, days=2)

@@ -22,6 +22,8 @@ from properties import (
 from pytest import approx
 from studies import ZONE, column, kpi, run, study
 
+pytestmark = pytest.mark.slow
+
 
 @EXAMPLES
 @given(SEEDS)

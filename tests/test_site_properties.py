@@ -10,6 +10,8 @@ from properties import DUST, EXAMPLE_COUNT, EXAMPLES, SEEDS, check_actual_equals
 from pytest import approx
 from studies import column, run, study
 
+pytestmark = pytest.mark.slow
+
 
 def with_losses(chosen, seed):
     pick = picker(np.random.default_rng([seed, 5]))

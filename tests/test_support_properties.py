@@ -37,6 +37,7 @@ def with_contracts(seed, *, surprises):
     return with_intraday(chosen, seed) if surprises and seed % 6 == 3 else chosen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_support_and_the_peak_charge_follow_from_the_meters(seed):
     chosen = with_contracts(seed, surprises=True)

@@ -17,6 +17,8 @@ import wattstack
 from wattstack.engine.summary import summarise
 from wattstack.warehouse.database import Warehouse
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(int(os.environ.get("WATTSTACK_TEST_EXAMPLES", "3")))
 # Each auction's gate and result, in hours from the start of the day before delivery.
 HOURS = {
@@ -187,7 +189,6 @@ def test_afrr_is_called_and_paid_by_its_rules(draw, seed):
     check_energy_and_money(chosen, result)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:2])
 def test_later_data_leaves_every_decisions_orders_unchanged(seed):
     chosen = portfolio(seed + 20, surprises=True, days=2, step_minutes=60)
@@ -227,7 +228,6 @@ def test_later_data_leaves_the_energy_bids_unchanged():
     assert not earlier.equals(bids)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:2])
 def test_day_by_day_and_in_one_run_the_tables_are_identical(seed):
     chosen = stacked(seed + 40, surprises=True, days=3) | {"scenarios": {"count": 2}}

@@ -36,6 +36,7 @@ def figure(result, name, battery):
     return column(result.kpis, "value", kpi=name, scope=battery).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_term_holds_or_its_breach_is_reported(kind, seed):

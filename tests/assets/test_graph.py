@@ -8,6 +8,8 @@ import wattstack
 from wattstack.engine.home import Home
 from wattstack.pipelines.ranges import range_tags
 
+pytestmark = pytest.mark.slow
+
 TAGS = range_tags("2024-01-08", "2024-01-10")
 
 

@@ -9,6 +9,7 @@ from tools import pulp_producer, pulp_reserves, with_wattstack
 import wattstack
 
 
+@pytest.mark.slow
 def test_the_jobs_load_and_earn_what_plain_pulp_does(tmp_path):
     data = market_data.write_made_up(tmp_path)
     peers = {

@@ -36,6 +36,7 @@ def test_it_is_called_where_the_energy_price_reaches_its_bid(way, bid, mwh, amou
     assert (result.energy_bids["mw"] == 2).all()
 
 
+@pytest.mark.slow
 def test_calls_are_priced_sample_by_sample():
     minutes = np.zeros(24 * 60)
     minutes[:10], minutes[10:30] = 1, 0.25
@@ -178,6 +179,7 @@ def called_for_hours(hours, share, **markets):
     )
 
 
+@pytest.mark.slow
 def test_continuous_trading_restores_the_charge_at_its_cost():
     result = called_for_hours(9, 0.95, intraday={"price": 60, "cost_per_mwh": 2})
     called_mwh = 4 * 0.95 * 9
@@ -206,6 +208,7 @@ def test_an_auction_on_the_day_restores_what_can_wait_for_it():
     assert booked(result, "ida3", "energy", "quantity") == approx(-0.4)
 
 
+@pytest.mark.slow
 def test_restoring_may_use_the_headroom_but_never_the_bids():
     """4 MW each way leave nothing to trade with, but the quarter that is kept for this."""
     activation = np.zeros(96)

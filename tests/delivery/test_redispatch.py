@@ -153,6 +153,7 @@ def test_later_weather_and_orders_are_not_known():
     assert early(1) == approx(early(0))
 
 
+@pytest.mark.slow
 def test_a_whole_run_keeps_the_weekly_cycle_limit_and_says_what_it_did():
     prices = series(spells(21), FIRST)
     result = run(

@@ -138,6 +138,7 @@ def test_it_leaves_its_position_only_where_cleared_prices_beat_the_penalty(dear,
     assert day.income() == approx(sold_mw * (dear - 50))
 
 
+@pytest.mark.slow
 def test_no_step_depends_on_a_later_reading():
     random = np.random.default_rng(1)
     load_mw = 1.7 + 0.2 * np.sin(np.arange(240) / 4) + random.normal(0, 0.1, 240)

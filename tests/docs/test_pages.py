@@ -155,6 +155,7 @@ def test_the_schema_accepts_every_example(example):
     jsonschema.Draft202012Validator(SCHEMA).validate(settings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("right", "wrong"),
     [

@@ -48,6 +48,7 @@ def test_it_prints_what_the_batteries_add_before_and_after_wear(result):
     assert words(pickle.loads(pickle.dumps(result))) == shown
 
 
+@pytest.mark.slow
 def test_it_compares_with_one_that_has_other_markets(study, result, tmp_path):
     fee = {"type": "fee", "income_per_year": 366}
     other = wattstack.simulate(study.varied({"assets.bess.energy_mwh": 4, "markets.rent": fee}))

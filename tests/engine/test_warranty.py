@@ -298,6 +298,7 @@ def test_an_outage_forfeits_the_days_reserve_fee():
     assert [day.income("up") for day in days] == approx([0.5 * 24 * 10, 0, 0.5 * 24 * 10])
 
 
+@pytest.mark.slow
 def test_a_backfill_in_pieces_equals_one_run_and_an_outages_cycles_are_planned_again():
     study, pieces = surprised({}, days=5, cycles_per_year=73.2), Warehouse()
     for days in (study.days[:2], study.days[2:4], study.days[4:]):

@@ -41,6 +41,7 @@ def test_a_limit_between_them_keeps_them_apart(limit, expected):
     )
 
 
+@pytest.mark.slow
 def test_each_gets_its_share_and_the_plain_solver_agrees():
     prices = np.random.default_rng(0).uniform(10, 150, 48)
     assets = {"a": {**LOSSY, "cycles_per_week": 5}, "b": {**TRIPLE, "cycles_per_week": 5}}

@@ -40,6 +40,7 @@ def warehouse_of(folder):
     return Home(folder / ".wattstack").results(wattstack.load_study(folder / "park.yaml"))
 
 
+@pytest.mark.slow
 def test_run_prints_kpis_and_caveats_and_stores_what_simulate_gives(finished):
     folder, done = finished
     lines = [line.split() for line in done.stdout.splitlines()]
@@ -126,6 +127,7 @@ def test_wrong_input_exits_2_and_leaves_the_results(project, typed, mistake):
     assert_same_tables(tables(warehouse), before)
 
 
+@pytest.mark.slow
 def test_all_mistakes_are_listed_at_once(project):
     for mistake in ("unknown key", "zone", "unknown series"):
         WRONG[mistake][0](project)
@@ -163,6 +165,7 @@ def test_two_files_cannot_claim_one_name(project, typed):
         assert "another `name`" in typed(*arguments, code=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])
 def test_export(project, typed, suffix):
     for name in PUBLIC_TABLES:

@@ -52,6 +52,7 @@ def recorded(folder, overrides):
     return found
 
 
+@pytest.mark.slow
 def test_it_records_what_the_stock_log_records(tmp_path, monkeypatch):
     monkeypatch.delenv("DAGSTER_EVENT_BATCH_SIZE", raising=False)
     stock = recorded(tmp_path / "stock", {})

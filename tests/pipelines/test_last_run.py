@@ -15,6 +15,8 @@ from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
 from wattstack.pipelines.last_run import LastRun, _lacks_valuation
 
+pytestmark = pytest.mark.slow
+
 IDLE = """
 import atexit, sys
 slow = "dagster", "jinja2", "httpx", "tenacity"
@@ -109,7 +111,6 @@ def test_an_edit_of_the_maps_points_needs_a_run(copied):
     assert not last_run(copied).still_holds()
 
 
-@pytest.mark.slow
 def test_a_failed_check_fails_again(copied):
     corrupt_the_ledger(copied)
 
@@ -117,7 +118,6 @@ def test_a_failed_check_fails_again(copied):
         assert "amounts_multiply" in in_process("run", "park.yaml", cwd=copied, code=1).stderr
 
 
-@pytest.mark.slow
 def test_a_baseline_that_fails_is_tried_again_and_a_short_study_needs_no_valuation(tmp_path):
     finance = {"discount_rate": 0.05, "life_years": 10, "baseline": "other"}
     variants = {"other": {"series.spot.file": "other.csv"}}

@@ -55,6 +55,7 @@ def table_of(done):
     return pd.read_csv(io.StringIO(done.stdout)).fillna({"invoice_line": "", "ledger_line": ""})
 
 
+@pytest.mark.slow
 def test_each_line_stands_beside_its_part_of_the_ledger(folder):
     done = reconcile(folder, INVOICE, "--month", "2024-01")
 
@@ -78,6 +79,7 @@ def test_each_line_stands_beside_its_part_of_the_ledger(folder):
     assert "'Totaal' is left out" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_month_that_is_simulated_and_incomplete_says_so(folder):
     done = reconcile(folder, "month,description,amount\n2024-02,tariff,102.58\n")
 

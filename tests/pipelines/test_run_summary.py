@@ -25,10 +25,9 @@ def test_a_terminal_gets_one_screen_with_the_verdict_and_all_gets_every_kpi(
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setenv("LINES", "30")
     typed = typing(monkeypatch, capfd)
-    piped = typed("run", "park.yaml", "--workers", "1").out
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
 
-    screen = typed("run", "park.yaml").out
+    screen = typed("run", "park.yaml", "--workers", "2").out
 
     # 359 + 7 days earn 2 MWh · (50 − 10) each, twice over, against a capex of 40,000.
     shown, lines = " ".join(screen.split()), screen.splitlines()
@@ -39,8 +38,9 @@ def test_a_terminal_gets_one_screen_with_the_verdict_and_all_gets_every_kpi(
     assert "pays back in 1.4 years" in shown
     assert len(lines) < 30 and max(map(len, lines)) <= 80
     assert "discharged_mwh" not in shown
-    assert "discharged_mwh" in piped
     assert "discharged_mwh" in typed("run", "park.yaml", "--all").out
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: False)
+    assert "discharged_mwh" in typed("run", "park.yaml").out
     monkeypatch.setenv("LINES", "24")
     short = typed("run", "park.yaml").out
     assert len(short.splitlines()) < 24 and "left out" in short

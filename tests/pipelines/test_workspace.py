@@ -20,6 +20,7 @@ def review(defs, study):
     return defs.resolve_job_def(f"{study}_review").execute_in_process(raise_on_error=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mistake", "words"), [({"timezon": "UTC"}, "timezon"), ({"name": "park"}, "both called")]
 )

@@ -126,6 +126,7 @@ def test_one_renewable_is_capped_in_the_plan_and_a_caveat_says_that_delivery_is_
     assert "east" in column(result.caveats, "scope", caveat="constraints_in_plan_only")
 
 
+@pytest.mark.slow
 def test_it_holds_when_a_contract_is_chosen():
     def empty(model):
         for soc_mwh in model.soc_mwh["bess"]:
@@ -147,6 +148,7 @@ REDISPATCH = {
 }
 
 
+@pytest.mark.slow
 def test_redispatch_counts_what_the_day_has_already_used():
     free, bound = run_with(**REDISPATCH), run_with(half_a_mwh, **REDISPATCH)
 

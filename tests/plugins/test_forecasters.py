@@ -135,6 +135,7 @@ def watched(**settings):
     return calls
 
 
+@pytest.mark.slow
 def test_it_never_sees_what_is_published_after_its_decision():
     calls = watched(end="2024-01-09", plan={"decisions": "each_gate", "look_ahead_hours": 3})
 
@@ -158,6 +159,7 @@ def test_it_never_sees_what_is_published_after_its_decision():
     )
 
 
+@pytest.mark.slow
 def test_a_day_alone_is_given_what_it_is_given_among_others():
     alone, among = watched(start="2024-01-09"), watched(start="2024-01-05", end="2024-01-10")
 

@@ -64,6 +64,7 @@ def in_a_notebook(cell, namespace=None):
     return namespace
 
 
+@pytest.mark.slow
 def test_two_studies_each_have_their_own_file_and_an_edit_is_seen(tmp_path):
     first = wattstack.load_study(write(tmp_path / "a"))
     second = wattstack.load_study(write(tmp_path / "b", RULES.replace("0.5", "1.0")))
@@ -119,6 +120,7 @@ def test_a_missing_file_is_named(tmp_path):
         wattstack.load_study(write(tmp_path, plugins=["none.py"]))
 
 
+@pytest.mark.slow
 def test_a_notebook_defines_and_redefines(tmp_path):
     path = write(tmp_path, None)
     in_a_notebook(RULES)

@@ -56,6 +56,7 @@ def test_the_page_shows_the_figures_and_needs_nothing_else(tmp_path, page):
     assert "Not every day has been run" in html
 
 
+@pytest.mark.slow
 def test_foresight_of_the_load_is_not_credited_to_the_batteries():
     # The load doubles without warning, which costs the same with or without a battery.
     load = series([1] * 24 * 7 + [2] * 24, start="2024-01-01")

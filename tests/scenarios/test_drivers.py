@@ -140,6 +140,7 @@ def test_values_that_are_known_only_afterwards_drive_nothing():
         driven({"forecast": {"data": EARLY}}, imbalance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("others", [{}, {"low": 1.0, "high": 2.0}])
 def test_a_forecast_column_needs_no_actual_values_beside_it(others):
     given = {"data": EARLY.to_frame("expected").assign(**others), "forecast_column": "expected"}

@@ -106,6 +106,7 @@ def test_its_columns_are_the_scenarios_and_other_series_keep_their_mean(method):
         built.varied({"scenarios.count": 5})
 
 
+@pytest.mark.slow
 def test_scenarios_are_stored_and_measured_and_a_day_without_an_issue_is_named():
     truth = SPOT[str(DAY)]
     columns = issue("2024-01-14 09:00", pd.DataFrame({"low": truth - 4, "high": truth + 10}))
@@ -122,6 +123,7 @@ def test_scenarios_are_stored_and_measured_and_a_day_without_an_issue_is_named()
     assert "each_gate" not in message
 
 
+@pytest.mark.slow
 def test_an_issue_between_two_gates_names_the_setting_that_would_use_it():
     forecast = issued(issue("2024-01-14 11:00", flat(50)))
 
@@ -145,6 +147,7 @@ def signal_study(*issues, **settings):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("at", "bought_at_4"), [("04:00", True), ("04:01", False)])
 def test_a_battery_follows_an_imbalance_signal_from_its_issue_on(at, bought_at_4):
     signal = issue(f"{DAY} {at}", series(hours(50, {4: 12, 18: 86}), DAY))
@@ -157,6 +160,7 @@ def test_a_battery_follows_an_imbalance_signal_from_its_issue_on(at, bought_at_4
     assert kpi(result, "forecast_mae", "system") == approx(6 / 20 if bought_at_4 else 4 / 19)
 
 
+@pytest.mark.slow
 def test_a_forecast_of_imbalance_prices_is_never_assumed_to_be_known():
     settings = signal_study(issue(f"{DAY} 04:00", flat(50)))
     settings["series"]["system"]["forecast"] = {"data": series(hours(50, {4: 12, 18: 86}), DAY)}

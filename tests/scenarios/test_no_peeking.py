@@ -10,6 +10,8 @@ from studies import ZONE, series, study
 
 import wattstack
 
+pytestmark = pytest.mark.slow
+
 DAY = date(2024, 1, 15)
 MIDNIGHT = pd.Timestamp(DAY, tz=ZONE)
 RANGES = {

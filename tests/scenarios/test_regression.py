@@ -225,6 +225,7 @@ def test_an_afrr_fee_is_forecast_at_its_mean_and_not_at_its_median():
     assert forecast("up_fee", {"up_fee": fees}).mean() == approx(15, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [24, 520])
 def test_a_day_is_bit_identical_alone_and_in_a_longer_run(days):
     given = {

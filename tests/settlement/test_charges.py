@@ -122,6 +122,7 @@ def test_the_metered_peak_is_settled_not_the_planned_one():
     assert (rows.step.tolist(), rows.quantity.tolist()) == ([0, 7, 18], [-1, -1, -1])
 
 
+@pytest.mark.slow
 def test_yearly_sums_are_booked_by_the_day():
     result = run(
         start="2023-12-31",

@@ -44,6 +44,7 @@ def said(result, caveat):
     return " ".join(column(result.caveats, "message", caveat=caveat))
 
 
+@pytest.mark.slow
 def test_a_month_from_a_meter_file_matches_arithmetic_to_the_cent(tmp_path):
     built = wattstack.load_study(write_shop(tmp_path))
 
@@ -70,6 +71,7 @@ def test_a_month_from_a_meter_file_matches_arithmetic_to_the_cent(tmp_path):
     assert failed_checks(built, result) == []
 
 
+@pytest.mark.slow
 def test_revised_readings_settle_their_day_and_those_with_another_peak_but_plan_nothing(tmp_path):
     path = write_shop(tmp_path, start="2024-01-28", end="2024-02-02")
     built, warehouse, kwh = wattstack.load_study(path), Warehouse(), january_kwh()
@@ -276,6 +278,7 @@ def test_what_the_batteries_add_is_simulated_on_both_sides():
     assert stored_comparison(built, own, executor, "").added == approx(80)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("draw", "seed"), [(stacked, 1), (hybrid, 2)])
 def test_readings_that_equal_the_simulation_change_nothing(draw, seed):
     chosen = draw(seed, surprises=True, days=2)

@@ -64,6 +64,7 @@ def test_low_readings_leave_the_cap_open_when_the_simulation_has_used_it_up():
     assert by_day(result.ledger, "sde") == approx([6 * 25, 6 * 25, 6 * 25, 24 * 25])
 
 
+@pytest.mark.slow
 def test_the_metered_cap_starts_afresh_with_the_year():
     result = run(**capped([2] * 72, start="2024-12-30", end="2025-01-01"))
 
@@ -282,6 +283,7 @@ def with_every_term(chosen, seed):
     return chosen | {"delivery": {"policy": pick("replan", "replan", "follow_plan")}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("draw", "seed"), [(stacked, 1), (hybrid, 2)])
 def test_beside_every_term_readings_that_equal_the_simulation_change_nothing(draw, seed):
     chosen = with_every_term(draw(seed, surprises=True, days=2), seed)
@@ -298,6 +300,7 @@ def test_beside_every_term_readings_that_equal_the_simulation_change_nothing(dra
     assert kpi(metered, "metered_exceedances", "depot") == kpi(plain, "exceedances", "depot")
 
 
+@pytest.mark.slow
 def test_a_metered_spell_across_new_year_belongs_to_the_year_in_which_it_begins():
     # 0.1 MW too much from 22:00 to 03:00, and again at 10:00.
     readings = [0.2] * 22 + [0.6] * 5 + [0.2] * 7 + [0.6] + [0.2] * 13

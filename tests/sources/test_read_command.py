@@ -1,8 +1,10 @@
+import pytest
 from commands import command, in_process
 
 METER = "Zeit;Wert (kWh)\n08.01.2024 01:00;1,5\n08.01.2024 02:00;-\n08.01.2024 03:00;2\n"
 
 
+@pytest.mark.slow
 def test_read_says_what_it_understood_and_writes_it_tidy(tmp_path):
     (tmp_path / "meter.csv").write_text(METER)
     flags = ["--timezone", "Europe/Berlin", "--stamps", "end"]
@@ -24,6 +26,7 @@ def test_read_assumes_no_zone(tmp_path):
     assert "`--timezone`" in command("read", "meter.csv", cwd=tmp_path, code=2).stderr
 
 
+@pytest.mark.slow
 def test_read_takes_the_encoding_of_the_file(tmp_path):
     text = "Czas;Zużycie (kWh)\n2024-01-08T00:00Z;1,5\n2024-01-08T01:00Z;2\n"
     (tmp_path / "meter.csv").write_bytes(text.encode("cp1250"))

@@ -100,6 +100,7 @@ def assert_sound(samples):
     assert not np.isinf(samples.value).any()
 
 
+@pytest.mark.slow
 def test_a_damaged_file_gives_a_series_or_a_clear_error(read):
     rng, times = np.random.default_rng(0), three_days("2024-10-27", ZONE, "h")[:6]
     originals = [*FILES.values(), market_document(1, (1, 5), (3, 6))]

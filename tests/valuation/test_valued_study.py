@@ -21,6 +21,7 @@ def site(finance=FINANCE, battery=BATTERY, load=None, **settings):
     )
 
 
+@pytest.mark.slow
 def test_what_an_ageing_battery_adds_to_a_baseline():
     finance = FINANCE | {"baseline": "bare", "income_factors": [1, 1, 0.5]}
     battery = BATTERY | {"ageing": {"cycle_life": 730}}

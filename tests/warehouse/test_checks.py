@@ -159,6 +159,7 @@ def with_intraday():
     )
 
 
+@pytest.mark.slow
 def test_sound_rows_pass_and_every_check_is_put_to_the_test(warehouse, with_intraday):
     assert failed(warehouse) == failed(with_intraday, 1) == set()
     tested = {name for name, _ in CORRUPTIONS + WITH_INTRADAY} | {PAID_AS_BID}
@@ -215,6 +216,7 @@ def test_a_price_between_two_points_clears_a_volume_between_theirs():
     assert failed(warehouse, 1) == set()
 
 
+@pytest.mark.slow
 def test_days_that_no_longer_follow_each_other_share_no_cycle_limit():
     """Sunday spent what Saturday had left. Then Saturday is run again, and spends it too."""
 

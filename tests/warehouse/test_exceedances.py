@@ -60,6 +60,7 @@ def test_a_spell_through_the_repeated_hour_is_one_in_steps_of_five_minutes():
     assert spells(site({"a": over}, start=day, step_minutes=5), "A") == pytest.approx((1, 4))
 
 
+@pytest.mark.slow
 def test_a_spell_across_new_year_counts_once_and_years_are_not_added_for_the_longest():
     day = "2023-12-31"
     result = site({"a": load(22, 23, 24, 25, 26, 40, 41, start=day)}, start=day, end="2024-01-01")

@@ -46,6 +46,7 @@ def test_a_stored_home_gets_todays_tables_and_keeps_its_results(tmp_path, versio
     assert len(read_frame(warehouse, "FROM bids WHERE status = 'recorded'")) == 24
 
 
+@pytest.mark.slow
 @pytest.mark.needs("hydrogen")  # The stored KPIs include hydrogen_kg.
 @pytest.mark.parametrize("version", range(1, NEWEST + 1))
 @pytest.mark.parametrize("name", ["stacked", "gauged"])
@@ -74,6 +75,7 @@ def test_a_stored_home_keeps_every_row_and_running_it_again_changes_none(tmp_pat
     assert_same_tables(again, {k: v for k, v in opened.items() if k != "caveats"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", range(1, NEWEST + 1))
 def test_a_stored_plan_is_delivered_and_settled_as_it_was(tmp_path, version):
     study, home = stored_home(tmp_path, version, "stacked")

@@ -13,6 +13,7 @@ def assert_figures(result, year, scope, **expected):
     assert rows[list(expected)].to_dict() == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_year_ends_at_local_midnight():
     # The first local hour of 2024 is still in 2023 in UTC.
     result = run(
@@ -137,6 +138,7 @@ def test_a_series_may_be_called_portfolio_without_being_counted_twice():
 YESTERDAYS = {"method": "history", "forecaster": "rolling_mean", "window_days": 1, "count": 2}
 
 
+@pytest.mark.slow
 def test_forecast_errors_are_the_days_own_and_are_set_against_last_weeks():
     # From 23 December the price is 0, 1, 4, 9, …: 64 on the last day of 2023, then 81 and 100.
     result = run(

@@ -19,6 +19,8 @@ from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.days import STAGE_TABLES
 from wattstack.warehouse.tables import read_frame
 
+pytestmark = pytest.mark.slow
+
 PRICES = np.random.default_rng(0).uniform(10, 90, 24 * 32).round(2)
 RULES = """
 from wattstack import api

@@ -28,6 +28,7 @@ def test_tables_come_even_with_an_outcome_that_is_stored(park):
     assert ledger["amount"].sum() == pytest.approx(2 * 40)
 
 
+@pytest.mark.slow
 def test_a_chain_resumes_where_it_was_interrupted(park):
     executor, simulated = Executor(), []
 

@@ -126,6 +126,7 @@ def test_a_sweep_is_outdated_by_a_file_that_only_a_variant_reads(tmp_path, in_st
     assert stored_sweep(park, Executor(warehouse)) == {}
 
 
+@pytest.mark.slow
 def test_a_variant_is_not_warned_of_the_series_that_it_merely_stops_using(tmp_path):
     series = {name: {"file": "prices.csv"} for name in ("spot", "spare")}
     park = wattstack.load_study(write_study(tmp_path, series=series, end="2024-01-08"))

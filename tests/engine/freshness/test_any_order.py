@@ -12,6 +12,8 @@ from wattstack.engine.stages import batch
 from wattstack.engine.summary import summarise
 from wattstack.warehouse.database import Warehouse
 
+pytestmark = pytest.mark.slow
+
 HISTORY = "2024-03-10"
 
 

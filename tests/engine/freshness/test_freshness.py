@@ -48,6 +48,7 @@ ONE_DAY_FLAT = CHEAP_THEN_DEAR + FLAT + CHEAP_THEN_DEAR * 2
 ALL = [8, 9, 10, 11]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "stale"),
     [
@@ -110,6 +111,7 @@ def test_frequency_counts_by_its_samples_not_their_mean():
     assert stale_days(with_swing(0.125), stored(with_swing(0))) == [9]
 
 
+@pytest.mark.slow
 def test_kpis_leave_out_a_stale_day_and_say_so_until_the_change_is_undone():
     warehouse = stored(park())
     before = tables(warehouse)
@@ -147,6 +149,7 @@ def test_a_middle_day_run_again_changes_nothing():
     assert_same_tables(tables(warehouse), before)
 
 
+@pytest.mark.slow
 def test_a_middle_day_that_ends_differently_makes_the_later_days_stale():
     warehouse, changed = stored(park(battery=LIMITED)), park(ONE_DAY_FLAT, LIMITED)
     run_days(changed, warehouse, changed.days[1:2])
@@ -158,6 +161,7 @@ def test_a_middle_day_that_ends_differently_makes_the_later_days_stale():
     assert figures(warehouse) == (4, 40 + 0 + 80 + 40)
 
 
+@pytest.mark.slow
 def test_a_cold_start_is_marked_and_is_stale_once_the_day_before_is_stored():
     built, warehouse = park(), Warehouse()
     run_days(built, warehouse, built.days[2:])
@@ -196,6 +200,7 @@ def test_stale_bids_are_not_written_to_files(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("failing", "statuses"),
     [("bids", ["settled"] * 4), ("flows", ["planned"] * 4), ("ledger", ["delivered"] * 4)],

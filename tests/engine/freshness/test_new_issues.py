@@ -43,6 +43,7 @@ def park(prices=(), signal=()):
     )
 
 
+@pytest.mark.slow
 def test_an_issue_makes_only_the_days_stale_that_would_have_used_it():
     warehouse = stored(park())
 

@@ -120,6 +120,7 @@ def vendor(first=2030, last=2032):
     return pd.Series(spelt, hours)
 
 
+@pytest.mark.slow
 def test_a_curve_replaces_day_ahead_and_others_keep_their_distance_to_it():
     future = stacked({"day_ahead": {"curve": vendor()}})
     found, curve = at_six(future), np.array([3006.0105, 3018.0105])

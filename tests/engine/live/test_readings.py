@@ -55,6 +55,7 @@ def test_the_shift_is_measured_less_planned_and_stays_in_the_window():
     assert by_day.tolist() == pytest.approx([80, 80 + 0.3 * 10, 80, 80])
 
 
+@pytest.mark.slow
 def test_a_new_reading_makes_stale_only_the_day_that_it_corrects():
     trading = {"soc_start": 0}, CHEAP_THEN_DEAR * 4
     warehouse = stored(study(**settings({"2024-01-08 09:00": 0.3}, *trading)))

@@ -14,6 +14,8 @@ from wattstack.warehouse.checks import all_checks
 from wattstack.warehouse.database import Warehouse
 from wattstack.warehouse.tables import read_frame
 
+pytestmark = pytest.mark.slow
+
 BEFORE, BETWEEN, AFTER = "2024-01-07 07:00", "2024-01-07 09:00", "2024-01-07 12:01"
 TWO_HOURS_EACH = [10, 10] + [30] * 20 + [50, 50]
 """An empty 1 MW / 2 MWh battery buys 2 MWh at 10, and sells them at 50."""

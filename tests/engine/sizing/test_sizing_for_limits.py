@@ -43,6 +43,7 @@ def smallest(answer):
     return answer.table.query("smallest")[["power_mw", "energy_mwh"]].to_numpy().tolist()
 
 
+@pytest.mark.slow
 def test_the_command_shows_the_smallest_size_beside_the_site_without_it(tmp_path):
     load = [{"from": "17:00", "to": "20:00", "value": 1.2}, {"value": 0.6}]
     bess = LOSSLESS | {"round_trip_efficiency": 0.81, "soc_min": 0.2}
@@ -64,6 +65,7 @@ def test_the_command_shows_the_smallest_size_beside_the_site_without_it(tmp_path
     assert list(without[figures]) == pytest.approx([0, 0.6, 1, 3, -100 * (21 * 0.6 + 3 * 1.2)])
 
 
+@pytest.mark.slow
 def test_the_power_is_enough_to_recharge_between_two_peaks():
     # Each peak takes 4 h · 0.1 MW, and there is one hour between them to put that back.
     load = hours(0.5, dict.fromkeys((10, 11, 12, 13, 15, 16, 17, 18), 1.1))
@@ -71,6 +73,7 @@ def test_the_power_is_enough_to_recharge_between_two_peaks():
     assert smallest(sized(depot(load), step_mwh=0.1, step_mw=0.1)) == [[0.4, 0.4]]
 
 
+@pytest.mark.slow
 def test_a_duration_ties_the_power_to_the_energy():
     # 0.2 MW for six hours, although 0.6 MWh would be energy enough.
     assert smallest(sized(depot(), hours=6, step_mwh=0.2)) == [[0.2, 1.2]]
@@ -199,6 +202,7 @@ def test_a_contract_comes_first_and_takes_no_options_for_power():
         sized(study, hours=2)
 
 
+@pytest.mark.slow
 def test_its_own_consumption_shrinks_with_it():
     # It consumes a fifth of its power: 0.25 MW covers 0.2 + 0.05 MW, for three hours.
     study = depot(power_mw=5, auxiliary_mw=1)
@@ -230,6 +234,7 @@ def test_an_outage_at_the_peak_is_named_and_no_size_is_tried():
     assert list(answer.table["energy_mwh"]) == [0]
 
 
+@pytest.mark.slow
 def test_a_shared_inverters_losses_enlarge_it():
     connections = {"grid": {"import_mw": 1}, "inverter": {"parent": "grid", "efficiency": 0.8}}
     load = {"depot": {"type": "load", "profile": "demand", "at": "grid"}}

@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 from days import bess, hours
 from pytest import approx
 from studies import column, run, series
@@ -36,6 +37,7 @@ def evening_bids(result):
     return bids["mw"].tolist()
 
 
+@pytest.mark.slow
 def test_one_volume_holds_for_the_whole_season():
     result = contracted(SPIKES)
 

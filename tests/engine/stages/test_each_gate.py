@@ -76,6 +76,7 @@ def test_an_award_is_known_from_its_result_on():
     assert kpi(result, "income") == approx(80)
 
 
+@pytest.mark.slow
 def test_later_awards_leave_earlier_bids_alone_and_the_schedule_fits_them():
     sold = {"series": {"sold": {"data": series(hours(0, {2: -0.2, 20: 0.2})), "unit": "MW"}}}
     fcr = {"min_mw": 0, "increment_mw": 0, "max_mw": 0.8}
@@ -127,6 +128,7 @@ def test_published_prices_are_not_traded_again_as_imbalance():
     assert kpi(result, "imbalance_mwh") == approx(0)
 
 
+@pytest.mark.slow
 def test_a_later_reserve_gets_only_the_power_that_energy_has_left():
     # A day of FCR earns 24 · 3 = 72, a little less than the 80 that trading was expected to.
     # At the published prices, leaving the trades undelivered would pay too.
@@ -233,6 +235,7 @@ def bids_with(spoilt, gates, day_start):
     return {m: rows[["mw", "expected_price"]].to_numpy() for m, rows in bids.groupby("market")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day_start", ["00:00", "06:00"])
 @pytest.mark.parametrize("fcr_gate", ["08:00", "14:00"])
 def test_each_decision_sees_what_came_before_it_and_nothing_after(fcr_gate, day_start):
@@ -252,6 +255,7 @@ def test_each_decision_sees_what_came_before_it_and_nothing_after(fcr_gate, day_
         assert not np.array_equal(just_before[market], usual[market]), market
 
 
+@pytest.mark.slow
 def test_day_by_day_gives_the_tables_of_one_run():
     random = np.random.default_rng(1)
     built = study(

@@ -132,6 +132,7 @@ def test_adjustments_are_no_way_around_the_slope():
     assert day.income() == approx(2500 * 23 / 24, rel=0.005)
 
 
+@pytest.mark.slow
 def test_adjustments_cannot_get_around_a_constraint():
     @wattstack.api.constraint("idle")
     def idle(model):

@@ -150,6 +150,7 @@ def test_a_missed_minimum_is_told():
     assert "75.00%" in result.caveats.set_index("caveat")["message"]["black_start_missed"]
 
 
+@pytest.mark.slow
 def test_the_smallest_battery_bridges_the_longest_lull():
     study = hourly(
         hours(10),
@@ -164,6 +165,7 @@ def test_the_smallest_battery_bridges_the_longest_lull():
     assert [size.meets_contract for size in sizing.tried if size.energy_mwh == 4] == [False]
 
 
+@pytest.mark.slow
 def test_no_energy_makes_up_for_too_little_power():
     study = hourly(hours(10), assets=full(power_mw=1), markets=contract())
 

@@ -91,6 +91,7 @@ def test_a_loss_is_shared_too():
     assert "aggregator_only" in set(result.caveats["caveat"])
 
 
+@pytest.mark.slow
 def test_homes_that_lend_nothing_have_no_part_in_the_aggregator_s_fees():
     given = settings()
     given["markets"]["fee"] = {"income_per_year": 3660}
@@ -166,6 +167,7 @@ def test_costs_are_those_of_the_whole_batteries():
     assert study(**settings(battery=LOSSLESS | costs)).assets["model"].capex == pytest.approx(8800)
 
 
+@pytest.mark.slow
 def test_a_changed_table_makes_days_stale(tmp_path):
     path = tmp_path / "homes.csv"
     TWO_HOMES.to_csv(path, index=False)
@@ -220,6 +222,7 @@ def test_a_worker_needs_no_table(tmp_path):
     assert run_job(pickle.loads(job)).total("income") == pytest.approx(-4.0 - 7.8 + 0.48)
 
 
+@pytest.mark.slow
 def test_homes_keep_what_the_peak_needs_when_the_aggregator_pays_more_than_the_shoulder():
     given = settings(TWO_HOMES[:1], payback_share=0.8)
     given["series"]["spot"] = series([10] * 12 + [260] * 12)

@@ -11,6 +11,7 @@ WITH_RESERVE_AND_PEAK = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.needs("ordered_curtailment")
 @pytest.mark.parametrize("policy", ["follow_plan", "balance", "redispatch"])
 def test_wind_battery_electrolyser_reserve_and_peak_charge_combine(tmp_path, policy):

@@ -40,6 +40,7 @@ def count(day, kpi, scope="grid"):
     return day.delivery.counts[scope, kpi]
 
 
+@pytest.mark.slow
 def test_the_polygon_lies_within_the_circle_and_touches_it():
     # Five times round, in steps that meet corners and the middles of sides.
     angles = np.arange(24) * (2 * math.pi / 512) * 107

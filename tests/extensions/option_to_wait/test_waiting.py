@@ -42,6 +42,7 @@ def test_building_at_once_is_worth_the_npv_and_loses_by_the_lognormal():
     )
 
 
+@pytest.mark.slow
 def test_a_threshold_against_the_first_passage_time():
     found = wait(project(90, 100), paths=50_000)
     rule = min(found.rules, key=lambda rule: abs(rule.price_factor - 1.5))
@@ -58,6 +59,7 @@ def test_a_threshold_against_the_first_passage_time():
     assert rule.value == pytest.approx(worth, rel=0.025)
 
 
+@pytest.mark.slow
 def test_a_long_wait_nears_the_perpetual_option():
     # At this rate, what comes after the deadline is worth next to nothing.
     found = wait(project(100, 100), 0.2, max_wait_years=15)

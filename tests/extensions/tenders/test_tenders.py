@@ -47,6 +47,7 @@ def generated(tmp_path):
     return read_past_tenders(tmp_path / "past.csv")
 
 
+@pytest.mark.slow
 def test_a_rejected_lots_hours_are_free_to_trade():
     lots = {"early": lot("00:00", "08:00", 5), "late": lot("16:00", "24:00", 20)}
     study = hourly([10] * 8 + [30] * 8 + [70] * 8, assets=bess(soc_start=0), markets=lots)
@@ -157,6 +158,7 @@ def test_wrong_lots_and_chances_are_refused(settings, chances, message):
         assess_tender(hourly([10] * 24, assets=bess(), markets=lots), chances)
 
 
+@pytest.mark.slow
 def test_a_rejected_lot_takes_its_forecast_errors_with_it():
     study = hourly(
         [10] * 24,

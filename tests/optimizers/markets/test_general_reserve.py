@@ -226,6 +226,7 @@ def dynamic_bids(day, solver="auto", **prices):
     return result.bids.groupby("market")["mw"].mean().to_dict()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "HiGHS"])
 def test_one_service_per_block_before_november_2023(solver):
     prices = {"dcl": 5, "dch": 5, "dml": 9}
@@ -235,6 +236,7 @@ def test_one_service_per_block_before_november_2023(solver):
     assert dynamic_bids("2023-11-03", solver, **prices) == {"dcl": 4, "dch": 4, "dml": 4}
 
 
+@pytest.mark.slow
 def test_containment_high_began_a_year_after_low():
     assert dynamic_bids("2021-10-31", dcl=5, dch=5) == {"dcl": 4, "dch": 0}
     assert dynamic_bids("2021-11-01", dcl=5, dch=5) == {"dcl": 4, "dch": 4}
@@ -259,6 +261,7 @@ def test_opposite_power_binds_from_november_2024(given, first_mw):
     assert result.bids.groupby("day")["mw"].mean().tolist() == [first_mw, 10]
 
 
+@pytest.mark.slow
 def test_no_bid_before_a_product_existed():
     assert (dynamic_bids("2022-05-05", dml=9), dynamic_bids("2022-05-06", dml=9)) == (
         {"dml": 0},

@@ -105,6 +105,7 @@ def test_an_optimised_energy_bid_is_the_cost_of_restoring_the_charge(way, bid):
     assert result.energy_bids["price"].to_numpy() == approx(bid, abs=0.005)
 
 
+@pytest.mark.slow
 def test_fcr_can_measure_its_calls_on_the_frequency_before_the_study():
     """Minutes alternate between 49.98 and 50.02 Hz, which hourly means would hide."""
     hertz = series(np.resize([49.98, 50.02], 39 * 24 * 60), MONTH_BEFORE, "min")

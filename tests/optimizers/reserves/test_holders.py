@@ -114,6 +114,7 @@ def test_a_plant_that_cannot_be_curtailed_holds_nothing():
     assert bids_mw(result, "down") == [0] * 6
 
 
+@pytest.mark.slow
 def test_other_reserves_stay_with_the_batteries_unless_told_otherwise():
     def held_mw(**own):
         markets = {"day_ahead": {"price": 1}, "fcr": {"price": 10} | own}

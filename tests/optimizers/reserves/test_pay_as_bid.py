@@ -1,6 +1,7 @@
 """With a `marginal_price`, a bid wins up to that price, and is paid what it asked."""
 
 import numpy as np
+import pytest
 from afrr import BATTERY, afrr, booked
 from pytest import approx
 from studies import column, kpi, series
@@ -54,6 +55,7 @@ def test_from_the_past_it_asks_what_would_lately_have_earned_most():
     assert booked(result, "afrr_up", "capacity") == approx(3 * 4 * 4 * 15)
 
 
+@pytest.mark.slow
 def test_the_ask_does_not_move_with_the_result():
     bids = [from_the_past([top] * 24).bids for top in (1, 1000)]
 

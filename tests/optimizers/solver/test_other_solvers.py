@@ -21,6 +21,7 @@ def test_it_finds_the_best_plan(plan):
     assert day.income() == pytest.approx(100 - 20)
 
 
+@pytest.mark.slow
 def test_an_infeasible_day_is_not_taken_for_a_plan(plan):
     result = run(
         connections={"grid": {"import_mw": 1.5}},

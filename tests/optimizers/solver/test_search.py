@@ -70,6 +70,7 @@ def with_a_smallest_bid(**plan):
     ).plan
 
 
+@pytest.mark.slow
 def test_the_stages_go_on_until_they_have_a_first_plan():
     plain = with_a_smallest_bid(solver="HiGHS")
 

@@ -97,6 +97,7 @@ def test_clock_changes_move_no_peak(day, later):
     assert paths({"spot": spot}, day).mean(axis=0) == approx(spot[str(day)].to_numpy(), abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_thousandfold_spike_shakes_no_scenario():
     time = times(130)
     spot = wave(time) + noise(time, 2)
@@ -106,6 +107,7 @@ def test_a_thousandfold_spike_shakes_no_scenario():
     assert paths({"spot": spot}) == approx(np.tile(wave(time)[str(DAY)], (5, 1)), abs=20)
 
 
+@pytest.mark.slow
 def test_it_finds_the_residual_load_and_its_bent_supply_curve_whatever_the_units():
     time = times(150)
     load, wind = 60 + noise(time, 6, 1), 30 + noise(time, 8, 2)
@@ -118,6 +120,7 @@ def test_it_finds_the_residual_load_and_its_bent_supply_curve_whatever_the_units
     assert error(given, 7) < 4
 
 
+@pytest.mark.slow
 def test_the_learners_find_a_weekly_peak_that_the_regression_has_no_term_for():
     time, wednesday = times(150), DAY - timedelta(2)
     peak = 30 * ((time.day_of_week == 2) & (time.hour == 15))
@@ -167,6 +170,7 @@ def test_each_gate_uses_the_earlier_market_only_once_it_has_cleared():
     assert at_noon.mean() < 2
 
 
+@pytest.mark.slow
 def test_a_day_whose_drivers_are_missing_is_forecast_from_the_price_alone():
     time = times(130)
     wind, early = noise(time, 1, 1), wave(time) + noise(time, 3, 2)
@@ -240,6 +244,7 @@ def test_the_number_of_threads_changes_no_bit():
     assert len(outputs) == 1
 
 
+@pytest.mark.slow
 def test_a_second_batch_or_study_refits_nothing(monkeypatch):
     time = times(130)
     given = {"spot": wave(time) + noise(time, 4)}
