@@ -289,6 +289,7 @@ def test_a_future_year_keeps_the_backtests_hours_when_their_series_is_repriced()
     assert kpi(result, "income") == approx(0)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("network")
 def test_a_rating_that_stands_in_for_the_limit_is_restricted_too():
     flexible = grid(import_=BY_LOAD)["grid"]["flexible"]

@@ -63,6 +63,7 @@ def test_every_term_holds_or_its_breach_is_reported(kind, seed):
         assert consumed_mwh == approx(battery["auxiliary_mw"] * own.size().sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_with_no_surprise_delivery_cuts_nothing_from_the_plan(seed):
     chosen = with_warranty(portfolio(seed, surprises=False, days=4, step_minutes=60), seed)

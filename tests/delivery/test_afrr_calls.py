@@ -11,6 +11,7 @@ from wattstack import InputError
 PRICES = {"series": {"energy": series([200, 90, -40, np.nan] + [np.nan] * 20)}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("way", "bid", "mwh", "amount"),
     [
@@ -201,6 +202,7 @@ def test_without_an_open_market_imbalance_restores_the_charge():
     assert "restored_by_imbalance" in caveats(result)
 
 
+@pytest.mark.slow
 def test_an_auction_on_the_day_restores_what_can_wait_for_it():
     result = called_for_hours(1, 0.1, ida3={"price": 60, "cost_per_mwh": 0})
 

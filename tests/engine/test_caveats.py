@@ -26,6 +26,7 @@ def test_forecasts_do_not_see_the_future_and_say_when_history_is_short():
     assert caveats(scenarios={"method": "history"}).keys() == {"short_history", "not_modelled"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("caveat", "words", "changes"),
     [
@@ -132,6 +133,7 @@ def test_missing_prices_and_large_trades_name_their_market():
 PREMIUM = {"type": "subsidy", "asset": "roof", "premium_per_mwh": 30}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

@@ -72,6 +72,7 @@ def test_it_compares_with_one_that_has_other_markets(study, result, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_it_plots_a_week_by_the_local_clock(tmp_path):
     path = write_study(tmp_path, start="2024-03-30", end="2024-04-01", step_minutes=60)
     # From 8 January, the hours count up. 30 March begins 82 days later, and its Sunday has 23.

@@ -59,6 +59,7 @@ def test_a_curve_runs_from_limit_to_limit_and_a_purchase_is_positive(limits, exp
     assert any_price["contractId"] == "c-100"
 
 
+@pytest.mark.slow
 def test_the_command_writes_an_order_and_rounds_nothing(tmp_path, monkeypatch, capfd):
     typed, sun = typing(monkeypatch, capfd), {"type": "solar", "capacity_mw": 1, "profile": 0.675}
     markets = {"day_ahead": {"price": "spot", "orders": "curves"}, "fcr": {"price": 1}}

@@ -142,6 +142,7 @@ def test_calls_are_measured_by_default_under_the_new_limits(battery, reserve, ho
     assert study.parts["up"].throughput_hours_per_day == hours_per_day
 
 
+@pytest.mark.slow
 def test_an_overspent_allowance_is_paid_back_and_plans_learn_of_it_three_days_later():
     """Each day brings 0.4 MWh. Monday's calls take 1 MWh, and are all served."""
     calls = hours(0, {1: 1}) + hours(0) * 5

@@ -49,6 +49,7 @@ def test_a_curve_is_linear_between_its_points_and_constant_beyond_them():
         assert curves.mw_at(np.array([price, price])) == approx([mw, 3])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("markets", "limit"),
     [

@@ -69,6 +69,7 @@ def test_a_range_leaves_other_days_stale_and_a_plain_run_mends_them(project, typ
     assert typed("export", "park.yaml", "ledger").err == ""
 
 
+@pytest.mark.slow
 def test_kpis_older_than_the_days_are_not_exported_in_silence(project, typed):
     warehouse, study = warehouse_of(project), wattstack.load_study("park.yaml")
     run_stage("plans", study, warehouse, study.days)
@@ -114,6 +115,7 @@ WRONG = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mistake", WRONG)
 def test_wrong_input_exits_2_and_leaves_the_results(project, typed, mistake):
     warehouse, (spoil, words) = warehouse_of(project), WRONG[mistake]

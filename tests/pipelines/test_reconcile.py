@@ -103,6 +103,7 @@ def test_a_market_called_tariff_is_told_from_other_tariffs(tmp_path):
     assert list(table["status"][:2]) == ["agrees", "agrees"]
 
 
+@pytest.mark.slow
 def test_a_statement_of_income_needs_its_flag(folder):
     text = "month,description,amount\nJanuary 2024,day_ahead,-11904\n"
 

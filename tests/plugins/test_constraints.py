@@ -34,6 +34,7 @@ def half_a_mwh(model):
     model += model.step_hours * pulp.lpSum(model.discharge_mw["bess"]) <= 0.5, "with a name"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "plan",
     [
@@ -76,6 +77,7 @@ def test_it_tells_like_batteries_apart():
     assert result.plans.groupby("asset")["soc_mwh"].max().tolist() == pytest.approx([2, 1])
 
 
+@pytest.mark.slow
 def test_expressions_can_be_equated_and_added_to():
     def in_step(model):
         first, second = model.power_mw["first"], model.power_mw["second"]
@@ -90,6 +92,7 @@ def test_expressions_can_be_equated_and_added_to():
     assert result.plans.groupby("asset")["soc_mwh"].max().tolist() == pytest.approx([12 * 0.05] * 2)
 
 
+@pytest.mark.slow
 def test_it_holds_in_every_scenario():
     def no_export(model):
         for step in range(len(model.times)):
@@ -156,6 +159,7 @@ def test_redispatch_counts_what_the_day_has_already_used():
     assert bound.deliveries["discharged_mwh"].sum() == pytest.approx(0.5)
 
 
+@pytest.mark.slow
 def test_redispatch_remembers_the_energy_of_steps_that_are_over():
     def keeps_most(model):
         model += model.soc_mwh["bess"][22] >= 0.75 * model.soc_mwh["bess"][11]
@@ -166,6 +170,7 @@ def test_redispatch_remembers_the_energy_of_steps_that_are_over():
     assert soc_mwh[[11, 22]].tolist() == pytest.approx([4 / 3, 1])
 
 
+@pytest.mark.slow
 def test_what_has_happened_never_fails_the_day():
     def mostly_full(model):
         for soc_mwh in model.soc_mwh["bess"]:

@@ -81,6 +81,7 @@ def test_a_forecast_column_wins_over_a_point_forecast_where_it_has_values():
     assert first["value"].tolist() == [7] * 24 + [3] * 2
 
 
+@pytest.mark.slow
 def test_none_leaves_a_series_to_the_built_in_forecaster():
     result = forecast_with(lambda history, times, drivers: None)
 
@@ -88,6 +89,7 @@ def test_none_leaves_a_series_to_the_built_in_forecaster():
     assert "short_history" not in set(result.caveats["caveat"])
 
 
+@pytest.mark.slow
 def test_the_built_in_forecaster_fills_nan_and_a_caveat_says_so():
     result = forecast_with(
         lambda history, times, drivers: pd.Series(3, times).where(times.hour < 6)
@@ -195,6 +197,7 @@ def test_an_answer_that_does_not_fit_is_refused(words):
     assert words in str(raised.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("levels", "coverage", "crps"),
     [

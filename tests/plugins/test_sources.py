@@ -75,6 +75,7 @@ def test_two_studies_each_have_their_own_file_and_an_edit_is_seen(tmp_path):
         wattstack.load_study(write(tmp_path / "c", None))
 
 
+@pytest.mark.slow
 def test_a_variant_may_switch_files_and_names(tmp_path):
     study = wattstack.load_study(write(tmp_path))
     (tmp_path / "other.py").write_text(RULES.replace("0.5", "1.0"))

@@ -97,6 +97,7 @@ def test_the_study_without_batteries_is_not_held_to_their_trades():
     assert compare(executor.outcome(built), others).added == pytest.approx(50 - 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [

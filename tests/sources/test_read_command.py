@@ -20,6 +20,7 @@ def test_read_says_what_it_understood_and_writes_it_tidy(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_read_assumes_no_zone(tmp_path):
     (tmp_path / "meter.csv").write_text(METER)
 

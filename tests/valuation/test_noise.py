@@ -11,6 +11,7 @@ from wattstack.warehouse.database import Warehouse
 PARK = hourly(hours(50, {3: 10, 18: 90}), assets=bess(power_mw=10, energy_mwh=40))
 
 
+@pytest.mark.slow
 def test_a_sweep_names_the_variants_within_the_noise(monkeypatch):
     monkeypatch.setattr("wattstack.engine.experiments.sweep.cores", lambda: 0)
     power = "assets.bess.power_mw"

@@ -47,6 +47,7 @@ def test_a_year_ends_at_local_midnight():
         assert_figures(result, year, "imbalance", income=0)
 
 
+@pytest.mark.slow
 def test_cycles_are_weighted_by_size_and_wear_is_no_cash():
     empty = {**LOSSLESS, "soc_start": 0}
     result = run(

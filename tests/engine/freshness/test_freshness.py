@@ -139,6 +139,7 @@ def test_days_beyond_a_moved_end_are_left_out():
     assert "days_outside" in set(tables(warehouse)["caveats"]["caveat"])
 
 
+@pytest.mark.slow
 def test_a_middle_day_run_again_changes_nothing():
     built = park(battery=LIMITED)
     warehouse = stored(built)

@@ -27,6 +27,7 @@ def reporting(folder, text, **series):
     return park
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("market", "text", "stamps", "awarded_hours"),
     [
@@ -63,6 +64,7 @@ def test_readings_may_begin_with_no_row_or_one(tmp_path, text, shift_mwh):
     assert plans["soc_mwh"].dropna().iloc[0] == pytest.approx(2 + shift_mwh)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("last", "status"), [("23:39", "planned"), ("23:59", "settled")])
 def test_a_day_waits_for_the_rest_of_its_last_step(tmp_path, last, status):
     park = Park(tmp_path, "2024-01-08")

@@ -25,6 +25,7 @@ def settings(readings, battery=None, prices=None):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("readings", "held_mwh"),
     [
@@ -44,6 +45,7 @@ def test_the_last_reading_before_the_gate_counts_once(readings, held_mwh):
         assert table.groupby("day")["soc_mwh"].last().tolist() == pytest.approx(held_mwh)
 
 
+@pytest.mark.slow
 def test_the_shift_is_measured_less_planned_and_stays_in_the_window():
     # It charges at 1 MW from midnight, holds 0.5 MWh at 00:30, and ends the day empty.
     prices = ([10, 10] + [30] * 20 + [50, 50]) * 4

@@ -210,6 +210,7 @@ def test_an_award_on_the_day_replaces_the_order(tmp_path):
     assert trader.schedule() == {2: -1, 3: -1, 19: 1, 22: 1}
 
 
+@pytest.mark.slow
 def test_a_missed_gate_adds_nothing_to_the_schedule_and_is_counted(tmp_path):
     trader = Trader(tmp_path, "ida3")
     trader.run(f"{EVE} 11:00")

@@ -47,6 +47,7 @@ def test_one_volume_holds_for_the_whole_season():
     assert evening_bids(contracted(SPIKES, reserve={**RESERVE, "contract": None})) == [0, 1, 1] * 2
 
 
+@pytest.mark.slow
 def test_without_foresight_it_is_chosen_on_last_years_season():
     history = {"method": "history", "forecaster": "rolling_mean"}
     result = contracted([80, 0, 0, 100, 0, 0], "2023-01-09", scenarios=history)
@@ -54,6 +55,7 @@ def test_without_foresight_it_is_chosen_on_last_years_season():
     assert evening_bids(result) == [1, 1, 1, 0, 0, 0]
 
 
+@pytest.mark.slow
 def test_it_goes_by_last_years_market_size_too():
     history = {"method": "history", "forecaster": "rolling_mean"}
     size_mw = pd.concat([series([0] * 72 + [50] * 96, "2023-01-09"), series([50] * 168)])

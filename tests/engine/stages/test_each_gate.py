@@ -66,6 +66,7 @@ def test_a_result_that_comes_after_the_next_gate_is_not_known_there():
     assert kpi(result, "income") == 0
 
 
+@pytest.mark.slow
 def test_an_award_is_known_from_its_result_on():
     won = {"series": {"won": {"data": series([0] * 24), "unit": "MW"}}}
     result = fcr_day("each_gate", 10, {"awarded_mw": "won"}, **won)

@@ -149,6 +149,7 @@ def test_the_aggregator_s_share_can_hold_reserve():
     assert booked(run(**given), "a", "payback") == pytest.approx(0.5 * 0.6 * 0.3 * 24 * 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "night_hours"), [("2024-03-30", 17), ("2024-10-26", 19)])
 def test_clock_changes(start, night_hours):
     given = settings(TWO_HOMES[:1], home_share=1)

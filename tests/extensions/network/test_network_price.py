@@ -37,6 +37,7 @@ def priced(peak_mw, **grid):
     return price_service(study, None, Executor().outcome)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_income_forgone(tmp_path, capsys):
     period = {"timezone": ZONE, "start": MONDAY, "end": MONDAY, "scenarios": {"method": "perfect"}}
     YAML().dump(period | settings(4.6), tmp_path / "town.yaml")
@@ -57,6 +58,7 @@ def test_a_rating_that_holds_without_batteries_is_owed_nothing():
     assert "The service has no price" in " ".join(priced(4).remarks("EUR"))
 
 
+@pytest.mark.slow
 def test_overload_that_remains_is_told_and_its_charge_is_no_part_of_the_price():
     price = priced(5.5, overload_price=1000)
 

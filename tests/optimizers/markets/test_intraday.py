@@ -85,6 +85,7 @@ def test_ida3_has_no_morning_whatever_its_series_says():
     assert column(result.bids, "hours", market="ida3").sum() == 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cancelled", ["ida1", "ida2", "ida3"])
 def test_a_cancelled_auction_trades_nothing_and_leaves_no_imbalance(cancelled):
     # On the days before, the auction paid for moving the sale, so orders are made for that.
@@ -118,6 +119,7 @@ def test_a_step_without_an_index_is_not_traded():
     assert kpi(result, "imbalance_mwh") == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("market", ["ida1", "ida3", "intraday"])
 @pytest.mark.parametrize(("limit", "mw"), [({"max_mw": 0.4}, 0.4), ({"tick_mw": 0.3}, 0.9)])
 def test_caps_and_ticks_are_not_made_up_for_by_imbalance(market, limit, mw):
@@ -128,6 +130,7 @@ def test_caps_and_ticks_are_not_made_up_for_by_imbalance(market, limit, mw):
     assert kpi(result, "imbalance_mwh") == approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("market", ["ida1", "ida3", "intraday"])
 def test_an_award_is_the_trade_and_the_battery_follows_it(market):
     won = [0] * 18 + [-0.5, 0.5] + [0] * 4
@@ -140,6 +143,7 @@ def test_an_award_is_the_trade_and_the_battery_follows_it(market):
     assert column(result.deliveries, "power_mw")[18:20] == approx([0.5, 0.5])
 
 
+@pytest.mark.slow
 def test_the_cycle_limit_binds_on_the_final_schedule():
     zigzag = [0, 200] * 12 * 7
     result = traded({"day_ahead": SPOT * 7, "intraday": zigzag}, end="2024-01-14")
@@ -160,6 +164,7 @@ def test_trades_on_the_day_keep_the_planned_end():
     assert column(result.deliveries, "soc_mwh")[-1] == column(result.plans, "soc_mwh")[-1] == 0
 
 
+@pytest.mark.slow
 def test_a_reserve_keeps_its_headroom_from_intraday_trades():
     battery = LOSSLESS | {"power_mw": 2, "energy_mwh": 8}
     fcr = {"fcr": {"price": 10, "bid_mw": 1}}
@@ -168,6 +173,7 @@ def test_a_reserve_keeps_its_headroom_from_intraday_trades():
     assert np.abs(column(result.deliveries, "power_mw")) == approx(2 - 1.25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fee", "bid_mw"), [(60, 0), (130, 1)])
 def test_a_reserve_must_pay_more_than_the_later_markets(fee, bid_mw):
     # A MW earns 200 every two hours in ida1, and a MW of FCR takes 1.25 of them: 125 an hour.
@@ -178,6 +184,7 @@ def test_a_reserve_must_pay_more_than_the_later_markets(fee, bid_mw):
     assert column(result.bids, "mw", market="fcr") == approx(bid_mw)
 
 
+@pytest.mark.slow
 def test_energy_that_calls_take_is_bought_back_and_not_left_to_imbalance():
     # A full call from 04:00 to 05:00 takes 1 MWh. It is the only imbalance.
     hertz = series([49.8 if hour == 4 else 50 for hour in range(24)])
@@ -192,6 +199,7 @@ def test_energy_that_calls_take_is_bought_back_and_not_left_to_imbalance():
     assert kpi(result, "imbalance_mwh") == approx(1)
 
 
+@pytest.mark.slow
 def test_a_spent_cycle_limit_does_not_keep_a_battery_from_making_room_for_calls():
     # The day's 0.5 MWh is sold at 01:00. From 08:00 a steady call adds 0.2 MWh an hour.
     hertz = series([50.04 if 8 <= hour < 20 else 50 for hour in range(24)])
@@ -225,6 +233,7 @@ def test_an_electrolyser_sells_its_power_back_above_the_value_of_its_hydrogen():
     assert kpi(result, "imbalance_mwh") == 0
 
 
+@pytest.mark.slow
 def test_continuous_trading_alone_trades_the_whole_schedule():
     result = traded({"intraday": SPOT})
 
@@ -232,6 +241,7 @@ def test_continuous_trading_alone_trades_the_whole_schedule():
     assert "index_is_no_order_book" in set(result.caveats["caveat"])
 
 
+@pytest.mark.slow
 def test_a_price_maker_moves_the_intraday_price():
     # The gain is x·(40 − 2·20·x), which is largest at half a MW.
     result = traded(

@@ -12,6 +12,7 @@ def maker(slope, **markets):
     return {"day_ahead": {"price": "spot", "price_slope_per_mw": slope}, **markets}
 
 
+@pytest.mark.slow
 def test_settlement_is_at_the_moved_price():
     result = run(
         assets={"shop": {"type": "load", "profile": 10}},

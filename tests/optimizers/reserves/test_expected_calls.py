@@ -77,6 +77,7 @@ def test_recent_calls_are_bought_ahead():
     assert booked(result, "day_ahead", "energy", "quantity") == approx(-0.1 * 2 * 24)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("energy_price", "bids"), [(55, True), (45, False)])
 def test_without_a_fee_it_bids_for_the_energy_alone(energy_price, bids):
     result = recently(0.1, energy_price, price=0)
@@ -125,6 +126,7 @@ def test_fcr_can_measure_its_calls_on_the_frequency_before_the_study():
     assert "calls_not_planned" in caveats(unplanned) - caveats(planned)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("throughput", "energy_price", "mw"), [(4.8, 500, 2), ("recent", 500, 2), ("recent", 0, 0)]
 )

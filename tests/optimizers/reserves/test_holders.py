@@ -58,6 +58,7 @@ def test_an_upward_reserve_needs_room_on_the_connection():
     assert bids_mw(result, "up") == [3] * 6
 
 
+@pytest.mark.slow
 def test_when_the_wind_fails_the_fee_is_cut_and_the_shortfall_reported():
     wind = series([0.5] * 24).to_frame("forecast")
     wind["actual"] = [0.1] * 4 + [0.5] * 20
@@ -131,6 +132,7 @@ def test_without_its_batteries_a_study_keeps_the_reserve_that_its_plants_hold():
     assert bare.markets["afrr_down"].held_by == ("farm",)
 
 
+@pytest.mark.slow
 @pytest.mark.needs("hydrogen")
 @pytest.mark.parametrize(
     ("way", "per_kg", "fee", "mw", "taken_mw"),
@@ -160,6 +162,7 @@ def test_an_electrolyser_follows_calls_between_its_minimum_load_and_its_capacity
     assert kpi(result, "imbalance_mwh") == approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_battery_does_not_push_wind_below_the_reserve_that_it_holds():
     """The battery absorbs calls all morning. Its correction must fit into the 1 MW that is left."""
     data = {"share": series([1] * 4 + [0] * 20)}

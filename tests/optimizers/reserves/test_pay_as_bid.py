@@ -10,6 +10,7 @@ MARGINAL = np.repeat([30, 12, 11.99, 20, np.nan, 50], 4)
 IDLE = {"bess": BATTERY | {"trade": False}}
 
 
+@pytest.mark.slow
 def test_a_given_ask_is_paid_where_it_is_at_most_the_marginal_price():
     data = {"top": series(MARGINAL)}
     result = afrr("up", bid_mw=2, bid_price=12, marginal_price="top", study={"series": data})
@@ -27,6 +28,7 @@ def test_with_foresight_it_asks_the_marginal_price():
     assert booked(result, "afrr_up", "capacity") == approx(4 * np.nansum(MARGINAL))
 
 
+@pytest.mark.slow
 def test_an_award_is_never_paid_more_than_the_marginal_price():
     """The ask of 25 fits two of the first three blocks' results. The other gets the mean, 10."""
     data = {"top": series(np.repeat([30, 12, 25, 1, 1, 1], 4))}
@@ -47,6 +49,7 @@ def from_the_past(today, **settings):
     return afrr("up", price="mean", marginal_price="top", study=own, **settings)
 
 
+@pytest.mark.slow
 def test_from_the_past_it_asks_what_would_lately_have_earned_most():
     """15 always won, and 25 only one time in six."""
     result = from_the_past(MARGINAL, assets=IDLE)
@@ -67,6 +70,7 @@ def test_the_ask_does_not_move_with_the_result():
     )
 
 
+@pytest.mark.slow
 def test_an_optimised_ask_is_at_least_the_opportunity_cost():
     """Wind that is held back would have sold for 50."""
     wind = {"farm": {"type": "wind", "capacity_mw": 10, "profile": 0.5}}
@@ -76,6 +80,7 @@ def test_an_optimised_ask_is_at_least_the_opportunity_cost():
     assert booked(result, "afrr_up", "capacity") == approx(24 * 5 * 50)
 
 
+@pytest.mark.slow
 def test_the_power_of_a_lost_block_is_traded_instead():
     wind = {"farm": {"type": "wind", "capacity_mw": 10, "profile": 0.5}}
     markets = {"day_ahead": {"price": 5}}
