@@ -42,7 +42,7 @@ def timed(folder: Path, workers: int) -> tuple[float, str]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder = write_example("demo", Path(name)).parent
+        folder = write_example("consumer", Path(name)).parent
         (folder / "battery.yaml").write_text(STUDY, encoding="utf-8")
         (one_seconds, one), (two_seconds, two) = timed(folder, 1), timed(folder, 2)
     if one != two:

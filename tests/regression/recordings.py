@@ -58,11 +58,13 @@ def build_study(case, folder):
             series["file"] = folder / series["file"]
         return wattstack.Study(**settings | period)
 
-    # The demo brings the data that other cases borrow.
-    for name in ("demo", case.example):
+    # The consumer brings the data that other cases borrow.
+    for name in ("consumer", case.example):
         if not (folder / f"{name}.yaml").exists():
             write_example(name, folder)
-    settings = YAML(typ="safe").load(folder / f"{case.example}.yaml")
+    # The demo was recorded on the quarter-hours that its hourly files are made from.
+    text = (folder / f"{case.example}.yaml").read_text(encoding="utf-8")
+    settings = YAML(typ="safe").load(text.replace("made-up/hourly_", "made-up/"))
     variants = settings.pop("variants", {})
     for changes in (variants[case.variant] if case.variant else {}, case.settings, period):
         _apply(changes, settings)

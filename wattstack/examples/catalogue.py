@@ -44,6 +44,8 @@ _BY_JOB = {
     "Add a battery to solar or wind": ("solar-sde",),
     "Make the case for a loan": ("investment",),
 }
+_HOURLY = "hourly_"
+"""Before a file's name, it asks for the means of that file's hours."""
 _PAPERS = "The papers' studies"
 
 
@@ -114,6 +116,8 @@ def _write_data(content: pd.DataFrame | str, path: Path) -> None:
 
 
 def _table(example: str, file: str) -> pd.DataFrame | str:
+    if file.startswith(_HOURLY):
+        return _hourly_means(pd.DataFrame(_table(example, file.removeprefix(_HOURLY))))
     # The quickest to generate come first.
     generators: list[Tables] = [
         made_up_response.tables,
@@ -125,3 +129,7 @@ def _table(example: str, file: str) -> pd.DataFrame | str:
     if example in EXAMPLES:
         generators.insert(0, EXAMPLES[example].tables)
     return next(tables[file] for generate in generators if file in (tables := generate()))
+
+
+def _hourly_means(table: pd.DataFrame) -> pd.DataFrame:
+    return table.resample("h", on="time").mean().round(4).reset_index()

@@ -2,31 +2,31 @@
 timezone: Europe/Amsterdam
 start: 2025-01-01
 end: 2025-12-31
-# Hours keep the demo quick. Without this line it runs in quarter-hours, like the markets.
+# Hours keep the demo quick. For real data, remove this line: markets trade quarter-hours.
 step_minutes: 60
 
 # All of this data is made up. Point these at your own files, and remove `made_up`.
 series:
-  spot:      {file: made-up/day_ahead.csv, made_up: true}
-  long:      {file: made-up/imbalance.csv, column: long_eur_mwh, made_up: true}
-  short:     {file: made-up/imbalance.csv, column: short_eur_mwh, made_up: true}
+  spot:      {file: made-up/hourly_day_ahead.csv, made_up: true}
+  long:      {file: made-up/hourly_imbalance.csv, column: long_eur_mwh, made_up: true}
+  short:     {file: made-up/hourly_imbalance.csv, column: short_eur_mwh, made_up: true}
   fcr_price: {file: made-up/fcr.csv, made_up: true}
   hertz:     {file: made-up/frequency.parquet, made_up: true}
   sun:
-    file: made-up/weather.csv
+    file: made-up/hourly_weather.csv
     column: solar_pu
     forecast_column: solar_forecast_pu
     published_at: "07:00"
     made_up: true
-  meter:     {file: made-up/load.csv, scale: 0.2, made_up: true}
-  ida1:      {file: made-up/intraday.csv, column: ida1_eur_mwh, made_up: true}
-  ida2:      {file: made-up/intraday.csv, column: ida2_eur_mwh, made_up: true}
+  meter:     {file: made-up/hourly_load.csv, scale: 0.2, made_up: true}
+  ida1:      {file: made-up/hourly_intraday.csv, column: ida1_eur_mwh, made_up: true}
+  ida2:      {file: made-up/hourly_intraday.csv, column: ida2_eur_mwh, made_up: true}
   up_fee:     {file: made-up/afrr_capacity.csv, column: up_eur_mw_h, made_up: true}
   down_fee:   {file: made-up/afrr_capacity.csv, column: down_eur_mw_h, made_up: true}
-  up_share:   {file: made-up/afrr_energy.csv, column: up_pu, made_up: true}
-  down_share: {file: made-up/afrr_energy.csv, column: down_pu, made_up: true}
-  up_price:   {file: made-up/afrr_energy.csv, column: up_eur_mwh, made_up: true}
-  down_price: {file: made-up/afrr_energy.csv, column: down_eur_mwh, made_up: true}
+  up_share:   {file: made-up/hourly_afrr_energy.csv, column: up_pu, made_up: true}
+  down_share: {file: made-up/hourly_afrr_energy.csv, column: down_pu, made_up: true}
+  up_price:   {file: made-up/hourly_afrr_energy.csv, column: up_eur_mwh, made_up: true}
+  down_price: {file: made-up/hourly_afrr_energy.csv, column: down_eur_mwh, made_up: true}
 
 connections:
   park:  {import_mw: 3, export_mw: 2.5}
