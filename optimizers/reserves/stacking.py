@@ -128,7 +128,9 @@ def add_whole_sums(reserves: list[ReservePlan]) -> None:
             for steps, increments in part.increments.items():
                 alike.setdefault((steps, power_mw), []).append(increments)
         if sums := [sum(each) for each in alike.values() if len(each) > 1]:
-            reserves[0].model.add_whole_sums(f"increments_held_{way > 0:d}", np.array(sums))
+            # `np.array` would unpack PuLP 4's expressions into their terms.
+            whole = np.fromiter(sums, dtype=object)
+            reserves[0].model.add_whole_sums(f"increments_held_{way > 0:d}", whole)
 
 
 def give_up_later_income(reserves: list[ReservePlan]) -> None:
