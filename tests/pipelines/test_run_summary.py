@@ -39,9 +39,9 @@ def test_a_terminal_gets_one_screen_with_the_verdict_and_all_gets_every_kpi(
     assert len(lines) < 30 and max(map(len, lines)) <= 80
     assert "discharged_mwh" not in shown
     assert "discharged_mwh" in typed("run", "park.yaml", "--all").out
-    monkeypatch.setattr(sys.stdout, "isatty", lambda: False)
-    assert "discharged_mwh" in typed("run", "park.yaml").out
     monkeypatch.setenv("LINES", "24")
     short = typed("run", "park.yaml").out
     assert len(short.splitlines()) < 24 and "left out" in short
     assert max(map(len, typed("init").out.splitlines())) <= 80
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: False)
+    assert "discharged_mwh" in typed("run", "park.yaml").out

@@ -79,6 +79,9 @@ def build_study(case, folder):
 def _apply(changes, settings):
     for path, value in changes.items():
         *parents, last = path.split(".")
+        # A setting of a market that a variant has removed is gone already.
+        if value is None and path.startswith("markets.") and not _exists(path, settings):
+            continue
         block = settings
         for key in parents:
             block = block[int(key)] if isinstance(block, list) else block.setdefault(key, {})
