@@ -13,6 +13,7 @@ import duckdb
 from filelock import FileLock
 
 from wattstack.core.errors import InputError, OperationError
+from wattstack.core.sql import quoted
 from wattstack.warehouse import migrations
 
 LOCK_WAIT_SECONDS = 20.0
@@ -39,11 +40,6 @@ def new_connection() -> Connection:
 def use_all_cores(connection: Connection) -> None:
     """For a user's own queries, which may be of any size."""
     connection.execute("RESET threads")
-
-
-def quoted(text: object) -> str:
-    """A string literal, for the few statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
 
 
 class Warehouse:

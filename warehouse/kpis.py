@@ -8,14 +8,16 @@ from datetime import date
 from wattstack.core.arrays import Floats
 from wattstack.core.calendar import days_between, days_by_year
 from wattstack.core.errors import Caveat
+from wattstack.core.sql import quoted
 from wattstack.core.values import PORTFOLIO
 from wattstack.study.markets.traded import TradedMarket
 from wattstack.study.model import Study
 from wattstack.study.series.own_forecasts import read_on_the_day
 from wattstack.valuation.outcome import Kpi
 from wattstack.valuation.rules import product_kpis
-from wattstack.warehouse.database import Connection, Warehouse, quoted, sql_file
+from wattstack.warehouse.database import Connection, Warehouse, sql_file
 from wattstack.warehouse.rows import insert
+from wattstack.warehouse.tables import table_query
 
 _COUNTS = "SELECT scope, kpi, exact_sum(value) FROM _counts WHERE {counted} GROUP BY ALL"
 _MONEY = ("income", "simulated_income", "wear_cost", "trading_cost")
@@ -141,6 +143,11 @@ def store_caveats(warehouse: Warehouse, caveats: Iterable[Caveat]) -> None:
     with warehouse.transaction(write=True) as connection:
         connection.execute("DELETE FROM caveats")
         insert(connection, "caveats", (caveat._asdict() for caveat in sorted(caveats)))
+
+
+def stored_caveats(warehouse: Warehouse) -> list[Caveat]:
+    with warehouse.transaction() as connection:
+        return [Caveat(*row) for row in connection.execute(table_query("caveats")).fetchall()]
 
 
 def counted_days(warehouse: Warehouse) -> dict[int, float]:

@@ -16,7 +16,7 @@ from wattstack.engine.bids import (
     standing_bids,
     volume_warnings,
 )
-from wattstack.engine.experiments.comparisons import missing_comparisons, simulate_without_batteries
+from wattstack.engine.experiments.comparisons import missing_bare_study, simulate_without_batteries
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.freshness.inputs import load_inputs
 from wattstack.engine.home import Home
@@ -130,7 +130,7 @@ def _lacks_bare_study(study: Study, executor: Executor, *, in_summary: bool) -> 
     """Whether the summary or the NPV needs the study without batteries, and it is not stored."""
     is_needed = in_summary or (needs_bare_study(study) and bool(references(study)))
     # A live study would have to simulate its whole past again every morning.
-    return is_needed and study.end is not None and "bare" in missing_comparisons(study, executor)
+    return is_needed and study.end is not None and bool(missing_bare_study(study, executor))
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 import shutil
 
 from wattstack.core.caveat_merging import merged_messages
-from wattstack.core.errors import Caveat
 from wattstack.engine.experiments.executor import Executor
 from wattstack.engine.overview import stored_overview
 from wattstack.pipelines.commands import screen
@@ -13,6 +12,7 @@ from wattstack.report.summary import summary_of
 from wattstack.report.summary_text import summary_text
 from wattstack.study.model import Study
 from wattstack.warehouse.database import Warehouse
+from wattstack.warehouse.kpis import stored_caveats
 from wattstack.warehouse.tables import read_frame, table_query
 
 _MORE = "`--all` prints every KPI and caveat, and `wattstack report` draws them."
@@ -28,7 +28,7 @@ def show_summary(study: Study, warehouse: Warehouse) -> None:
 
 def show_every_kpi(study: Study, warehouse: Warehouse) -> None:
     with warehouse.transaction():
-        kpis, caveats = (read_frame(warehouse, table_query(name)) for name in ("kpis", "caveats"))
+        kpis, caveats = read_frame(warehouse, table_query("kpis")), stored_caveats(warehouse)
     if kpis.empty:
         print(f"{study.name}: no day is settled yet.")
     else:
@@ -36,7 +36,7 @@ def show_every_kpi(study: Study, warehouse: Warehouse) -> None:
         title = f"{study.name}: {study.start} to {study.last_day}"
         screen.show_table(kpis_by_year(kpis), right=years, title=title)
     _show_financing(study, warehouse)
-    screen.show_caveats(merged_messages(Caveat(*row) for row in caveats.itertuples(index=False)))
+    screen.show_caveats(merged_messages(caveats))
 
 
 def _show_financing(study: Study, warehouse: Warehouse) -> None:

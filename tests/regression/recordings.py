@@ -79,8 +79,8 @@ def build_study(case, folder):
 def _apply(changes, settings):
     for path, value in changes.items():
         *parents, last = path.split(".")
-        # A setting of a market that a variant has removed is gone already.
-        if value is None and path.startswith("markets.") and not _exists(path, settings):
+        # Removing what is not there must not make the blocks above it.
+        if value is None and not _exists(path, settings):
             continue
         block = settings
         for key in parents:

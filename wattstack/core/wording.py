@@ -1,8 +1,10 @@
 """Counts and lists, as they are written in a sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+
+_MOST_NAMES = 6
 
 
 def plain(value: float) -> str:
@@ -22,6 +24,12 @@ def listed(items: Iterable[str]) -> str:
     """The items as "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def some_names(names: Sequence[str]) -> str:
+    """The first few names in quotes, and how many more there are."""
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    return ", ".join(f"'{name}'" for name in names[:_MOST_NAMES]) + more
 
 
 def filled_in(template: str, scope: str, value: float) -> str:

@@ -92,7 +92,9 @@ def report_html(study: Study, warehouse: Warehouse) -> str:
             overview = stored_overview(study, executor := Executor(warehouse))
             sweep = stored_sweep(study, executor)
         by_year: dict[str, list[Any]] = {name: [] for name in SECTIONS}
-        years = [_read_year(study, warehouse, year, by_year) for year in counted_days(warehouse)]
+        years = [
+            _read_year(study, warehouse, units, year, by_year) for year in counted_days(warehouse)
+        ]
     contents = Contents(
         **vars(overview),
         sweep=sweep,
@@ -111,10 +113,10 @@ def year_lines(study: Study, warehouse: Warehouse, year: int) -> StepLines:
 
 
 def _read_year(
-    study: Study, warehouse: Warehouse, year: int, kept: dict[str, list[Any]]
+    study: Study, warehouse: Warehouse, units: dict[str, str], year: int, kept: dict[str, list[Any]]
 ) -> StepLines:
     """The year's lines. What each section keeps of the year is added to its list in `kept`."""
-    rows, units = StepRows(**_read(warehouse, _STEP_QUERIES, year)), _units(warehouse)
+    rows = StepRows(**_read(warehouse, _STEP_QUERIES, year))
     lines = step_lines(study, units, rows)
     for name, section in SECTIONS.items():
         if own := section.by_year:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from wattstack.core.caveat_merging import merged_messages, without_amounts
 from wattstack.core.errors import Caveat, InputError, suggest
 from wattstack.core.values import PORTFOLIO
+from wattstack.core.wording import some_names
 from wattstack.study.loading.variants import Changes
 from wattstack.study.model import Study
 from wattstack.valuation.comparing.noise import noise
@@ -199,5 +200,4 @@ def _sees_future(row: Row) -> bool:
 
 
 def _names(rows: list[Row]) -> str:
-    more = f" and {len(rows) - 6} more" if len(rows) > 6 else ""
-    return ", ".join(f"'{row.name}'" for row in rows[:6]) + more
+    return some_names([row.name for row in rows])

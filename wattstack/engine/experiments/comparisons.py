@@ -35,9 +35,16 @@ def missing_comparisons(study: Study, executor: Executor) -> dict[str, Study]:
         return {}
 
 
+def missing_bare_study(study: Study, executor: Executor) -> Study | None:
+    """The study without batteries, unless it is stored or cannot be made."""
+    try:
+        bare = compared_studies(study).get("bare")
+        return bare if bare and not executor.stored(bare) else None
+    except InputError:
+        return None
+
+
 def simulate_without_batteries(study: Study, executor: Executor) -> None:
     """Store the one comparison that a summary needs. A failure only leaves its figure out."""
-    if (bare := missing_comparisons(study, executor).get("bare")) and executor.has_stored_data(
-        study
-    ):
+    if (bare := missing_bare_study(study, executor)) and executor.has_stored_data(study):
         executor.run([bare])

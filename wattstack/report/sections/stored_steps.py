@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from wattstack.core.arrays import Floats
+from wattstack.core.sql import quoted
 from wattstack.core.units import Dimension
 from wattstack.core.values import PORTFOLIO, Values
 from wattstack.report.contents import Contents, Year
@@ -15,14 +16,10 @@ from wattstack.study.data import Input
 from wattstack.study.model import Study
 
 
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
-
-
 def count_query(scope: str, kpi: str) -> str:
     """The SQL of a KPI that is counted each day."""
     return f"""SELECT day, value FROM _counts
-               WHERE {{counted}} AND scope = {_literal(scope)} AND kpi = {_literal(kpi)}"""
+               WHERE {{counted}} AND scope = {quoted(scope)} AND kpi = {quoted(kpi)}"""
 
 
 def counts_by_period(contents: Contents, query: str) -> Floats:
@@ -42,7 +39,7 @@ def series_queries(inputs: Iterable[Input], since: date = date.min) -> dict[str,
     return {
         f"series.{given.value}": f"""
             SELECT value FROM flows
-            LEFT JOIN (SELECT time, value FROM series WHERE name = {_literal(given.value)})
+            LEFT JOIN (SELECT time, value FROM series WHERE name = {quoted(given.value)})
             USING (time)
             WHERE connection = '{PORTFOLIO}' AND {{counted}} AND day >= '{since}' ORDER BY time"""
         for given in inputs

@@ -11,6 +11,7 @@ import numpy as np
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import MOST_MISTAKES, Caveat, InputError, KeyPath, Problem, suggest
 from wattstack.core.values import PORTFOLIO
+from wattstack.core.wording import some_names
 from wattstack.sources.geography.points import Point, read_points
 from wattstack.sources.geography.regions import Region, read_regions
 from wattstack.study.blocks.map import MapSettings, Place
@@ -85,11 +86,6 @@ def locate(study: Study, variants: Mapping[str, Texts]) -> Geography:
     unplaced = [name for name in variants if name not in sites]
     caveats = list(_caveats(study, unplaced, any_placed=bool(sites)))
     return Geography(finder.regions, finder.points, sites, names, caveats)
-
-
-def some_names(names: list[str]) -> str:
-    more = f" and {len(names) - 6:,} more" if len(names) > 6 else ""
-    return ", ".join(f"'{name}'" for name in names[:6]) + more
 
 
 def _caveats(study: Study, unplaced: list[str], *, any_placed: bool) -> Iterator[Caveat]:

@@ -15,6 +15,7 @@ from wattstack.core.values import PORTFOLIO
 from wattstack.report.charts import packed
 from wattstack.report.contents import Year
 from wattstack.report.sections.day.entries import entry_of, gates
+from wattstack.report.sections.stored_steps import delivered
 from wattstack.report.steps import MAX_LINES, StepLines
 from wattstack.study.assets.battery import Battery
 from wattstack.study.bands import stated_values
@@ -146,9 +147,7 @@ def _delivery_lines(study: Study, year: Year) -> Lines:
         planned_mw = {str(name): _by_step(year, own, "power_mw") for name, own in plans}
         yield "planned", study.tree.net_mw(planned_mw, PORTFOLIO)
     if batteries := study.parts_of(Battery):
-        stored = rows.deliveries[rows.deliveries["asset"].isin([*batteries])]
-        stored = stored.groupby("time", as_index=False)[["soc_mwh"]].sum()
-        yield "stored", _by_step(year, stored, "soc_mwh")
+        yield "stored", delivered(year, "soc_mwh", batteries)
         yield "planned_stored", _by_step(year, tables["planned_mwh"], "soc_mwh")
     for market, calls in rows.calls.groupby("market"):
         up_mwh, down_mwh = (_by_step(year, calls, c) for c in ("delivered_mwh", "absorbed_mwh"))

@@ -8,11 +8,12 @@ import pandas as pd
 from wattstack.core.arrays import Floats
 from wattstack.core.errors import InputError
 from wattstack.core.values import PORTFOLIO
+from wattstack.core.wording import some_names
 from wattstack.report.contents import Contents, Section
 from wattstack.report.sections.map.choices import by_site, choices, site_label
 from wattstack.report.sections.map.outlines import outlines
 from wattstack.report.sections.map.projection import Frame
-from wattstack.sources.geography.locating import Geography, locate, some_names
+from wattstack.sources.geography.locating import Geography, locate
 from wattstack.study.loading.variants import BASE, is_of_map
 from wattstack.study.model import Study
 from wattstack.study.places import Texts, as_texts
